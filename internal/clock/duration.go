@@ -1,0 +1,61 @@
+// Package clock reads durations, times of day and time stamps. It knows no
+// time zones: a time stamp is the clock time as written.
+package clock
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Day is the length of a day in minutes.
+const Day = 1440
+
+// Minute is the unit that durations and time stamps are converted to.
+const Minute = "m"
+
+var units = map[string]time.Duration{
+	"ms": time.Millisecond, "s": time.Second, Minute: time.Minute, "h": time.Hour, "d": 24 * time.Hour,
+}
+
+// Convert changes x from one of the units ms, s, m, h and d to another, with a
+// single rounding.
+func Convert(x float64, from, to string) float64 {
+	if units[from] < units[to] {
+		return x / float64(units[to]/units[from])
+	}
+	return x * float64(units[from]/units[to])
+}
+
+var (
+	onTheClock = regexp.MustCompile(`^(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$`)
+	withUnits  = regexp.MustCompile(`^(?:(\d*\.?\d+)d)?(?:(\d*\.?\d+)h)?(?:(\d*\.?\d+)m(?:in)?)?(?:(\d*\.?\d+)s)?(?:(\d*\.?\d+)ms)?$`)
+)
+
+// ParseDuration returns the minutes in "90s", "1h30m", "07:30" or "1:02:03".
+func ParseDuration(s string) (float64, error) {
+	amounts, names := onTheClock.FindStringSubmatch(s), []string{"h", Minute, "s"}
+	if amounts == nil && s != "" {
+		amounts, names = withUnits.FindStringSubmatch(strings.ReplaceAll(s, " ", "")), []string{"d", "h", Minute, "s", "ms"}
+	}
+	minutes := 0.0
+	for i := 1; i < len(amounts); i++ {
+		if amounts[i] != "" {
+			amount, _ := strconv.ParseFloat(amounts[i], 64) // fails only by giving infinity
+			minutes += Convert(amount, names[i-1], Minute)
+		}
+	}
+	if amounts == nil || amounts[0] == "" || math.IsInf(minutes, 0) {
+		return 0, fmt.Errorf(`%q is not a time such as "90s", "1h30m" or "07:30"`, s)
+	}
+	return minutes, nil
+}
+
+// TimeOfDay writes minutes since midnight as "07:30", with seconds if there are any.
+func TimeOfDay(minutes float64) string {
+	seconds := int(math.Round(minutes * 60))
+	return strings.TrimSuffix(fmt.Sprintf("%02d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60), ":00")
+}

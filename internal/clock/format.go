@@ -1,0 +1,185 @@
+package clock
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+)
+
+// A Format reads time stamps laid out as strptime describes. Go's own layouts
+// cannot serve: they cannot mix unpadded fields with literal digits freely.
+type Format struct {
+	pattern string
+}
+
+const directives = "YymdbBaAHIMSfpz%"
+
+var shorthands = strings.NewReplacer("%%", "%%", "%F", "%Y-%m-%d", "%T", "%H:%M:%S", "%R", "%H:%M", "%e", "%d")
+
+// NewFormat checks a pattern such as "%y%m%d %H:%M:%S".
+func NewFormat(pattern string) (Format, error) {
+	pattern = shorthands.Replace(pattern)
+	seen := ""
+	for i := 0; i < len(pattern); i++ {
+		if pattern[i] != '%' {
+			continue
+		}
+		if i++; i == len(pattern) || !strings.Contains(directives, pattern[i:i+1]) {
+			return Format{}, fmt.Errorf("%q is not a directive; there are %%%s", pattern[i-1:min(i+1, len(pattern))],
+				strings.Join(strings.Split(directives, ""), " %"))
+		}
+		if pattern[i] != '%' && strings.Contains(seen, pattern[i:i+1]) {
+			return Format{}, fmt.Errorf("%%%c stands twice; %%m is the month and %%M the minute", pattern[i])
+		}
+		seen += pattern[i : i+1]
+	}
+	switch {
+	case !strings.ContainsAny(seen, "Yy") || !strings.ContainsAny(seen, "mbB") || !strings.Contains(seen, "d"):
+		return Format{}, errors.New(`a time stamp needs a year, a month and a day, as in "%Y-%m-%d %H:%M:%S"`)
+	case strings.Contains(seen, "I") != strings.Contains(seen, "p"):
+		return Format{}, errors.New("%I (the hour from 1 to 12) and %p (AM or PM) go together")
+	}
+	return Format{pattern}, nil
+}
+
+// Parse returns the microseconds since 1970 on the clock, and whether s is a
+// real date and time in this format. An offset from UTC is read and ignored.
+func (f Format) Parse(s string) (int64, bool) {
+	r := reader{rest: s, ok: true}
+	for i := 0; i < len(f.pattern) && r.ok; i++ {
+		switch c := f.pattern[i]; c {
+		case '%':
+			i++
+			r.directive(f.pattern[i])
+		case ' ':
+			r.expect(' ')
+			r.rest = strings.TrimLeft(r.rest, " ")
+		default:
+			r.expect(c)
+		}
+	}
+	return r.finish()
+}
+
+// ParseISO is [Format.Parse] for ISO 8601: a date such as 2026-03-01, then
+// optionally T or a space, a time to the minute or finer, and an offset.
+func ParseISO(s string) (int64, bool) {
+	r := reader{rest: s, ok: true}
+	r.year = r.number(4, 4, 1, 9999)
+	r.expect('-')
+	r.directive('m')
+	r.expect('-')
+	r.directive('d')
+	if r.skip('T') || r.skip(' ') {
+		r.directive('H')
+		r.expect(':')
+		r.directive('M')
+		if r.skip(':') {
+			if r.directive('S'); r.skip('.') {
+				r.directive('f')
+			}
+		}
+		if r.rest != "" {
+			r.directive('z')
+		}
+	}
+	return r.finish()
+}
+
+// A reader takes fields off the front of a time stamp. After the first
+// mismatch ok stays false.
+type reader struct {
+	rest string
+	ok   bool
+
+	year, month, day, hour, minute, second, microsecond int
+}
+
+func (r *reader) directive(c byte) {
+	switch c {
+	case 'Y':
+		r.year = r.number(4, 4, 1, 9999)
+	case 'y': // as POSIX has it, 1969 to 2068
+		r.year = 1969 + (r.number(2, 2, 0, 99)+31)%100
+	case 'm':
+		r.month = r.number(1, 2, 1, 12)
+	case 'd':
+		r.day = r.number(1, 2, 1, 31)
+	case 'H':
+		r.hour = r.number(1, 2, 0, 23)
+	case 'I':
+		r.hour += r.number(1, 2, 1, 12) % 12
+	case 'M':
+		r.minute = r.number(2, 2, 0, 59)
+	case 'S':
+		r.second = r.number(2, 2, 0, 59)
+	case 'f':
+		before := len(r.rest)
+		nanoseconds := r.number(1, 9, 0, 1e9)
+		for range 9 - (before - len(r.rest)) {
+			nanoseconds *= 10
+		}
+		r.microsecond = nanoseconds / 1000
+	case 'b', 'B':
+		r.month = 1 + r.name(12, func(i int) string { return time.Month(i + 1).String() })
+	case 'a', 'A':
+		r.name(7, func(i int) string { return time.Weekday(i).String() })
+	case 'p':
+		r.hour += 12 * r.name(2, func(i int) string { return [...]string{"AM", "PM"}[i] })
+	case 'z':
+		if r.skip('Z') {
+			return
+		}
+		r.ok = (r.skip('+') || r.skip('-')) && r.ok
+		if r.number(2, 2, 0, 23); r.skip(':') || r.rest != "" && isDigit(r.rest[0]) {
+			r.number(2, 2, 0, 59)
+		}
+	default:
+		r.expect(c)
+	}
+}
+
+func (r *reader) skip(c byte) bool {
+	if r.rest == "" || r.rest[0] != c {
+		return false
+	}
+	r.rest = r.rest[1:]
+	return true
+}
+
+func (r *reader) expect(c byte) { r.ok = r.skip(c) && r.ok }
+
+func (r *reader) number(fewest, most, low, high int) int {
+	value, n := 0, 0
+	for ; n < most && n < len(r.rest) && isDigit(r.rest[n]); n++ {
+		value = 10*value + int(r.rest[n]-'0')
+	}
+	r.rest, r.ok = r.rest[n:], r.ok && n >= fewest && value >= low && value <= high
+	return value
+}
+
+// name reads one of n English names, whole or as its first three letters.
+func (r *reader) name(n int, nameOf func(int) string) int {
+	for i := range n {
+		name := nameOf(i)
+		for _, length := range []int{len(name), min(3, len(name))} {
+			if len(r.rest) >= length && strings.EqualFold(r.rest[:length], name[:length]) {
+				r.rest = r.rest[length:]
+				return i
+			}
+		}
+	}
+	r.ok = false
+	return 0
+}
+
+func (r *reader) finish() (int64, bool) {
+	if !r.ok || r.rest != "" {
+		return 0, false
+	}
+	t := time.Date(r.year, time.Month(r.month), r.day, r.hour, r.minute, r.second, 1000*r.microsecond, time.UTC)
+	return t.UnixMicro(), t.Day() == r.day // time.Date turns February 30 into a day in March
+}
+
+func isDigit(c byte) bool { return c >= '0' && c <= '9' }

@@ -1,0 +1,107 @@
+// Package models defines what plumb simulates: inputs, the random streams
+// that drive them, and the batch, which is the only way a model is run.
+package models
+
+import (
+	"context"
+	"slices"
+)
+
+// A Model is a simulation as plain data: its settings and its inputs.
+type Model interface {
+	// Inputs lists the inputs, always in the same order.
+	Inputs() Inputs
+	// Responses names what one replication measures.
+	Responses() []string
+	// Run simulates a batch of this model. A row must depend on nothing but the
+	// batch's parameters and that replication's stream. Run may be called from
+	// several goroutines at once.
+	Run(ctx context.Context, batch Batch) (Rows, error)
+}
+
+// A Batch asks for a range of replications of a model at one parameter vector.
+type Batch struct {
+	Model Model
+	// Parameters replaces the joint parameter vector of the model's inputs.
+	Parameters []float64
+	// Stream and Point address the random numbers. Batches that agree in both
+	// run under common random numbers.
+	Stream Stream
+	Point  int
+	// First is the first replication, counting from 0, and Count their number.
+	First, Count int
+	// Reestimate asks for [Rows.Estimates], from a model that can give them.
+	Reestimate bool
+}
+
+// Replication returns the stream of the batch's i-th row.
+func (b Batch) Replication(i int) Stream {
+	return b.Stream.Sub(b.Point).Sub(b.First + i)
+}
+
+// A Simulator runs batches, and returns the rows of each in the order asked.
+// Threads and caches are simulators that wrap another.
+type Simulator interface {
+	Simulate(ctx context.Context, batches ...Batch) ([]Rows, error)
+}
+
+// A Response is what a method studies: one of a model's responses, with the
+// simulator and the stream through which it is observed.
+type Response struct {
+	Name      string
+	Model     Model
+	Simulator Simulator
+	Stream    Stream
+}
+
+// Direct is the [Simulator] that runs each batch on the calling goroutine.
+type Direct struct{}
+
+// Simulate implements [Simulator].
+func (Direct) Simulate(ctx context.Context, batches ...Batch) ([]Rows, error) {
+	all := make([]Rows, len(batches))
+	for i, batch := range batches {
+		var err error
+		if all[i], err = batch.Model.Run(ctx, batch); err != nil {
+			return nil, err
+		}
+	}
+	return all, nil
+}
+
+// Rows holds one row for each replication of a batch.
+type Rows struct {
+	// Responses has NaN where a response is undefined, as a mean over nobody is.
+	Responses Columns
+	// Estimates has the parameters of each uncertain input as re-estimated from
+	// the replication's own draws, under the names that [Inputs.Labels] gives.
+	// Where the number of draws is random, a column named by
+	// [NamedInput.DrawRatio] holds that number over its expectation.
+	Estimates Columns
+}
+
+// A Column is one quantity across replications.
+type Column struct {
+	Name   string
+	Values []float64
+}
+
+// Columns are columns of equal length.
+type Columns []Column
+
+// NewColumns returns n zeros under each name.
+func NewColumns(names []string, n int) Columns {
+	columns := make(Columns, len(names))
+	for i, name := range names {
+		columns[i] = Column{name, make([]float64, n)}
+	}
+	return columns
+}
+
+// Get returns the values of the named column, or nil if there is none.
+func (c Columns) Get(name string) []float64 {
+	if i := slices.IndexFunc(c, func(c Column) bool { return c.Name == name }); i >= 0 {
+		return c[i].Values
+	}
+	return nil
+}

@@ -1,0 +1,35 @@
+package queue
+
+// A minHeap is a binary heap of times. container/heap would allocate for
+// every customer, to box the value.
+type minHeap []float64
+
+func (h *minHeap) push(t float64) {
+	*h = append(*h, t)
+	times, i := *h, len(*h)-1
+	for ; i > 0 && times[(i-1)/2] > t; i = (i - 1) / 2 {
+		times[i] = times[(i-1)/2]
+	}
+	times[i] = t
+}
+
+// dropUpTo removes every time that is not after limit.
+func (h *minHeap) dropUpTo(limit float64) {
+	times := *h
+	for len(times) > 0 && times[0] <= limit {
+		n := len(times) - 1
+		last, i := times[n], 0
+		for child := 1; child < n; i, child = child, 2*child+1 {
+			if child+1 < n && times[child+1] < times[child] {
+				child++
+			}
+			if last <= times[child] {
+				break
+			}
+			times[i] = times[child]
+		}
+		times[i] = last
+		times = times[:n]
+	}
+	*h = times
+}

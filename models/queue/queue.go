@@ -1,0 +1,159 @@
+// Package queue simulates a first-come, first-served queue with Poisson
+// arrivals whose rate varies with time.
+//
+// Under that discipline a customer's fate depends only on those who came
+// before, so there is no event list. Customers pass in blocks through three
+// loops: a source draws them, a desk finds when each starts service, and a
+// tally adds up the responses.
+package queue
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/plumbsim/plumb/models"
+)
+
+// A Queue starts empty, admits arrivals from time 0 until just before the
+// horizon, and runs until everyone has left. When events coincide, departures
+// and changes of staff come before arrivals, and a customer whose patience
+// ends just as a server comes free is served.
+type Queue struct {
+	// Arrivals is an arrival process. It repeats if the horizon is past its period.
+	Arrivals models.Input
+	Service  models.Input
+	// Patience, if not nil, is how long a customer waits before leaving unserved.
+	Patience *models.Input
+	Servers  Schedule
+	// Capacity, if not 0, is the most customers present, waiting or in service.
+	Capacity int
+	// Horizon, if not 0, replaces the period of the arrivals as their end.
+	Horizon float64
+	// Warmup is the time before which nothing is measured.
+	Warmup float64
+	// LateAfter is the longest wait that does not count as late.
+	LateAfter float64
+}
+
+// maxArrivals bounds the work in one replication, to some tens of seconds.
+const maxArrivals = 1e9
+
+// Inputs implements [models.Model]. They are named arrivals, service and patience.
+func (q Queue) Inputs() models.Inputs {
+	inputs := models.Inputs{{Name: "arrivals", Input: q.Arrivals}, {Name: "service", Input: q.Service}}
+	if q.Patience != nil {
+		inputs = append(inputs, models.NamedInput{Name: "patience", Input: *q.Patience})
+	}
+	return inputs
+}
+
+// Responses implements [models.Model].
+func (Queue) Responses() []string {
+	return []string{
+		"mean_wait", "mean_time_in_system", "share_late",
+		"arrivals", "share_blocked", "share_abandoned", "service_level",
+		"mean_in_system", "mean_in_queue", "utilization",
+	}
+}
+
+// Run implements [models.Model].
+func (q Queue) Run(ctx context.Context, batch models.Batch) (models.Rows, error) {
+	r, err := q.prepare(batch.Parameters, batch.Reestimate)
+	if err != nil {
+		return models.Rows{}, err
+	}
+	rows := models.Rows{
+		Responses: models.NewColumns(q.Responses(), batch.Count),
+		Estimates: models.NewColumns(r.source.labels, batch.Count),
+	}
+	var estimates []float64
+	for i := range batch.Count {
+		if err := r.replicate(ctx, batch.Replication(i)); err != nil {
+			return models.Rows{}, fmt.Errorf("replication %d: %w", batch.First+i+1, err)
+		}
+		for j, value := range r.tally.responses() {
+			rows.Responses[j].Values[i] = value
+		}
+		estimates = r.source.estimates(estimates[:0])
+		for j, value := range estimates {
+			rows.Estimates[j].Values[i] = value
+		}
+	}
+	return rows, nil
+}
+
+// Validate reports the first reason why the queue cannot be simulated.
+func (q Queue) Validate() error {
+	_, err := q.prepare(q.Inputs().Parameters(), false)
+	return err
+}
+
+// A run holds all the memory that replications need, so that they allocate none.
+type run struct {
+	source *source
+	desk   desk
+	tally  tally
+	block  block
+}
+
+func (q Queue) prepare(parameters []float64, reestimate bool) (*run, error) {
+	inputs, err := q.Inputs().At(parameters)
+	if err != nil {
+		return nil, err
+	}
+	if q.Arrivals.Family != models.PiecewiseConstant {
+		return nil, fmt.Errorf("arrivals must be an arrival process, such as %s, not a %s distribution",
+			models.PiecewiseConstant, q.Arrivals.Family)
+	}
+	if q.Capacity < 0 || !(q.Horizon >= 0 && q.Warmup >= 0 && q.LateAfter >= 0) {
+		return nil, errors.New("the capacity, horizon, warm-up and late-after time cannot be negative")
+	}
+	period := q.Arrivals.Edges[len(q.Arrivals.Edges)-1]
+	if q.Horizon == 0 {
+		q.Horizon = period
+	}
+	if q.Warmup >= q.Horizon {
+		return nil, fmt.Errorf("the warm-up of %g leaves nothing to measure before the horizon at %g; shorten it or set a later horizon",
+			q.Warmup, q.Horizon)
+	}
+	if err := q.Servers.Validate(); err != nil {
+		return nil, err
+	}
+	source, err := newSource(inputs, q.Horizon, reestimate)
+	if err != nil {
+		return nil, err
+	}
+	if q.Servers, err = q.Servers.unroll(period, q.Horizon); err != nil {
+		return nil, err
+	}
+	return &run{source: source, desk: newDesk(q), tally: newTally(q)}, nil
+}
+
+func (r *run) replicate(ctx context.Context, stream models.Stream) error {
+	r.source.reset(stream)
+	r.desk.reset()
+	r.tally.reset()
+	for blocks := 0; r.source.next(&r.block); blocks++ {
+		if blocks%1024 == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if err := r.desk.serve(&r.block); err != nil {
+			return err
+		}
+		r.tally.add(&r.block)
+	}
+	return nil
+}
+
+// blockSize keeps a block and the quantile tables in the first-level cache.
+const blockSize = 256
+
+// A block is up to blockSize successive customers.
+type block struct {
+	n int
+	// From the source:
+	arrive, service, patience [blockSize]float64
+	// From the desk: when service starts, or else abandoned or blocked.
+	start [blockSize]float64
+}

@@ -1,0 +1,101 @@
+package queue
+
+import "math"
+
+// A tally adds up the responses of one replication.
+type tally struct {
+	warmup, horizon, lateAfter float64
+	onDuty                     float64 // server time between warm-up and horizon
+	sums
+}
+
+type sums struct {
+	// Over the customers who arrive after the warm-up:
+	served, late, blocked, abandoned int
+	wait, service                    float64 // of those served
+	// Customer time between warm-up and horizon:
+	queueing, busy float64
+}
+
+// newTally returns a tally for q, whose horizon is set and schedule unrolled.
+func newTally(q Queue) tally {
+	return tally{warmup: q.Warmup, horizon: q.Horizon, lateAfter: q.LateAfter, onDuty: q.Servers.onDuty(q.Warmup, q.Horizon)}
+}
+
+func (t *tally) reset() { t.sums = sums{} }
+
+func (t *tally) add(b *block) {
+	for i := 0; i < b.n; i++ {
+		if i = t.addUsual(b, i); i < b.n {
+			t.addAny(b.arrive[i], b.start[i], b.service[i], b.patience[i])
+		}
+	}
+}
+
+// addUsual counts customers from the first given, for as long as they are
+// served and their whole stay lies between warm-up and horizon. It returns
+// where it stopped.
+func (t *tally) addUsual(b *block, first int) int {
+	if b.arrive[first] < t.warmup {
+		return first
+	}
+	var waits, services float64
+	late, i := 0, first
+	for n, horizon, lateAfter := min(b.n, blockSize), t.horizon, t.lateAfter; i < n && b.start[i]+b.service[i] <= horizon; i++ {
+		wait := b.start[i] - b.arrive[i]
+		waits += wait
+		services += b.service[i]
+		if wait > lateAfter {
+			late++
+		}
+	}
+	t.served += i - first
+	t.late += late
+	t.wait += waits
+	t.queueing += waits
+	t.service += services
+	t.busy += services
+	return i
+}
+
+// addAny counts one customer of any kind.
+func (t *tally) addAny(arrive, start, service, patience float64) {
+	measured := arrive >= t.warmup
+	switch {
+	case math.IsNaN(start):
+		if measured {
+			t.blocked++
+		}
+	case start == abandoned:
+		t.queueing += overlap(arrive, arrive+patience, t.warmup, t.horizon)
+		if measured {
+			t.abandoned++
+		}
+	default:
+		t.queueing += overlap(arrive, start, t.warmup, t.horizon)
+		t.busy += overlap(start, start+service, t.warmup, t.horizon)
+		if measured {
+			t.served++
+			t.wait += start - arrive
+			t.service += service
+			if start-arrive > t.lateAfter {
+				t.late++
+			}
+		}
+	}
+}
+
+// responses returns the values that [Queue.Responses] names. A mean over
+// nobody is 0/0, which is NaN.
+func (t *tally) responses() [10]float64 {
+	served, arrivals := float64(t.served), float64(t.served+t.blocked+t.abandoned)
+	span, utilization := t.horizon-t.warmup, math.NaN()
+	if t.onDuty > 0 {
+		utilization = t.busy / t.onDuty
+	}
+	return [...]float64{
+		t.wait / served, (t.wait + t.service) / served, float64(t.late) / served,
+		arrivals, float64(t.blocked) / arrivals, float64(t.abandoned) / arrivals, float64(t.served-t.late) / arrivals,
+		(t.queueing + t.busy) / span, t.queueing / span, utilization,
+	}
+}
