@@ -1,0 +1,103 @@
+package results
+
+import (
+	"bufio"
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/plumbsim/plumb/internal/text"
+)
+
+// WriteText writes the table in aligned columns for people, with numbers
+// rounded to six digits.
+func (t *Table) WriteText(w io.Writer) error {
+	tab := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	cells := t.Names()
+	for row := -1; row < t.Len(); row++ {
+		for i, c := range t.columns {
+			switch {
+			case row < 0:
+				cells[i] = text.Printable(c.name)
+			case c.IsNull(row):
+				cells[i] = "null"
+			case c.floats != nil:
+				cells[i] = text.Digits(c.floats[row], 6)
+			default:
+				cells[i] = text.Printable(c.Text(row))
+			}
+		}
+		if _, err := fmt.Fprintln(tab, strings.Join(cells, "\t")); err != nil {
+			return err
+		}
+	}
+	return tab.Flush()
+}
+
+// WriteCSV writes the table with a header and at full precision. Text that a
+// spreadsheet would take for a formula gets an apostrophe before it.
+func (t *Table) WriteCSV(w io.Writer) error {
+	writer := csv.NewWriter(w)
+	cells := t.Names()
+	for row := -1; row < t.Len(); row++ {
+		for i, c := range t.columns {
+			if row >= 0 {
+				cells[i] = c.Text(row)
+			}
+			if (row < 0 || c.kind == String) && strings.IndexAny(cells[i], "=+-@\t\r") == 0 {
+				cells[i] = "'" + cells[i]
+			}
+		}
+		if err := writer.Write(cells); err != nil {
+			return err
+		}
+	}
+	writer.Flush()
+	return writer.Error()
+}
+
+// WriteJSON writes the table as an array with an object for each row. A number
+// that is not finite is null.
+func (t *Table) WriteJSON(w io.Writer) error {
+	buffered := bufio.NewWriter(w)
+	line := []byte("[")
+	for row := range t.Len() {
+		line = append(line, "\n  {"...)
+		for i, c := range t.columns {
+			if i > 0 {
+				line = append(line, ", "...)
+			}
+			line = c.appendJSON(append(appendQuoted(line, c.name), ": "...), row)
+		}
+		if line = append(line, '}'); row+1 < t.Len() {
+			line = append(line, ',')
+		}
+		if _, err := buffered.Write(line); err != nil {
+			return err
+		}
+		line = line[:0]
+	}
+	if _, err := buffered.Write(append(line, "\n]\n"...)); err != nil {
+		return err
+	}
+	return buffered.Flush()
+}
+
+func (c Column) appendJSON(dst []byte, row int) []byte {
+	switch {
+	case c.IsNull(row) || math.IsInf(c.Float(row), 0):
+		return append(dst, "null"...)
+	case c.kind == String || c.kind == Datetime:
+		return appendQuoted(dst, c.Text(row))
+	}
+	return append(dst, c.Text(row)...)
+}
+
+func appendQuoted(dst []byte, s string) []byte {
+	quoted, _ := json.Marshal(s) // cannot fail for a string
+	return append(dst, quoted...)
+}
