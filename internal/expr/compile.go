@@ -1,0 +1,146 @@
+package expr
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/plumbsim/plumb/internal/clock"
+)
+
+// A Type is what a compiled expression yields, worded for messages.
+type Type string
+
+// The types. Time stamps and durations are minutes.
+const (
+	Truth     Type = "true or false"
+	Numeric   Type = "a number"
+	Duration  Type = "a duration"
+	Timestamp Type = "a time stamp"
+	Text      Type = "text"
+	nothing   Type = "null"
+)
+
+// A Value is a compiled expression, as a function of a row's index.
+type Value struct {
+	Type Type
+	// Text serves for that type, with "" for null. Number serves for all the
+	// others, with 1 for true, 0 for false and NaN for null.
+	Number func(row int) float64
+	Text   func(row int) string
+	// Label names the value in messages.
+	Label string
+
+	literal bool
+}
+
+// A Scope resolves the names in an expression.
+type Scope func(name string) (Value, error)
+
+// Compile checks the types in an expression and turns it into closures.
+//
+// Null equals only null. Any other operation on null gives null, except that
+// false && null is false and true || null is true.
+func Compile(n Node, scope Scope) (Value, error) {
+	switch n.Op {
+	case Name:
+		return scope(n.Text)
+	case Null:
+		return constant(nothing, math.NaN()), nil
+	case Bool:
+		return constant(Truth, n.Number), nil
+	case Number:
+		return constant(Numeric, n.Number), nil
+	case String:
+		return Value{Type: Text, Text: func(int) string { return n.Text }, Label: strconv.Quote(n.Text), literal: true}, nil
+	case "contains":
+		return compileContains(n, scope)
+	}
+	operation, ok := operations[n.Op]
+	if !ok {
+		return Value{}, errors.New("a list can stand only in contains(list, value)")
+	}
+	if operation.arity > 0 && len(n.Args) != operation.arity || len(n.Args) == 0 {
+		return Value{}, fmt.Errorf("%s cannot take %d arguments here", n.Op, len(n.Args))
+	}
+	args := make([]Value, len(n.Args))
+	for i, arg := range n.Args {
+		var err error
+		if args[i], err = Compile(arg, scope); err != nil {
+			return Value{}, err
+		}
+	}
+	return operation.compile(args)
+}
+
+// compileContains treats contains([a, b], x) as x == a || x == b.
+func compileContains(n Node, scope Scope) (Value, error) {
+	if len(n.Args) != 2 || n.Args[0].Op != List {
+		return Value{}, errors.New("contains takes a list and then a value; for text within text, use strcontains")
+	}
+	either := Node{Op: Bool}
+	for _, item := range n.Args[0].Args {
+		either = Node{Op: "||", Args: []Node{either, {Op: "==", Args: []Node{n.Args[1], item}}}}
+	}
+	return Compile(either, scope)
+}
+
+func constant(t Type, x float64) Value {
+	return Value{Type: t, Number: func(int) float64 { return x }, Label: fmt.Sprint(x), literal: true}
+}
+
+// unify converts a literal to the type of the other value, so that a column of
+// time stamps can be compared with "2026-03-01", or durations with "90s".
+func unify(a, b Value) (Value, Value, error) {
+	a, err := adapt(a, b.Type)
+	if err == nil {
+		b, err = adapt(b, a.Type)
+	}
+	if err == nil && a.Type != b.Type && !(a.isQuantity() && b.isQuantity()) {
+		err = fmt.Errorf("%s is %s and %s is %s, so they do not go together", a.name(), a.Type, b.name(), b.Type)
+	}
+	return a, b, err
+}
+
+func adapt(v Value, to Type) (Value, error) {
+	switch {
+	case v.Type == nothing && to == Text:
+		return Value{Type: Text, Text: func(int) string { return "" }}, nil
+	case v.Type == nothing:
+		return constant(to, math.NaN()), nil
+	case v.literal && v.Type == Text && to == Duration:
+		minutes, err := clock.ParseDuration(v.Text(0))
+		return constant(to, minutes), err
+	case v.literal && v.Type == Text && to == Timestamp:
+		microseconds, ok := clock.ParseISO(v.Text(0))
+		if !ok {
+			return v, fmt.Errorf(`%s is not a time stamp such as "2026-03-01" or "2026-03-01 07:30"`, v.Label)
+		}
+		return constant(to, float64(microseconds)/60e6), nil
+	}
+	return v, nil
+}
+
+func (v Value) isQuantity() bool { return v.Type == Numeric || v.Type == Duration }
+
+func (v Value) name() string {
+	if v.Label == "" {
+		return "one side"
+	}
+	return v.Label
+}
+
+// need checks that all the values have one of the types.
+func need(values []Value, types ...Type) error {
+next:
+	for _, v := range values {
+		for _, t := range types {
+			if v.Type == t {
+				continue next
+			}
+		}
+		return fmt.Errorf("%s is %s, where %s is needed", v.name(), v.Type, types[0])
+	}
+	return nil
+}

@@ -1,0 +1,153 @@
+package pipeline
+
+import (
+	"context"
+	"fmt"
+	"path/filepath"
+	"sync"
+	"sync/atomic"
+
+	"github.com/plumbsim/plumb/internal/text"
+)
+
+// A Context is what a running stage may use besides its arguments. It ends
+// when the run is interrupted.
+type Context struct {
+	context.Context
+	walk  *walk
+	call  *call
+	notes notes
+}
+
+// Findf states what the stage found, in one sentence for people.
+func (c *Context) Findf(format string, args ...any) {
+	c.notes.Finding = text.Sentence(fmt.Sprintf(format, args...))
+}
+
+// Warnf says why the result should not be trusted, and what to do. kind is a
+// short name for that sort of warning. A cached result repeats its warnings.
+func (c *Context) Warnf(kind, format string, args ...any) {
+	c.notes.Warnings = append(c.notes.Warnings, warning{kind, text.Sentence(fmt.Sprintf(format, args...))})
+}
+
+// Logf tells of how the work went. Unlike a finding, this is not part of the result.
+func (c *Context) Logf(format string, args ...any) {
+	c.walk.options.Log.Info().Str("stage", c.call.node.name).Msgf(format, args...)
+}
+
+// Errorf returns an error that is shown at an argument, or at a part of one
+// such as "columns.arrived".
+func (c *Context) Errorf(argument, format string, args ...any) error {
+	return argumentError{argument, fmt.Errorf(format, args...)}
+}
+
+type argumentError struct {
+	argument string
+	error
+}
+
+func (e argumentError) Unwrap() error { return e.error }
+
+// Origin names, for use in errors, the file behind the block that an argument
+// refers to, or else that block.
+func (c *Context) Origin(argument string) string {
+	a := c.call.argument(argument)
+	if len(a.references) == 1 {
+		if files := a.references[0].call.files(); len(files) == 1 {
+			return files[0].Name()
+		}
+	}
+	return a.text
+}
+
+// Stream returns the address under which the stage draws its random numbers.
+// Its type must be declared as Random, which puts the address into its key.
+func (c *Context) Stream() uint64 {
+	if !c.call.node.def.random {
+		panic("a stage that is not declared as Random asked for a stream")
+	}
+	return c.walk.stream(c.call)
+}
+
+// Progress reports that done of total units of work are finished. Any
+// goroutine may call it.
+func (c *Context) Progress(done, total int) {
+	if observer := c.walk.options.Observer; observer != nil {
+		observer.Progress(c.call.node.name, done, total)
+	}
+}
+
+// Threads returns the most calls that [Context.Spread] makes at once. A result
+// must not depend on it.
+func (c *Context) Threads() int { return c.walk.options.Threads }
+
+// Spread calls step over and over, on the stage's own thread and on any that
+// are idle, until a call returns false or the run is interrupted. It returns
+// when all calls have. A thread goes back to the pool after each step, so
+// steps should be short.
+func (c *Context) Spread(step func() (more bool)) {
+	ctx, stop := context.WithCancel(c)
+	var fault atomic.Pointer[any]
+	guarded := func() {
+		defer func() {
+			if r := recover(); r != nil {
+				fault.Store(&r)
+				stop()
+			}
+		}()
+		if !step() {
+			stop()
+		}
+	}
+	var helpers sync.WaitGroup
+	for range c.Threads() - 1 {
+		helpers.Go(func() {
+			for c.walk.acquire(ctx) {
+				guarded()
+				c.walk.release()
+			}
+		})
+	}
+	for ctx.Err() == nil {
+		guarded()
+	}
+	helpers.Wait()
+	if r := fault.Load(); r != nil {
+		panic(*r) // on the stage's goroutine, where it becomes the stage's failure
+	}
+}
+
+// A Shelf is a place in the cache for pieces of work that outlive one result,
+// such as replications that a longer run can use again. It holds plain data
+// without tables, and is safe for concurrent use.
+type Shelf struct {
+	walk   *walk
+	folder string
+}
+
+// Shelf returns the shelf for the given plain data, which must determine all
+// that is put on it.
+func (c *Context) Shelf(key any) (Shelf, error) {
+	digest, err := c.walk.cache.Digest(key)
+	return Shelf{c.walk, filepath.Join(shelvesFolder, digest)}, err
+}
+
+// Names lists what is on the shelf, which is nothing if the run is forced.
+func (s Shelf) Names() []string {
+	if s.walk.options.Force {
+		return nil
+	}
+	return s.walk.cache.List(s.folder)
+}
+
+// Get reads an item into what dst points to, and reports whether it was there and intact.
+func (s Shelf) Get(name string, dst any) (bool, error) {
+	files, err := s.walk.cache.Get(filepath.Join(s.folder, name), dst)
+	return files != nil, err
+}
+
+// Put stores an item under a name that could be a file's.
+func (s Shelf) Put(name string, value any) error {
+	_, err := s.walk.cache.Put(filepath.Join(s.folder, name), value)
+	return err
+}

@@ -1,0 +1,77 @@
+package pipeline
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/plumbsim/plumb/internal/text"
+)
+
+// newScope returns the scope in which the given nodes have the given values.
+func newScope(nodes []*node, valueOf func(*node) cty.Value) *hcl.EvalContext {
+	kinds := map[string]map[string]cty.Value{}
+	for _, n := range nodes {
+		if kinds[n.kind] == nil {
+			kinds[n.kind] = map[string]cty.Value{}
+		}
+		kinds[n.kind][n.name] = valueOf(n)
+	}
+	scope := builtins.NewChild()
+	scope.Variables = map[string]cty.Value{}
+	for kind, values := range kinds {
+		scope.Variables[kind] = cty.ObjectVal(values)
+	}
+	return scope
+}
+
+// evaluate returns the value of an expression, which is unknown after a mistake.
+func evaluate(expr hclsyntax.Expression, scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+	value, diags := expr.Value(scope)
+	if !diags.HasErrors() {
+		return value, nil
+	}
+	// HCL wants both sides of a condition to have one type, which a stated input
+	// and a fitted one do not. Only the side that is chosen matters.
+	if choice, ok := expr.(*hclsyntax.ConditionalExpr); ok {
+		switch test, diags := choice.Condition.Value(scope); {
+		case diags != nil || test.Type() != cty.Bool || test.IsNull():
+		case !test.IsKnown():
+			return cty.DynamicVal, nil
+		case test.True():
+			return evaluate(choice.TrueResult, scope)
+		default:
+			return evaluate(choice.FalseResult, scope)
+		}
+	}
+	for _, d := range diags {
+		d.Expression, d.EvalContext = nil, nil // or the message would list every value in the expression
+		reword(d, expr, scope)
+	}
+	return cty.DynamicVal, diags
+}
+
+// reword adds to HCL's messages about unknown attributes and functions what there is instead.
+func reword(d *hcl.Diagnostic, expr hcl.Expression, scope *hcl.EvalContext) {
+	if unknown, ok := hcl.DiagnosticExtra[hclsyntax.FunctionCallUnknownDiagExtra](d); ok {
+		name := unknown.CalledFunctionName()
+		d.Detail = `There is no function "` + name + `".` + text.DidYouMean(name, slices.Sorted(maps.Keys(builtins.Functions)))
+		return
+	}
+	for _, reference := range expr.Variables() {
+		for i := 2; i < len(reference); i++ {
+			name := stepName(reference, i)
+			if name == "" || d.Subject == nil || reference[i].SourceRange() != *d.Subject {
+				continue
+			}
+			if object, diags := reference[:i].TraverseAbs(scope); diags == nil && object.Type().IsObjectType() && object.IsKnown() && !object.IsNull() {
+				d.Summary = "Unknown attribute"
+				d.Detail = `There is no attribute "` + name + `" here.` +
+					text.Choices(name, "attributes", slices.Sorted(maps.Keys(attributes(object))))
+			}
+		}
+	}
+}

@@ -1,0 +1,66 @@
+package pipeline
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/plumbsim/plumb/internal/expr"
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/results"
+)
+
+// A Filter is an argument that picks rows, such as row.outcome == "AGENT". The
+// zero Filter keeps them all.
+type Filter struct {
+	tree expr.Node
+}
+
+// ErrUndecided is the error for a row on which a filter is neither true nor false.
+var ErrUndecided = errors.New("the filter is neither true nor false, since a value that it needs is empty; " +
+	"say what is to happen, as in row.x != null && row.x > 0")
+
+// Columns returns the names of the columns that the filter reads.
+func (f Filter) Columns() []string {
+	return slices.Compact(slices.Sorted(slices.Values(f.tree.Names(nil))))
+}
+
+// Compile returns the filter as a function of a row of table. That function's
+// only error is [ErrUndecided].
+func (f Filter) Compile(table *results.Table) (keep func(row int) (bool, error), err error) {
+	if f.tree.Op == "" {
+		return func(int) (bool, error) { return true, nil }, nil
+	}
+	test, err := expr.Compile(f.tree, func(name string) (expr.Value, error) { return columnValue(table, name) })
+	if err != nil {
+		return nil, err
+	}
+	if test.Type != expr.Truth {
+		return nil, fmt.Errorf("a filter must give true or false, but this one gives %s", test.Type)
+	}
+	return func(row int) (bool, error) {
+		truth := test.Number(row)
+		if math.IsNaN(truth) {
+			return false, ErrUndecided
+		}
+		return truth == 1, nil
+	}, nil
+}
+
+var columnTypes = map[results.Kind]expr.Type{
+	results.Bool: expr.Truth, results.Integer: expr.Numeric, results.Number: expr.Numeric,
+	results.Duration: expr.Duration, results.Datetime: expr.Timestamp, results.String: expr.Text,
+}
+
+func columnValue(table *results.Table, name string) (expr.Value, error) {
+	column, ok := table.Column(name)
+	if !ok {
+		return expr.Value{}, fmt.Errorf("there is no column %q.%s", name, text.Choices(name, "columns", table.Names()))
+	}
+	return expr.Value{Type: columnTypes[column.Kind()], Number: column.Float, Text: column.Text, Label: "row." + name}, nil
+}
+
+// MarshalText returns the filter's canonical syntax, with the values that it
+// captures. That stands for it in a cache key.
+func (f Filter) MarshalText() ([]byte, error) { return []byte(f.tree.String()), nil }

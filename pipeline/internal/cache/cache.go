@@ -1,0 +1,146 @@
+// Package cache stores the results of stages by the key of their recipe.
+//
+// It distrusts what it reads: every file is checked against a checksum, and a
+// damaged one is a miss. Data is written before the record that points to it,
+// and every write is atomic, so there is nothing to lock or to clean up.
+package cache
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"reflect"
+	"strings"
+	"sync"
+
+	"github.com/rs/zerolog"
+
+	"github.com/plumbsim/plumb/pipeline/internal/disk"
+	"github.com/plumbsim/plumb/results"
+)
+
+// A Cache is a folder, and what one run has read from it. It is safe for
+// concurrent use, and makes the folder only when it first writes.
+type Cache struct {
+	dir    string
+	log    zerolog.Logger
+	create func() error
+	types  map[string]reflect.Type // that may stand in an interface, by name
+
+	// Results never change, so their bulky parts are hashed and read only once.
+	digests sync.Map // *results.Table or span -> digest
+	arrays  sync.Map // digest -> []float64
+	unread  sync.Map // *results.Table -> func() error, which fills it
+}
+
+// New returns the cache in dir. types names the concrete types that stored
+// values may hold in interfaces.
+func New(dir string, types map[string]reflect.Type, log zerolog.Logger) *Cache {
+	return &Cache{dir: dir, log: log, types: types, create: sync.OnceValue(func() error { return disk.MakeIgnored(dir) })}
+}
+
+// A record is a stored value.
+type record struct {
+	Value json.RawMessage `json:"value"`
+	// Blobs maps the digest of each table or long array in Value to the hash of its file.
+	Blobs map[string]string `json:"blobs"`
+}
+
+// Files tells in which blob each of a stored value's tables lies.
+type Files func(*results.Table) (hash string)
+
+// Digest returns a hash of a value's content.
+func (c *Cache) Digest(value any) (string, error) {
+	e, err := c.encode(value)
+	return Hash(e.json), err
+}
+
+// Put stores value under name, a path within the cache.
+func (c *Cache) Put(name string, value any) (Files, error) {
+	e, err := c.encode(value)
+	if err != nil {
+		return nil, err
+	}
+	r := record{e.json, map[string]string{}}
+	for digest, table := range e.tables {
+		data, err := table.Parquet()
+		if err != nil {
+			return nil, err
+		}
+		if r.Blobs[digest], err = c.writeBlob(data); err != nil {
+			return nil, err
+		}
+	}
+	for digest, array := range e.arrays {
+		if r.Blobs[digest], err = c.writeBlob(arrayBytes(array)); err != nil {
+			return nil, err
+		}
+	}
+	return c.files(r), c.writeRecord(c.path(name), r)
+}
+
+// Get reads what is stored under name into what dst points to. It returns nil
+// and no error if nothing usable is there. The tables in dst stay empty until
+// [Cache.Load] is called.
+func (c *Cache) Get(name string, dst any) (Files, error) {
+	var r record
+	err := unseal(c.path(name), &r)
+	if err == nil {
+		if err = c.decode(r, dst); errors.Is(err, errShape) {
+			err = fmt.Errorf("%s is %w: %w", c.path(name), errDamaged, err)
+		}
+	}
+	switch {
+	case err == nil:
+		return c.files(r), nil
+	case errors.Is(err, errDamaged):
+		c.log.Warn().Msgf("%v; it will be computed again", err)
+	case !errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("cannot read the cache: %w", err)
+	}
+	return nil, nil
+}
+
+func (c *Cache) files(r record) Files {
+	return func(t *results.Table) string { return r.Blobs[c.digestOf(t, t.Digest)] }
+}
+
+// List returns the names of the records in a folder of the cache.
+func (c *Cache) List(folder string) []string {
+	entries, _ := os.ReadDir(c.path(folder)) // what cannot be listed cannot be reused
+	var names []string
+	for _, entry := range entries {
+		if !strings.HasPrefix(entry.Name(), ".") {
+			names = append(names, entry.Name())
+		}
+	}
+	return names
+}
+
+// IsEmpty reports whether nothing was ever stored in a folder of the cache.
+func (c *Cache) IsEmpty(folder string) bool {
+	_, err := os.Stat(c.path(folder))
+	return errors.Is(err, fs.ErrNotExist)
+}
+
+// Load reads the rows of every table in value that came from [Cache.Get].
+func (c *Cache) Load(value any) error {
+	e, err := c.encode(value)
+	for _, table := range e.found {
+		if fill, ok := c.unread.Load(table); ok && err == nil {
+			err = fill.(func() error)()
+		}
+	}
+	return err
+}
+
+func (c *Cache) digestOf(key any, compute func() string) string {
+	digest, ok := c.digests.Load(key)
+	if !ok {
+		digest = compute()
+		c.digests.Store(key, digest)
+	}
+	return digest.(string)
+}

@@ -1,0 +1,174 @@
+package cache
+
+import (
+	"bytes"
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"reflect"
+	"strconv"
+	"sync"
+
+	"github.com/plumbsim/plumb/pipeline/internal/decl"
+	"github.com/plumbsim/plumb/results"
+)
+
+// errShape marks a record that does not fit the type it is read into.
+var errShape = errors.New("it does not hold")
+
+// A decoder undoes an [encoder]. An empty slice or map comes back nil.
+type decoder struct {
+	cache *Cache
+	blobs map[string]string
+}
+
+func (c *Cache) decode(r record, dst any) error {
+	var tree any
+	reader := json.NewDecoder(bytes.NewReader(r.Value))
+	reader.UseNumber()
+	if reader.Decode(&tree) != nil {
+		return fmt.Errorf("%w a value", errShape)
+	}
+	return decoder{c, r.Blobs}.value(tree, reflect.ValueOf(dst).Elem())
+}
+
+func (d decoder) value(tree any, dst reflect.Value) error {
+	kind := dst.Kind()
+	if tree == nil && (kind == reflect.Pointer || kind == reflect.Interface) {
+		return nil
+	}
+	if digest, ok := tree.(string); ok {
+		switch target := dst.Addr().Interface().(type) {
+		case **results.Table:
+			return d.table(digest, target)
+		case *[]float64:
+			return d.array(digest, target)
+		}
+	}
+	if kind == reflect.Pointer {
+		dst.Set(reflect.New(dst.Type().Elem()))
+		return d.value(tree, dst.Elem())
+	}
+	switch tree := tree.(type) {
+	case []any:
+		if kind == reflect.Slice {
+			return d.slice(tree, dst)
+		}
+	case map[string]any:
+		if kind == reflect.Struct || kind == reflect.Map || kind == reflect.Interface && len(tree) == 1 {
+			return d.object(tree, dst)
+		}
+	case bool, string, json.Number:
+		if scalar(fmt.Sprint(tree), dst) {
+			return nil
+		}
+	}
+	return fmt.Errorf("%w a %s", errShape, dst.Type())
+}
+
+func scalar(text string, dst reflect.Value) bool {
+	var value any
+	err := errShape
+	switch {
+	case dst.Kind() == reflect.String:
+		value, err = text, nil
+	case dst.Kind() == reflect.Bool:
+		value, err = strconv.ParseBool(text)
+	case dst.CanInt():
+		value, err = strconv.ParseInt(text, 10, 64)
+	case dst.CanUint():
+		value, err = strconv.ParseUint(text, 10, 64)
+	case dst.CanFloat():
+		value, err = strconv.ParseFloat(text, 64)
+	}
+	if err == nil {
+		dst.Set(reflect.ValueOf(value).Convert(dst.Type()))
+	}
+	return err == nil
+}
+
+func (d decoder) slice(items []any, dst reflect.Value) error {
+	dst.Grow(len(items))
+	dst.SetLen(len(items))
+	for i, item := range items {
+		if err := d.value(item, dst.Index(i)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d decoder) object(members map[string]any, dst reflect.Value) error {
+	if dst.Kind() == reflect.Struct {
+		for _, f := range decl.Fields(dst.Type()) {
+			if err := d.value(members[memberName(f)], dst.FieldByIndex(f.Index)); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	for name, member := range members {
+		t, known := d.cache.types[name]
+		if dst.Kind() == reflect.Map {
+			t = dst.Type().Elem()
+		} else if !known || !t.AssignableTo(dst.Type()) {
+			return fmt.Errorf("%w a known type, but %s", errShape, name)
+		}
+		value := reflect.New(t).Elem()
+		if err := d.value(member, value); err != nil {
+			return err
+		}
+		if dst.Kind() == reflect.Interface {
+			dst.Set(value)
+			continue
+		}
+		if dst.IsNil() {
+			dst.Set(reflect.MakeMap(dst.Type()))
+		}
+		dst.SetMapIndex(reflect.ValueOf(name).Convert(dst.Type().Key()), value)
+	}
+	return nil
+}
+
+// table checks a table's file now, but leaves decoding it to [Cache.Load]:
+// most runs never look at most rows.
+func (d decoder) table(digest string, dst **results.Table) error {
+	hash := d.blobs[digest]
+	if _, err := d.cache.Blob(hash); err != nil {
+		return err
+	}
+	table := new(results.Table)
+	d.cache.digests.Store(table, digest)
+	d.cache.unread.Store(table, sync.OnceValue(func() error {
+		data, err := d.cache.Blob(hash)
+		if err != nil {
+			return err
+		}
+		read, err := results.ReadParquet(data)
+		if err == nil {
+			*table = *read
+		}
+		return err
+	}))
+	*dst = table
+	return nil
+}
+
+func (d decoder) array(digest string, dst *[]float64) error {
+	if values, ok := d.cache.arrays.Load(digest); ok {
+		*dst = values.([]float64)
+		return nil
+	}
+	data, err := d.cache.Blob(d.blobs[digest])
+	if err != nil {
+		return err
+	}
+	*dst = make([]float64, len(data)/8)
+	for i := range *dst {
+		(*dst)[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:]))
+	}
+	d.cache.arrays.Store(digest, *dst)
+	return nil
+}

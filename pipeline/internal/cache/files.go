@@ -1,0 +1,97 @@
+package cache
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strconv"
+
+	"github.com/plumbsim/plumb/pipeline/internal/disk"
+)
+
+// format is the version of everything in the cache. docs/formats.md describes it.
+const format = 1
+
+// errDamaged marks a file that is not as it was written. It counts as a miss.
+var errDamaged = errors.New("damaged")
+
+// Hash returns the SHA-256 of data in hexadecimal.
+func Hash(data []byte) string {
+	sum := sha256.Sum256(data)
+	return hex.EncodeToString(sum[:])
+}
+
+// seal returns a record as a file: a checksum of the rest, the format, and JSON.
+func seal(record any) ([]byte, error) {
+	body, err := json.Marshal(record)
+	rest := fmt.Appendf(nil, "plumb %d\n%s\n", format, body)
+	return append([]byte(Hash(rest)+"\n"), rest...), err
+}
+
+// unseal reads the record at path. The checksum covers the format, so that a
+// newer format can be told from damage.
+func unseal(path string, record any) error {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	checksum, rest, _ := bytes.Cut(data, []byte("\n"))
+	marker, body, _ := bytes.Cut(rest, []byte("\n"))
+	version, err := strconv.Atoi(string(bytes.TrimPrefix(marker, []byte("plumb "))))
+	intact := string(checksum) == Hash(rest) && err == nil
+	switch {
+	case intact && version > format:
+		return fmt.Errorf("%s is in cache format %d, and this plumb reads format %d; upgrade plumb, or choose another folder with --cache",
+			path, version, format)
+	case !intact || json.Unmarshal(body, record) != nil:
+		return fmt.Errorf("%s is %w", path, errDamaged)
+	}
+	return nil
+}
+
+func (c *Cache) path(parts ...string) string {
+	return filepath.Join(append([]string{c.dir}, parts...)...)
+}
+
+func (c *Cache) write(path string, data []byte) error {
+	err := c.create()
+	if err == nil {
+		err = disk.Write(path, data)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write to the cache: %w; free some space there, or choose another folder with --cache", err)
+	}
+	return nil
+}
+
+func (c *Cache) writeRecord(path string, record any) error {
+	data, err := seal(record)
+	if err != nil {
+		return err
+	}
+	return c.write(path, data)
+}
+
+func (c *Cache) writeBlob(data []byte) (hash string, err error) {
+	hash = Hash(data)
+	return hash, c.write(c.path("blobs", hash), data)
+}
+
+// Blob returns the bytes that have the given hash, after checking them.
+func (c *Cache) Blob(hash string) ([]byte, error) {
+	path := c.path("blobs", filepath.Base(hash))
+	data, err := os.ReadFile(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("%s is missing, so its entry is %w", path, errDamaged)
+	case err == nil && Hash(data) != hash:
+		return nil, fmt.Errorf("%s is %w", path, errDamaged)
+	}
+	return data, err
+}

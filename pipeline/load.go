@@ -1,0 +1,207 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+
+	"github.com/plumbsim/plumb/internal/text"
+)
+
+// A Source says where an experiment is, and sets its variables.
+type Source struct {
+	// Path is one file, or a directory of .hcl files.
+	Path string
+	// VarFiles are files of name = value lines. Later ones win.
+	VarFiles []string
+	// Vars are "name=value" pairs, which win over the files.
+	Vars []string
+}
+
+// An Experiment is a valid graph of blocks, ready to plan or run.
+type Experiment struct {
+	dir   string // that paths are relative to
+	name  string // of the file without its extension, or "" for a directory
+	types registry
+	files map[string]*hcl.File
+
+	nodes     []*node // each after all that it depends on
+	byAddress map[string]*node
+}
+
+// Load reads an experiment and checks all that can be known of it without
+// reading data or running a stage. Its error is of type [Problems].
+func Load(source Source, types []Type) (*Experiment, error) {
+	e := &Experiment{types: newRegistry(types), files: map[string]*hcl.File{}, byAddress: map[string]*node{}}
+	paths, diags := e.locate(source.Path)
+	var bodies []*hclsyntax.Body
+	for _, path := range paths {
+		body, more := e.parseFile(path)
+		bodies, diags = append(bodies, body), append(diags, more...)
+	}
+	if diags != nil { // with a file missing, every later message would be a guess
+		return nil, e.problems(diags)
+	}
+	for _, body := range bodies {
+		diags = append(diags, e.declare(body)...)
+	}
+	diags = append(diags, e.setVariables(source)...)
+	diags = append(diags, e.link()...)
+	diags = append(diags, e.newWalk(context.Background(), validating, Options{}).visit(e.nodes)...)
+	if len(diags) > 0 {
+		return nil, e.problems(diags)
+	}
+	return e, nil
+}
+
+// locate lists the experiment's files.
+func (e *Experiment) locate(path string) ([]string, hcl.Diagnostics) {
+	path = cmp.Or(path, ".")
+	info, err := os.Stat(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, hcl.Diagnostics{mistake(hcl.Range{}, "No experiment", "There is no file or directory %s. Name an .hcl file, or a directory of them", path)}
+	}
+	if err != nil || !info.IsDir() {
+		e.dir, e.name = filepath.Dir(path), strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
+		return []string{path}, nil
+	}
+	e.dir = path
+	entries, err := os.ReadDir(path)
+	if err != nil {
+		return nil, hcl.Diagnostics{mistake(hcl.Range{}, "Cannot read a directory", "%v", err)}
+	}
+	var paths []string
+	for _, entry := range entries {
+		// Editors keep their locks and backups in hidden files.
+		if name := entry.Name(); filepath.Ext(name) == ".hcl" && name[0] != '.' && !entry.IsDir() {
+			paths = append(paths, filepath.Join(path, name))
+		}
+	}
+	if paths == nil {
+		return nil, hcl.Diagnostics{mistake(hcl.Range{}, "No experiment", "The directory %q holds no .hcl file. Name one, or a directory of them", path)}
+	}
+	return paths, nil
+}
+
+// blockLabels gives the labels that each block takes.
+var blockLabels = map[string][]string{
+	"variable": {"NAME"}, "locals": {}, "input": {"NAME"}, "model": {"TYPE", "NAME"}, "stage": {"TYPE", "NAME"}, "output": {"NAME"},
+}
+
+// declare adds a node for each thing that a file declares.
+func (e *Experiment) declare(body *hclsyntax.Body) (diags hcl.Diagnostics) {
+	for _, attr := range inOrder(body.Attributes) {
+		if attr.Name == kindSeed {
+			diags = append(diags, e.add(valueNode(kindSeed, attr))...)
+		} else {
+			diags = append(diags, mistake(attr.NameRange, "Unknown argument",
+				"Only seed can be set outside a block.%s Name other values in a locals block", text.DidYouMean(attr.Name, []string{kindSeed})))
+		}
+	}
+	for _, block := range body.Blocks {
+		labels, known := blockLabels[block.Type]
+		switch {
+		case !known:
+			diags = append(diags, e.unknownBlock(block))
+		case len(block.Labels) != len(labels):
+			diags = append(diags, mistake(block.DefRange(), "Wrong labels", "This block begins: %s {",
+				strings.Join(append([]string{block.Type}, quoteAll(labels)...), " ")))
+		default:
+			diags = append(diags, e.declareBlock(block)...)
+		}
+	}
+	return diags
+}
+
+func (e *Experiment) unknownBlock(block *hclsyntax.Block) *hcl.Diagnostic {
+	for _, kind := range []string{kindStage, kindModel} {
+		if e.types.find(kind, block.Type) != nil {
+			return mistake(block.TypeRange, "Unknown block", `There is no block %q. Did you mean %s %[1]q "NAME"?`, block.Type, kind)
+		}
+	}
+	return mistake(block.TypeRange, "Unknown block", "There is no block %q.%s", block.Type,
+		text.Choices(block.Type, "blocks", slices.Sorted(maps.Keys(blockLabels))))
+}
+
+func (e *Experiment) declareBlock(block *hclsyntax.Block) (diags hcl.Diagnostics) {
+	for _, inner := range block.Body.Blocks {
+		diags = append(diags, mistake(inner.TypeRange, "Unexpected block",
+			"No block can stand inside another. To set an argument, write %s = { ... }", inner.Type))
+	}
+	if block.Type == "locals" {
+		for _, attr := range inOrder(block.Body.Attributes) {
+			diags = append(diags, e.add(valueNode(kindLocal, attr))...)
+		}
+		return diags
+	}
+
+	last := len(block.Labels) - 1
+	n := &node{kind: block.Type, name: block.Labels[last], at: block.DefRange(), attrs: block.Body.Attributes}
+	// A stage's name becomes a folder's, so this also keeps results in their place.
+	if !hclsyntax.ValidIdentifier(n.name) {
+		return append(diags, mistake(block.LabelRanges[last], "Invalid name",
+			"A name starts with a letter, and holds only letters, digits, underscores and hyphens"))
+	}
+	switch block.Type {
+	case "variable":
+		n.kind = kindVariable
+		diags = append(diags, n.expect("a variable", []string{"default", "type", "description"}, nil)...)
+	case kindOutput:
+		diags = append(diags, n.expect("an output", []string{"value", "description"}, []string{"value"})...)
+	default:
+		name := kindInput
+		if last > 0 {
+			name = block.Labels[0]
+		}
+		if n.def = e.types.find(n.kind, name); n.def == nil {
+			diags = append(diags, mistake(block.LabelRanges[0], "Unknown type", "There is no %s type %q.%s",
+				n.kind, name, text.Choices(name, "types", e.types.names(n.kind))))
+		} else {
+			diags = append(diags, n.expectDeclared()...)
+		}
+	}
+	return append(diags, e.add(n)...)
+}
+
+func (e *Experiment) add(n *node) hcl.Diagnostics {
+	if first := e.byAddress[n.address()]; first != nil {
+		return hcl.Diagnostics{mistake(n.at, "Declared twice", "%s is already declared in %s on line %d. Rename or remove one of them",
+			n.address(), first.at.Filename, first.at.Start.Line)}
+	}
+	e.nodes, e.byAddress[n.address()] = append(e.nodes, n), n
+	return nil
+}
+
+// names lists the nodes of one kind.
+func (e *Experiment) names(kind string) []string {
+	var names []string
+	for _, n := range e.nodes {
+		if n.kind == kind {
+			names = append(names, n.name)
+		}
+	}
+	return names
+}
+
+func inOrder(attrs hclsyntax.Attributes) []*hclsyntax.Attribute {
+	return slices.SortedFunc(maps.Values(attrs), func(a, b *hclsyntax.Attribute) int {
+		return cmp.Compare(a.SrcRange.Start.Byte, b.SrcRange.Start.Byte)
+	})
+}
+
+func quoteAll(items []string) []string {
+	quoted := make([]string, len(items))
+	for i, item := range items {
+		quoted[i] = `"` + item + `"`
+	}
+	return quoted
+}

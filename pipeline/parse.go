@@ -1,0 +1,115 @@
+package pipeline
+
+import (
+	"bytes"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+)
+
+// Limits on an experiment's files, far above real use.
+const (
+	maxFileSize = 8 << 20
+	maxNesting  = 500
+)
+
+// parseFile reads one file of HCL, and keeps its source for messages. It
+// returns nil if the syntax is wrong.
+func (e *Experiment) parseFile(path string) (*hclsyntax.Body, hcl.Diagnostics) {
+	source, err := readAtMost(path, maxFileSize+1)
+	switch {
+	case err != nil:
+		return nil, hcl.Diagnostics{mistake(hcl.Range{}, "Cannot read a file", "%v", err)}
+	case len(source) > maxFileSize:
+		return nil, hcl.Diagnostics{mistake(hcl.Range{}, "File too large",
+			"%s is over %d MB. Data belong in a file that an ingest stage reads", path, maxFileSize>>20)}
+	case bytes.HasPrefix(source, []byte("\xff\xfe")) || bytes.HasPrefix(source, []byte("\xfe\xff")):
+		return nil, hcl.Diagnostics{mistake(hcl.Range{}, "Wrong encoding", "%s is in UTF-16. Save it as UTF-8", path)}
+	}
+	e.files[path] = &hcl.File{Bytes: source}
+	if diags := checkNesting(source, path); diags != nil {
+		return nil, diags
+	}
+	file, diags := hclsyntax.ParseConfig(source, path, hcl.InitialPos)
+	e.files[path] = file
+	if diags.HasErrors() {
+		return nil, explainBackslashes(diags)
+	}
+	return file.Body.(*hclsyntax.Body), nil
+}
+
+func readAtMost(path string, limit int64) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	return io.ReadAll(io.LimitReader(f, limit))
+}
+
+// parseExpression parses text from the command line, where name stands for a file's.
+func (e *Experiment) parseExpression(source, name string) (hclsyntax.Expression, hcl.Diagnostics) {
+	e.files[name] = &hcl.File{Bytes: []byte(source)}
+	if diags := checkNesting([]byte(source), name); diags != nil {
+		return nil, diags
+	}
+	return hclsyntax.ParseExpression([]byte(source), name, hcl.InitialPos)
+}
+
+// checkNesting refuses source that would overflow the stack of the parser or
+// the evaluator, which Go cannot recover from. Each open bracket adds a level,
+// and so does each operator until its expression ends.
+func checkNesting(source []byte, name string) hcl.Diagnostics {
+	tokens, _ := hclsyntax.LexConfig(source, name, hcl.InitialPos) // the parser reports these errors again
+	type bracket struct {
+		depth int // just inside it
+		brace bool
+	}
+	open, depth := []bracket{{brace: true}}, 0
+	for _, token := range tokens {
+		inner := open[len(open)-1]
+		switch token.Type {
+		case hclsyntax.TokenOBrace, hclsyntax.TokenOBrack, hclsyntax.TokenOParen, hclsyntax.TokenTemplateInterp, hclsyntax.TokenTemplateControl:
+			depth++
+			open = append(open, bracket{depth, token.Type == hclsyntax.TokenOBrace})
+		case hclsyntax.TokenCBrace, hclsyntax.TokenCBrack, hclsyntax.TokenCParen, hclsyntax.TokenTemplateSeqEnd:
+			depth, open = inner.depth, open[:max(1, len(open)-1)]
+		case hclsyntax.TokenComma:
+			depth = inner.depth
+		case hclsyntax.TokenNewline, hclsyntax.TokenComment:
+			if inner.brace && bytes.HasSuffix(token.Bytes, []byte("\n")) {
+				depth = inner.depth
+			}
+		default:
+			if token.Type != hclsyntax.TokenQuotedLit && token.Type != hclsyntax.TokenStringLit && strings.ContainsAny(string(token.Bytes[:min(1, len(token.Bytes))]), "+-*/%!?<>=&|") {
+				depth++
+			}
+		}
+		if depth > maxNesting {
+			return hcl.Diagnostics{mistake(token.Range, "Nested too deeply",
+				"An expression may have at most %d levels of brackets and operators. Split it into locals", maxNesting)}
+		}
+	}
+	return nil
+}
+
+// explainBackslashes replaces the errors that a Windows path causes, one for
+// each backslash, by one that names the cause.
+func explainBackslashes(diags hcl.Diagnostics) hcl.Diagnostics {
+	var explained hcl.Diagnostics
+	line := 0
+	for _, d := range diags {
+		if d.Summary == "Invalid escape sequence" {
+			if d.Subject.Start.Line == line {
+				continue
+			}
+			line = d.Subject.Start.Line
+			d.Detail = `A backslash in a string starts an escape. In a Windows path, write / or \\ for each backslash.`
+		}
+		explained = append(explained, d)
+	}
+	return explained
+}

@@ -1,0 +1,99 @@
+package pipeline
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+
+	"github.com/plumbsim/plumb/pipeline/internal/decl"
+	"github.com/plumbsim/plumb/pipeline/internal/disk"
+	"github.com/plumbsim/plumb/results"
+)
+
+// A manifest is the file result.json beside a stage's tables. docs/formats.md describes it.
+type manifest struct {
+	Format   int      `json:"format"`
+	Type     string   `json:"type"`
+	Finding  string   `json:"finding"`
+	Warnings []string `json:"warnings"`
+	Values   any      `json:"values"`
+	Tables   []string `json:"tables"`
+}
+
+const manifestFormat = 1
+
+// tables returns the tables that an entry shows, by name and in order.
+func (e *entry) tables() (names []string, tables []*results.Table) {
+	for _, f := range decl.Fields(e.result.Type()) {
+		if field := e.result.FieldByIndex(f.Index); f.IsTable() && !f.Hidden && !field.IsNil() {
+			names, tables = append(names, f.Name), append(tables, field.Interface().(*results.Table))
+		}
+	}
+	return names, tables
+}
+
+func (e *entry) warnings() []string {
+	texts := []string{}
+	for _, w := range e.notes.Warnings {
+		texts = append(texts, w.Text)
+	}
+	return texts
+}
+
+// publish brings a stage's folder of results up to date. It rewrites only files that differ.
+func (w *walk) publish(c *call, e *entry) error {
+	err := w.makeOut()
+	if err == nil {
+		err = w.writeResults(filepath.Join(w.options.Out, c.node.name), c, e)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot write the results: %w; free some space there, or choose another folder with --out", err)
+	}
+	return nil
+}
+
+func (w *walk) writeResults(dir string, c *call, e *entry) error {
+	names, tables := e.tables()
+	for i, table := range tables {
+		data, err := w.cache.Blob(e.files(table))
+		if err == nil {
+			err = disk.Write(filepath.Join(dir, names[i]+".parquet"), data)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	path := filepath.Join(dir, "result.json")
+	if err := removeFormerTables(path, names); err != nil {
+		return err
+	}
+	values := plain(c.value(e.result.Interface(), false), nil)
+	data, err := json.MarshalIndent(manifest{manifestFormat, c.node.def.name, e.notes.Finding, e.warnings(), values, append([]string{}, names...)}, "", "  ")
+	if err != nil {
+		return err
+	}
+	return disk.Write(path, append(data, '\n'))
+}
+
+// removeFormerTables removes the tables that the manifest at path lists and
+// that the stage no longer has. Files that plumb did not write are not listed.
+func removeFormerTables(path string, current []string) error {
+	var old manifest
+	if data, err := os.ReadFile(path); err == nil {
+		_ = json.Unmarshal(data, &old) // a damaged manifest lists nothing
+	}
+	for _, name := range old.Tables {
+		if !slices.Contains(current, name) && hclsyntax.ValidIdentifier(name) {
+			if err := os.Remove(filepath.Join(filepath.Dir(path), name+".parquet")); err != nil && !errors.Is(err, fs.ErrNotExist) {
+				return err
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,158 @@
+package pipeline
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/rs/zerolog"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/results"
+)
+
+// Options say how to plan or run an experiment. The zero value is the default.
+type Options struct {
+	// Cache and Out are the folders for the cache and the results. By default
+	// they are .plumb and results beside the experiment.
+	Cache, Out string
+	// Threads is the most that work at once, by default one for each processor.
+	// No result depends on it.
+	Threads int
+	// Targets, if any, are the only stages wanted, with those that they need.
+	Targets []string
+	// Force computes every stage, whatever the cache holds.
+	Force    bool
+	Log      zerolog.Logger
+	Observer Observer
+}
+
+// An Observer follows a run. Its methods are called from many goroutines.
+type Observer interface {
+	// Progress is called with 0 and 0 when a stage starts to compute, and then
+	// as often as the stage reports how much of its work is done.
+	Progress(stage string, done, total int)
+	Finished(StageReport)
+}
+
+// A Status says what became of a stage, or what would.
+type Status string
+
+// The statuses. A plan uses Cached and Skipped too.
+const (
+	Ran     Status = "ran"
+	Cached  Status = "cached"
+	Failed  Status = "failed"
+	Skipped Status = "skipped"
+
+	WillRun  Status = "will run"
+	MayRun   Status = "may run" // if a result that it uses turns out to have changed
+	WillFail Status = "will fail"
+)
+
+// A Report is what a run did, or what a plan foresees.
+type Report struct {
+	// Outputs holds those that could be evaluated.
+	Outputs Object `json:"outputs"`
+	// StandardErrors has the shape of Outputs, where they refer to figures that have any.
+	StandardErrors Object `json:"-"`
+	// Stages has each stage after those that it depends on.
+	Stages   []StageReport `json:"stages"`
+	Problems Problems      `json:"errors,omitempty"`
+	// Out is the folder of the results.
+	Out string `json:"-"`
+}
+
+// A StageReport is what became of one stage.
+type StageReport struct {
+	Name    string  `json:"name"`
+	Type    string  `json:"type"`
+	Status  Status  `json:"status"`
+	Seconds float64 `json:"seconds"`
+	// Reasons say why the stage runs, or why it is skipped.
+	Reasons  []string `json:"reasons,omitempty"`
+	Finding  string   `json:"finding,omitempty"`
+	Warnings []string `json:"warnings"`
+}
+
+// Run computes the stages that are out of date and writes the results. A stage
+// that fails is in the report, and so are those skipped because of it or
+// because ctx ended. The error is for an unknown target.
+func (e *Experiment) Run(ctx context.Context, options Options) (*Report, error) {
+	return e.newWalk(ctx, running, options).report()
+}
+
+// Plan says what [Experiment.Run] would do, and writes nothing.
+func (e *Experiment) Plan(ctx context.Context, options Options) (*Report, error) {
+	return e.newWalk(ctx, planning, options).report()
+}
+
+func (w *walk) report() (*Report, error) {
+	nodes, err := w.experiment.upTo(w.options.Targets)
+	if err != nil {
+		return nil, err
+	}
+	r := &Report{Outputs: Object{}, Stages: []StageReport{}, Problems: w.experiment.problems(w.visit(nodes)), Out: w.options.Out}
+	for _, n := range nodes {
+		switch s := w.states[n]; {
+		case n.kind == kindStage:
+			r.Stages = append(r.Stages, s.report)
+		case n.kind == kindOutput && s.value.IsWhollyKnown():
+			source := n.attrs["value"].Expr
+			r.Outputs = append(r.Outputs, Member{n.name, plain(s.value, source)})
+			r.StandardErrors = append(r.StandardErrors, Member{n.name, standardErrors(source, w.scope(n))})
+		}
+	}
+	return r, nil
+}
+
+// A Result is the current result of one stage.
+type Result struct {
+	StageReport
+	Values Object
+	// Tables names the tables that [Result.Table] can read.
+	Tables []string
+
+	walk   *walk
+	tables []*results.Table
+}
+
+// Result returns a stage's result from the cache, and computes nothing. It
+// fails if the result is out of date. The error for an unknown stage is of
+// type [Problems].
+func (e *Experiment) Result(ctx context.Context, stage string, options Options) (*Result, error) {
+	options.Targets = []string{stage}
+	w := e.newWalk(ctx, planning, options)
+	plan, err := w.report()
+	if err != nil {
+		return nil, err
+	}
+	n, _ := e.stage(stage)
+	if s := w.states[n]; s.entry != nil {
+		r := &Result{StageReport: s.report, Values: plain(s.value, nil).(Object), walk: w}
+		r.Tables, r.tables = s.entry.tables()
+		return r, nil
+	}
+	var why []string
+	for _, s := range plan.Stages {
+		if s.Status == WillRun && len(why) == 0 {
+			why = append(why, s.Name+": "+strings.Join(s.Reasons, "; "))
+		}
+	}
+	for _, p := range plan.Problems {
+		why = append(why, strings.TrimSuffix(p.Detail, "."))
+	}
+	return nil, fmt.Errorf(`%s has no current result (%s). Use "plumb run" first, with the same variables`, n.name, strings.Join(why, "; "))
+}
+
+// Table reads one of the result's tables. The error for an unknown one is of type [Problems].
+func (r *Result) Table(name string) (*results.Table, error) {
+	for i, table := range r.tables {
+		if r.Tables[i] == name {
+			return table, r.walk.cache.Load(table)
+		}
+	}
+	return nil, r.walk.experiment.problems(hcl.Diagnostics{mistake(hcl.Range{}, "Unknown table", "%s has no table %q.%s",
+		r.Name, name, text.Choices(name, "tables", r.Tables))})
+}

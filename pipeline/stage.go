@@ -1,0 +1,211 @@
+package pipeline
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"reflect"
+	"runtime/debug"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline/internal/cache"
+)
+
+// The folders of the cache.
+const (
+	entriesFolder = "entries" // results, by key
+	lastFolder    = "last"    // the recipe that each stage last ran with
+	shelvesFolder = "shelves" // what stages keep of their work; see [Shelf]
+)
+
+// An entry is a stage's result, with all that it said.
+type entry struct {
+	result reflect.Value
+	notes  notes
+	files  cache.Files
+}
+
+type notes struct {
+	Finding  string
+	Warnings []warning
+}
+
+// A warning has a kind, so that many of one kind can be counted.
+type warning struct {
+	Kind, Text string
+}
+
+// newRecord returns a pointer to a struct in which an entry of type d is stored.
+func newRecord(d *definition) reflect.Value {
+	return reflect.New(reflect.StructOf([]reflect.StructField{
+		{Name: "Result", Type: d.result}, {Name: "Notes", Type: reflect.TypeFor[notes]()},
+	}))
+}
+
+// An outcome is how the search for a stage's result ended.
+type outcome struct {
+	status Status
+	entry  *entry
+	err    error
+}
+
+// visitStage finds or computes the result of a stage, as far as the mode allows.
+func (w *walk) visitStage(c *call, s *state) {
+	start := time.Now()
+	var o outcome
+	if len(c.diags) == 0 {
+		o = w.resolve(c, s)
+	}
+	if o.entry != nil && o.err == nil && w.mode == running {
+		o.err = w.publish(c, o.entry)
+	}
+	s.report.Seconds = time.Since(start).Seconds()
+	s.report.Status, s.pending = o.status, []string{c.node.name}
+	switch {
+	case o.err != nil && w.ctx.Err() != nil:
+		s.report.Status, s.failed = Skipped, []string{c.node.address()}
+	case o.err != nil:
+		var blamed argumentError
+		errors.As(o.err, &blamed)
+		s.diags = append(s.diags, mistake(c.node.place(strings.Split(blamed.argument, ".")),
+			fmt.Sprintf("Stage %q failed", c.node.name), "%v", o.err))
+	case o.entry != nil:
+		s.entry, s.pending, s.value = o.entry, nil, c.value(o.entry.result.Interface(), false)
+		s.report.Finding, s.report.Warnings = o.entry.notes.Finding, o.entry.warnings()
+	}
+}
+
+// finish settles a stage's status, and tells the observer.
+func (w *walk) finish(s *state) {
+	switch {
+	case len(s.diags) > 0:
+		s.report.Status, s.report.Reasons = Failed, nil
+		if w.mode == planning {
+			s.report.Status = WillFail
+		}
+	case w.ctx.Err() != nil && s.entry == nil:
+		s.report.Reasons = []string{"interrupted"}
+	case s.report.Status == Skipped:
+		s.report.Reasons = []string{"needs " + text.List(s.failed, "and")}
+	}
+	if w.mode == running && w.options.Observer != nil {
+		w.options.Observer.Finished(s.report)
+	}
+}
+
+func (w *walk) resolve(c *call, s *state) outcome {
+	if err := c.hashFiles(); err != nil {
+		return outcome{err: err}
+	}
+	r, err := w.recipe(c)
+	if err != nil {
+		return outcome{err: err}
+	}
+	last := filepath.Join(lastFolder, cache.Hash([]byte(w.experiment.name+"\n"+c.node.name)))
+	if _, seeded := w.seedFor(c); !c.complete() || !seeded {
+		if w.options.Force || w.cache.IsEmpty(entriesFolder) {
+			s.report.Reasons = w.reasons(r, last)
+			return outcome{status: WillRun}
+		}
+		s.report.Reasons = append(w.reasons(r, last), "waits on "+text.List(s.pending, "and"))
+		return outcome{status: MayRun}
+	}
+
+	job, _ := w.jobs.LoadOrStore(r.key(), sync.OnceValue(func() outcome { return w.obtain(c, r.key()) }))
+	o := job.(func() outcome)()
+	if o.err == nil && o.status != Cached {
+		if s.report.Reasons = w.reasons(r, last); s.report.Reasons == nil {
+			s.report.Reasons = []string{"its result is not in the cache"}
+		}
+	}
+	if o.err == nil && w.mode == running {
+		_, o.err = w.cache.Put(last, r)
+	}
+	return o
+}
+
+// reasons says how a stage has changed since it last ran.
+func (w *walk) reasons(r recipe, last string) []string {
+	if w.options.Force {
+		return []string{"forced"}
+	}
+	var old recipe
+	if found, _ := w.cache.Get(last, &old); found == nil { // without it, only the explanation is lost
+		return []string{"new"}
+	}
+	return r.changesSince(old)
+}
+
+func (w *walk) seedFor(c *call) (seed int64, known bool) {
+	if !c.node.def.random {
+		return 0, true
+	}
+	return w.seed()
+}
+
+// stream returns the prefix of a stage's random numbers. It depends on the
+// seed and the stage's name alone, so no other block can move them.
+func (w *walk) stream(c *call) uint64 {
+	seed, _ := w.seedFor(c)
+	sum := sha256.Sum256(fmt.Appendf(nil, "seed %d\nstage %s\n", seed, c.node.name))
+	return binary.LittleEndian.Uint64(sum[:])
+}
+
+func (w *walk) recipe(c *call) (recipe, error) {
+	parts, err := c.parts(w.cache)
+	if seed, known := w.seedFor(c); c.node.def.random && known {
+		parts = append(parts, part{Name: kindSeed, Digest: fmt.Sprint(w.stream(c)), Text: fmt.Sprint(seed)})
+	}
+	return recipe{c.node.def.name, c.node.def.version, parts}, err
+}
+
+// obtain looks in the cache, and then computes if this is a run.
+func (w *walk) obtain(c *call, key string) outcome {
+	w.options.Log.Debug().Str("stage", c.node.name).Str("key", key).Msg("looking in the cache")
+	record := newRecord(c.node.def)
+	if !w.options.Force {
+		files, err := w.cache.Get(filepath.Join(entriesFolder, key), record.Interface())
+		if err != nil || files != nil {
+			return outcome{Cached, &entry{record.Elem().Field(0), record.Elem().Field(1).Interface().(notes), files}, err}
+		}
+	}
+	if w.mode == planning {
+		return outcome{status: WillRun}
+	}
+	e, err := w.compute(c)
+	if err != nil {
+		return outcome{err: err}
+	}
+	// The key is taken anew, for a file that changed before the stage read it.
+	r, err := w.recipe(c)
+	if err == nil {
+		record.Elem().Field(0).Set(e.result)
+		record.Elem().Field(1).Set(reflect.ValueOf(e.notes))
+		e.files, err = w.cache.Put(filepath.Join(entriesFolder, r.key()), record.Interface())
+	}
+	return outcome{Ran, e, err}
+}
+
+func (w *walk) compute(c *call) (e *entry, err error) {
+	defer func() {
+		if r := recover(); r != nil {
+			w.options.Log.Debug().Str("stage", c.node.name).Msgf("%v\n%s", r, debug.Stack())
+			err = fmt.Errorf("the stage's code has a fault: %v. Please report it, with the log from --verbose", r)
+		}
+	}()
+	if err := w.cache.Load(c.args.Interface()); err != nil {
+		return nil, err
+	}
+	ctx := &Context{Context: w.ctx, walk: w, call: c}
+	ctx.Progress(0, 0)
+	result, err := c.node.def.run(ctx, c.args.Interface())
+	if err == nil {
+		err = w.ctx.Err() // a stage that was cut short may not know it
+	}
+	return &entry{result: reflect.ValueOf(result), notes: ctx.notes}, err
+}

@@ -1,0 +1,175 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"sync"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/plumbsim/plumb/pipeline/internal/cache"
+	"github.com/plumbsim/plumb/pipeline/internal/disk"
+)
+
+// A mode says how far a walk takes each stage. All else is shared, so a plan
+// cannot disagree with the run that follows it.
+type mode int
+
+const (
+	validating mode = iota // no stage has a result
+	planning               // those in the cache do
+	running                // the others are computed
+)
+
+// A walk evaluates the graph once. Every node has a goroutine, which waits for
+// the nodes that it depends on and then for one of the threads.
+type walk struct {
+	ctx        context.Context
+	experiment *Experiment
+	mode       mode
+	options    Options
+	cache      *cache.Cache
+	makeOut    func() error
+	threads    chan struct{} // holds a token for each that is busy
+	states     map[*node]*state
+	jobs       sync.Map // cache key -> func() outcome, so that equal stages run once
+}
+
+// A state is what a walk has found for a node. It is complete once done is closed.
+type state struct {
+	done  chan struct{}
+	value cty.Value
+	diags hcl.Diagnostics
+	// pending lists the stages, at or before this node, whose results it lacks
+	// because they have not run. failed lists the nodes that failed there.
+	pending, failed []string
+	report          StageReport
+	entry           *entry // of a stage that has a result
+}
+
+func (e *Experiment) newWalk(ctx context.Context, mode mode, options Options) *walk {
+	options.Cache = cmp.Or(options.Cache, filepath.Join(e.dir, ".plumb"))
+	options.Out = cmp.Or(options.Out, filepath.Join(e.dir, "results", e.name))
+	if options.Threads <= 0 {
+		options.Threads = runtime.GOMAXPROCS(0)
+	}
+	return &walk{
+		ctx: ctx, experiment: e, mode: mode, options: options,
+		cache:   cache.New(options.Cache, e.types.models(), options.Log),
+		makeOut: sync.OnceValue(func() error { return disk.MakeIgnored(options.Out) }),
+		threads: make(chan struct{}, options.Threads),
+		states:  map[*node]*state{},
+	}
+}
+
+// visit evaluates nodes, which include all that they depend on.
+func (w *walk) visit(nodes []*node) (diags hcl.Diagnostics) {
+	for _, n := range nodes {
+		w.states[n] = &state{done: make(chan struct{}), value: cty.DynamicVal}
+	}
+	for _, n := range nodes {
+		go func() {
+			defer close(w.states[n].done)
+			w.visitNode(n, w.states[n])
+		}()
+	}
+	for _, n := range nodes {
+		<-w.states[n].done
+		diags = append(diags, w.states[n].diags...)
+	}
+	return diags
+}
+
+func (w *walk) visitNode(n *node, s *state) {
+	for _, dep := range n.deps {
+		before := w.states[dep]
+		<-before.done
+		s.pending, s.failed = union(s.pending, before.pending), union(s.failed, before.failed)
+	}
+	if n.kind == kindStage && n.def != nil {
+		s.report = StageReport{Name: n.name, Type: n.def.name, Status: Skipped, Warnings: []string{}}
+		defer w.finish(s)
+	}
+	// Validation goes on past a mistake, with unknown values, to find the others.
+	if w.mode != validating && len(s.failed) > 0 || !w.acquire(w.ctx) {
+		return
+	}
+	defer w.release()
+
+	scope := w.scope(n)
+	switch {
+	case n.kind == kindVariable:
+		s.value = n.value
+	case n.def != nil:
+		c, result := w.experiment.newCall(n, scope)
+		s.value, s.diags = c.value(result, n.kind == kindStage || !c.complete()), c.diags
+		if n.kind == kindStage && w.mode != validating {
+			w.visitStage(c, s)
+		}
+	case n.attrs["value"] != nil && !n.unsound["value"]:
+		s.value, s.diags = evaluate(n.attrs["value"].Expr, scope)
+	}
+	if _, ok := wholeSeed(s.value); n.kind == kindSeed && s.value.IsKnown() && !ok {
+		s.diags = append(s.diags, mistake(n.place([]string{"value"}), "Invalid seed",
+			"The seed must be a whole number of at most 18 digits, not %s", show(s.value)))
+	}
+	if len(s.diags) > 0 {
+		s.failed = []string{n.address()}
+	}
+}
+
+// scope returns the values that a node refers to, once they are settled.
+func (w *walk) scope(n *node) *hcl.EvalContext {
+	return newScope(n.deps, func(dep *node) cty.Value { return w.states[dep].value })
+}
+
+// acquire waits for a thread, and reports whether it got one before ctx ended.
+func (w *walk) acquire(ctx context.Context) bool {
+	select {
+	case w.threads <- struct{}{}:
+		if ctx.Err() == nil {
+			return true
+		}
+		w.release()
+	case <-ctx.Done():
+	}
+	return false
+}
+
+func (w *walk) release() { <-w.threads }
+
+// defaultSeed serves an experiment that sets none.
+const defaultSeed = 1
+
+// seed returns the experiment's seed to a node that depends on it, and whether it is known.
+func (w *walk) seed() (int64, bool) {
+	if n := w.experiment.byAddress[kindSeed]; n != nil {
+		return wholeSeed(w.states[n].value)
+	}
+	return defaultSeed, true
+}
+
+func wholeSeed(v cty.Value) (int64, bool) {
+	if v.IsNull() {
+		return defaultSeed, true
+	}
+	if !v.IsKnown() || v.Type() != cty.Number {
+		return 0, false
+	}
+	seed, _ := v.AsBigFloat().Int64()
+	return seed, v.AsBigFloat().IsInt() && seed != math.MaxInt64 && seed != math.MinInt64
+}
+
+func union(a, b []string) []string {
+	for _, name := range b {
+		if !slices.Contains(a, name) {
+			a = append(a, name)
+		}
+	}
+	return a
+}
