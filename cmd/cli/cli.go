@@ -1,0 +1,143 @@
+// Package cli is plumb's command line. It is a package of its own so that a
+// program can offer the same commands with more types of block.
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/stages"
+)
+
+// The exit statuses.
+const (
+	exitOK          = 0
+	exitFailed      = 1 // a stage did
+	exitMistake     = 2 // in the experiment or on the command line
+	exitInterrupted = 130
+)
+
+// Main runs the command in os.Args, with any extra types beside the built-in ones, and exits.
+func Main(extra ...pipeline.Type) {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // so that a second signal kills at once
+	a := &app{types: append(stages.All(), extra...), stdout: os.Stdout, stderr: os.Stderr}
+	os.Exit(a.execute(ctx, os.Args[1:]))
+}
+
+// An app is one invocation of the command.
+type app struct {
+	types          []pipeline.Type
+	stdout, stderr io.Writer
+
+	// From the flags:
+	source        pipeline.Source
+	options       pipeline.Options
+	json, verbose bool
+}
+
+// A failure is an error with an exit status. Its cause may be nil, if it has been shown.
+type failure struct {
+	status int
+	cause  error
+}
+
+func (f failure) Error() string { return fmt.Sprint(f.cause) }
+
+func (a *app) execute(ctx context.Context, args []string) int {
+	root := &cobra.Command{
+		Use:   "plumb",
+		Short: "Measure the error that a simulation inherits from its data",
+		Long: "plumb runs a simulation experiment that is declared in HCL. It measures the error that comes\n" +
+			"from fitting the inputs to limited data, and reruns only what has changed.",
+		Version:       version(),
+		SilenceErrors: true, SilenceUsage: true,
+	}
+	root.CompletionOptions.DisableDefaultCmd = true
+	root.SetVersionTemplate("plumb {{.Version}}\n")
+	root.AddCommand(a.runCommand(), a.planCommand(), a.showCommand(), a.validateCommand(), a.versionCommand())
+	root.SetHelpCommand(a.helpCommand())
+	root.SetArgs(args)
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+
+	command, err := root.ExecuteContextC(ctx)
+	var f failure
+	var problems pipeline.Problems
+	switch {
+	case err == nil:
+		return exitOK
+	case ctx.Err() != nil:
+		a.complain("Interrupted. Finished work is kept.")
+		return exitInterrupted
+	case errors.As(err, &problems):
+		a.complain(problems.Error())
+		return exitMistake
+	case errors.As(err, &f):
+		if f.cause != nil {
+			a.complain("Error: " + f.Error())
+		}
+		return f.status
+	}
+	a.complain(fmt.Sprintf("Error: %v\nSee \"%s --help\".", err, command.CommandPath()))
+	return exitMistake
+}
+
+func (a *app) complain(message string) {
+	_, _ = fmt.Fprintln(a.stderr, message) // there is nowhere left to report a failure
+}
+
+// print writes a result. If that fails, so does the command.
+func (a *app) print(result string) error {
+	_, err := io.WriteString(a.stdout, result)
+	return writeFailure(err)
+}
+
+func writeFailure(err error) error {
+	if err != nil {
+		return failure{exitFailed, fmt.Errorf("cannot write the output: %w", err)}
+	}
+	return nil
+}
+
+func (a *app) printJSON(value any) error {
+	encoder := json.NewEncoder(a.stdout)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", "  ")
+	return writeFailure(encoder.Encode(value))
+}
+
+// experimentFlags adds the flags of every command that reads an experiment.
+func (a *app) experimentFlags(command *cobra.Command) {
+	flags := command.Flags()
+	flags.StringArrayVar(&a.source.Vars, "var", nil, "set a variable, as `NAME=VALUE`; may be repeated")
+	flags.StringArrayVar(&a.source.VarFiles, "var-file", nil, "set variables from a `FILE` of NAME = VALUE lines; may be repeated")
+	flags.StringVar(&a.options.Cache, "cache", "", "keep the cache in `DIR` (default .plumb beside the experiment)")
+	flags.StringVar(&a.options.Out, "out", "", "write the results to `DIR` (default results beside the experiment)")
+	flags.BoolVar(&a.json, "json", false, "print JSON")
+	flags.BoolVarP(&a.verbose, "verbose", "v", false, "log more")
+}
+
+// load reads the experiment at the path in args, or in the working directory.
+func (a *app) load(args []string) (*pipeline.Experiment, error) {
+	if len(args) > 0 {
+		a.source.Path = args[0]
+	}
+	a.options.Log = a.newLogger(a.stderr)
+	return pipeline.Load(a.source, a.types)
+}
+
+// problemsIn returns the problems that err holds, if it holds any.
+func problemsIn(err error) (problems pipeline.Problems) {
+	errors.As(err, &problems)
+	return problems
+}

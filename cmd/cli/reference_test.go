@@ -1,0 +1,41 @@
+package cli
+
+import (
+	"flag"
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+
+	"github.com/plumbsim/plumb/internal/testkit"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/stages"
+)
+
+var update = flag.Bool("update", false, "write docs/reference.md")
+
+func TestReferencePage(t *testing.T) {
+	var b strings.Builder
+	b.WriteString("# Types of block\n\n`make docs` writes this page from the declarations in `stages/`. `plumb help TYPE` prints the same.\n")
+	for _, d := range pipeline.Describe(stages.All()) {
+		fmt.Fprintf(&b, "\n## %s\n\n`%s { ... }`\n\n%s\n", d.Name, header(d), d.Help)
+		for _, s := range sections(d) {
+			fmt.Fprintf(&b, "\n| %s | type | |\n|---|---|---|\n", strings.ToLower(strings.TrimSuffix(s.title, "s")))
+			for _, e := range s.entries {
+				if e.Help == "" || e.Type == "" {
+					t.Errorf("%s: %s has no help or no type", d.Name, e.Name)
+				}
+				fmt.Fprintf(&b, "| `%s` | %s | %s |\n", e.Name, typeAndDefault(e), e.Help)
+			}
+		}
+	}
+	path := testkit.Root("docs", "reference.md")
+	if *update {
+		if err := os.WriteFile(path, []byte(b.String()), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if string(testkit.Must(os.ReadFile(path))) != b.String() {
+		t.Error("docs/reference.md is out of date; run make docs")
+	}
+}

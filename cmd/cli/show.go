@@ -1,0 +1,108 @@
+package cli
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
+)
+
+var tableFormats = map[string]func(*results.Table, io.Writer) error{
+	"text": (*results.Table).WriteText,
+	"csv":  (*results.Table).WriteCSV,
+	"json": (*results.Table).WriteJSON,
+}
+
+func (a *app) showCommand() *cobra.Command {
+	format := "text"
+	command := &cobra.Command{
+		Use:     "show NAME[.TABLE] [PATH]",
+		Short:   "Print a stage's values, or one of its tables",
+		Example: "  plumb show base calls.hcl\n  plumb show rate.intervals calls.hcl --format csv",
+		Args:    cobra.RangeArgs(1, 2),
+		RunE: func(command *cobra.Command, args []string) error {
+			if a.json {
+				format = "json"
+			}
+			if tableFormats[format] == nil {
+				return fmt.Errorf("there is no format %q.%s", format, text.Choices(format, "formats", []string{"text", "csv", "json"}))
+			}
+			e, err := a.load(args[1:])
+			if err != nil {
+				return err
+			}
+			stage, table, _ := strings.Cut(strings.TrimPrefix(args[0], "stage."), ".")
+			result, err := e.Result(command.Context(), stage, a.options)
+			if err != nil {
+				return readFailure(err)
+			}
+			if table == "" {
+				return a.showValues(result, format)
+			}
+			rows, err := result.Table(table)
+			if err != nil {
+				return readFailure(err)
+			}
+			return writeFailure(tableFormats[format](rows, a.stdout))
+		},
+	}
+	a.experimentFlags(command)
+	command.Flags().StringVar(&format, "format", format, "print as `text`, csv or json")
+	return command
+}
+
+func readFailure(err error) error {
+	if problemsIn(err) != nil {
+		return err
+	}
+	return failure{exitFailed, err}
+}
+
+func (a *app) showValues(r *pipeline.Result, format string) error {
+	switch format {
+	case "json":
+		return a.printJSON(r.Values)
+	case "csv":
+		return writeFailure(results.NewTable(flatten("", r.Values)...).WriteCSV(a.stdout))
+	}
+	var b strings.Builder
+	b.WriteString(r.Finding + "\n\n")
+	writeMembers(&b, r.Values, nil, "")
+	if len(r.Tables) > 0 {
+		tables := make([]string, len(r.Tables))
+		for i, table := range r.Tables {
+			tables[i] = r.Name + "." + table
+		}
+		b.WriteString("\nTables: " + strings.Join(tables, ", ") + "\n")
+	}
+	writeWarnings(&b, []pipeline.StageReport{r.StageReport})
+	return a.print(b.String())
+}
+
+// flatten returns a value as one row, with a column for each number, text or truth value in it.
+func flatten(name string, value any) (columns []results.Column) {
+	switch v := value.(type) {
+	case pipeline.Object:
+		for _, m := range v {
+			columns = append(columns, flatten(strings.TrimPrefix(name+"."+m.Name, "."), m.Value)...)
+		}
+	case []any:
+		for i, item := range v {
+			columns = append(columns, flatten(fmt.Sprintf("%s[%d]", name, i), item)...)
+		}
+	case float64:
+		columns = append(columns, results.Numbers(name, []float64{v}))
+	case bool:
+		columns = append(columns, results.Bools(name, []bool{v}))
+	case string:
+		columns = append(columns, results.Strings(name, []string{v}))
+	default:
+		columns = append(columns, results.Strings(name, []string{""}))
+	}
+	return columns
+}

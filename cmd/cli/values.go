@@ -1,0 +1,110 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline"
+)
+
+// writeMembers writes an object for people, on one line for each member that
+// fits and on several for each that does not. errors holds the standard errors
+// of the members, if the object came with any.
+func writeMembers(b *strings.Builder, o, errors pipeline.Object, indent string) {
+	figures, width := pairUp(o, errors), 0
+	for _, f := range figures {
+		width = max(width, utf8.RuneCountInString(f.name))
+	}
+	for _, f := range figures {
+		line := fmt.Sprintf("%s%-*s  %s", indent, width, f.name, strings.TrimSuffix(strings.TrimPrefix(f.String(), "{"), "}"))
+		if inner, ok := f.value.(pipeline.Object); ok && utf8.RuneCountInString(line) > lineWidth {
+			innerErrors, _ := f.se.(pipeline.Object)
+			b.WriteString(indent + f.name + "\n")
+			writeMembers(b, inner, innerErrors, indent+"  ")
+		} else {
+			b.WriteString(line + "\n")
+		}
+	}
+}
+
+// A figure is a value with its standard error, which has the same shape or is nil.
+type figure struct {
+	name      string
+	value, se any
+	bare      bool // rounded by the error, but not followed by it
+}
+
+// summaryOrder is how a response's summary reads best. HCL would sort its names.
+var summaryOrder = []string{"mean", "se", "low", "high", "sd", "n"}
+
+// pairUp joins each member to its standard error: x to x_se, and mean or
+// estimate to se, which also rounds the rest of a summary.
+func pairUp(o, errors pipeline.Object) []figure {
+	var figures []figure
+	var joined []string
+	if len(o) == len(summaryOrder) && !slices.ContainsFunc(o, func(m pipeline.Member) bool { return !slices.Contains(summaryOrder, m.Name) }) {
+		o = slices.SortedFunc(slices.Values(o), func(a, b pipeline.Member) int {
+			return slices.Index(summaryOrder, a.Name) - slices.Index(summaryOrder, b.Name)
+		})
+	}
+	for _, m := range o {
+		f := figure{name: text.Printable(m.Name), value: m.Value, se: errors.Get(m.Name)}
+		partner := m.Name + "_se"
+		if o.Get(partner) == nil && slices.Contains([]string{"mean", "estimate", "sd", "low", "high"}, m.Name) {
+			partner, f.bare = "se", m.Name != "mean" && m.Name != "estimate"
+		}
+		if se := o.Get(partner); se != nil && fits(m.Value, se) {
+			if f.se = se; !f.bare {
+				joined = append(joined, partner)
+			}
+		}
+		figures = append(figures, f)
+	}
+	return slices.DeleteFunc(figures, func(f figure) bool { return slices.Contains(joined, f.name) })
+}
+
+func fits(value, se any) bool {
+	switch value.(type) {
+	case float64:
+		_, ok := se.(float64)
+		return ok
+	case pipeline.Object:
+		_, ok := se.(pipeline.Object)
+		return ok
+	}
+	return false
+}
+
+func (f figure) String() string {
+	var items []string
+	switch v := f.value.(type) {
+	case nil:
+		return "null"
+	case string:
+		return fmt.Sprintf("%q", v)
+	case float64:
+		se, known := f.se.(float64)
+		switch {
+		case !known:
+			return text.Number(v)
+		case f.bare:
+			return text.Round(v, se)
+		}
+		return text.Estimate(v, se)
+	case []any:
+		for _, item := range v {
+			items = append(items, figure{value: item}.String())
+		}
+		return "[" + strings.Join(items, ", ") + "]"
+	case pipeline.Object:
+		errors, _ := f.se.(pipeline.Object)
+		for _, inner := range pairUp(v, errors) {
+			items = append(items, inner.name+" "+inner.String())
+		}
+		return "{" + strings.Join(items, ", ") + "}"
+	}
+	return fmt.Sprint(f.value)
+}

@@ -1,0 +1,41 @@
+package cli
+
+import (
+	"runtime"
+	"runtime/debug"
+	"slices"
+
+	"github.com/spf13/cobra"
+)
+
+const module = "github.com/plumbsim/plumb"
+
+// version returns the module's version as the Go toolchain recorded it, also
+// in a program that imports plumb.
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok {
+		modules := append([]*debug.Module{&info.Main}, info.Deps...)
+		i := slices.IndexFunc(modules, func(m *debug.Module) bool { return m.Path == module })
+		if i >= 0 && modules[i].Version != "" && modules[i].Version != "(devel)" {
+			return modules[i].Version
+		}
+	}
+	return "v0.0.0-dev"
+}
+
+func (a *app) versionCommand() *cobra.Command {
+	command := &cobra.Command{
+		Use:   "version",
+		Short: "Print the version",
+		Args:  cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			platform := runtime.GOOS + "/" + runtime.GOARCH
+			if a.json {
+				return a.printJSON(map[string]string{"version": version(), "go": runtime.Version(), "platform": platform})
+			}
+			return a.print("plumb " + version() + " (" + runtime.Version() + ", " + platform + ")\n")
+		},
+	}
+	command.Flags().BoolVar(&a.json, "json", false, "print JSON")
+	return command
+}

@@ -1,0 +1,194 @@
+// Package ccd tests a simulation for bias from input modeling, by the method
+// of Morgan (2018, chapter 4): it fits a quadratic to the response over a
+// central composite design around the estimates, and takes half the trace of
+// their covariance times its Hessian.
+package ccd
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/bits"
+	"slices"
+
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/stages/internal/space"
+)
+
+// The most parameters in a design. At these, a fraction has 2,048 corners and a full design 4,096.
+const (
+	maxFractional = 30
+	maxFull       = 12
+)
+
+// Options size a design.
+type Options struct {
+	// RelevantBias is the bias that the test is to detect with the given Power,
+	// at the given Size.
+	RelevantBias, Size, Power float64
+	// NoiseVariance is that of one replication. If it is 0, any width gives the
+	// power, and the design is one standard deviation wide.
+	NoiseVariance float64
+	// Replications is the number at each point.
+	Replications int
+	CenterPoints int
+	// Full takes all the corners, in place of a fraction of resolution V.
+	Full bool
+}
+
+// A Design is the points at which to simulate.
+type Design struct {
+	// Factors labels the parameters that vary. Held labels uncertain ones that do
+	// not, being within three standard deviations of a bound.
+	Factors, Held []string
+	// Points are joint parameter vectors: the corners, then two on each axis,
+	// then the center points.
+	Points [][]float64
+	// Width is the distance to a corner along each axis, in standard deviations.
+	// Shortened labels the factors that get less, to stay within their bounds.
+	Width     float64
+	Shortened []string
+	// Power is that against the relevant bias. It is less than was asked for if
+	// any factor is shortened.
+	Power float64
+
+	options Options
+	space   *space.Space
+	free    []int       // each factor's place in the joint vector
+	widths  []float64   // of each factor
+	coded   [][]float64 // the points, with corners at -1 and 1
+	corners int
+	axial   float64 // coded distance to the points on the axes
+}
+
+// NewDesign lays out an orthogonal design for the inputs' free parameters. Its
+// width a is the least that gives the power (equation 4.3.11):
+//
+//	a^4 = NoiseVariance * t^2 * K / (Replications * RelevantBias^2)
+//
+// where t = z(1 - Size/2) + z(Power), and K is the variance of the estimate at
+// unit noise and width.
+func NewDesign(inputs models.Inputs, o Options) (*Design, error) {
+	if !(o.RelevantBias > 0 && o.NoiseVariance >= 0 && 0 < o.Size && o.Size < o.Power && o.Power < 1) || o.Replications < 1 || o.CenterPoints < 1 {
+		return nil, errors.New("a design needs a positive relevant bias, 0 < size < power < 1, a replication and a center point")
+	}
+	d := &Design{options: o, space: space.New(inputs), Width: 1}
+	d.free, d.Held = d.space.Free()
+	if err := d.checkSize(); err != nil {
+		return nil, err
+	}
+	d.layOut()
+
+	critical := mathext.NormalQuantile(1 - o.Size/2)
+	d.widths = slices.Repeat([]float64{1}, len(d.free))
+	if o.NoiseVariance > 0 {
+		d.Width = math.Sqrt(d.standardError(o.NoiseVariance) * (critical + mathext.NormalQuantile(o.Power)) / o.RelevantBias)
+	}
+	for f, i := range d.free {
+		furthest := make([]float64, len(d.space.Center))
+		furthest[i] = max(1, d.axial) * d.space.SD[i]
+		d.Factors = append(d.Factors, d.space.Labels[i])
+		if d.widths[f] = d.space.Reach(d.space.Center, furthest, d.Width); d.widths[f] < d.Width {
+			d.Shortened = append(d.Shortened, d.space.Labels[i])
+		}
+	}
+	d.Power = math.Erfc((critical-o.RelevantBias/d.standardError(o.NoiseVariance))/math.Sqrt2) / 2
+
+	for _, u := range d.coded {
+		point := slices.Clone(d.space.Center)
+		for f, i := range d.free {
+			point[i] += u[f] * d.unit(f)
+		}
+		d.Points = append(d.Points, point)
+	}
+	return d, nil
+}
+
+func (d *Design) checkSize() error {
+	const fewer = "use fewer intervals (max_intervals on changepoint), or treat some parameters as known (hold on fit)"
+	switch k := len(d.free); {
+	case k == 0 && len(d.Held) > 0:
+		return fmt.Errorf("no parameter can vary: the estimates of %s are within three standard deviations of a bound; they need more data", text.List(d.Held, "and"))
+	case k == 0:
+		return errors.New("every input is exact, so there is no bias from input modeling; fit the inputs, or state their observations")
+	case k > maxFractional:
+		return fmt.Errorf("the inputs have %d free parameters, and the largest design takes %d; %s", k, maxFractional, fewer)
+	case k > maxFull && d.options.Full:
+		return fmt.Errorf(`the inputs have %d free parameters, and a full design takes at most %d; set design = "fractional", or %s`, k, maxFull, fewer)
+	}
+	return nil
+}
+
+// layOut sets the coded points. Factor f at corner j is -1 to the power of the
+// number of bits that j shares with the factor's Walsh index.
+func (d *Design) layOut() {
+	k := len(d.free)
+	indices := walshIndices(k)
+	if d.options.Full {
+		for f := range indices {
+			indices[f] = 1 << f
+		}
+	}
+	d.corners = 1 << bits.Len(indices[k-1])
+	d.coded = make([][]float64, d.corners+2*k+d.options.CenterPoints)
+	// At this distance the squared terms are uncorrelated.
+	d.axial = math.Sqrt((math.Sqrt(float64(d.corners*len(d.coded))) - float64(d.corners)) / 2)
+	for j := range d.coded {
+		d.coded[j] = make([]float64, k)
+	}
+	for f, index := range indices {
+		for j := range d.corners {
+			d.coded[j][f] = float64(1 - 2*(bits.OnesCount(uint(j)&index)%2))
+		}
+		d.coded[d.corners+2*f][f], d.coded[d.corners+2*f+1][f] = d.axial, -d.axial
+	}
+}
+
+// walshIndices returns the indices of Sanchez and Sanchez (2005) for a fraction
+// of resolution V: each is the least that keeps all the indices and all their
+// pairwise exclusive ors distinct, so that no two effects are confounded.
+func walshIndices(k int) []uint {
+	var indices []uint
+	taken := map[uint]bool{}
+	for next := uint(1); len(indices) < k; next++ {
+		if taken[next] || slices.ContainsFunc(indices, func(index uint) bool { return taken[next^index] }) {
+			continue
+		}
+		for _, index := range indices {
+			taken[next^index] = true
+		}
+		indices, taken[next] = append(indices, next), true
+	}
+	return indices
+}
+
+// unit returns the change in factor f's parameter from the center to a corner.
+func (d *Design) unit(f int) float64 { return d.widths[f] * d.space.SD[d.free[f]] }
+
+// weight returns what the coded coefficient of factors f and g counts for in the bias.
+func (d *Design) weight(f, g int) float64 {
+	return d.space.Correlation(d.free[f], d.free[g]) / (d.widths[f] * d.widths[g])
+}
+
+// squares returns the sum of squares of a coded term's centered column.
+func (d *Design) squares(f, g int) float64 {
+	if f == g {
+		return 2 * math.Pow(d.axial, 4)
+	}
+	return float64(d.corners)
+}
+
+// standardError returns that of the estimated bias (equation 4.3.6). The
+// coefficients are uncorrelated, so their variances add.
+func (d *Design) standardError(noiseVariance float64) float64 {
+	sum := 0.0
+	for f := range d.free {
+		for g := f; g < len(d.free); g++ {
+			sum += d.weight(f, g) * d.weight(f, g) / d.squares(f, g)
+		}
+	}
+	return math.Sqrt(noiseVariance * sum / float64(d.options.Replications))
+}

@@ -1,0 +1,118 @@
+package stages
+
+import (
+	"math"
+	"slices"
+
+	"github.com/plumbsim/plumb/internal/clock"
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/changepoint"
+)
+
+var changepointStage = pipeline.Stage[changepointArgs, changepointResult]{
+	Name:    "changepoint",
+	Help:    "Fits piecewise-constant Poisson rates, and finds where they change by binary segmentation.",
+	Version: 1,
+	Check:   checkChangepoint,
+	Run:     runChangepoint,
+}
+
+type changepointArgs struct {
+	Arrivals     changepoint.Bins `plumb:"arrivals,required,ref" help:"The counts."`
+	Rule         string           `plumb:"rule" oneof:"test schwarz" default:"\"test\"" help:"What accepts a split: the likelihood-ratio test, or Schwarz's criterion, which accepts more."`
+	Size         float64          `plumb:"size" above:"0" below:"1" default:"0.05" help:"The size of the test."`
+	MaxIntervals int              `plumb:"max_intervals" min:"1" help:"The most intervals. The split with the largest likelihood ratio goes first."`
+	Edges        []moment         `plumb:"edges" help:"The times at which the rate changes, in place of a search. Each must be the edge of a bin."`
+}
+
+type changepointResult struct {
+	Input     models.Input   `plumb:"input,hidden"`
+	Edges     []float64      `plumb:"edges" help:"The bounds of the intervals, in minutes from midnight."`
+	Rates     []float64      `plumb:"rates" help:"The arrivals a minute in each."`
+	Expected  float64        `plumb:"expected_count" help:"The expected arrivals in one day."`
+	Intervals *results.Table `plumb:"intervals" help:"A row for each interval: start, end, count, exposure, rate and se."`
+	Splits    *results.Table `plumb:"splits" help:"The splits in the order made: at, statistic and p_value."`
+}
+
+// maxIntervals bounds the parameters of a process, whose covariance grows as their square.
+const maxIntervals = 2000
+
+func checkChangepoint(c *pipeline.Checker, a *changepointArgs) changepointResult {
+	for _, name := range []string{"rule", "size", "max_intervals"} {
+		if c.Given("edges") && c.Known("edges") && c.Given(name) {
+			c.Errorf(name, "%s steers the search, and with edges there is none. Remove one of them", name)
+		}
+	}
+	if a.Rule == "schwarz" && c.Given("size") {
+		c.Errorf("size", `size belongs to rule = "test"`)
+	}
+	if c.Given("edges") && len(a.Edges) == 0 {
+		a.Edges = []moment{{}} // a constant rate, and not a search
+	}
+	for i, edge := range a.Edges {
+		if a.Edges[i] = edge.minutes(); i > 0 && edge.Value <= a.Edges[i-1].Value {
+			c.Errorf("edges", "The edges must rise, but %g follows %g", edge.Value, a.Edges[i-1].Value)
+		}
+	}
+	return changepointResult{Input: models.Input{Family: models.PiecewiseConstant}}
+}
+
+func runChangepoint(c *pipeline.Context, a *changepointArgs) (changepointResult, error) {
+	bins := a.Arrivals
+	cuts, err := cutsAt(c, bins, a.Edges)
+	if err != nil {
+		return changepointResult{}, err
+	}
+	var splits []changepoint.Split
+	more := false
+	if len(a.Edges) == 0 {
+		splits, more = changepoint.Segment(bins, changepoint.Options{Schwarz: a.Rule == "schwarz", Size: a.Size, MaxIntervals: a.MaxIntervals})
+		cuts = tabulate(len(splits), func(i int) int { return splits[i].At })
+	}
+	if len(cuts) >= maxIntervals {
+		return changepointResult{}, c.Errorf("arrivals", "there would be %s, and the limit is %s; use wider bins, or max_intervals",
+			text.Count(len(cuts)+1, "interval"), text.Int(maxIntervals))
+	}
+
+	input := changepoint.Rates(bins, cuts)
+	edges, rates, n := input.Edges, input.Parameters, len(input.Parameters)
+	r := changepointResult{Input: input, Edges: edges, Rates: rates}
+	for i, rate := range rates {
+		r.Expected += rate * (edges[i+1] - edges[i])
+	}
+	r.Intervals = results.NewTable(
+		results.Numbers("start", edges[:n]), results.Numbers("end", edges[1:]),
+		integers("count", n, func(i int) int { return int(math.Round(rates[i] * input.Exposure[i])) }),
+		results.Numbers("exposure", input.Exposure), results.Numbers("rate", rates),
+		numbers("se", n, func(i int) float64 { return math.Sqrt(input.Covariance[i][i]) }))
+	r.Splits = results.NewTable(
+		numbers("at", len(splits), func(i int) float64 { return bins.Edges[splits[i].At] }),
+		numbers("statistic", len(splits), func(i int) float64 { return splits[i].Statistic }),
+		numbers("p_value", len(splits), func(i int) float64 { return splits[i].PValue }))
+
+	peak, limit := slices.Index(rates, slices.Max(rates)), ""
+	if more {
+		limit = " (the most allowed)"
+	}
+	c.Findf("The day has %s%s, and the rate peaks at %s a minute from %s to %s", text.Count(n, "interval"), limit,
+		text.Estimate(rates[peak], math.Sqrt(input.Covariance[peak][peak])), clock.TimeOfDay(edges[peak]), clock.TimeOfDay(edges[peak+1]))
+	return r, nil
+}
+
+// cutsAt returns the bins that start at the given times, other than the first and the end of the last.
+func cutsAt(c *pipeline.Context, bins changepoint.Bins, times []moment) (cuts []int, err error) {
+	for _, t := range times {
+		i := slices.IndexFunc(bins.Edges, func(edge float64) bool { return math.Abs(edge-t.Value) < 1e-6 })
+		if i < 0 {
+			return nil, c.Errorf("edges", "%g is not the edge of a bin; the bins run from 0 to %g in steps of %g. Move it, or use narrower bins",
+				t.Value, bins.Edges[len(bins.Counts)], bins.Edges[1])
+		}
+		if i > 0 && i < len(bins.Counts) {
+			cuts = append(cuts, i)
+		}
+	}
+	return slices.Compact(cuts), nil
+}

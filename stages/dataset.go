@@ -1,0 +1,141 @@
+package stages
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/internal/ingest"
+)
+
+// A dataset is rows of data, as the stages that fit inputs take them.
+type dataset struct {
+	Rows *results.Table `plumb:"rows" help:"The rows that were kept. Durations are in minutes."`
+	// Lines has one column: where each row starts in its file.
+	Lines *results.Table `plumb:"lines,hidden"`
+}
+
+func newDataset(columns []results.Column, lines []int64) dataset {
+	return dataset{results.NewTable(columns...), results.NewTable(results.Integers("line", lines))}
+}
+
+// A selection is the part of a dataset that a stage's column and where pick.
+type selection struct {
+	dataset
+	file   string // for errors
+	column results.Column
+	rows   []int
+}
+
+// pick applies the arguments data, column and where, which mean the same in every stage.
+func (d dataset) pick(c *pipeline.Context, name string, where pipeline.Filter) (s selection, err error) {
+	s = selection{dataset: d, file: c.Origin("data")}
+	names := d.Rows.Names()
+	if name == "" && len(names) != 1 {
+		return s, c.Errorf("data", "the data have the columns %s; choose one with column", text.List(names, "and"))
+	}
+	if name == "" {
+		name = names[0]
+	}
+	var ok bool
+	if s.column, ok = d.Rows.Column(name); !ok {
+		return s, c.Errorf("column", "the data from %s have no column %q.%s", s.file, name, text.Choices(name, "columns", names))
+	}
+	if s.rows, err = s.filter(where); err != nil {
+		return s, c.Errorf("where", "%w", err)
+	}
+	if first, n := s.count(s.column.IsNull); n > 0 {
+		return s, c.Errorf("column", "%s: the value is empty, as it is in %s in all; leave them out with where = %s != null",
+			s.place(first), text.Count(n, "row"), rowReference(name))
+	}
+	return s, nil
+}
+
+// filter returns the rows that where keeps. There is at least one.
+func (s selection) filter(where pipeline.Filter) ([]int, error) {
+	keep, err := where.Compile(s.Rows)
+	if err != nil {
+		for _, name := range where.Columns() {
+			if column, ok := s.Rows.Column(name); ok && s.whyText(column) != "" {
+				return nil, fmt.Errorf("%s%s", text.Sentence(err.Error()), s.whyText(column))
+			}
+		}
+		return nil, err
+	}
+	rows := []int{}
+	for row := range s.Lines.Len() {
+		if kept, err := keep(row); err != nil {
+			return nil, fmt.Errorf("%s line %d: %w", s.file, s.line(row), err)
+		} else if kept {
+			rows = append(rows, row)
+		}
+	}
+	if len(rows) == 0 {
+		return nil, fmt.Errorf("no rows are left: where is false for all %s of %s.%s", text.Count(s.Lines.Len(), "row"), s.file, s.examples(where.Columns()))
+	}
+	return rows, nil
+}
+
+// examples shows the first few values of each column, to help mend a filter.
+func (s selection) examples(names []string) string {
+	var b strings.Builder
+	for _, name := range names {
+		column, _ := s.Rows.Column(name)
+		var values []string
+		for row := 0; row < column.Len() && len(values) < 5; row++ {
+			if value := fmt.Sprintf("%.40q", column.Text(row)); !slices.Contains(values, value) {
+				values = append(values, value)
+			}
+		}
+		fmt.Fprintf(&b, " The values of %s include %s.", text.Printable(name), text.List(values, "and"))
+	}
+	return b.String()
+}
+
+// whyText names the cell that keeps a column from being numbers, if it looks meant to be.
+func (s selection) whyText(column results.Column) string {
+	numbers, odd := 0, -1
+	for row := column.Len() - 1; row >= 0 && column.Kind() == results.String; row-- {
+		if ingest.IsNumber(column.Text(row)) {
+			numbers++
+		} else if !column.IsNull(row) {
+			odd = row
+		}
+	}
+	switch {
+	case numbers == 0:
+		return ""
+	case odd < 0:
+		return fmt.Sprintf(` %s was read as text, as numbers with leading zeros are; declare it with type = "number" in the ingest stage.`, column.Name())
+	}
+	return fmt.Sprintf(" %s is text because %s line %d has %.40q there; mend that, or leave such rows out in the ingest stage.",
+		column.Name(), s.file, s.line(odd), column.Text(odd))
+}
+
+// count returns the first of the selected rows that match, and their number.
+func (s selection) count(match func(row int) bool) (first, n int) {
+	for _, row := range slices.Backward(s.rows) {
+		if match(row) {
+			first, n = row, n+1
+		}
+	}
+	return first, n
+}
+
+func (s selection) line(row int) int { return int(s.Lines.Columns()[0].Float(row)) }
+
+func (s selection) place(row int) string {
+	return fmt.Sprintf("%s line %d, column %s", s.file, s.line(row), text.Printable(s.column.Name()))
+}
+
+// rowReference returns how a filter names a column.
+func rowReference(column string) string {
+	plain := func(r rune) bool { return r == '_' || 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' }
+	if strings.TrimFunc(column, plain) == "" {
+		return "row." + column
+	}
+	return fmt.Sprintf("row[%q]", column)
+}

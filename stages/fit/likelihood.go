@@ -1,0 +1,146 @@
+package fit
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/plumbsim/plumb/models"
+)
+
+func maximumLikelihood(input models.Input, data []float64) ([]float64, error) {
+	switch input.Family {
+	case models.Gamma:
+		return gammaEstimates(data)
+	case models.Weibull:
+		return weibullEstimates(data)
+	case models.Lognormal:
+		return matchSample(models.Input{Family: models.Normal}, logsOf(data, 1))
+	}
+	return matchSample(input, data) // the same estimates, for an exponential or a normal
+}
+
+// gammaEstimates solves log(shape) - digamma(shape) = log(mean) - mean of logs,
+// from the approximation of Minka (2002).
+func gammaEstimates(data []float64) ([]float64, error) {
+	mean, gap := stat.Mean(data, nil), 0.0
+	for _, x := range data { // in this form nothing cancels when the values are close
+		gap += (x/mean - 1 - math.Log(x/mean)) / float64(len(data))
+	}
+	if !(gap > 1e-11) {
+		return nil, errConstant
+	}
+	start := (3 - gap + math.Sqrt((gap-3)*(gap-3)+24*gap)) / (12 * gap)
+	shape := solve(start, func(k float64) (float64, float64) {
+		return gap - math.Log(k) + mathext.Digamma(k), mathext.Zeta(2, k) - 1/k
+	})
+	return []float64{shape, mean / shape}, nil
+}
+
+// weibullEstimates solves sum(x^k log x) / sum(x^k) - 1/k = mean of logs for
+// the shape k. Values are taken relative to the largest, so no power overflows.
+func weibullEstimates(data []float64) ([]float64, error) {
+	largest := slices.Max(data)
+	logs := logsOf(data, largest)
+	meanLog, sdLog := stat.PopMeanStdDev(logs, nil)
+	if !(sdLog > 1e-9) {
+		return nil, errConstant
+	}
+	sums := func(k float64) (s0, s1, s2 float64) {
+		for _, l := range logs {
+			power := math.Exp(k * l)
+			s0, s1, s2 = s0+power, s1+power*l, s2+power*l*l
+		}
+		return s0, s1, s2
+	}
+	shape := solve(math.Pi/(math.Sqrt(6)*sdLog), func(k float64) (float64, float64) {
+		s0, s1, s2 := sums(k)
+		return s1/s0 - 1/k - meanLog, s2/s0 - s1*s1/(s0*s0) + 1/(k*k)
+	})
+	s0, _, _ := sums(shape)
+	return []float64{shape, largest * math.Pow(s0/float64(len(data)), 1/shape)}, nil
+}
+
+// weibullCovariance inverts the observed information.
+func weibullCovariance(shape, scale float64, data []float64) [][]float64 {
+	var a, b, c float64 // for the shape, both, and the logarithm of the scale
+	for _, l := range logsOf(data, scale) {
+		power := math.Exp(shape * l)
+		a += 1/(shape*shape) + power*l*l
+		b += 1 - power - shape*power*l
+		c += shape * ((shape+1)*power - 1)
+	}
+	determinant := a*c - b*b
+	cross := -b * scale / determinant
+	return [][]float64{{c / determinant, cross}, {cross, a * scale * scale / determinant}}
+}
+
+// restoreHeld puts the input's held parameters back into new estimates, and
+// maximizes the likelihood in the one that is left, if any.
+func restoreHeld(input models.Input, parameters, data []float64) ([]float64, error) {
+	var free []int
+	for i := range input.Covariance {
+		if input.Covariance[i][i] == 0 {
+			parameters[i] = input.Parameters[i]
+		} else {
+			free = append(free, i)
+		}
+	}
+	// The estimate of a normal's mean does not depend on its sd.
+	if len(free) != 1 || len(parameters) == 1 || input.Lower(free[0]) < 0 {
+		return parameters, nil
+	}
+	i := free[0]
+	input.Parameters = parameters
+	var failure error
+	parameters[i] = solve(parameters[i], func(x float64) (float64, float64) {
+		parameters[i] = x
+		law, err := input.Distribution()
+		if err != nil {
+			failure = err
+			return 0, 1
+		}
+		scores := make([]float64, 2)
+		law.AddScores(scores, data)
+		covariance := law.Covariance(float64(len(data)))
+		condition(covariance, 1-i)
+		return -scores[i], 1 / covariance[i][i]
+	})
+	return parameters, failure
+}
+
+func logsOf(data []float64, unit float64) []float64 {
+	logs := floats.ScaleTo(make([]float64, len(data)), 1/unit, data)
+	for i, x := range logs {
+		logs[i] = math.Log(x)
+	}
+	return logs
+}
+
+// solve returns the positive root of a function that is negative below it and
+// positive above, and that returns its value and roughly its slope. It takes
+// Newton's steps while they stay inside the bracket found so far, and halves
+// the bracket otherwise, so it always converges.
+func solve(x float64, f func(float64) (value, slope float64)) float64 {
+	low, high := 0.0, math.Inf(1)
+	for range 200 {
+		value, slope := f(x)
+		if value < 0 {
+			low = x
+		} else {
+			high = x
+		}
+		next := min(max(x-value/slope, x/4), 4*x)
+		if math.Abs(next-x) <= 1e-13*x || high-low <= 1e-13*x {
+			break
+		}
+		if !(low < next && next < high) {
+			next = (low + min(high, 4*x)) / 2
+		}
+		x = next
+	}
+	return x
+}

@@ -1,0 +1,90 @@
+package gradient
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/stages/internal/observe"
+	"github.com/plumbsim/plumb/stages/internal/space"
+	"github.com/plumbsim/plumb/stages/internal/stat"
+)
+
+// Differences estimates a gradient by central differences along the axes of
+// the given parameters, all under common random numbers.
+type Differences struct {
+	Response   models.Response
+	Space      *space.Space
+	Parameters []int
+	// Step is the distance to either side, in standard deviations. It is
+	// shortened where it would cross a bound.
+	Step         float64
+	Replications int
+}
+
+// At returns the gradient at a point. Each replication gives an estimate of
+// its own, so their spread measures the noise.
+func (d Differences) At(ctx context.Context, at observe.Point) (Estimate, error) {
+	g := newEstimate(len(at.Parameters))
+	if len(d.Parameters) == 0 {
+		return g, nil
+	}
+	if !(d.Step > 0) || d.Replications < 1 {
+		return g, errors.New("differences need a positive step and at least one replication")
+	}
+	axes, err := d.Space.Axes(d.Parameters)
+	if err != nil {
+		return g, err
+	}
+	var points []observe.Point
+	steps := make([]float64, len(axes))
+	for a, axis := range axes {
+		steps[a] = d.Space.Reach(at.Parameters, axis.Step, d.Step)
+		for _, side := range []float64{steps[a], -steps[a]} {
+			moved := floats.AddScaledTo(make([]float64, len(at.Parameters)), at.Parameters, side, axis.Step)
+			points = append(points, observe.Point{Parameters: moved, Address: at.Address})
+		}
+	}
+
+	// slopes[i][j] is replication j's estimate for parameter i.
+	slopes := make([][]float64, len(g.Slopes))
+	for _, i := range d.Parameters {
+		slopes[i] = make([]float64, d.Replications)
+	}
+	usable := make([]float64, d.Replications) // NaN where any point had no value
+	var above []float64
+	err = observe.Each(ctx, d.Response, points, d.Replications, func(point int, y []float64) {
+		if point%2 == 0 {
+			above = y
+			return
+		}
+		rise := floats.SubTo(make([]float64, len(y)), above, y)
+		floats.Add(usable, rise)
+		for _, i := range d.Parameters {
+			floats.AddScaled(slopes[i], axes[point/2].Dual[i]/(2*steps[point/2]), rise)
+		}
+	})
+	if err != nil {
+		return g, err
+	}
+
+	n := float64(stat.Describe(usable).N)
+	if n == 0 {
+		return g, errors.New("in no replication did the response have a value at every point; raise replications")
+	}
+	for _, i := range d.Parameters {
+		var moments stat.Moments
+		slopes[i], moments = centered(slopes[i], usable)
+		g.Slopes[i] = moments.Mean
+	}
+	for _, i := range d.Parameters {
+		for _, j := range d.Parameters {
+			g.Noise[i][j] = floats.Dot(slopes[i], slopes[j]) / (n * math.Max(n-1, 1))
+		}
+	}
+	g.Covariance = g.Noise
+	return g, nil
+}

@@ -1,0 +1,151 @@
+package gradient
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/stages/internal/space"
+	"github.com/plumbsim/plumb/stages/internal/stat"
+)
+
+// CanRegress reports whether there are re-estimates of every uncertain parameter.
+func CanRegress(s *space.Space, estimates models.Columns) bool {
+	return len(estimates) > 0 && !slices.ContainsFunc(s.Uncertain(), func(i int) bool { return estimates.Get(s.Labels[i]) == nil })
+}
+
+// Regress is the internal gradient estimator of Wieland and Schmeiser (2006):
+// the slopes of a least-squares fit, with intercept, of the response y on the
+// parameters as re-estimated in each replication. inputs are those simulated.
+// Replications where y is NaN are left out.
+//
+// With plain set it uses the papers' regressors, which average over the draws
+// actually made and so flatten a slope by about one over their number.
+func Regress(inputs models.Inputs, y []float64, estimates models.Columns, plain bool) (Estimate, error) {
+	labels, parameters := inputs.Labels(), inputs.Parameters()
+	g := newEstimate(len(labels))
+	var used []int
+	var columns [][]float64
+	var scales []float64
+	for i, x := range regressors(inputs, estimates, plain) {
+		if x == nil {
+			continue
+		}
+		x, moments := centered(x, y)
+		if moments.Variance > 0 {
+			scale := math.Sqrt(moments.Variance)
+			floats.Scale(1/scale, x)
+			used, columns, scales = append(used, i), append(columns, x), append(scales, scale)
+		} else if moments.Mean != parameters[i] { // equal to it, the parameter never came into play
+			g.Unseen = append(g.Unseen, labels[i])
+		}
+	}
+	residuals, moments := centered(y, y)
+	n, p := moments.N, len(used)
+	if need := p + 3; n < need {
+		return g, fmt.Errorf("a regression on %d parameters needs at least %d replications with a value, and there are %d; raise replications", p, need, n)
+	}
+	if p == 0 {
+		return g, nil
+	}
+
+	inverse, err := invertGram(columns)
+	if err != nil {
+		return g, err
+	}
+	products := make([]float64, p)
+	for a, x := range columns {
+		products[a] = floats.Dot(x, residuals)
+	}
+	for a, i := range used {
+		slope := floats.Dot(inverse.RawRowView(a), products)
+		floats.AddScaled(residuals, -slope, columns[a])
+		g.Slopes[i] = slope / scales[a]
+	}
+
+	// The sandwich of White (1980) beside the classical covariance.
+	freedom := float64(n - p - 1)
+	variance := floats.Dot(residuals, residuals) / freedom
+	for _, x := range columns {
+		floats.Mul(x, residuals)
+	}
+	var sandwich mat.Dense
+	sandwich.Product(inverse, gram(columns), inverse)
+	for a, i := range used {
+		for b, j := range used {
+			g.Noise[i][j] = variance * inverse.At(a, b) / (scales[a] * scales[b])
+			g.Covariance[i][j] = float64(n) / freedom * sandwich.At(a, b) / (scales[a] * scales[b])
+		}
+	}
+	return g, nil
+}
+
+// regressors returns a column for each parameter, or nil where there is none.
+func regressors(inputs models.Inputs, estimates models.Columns, plain bool) [][]float64 {
+	var columns [][]float64
+	for _, input := range inputs {
+		ratios := estimates.Get(input.DrawRatio())
+		for i, label := range input.Labels() {
+			x := estimates.Get(label)
+			if plain && x != nil && ratios != nil {
+				x = perDraw(input.Input, input.Parameters[i], x, ratios)
+			}
+			columns = append(columns, x)
+		}
+	}
+	return columns
+}
+
+// perDraw rescales scoring steps from the expected number of draws to the
+// actual one. For an exponential that gives the sample mean or its reciprocal
+// exactly; for other families, the maximum likelihood estimate to first order.
+func perDraw(input models.Input, theta float64, steps, ratios []float64) []float64 {
+	x := make([]float64, len(steps))
+	for j, step := range steps {
+		if x[j] = theta; ratios[j] > 0 {
+			x[j] += (step - theta) / ratios[j]
+		}
+		if input.Family == models.Exponential && !input.ByMean {
+			x[j] = theta * theta / (2*theta - x[j])
+		}
+	}
+	return x
+}
+
+// centered returns the values of x where y is not NaN, less their mean.
+func centered(x, y []float64) ([]float64, stat.Moments) {
+	kept := make([]float64, 0, len(x))
+	for j, value := range x {
+		if !math.IsNaN(y[j]) {
+			kept = append(kept, value)
+		}
+	}
+	moments := stat.Describe(kept)
+	floats.AddConst(-moments.Mean, kept)
+	return kept, moments
+}
+
+func gram(columns [][]float64) *mat.SymDense {
+	g := mat.NewSymDense(len(columns), nil)
+	for a := range columns {
+		for b := a; b < len(columns); b++ {
+			g.SetSym(a, b, floats.Dot(columns[a], columns[b]))
+		}
+	}
+	return g
+}
+
+func invertGram(columns [][]float64) (*mat.Dense, error) {
+	var cholesky mat.Cholesky
+	var inverse mat.SymDense
+	if !cholesky.Factorize(gram(columns)) || cholesky.Cond() > 1e13 || cholesky.InverseTo(&inverse) != nil {
+		return nil, errors.New(`some parameters moved in step in every replication, so their effects cannot be told apart; ` +
+			`raise replications, or set gradient = "differences"`)
+	}
+	return mat.DenseCopyOf(&inverse), nil
+}

@@ -1,0 +1,79 @@
+// Package observe runs a model at a list of points, on behalf of a method.
+package observe
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
+)
+
+// A Point is a parameter vector, and the address of its random numbers. Points
+// with one address run under common random numbers.
+type Point struct {
+	Parameters []float64
+	Address    int
+}
+
+// rowsAtOnce bounds the replications held in memory, unless one point needs more.
+const rowsAtOnce = 1 << 17
+
+// Each passes the response's replications at each point to use, in order. At
+// least one of them is not NaN.
+func Each(ctx context.Context, r models.Response, points []Point, replications int, use func(i int, y []float64)) error {
+	i := 0
+	for group := range slices.Chunk(points, max(1, rowsAtOnce/replications)) {
+		batches := make([]models.Batch, len(group))
+		for j, point := range group {
+			batches[j] = batch(r, point, replications)
+		}
+		all, err := r.Simulator.Simulate(ctx, batches...)
+		if err != nil {
+			return err
+		}
+		for _, rows := range all {
+			y, err := Column(rows, r.Name)
+			if err != nil {
+				return fmt.Errorf("at point %d of %d: %w", i+1, len(points), err)
+			}
+			use(i, y)
+			i++
+		}
+	}
+	return nil
+}
+
+// Rows returns the replications at one point, with their re-estimates if the model gives any.
+func Rows(ctx context.Context, r models.Response, point Point, replications int) (models.Rows, error) {
+	b := batch(r, point, replications)
+	b.Reestimate = true
+	all, err := r.Simulator.Simulate(ctx, b)
+	if err != nil {
+		return models.Rows{}, err
+	}
+	return all[0], nil
+}
+
+func batch(r models.Response, point Point, replications int) models.Batch {
+	return models.Batch{Model: r.Model, Parameters: point.Parameters, Stream: r.Stream, Point: point.Address, Count: replications}
+}
+
+// Column returns a response's replications, or an error if it has no value in any.
+func Column(rows models.Rows, name string) ([]float64, error) {
+	y := rows.Responses.Get(name)
+	switch {
+	case y == nil:
+		var names []string
+		for _, c := range rows.Responses {
+			names = append(names, c.Name)
+		}
+		return nil, fmt.Errorf("the model has no response %q.%s", name, text.Choices(name, "responses", names))
+	case !slices.ContainsFunc(y, func(x float64) bool { return !math.IsNaN(x) }):
+		return nil, fmt.Errorf("%s is null in all %s, as a mean over nobody is; use more or longer replications, or another response",
+			name, text.Count(len(y), "replication"))
+	}
+	return y, nil
+}

@@ -1,0 +1,138 @@
+// Package space is the geometry of a model's joint parameter vector: which
+// parameters may move, in which directions, and how far.
+package space
+
+import (
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/plumbsim/plumb/models"
+)
+
+// A Space describes the joint parameter vector of a model's inputs.
+type Space struct {
+	Labels []string
+	Center []float64 // the estimates
+	SD     []float64
+	Lower  []float64 // no parameter has an upper bound
+	Input  []int     // to which each belongs
+	// Covariance has a block for each input, as inputs are independent.
+	Covariance [][]float64
+}
+
+// New returns the space of the inputs.
+func New(inputs models.Inputs) *Space {
+	s := &Space{Labels: inputs.Labels(), Center: inputs.Parameters()}
+	for index, input := range inputs {
+		first := len(s.SD)
+		for i := range input.Parameters {
+			row := make([]float64, len(s.Center))
+			if input.Covariance != nil {
+				copy(row[first:], input.Covariance[i])
+			}
+			s.Covariance, s.SD = append(s.Covariance, row), append(s.SD, math.Sqrt(row[first+i]))
+			s.Lower, s.Input = append(s.Lower, input.Lower(i)), append(s.Input, index)
+		}
+	}
+	return s
+}
+
+// Uncertain returns the parameters that have a variance. The others are constants.
+func (s *Space) Uncertain() []int {
+	var indices []int
+	for i, sd := range s.SD {
+		if sd > 0 {
+			indices = append(indices, i)
+		}
+	}
+	return indices
+}
+
+// Free returns the uncertain parameters that a design or a recalibration may
+// move, and the labels of those held because they lie within three standard
+// deviations of a bound, where no quadratic describes the response.
+func (s *Space) Free() (free []int, held []string) {
+	for _, i := range s.Uncertain() {
+		// A rate from nine arrivals is at exactly three; rounding must not decide.
+		if s.Center[i]-s.Lower[i] <= 3*s.SD[i]*(1+1e-9) {
+			held = append(held, s.Labels[i])
+		} else {
+			free = append(free, i)
+		}
+	}
+	return free, held
+}
+
+// Reach returns how many times direction can be added to the point at, and
+// taken from it, without crossing a bound: want if that is possible, and
+// otherwise nine tenths of the most that is.
+func (s *Space) Reach(at, direction []float64, want float64) float64 {
+	most := math.Inf(1)
+	for i, d := range direction {
+		if d != 0 {
+			most = min(most, (at[i]-s.Lower[i])/math.Abs(d))
+		}
+	}
+	if want < most {
+		return want
+	}
+	return 0.9 * most
+}
+
+// An Axis is a direction in which estimates vary independently of the other axes.
+type Axis struct {
+	// Step is one standard deviation along the axis.
+	Step []float64
+	// Dual turns the change in a response over one Step into its part of the gradient.
+	Dual []float64
+}
+
+// Axes returns, input by input, the eigenvectors of the correlation matrix of
+// the given parameters. It drops those of no variance, since a covariance from
+// a few days is singular.
+func (s *Space) Axes(parameters []int) ([]Axis, error) {
+	var axes []Axis
+	for len(parameters) > 0 {
+		n := 1
+		for n < len(parameters) && s.Input[parameters[n]] == s.Input[parameters[0]] {
+			n++
+		}
+		block := parameters[:n]
+		parameters = parameters[n:]
+
+		correlation := mat.NewSymDense(n, nil)
+		for a, i := range block {
+			for b, j := range block {
+				correlation.SetSym(a, b, s.Correlation(i, j))
+			}
+		}
+		var eigen mat.EigenSym
+		if !eigen.Factorize(correlation, true) {
+			return nil, errors.New("the covariance of " + s.Labels[block[0]] + " has no eigenvectors; it holds a value that is not finite")
+		}
+		var vectors mat.Dense
+		eigen.VectorsTo(&vectors)
+		for column, variance := range eigen.Values(nil) {
+			if variance < 1e-10 {
+				continue
+			}
+			axis := Axis{make([]float64, len(s.Center)), make([]float64, len(s.Center))}
+			for a, i := range block {
+				scale := s.SD[i] * math.Sqrt(variance)
+				axis.Step[i], axis.Dual[i] = vectors.At(a, column)*scale, vectors.At(a, column)/scale
+			}
+			axes = append(axes, axis)
+		}
+	}
+	return axes, nil
+}
+
+// Correlation returns that of two uncertain parameters.
+func (s *Space) Correlation(i, j int) float64 {
+	if i == j {
+		return 1
+	}
+	return s.Covariance[i][j] / (s.SD[i] * s.SD[j])
+}

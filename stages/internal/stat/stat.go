@@ -1,0 +1,67 @@
+// Package stat has the small statistics that several methods share.
+package stat
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// Moments summarizes the values of a sample that are not NaN.
+type Moments struct {
+	N        int
+	Mean     float64 // NaN without values
+	Variance float64 // with divisor N - 1; NaN with fewer than two
+}
+
+// Describe returns the moments of values. Equal values have a variance of exactly 0.
+func Describe(values []float64) Moments {
+	n, origin, sum, squares := 0, 0.0, 0.0, 0.0
+	for _, x := range values {
+		if math.IsNaN(x) {
+			continue
+		}
+		if n++; n == 1 {
+			origin = x
+		}
+		sum += x - origin
+	}
+	mean := origin + sum/float64(n)
+	for _, x := range values {
+		if !math.IsNaN(x) {
+			squares += (x - mean) * (x - mean)
+		}
+	}
+	if n < 2 {
+		return Moments{n, mean, math.NaN()}
+	}
+	return Moments{n, mean, squares / float64(n-1)}
+}
+
+// SE returns the standard error of the mean.
+func (m Moments) SE() float64 { return math.Sqrt(m.Variance / float64(m.N)) }
+
+// HalfWidth returns half the length of Student's interval for the mean.
+func (m Moments) HalfWidth(level float64) float64 {
+	if m.N < 2 {
+		return math.NaN()
+	}
+	return distuv.StudentsT{Sigma: 1, Nu: float64(m.N - 1)}.Quantile((1+level)/2) * m.SE()
+}
+
+// TwoSided returns the probability that a standard normal is further from 0 than z.
+func TwoSided(z float64) float64 { return math.Erfc(math.Abs(z) / math.Sqrt2) }
+
+// FTail returns the probability that an F(d1, d2) variable exceeds f. It keeps
+// its precision far into the tail, where one less the distribution function is 0.
+func FTail(f, d1, d2 float64) float64 { return mathext.RegIncBeta(d2/2, d1/2, d2/(d2+d1*f)) }
+
+// Ratio returns a test statistic x / se. With no error at all, any x but 0 is
+// infinitely significant, and 0 is not significant at all.
+func Ratio(x, se float64) float64 {
+	if x == 0 {
+		return 0
+	}
+	return x / se
+}

@@ -1,0 +1,148 @@
+package stages
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/models/queue"
+	"github.com/plumbsim/plumb/pipeline"
+)
+
+var queueModel = pipeline.Model[queueArgs, queue.Queue]{
+	Name:    "queue",
+	Help:    "A first-come, first-served queue. It starts empty, arrivals stop at the horizon, and it runs until everyone has left.",
+	Version: 1,
+	Build:   buildQueue,
+}
+
+type queueArgs struct {
+	Arrivals  models.Input  `plumb:"arrivals,required,ref" help:"The arrival process."`
+	Service   models.Input  `plumb:"service,required,ref" help:"The distribution of service times."`
+	Servers   staffing      `plumb:"servers,required" help:"How many are on duty. A schedule is { \"00:00\" = 2, \"07:00\" = 9 }; when staffing falls, services in progress finish."`
+	Patience  *models.Input `plumb:"patience,ref" help:"The distribution of how long a customer waits before leaving. Without it, nobody leaves."`
+	Capacity  int           `plumb:"capacity" min:"1" help:"The most customers present, waiting or in service. Others are turned away."`
+	Horizon   moment        `plumb:"horizon" help:"When arrivals stop. By default, after one period of the arrival process."`
+	Warmup    moment        `plumb:"warmup" default:"0" help:"The time before which nothing is measured."`
+	LateAfter moment        `plumb:"late_after" default:"0" help:"The longest wait that does not count as late."`
+}
+
+// negligible is the largest share of negative times that may be counted as zero.
+const negligible = 1e-6
+
+func buildQueue(c *pipeline.Checker, a *queueArgs) queue.Queue {
+	q := queue.Queue{Arrivals: a.Arrivals, Service: a.Service, Patience: a.Patience, Capacity: a.Capacity}
+	unit := commonUnit(c, q.Inputs())
+	q.Servers, q.Horizon, q.Warmup, q.LateAfter = a.Servers.in(unit), a.Horizon.in(unit), a.Warmup.in(unit), a.LateAfter.in(unit)
+
+	for _, input := range q.Inputs() {
+		process := input.Family == models.PiecewiseConstant
+		law, err := input.Distribution()
+		switch {
+		case input.Family == "": // not known yet
+		case input.Name == "arrivals" && !process:
+			c.Errorf(input.Name, "arrivals must be an arrival process, such as a changepoint stage or a piecewise_constant input, not a %s distribution", input.Family)
+		case input.Name != "arrivals" && process:
+			c.Errorf(input.Name, "%s must be a distribution, not an arrival process", input.Name)
+		case err == nil && c.Known(input.Name) && law.CDF(0) > negligible:
+			c.Errorf(input.Name, "This %s distribution gives a negative time in %s%% of its draws. Use a gamma or a lognormal", input.Family, text.Digits(100*law.CDF(0), 2))
+		}
+	}
+	if c.Given("horizon") && q.Horizon <= 0 {
+		c.Errorf("horizon", "horizon must be above 0")
+	}
+	if q.Warmup < 0 {
+		c.Errorf("warmup", "warmup cannot be negative")
+	}
+	if q.LateAfter < 0 {
+		c.Errorf("late_after", "late_after cannot be negative")
+	}
+	if !c.Given("patience") && !slices.ContainsFunc(q.Servers, func(s queue.Shift) bool { return s.Servers > 0 }) {
+		c.Errorf("servers", "With no server ever on duty, nobody can be served")
+	}
+	if c.Known() {
+		if err := q.Validate(); err != nil {
+			c.Errorf("", "%v", err)
+		}
+	}
+	return q
+}
+
+// commonUnit returns the unit of time that the inputs state, if any does.
+func commonUnit(c *pipeline.Checker, inputs models.Inputs) string {
+	var first models.NamedInput
+	for _, input := range inputs {
+		if first.Unit == "" {
+			first = input
+		} else if input.Unit != "" && input.Unit != first.Unit {
+			c.Errorf(input.Name, `The unit of time is %q for %s but %q for %s. Use one unit; a column read as type = "duration" is in minutes, as time stamps are`,
+				first.Unit, first.Name, input.Unit, input.Name)
+		}
+	}
+	return first.Unit
+}
+
+// staffing is the servers argument: a number, "infinite", or a schedule of either.
+type staffing []struct {
+	From    moment
+	Servers int
+}
+
+func (*staffing) TypeName() string { return `whole number, "infinite" or schedule` }
+
+func (s *staffing) Decode(v cty.Value) error {
+	levels := map[string]cty.Value{"0": v}
+	if v.Type().IsObjectType() || v.Type().IsMapType() {
+		levels = v.AsValueMap()
+	}
+	*s = make(staffing, len(levels))
+	fromZero := false
+	for i, key := range slices.Sorted(maps.Keys(levels)) {
+		shift := &(*s)[i]
+		err := shift.From.Decode(cty.StringVal(key))
+		if err == nil {
+			shift.Servers, err = decodeServers(levels[key])
+		}
+		if err == nil && shift.From.Value < 0 {
+			err = errors.New("a time cannot be negative")
+		}
+		if err != nil {
+			return err
+		}
+		fromZero = fromZero || shift.From.Value == 0
+	}
+	if !fromZero {
+		return errors.New(`a schedule must say how many are on duty at the start, as in "00:00" = 0`)
+	}
+	return nil
+}
+
+func decodeServers(v cty.Value) (int, error) {
+	if v.RawEquals(cty.StringVal("infinite")) {
+		return queue.Infinite, nil
+	}
+	if v.Type() != cty.Number || v.IsNull() {
+		return 0, errors.New(`the number on duty is a whole number or "infinite"`)
+	}
+	n, _ := v.AsBigFloat().Float64()
+	if n < 0 || n != math.Trunc(n) || n >= queue.Infinite {
+		return 0, fmt.Errorf(`the number on duty must be a whole number from 0 up, or "infinite", not %g`, n)
+	}
+	return int(n), nil
+}
+
+func (s staffing) in(unit string) queue.Schedule {
+	var schedule queue.Schedule
+	for _, shift := range s {
+		schedule = append(schedule, queue.Shift{From: shift.From.in(unit), Servers: shift.Servers})
+	}
+	slices.SortStableFunc(schedule, func(a, b queue.Shift) int { return cmp.Compare(a.From, b.From) })
+	return schedule
+}

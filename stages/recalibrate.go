@@ -1,0 +1,147 @@
+package stages
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/recalibrate"
+)
+
+var recalibrateStage = pipeline.Stage[recalibrateArgs, recalibrateResult]{
+	Name:    "recalibrate",
+	Help:    "Estimates a response's bias by the bootstrap, and moves the inputs' parameters as little as will remove it.",
+	Version: 1,
+	Random:  true,
+	Check:   checkRecalibrate,
+	Run:     runRecalibrate,
+}
+
+type recalibrateArgs struct {
+	Nominal       nominalRun            `plumb:"nominal,required,ref" help:"The run at the estimates."`
+	Response      string                `plumb:"response" help:"The response. It may be left out if the model has only one."`
+	Resamples     int                   `plumb:"resamples" min:"2" max:"100000" default:"400" help:"The size of the bootstrap."`
+	Replications  int                   `plumb:"replications" min:"1" max:"10000000" help:"The runs at each resample and each step. By default as many as the nominal run has."`
+	Level         float64               `plumb:"level" above:"0" below:"1" default:"0.95" help:"It stops inside the target's confidence interval at this level."`
+	MaxIterations int                   `plumb:"max_iterations" min:"0" max:"10000" default:"30" help:"The most steps."`
+	Halving       bool                  `plumb:"halving" default:"true" help:"Whether to halve a step until it brings the response nearer the target. The paper does not."`
+	Common        bool                  `plumb:"common_random_numbers" default:"true" help:"Whether every point uses the same random numbers. In the paper they do not."`
+	Bounds        map[string]boundsArgs `plumb:"bounds" help:"Limits on parameters, by names such as \"service.scale\"."`
+	Gradient      gradientArgs          `plumb:",inline"`
+}
+
+type boundsArgs struct {
+	Lower *float64 `plumb:"lower" help:"The least value. By default a positive parameter stays above a hundredth of its estimate."`
+	Upper *float64 `plumb:"upper" help:"The greatest value."`
+}
+
+type recalibrateResult struct {
+	Bias       float64               `plumb:"bias" help:"The mean response over the resamples, less that at the estimates."`
+	BiasSE     float64               `plumb:"bias_se" help:"Its standard error."`
+	Target     float64               `plumb:"target" help:"The response at the estimates, less the bias."`
+	TargetSE   float64               `plumb:"target_se" help:"Its standard error."`
+	Tolerance  float64               `plumb:"tolerance" help:"How near the target counts as reaching it."`
+	Achieved   float64               `plumb:"achieved" help:"The response at the recalibrated inputs."`
+	AchievedSE float64               `plumb:"achieved_se" help:"Its standard error."`
+	Iterations int                   `plumb:"iterations" help:"The steps taken, which is 0 if the bias is too small to tell."`
+	Converged  bool                  `plumb:"converged" help:"Whether the target was reached."`
+	Status     string                `plumb:"status" help:"Why it stopped: converged, iteration_limit, stalled, infeasible or diverged."`
+	Inputs     map[string]inputValue `plumb:"inputs" help:"The recalibrated inputs, to give to a model. Without convergence, the nearest that were found."`
+	Path       *results.Table        `plumb:"path" help:"A row for each iteration from 0: response, se, halvings, bounded, and the parameters."`
+	Parameters *results.Table        `plumb:"parameters" help:"A row for each parameter: its estimate, and its recalibrated value."`
+}
+
+func checkRecalibrate(c *pipeline.Checker, a *recalibrateArgs) recalibrateResult {
+	a.Nominal.checkResponse(c, &a.Response)
+	inputs := a.Nominal.inputs()
+	// Before a fit has run, the number of its parameters may not be known.
+	if labels := inputs.Labels(); inputs != nil && !slices.ContainsFunc(inputs, func(in models.NamedInput) bool { return len(in.Parameters) == 0 }) {
+		for _, label := range slices.Sorted(maps.Keys(a.Bounds)) {
+			if !slices.Contains(labels, label) {
+				c.Errorf("bounds", "There is no parameter %q.%s", label, text.Choices(label, "parameters", labels))
+			}
+		}
+	}
+	return recalibrateResult{Inputs: byName(inputNames(inputs), func(i int) inputValue { return outlineInput(inputs[i].Input) })}
+}
+
+func runRecalibrate(c *pipeline.Context, a *recalibrateArgs) (recalibrateResult, error) {
+	options := recalibrate.Options{
+		Resamples: a.Resamples, Level: a.Level, Replications: cmp.Or(a.Replications, a.Nominal.Responses.Len()),
+		MaxIterations: a.MaxIterations, Halving: a.Halving, CommonRandomNumbers: a.Common,
+		Lower: map[string]float64{}, Upper: map[string]float64{},
+		Differences: a.Gradient.Method == "differences", Step: a.Gradient.Step,
+	}
+	if nominal := a.Nominal.moments(a.Response); nominal.N >= options.Replications {
+		options.Nominal = &recalibrate.Estimate{Mean: nominal.Mean, SE: nominal.SE()}
+	}
+	for label, bounds := range a.Bounds {
+		if bounds.Lower != nil {
+			options.Lower[label] = *bounds.Lower
+		}
+		if bounds.Upper != nil {
+			options.Upper[label] = *bounds.Upper
+		}
+	}
+	found, err := recalibrate.Run(c, a.Nominal.response(c, a.Response, (a.Resamples+1)*options.Replications), options)
+	if err != nil {
+		return recalibrateResult{}, err
+	}
+	before, best := a.Nominal.inputs(), found.Path[found.Best]
+	after, err := before.At(best.Parameters)
+	if err != nil {
+		return recalibrateResult{}, err
+	}
+
+	r := recalibrateResult{
+		Bias: found.Bias.Mean, BiasSE: found.Bias.SE, Target: found.Target.Mean, TargetSE: found.Target.SE, Tolerance: found.Tolerance,
+		Achieved: best.Response.Mean, AchievedSE: best.Response.SE,
+		Iterations: len(found.Path) - 1, Converged: found.Status == recalibrate.Converged, Status: string(found.Status),
+		Path: pathTable(before.Labels(), found.Path),
+		Parameters: results.NewTable(results.Strings("parameter", before.Labels()),
+			results.Numbers("estimate", before.Parameters()), results.Numbers("recalibrated", best.Parameters)),
+	}
+	r.Inputs = byName(inputNames(after), func(i int) inputValue {
+		after[i].Data = nil // so that a later bootstrap draws around the new parameters, and not the old
+		return newInputValue(after[i].Input)
+	})
+	describeRecalibration(c, a.Response, r)
+	warnOfHeld(c, found.Held)
+	return r, nil
+}
+
+var recalibrationRemedies = map[recalibrate.Status]string{
+	recalibrate.IterationLimit: "it ran out of iterations; raise max_iterations or replications",
+	recalibrate.Stalled:        "no step came nearer, as the slopes are too noisy or the target is out of reach; raise replications",
+	recalibrate.Infeasible:     "no parameter that matters is free to move further; widen the bounds, or collect more data",
+	recalibrate.Diverged:       "a step went more than 100 standard deviations; set halving = true, or raise replications",
+}
+
+func describeRecalibration(c *pipeline.Context, response string, r recalibrateResult) {
+	bias, achieved := "The bootstrap puts the bias in "+response+" at "+text.Estimate(r.Bias, r.BiasSE), text.Estimate(r.Achieved, r.AchievedSE)
+	switch {
+	case !r.Converged:
+		c.Findf("%s, and recalibration did not converge", bias)
+		c.Warnf("not_converged", "Recalibration came no nearer than %s to its target of %s: %s",
+			achieved, text.Round(r.Target, r.TargetSE), recalibrationRemedies[recalibrate.Status(r.Status)])
+	case r.Iterations == 0:
+		c.Findf("%s, too little to call for a step", bias)
+	default:
+		c.Findf("%s; after %s the recalibrated inputs give %s", bias, text.Count(r.Iterations, "step"), achieved)
+	}
+}
+
+func pathTable(labels []string, path []recalibrate.Iterate) *results.Table {
+	n := len(path)
+	return results.NewTable(append([]results.Column{
+		serial("iteration", 0, n),
+		numbers("response", n, func(i int) float64 { return path[i].Response.Mean }),
+		numbers("se", n, func(i int) float64 { return path[i].Response.SE }),
+		integers("halvings", n, func(i int) int { return path[i].Halvings }),
+		results.Bools("bounded", tabulate(n, func(i int) bool { return path[i].Bounded })),
+	}, parameterColumns(labels, n, func(i int) []float64 { return path[i].Parameters })...)...)
+}

@@ -1,0 +1,49 @@
+package recalibrate
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/stages/internal/observe"
+	"github.com/plumbsim/plumb/stages/internal/resample"
+	"github.com/plumbsim/plumb/stages/internal/stat"
+)
+
+// bootstrap compares the mean response over resampled inputs with that at the
+// estimates. The half-width is the paper's equation 10.
+func (s *search) bootstrap(ctx context.Context, stream models.Stream) (bias Estimate, halfWidth float64, err error) {
+	points := make([]observe.Point, s.Resamples)
+	for b := range points {
+		parameters, err := resample.Inputs(s.response.Model.Inputs(), stream.Sub(b))
+		if err != nil {
+			return bias, 0, fmt.Errorf("resample %d of %w; a bootstrap needs more data than this", b+1, err)
+		}
+		if points[b] = s.next(parameters); ctx.Err() != nil {
+			return bias, 0, ctx.Err()
+		}
+	}
+	means := make([]float64, len(points))
+	shifts, counts := make([]float64, len(s.center)), make([]float64, len(s.center)) // by replication
+	err = observe.Each(ctx, s.response, points, s.Replications, func(b int, y []float64) {
+		means[b] = stat.Describe(y).Mean
+		for j := range y {
+			if !math.IsNaN(y[j]) {
+				shifts[j], counts[j] = shifts[j]+y[j]-s.center[j], counts[j]+1
+			}
+		}
+	})
+	for j := range shifts {
+		shifts[j] /= counts[j]
+	}
+	// Besides the spread between resamples there is noise that they all share: the
+	// center's, or under common random numbers that of the replications chosen.
+	across, shared := stat.Describe(means), stat.Describe(s.center)
+	bias.Mean = across.Mean - shared.Mean
+	if s.CommonRandomNumbers {
+		shared = stat.Describe(shifts)
+	}
+	bias.SE = combine(across.SE(), shared)
+	return bias, across.HalfWidth(s.Level), err
+}

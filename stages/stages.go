@@ -1,0 +1,24 @@
+// Package stages declares the blocks that plumb's experiments can use. Each
+// file is one type: arguments in, a method called, a result out. The
+// statistics are in the packages below this one, as plain Go.
+package stages
+
+import "github.com/plumbsim/plumb/pipeline"
+
+// All returns every built-in type, in the order of an experiment.
+func All() []pipeline.Type {
+	return []pipeline.Type{
+		inputBlock,
+		queueModel,
+		ingestStage,
+		arrivalsStage,
+		changepointStage,
+		fitStage,
+		nominalStage,
+		iuStage,
+		ccdStage,
+		lackOfFitStage,
+		biasTestStage,
+		recalibrateStage,
+	}
+}

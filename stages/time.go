@@ -1,0 +1,52 @@
+package stages
+
+import (
+	"errors"
+	"math"
+	"strconv"
+
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/plumbsim/plumb/internal/clock"
+)
+
+// A moment is an argument that is a time: a plain number in the user's own
+// unit, or text such as "1h30m" or "07:30".
+type moment struct {
+	Value float64
+	// Clock says that it was text, so that Value is in minutes.
+	Clock bool
+}
+
+func (*moment) TypeName() string { return "time" }
+
+func (m *moment) Decode(v cty.Value) error {
+	switch v.Type() {
+	case cty.Number:
+		m.Value, _ = v.AsBigFloat().Float64()
+	case cty.String:
+		var err error
+		if m.Value, err = strconv.ParseFloat(v.AsString(), 64); err != nil {
+			m.Value, err = clock.ParseDuration(v.AsString())
+			m.Clock = true
+			return err
+		}
+	default:
+		return errors.New(`a time is a number, or text such as "90s", "1h30m" or "07:30"`)
+	}
+	if math.IsNaN(m.Value) || math.IsInf(m.Value, 0) {
+		return errors.New("a time must be finite")
+	}
+	return nil
+}
+
+// in returns the time in a unit. Where nobody has stated one, it is minutes.
+func (m moment) in(unit string) float64 {
+	if m.Clock && unit != "" {
+		return clock.Convert(m.Value, clock.Minute, unit)
+	}
+	return m.Value
+}
+
+// minutes returns the same time in the form that a plain number of minutes has.
+func (m moment) minutes() moment { return moment{Value: m.Value} }
