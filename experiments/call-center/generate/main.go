@@ -1,0 +1,62 @@
+// Generate writes the synthetic call log of the call-center experiment to
+// standard output. No real caller or agent is behind it.
+package main
+
+import (
+	"fmt"
+	"io"
+	"log"
+	"math"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/plumbsim/plumb/models"
+)
+
+// The truth that the experiment can only estimate.
+var (
+	// Calls a minute, from 08:00 to 18:00: a rush, a steady middle and a quiet end.
+	shifts = []struct{ from, to, rate float64 }{{480, 600, 0.30}, {600, 900, 0.12}, {900, 1080, 0.06}}
+	handle = models.Input{Family: models.Gamma, Parameters: []float64{2, 165}} // seconds
+	monday = time.Date(2026, time.March, 2, 0, 0, 0, 0, time.UTC)
+)
+
+const (
+	days         = 5
+	wrongNumbers = 0.04 // share of calls
+)
+
+func main() {
+	if err := generate(os.Stdout); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func generate(w io.Writer) error {
+	law, err := handle.Distribution()
+	if err != nil {
+		return err
+	}
+	var rows strings.Builder
+	rows.WriteString("arrived,outcome,handle_seconds\n")
+	for day := range days {
+		for i, shift := range shifts {
+			stream := models.Stream(1).Sub(day).Sub(i)
+			for n, now := 0, shift.from; ; n++ {
+				if now -= math.Log(stream.Sub(0).Uniform(n)) / shift.rate; now >= shift.to {
+					break
+				}
+				outcome, seconds := "wrong number", []float64{0}
+				if stream.Sub(1).Uniform(n) > wrongNumbers {
+					outcome = "answered"
+					law.Sampler().Fill(seconds, stream.Sub(2), n)
+				}
+				at := monday.AddDate(0, 0, day).Add(time.Duration(now * float64(time.Minute)))
+				fmt.Fprintf(&rows, "%s,%s,%.0f\n", at.Format(time.DateTime), outcome, math.Ceil(seconds[0]))
+			}
+		}
+	}
+	_, err = io.WriteString(w, rows.String())
+	return err
+}
