@@ -70,7 +70,7 @@ func (e *Experiment) locate(path string) ([]string, hcl.Diagnostics) {
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, hcl.Diagnostics{mistake(hcl.Range{}, "No experiment", "There is no file or directory %s. Name an .hcl file, or a directory of them", path)}
 	}
-	if err != nil || !info.IsDir() {
+	if info == nil || !info.IsDir() { // reading it will report any other error
 		e.dir, e.name = filepath.Dir(path), strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
 		return []string{path}, nil
 	}

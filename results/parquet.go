@@ -35,7 +35,10 @@ var arrowTypes = map[Kind]arrow.DataType{
 	Number:   arrow.PrimitiveTypes.Float64,
 	Duration: arrow.PrimitiveTypes.Float64,
 	String:   arrow.BinaryTypes.String,
-	Datetime: &arrow.TimestampType{Unit: arrow.Microsecond},
+	// Arrow marks a time stamp without a zone as an instant in UTC, which other
+	// readers would move into their own zone. Any other name gives a clock time,
+	// and does not reach the file.
+	Datetime: &arrow.TimestampType{Unit: arrow.Microsecond, TimeZone: "none"},
 }
 
 // Parquet returns the table as a Parquet file. Equal tables give equal bytes.
@@ -164,7 +167,7 @@ func durationColumns(raw *file.Reader) (names []string, err error) {
 func readColumn(reader *pqarrow.FileReader, index int, field arrow.Field) (Column, error) {
 	c := Column{name: field.Name}
 	for _, kind := range []Kind{Bool, Integer, Number, String, Datetime} {
-		// A time stamp without a zone comes back labeled UTC, so only units are compared.
+		// A time stamp's zone does not come back as it was written, so only units are compared.
 		stamp, isStamp := field.Type.(*arrow.TimestampType)
 		if arrowTypes[kind].ID() == field.Type.ID() && (!isStamp || stamp.Unit == arrow.Microsecond) {
 			c.kind = kind

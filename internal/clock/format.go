@@ -37,8 +37,8 @@ func NewFormat(pattern string) (Format, error) {
 	switch {
 	case !strings.ContainsAny(seen, "Yy") || !strings.ContainsAny(seen, "mbB") || !strings.Contains(seen, "d"):
 		return Format{}, errors.New(`a time stamp needs a year, a month and a day, as in "%Y-%m-%d %H:%M:%S"`)
-	case strings.Contains(seen, "I") != strings.Contains(seen, "p"):
-		return Format{}, errors.New("%I (the hour from 1 to 12) and %p (AM or PM) go together")
+	case strings.Contains(seen, "I") != strings.Contains(seen, "p") || strings.Contains(seen, "p") && strings.Contains(seen, "H"):
+		return Format{}, errors.New("%p (AM or PM) goes with %I (the hour from 1 to 12), in place of %H")
 	}
 	return Format{pattern}, nil
 }

@@ -97,7 +97,7 @@ func unify(a, b Value) (Value, Value, error) {
 	if err == nil {
 		b, err = adapt(b, a.Type)
 	}
-	if err == nil && a.Type != b.Type && !(a.isQuantity() && b.isQuantity()) {
+	if err == nil && a.Type != b.Type && (!a.isQuantity() || !b.isQuantity()) {
 		err = fmt.Errorf("%s is %s and %s is %s, so they do not go together", a.name(), a.Type, b.name(), b.Type)
 	}
 	return a, b, err

@@ -13,7 +13,7 @@ import (
 // Nearest returns the option that given is likeliest to be a slip for, or ""
 // if none is near.
 func Nearest(given string, options []string) string {
-	best, least := "", 1+max(1, (len(given)+2)/3)
+	best, least := "", 1+(len(given)+1)/3
 	for _, option := range options {
 		a, b := strings.ToLower(given), strings.ToLower(option)
 		distance := levenshtein.Distance(a, b, nil)

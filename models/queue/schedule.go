@@ -12,7 +12,7 @@ type Shift struct {
 	Servers int
 }
 
-// Infinite, as a number of servers, means that nobody waits.
+// Infinite is the number of servers at which nobody waits.
 const Infinite = math.MaxInt32
 
 // A Schedule lists shifts in order of time, the first from 0. A service starts

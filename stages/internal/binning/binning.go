@@ -64,7 +64,7 @@ func Count(stamps []time.Time, o Options) (*Counts, error) {
 		if n == 0 && o.Weekdays[date.Weekday()] {
 			c.Empty = append(c.Empty, date)
 		}
-		if n == 0 && !(o.EmptyAsZero && o.Weekdays[date.Weekday()]) {
+		if n == 0 && (!o.EmptyAsZero || !o.Weekdays[date.Weekday()]) {
 			continue
 		}
 		if (len(c.Days)+1)*bins > maxCells {
