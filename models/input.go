@@ -94,6 +94,10 @@ func (in Input) PoissonCovariance() [][]float64 {
 	return covariance
 }
 
+// maxShape leaves a spread of a millionth of the mean. Far beyond it, gonum's
+// gamma functions never return.
+const maxShape = 1e12
+
 // Validate reports the first reason why the input cannot be simulated.
 func (in Input) Validate() error {
 	names := in.Names()
@@ -107,6 +111,9 @@ func (in Input) Validate() error {
 		closed := in.Family == PiecewiseConstant && value == 0
 		if !closed && (!(value > in.Lower(i)) || math.IsInf(value, 0)) {
 			return fmt.Errorf("%s cannot have %s = %g", in.Family, names[i], value)
+		}
+		if names[i] == "shape" && value > maxShape {
+			return fmt.Errorf("%s cannot have a shape above %g", in.Family, maxShape)
 		}
 	}
 	if in.Family == PiecewiseConstant {

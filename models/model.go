@@ -4,6 +4,8 @@ package models
 
 import (
 	"context"
+	"fmt"
+	"math"
 	"slices"
 )
 
@@ -13,6 +15,8 @@ type Model interface {
 	Inputs() Inputs
 	// Responses names what one replication measures.
 	Responses() []string
+	// Unit returns the unit of a response that is a time, as [Input.Unit] has it, or "".
+	Unit(response string) string
 	// Run simulates a batch of this model. A row must depend on nothing but the
 	// batch's parameters and that replication's stream. Run may be called from
 	// several goroutines at once.
@@ -57,13 +61,22 @@ type Response struct {
 // Direct is the [Simulator] that runs each batch on the calling goroutine.
 type Direct struct{}
 
-// Simulate implements [Simulator].
+// largest is the greatest response whose square can still be summed.
+const largest = 1e145
+
+// Simulate implements [Simulator]. It refuses a response that is infinite, or
+// so large that its variance would be.
 func (Direct) Simulate(ctx context.Context, batches ...Batch) ([]Rows, error) {
 	all := make([]Rows, len(batches))
 	for i, batch := range batches {
 		var err error
 		if all[i], err = batch.Model.Run(ctx, batch); err != nil {
 			return nil, err
+		}
+		for _, column := range all[i].Responses {
+			if j := slices.IndexFunc(column.Values, func(x float64) bool { return math.Abs(x) > largest }); j >= 0 {
+				return nil, fmt.Errorf("replication %d: %s is %g; check the parameters of the inputs", batch.First+j+1, column.Name, column.Values[j])
+			}
 		}
 	}
 	return all, nil

@@ -24,8 +24,9 @@ type call struct {
 // An argument is what is known of one field of a call, besides its value.
 type argument struct {
 	field decl.Field
-	text  string // as it would be written
-	given bool   // and not null
+	value cty.Value // with the default in place of null; none for a filter
+	text  string    // as it would be written
+	given bool      // and not null
 	// missing says that the value is wrong or not known yet, and outline that it
 	// refers to a block whose result is not.
 	missing, outline bool
@@ -53,7 +54,8 @@ func (e *Experiment) newCall(n *node, scope *hcl.EvalContext) (*call, any) {
 			value, diags = evaluate(attr.Expr, scope)
 			c.diags = append(c.diags, diags...)
 		}
-		a.given, a.text = !value.IsNull(), show(s.decodeField(value))
+		a.given, a.value = !value.IsNull(), s.decodeField(value)
+		a.text = show(a.value)
 	}
 	return c, n.def.check(&Checker{c}, c.args.Interface())
 }

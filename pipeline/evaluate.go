@@ -3,12 +3,14 @@ package pipeline
 import (
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/zclconf/go-cty/cty"
 
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline/internal/decl"
 )
 
 // newScope returns the scope in which the given nodes have the given values.
@@ -30,6 +32,9 @@ func newScope(nodes []*node, valueOf func(*node) cty.Value) *hcl.EvalContext {
 
 // evaluate returns the value of an expression, which is unknown after a mistake.
 func evaluate(expr hclsyntax.Expression, scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+	if enclosed, ok := expr.(*hclsyntax.ParenthesesExpr); ok {
+		return evaluate(enclosed.Expression, scope)
+	}
 	value, diags := expr.Value(scope)
 	if !diags.HasErrors() {
 		return value, nil
@@ -61,6 +66,9 @@ func reword(d *hcl.Diagnostic, expr hcl.Expression, scope *hcl.EvalContext) {
 		d.Detail = `There is no function "` + name + `".` + text.DidYouMean(name, slices.Sorted(maps.Keys(builtins.Functions)))
 		return
 	}
+	if before, _, found := strings.Cut(d.Detail, "panic in function implementation"); found { // and a stack trace
+		d.Detail = before + "it cannot take these arguments."
+	}
 	for _, reference := range expr.Variables() {
 		for i := 2; i < len(reference); i++ {
 			name := stepName(reference, i)
@@ -71,6 +79,9 @@ func reword(d *hcl.Diagnostic, expr hcl.Expression, scope *hcl.EvalContext) {
 				d.Summary = "Unknown attribute"
 				d.Detail = `There is no attribute "` + name + `" here.` +
 					text.Choices(name, "attributes", slices.Sorted(maps.Keys(attributes(object))))
+				if r := referenceIn(object); r != nil && slices.ContainsFunc(decl.Fields(r.value.Type()), func(f decl.Field) bool { return f.IsTable() && f.Name == name }) {
+					d.Detail = `"` + name + `" is a table, which "plumb show" prints. An expression can use only a stage's values.`
+				}
 			}
 		}
 	}

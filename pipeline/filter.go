@@ -17,8 +17,8 @@ type Filter struct {
 	tree expr.Node
 }
 
-// ErrUndecided is the error for a row on which a filter is neither true nor false.
-var ErrUndecided = errors.New("the filter is neither true nor false, since a value that it needs is empty; " +
+// errUndecided is the error for a row on which a filter is neither true nor false.
+var errUndecided = errors.New("the filter is neither true nor false, since a value that it needs is empty or undefined; " +
 	"say what is to happen, as in row.x != null && row.x > 0")
 
 // Columns returns the names of the columns that the filter reads.
@@ -26,8 +26,8 @@ func (f Filter) Columns() []string {
 	return slices.Compact(slices.Sorted(slices.Values(f.tree.Names(nil))))
 }
 
-// Compile returns the filter as a function of a row of table. That function's
-// only error is [ErrUndecided].
+// Compile returns the filter as a function of a row of table. That function
+// fails for a row on which the filter is neither true nor false.
 func (f Filter) Compile(table *results.Table) (keep func(row int) (bool, error), err error) {
 	if f.tree.Op == "" {
 		return func(int) (bool, error) { return true, nil }, nil
@@ -42,7 +42,7 @@ func (f Filter) Compile(table *results.Table) (keep func(row int) (bool, error),
 	return func(row int) (bool, error) {
 		truth := test.Number(row)
 		if math.IsNaN(truth) {
-			return false, ErrUndecided
+			return false, errUndecided
 		}
 		return truth == 1, nil
 	}, nil

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/hashicorp/hcl/v2"
@@ -28,10 +29,11 @@ var builtins = &hcl.EvalContext{Functions: map[string]function.Function{
 	"regex": stdlib.RegexFunc, "regexall": stdlib.RegexAllFunc, "regexreplace": stdlib.RegexReplaceFunc,
 	"startswith": searchFunction(strings.HasPrefix), "endswith": searchFunction(strings.HasSuffix), "strcontains": searchFunction(strings.Contains),
 
-	"length": lengthFunction, "range": stdlib.RangeFunc, "concat": stdlib.ConcatFunc, "flatten": stdlib.FlattenFunc,
+	"length": onVisible(lengthFunction), "range": stdlib.RangeFunc, "concat": stdlib.ConcatFunc, "flatten": stdlib.FlattenFunc,
 	"contains": stdlib.ContainsFunc, "distinct": stdlib.DistinctFunc, "element": stdlib.ElementFunc, "slice": stdlib.SliceFunc,
 	"sort": stdlib.SortFunc, "reverse": stdlib.ReverseListFunc, "compact": stdlib.CompactFunc, "chunklist": stdlib.ChunklistFunc,
-	"keys": stdlib.KeysFunc, "values": stdlib.ValuesFunc, "lookup": stdlib.LookupFunc, "merge": stdlib.MergeFunc, "zipmap": stdlib.ZipmapFunc,
+	"keys": onVisible(stdlib.KeysFunc), "values": onVisible(stdlib.ValuesFunc), "merge": onVisible(stdlib.MergeFunc),
+	"lookup": stdlib.LookupFunc, "zipmap": stdlib.ZipmapFunc,
 	"coalesce": stdlib.CoalesceFunc, "coalescelist": stdlib.CoalesceListFunc,
 	"setproduct": stdlib.SetProductFunc, "setunion": stdlib.SetUnionFunc,
 	"setintersection": stdlib.SetIntersectionFunc, "setsubtract": stdlib.SetSubtractFunc,
@@ -39,9 +41,39 @@ var builtins = &hcl.EvalContext{Functions: map[string]function.Function{
 	"tostring": stdlib.MakeToFunc(cty.String), "tonumber": stdlib.MakeToFunc(cty.Number), "tobool": stdlib.MakeToFunc(cty.Bool),
 	"tolist": stdlib.MakeToFunc(cty.List(cty.DynamicPseudoType)), "toset": stdlib.MakeToFunc(cty.Set(cty.DynamicPseudoType)),
 	"tomap":      stdlib.MakeToFunc(cty.Map(cty.DynamicPseudoType)),
-	"jsonencode": stdlib.JSONEncodeFunc, "jsondecode": stdlib.JSONDecodeFunc, "csvdecode": stdlib.CSVDecodeFunc,
+	"jsonencode": onVisible(stdlib.JSONEncodeFunc), "jsondecode": stdlib.JSONDecodeFunc, "csvdecode": stdlib.CSVDecodeFunc,
 	"try": tryfunc.TryFunc, "can": tryfunc.CanFunc,
+
+	visibleFunction: onVisible(identityFunction),
 }}
+
+// visibleFunction is applied to whatever a for expression runs over. No experiment can name it.
+const visibleFunction = "#visible"
+
+var anyValues = &function.Parameter{Name: "value", Type: cty.DynamicPseudoType, AllowUnknown: true, AllowNull: true, AllowDynamicType: true}
+
+// onVisible returns a function that sees only the values of a block, and not the reference to it.
+func onVisible(f function.Function) function.Function {
+	return function.New(&function.Spec{
+		VarParam: anyValues,
+		Type:     function.StaticReturnType(cty.DynamicPseudoType),
+		Impl: func(args []cty.Value, _ cty.Type) (cty.Value, error) {
+			args = slices.Clone(args)
+			for i, arg := range args {
+				if referenceIn(arg) != nil {
+					args[i] = cty.ObjectVal(attributes(arg))
+				}
+			}
+			return f.Call(args)
+		},
+	})
+}
+
+var identityFunction = function.New(&function.Spec{
+	VarParam: anyValues,
+	Type:     function.StaticReturnType(cty.DynamicPseudoType),
+	Impl:     func(args []cty.Value, _ cty.Type) (cty.Value, error) { return args[0], nil },
+})
 
 // logarithm is natural unless it is given a base.
 func logarithm(x []float64) float64 {
@@ -73,7 +105,7 @@ func numericFunction(fewest, most int, f func([]float64) float64) function.Funct
 			if y := f(x); !math.IsNaN(y) {
 				return cty.NumberFloatVal(y), nil
 			}
-			return cty.NilVal, fmt.Errorf("it is undefined at %s", strings.Trim(fmt.Sprint(x), "[]"))
+			return cty.NilVal, fmt.Errorf("it is undefined at %s", strings.ReplaceAll(strings.Trim(fmt.Sprint(x), "[]"), " ", " and "))
 		},
 	})
 }
@@ -108,7 +140,7 @@ var lengthFunction = function.New(&function.Spec{
 	Type:   function.StaticReturnType(cty.Number),
 	Impl: func(args []cty.Value, _ cty.Type) (cty.Value, error) {
 		if args[0].Type().IsObjectType() {
-			return cty.NumberIntVal(int64(len(attributes(args[0])))), nil
+			return cty.NumberIntVal(int64(args[0].LengthInt())), nil
 		}
 		return stdlib.Length(args[0])
 	},

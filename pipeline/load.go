@@ -36,12 +36,13 @@ type Experiment struct {
 
 	nodes     []*node // each after all that it depends on
 	byAddress map[string]*node
+	folders   map[string]bool // the stages' names in lower case
 }
 
 // Load reads an experiment and checks all that can be known of it without
 // reading data or running a stage. Its error is of type [Problems].
 func Load(source Source, types []Type) (*Experiment, error) {
-	e := &Experiment{types: newRegistry(types), files: map[string]*hcl.File{}, byAddress: map[string]*node{}}
+	e := &Experiment{types: newRegistry(types), files: map[string]*hcl.File{}, byAddress: map[string]*node{}, folders: map[string]bool{}}
 	paths, diags := e.locate(source.Path)
 	var bodies []*hclsyntax.Body
 	for _, path := range paths {
@@ -52,7 +53,7 @@ func Load(source Source, types []Type) (*Experiment, error) {
 		return nil, e.problems(diags)
 	}
 	for _, body := range bodies {
-		diags = append(diags, e.declare(body)...)
+		diags = slices.Concat(diags, repeatedKeys(body), e.declare(body))
 	}
 	diags = append(diags, e.setVariables(source)...)
 	diags = append(diags, e.link()...)
@@ -178,6 +179,11 @@ func (e *Experiment) add(n *node) hcl.Diagnostics {
 			n.address(), first.at.Filename, first.at.Start.Line)}
 	}
 	e.nodes, e.byAddress[n.address()] = append(e.nodes, n), n
+	if folder := strings.ToLower(n.name); n.kind == kindStage && e.folders[folder] {
+		return hcl.Diagnostics{mistake(n.at, "Declared twice", "Another stage's name differs from %q only in case, and on some disks they would share a folder. Rename one", n.name)}
+	} else if n.kind == kindStage {
+		e.folders[folder] = true
+	}
 	return nil
 }
 

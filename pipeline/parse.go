@@ -38,7 +38,38 @@ func (e *Experiment) parseFile(path string) (*hclsyntax.Body, hcl.Diagnostics) {
 	if diags.HasErrors() {
 		return nil, explainBackslashes(diags)
 	}
-	return file.Body.(*hclsyntax.Body), nil
+	body := file.Body.(*hclsyntax.Body)
+	return body, hclsyntax.VisitAll(body, hideReferences)
+}
+
+// hideReferences keeps a for expression over a block from meeting [referenceAttribute].
+func hideReferences(n hclsyntax.Node) hcl.Diagnostics {
+	if loop, ok := n.(*hclsyntax.ForExpr); ok {
+		at := loop.CollExpr.Range()
+		loop.CollExpr = &hclsyntax.FunctionCallExpr{
+			Name: visibleFunction, Args: []hclsyntax.Expression{loop.CollExpr}, NameRange: at, OpenParenRange: at, CloseParenRange: at,
+		}
+	}
+	return nil
+}
+
+// repeatedKeys reports keys that an object has twice, where HCL would keep the last in silence.
+func repeatedKeys(body *hclsyntax.Body) hcl.Diagnostics {
+	return hclsyntax.VisitAll(body, func(n hclsyntax.Node) (diags hcl.Diagnostics) {
+		object, _ := n.(*hclsyntax.ObjectConsExpr)
+		if object == nil {
+			return nil
+		}
+		seen := map[string]bool{}
+		keys, values := literalItems(object)
+		for i, key := range keys {
+			if seen[key] {
+				diags = append(diags, mistake(values[i].Range(), "Repeated key", "This object already has the key %q. Remove or rename one of them", key))
+			}
+			seen[key] = true
+		}
+		return diags
+	})
 }
 
 func readAtMost(path string, limit int64) ([]byte, error) {

@@ -48,12 +48,8 @@ func (e *entry) warnings() []string {
 
 // publish brings a stage's folder of results up to date. It rewrites only files that differ.
 func (w *walk) publish(c *call, e *entry) error {
-	err := w.makeOut()
-	if err == nil {
-		err = w.writeResults(filepath.Join(w.options.Out, c.node.name), c, e)
-	}
-	if err != nil {
-		return fmt.Errorf("cannot write the results: %w; free some space there, or choose another folder with --out", err)
+	if err := w.writeResults(filepath.Join(w.options.Out, c.node.name), c, e); err != nil {
+		return fmt.Errorf("cannot write the results: %w; make room or allow writing there, or choose another folder with --out", err)
 	}
 	return nil
 }

@@ -3,8 +3,11 @@ package pipeline
 import (
 	"fmt"
 	"io"
+	"maps"
 	"path/filepath"
 	"slices"
+
+	"github.com/zclconf/go-cty/cty"
 
 	"github.com/plumbsim/plumb/pipeline/internal/cache"
 )
@@ -24,7 +27,8 @@ type part struct {
 	Text   string
 	// Named says that Text names a file or a block, and is not the value itself.
 	Named bool
-	// Parts are the arguments of the input or model block that Text names.
+	// Parts are the arguments of the input or model block that Text names, or
+	// the members of an object.
 	Parts []part
 }
 
@@ -59,6 +63,9 @@ func (c *call) parts(store *cache.Cache) ([]part, error) {
 				return nil, err
 			}
 		}
+		if a.known() && !p.Named {
+			p.Parts = members(a.value)
+		}
 		if len(a.files) == 1 {
 			p.Text = filepath.Base(a.files[0].path)
 		}
@@ -77,6 +84,18 @@ func (c *call) parts(store *cache.Cache) ([]part, error) {
 	return parts, nil
 }
 
+// members returns a part for each member of an object, whose text is its digest.
+func members(v cty.Value) (parts []part) {
+	if v == cty.NilVal || v.IsNull() || !isObject(v) {
+		return nil
+	}
+	values := attributes(v)
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		parts = append(parts, part{Name: name, Digest: show(values[name]), Text: show(values[name]), Parts: members(values[name])})
+	}
+	return parts
+}
+
 // changesSince says how the recipe differs from an older one, as far as is known.
 func (r recipe) changesSince(old recipe) []string {
 	switch {
@@ -88,25 +107,39 @@ func (r recipe) changesSince(old recipe) []string {
 	return changes("", old.Parts, r.Parts)
 }
 
-func changes(prefix string, old, current []part) []string {
-	var found []string
-	for _, p := range current {
-		i := slices.IndexFunc(old, func(o part) bool { return o.Name == p.Name })
-		if i < 0 || old[i].Digest == p.Digest {
-			continue
+func changes(prefix string, old, current []part) (found []string) {
+	for _, was := range old {
+		if _, ok := find(current, was.Name); !ok {
+			found = append(found, prefix+was.Name+" removed")
 		}
-		was := old[i]
-		inner := changes(p.Text+" ", was.Parts, p.Parts)
+	}
+	for _, p := range current {
+		was, existed := find(old, p.Name)
+		sameBlock := p.Named && was.Text == p.Text
 		switch {
-		case was.Text != p.Text && (p.Digest != "" || p.Named):
+		case !existed:
+			found = append(found, prefix+p.Name+" added")
+		case was.Digest == p.Digest:
+		case p.Digest == "" || sameBlock:
+			var inner []string
+			if sameBlock {
+				inner = changes(p.Text+" ", was.Parts, p.Parts)
+			}
+			if found = append(found, inner...); inner == nil && p.Digest != "" {
+				found = append(found, p.Text+" changed")
+			}
+		case !p.Named && p.Parts != nil && was.Parts != nil:
+			found = append(found, changes(prefix+p.Name+".", was.Parts, p.Parts)...)
+		case was.Text != p.Text: // if it is the same, the value followed from another argument
 			found = append(found, fmt.Sprintf("%s%s %s -> %s", prefix, p.Name, was.Text, p.Text))
-		case len(inner) > 0 || p.Digest == "":
-			found = append(found, inner...)
-		case p.Named:
-			found = append(found, p.Text+" changed")
-		default:
-			found = append(found, prefix+p.Name+" changed")
 		}
 	}
 	return found
+}
+
+func find(parts []part, name string) (part, bool) {
+	if i := slices.IndexFunc(parts, func(p part) bool { return p.Name == name }); i >= 0 {
+		return parts[i], true
+	}
+	return part{}, false
 }

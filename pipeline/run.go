@@ -9,6 +9,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline/internal/disk"
 	"github.com/plumbsim/plumb/results"
 )
 
@@ -78,7 +79,8 @@ type StageReport struct {
 
 // Run computes the stages that are out of date and writes the results. A stage
 // that fails is in the report, and so are those skipped because of it or
-// because ctx ended. The error is for an unknown target.
+// because ctx ended. The error is for an unknown target, when it is of type
+// [Problems], or for a folder that cannot be made.
 func (e *Experiment) Run(ctx context.Context, options Options) (*Report, error) {
 	return e.newWalk(ctx, running, options).report()
 }
@@ -92,6 +94,14 @@ func (w *walk) report() (*Report, error) {
 	nodes, err := w.experiment.upTo(w.options.Targets)
 	if err != nil {
 		return nil, err
+	}
+	if w.mode == running {
+		if err := disk.MakeIgnored(w.options.Cache); err != nil {
+			return nil, fmt.Errorf("cannot make the cache: %w; choose another folder with --cache", err)
+		}
+		if err := disk.MakeIgnored(w.options.Out); err != nil {
+			return nil, fmt.Errorf("cannot make the folder for results: %w; choose another with --out", err)
+		}
 	}
 	r := &Report{Outputs: Object{}, Stages: []StageReport{}, Problems: w.experiment.problems(w.visit(nodes)), Out: w.options.Out}
 	for _, n := range nodes {

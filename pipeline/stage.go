@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"reflect"
-	"runtime/debug"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -82,12 +82,17 @@ func (w *walk) visitStage(c *call, s *state) {
 
 // finish settles a stage's status, and tells the observer.
 func (w *walk) finish(s *state) {
+	failed := Failed
+	if w.mode == planning {
+		failed = WillFail
+	}
 	switch {
 	case len(s.diags) > 0:
-		s.report.Status, s.report.Reasons = Failed, nil
-		if w.mode == planning {
-			s.report.Status = WillFail
-		}
+		s.report.Status, s.report.Reasons = failed, nil
+	case slices.ContainsFunc(s.failed, func(address string) bool { return !strings.HasPrefix(address, kindStage+".") }):
+		// Only stages are listed, so the first that needs a faulty model fails for it.
+		s.report.Status, s.report.Reasons = failed, []string{"needs " + text.List(s.failed, "and")}
+		s.failed = []string{kindStage + "." + s.report.Name}
 	case w.ctx.Err() != nil && s.entry == nil:
 		s.report.Reasons = []string{"interrupted"}
 	case s.report.Status == Skipped:
@@ -116,8 +121,11 @@ func (w *walk) resolve(c *call, s *state) outcome {
 		return outcome{status: MayRun}
 	}
 
-	job, _ := w.jobs.LoadOrStore(r.key(), sync.OnceValue(func() outcome { return w.obtain(c, r.key()) }))
+	job, shared := w.jobs.LoadOrStore(r.key(), sync.OnceValue(func() outcome { return w.obtain(c, r.key()) }))
 	o := job.(func() outcome)()
+	if o.err != nil && shared { // the twin's error would name the twin's file
+		o = w.obtain(c, r.key())
+	}
 	if o.err == nil && o.status != Cached {
 		if s.report.Reasons = w.reasons(r, last); s.report.Reasons == nil {
 			s.report.Reasons = []string{"its result is not in the cache"}
@@ -158,8 +166,12 @@ func (w *walk) stream(c *call) uint64 {
 
 func (w *walk) recipe(c *call) (recipe, error) {
 	parts, err := c.parts(w.cache)
-	if seed, known := w.seedFor(c); c.node.def.random && known {
-		parts = append(parts, part{Name: kindSeed, Digest: fmt.Sprint(w.stream(c)), Text: fmt.Sprint(seed)})
+	if seed, known := w.seedFor(c); c.node.def.random {
+		p := part{Name: kindSeed, Text: fmt.Sprint(seed)}
+		if known {
+			p.Digest = fmt.Sprint(w.stream(c))
+		}
+		parts = append(parts, p)
 	}
 	return recipe{c.node.def.name, c.node.def.version, parts}, err
 }
@@ -191,13 +203,7 @@ func (w *walk) obtain(c *call, key string) outcome {
 	return outcome{Ran, e, err}
 }
 
-func (w *walk) compute(c *call) (e *entry, err error) {
-	defer func() {
-		if r := recover(); r != nil {
-			w.options.Log.Debug().Str("stage", c.node.name).Msgf("%v\n%s", r, debug.Stack())
-			err = fmt.Errorf("the stage's code has a fault: %v. Please report it, with the log from --verbose", r)
-		}
-	}()
+func (w *walk) compute(c *call) (*entry, error) {
 	if err := w.cache.Load(c.args.Interface()); err != nil {
 		return nil, err
 	}

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/hashicorp/hcl/v2"
@@ -41,7 +42,7 @@ func (e *Experiment) setVariables(source Source) (diags hcl.Diagnostics) {
 			continue
 		}
 		_, more = body.JustAttributes()
-		diags = append(diags, more...)
+		diags = slices.Concat(diags, more, repeatedKeys(body))
 		for _, attr := range inOrder(body.Attributes) {
 			if v := find(attr.Name, attr.NameRange); v != nil {
 				diags = append(diags, v.evaluate(attr.Expr, filepath.Dir(path))...)

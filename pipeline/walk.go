@@ -6,6 +6,7 @@ import (
 	"math"
 	"path/filepath"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"sync"
 
@@ -13,7 +14,6 @@ import (
 	"github.com/zclconf/go-cty/cty"
 
 	"github.com/plumbsim/plumb/pipeline/internal/cache"
-	"github.com/plumbsim/plumb/pipeline/internal/disk"
 )
 
 // A mode says how far a walk takes each stage. All else is shared, so a plan
@@ -34,7 +34,6 @@ type walk struct {
 	mode       mode
 	options    Options
 	cache      *cache.Cache
-	makeOut    func() error
 	threads    chan struct{} // holds a token for each that is busy
 	states     map[*node]*state
 	jobs       sync.Map // cache key -> func() outcome, so that equal stages run once
@@ -61,7 +60,6 @@ func (e *Experiment) newWalk(ctx context.Context, mode mode, options Options) *w
 	return &walk{
 		ctx: ctx, experiment: e, mode: mode, options: options,
 		cache:   cache.New(options.Cache, e.types.models(), options.Log),
-		makeOut: sync.OnceValue(func() error { return disk.MakeIgnored(options.Out) }),
 		threads: make(chan struct{}, options.Threads),
 		states:  map[*node]*state{},
 	}
@@ -100,6 +98,7 @@ func (w *walk) visitNode(n *node, s *state) {
 		return
 	}
 	defer w.release()
+	defer w.contain(n, s)
 
 	scope := w.scope(n)
 	switch {
@@ -120,6 +119,15 @@ func (w *walk) visitNode(n *node, s *state) {
 	}
 	if len(s.diags) > 0 {
 		s.failed = []string{n.address()}
+	}
+}
+
+// contain turns a panic in a type's code into the failure of its node, so that the others finish.
+func (w *walk) contain(n *node, s *state) {
+	if r := recover(); r != nil {
+		w.options.Log.Debug().Msgf("%s: %v\n%s", n.address(), r, debug.Stack())
+		s.value, s.failed = cty.DynamicVal, []string{n.address()}
+		s.diags = append(s.diags, mistake(n.at, "Fault in plumb", "The code behind %s failed: %v. Please report it, with the log from --verbose", n.address(), r))
 	}
 }
 

@@ -41,6 +41,7 @@ type arrivalsResult struct {
 var weekdays = []string{"sun", "mon", "tue", "wed", "thu", "fri", "sat"} // as time.Weekday counts them
 
 func checkArrivals(c *pipeline.Checker, a *arrivalsArgs) arrivalsResult {
+	a.Data.check(c, a.Column, a.Where, results.Datetime)
 	if a.Bin = a.Bin.minutes(); !(a.Bin.Value >= 1.0/60 && a.Bin.Value <= clock.Day) {
 		c.Errorf("bin", "bin must be between a second and a day")
 	}
@@ -54,13 +55,9 @@ func checkArrivals(c *pipeline.Checker, a *arrivalsArgs) arrivalsResult {
 }
 
 func runArrivals(c *pipeline.Context, a *arrivalsArgs) (arrivalsResult, error) {
-	s, err := a.Data.pick(c, a.Column, a.Where)
+	s, err := a.Data.pick(c, a.Column, a.Where, results.Datetime)
 	if err != nil {
 		return arrivalsResult{}, err
-	}
-	if s.column.Kind() != results.Datetime {
-		return arrivalsResult{}, c.Errorf("column", `%s: the column holds values such as %.40q, and not time stamps; `+
-			`declare it in the ingest stage with type = "datetime" and a format`, s.place(s.rows[0]), s.column.Text(s.rows[0]))
 	}
 	stamps := make([]time.Time, len(s.rows))
 	for i, row := range s.rows {
@@ -75,8 +72,8 @@ func runArrivals(c *pipeline.Context, a *arrivalsArgs) (arrivalsResult, error) {
 		return arrivalsResult{}, c.Errorf("bin", "%w", err)
 	}
 	if counts.Total == 0 {
-		return arrivalsResult{}, c.Errorf("weekdays", "no rows are left: none of the %s in %s falls on %s",
-			text.Count(len(s.rows), "arrival"), s.file, text.List(a.Weekdays, "or"))
+		return arrivalsResult{}, c.Errorf("weekdays", "no rows are left: %s has %s, and none on %s",
+			s.file, text.Count(len(s.rows), "arrival"), text.List(a.Weekdays, "or"))
 	}
 
 	c.Findf("Counted %s on %s, %s a day", text.Count(counts.Total, "arrival"), text.Count(len(counts.Days), "day"),

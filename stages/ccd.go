@@ -34,7 +34,7 @@ type ccdResult struct {
 	Points       int            `plumb:"points" help:"The number of design points."`
 	Runs         int            `plumb:"runs" help:"The number of replications in all."`
 	Width        float64        `plumb:"width" help:"The distance to a corner along each axis, in standard deviations."`
-	Power        float64        `plumb:"power" help:"The power that the design has."`
+	Power        float64        `plumb:"power" help:"The power that the design was planned to have."`
 	Factors      []string       `plumb:"factors" help:"The parameters that vary."`
 	Held         []string       `plumb:"held" help:"Those held at their estimates, within three standard deviations of a bound."`
 	Shortened    []string       `plumb:"shortened" help:"Those whose steps were shortened, so as not to cross a bound."`
@@ -77,12 +77,16 @@ func runCCD(c *pipeline.Context, a *ccdArgs) (ccdResult, error) {
 		return ccdResult{}, err
 	}
 
-	c.Findf("Ran %s in %s, to %s standard deviations either side of the estimates",
+	c.Findf("Ran %s in %s, at a width of %s sd",
 		text.Count(points, "point"), text.Count(len(design.Factors), "parameter"), text.Digits(design.Width, 2))
 	warnOfHeld(c, design.Held)
 	if len(design.Shortened) > 0 {
 		c.Warnf("shortened_step", "The steps in %s were shortened so as not to cross zero, which leaves the bias test a power of %s; raise replications or relevant_bias",
 			text.List(design.Shortened, "and"), text.Percent(design.Power))
+	}
+	if surface.Uneven {
+		c.Warnf("uneven_noise", "%s is noisier over the design than at the estimates. The bias test allows for that, and so has less power than planned; "+
+			"raise replications, which narrows the design", a.Response)
 	}
 	if fewest := int(slices.Min(surface.Counts)); fewest < a.Replications {
 		c.Warnf("null_response", "%s was null in some replications, leaving as few as %s at a point, so the tests are approximate. Longer runs make that rarer",

@@ -53,7 +53,9 @@ func checkChangepoint(c *pipeline.Checker, a *changepointArgs) changepointResult
 		a.Edges = []moment{{}} // a constant rate, and not a search
 	}
 	for i, edge := range a.Edges {
-		if a.Edges[i] = edge.minutes(); i > 0 && edge.Value <= a.Edges[i-1].Value {
+		if a.Edges[i] = edge.minutes(); edge.Value < 0 || edge.Value > clock.Day {
+			c.Errorf("edges", "The edges must lie within the day, and %g does not", edge.Value)
+		} else if i > 0 && edge.Value <= a.Edges[i-1].Value {
 			c.Errorf("edges", "The edges must rise, but %g follows %g", edge.Value, a.Edges[i-1].Value)
 		}
 	}
@@ -107,8 +109,8 @@ func cutsAt(c *pipeline.Context, bins changepoint.Bins, times []moment) (cuts []
 	for _, t := range times {
 		i := slices.IndexFunc(bins.Edges, func(edge float64) bool { return math.Abs(edge-t.Value) < 1e-6 })
 		if i < 0 {
-			return nil, c.Errorf("edges", "%g is not the edge of a bin; the bins run from 0 to %g in steps of %g. Move it, or use narrower bins",
-				t.Value, bins.Edges[len(bins.Counts)], bins.Edges[1])
+			return nil, c.Errorf("edges", "%s (%g minutes) is not the edge of a bin; the bins run from 0 to %g in steps of %g. Move it, or use narrower bins",
+				clock.TimeOfDay(t.Value), t.Value, bins.Edges[len(bins.Counts)], bins.Edges[1])
 		}
 		if i > 0 && i < len(bins.Counts) {
 			cuts = append(cuts, i)

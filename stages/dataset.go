@@ -1,7 +1,9 @@
 package stages
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -16,10 +18,35 @@ type dataset struct {
 	Rows *results.Table `plumb:"rows" help:"The rows that were kept. Durations are in minutes."`
 	// Lines has one column: where each row starts in its file.
 	Lines *results.Table `plumb:"lines,hidden"`
+	// Declared is set in an outline only, if the columns are declared. A kind is
+	// empty if it is to be inferred.
+	Declared map[string]results.Kind `plumb:"declared,hidden"`
 }
 
 func newDataset(columns []results.Column, lines []int64) dataset {
-	return dataset{results.NewTable(columns...), results.NewTable(results.Integers("line", lines))}
+	return dataset{Rows: results.NewTable(columns...), Lines: results.NewTable(results.Integers("line", lines))}
+}
+
+// check reports what the declared columns already show to be wrong with the
+// arguments column and where. The column must have one of the kinds.
+func (d dataset) check(c *pipeline.Checker, column string, where pipeline.Filter, kinds ...results.Kind) {
+	if d.Declared == nil {
+		return
+	}
+	names := slices.Sorted(maps.Keys(d.Declared))
+	for argument, used := range map[string][]string{"column": {column}, "where": where.Columns()} {
+		for _, name := range used {
+			if name != "" && !slices.Contains(names, name) {
+				c.Errorf(argument, "The data have no column %q.%s", name, text.Choices(name, "columns", names))
+			}
+		}
+	}
+	if column == "" && len(names) > 1 {
+		c.Errorf("column", "The data have the columns %s. Choose one with column", text.List(names, "and"))
+	}
+	if kind := d.Declared[column]; kind != "" && !slices.Contains(kinds, kind) {
+		c.Errorf("column", "This stage needs a column of type %s, and %s is declared with type %s", kinds[0], column, kind)
+	}
 }
 
 // A selection is the part of a dataset that a stage's column and where pick.
@@ -30,8 +57,9 @@ type selection struct {
 	rows   []int
 }
 
-// pick applies the arguments data, column and where, which mean the same in every stage.
-func (d dataset) pick(c *pipeline.Context, name string, where pipeline.Filter) (s selection, err error) {
+// pick applies the arguments data, column and where, which mean the same in
+// every stage. The column must have one of the kinds, and no empty values.
+func (d dataset) pick(c *pipeline.Context, name string, where pipeline.Filter, kinds ...results.Kind) (s selection, err error) {
 	s = selection{dataset: d, file: c.Origin("data")}
 	names := d.Rows.Names()
 	if name == "" && len(names) != 1 {
@@ -51,6 +79,11 @@ func (d dataset) pick(c *pipeline.Context, name string, where pipeline.Filter) (
 		return s, c.Errorf("column", "%s: the value is empty, as it is in %s in all; leave them out with where = %s != null",
 			s.place(first), text.Count(n, "row"), rowReference(name))
 	}
+	if !slices.Contains(kinds, s.column.Kind()) {
+		return s, c.Errorf("column", "%s", cmp.Or(s.whyText(s.column), fmt.Sprintf(
+			"%s: this stage needs the type %s, and values such as %.40q have the type %s. Declare the column's type, and its format if it needs one, in the ingest stage",
+			s.place(s.rows[0]), kinds[0], s.column.Text(s.rows[0]), s.column.Kind())))
+	}
 	return s, nil
 }
 
@@ -60,7 +93,7 @@ func (s selection) filter(where pipeline.Filter) ([]int, error) {
 	if err != nil {
 		for _, name := range where.Columns() {
 			if column, ok := s.Rows.Column(name); ok && s.whyText(column) != "" {
-				return nil, fmt.Errorf("%s%s", text.Sentence(err.Error()), s.whyText(column))
+				return nil, fmt.Errorf("%s %s", text.Sentence(err.Error()), s.whyText(column))
 			}
 		}
 		return nil, err
@@ -95,24 +128,28 @@ func (s selection) examples(names []string) string {
 	return b.String()
 }
 
-// whyText names the cell that keeps a column from being numbers, if it looks meant to be.
+// whyText names the cell that keeps a column from being numbers or time
+// stamps, if it looks meant to be. Otherwise it returns "".
 func (s selection) whyText(column results.Column) string {
-	numbers, odd := 0, -1
-	for row := column.Len() - 1; row >= 0 && column.Kind() == results.String; row-- {
-		if ingest.IsNumber(column.Text(row)) {
-			numbers++
-		} else if !column.IsNull(row) {
-			odd = row
+	for _, kind := range []results.Kind{results.Number, results.Datetime} {
+		alike, odd := 0, -1
+		for row := column.Len() - 1; row >= 0 && column.Kind() == results.String; row-- {
+			if ingest.Looks(kind, column.Text(row)) {
+				alike++
+			} else if !column.IsNull(row) {
+				odd = row
+			}
+		}
+		switch {
+		case alike == 0:
+		case odd < 0:
+			return fmt.Sprintf(`The column %s was read as text, as numbers with leading zeros are; declare it with type = "number" in the ingest stage.`, column.Name())
+		default:
+			return fmt.Sprintf("%s line %d, column %s: %.40q is not a %s, so the column was read as text. Mend it, or list it in the ingest stage's missing if it means no value.",
+				s.file, s.line(odd), column.Name(), column.Text(odd), kind)
 		}
 	}
-	switch {
-	case numbers == 0:
-		return ""
-	case odd < 0:
-		return fmt.Sprintf(` %s was read as text, as numbers with leading zeros are; declare it with type = "number" in the ingest stage.`, column.Name())
-	}
-	return fmt.Sprintf(" %s is text because %s line %d has %.40q there; mend that, or leave such rows out in the ingest stage.",
-		column.Name(), s.file, s.line(odd), column.Text(odd))
+	return ""
 }
 
 // count returns the first of the selected rows that match, and their number.

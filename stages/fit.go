@@ -47,7 +47,10 @@ type fitResult struct {
 	Input         models.Input       `plumb:"input,hidden"`
 }
 
+var fittable = []results.Kind{results.Number, results.Integer, results.Duration}
+
 func checkFit(c *pipeline.Checker, a *fitArgs) fitResult {
+	a.Data.check(c, a.Column, a.Where, fittable...)
 	input := models.Input{Family: a.Family, ByMean: a.Parameter == "mean", Unit: a.Unit}
 	if !c.Known("family", "parameter") {
 		return fitResult{}
@@ -69,19 +72,15 @@ func checkFit(c *pipeline.Checker, a *fitArgs) fitResult {
 }
 
 func runFit(c *pipeline.Context, a *fitArgs) (fitResult, error) {
-	s, err := a.Data.pick(c, a.Column, a.Where)
+	s, err := a.Data.pick(c, a.Column, a.Where, fittable...)
 	if err != nil {
 		return fitResult{}, err
 	}
 	unit := a.Unit
-	switch kind := s.column.Kind(); {
-	case kind == results.Duration && unit != "" && unit != clock.Minute:
-		return fitResult{}, c.Errorf("unit", "%s was read as a duration, and so is already in minutes; remove unit", s.column.Name())
-	case kind == results.Duration:
-		unit = clock.Minute
-	case kind != results.Number && kind != results.Integer:
-		return fitResult{}, c.Errorf("column", "%s: a fit needs numbers or durations, and the column has type %s, as in %.40q.%s",
-			s.place(s.rows[0]), kind, s.column.Text(s.rows[0]), s.whyText(s.column))
+	if s.column.Kind() == results.Duration {
+		if unit = clock.Minute; a.Unit != "" && a.Unit != unit {
+			return fitResult{}, c.Errorf("unit", "%s was read as a duration, and so is already in minutes; remove unit", s.column.Name())
+		}
 	}
 	data := tabulate(len(s.rows), func(i int) float64 { return s.column.Float(s.rows[i]) })
 	fitted, err := fit.Fit(data, fit.Options{Family: a.Family, ByMean: a.Parameter == "mean", Moments: a.Method == models.Moments, Hold: a.Hold})
@@ -105,7 +104,7 @@ func explainFit(c *pipeline.Context, s selection, err error) error {
 		found = append(found, text.Count(outside.Negatives, "negative value"))
 	}
 	first := s.rows[outside.First]
-	return c.Errorf("column", "%s: the value is %s, which the %s family cannot produce. The column has %s; if they do not belong, leave them out with where = %s > 0",
+	return c.Errorf("column", "%s: the value is %s, which the %s family cannot produce. The column has %s; to leave such rows out, use where = %s > 0",
 		s.place(first), s.column.Text(first), outside.Family, text.List(found, "and"), rowReference(s.column.Name()))
 }
 
@@ -120,7 +119,7 @@ func newFitResult(c *pipeline.Context, fitted fit.Result) (fitResult, error) {
 	mean, variance := law.Moments()
 	estimates := tabulate(len(names), func(i int) string { return names[i] + " " + text.Estimate(input.Parameters[i], se[i]) })
 	c.Findf("Fitted %s with %s to %s; its distribution function is off by at most %s", input.Family, text.List(estimates, "and"),
-		text.Count(input.Observations, "value"), text.Digits(fitted.Distance, 2))
+		text.Count(input.Observations, "value")+unitWords(" in ", input.Unit), text.Digits(fitted.Distance, 2))
 	return fitResult{
 		Family: input.Family, Parameters: newInputValue(input).Parameters, SE: byName(names, func(i int) float64 { return se[i] }),
 		Covariance: input.Covariance, Observations: input.Observations, Mean: mean, SD: math.Sqrt(variance),

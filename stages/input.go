@@ -19,7 +19,7 @@ type inputArgs struct {
 	Rate         float64   `plumb:"rate" above:"0" help:"Of an exponential."`
 	Mean         moment    `plumb:"mean" help:"Of a normal, or of an exponential in place of its rate."`
 	SD           moment    `plumb:"sd" help:"Of a normal."`
-	Shape        float64   `plumb:"shape" above:"0" help:"Of a gamma or a Weibull."`
+	Shape        float64   `plumb:"shape" above:"0" max:"1e12" help:"Of a gamma or a Weibull."`
 	Scale        moment    `plumb:"scale" help:"Of a gamma or a Weibull."`
 	Meanlog      float64   `plumb:"meanlog" help:"The mean of a lognormal's logarithm."`
 	SDlog        float64   `plumb:"sdlog" above:"0" help:"The standard deviation of a lognormal's logarithm."`

@@ -42,6 +42,7 @@ type iuResult struct {
 	SD              float64            `plumb:"sd" help:"Its square root, in the unit of the response."`
 	SDSE            float64            `plumb:"sd_se" help:"The standard error of that."`
 	Simulation      float64            `plumb:"simulation_variance" help:"For comparison, the square of the nominal mean's standard error."`
+	Gradient        string             `plumb:"gradient" help:"Where the slopes came from: regression or differences."`
 	Shares          map[string]float64 `plumb:"shares" help:"Each input's share of the variance."`
 	SharesSE        map[string]float64 `plumb:"shares_se" help:"Their standard errors."`
 	ParameterShares map[string]float64 `plumb:"parameter_shares" help:"Each parameter's share, as \"service.shape\". One can be negative where estimates are correlated."`
@@ -70,6 +71,9 @@ func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
 
 	total, noise := found.Total, a.Nominal.moments(a.Response).SE()
 	r := iuResult{Variance: total.Variance, VarianceSE: total.SE, SD: math.Sqrt(total.Variance), Simulation: noise * noise}
+	if r.Gradient = "regression"; found.Differences {
+		r.Gradient = "differences"
+	}
 	if total.SE != 0 {
 		r.SDSE = total.SE / (2 * r.SD)
 	}
@@ -91,7 +95,10 @@ func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
 	default:
 		most := slices.MaxFunc(found.Inputs, func(a, b iu.Part) int { return cmp.Compare(a.Variance, b.Variance) })
 		c.Findf("Limited data give %s a standard error of %s, beside %s from simulation; %s of that variance comes from %s",
-			a.Response, text.Round(r.SD, r.SDSE), text.Round(noise, noise), text.Percent(most.Share), most.Name)
+			a.Response, text.Round(r.SD, r.SDSE)+unitWords(" ", a.Nominal.Model.Unit(a.Response)), text.Round(noise, noise), text.Percent(most.Share), most.Name)
+	}
+	if found.Shortened {
+		c.Warnf("shortened_step", "A step of the differences was shortened so as not to cross zero, which makes its slope noisier; lower step, or collect more data")
 	}
 	if len(found.Unseen) > 0 {
 		c.Warnf("unseen_parameter", "No replication drew anything from %s, so the variance leaves that out; raise the nominal run's replications",

@@ -80,7 +80,8 @@ func runNominal(c *pipeline.Context, a *nominalArgs) (nominalResult, error) {
 		}
 	}
 	first := rows.Responses[0].Name
-	c.Findf("Over %s, %s is %s", text.Count(a.Replications, "replication"), first, text.Estimate(r.Responses[first].Mean, r.Responses[first].SE))
+	c.Findf("Over %s, %s is %s%s", text.Count(a.Replications, "replication"), first,
+		text.Estimate(r.Responses[first].Mean, r.Responses[first].SE), unitWords(" ", a.Model.Unit(first)))
 	if nulls != nil {
 		c.Warnf("null_response", "Some replications had nobody to take a mean over, and are left out of it: %s, of %s. Longer runs make that rarer",
 			text.List(nulls, "and"), text.Int(a.Replications))

@@ -24,7 +24,7 @@ var queueModel = pipeline.Model[queueArgs, queue.Queue]{
 }
 
 type queueArgs struct {
-	Arrivals  models.Input  `plumb:"arrivals,required,ref" help:"The arrival process."`
+	Arrivals  models.Input  `plumb:"arrivals,required,ref" help:"The arrival process. Here and below, one of a recalibrate stage's inputs will do too."`
 	Service   models.Input  `plumb:"service,required,ref" help:"The distribution of service times."`
 	Servers   staffing      `plumb:"servers,required" help:"How many are on duty. A schedule is { \"00:00\" = 2, \"07:00\" = 9 }; when staffing falls, services in progress finish."`
 	Patience  *models.Input `plumb:"patience,ref" help:"The distribution of how long a customer waits before leaving. Without it, nobody leaves."`
@@ -48,7 +48,7 @@ func buildQueue(c *pipeline.Checker, a *queueArgs) queue.Queue {
 		switch {
 		case input.Family == "": // not known yet
 		case input.Name == "arrivals" && !process:
-			c.Errorf(input.Name, "arrivals must be an arrival process, such as a changepoint stage or a piecewise_constant input, not a %s distribution", input.Family)
+			c.Errorf(input.Name, `arrivals must be an arrival process, and %s is a distribution. For a constant rate, state family = "piecewise_constant", edges = [0, 1440] and rates = [0.5]`, input.Family)
 		case input.Name != "arrivals" && process:
 			c.Errorf(input.Name, "%s must be a distribution, not an arrival process", input.Name)
 		case err == nil && c.Known(input.Name) && law.CDF(0) > negligible:
@@ -60,6 +60,10 @@ func buildQueue(c *pipeline.Checker, a *queueArgs) queue.Queue {
 	}
 	if q.Warmup < 0 {
 		c.Errorf("warmup", "warmup cannot be negative")
+	}
+	// Times that are written alike can be compared before the unit is known.
+	if a.Warmup.Clock == a.Horizon.Clock && 0 < q.Horizon && q.Horizon <= q.Warmup {
+		c.Errorf("warmup", "The warm-up leaves nothing to measure. It must end before the horizon")
 	}
 	if q.LateAfter < 0 {
 		c.Errorf("late_after", "late_after cannot be negative")
@@ -132,8 +136,8 @@ func decodeServers(v cty.Value) (int, error) {
 		return 0, errors.New(`the number on duty is a whole number or "infinite"`)
 	}
 	n, _ := v.AsBigFloat().Float64()
-	if n < 0 || n != math.Trunc(n) || n >= queue.Infinite {
-		return 0, fmt.Errorf(`the number on duty must be a whole number from 0 up, or "infinite", not %g`, n)
+	if n < 0 || n != math.Trunc(n) || n > 1e9 {
+		return 0, fmt.Errorf(`the number on duty must be a whole number from 0 to a billion, or "infinite", not %g`, n)
 	}
 	return int(n), nil
 }

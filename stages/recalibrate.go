@@ -2,8 +2,8 @@ package stages
 
 import (
 	"cmp"
-	"maps"
 	"slices"
+	"strings"
 
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
@@ -49,7 +49,7 @@ type recalibrateResult struct {
 	AchievedSE float64               `plumb:"achieved_se" help:"Its standard error."`
 	Iterations int                   `plumb:"iterations" help:"The steps taken, which is 0 if the bias is too small to tell."`
 	Converged  bool                  `plumb:"converged" help:"Whether the target was reached."`
-	Status     string                `plumb:"status" help:"Why it stopped: converged, iteration_limit, stalled, infeasible or diverged."`
+	Status     string                `plumb:"status" help:"Why it stopped: converged, iteration_limit, stalled, infeasible, unattainable or diverged."`
 	Inputs     map[string]inputValue `plumb:"inputs" help:"The recalibrated inputs, to give to a model. Without convergence, the nearest that were found."`
 	Path       *results.Table        `plumb:"path" help:"A row for each iteration from 0: response, se, halvings, bounded, and the parameters."`
 	Parameters *results.Table        `plumb:"parameters" help:"A row for each parameter: its estimate, and its recalibrated value."`
@@ -58,12 +58,16 @@ type recalibrateResult struct {
 func checkRecalibrate(c *pipeline.Checker, a *recalibrateArgs) recalibrateResult {
 	a.Nominal.checkResponse(c, &a.Response)
 	inputs := a.Nominal.inputs()
-	// Before a fit has run, the number of its parameters may not be known.
-	if labels := inputs.Labels(); inputs != nil && !slices.ContainsFunc(inputs, func(in models.NamedInput) bool { return len(in.Parameters) == 0 }) {
-		for _, label := range slices.Sorted(maps.Keys(a.Bounds)) {
-			if !slices.Contains(labels, label) {
-				c.Errorf("bounds", "There is no parameter %q.%s", label, text.Choices(label, "parameters", labels))
-			}
+	for label, bounds := range a.Bounds {
+		// Until a changepoint stage has run, the number of its rates is not known.
+		pending := func(in models.NamedInput) bool {
+			return len(in.Parameters) == 0 && strings.HasPrefix(label, in.Name+".")
+		}
+		if inputs != nil && !slices.Contains(inputs.Labels(), label) && !slices.ContainsFunc(inputs, pending) {
+			c.Errorf("bounds", "There is no parameter %q.%s", label, text.Choices(label, "parameters", inputs.Labels()))
+		}
+		if bounds.Lower != nil && bounds.Upper != nil && *bounds.Lower > *bounds.Upper {
+			c.Errorf("bounds", "The lower bound of %s is above its upper bound", label)
 		}
 	}
 	return recalibrateResult{Inputs: byName(inputNames(inputs), func(i int) inputValue { return outlineInput(inputs[i].Input) })}
@@ -118,6 +122,7 @@ var recalibrationRemedies = map[recalibrate.Status]string{
 	recalibrate.IterationLimit: "it ran out of iterations; raise max_iterations or replications",
 	recalibrate.Stalled:        "no step came nearer, as the slopes are too noisy or the target is out of reach; raise replications",
 	recalibrate.Infeasible:     "no parameter that matters is free to move further; widen the bounds, or collect more data",
+	recalibrate.Unattainable:   "the bias is larger than the response, which is never negative; the data are too few for a correction, so collect more",
 	recalibrate.Diverged:       "a step went more than 100 standard deviations; set halving = true, or raise replications",
 }
 

@@ -48,5 +48,13 @@ func (m moment) in(unit string) float64 {
 	return m.Value
 }
 
+// unitWords returns the name of a unit after prefix, or nothing if it is not known.
+func unitWords(prefix, unit string) string {
+	if unit == "" {
+		return ""
+	}
+	return prefix + map[string]string{"ms": "milliseconds", "s": "seconds", "m": "minutes", "h": "hours", "d": "days"}[unit]
+}
+
 // minutes returns the same time in the form that a plain number of minutes has.
 func (m moment) minutes() moment { return moment{Value: m.Value} }

@@ -48,6 +48,9 @@ func (a *app) help(command *cobra.Command, args []string) error {
 			return a.print(describeType(t))
 		}
 	}
+	if ofBlock := slices.DeleteFunc(types, func(t pipeline.Description) bool { return t.Block != args[0] }); len(ofBlock) > 0 {
+		return a.print(strings.TrimPrefix(listTypes(ofBlock), "\n"))
+	}
 	return failure{exitMistake, fmt.Errorf("there is no command or type %q.%s", args[0], text.Choices(args[0], "topics", topics))}
 }
 

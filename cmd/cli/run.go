@@ -81,6 +81,9 @@ func (a *app) walk(ctx context.Context, args []string,
 	}
 	if err != nil {
 		report = &pipeline.Report{Outputs: pipeline.Object{}, Stages: []pipeline.StageReport{}, Problems: problemsIn(err)}
+		if report.Problems == nil {
+			report.Problems, err = pipeline.Problems{{Summary: "Cannot run", Detail: err.Error()}}, failure{exitFailed, err}
+		}
 	}
 	if a.json {
 		err = errors.Join(err, a.printJSON(jsonReport{report, []struct{}{}}))

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -24,8 +25,11 @@ func (a *app) showCommand() *cobra.Command {
 		Use:     "show NAME[.TABLE] [PATH]",
 		Short:   "Print a stage's values, or one of its tables",
 		Example: "  plumb show base calls.hcl\n  plumb show rate.intervals calls.hcl --format csv",
-		Args:    cobra.RangeArgs(1, 2),
+		Args:    cobra.MaximumNArgs(2),
 		RunE: func(command *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return errors.New("name the stage to show, as in: plumb show base")
+			}
 			if a.json {
 				format = "json"
 			}
@@ -72,7 +76,7 @@ func (a *app) showValues(r *pipeline.Result, format string) error {
 	}
 	var b strings.Builder
 	b.WriteString(r.Finding + "\n\n")
-	writeMembers(&b, r.Values, nil, "")
+	writeMembers(&b, figure{value: r.Values, digits: 7}, "")
 	if len(r.Tables) > 0 {
 		tables := make([]string, len(r.Tables))
 		for i, table := range r.Tables {

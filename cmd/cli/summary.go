@@ -24,7 +24,7 @@ func summarize(r *pipeline.Report) string {
 		sentence := s.Finding
 		switch s.Status {
 		case pipeline.Failed:
-			sentence = "Failed."
+			sentence = strings.Join(append([]string{"Failed"}, s.Reasons...), ": ") + "."
 		case pipeline.Skipped:
 			sentence = "Skipped: " + strings.Join(s.Reasons, "; ") + "."
 		}
@@ -32,7 +32,7 @@ func summarize(r *pipeline.Report) string {
 	}
 	if len(r.Outputs) > 0 {
 		b.WriteString("\nOutputs\n")
-		writeMembers(&b, r.Outputs, r.StandardErrors, "  ")
+		writeMembers(&b, figure{value: r.Outputs, se: r.StandardErrors, digits: 4}, "  ")
 	}
 	fmt.Fprintf(&b, "\n%s", tally(r.Stages, pipeline.Ran, pipeline.Cached, pipeline.Failed, pipeline.Skipped))
 	if slices.ContainsFunc(r.Stages, func(s pipeline.StageReport) bool { return s.Status == pipeline.Ran || s.Status == pipeline.Cached }) {

@@ -10,39 +10,43 @@ import (
 	"github.com/plumbsim/plumb/pipeline"
 )
 
-// writeMembers writes an object for people, on one line for each member that
-// fits and on several for each that does not. errors holds the standard errors
-// of the members, if the object came with any.
-func writeMembers(b *strings.Builder, o, errors pipeline.Object, indent string) {
-	figures, width := pairUp(o, errors), 0
+// A figure is a value for people, with its standard error, which has the same shape or is nil.
+type figure struct {
+	name      string
+	value, se any
+	bare      bool // rounded by the error, but not followed by it
+	digits    int  // for numbers without an error
+}
+
+// writeMembers writes an object, on one line for each member that fits and on
+// several for each that does not.
+func writeMembers(b *strings.Builder, object figure, indent string) {
+	figures, width := object.members(), 0
 	for _, f := range figures {
 		width = max(width, utf8.RuneCountInString(f.name))
 	}
 	for _, f := range figures {
-		line := fmt.Sprintf("%s%-*s  %s", indent, width, f.name, strings.TrimSuffix(strings.TrimPrefix(f.String(), "{"), "}"))
-		if inner, ok := f.value.(pipeline.Object); ok && utf8.RuneCountInString(line) > lineWidth {
-			innerErrors, _ := f.se.(pipeline.Object)
+		value, nested := f.String(), len(f.members()) > 0
+		if nested {
+			value = value[1 : len(value)-1] // without its braces
+		}
+		if line := fmt.Sprintf("%s%-*s  %s", indent, width, f.name, value); nested && utf8.RuneCountInString(line) > lineWidth {
 			b.WriteString(indent + f.name + "\n")
-			writeMembers(b, inner, innerErrors, indent+"  ")
+			writeMembers(b, f, indent+"  ")
 		} else {
 			b.WriteString(line + "\n")
 		}
 	}
 }
 
-// A figure is a value with its standard error, which has the same shape or is nil.
-type figure struct {
-	name      string
-	value, se any
-	bare      bool // rounded by the error, but not followed by it
-}
-
 // summaryOrder is how a response's summary reads best. HCL would sort its names.
 var summaryOrder = []string{"mean", "se", "low", "high", "sd", "n"}
 
-// pairUp joins each member to its standard error: x to x_se, and mean or
-// estimate to se, which also rounds the rest of a summary.
-func pairUp(o, errors pipeline.Object) []figure {
+// members returns those of an object, each joined to its standard error: x to
+// x_se, and mean or estimate to se, which also rounds the rest of a summary.
+func (f figure) members() []figure {
+	o, _ := f.value.(pipeline.Object)
+	errors, _ := f.se.(pipeline.Object)
 	var figures []figure
 	var joined []string
 	if len(o) == len(summaryOrder) && !slices.ContainsFunc(o, func(m pipeline.Member) bool { return !slices.Contains(summaryOrder, m.Name) }) {
@@ -51,7 +55,7 @@ func pairUp(o, errors pipeline.Object) []figure {
 		})
 	}
 	for _, m := range o {
-		f := figure{name: text.Printable(m.Name), value: m.Value, se: errors.Get(m.Name)}
+		f := figure{name: text.Printable(m.Name), value: m.Value, se: errors.Get(m.Name), digits: f.digits}
 		partner := m.Name + "_se"
 		if o.Get(partner) == nil && slices.Contains([]string{"mean", "estimate", "sd", "low", "high"}, m.Name) {
 			partner, f.bare = "se", m.Name != "mean" && m.Name != "estimate"
@@ -89,19 +93,18 @@ func (f figure) String() string {
 		se, known := f.se.(float64)
 		switch {
 		case !known:
-			return text.Number(v)
+			return text.Digits(v, f.digits)
 		case f.bare:
 			return text.Round(v, se)
 		}
 		return text.Estimate(v, se)
 	case []any:
 		for _, item := range v {
-			items = append(items, figure{value: item}.String())
+			items = append(items, figure{value: item, digits: f.digits}.String())
 		}
 		return "[" + strings.Join(items, ", ") + "]"
 	case pipeline.Object:
-		errors, _ := f.se.(pipeline.Object)
-		for _, inner := range pairUp(v, errors) {
+		for _, inner := range f.members() {
 			items = append(items, inner.name+" "+inner.String())
 		}
 		return "{" + strings.Join(items, ", ") + "}"

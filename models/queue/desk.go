@@ -3,6 +3,8 @@ package queue
 import (
 	"fmt"
 	"math"
+
+	"github.com/plumbsim/plumb/internal/clock"
 )
 
 // What a desk writes in place of a start time for a customer who is not served.
@@ -27,7 +29,7 @@ func newDesk(q Queue) desk {
 			return newPool(servers)
 		}
 	}
-	return &rota{schedule: q.Servers, capacity: q.Capacity, impatient: q.Patience != nil}
+	return &rota{schedule: q.Servers, capacity: q.Capacity, impatient: q.Patience != nil, unit: q.Unit("mean_wait")}
 }
 
 // selfService is the desk with infinitely many servers.
@@ -45,6 +47,7 @@ type rota struct {
 	schedule  Schedule
 	capacity  int
 	impatient bool
+	unit      string
 
 	// clock is a time before which no newcomer can start. It runs ahead of the
 	// arrivals while there is a queue, and never goes back.
@@ -72,8 +75,8 @@ func (r *rota) serve(b *block) error {
 		case r.impatient && start > arrive+b.patience[i]:
 			start, leave = abandoned, arrive+b.patience[i]
 		case math.IsInf(start, 1):
-			return fmt.Errorf("the customer who arrives at %.6g can never be served, since no server is on duty from %g onward; "+
-				"keep one on duty until the queue is empty, or give customers a patience", arrive, r.schedule[r.shift].From)
+			return fmt.Errorf("the customer who arrives at %s can never be served, since no server is on duty from %s onward; "+
+				"in the model's servers keep one on duty after closing, or give customers a patience", r.time(arrive), r.time(r.schedule[r.shift].From))
 		default:
 			r.busy.push(leave)
 		}
@@ -83,6 +86,13 @@ func (r *rota) serve(b *block) error {
 		}
 	}
 	return nil
+}
+
+func (r *rota) time(t float64) string {
+	if r.unit == clock.Minute {
+		return clock.TimeOfDay(t)
+	}
+	return fmt.Sprintf("%.6g", t)
 }
 
 // nextFree moves the clock to the first time, not before arrive, at which a

@@ -57,6 +57,16 @@ func (Queue) Responses() []string {
 	}
 }
 
+// Unit implements [models.Model].
+func (q Queue) Unit(response string) string {
+	for _, input := range q.Inputs() {
+		if input.Unit != "" && (response == "mean_wait" || response == "mean_time_in_system") {
+			return input.Unit
+		}
+	}
+	return ""
+}
+
 // Run implements [models.Model].
 func (q Queue) Run(ctx context.Context, batch models.Batch) (models.Rows, error) {
 	r, err := q.prepare(batch.Parameters, batch.Reestimate)
@@ -103,8 +113,7 @@ func (q Queue) prepare(parameters []float64, reestimate bool) (*run, error) {
 		return nil, err
 	}
 	if q.Arrivals.Family != models.PiecewiseConstant {
-		return nil, fmt.Errorf("arrivals must be an arrival process, such as %s, not a %s distribution",
-			models.PiecewiseConstant, q.Arrivals.Family)
+		return nil, fmt.Errorf("arrivals must be an arrival process, and %s is a distribution", q.Arrivals.Family)
 	}
 	if q.Capacity < 0 || !(q.Horizon >= 0 && q.Warmup >= 0 && q.LateAfter >= 0) {
 		return nil, errors.New("the capacity, horizon, warm-up and late-after time cannot be negative")

@@ -67,6 +67,9 @@ func newSource(inputs models.Inputs, horizon float64, reestimate bool) (*source,
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", input.Name, err)
 		}
+		if _, variance := law.Moments(); !(variance <= math.MaxFloat64) {
+			return nil, fmt.Errorf("%s: at the parameters %v, its draws are too large to compute with", input.Name, input.Parameters)
+		}
 		d := duration{sampler: law.Sampler(), signed: input.Family == models.Normal}
 		if reestimate && input.Covariance != nil {
 			d.scorer = law.Scorer(expected)

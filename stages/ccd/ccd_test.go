@@ -1,6 +1,7 @@
 package ccd
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/bits"
@@ -51,7 +52,7 @@ func TestSizesAndWidthsOfTheCaseStudy(t *testing.T) {
 		testkit.Near(t, "points of the full design", float64(len(full.Points)), want.full, 0)
 		testkit.Near(t, "ratio of widths", fraction.Width/full.Width, want.ratio, 5e-5)
 		testkit.Relative(t, "effect of doubling", full.Width/doubled.Width, math.Pow(2, 0.25), 1e-12)
-		testkit.Relative(t, "power", full.Power, 0.8, 1e-9)
+		testkit.Near(t, "power", full.Power, 0.8+9.6e-7, 1e-8) // the far tail, below z = -4.7615, adds a little
 	}
 }
 
@@ -211,3 +212,24 @@ func TestRefusalsNameTheRemedy(t *testing.T) {
 }
 
 func second[T any](_ T, err error) error { return err }
+
+// uneven is a model whose noise grows away from the estimates.
+type uneven struct{ testmodel.Function }
+
+func (u uneven) Run(ctx context.Context, b models.Batch) (models.Rows, error) {
+	u.NoiseVariance = 1 + 1000*(b.Parameters[0]-1)*(b.Parameters[0]-1)
+	return u.Function.Run(ctx, b)
+}
+
+func TestStandardErrorAllowsForUnevenNoise(t *testing.T) {
+	model := uneven{testmodel.Function{In: models.Inputs{testmodel.Rate("a", 1, 100), testmodel.Rate("b", 1, 100)}, Eta: func([]float64) float64 { return 0 }}}
+	d := testkit.Must(NewDesign(model.In, options(0.2, 1, 100, 2)))
+	var excess []float64
+	for run := range 1000 {
+		s := testkit.Must(d.Run(t.Context(), models.Response{Name: "y", Model: model, Simulator: models.Direct{}, Stream: models.Stream(run)}))
+		if excess = append(excess, s.Bias*s.Bias-s.SE*s.SE); !s.Uneven {
+			t.Fatal("the uneven noise is not noticed")
+		}
+	}
+	testkit.Mean(t, "squared error less its estimate", excess, 0)
+}

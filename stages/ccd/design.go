@@ -48,7 +48,8 @@ type Design struct {
 	// then the center points.
 	Points [][]float64
 	// Width is the distance to a corner along each axis, in standard deviations.
-	// Shortened labels the factors that get less, to stay within their bounds.
+	// Shortened labels the factors that get less than the power asks for, to stay
+	// within their bounds; if all do, Width is the most that any gets.
 	Width     float64
 	Shortened []string
 	// Power is that against the relevant bias. It is less than was asked for if
@@ -95,7 +96,9 @@ func NewDesign(inputs models.Inputs, o Options) (*Design, error) {
 			d.Shortened = append(d.Shortened, d.space.Labels[i])
 		}
 	}
-	d.Power = math.Erfc((critical-o.RelevantBias/d.standardError(o.NoiseVariance))/math.Sqrt2) / 2
+	d.Width = slices.Max(d.widths)
+	shift := o.RelevantBias / d.standardError(o.NoiseVariance)
+	d.Power = (math.Erfc((critical-shift)/math.Sqrt2) + math.Erfc((critical+shift)/math.Sqrt2)) / 2
 
 	for _, u := range d.coded {
 		point := slices.Clone(d.space.Center)

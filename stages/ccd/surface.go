@@ -24,6 +24,9 @@ type Surface struct {
 
 	// Bias is trace(Omega * Hessian) / 2, and SE its Monte Carlo error.
 	Bias, SE float64
+	// Uneven says that the points were clearly noisier than the nominal run, so
+	// that SE comes from their own variances and not from equation 4.3.6.
+	Uneven bool
 }
 
 // rounding is the relative size below which a difference of responses is taken
@@ -44,13 +47,11 @@ func (d *Design) Run(ctx context.Context, r models.Response) (Surface, error) {
 	if err != nil {
 		return Surface{}, err
 	}
-	d.fit(&s)
-
-	noise := d.options.NoiseVariance
-	if squares, freedom := s.pureError(); noise == 0 && freedom > 0 { // as for an event that the nominal run never saw
-		noise = squares / freedom
+	weights := d.fit(&s)
+	s.SE = d.standardError(d.options.NoiseVariance)
+	if own, freedom := s.ownError(weights); own > s.SE*(1.05+3/math.Sqrt(2*freedom)) { // 5%, and three of its own errors
+		s.SE, s.Uneven = own, true
 	}
-	s.SE = d.standardError(noise)
 	if math.Abs(s.Bias) <= rounding*s.scale() {
 		s.Bias = 0
 	}
@@ -58,8 +59,9 @@ func (d *Design) Run(ctx context.Context, r models.Response) (Surface, error) {
 }
 
 // fit is least squares. The design makes the terms orthogonal once they are
-// centered, so each coefficient is a projection of its own.
-func (d *Design) fit(s *Surface) {
+// centered, so each coefficient is a projection of its own. It returns the
+// weight that each point's mean has in the bias.
+func (d *Design) fit(s *Surface) (weights []float64) {
 	k, n := len(d.free), float64(len(d.coded))
 	mean := stat.Describe(s.Means).Mean
 	s.Intercept, s.Gradient, s.Hessian = mean, make([]float64, k), make([][]float64, k)
@@ -67,31 +69,45 @@ func (d *Design) fit(s *Surface) {
 	for j := range s.Fitted {
 		s.Fitted[j] = mean
 	}
-	project := func(squares float64, term func(u []float64) float64) (coefficient float64) {
+	weights = make([]float64, len(d.coded))
+	project := func(squares, inBias float64, term func(u []float64) float64) (coefficient float64) {
 		for j, u := range d.coded {
 			coefficient += term(u) * (s.Means[j] - mean) / squares
 		}
 		for j, u := range d.coded {
 			s.Fitted[j] += coefficient * term(u)
+			weights[j] += inBias * term(u) / squares
 		}
+		s.Bias += inBias * coefficient
 		return coefficient
 	}
 
 	linearSquares := float64(d.corners) + 2*d.axial*d.axial
 	for f := range k {
-		s.Gradient[f] = project(linearSquares, func(u []float64) float64 { return u[f] }) / d.unit(f)
+		s.Gradient[f] = project(linearSquares, 0, func(u []float64) float64 { return u[f] }) / d.unit(f)
 		s.Hessian[f] = make([]float64, k)
 		for g := range f {
-			b := project(d.squares(f, g), func(u []float64) float64 { return u[f] * u[g] })
+			b := project(d.squares(f, g), d.weight(f, g), func(u []float64) float64 { return u[f] * u[g] })
 			s.Hessian[f][g] = b / (d.unit(f) * d.unit(g))
 			s.Hessian[g][f] = s.Hessian[f][g]
-			s.Bias += b * d.weight(f, g)
 		}
-		b := project(d.squares(f, f), func(u []float64) float64 { return u[f]*u[f] - linearSquares/n })
+		b := project(d.squares(f, f), d.weight(f, f), func(u []float64) float64 { return u[f]*u[f] - linearSquares/n })
 		s.Hessian[f][f] = 2 * b / (d.unit(f) * d.unit(f))
-		s.Bias += b * d.weight(f, f)
 		s.Intercept -= b * linearSquares / n
 	}
+	return weights
+}
+
+// ownError returns the standard error of a weighted sum of the points' means,
+// from each point's own variance, with its degrees of freedom (Satterthwaite
+// 1946). Both are NaN if a point was not replicated.
+func (s Surface) ownError(weights []float64) (se, freedom float64) {
+	var variance, spread float64
+	for j, weight := range weights {
+		part := weight * weight * s.Variances[j] / s.Counts[j]
+		variance, spread = variance+part, spread+part*part/(s.Counts[j]-1)
+	}
+	return math.Sqrt(variance), variance * variance / spread
 }
 
 func (s Surface) scale() float64 {

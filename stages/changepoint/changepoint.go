@@ -39,7 +39,7 @@ type Split struct {
 	PValue float64
 }
 
-// fewestBins is the shortest run that is split; the test is undefined below it.
+// fewestBins is the shortest run that is split by either rule. The test is undefined below it.
 const fewestBins = 3
 
 // Segment returns the splits in the order made. Among the runs whose best

@@ -47,7 +47,7 @@ type SupportError struct {
 }
 
 func (e *SupportError) Error() string {
-	return fmt.Sprintf("a %s distribution cannot have the sample's %d zeros and %d negative values", e.Family, e.Zeros, e.Negatives)
+	return fmt.Sprintf("the %s family cannot produce the sample's %d zeros and %d negative values", e.Family, e.Zeros, e.Negatives)
 }
 
 var errConstant = errors.New("the values are all equal, or nearly so, and have no spread to fit")
@@ -118,7 +118,7 @@ func checkSample(input models.Input, data []float64) error {
 		return fmt.Errorf("the family %q cannot be fitted to a sample", input.Family)
 	}
 	if len(data) < 2 {
-		return fmt.Errorf("a fit needs at least 2 values, and there are %d", len(data))
+		return fmt.Errorf("a fit needs at least 2 values, not %d", len(data))
 	}
 	outside := SupportError{Family: input.Family}
 	for i, x := range slices.Backward(data) {

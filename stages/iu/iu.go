@@ -33,8 +33,9 @@ type Result struct {
 	Inputs, Parameters []Part
 	// Gradient is with respect to the joint parameter vector.
 	Gradient, GradientSE []float64
-	// Differences says whether the gradient came from differences.
-	Differences bool
+	// Differences says whether the gradient came from differences, and Shortened
+	// whether one of their steps was shortened so as not to cross a bound.
+	Differences, Shortened bool
 	// Unseen labels uncertain parameters that no replication drew from, and
 	// whose part is therefore taken as 0.
 	Unseen []string
@@ -76,7 +77,7 @@ func Taylor(ctx context.Context, r models.Response, nominal models.Rows, o Optio
 		return Result{}, err
 	}
 	result := split(inputs, s, g, o.Plain)
-	result.Differences = differences
+	result.Differences, result.Shortened = differences, g.Shortened
 	return result, nil
 }
 

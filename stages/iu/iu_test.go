@@ -151,3 +151,26 @@ func TestTooFewReplications(t *testing.T) {
 		t.Errorf("error = %v", err)
 	}
 }
+
+// With one arrival expected, a third of the replications have nobody. The mean time in an
+// infinite-server queue is then still the mean service time, whatever the rate.
+func TestResponseThatIsOftenNull(t *testing.T) {
+	q := infiniteServers(true)
+	q.Arrivals.Edges, q.Arrivals.Parameters, q.Arrivals.Exposure = []float64{0, 1}, []float64{1}, []float64{100}
+	q.Arrivals.Covariance = q.Arrivals.PoissonCovariance()
+	// With no server until the end of the period and room for one, a share 1 - 1/N of N arrivals is blocked.
+	blocking := q
+	blocking.Servers, blocking.Capacity = queue.Schedule{{}, {From: 1, Servers: 1}}, 1
+	shareBlocked := func(rate float64) (mean float64) {
+		for n, p := 1.0, rate; n < 40; n, p = n+1, p*rate/(n+1) {
+			mean += (1 - 1/n) * p / math.Expm1(rate)
+		}
+		return mean
+	}
+	for _, o := range []Options{{}, {Differences: true, Step: 0.5, Replications: 100_000}} {
+		r := testkit.Must(taylor(t, q, "mean_time_in_system", 1, 100_000, o))
+		testkit.Near(t, "slope by the mean service time", r.Gradient[1], 1, testkit.Sigmas*r.GradientSE[1])
+		r = testkit.Must(taylor(t, blocking, "share_blocked", 1, 100_000, o))
+		testkit.Near(t, "slope by the rate", r.Gradient[0], (shareBlocked(1.001)-shareBlocked(0.999))/0.002, testkit.Sigmas*r.GradientSE[0])
+	}
+}

@@ -3,7 +3,8 @@ package recalibrate
 import (
 	"context"
 	"fmt"
-	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/stages/internal/observe"
@@ -25,18 +26,12 @@ func (s *search) bootstrap(ctx context.Context, stream models.Stream) (bias Esti
 		}
 	}
 	means := make([]float64, len(points))
-	shifts, counts := make([]float64, len(s.center)), make([]float64, len(s.center)) // by replication
+	shifts := floats.ScaleTo(make([]float64, len(s.center)), -1, s.center) // by replication
 	err = observe.Each(ctx, s.response, points, s.Replications, func(b int, y []float64) {
+		s.note(y)
 		means[b] = stat.Describe(y).Mean
-		for j := range y {
-			if !math.IsNaN(y[j]) {
-				shifts[j], counts[j] = shifts[j]+y[j]-s.center[j], counts[j]+1
-			}
-		}
+		floats.AddScaled(shifts, 1/float64(len(points)), stat.Complete(y))
 	})
-	for j := range shifts {
-		shifts[j] /= counts[j]
-	}
 	// Besides the spread between resamples there is noise that they all share: the
 	// center's, or under common random numbers that of the replications chosen.
 	across, shared := stat.Describe(means), stat.Describe(s.center)

@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -61,9 +62,10 @@ type Status string
 const (
 	Converged      Status = "converged"
 	IterationLimit Status = "iteration_limit"
-	Stalled        Status = "stalled"    // no fraction of a step came nearer
-	Infeasible     Status = "infeasible" // no parameter that matters can move any further
-	Diverged       Status = "diverged"   // a step went absurdly far
+	Stalled        Status = "stalled"      // no fraction of a step came nearer
+	Infeasible     Status = "infeasible"   // no parameter that matters can move any further
+	Unattainable   Status = "unattainable" // the bias exceeds a response that is never negative
+	Diverged       Status = "diverged"     // a step went absurdly far
 )
 
 // A Result is the outcome of a recalibration.
@@ -102,6 +104,7 @@ type search struct {
 	lower, upper []float64
 	center       []float64 // the replications at the estimates
 	points       int       // simulated so far
+	negative     bool      // whether any replication has been
 }
 
 // Run is Algorithm 2 of the paper. It estimates the bias b by the bootstrap,
@@ -140,6 +143,9 @@ func Run(ctx context.Context, r models.Response, o Options) (Result, error) {
 		result.Bias, result.Target = Estimate{start.Response.Mean - *o.Target, start.Response.SE}, Estimate{Mean: *o.Target}
 	}
 	result.Path = []Iterate{start}
+	if o.Target == nil && result.Target.Mean < -result.Tolerance && !s.negative {
+		result.Status = Unattainable
+	}
 	return result, s.iterate(ctx, &result)
 }
 
@@ -162,15 +168,20 @@ func (s *search) visit(ctx context.Context, parameters []float64) (it Iterate, e
 		return it, err
 	}
 	if s.center == nil {
-		s.center = y
+		s.center = stat.Complete(y)
 	}
+	s.note(y)
 	own := stat.Describe(y)
 	it.Response = Estimate{own.Mean, own.SE()}
 	if s.CommonRandomNumbers && s.Nominal != nil {
-		shift := stat.Describe(floats.SubTo(make([]float64, len(y)), y, s.center))
-		it.Response = Estimate{s.Nominal.Mean + (own.Mean - stat.Describe(s.center).Mean), combine(s.Nominal.SE, shift)}
+		shift := stat.Describe(floats.SubTo(make([]float64, len(y)), stat.Complete(y), s.center))
+		it.Response = Estimate{s.Nominal.Mean + shift.Mean, combine(s.Nominal.SE, shift)}
 	}
 	return it, nil
+}
+
+func (s *search) note(y []float64) {
+	s.negative = s.negative || slices.ContainsFunc(y, func(x float64) bool { return x < 0 })
 }
 
 // combine adds to a standard error that of an independent mean, if it has one.

@@ -153,3 +153,10 @@ func TestParametersNearABoundAreHeld(t *testing.T) {
 		t.Errorf("held = %v", r.Held)
 	}
 }
+
+func TestBiasLargerThanAPositiveResponse(t *testing.T) {
+	f := testmodel.Function{In: models.Inputs{testmodel.Rate("a", 1, 20)}, Eta: func(p []float64) float64 { return (p[0] - 1) * (p[0] - 1) }}
+	if r := testkit.Must(Run(t.Context(), f.Response(1), Options{Resamples: 400, Level: 0.95, Replications: 1, MaxIterations: 5, Step: 0.5})); r.Status != Unattainable {
+		t.Errorf("result = %+v", r)
+	}
+}

@@ -17,17 +17,15 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/plumbsim/plumb/pipeline/internal/disk"
 	"github.com/plumbsim/plumb/results"
 )
 
 // A Cache is a folder, and what one run has read from it. It is safe for
-// concurrent use, and makes the folder only when it first writes.
+// concurrent use.
 type Cache struct {
-	dir    string
-	log    zerolog.Logger
-	create func() error
-	types  map[string]reflect.Type // that may stand in an interface, by name
+	dir   string
+	log   zerolog.Logger
+	types map[string]reflect.Type // that may stand in an interface, by name
 
 	// Results never change, so their bulky parts are hashed and read only once.
 	digests sync.Map // *results.Table or span -> digest
@@ -38,7 +36,7 @@ type Cache struct {
 // New returns the cache in dir. types names the concrete types that stored
 // values may hold in interfaces.
 func New(dir string, types map[string]reflect.Type, log zerolog.Logger) *Cache {
-	return &Cache{dir: dir, log: log, types: types, create: sync.OnceValue(func() error { return disk.MakeIgnored(dir) })}
+	return &Cache{dir: dir, log: log, types: types}
 }
 
 // A record is a stored value.

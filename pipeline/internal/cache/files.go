@@ -60,12 +60,8 @@ func (c *Cache) path(parts ...string) string {
 }
 
 func (c *Cache) write(path string, data []byte) error {
-	err := c.create()
-	if err == nil {
-		err = disk.Write(path, data)
-	}
-	if err != nil {
-		return fmt.Errorf("cannot write to the cache: %w; free some space there, or choose another folder with --cache", err)
+	if err := disk.Write(path, data); err != nil {
+		return fmt.Errorf("cannot write to the cache: %w; make room or allow writing there, or choose another folder with --cache", err)
 	}
 	return nil
 }

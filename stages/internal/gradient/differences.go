@@ -43,6 +43,7 @@ func (d Differences) At(ctx context.Context, at observe.Point) (Estimate, error)
 	steps := make([]float64, len(axes))
 	for a, axis := range axes {
 		steps[a] = d.Space.Reach(at.Parameters, axis.Step, d.Step)
+		g.Shortened = g.Shortened || steps[a] < d.Step
 		for _, side := range []float64{steps[a], -steps[a]} {
 			moved := floats.AddScaledTo(make([]float64, len(at.Parameters)), at.Parameters, side, axis.Step)
 			points = append(points, observe.Point{Parameters: moved, Address: at.Address})
@@ -54,15 +55,13 @@ func (d Differences) At(ctx context.Context, at observe.Point) (Estimate, error)
 	for _, i := range d.Parameters {
 		slopes[i] = make([]float64, d.Replications)
 	}
-	usable := make([]float64, d.Replications) // NaN where any point had no value
 	var above []float64
 	err = observe.Each(ctx, d.Response, points, d.Replications, func(point int, y []float64) {
-		if point%2 == 0 {
+		if y = stat.Complete(y); point%2 == 0 {
 			above = y
 			return
 		}
 		rise := floats.SubTo(make([]float64, len(y)), above, y)
-		floats.Add(usable, rise)
 		for _, i := range d.Parameters {
 			floats.AddScaled(slopes[i], axes[point/2].Dual[i]/(2*steps[point/2]), rise)
 		}
@@ -71,13 +70,10 @@ func (d Differences) At(ctx context.Context, at observe.Point) (Estimate, error)
 		return g, err
 	}
 
-	n := float64(stat.Describe(usable).N)
-	if n == 0 {
-		return g, errors.New("in no replication did the response have a value at every point; raise replications")
-	}
+	n := float64(d.Replications)
 	for _, i := range d.Parameters {
 		var moments stat.Moments
-		slopes[i], moments = centered(slopes[i], usable)
+		slopes[i], moments = centered(slopes[i])
 		g.Slopes[i] = moments.Mean
 	}
 	for _, i := range d.Parameters {

@@ -12,6 +12,8 @@ type Estimate struct {
 	Covariance [][]float64
 	// Unseen labels parameters whose slope could not be estimated, and is taken as 0.
 	Unseen []string
+	// Shortened says that a difference took a shorter step, so as not to cross a bound.
+	Shortened bool
 }
 
 func newEstimate(k int) Estimate {

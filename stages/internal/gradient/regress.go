@@ -22,7 +22,7 @@ func CanRegress(s *space.Space, estimates models.Columns) bool {
 // Regress is the internal gradient estimator of Wieland and Schmeiser (2006):
 // the slopes of a least-squares fit, with intercept, of the response y on the
 // parameters as re-estimated in each replication. inputs are those simulated.
-// Replications where y is NaN are left out.
+// Where y has NaNs, the slopes are those of its mean over the other replications.
 //
 // With plain set it uses the papers' regressors, which average over the draws
 // actually made and so flatten a slope by about one over their number.
@@ -30,13 +30,15 @@ func Regress(inputs models.Inputs, y []float64, estimates models.Columns, plain 
 	labels, parameters := inputs.Labels(), inputs.Parameters()
 	g := newEstimate(len(labels))
 	var used []int
+	offered := 0
 	var columns [][]float64
 	var scales []float64
 	for i, x := range regressors(inputs, estimates, plain) {
 		if x == nil {
 			continue
 		}
-		x, moments := centered(x, y)
+		offered++
+		x, moments := centered(x)
 		if moments.Variance > 0 {
 			scale := math.Sqrt(moments.Variance)
 			floats.Scale(1/scale, x)
@@ -45,10 +47,10 @@ func Regress(inputs models.Inputs, y []float64, estimates models.Columns, plain 
 			g.Unseen = append(g.Unseen, labels[i])
 		}
 	}
-	residuals, moments := centered(y, y)
+	residuals, moments := centered(stat.Complete(y))
 	n, p := moments.N, len(used)
-	if need := p + 3; n < need {
-		return g, fmt.Errorf("a regression on %d parameters needs at least %d replications with a value, and there are %d; raise replications", p, need, n)
+	if n < offered+3 {
+		return g, fmt.Errorf("a regression on %d parameters needs at least %d replications, and has %d; raise replications", offered, offered+3, n)
 	}
 	if p == 0 {
 		return g, nil
@@ -117,17 +119,11 @@ func perDraw(input models.Input, theta float64, steps, ratios []float64) []float
 	return x
 }
 
-// centered returns the values of x where y is not NaN, less their mean.
-func centered(x, y []float64) ([]float64, stat.Moments) {
-	kept := make([]float64, 0, len(x))
-	for j, value := range x {
-		if !math.IsNaN(y[j]) {
-			kept = append(kept, value)
-		}
-	}
-	moments := stat.Describe(kept)
-	floats.AddConst(-moments.Mean, kept)
-	return kept, moments
+// centered returns a copy of x less its mean.
+func centered(x []float64) ([]float64, stat.Moments) {
+	x, moments := slices.Clone(x), stat.Describe(x)
+	floats.AddConst(-moments.Mean, x)
+	return x, moments
 }
 
 func gram(columns [][]float64) *mat.SymDense {

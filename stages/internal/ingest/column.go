@@ -22,7 +22,7 @@ type Spec struct {
 	Kind results.Kind
 	// Format, for a datetime, is a pattern as for strptime. By default it is ISO 8601.
 	Format string
-	// Unit, for a duration, is that of plain numbers.
+	// Unit, for a duration, is that of plain numbers, and of the last field in "3:25".
 	Unit string
 }
 
@@ -34,14 +34,11 @@ type source struct {
 	rows  []int
 }
 
-// Column parses the given rows, or all if rows is nil. An empty cell is null,
-// and any other that cannot be read is an error.
+// Column parses the given rows, or all if rows is nil, of columns that the sheet
+// holds. An empty cell is null, and any other that cannot be read is an error.
 func (s *Sheet) Column(spec Spec, rows []int) (results.Column, error) {
 	src := source{Spec: spec, sheet: s, rows: rows}
 	for _, name := range spec.From {
-		if s.columns[name] == nil {
-			return results.Column{}, fmt.Errorf("%s has no column %q.%s", s.File, name, text.Choices(name, "columns", s.Header))
-		}
 		src.parts = append(src.parts, s.columns[name])
 	}
 	if spec.Kind == "" {
@@ -85,7 +82,10 @@ func (s source) cell(i int) string {
 	for _, part := range s.parts[1:] {
 		cell += " " + part.at(s.row(i))
 	}
-	return strings.TrimSpace(cell)
+	if len(cell) < len(s.parts) { // only the spaces between them
+		return ""
+	}
+	return cell
 }
 
 func parse[T any](s source, column func(string, []T) results.Column, empty T, parser func(string) (T, error)) (results.Column, error) {
@@ -102,7 +102,7 @@ func parse[T any](s source, column func(string, []T) results.Column, empty T, pa
 		}
 		var err error
 		if values[i], err = parser(cell); err != nil {
-			return results.Column{}, fmt.Errorf("%s line %d, column %s: %.80q %w; mend it, or leave such rows out with where",
+			return results.Column{}, fmt.Errorf("%s line %d, column %s: %.80q %w",
 				s.sheet.File, s.sheet.Lines[s.row(i)], text.List(s.From, "and"), cell, err)
 		}
 	}
@@ -116,9 +116,9 @@ func (s source) infer() results.Kind {
 		fits func(string) bool
 	}{
 		{results.Integer, func(cell string) bool { _, err := parseInteger(cell); return err == nil && !isCode(cell) }},
-		{results.Number, func(cell string) bool { return IsNumber(cell) && !isCode(cell) }},
+		{results.Number, func(cell string) bool { return Looks(results.Number, cell) && !isCode(cell) }},
 		{results.Bool, func(cell string) bool { _, err := parseBool(cell); return err == nil }},
-		{results.Datetime, func(cell string) bool { _, ok := clock.ParseISO(cell); return ok }},
+		{results.Datetime, func(cell string) bool { return Looks(results.Datetime, cell) }},
 	} {
 		fits, seen := true, false
 		for i := 0; fits && i < s.len(); i++ {
@@ -141,8 +141,12 @@ func isCode(cell string) bool {
 		len(digits) > 15 && !strings.ContainsAny(digits, ".eE")
 }
 
-// IsNumber reports whether a cell can be read as a number.
-func IsNumber(cell string) bool {
+// Looks reports whether a cell can be read as a number or as a datetime, whichever kind is given.
+func Looks(kind results.Kind, cell string) bool {
+	if kind == results.Datetime {
+		_, ok := clock.ParseISO(cell)
+		return ok
+	}
 	_, err := parseNumber(cell)
 	return err == nil
 }
@@ -185,10 +189,13 @@ func (s source) parseDuration(cell string) (float64, error) {
 	} else if err == nil {
 		return 0, errors.New(`has no unit, and the column states none, such as unit = "s"`)
 	}
-	if strings.Count(cell, ":") == 1 {
-		return 0, errors.New("could be hours and minutes or minutes and seconds, which h:mm:ss would settle")
-	}
 	minutes, err := clock.ParseDuration(cell)
+	if err == nil && strings.Count(cell, ":") == 1 && s.Unit != clock.Minute {
+		if s.Unit != "s" {
+			return 0, errors.New(`is minutes and seconds if the column has unit = "s", and hours and minutes if "m"`)
+		}
+		minutes /= 60
+	}
 	if err != nil {
 		return 0, errors.New("is not a duration such as 90, 90s or 0:01:30")
 	}
@@ -196,13 +203,13 @@ func (s source) parseDuration(cell string) (float64, error) {
 }
 
 func datetimeParser(pattern string) (func(string) (int64, error), error) {
-	read, mismatch := clock.ParseISO, errors.New("is not a date and time such as 2026-03-01 07:30:00, and the column states no other format")
+	read, mismatch := clock.ParseISO, errors.New("is not a real date and time such as 2026-03-01 07:30:00, and the column states no other format")
 	if pattern != "" {
 		format, err := clock.NewFormat(pattern)
 		if err != nil {
 			return nil, err
 		}
-		read, mismatch = format.Parse, fmt.Errorf("is not a date and time in the format %q", pattern)
+		read, mismatch = format.Parse, fmt.Errorf("is not a real date and time in the format %q", pattern)
 	}
 	return func(cell string) (int64, error) {
 		if microseconds, ok := read(cell); ok {

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -25,6 +26,9 @@ type Sheet struct {
 	Header []string
 	// Lines gives the line on which each row starts.
 	Lines []int64
+	// Swallowed, if not 0, is the first line on which a quoted value seems to run
+	// over other rows. Programs that write tabs often do not mean quotes as quotes.
+	Swallowed int
 
 	columns map[string]*cells
 }
@@ -44,14 +48,36 @@ func (c *cells) at(row int) string {
 	return c.text.String()[start:c.ends[row]]
 }
 
-// Read reads a file whose first line names its columns, and keeps those that
-// are wanted, or all if wanted is nil. If delimiter is 0 it is a tab when the
-// first line has one, and otherwise a comma. Blank lines are not rows.
-func Read(r io.Reader, file string, delimiter rune, wanted []string) (*Sheet, error) {
+// Options say how to read a file.
+type Options struct {
+	// Delimiter, if 0, is a tab when the first line has one, and otherwise a comma.
+	Delimiter rune
+	// Wanted names the columns to keep, which must be there. All keeps the others too.
+	Wanted []string
+	All    bool
+	// Missing lists values that count as empty.
+	Missing []string
+}
+
+// A MissingError says that the file lacks some of the wanted columns.
+type MissingError struct {
+	Names, Header []string
+}
+
+func (e *MissingError) Error() string {
+	quoted := make([]string, len(e.Names))
+	for i, name := range e.Names {
+		quoted[i] = strconv.Quote(name)
+	}
+	return "there is no column " + text.List(quoted, "or") + "." + text.Choices(e.Names[0], "columns", e.Header)
+}
+
+// Read reads a file whose first line names its columns. Blank lines are not rows.
+func Read(r io.Reader, file string, o Options) (*Sheet, error) {
 	buffered := bufio.NewReaderSize(transform.NewReader(r, unicode.BOMOverride(encoding.Nop.NewDecoder())), 1<<16)
 	reader := csv.NewReader(buffered)
 	reader.ReuseRecord, reader.FieldsPerRecord = true, -1
-	if reader.Comma = delimiter; delimiter == 0 {
+	if reader.Comma = o.Delimiter; o.Delimiter == 0 {
 		reader.Comma = guessDelimiter(buffered)
 	}
 	s := &Sheet{File: file, columns: map[string]*cells{}}
@@ -66,7 +92,7 @@ func Read(r io.Reader, file string, delimiter rune, wanted []string) (*Sheet, er
 		}
 		line, _ := reader.FieldPos(0)
 		if s.Header == nil {
-			if kept, err = s.setHeader(record, wanted); err != nil {
+			if kept, err = s.setHeader(record, o); err != nil {
 				return nil, fmt.Errorf("%s line %d: %w", file, line, err)
 			}
 			continue
@@ -75,9 +101,14 @@ func Read(r io.Reader, file string, delimiter rune, wanted []string) (*Sheet, er
 			return nil, fmt.Errorf("%s line %d has %s, but the header has %d; mend the line, and put quotes around a value that holds a %q",
 				file, line, text.Count(len(record), "field"), len(s.Header), reader.Comma)
 		}
+		if reader.Comma == '\t' && s.Swallowed == 0 && slices.ContainsFunc(record, holdsRows) {
+			s.Swallowed = line
+		}
 		s.Lines = append(s.Lines, int64(line))
 		for _, c := range kept {
-			c.text.WriteString(strings.TrimSpace(record[c.index]))
+			if cell := strings.TrimSpace(record[c.index]); !slices.Contains(o.Missing, cell) {
+				c.text.WriteString(cell)
+			}
 			c.ends = append(c.ends, c.text.Len())
 		}
 	}
@@ -86,6 +117,8 @@ func Read(r io.Reader, file string, delimiter rune, wanted []string) (*Sheet, er
 	}
 	return s, nil
 }
+
+func holdsRows(cell string) bool { return strings.Contains(cell, "\n") && strings.Contains(cell, "\t") }
 
 func guessDelimiter(r *bufio.Reader) rune {
 	start, _ := r.Peek(r.Size()) // a short file ends early, and other errors come up again
@@ -105,7 +138,7 @@ func (s *Sheet) explain(err error) error {
 	return fmt.Errorf("%s: %w", s.File, err)
 }
 
-func (s *Sheet) setHeader(record, wanted []string) (kept []*cells, err error) {
+func (s *Sheet) setHeader(record []string, o Options) (kept []*cells, err error) {
 	for i, name := range record {
 		if name = strings.TrimSpace(name); name == "" {
 			name = fmt.Sprintf("column_%d", i+1)
@@ -113,8 +146,11 @@ func (s *Sheet) setHeader(record, wanted []string) (kept []*cells, err error) {
 		if !utf8.ValidString(name) || strings.ContainsRune(name, 0) {
 			return nil, errors.New("this is not text in UTF-8; save the file as CSV in UTF-8")
 		}
+		if strings.Contains(name, "\r") {
+			return nil, errors.New("the lines end in CR alone; save the file with LF or CRLF line ends")
+		}
 		s.Header = append(s.Header, name)
-		if wanted != nil && !slices.Contains(wanted, name) {
+		if !o.All && !slices.Contains(o.Wanted, name) {
 			continue
 		}
 		if s.columns[name] != nil {
@@ -126,6 +162,15 @@ func (s *Sheet) setHeader(record, wanted []string) (kept []*cells, err error) {
 	if len(record) == 1 && strings.ContainsAny(record[0], ";|") {
 		mark := record[0][strings.IndexAny(record[0], ";|")]
 		return nil, fmt.Errorf(`the header is one column, %q; if %q separates the columns, set delimiter = "%[2]c"`, record[0], mark)
+	}
+	var absent []string
+	for _, name := range o.Wanted {
+		if s.columns[name] == nil && !slices.Contains(absent, name) {
+			absent = append(absent, name)
+		}
+	}
+	if len(absent) > 0 {
+		return nil, &MissingError{absent, s.Header}
 	}
 	return kept, nil
 }

@@ -72,7 +72,7 @@ func (r reuse) Simulate(ctx context.Context, batches ...models.Batch) ([]models.
 	for i, gap := range gaps {
 		rest[i], missing = gap.of(batches), missing+gap.count
 	}
-	if r.meter.ask(missing, wanted-missing); missing < wanted {
+	if r.meter.ask(missing, wanted-missing); 10*missing < 9*wanted { // a stray one or two are not worth a word
 		r.stage.Logf("%s of %s are in the cache", text.Int(wanted-missing), text.Count(wanted, "replication"))
 	}
 	fresh, err := r.inner.Simulate(ctx, rest...)

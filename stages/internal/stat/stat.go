@@ -39,6 +39,24 @@ func Describe(values []float64) Moments {
 	return Moments{n, mean, squares / float64(n-1)}
 }
 
+// Complete returns values without NaN that stand in for a sample with some:
+// they have its mean, and to first order its error and its covariance with
+// anything else. Simply dropping the NaNs would lose the part of a change in
+// the mean that comes from a change in which replications have a value.
+func Complete(values []float64) []float64 {
+	m := Describe(values)
+	if m.N == len(values) {
+		return values
+	}
+	complete := make([]float64, len(values))
+	for i, x := range values {
+		if complete[i] = m.Mean; !math.IsNaN(x) {
+			complete[i] += (x - m.Mean) * float64(len(values)) / float64(m.N)
+		}
+	}
+	return complete
+}
+
 // SE returns the standard error of the mean.
 func (m Moments) SE() float64 { return math.Sqrt(m.Variance / float64(m.N)) }
 

@@ -23,6 +23,9 @@ func (f Function) Inputs() models.Inputs { return f.In }
 // Responses implements [models.Model].
 func (Function) Responses() []string { return []string{"y"} }
 
+// Unit implements [models.Model].
+func (Function) Unit(string) string { return "" }
+
 // Run implements [models.Model]. It fails at parameters that the inputs cannot have.
 func (f Function) Run(_ context.Context, b models.Batch) (models.Rows, error) {
 	_, err := f.In.At(b.Parameters)
