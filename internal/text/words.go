@@ -3,6 +3,7 @@ package text
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -17,7 +18,8 @@ func Nearest(given string, options []string) string {
 	for _, option := range options {
 		a, b := strings.ToLower(given), strings.ToLower(option)
 		distance := levenshtein.Distance(a, b, nil)
-		if len(a) >= 3 && len(b) >= 3 && (strings.Contains(b, a) || strings.HasPrefix(a, b)) {
+		// A part of a name, or its letters in another order, counts as one slip.
+		if len(a) >= 3 && len(b) >= 3 && (strings.Contains(b, a) || strings.HasPrefix(a, b) || letters(a) == letters(b)) {
 			distance = min(distance, 1)
 		}
 		if distance < least {
@@ -26,6 +28,8 @@ func Nearest(given string, options []string) string {
 	}
 	return best
 }
+
+func letters(s string) string { return string(slices.Sorted(slices.Values([]rune(s)))) }
 
 // DidYouMean returns ` Did you mean "x"?` for the [Nearest] option, if there is one.
 func DidYouMean(given string, options []string) string {

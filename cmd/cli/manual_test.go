@@ -1,0 +1,63 @@
+package cli
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/plumbsim/plumb/internal/testkit"
+	"github.com/plumbsim/plumb/stages"
+)
+
+func execute(t *testing.T, args ...string) string {
+	t.Helper()
+	var stdout, stderr strings.Builder
+	if status := (&app{types: stages.All(), stdout: &stdout, stderr: &stderr}).execute(t.Context(), args); status != exitOK {
+		t.Fatalf("plumb %v: status %d\n%s", args, status, stderr.String())
+	}
+	return stdout.String()
+}
+
+func page(path ...string) string { return string(testkit.Must(os.ReadFile(testkit.Root(path...)))) }
+
+func TestManualShowsRealOutput(t *testing.T) {
+	const sample = "experiments/call-center"
+	t.Chdir(t.TempDir())
+	for _, name := range []string{"main.hcl", "synthetic-calls.csv"} {
+		if err := os.MkdirAll(sample, 0o777); err != nil {
+			t.Fatal(err)
+		}
+		if err := os.WriteFile(filepath.Join(sample, name), []byte(page(sample, name)), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	output := execute(t, "run", sample)
+	if !strings.Contains(page("README.md"), filepath.ToSlash(output)) || !strings.Contains(output, "after 1 step") {
+		t.Errorf("the README should show this, in which recalibration takes a step:\n%s", output)
+	}
+	if output := execute(t, "plan", sample, "--var", "agents=3"); !strings.Contains(page("docs", "command.md"), output) {
+		t.Errorf("docs/command.md should show:\n%s", output)
+	}
+	for _, command := range regexp.MustCompile(`(?m)^bin/plumb ([^#\n]*)#`).FindAllStringSubmatch(page("README.md"), -1) {
+		execute(t, strings.Fields(command[1])...)
+	}
+}
+
+func TestManualsExperimentsAreValid(t *testing.T) {
+	checked := 0
+	for _, path := range testkit.Must(filepath.Glob(testkit.Root("docs", "*.md"))) {
+		for _, block := range regexp.MustCompile("(?s)```hcl\n(.*?)```").FindAllStringSubmatch(page("docs", filepath.Base(path)), -1) {
+			file := filepath.Join(t.TempDir(), "example.hcl")
+			if err := os.WriteFile(file, []byte(block[1]), 0o666); err != nil {
+				t.Fatal(err)
+			}
+			execute(t, "validate", file)
+			checked++
+		}
+	}
+	if checked == 0 {
+		t.Error("the manual has no examples")
+	}
+}

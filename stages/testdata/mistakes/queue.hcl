@@ -1,0 +1,57 @@
+input "calls" {
+  family = "piecewise_constant"
+  edges  = ["00:00", "08:00"]
+  rates  = [1]
+}
+
+input "job" {
+  family = "exponential"
+  mean   = 90
+  unit   = "s"
+}
+
+input "wide" {
+  family = "normal"
+  mean   = 3
+  sd     = 1
+}
+
+input "vast" {
+  family  = "lognormal"
+  meanlog = 800
+  sdlog   = 1
+}
+
+model "queue" "units" {
+  arrivals = input.calls
+  service  = input.job       # error: "m" for arrivals but "s" for service
+  servers  = { "07:00" = 3 } # error: on duty at the start
+}
+
+model "queue" "swapped" {
+  arrivals   = input.wide  # error: must be an arrival process
+  service    = input.calls # error: must be a distribution
+  servers    = 0           # error: nobody can be served
+  horizon    = "1h"
+  warmup     = "2h" # error: leaves nothing to measure
+  late_after = -1   # error: cannot be negative
+}
+
+model "queue" "negative" {
+  arrivals = input.calls
+  service  = input.wide # error: negative time in 0.13% of its draws
+  servers  = "many"     # error: "infinite"
+  capacity = 0          # error: at least 1
+}
+
+model "queue" "overflow" { # error: too large to compute with
+  arrivals = input.calls
+  service  = input.vast
+  servers  = 1
+}
+
+model "queue" "merged" {
+  arrivals = input.calls
+  service  = merge(input.wide, { family = "gamma" }) # error: must refer to an input block
+  servers  = { "00:00" = 1, "08:00" = 2, "08:00" = 5 } # error: already has the key
+}
