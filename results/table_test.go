@@ -93,7 +93,7 @@ func TestUnreadableEncodingIsAnError(t *testing.T) {
 
 func TestTruncatedParquetIsAnError(t *testing.T) {
 	data := testkit.Must(sample().Parquet())
-	for n := range len(data) {
+	for n := range data {
 		if _, err := ReadParquet(data[:n]); err == nil {
 			t.Fatalf("the first %d bytes were read as a table", n)
 		}

@@ -27,7 +27,8 @@ func newChain(t *testing.T) workspace {
 	w := workspace{t, t.TempDir()}
 	log := testkit.Must(os.ReadFile(testkit.Root("experiments", "call-center", "synthetic-calls.csv")))
 	w.write("log.csv", log)
-	w.write("other.csv", log[:bytes.Index(log, []byte("2026-03-06"))])
+	untilFriday, _, _ := bytes.Cut(log, []byte("2026-03-06"))
+	w.write("other.csv", untilFriday)
 	w.write("main.hcl", chain)
 	return w
 }

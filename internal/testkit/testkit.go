@@ -103,6 +103,9 @@ func Mean(t testing.TB, what string, sample []float64, want float64) {
 	Near(t, what, mean, want, Sigmas*math.Sqrt(squares/(n*(n-1))))
 }
 
+// Square returns x times x.
+func Square(x float64) float64 { return x * x }
+
 // Must returns a value, and panics if it came with an error.
 func Must[T any](value T, err error) T {
 	if err != nil {

@@ -59,8 +59,8 @@ func TestEstimatesAndTheirErrorsAgainstTheClosedForm(t *testing.T) {
 					add(fmt.Sprint("part ", i), r.Parameters[i].Variance-g*g*variances[i])
 				}
 				add("total", r.Total.Variance-total)
-				add("squared error of the total", math.Pow((r.Total.Variance-total)/r.Total.SE, 2)-1)
-				add("squared error of a share", math.Pow((r.Inputs[1].Share-serviceShare)/r.Inputs[1].ShareSE, 2)-1)
+				add("squared error of the total", testkit.Square((r.Total.Variance-total)/r.Total.SE)-1)
+				add("squared error of a share", testkit.Square((r.Inputs[1].Share-serviceShare)/r.Inputs[1].ShareSE)-1)
 			}
 			for name, sample := range samples {
 				testkit.Mean(t, name, sample, 0)

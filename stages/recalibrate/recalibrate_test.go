@@ -133,8 +133,8 @@ func TestBootstrapFindsAndRemovesAKnownBias(t *testing.T) {
 			}
 			for name, x := range map[string]float64{
 				"bias":                        r.Bias.Mean - rate/(m-1),
-				"squared error of the bias":   math.Pow(r.Bias.Mean-rate/(m-1), 2) - r.Bias.SE*r.Bias.SE,
-				"squared error of the target": math.Pow(r.Target.Mean-(rate-rate/(m-1)), 2) - r.Target.SE*r.Target.SE,
+				"squared error of the bias":   testkit.Square(r.Bias.Mean-rate/(m-1)) - r.Bias.SE*r.Bias.SE,
+				"squared error of the target": testkit.Square(r.Target.Mean-(rate-rate/(m-1))) - r.Target.SE*r.Target.SE,
 				"squared tolerance":           r.Tolerance*r.Tolerance - 1.96593*1.96593*spread/resamples,
 			} {
 				samples[name] = append(samples[name], x)

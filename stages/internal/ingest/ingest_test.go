@@ -33,7 +33,7 @@ func read(file string, spec Spec) string {
 
 func TestWaysOfSavingOneFile(t *testing.T) {
 	for _, file := range []string{
-		"x,y\n1,a\n2,b\n", "x,y\r\n1,a\r\n2,b", "x\ty\n1\ta,b\n2\tb\n", "\ufeffx,y\n1,a\n2,b\n", "\n x , y\n\n 1 ,a\n\"2\",\"b\nc\"\n\n", ",x,y,y\n0,1,,\n1,2,,\n",
+		"x,y\n1,a\n2,b\n", "x,y\r\n1,a\r\n2,b", "x\ty\n1\ta,b\n2\tb\n", "\ufeffx,y\n1,a\n2,b\n", "\n x , y\n  \n 1 ,a\n\"2\",\"b\nc\"\n\n", ",x,y,y\n0,1,,\n1,2,,\n",
 		testkit.Must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String("x\ty\r\n1\ta\r\n2\tb\r\n")),
 	} {
 		if got := read(file, Spec{}); got != "integer: 1|2" {

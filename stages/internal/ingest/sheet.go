@@ -91,6 +91,9 @@ func Read(r io.Reader, file string, o Options) (*Sheet, error) {
 			return nil, s.explain(err)
 		}
 		line, _ := reader.FieldPos(0)
+		if len(record) == 1 && len(s.Header) != 1 && strings.TrimSpace(record[0]) == "" {
+			continue
+		}
 		if s.Header == nil {
 			if kept, err = s.setHeader(record, o); err != nil {
 				return nil, fmt.Errorf("%s line %d: %w", file, line, err)

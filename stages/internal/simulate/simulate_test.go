@@ -93,7 +93,9 @@ func TestCostlyReplicationsAreComputedOnce(t *testing.T) {
 
 func TestWorkBeforeAFailureIsKept(t *testing.T) {
 	dir, model := t.TempDir(), slow{2 * worthKeeping, &work{failFrom: 60}}
-	ask(t, dir, model, 0, 100, pipeline.Options{Threads: 1})
+	if _, problems := ask(t, dir, model, 0, 100, pipeline.Options{Threads: 1}); problems == nil {
+		t.Fatal("the run did not fail")
+	}
 	model.work.failFrom = 0
 	if computed, problems := ask(t, dir, model, 0, 100, pipeline.Options{}); computed >= 200 || problems != nil {
 		t.Errorf("computed %d of 200; %v", computed, problems)
