@@ -1,7 +1,7 @@
 GO ?= go
 GOLANGCI_LINT ?= golangci-lint
 
-.PHONY: run build test lint bench docs
+.PHONY: run build test lint bench docs papers papers-full
 
 run: build ## run the sample experiment
 	bin/plumb run experiments/call-center
@@ -18,6 +18,15 @@ lint:
 
 bench: build ## measure plumb beside Numba and SimPy
 	$(GO) run ./experiments/benchmark
+
+PAPERS := $(wildcard experiments/papers/*.hcl)
+
+papers: build ## reproduce the papers' tables; FLAGS="--var seed=2" tries another seed
+	@status=0; for file in $(PAPERS); do echo "== $$file"; bin/plumb run $$file $(FLAGS) || status=1; done; exit $$status
+
+papers-full: ## the same at the papers' own sizes
+	$(MAKE) papers PAPERS="$(shell grep -l 'variable "full"' $(PAPERS))" FLAGS="--var full=true $(FLAGS)"
+	$(MAKE) papers PAPERS="$(shell grep -L 'variable "full"' $(PAPERS))" FLAGS="$(FLAGS)"
 
 docs: ## write docs/reference.md from the declarations
 	$(GO) test ./cmd/cli -run TestReferencePage -update

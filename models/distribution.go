@@ -10,6 +10,7 @@ import (
 type Distribution struct {
 	family     family
 	parameters []float64
+	sample     []float64
 }
 
 // family is what a family of distributions supplies, at given parameters.
@@ -32,7 +33,7 @@ func (in Input) Distribution() (Distribution, error) {
 		return Distribution{}, err
 	}
 	p := in.Parameters
-	d := Distribution{parameters: p}
+	d := Distribution{parameters: p, sample: in.sample}
 	switch {
 	case in.Family == Exponential && in.ByMean:
 		d.family = exponentialByMean{exponential{1 / p[0]}}
@@ -84,16 +85,26 @@ func (d Distribution) AddScores(sum, draws []float64) { d.family.addScores(sum, 
 type Sampler struct {
 	table           *inverse.Table
 	location, scale float64
+	sample          []float64 // drawn from in place of the table, if not nil
 }
 
 // Sampler returns a sampler, which goroutines may share. The first for a new
 // shape costs about a millisecond.
 func (d Distribution) Sampler() Sampler {
+	if d.sample != nil {
+		return Sampler{sample: d.sample}
+	}
 	law, location, scale := d.family.standard()
-	return Sampler{inverse.Shared(law), location, scale}
+	return Sampler{table: inverse.Shared(law), location: location, scale: scale}
 }
 
 // Fill sets dst[i] to the quantile at s.Uniform(first + i).
 func (p Sampler) Fill(dst []float64, s Stream, first int) {
-	p.table.Fill(dst, uint64(s), first, p.location, p.scale)
+	if p.sample == nil {
+		p.table.Fill(dst, uint64(s), first, p.location, p.scale)
+		return
+	}
+	for i := range dst {
+		dst[i] = p.sample[s.Index(first+i, len(p.sample))]
+	}
 }

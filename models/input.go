@@ -1,6 +1,7 @@
 package models
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -48,6 +49,8 @@ type Input struct {
 	// Exposure is the time for which each interval of an arrival process was
 	// observed.
 	Exposure []float64
+
+	sample []float64 // see [Batch.Samples]
 }
 
 // Names returns the names of the parameters, or nil for an unknown family.
@@ -167,6 +170,14 @@ func (ins Inputs) Parameters() []float64 {
 		joint = append(joint, in.Parameters...)
 	}
 	return joint
+}
+
+// Unit returns the first unit of time that any of the inputs states, or "".
+func (ins Inputs) Unit() (unit string) {
+	for _, in := range ins {
+		unit = cmp.Or(unit, in.Unit)
+	}
+	return unit
 }
 
 // Labels names the entries of the joint parameter vector.

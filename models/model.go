@@ -18,7 +18,7 @@ type Model interface {
 	// Unit returns the unit of a response that is a time, as [Input.Unit] has it, or "".
 	Unit(response string) string
 	// Run simulates a batch of this model. A row must depend on nothing but the
-	// batch's parameters and that replication's stream. Run may be called from
+	// batch's inputs, its address and the number of that replication. Run may be called from
 	// several goroutines at once.
 	Run(ctx context.Context, batch Batch) (Rows, error)
 }
@@ -28,6 +28,9 @@ type Batch struct {
 	Model Model
 	// Parameters replaces the joint parameter vector of the model's inputs.
 	Parameters []float64
+	// Samples, by the name of an input, are values that it draws from with equal
+	// chances, in place of its family.
+	Samples map[string][]float64
 	// Stream and Point address the random numbers. Batches that agree in both
 	// run under common random numbers.
 	Stream Stream
@@ -36,6 +39,15 @@ type Batch struct {
 	First, Count int
 	// Reestimate asks for [Rows.Estimates], from a model that can give them.
 	Reestimate bool
+}
+
+// Inputs returns a model's inputs as the batch wants them, or an error if they cannot be simulated.
+func (b Batch) Inputs(m Model) (Inputs, error) {
+	inputs, err := m.Inputs().At(b.Parameters)
+	for i := range inputs {
+		inputs[i].sample = b.Samples[inputs[i].Name]
+	}
+	return inputs, err
 }
 
 // Replication returns the stream of the batch's i-th row.

@@ -7,18 +7,21 @@ import (
 	"strings"
 
 	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/zclconf/go-cty/cty"
 
 	"github.com/plumbsim/plumb/pipeline/internal/decl"
 )
 
-// A call is an input, model or stage block with its arguments evaluated.
+// A call is an input, model, stage or study block with its arguments evaluated.
 type call struct {
-	experiment *Experiment
-	node       *node
-	args       reflect.Value // a pointer to the declared struct
-	arguments  []*argument
-	diags      hcl.Diagnostics
+	walk      *walk
+	node      *node
+	args      reflect.Value // a pointer to the declared struct
+	arguments []*argument
+	diags     hcl.Diagnostics
+	study     *study // of a study block
+	waiting   bool   // on a result, other than through an argument
 }
 
 // An argument is what is known of one field of a call, besides its value.
@@ -34,30 +37,60 @@ type argument struct {
 	files            []File
 }
 
+// A syntactic argument is decoded from its source, since it has no value of its own.
+type syntactic interface {
+	decodeSyntax(s slot, source hclsyntax.Expression, scope *hcl.EvalContext)
+	// roots lists the names, other than of nodes, that it may refer to.
+	roots() []string
+	typeName() string
+}
+
+// A deferred argument is left for its block's own code to evaluate.
+type deferred struct{}
+
+func (*deferred) decodeSyntax(slot, hclsyntax.Expression, *hcl.EvalContext) {}
+func (*deferred) roots() []string                                           { return nil }
+func (*deferred) typeName() string                                          { return "expression" }
+
 // newCall evaluates and checks a block. It returns what the type's Check or
 // Build function did.
-func (e *Experiment) newCall(n *node, scope *hcl.EvalContext) (*call, any) {
-	c := &call{experiment: e, node: n, args: reflect.New(n.def.args)}
-	for _, f := range decl.Fields(n.def.args) {
-		a := &argument{field: f}
-		c.arguments = append(c.arguments, a)
-		s := slot{c, a, f, []string{f.Name}, c.args.Elem().FieldByIndex(f.Index)}
-		value, attr := absent, n.attrs[f.Name]
-		switch {
-		case n.unsound[f.Name]:
-			value = cty.DynamicVal
-		case attr != nil && f.Type == reflect.TypeFor[Filter]():
-			s.decodeFilter(attr.Expr, scope)
-			continue
-		case attr != nil:
-			var diags hcl.Diagnostics
-			value, diags = evaluate(attr.Expr, scope)
-			c.diags = append(c.diags, diags...)
-		}
-		a.given, a.value = !value.IsNull(), s.decodeField(value)
-		a.text = show(a.value)
+func (w *walk) newCall(n *node, scope *hcl.EvalContext) (*call, any) {
+	c := w.emptyCall(n)
+	for i := range c.arguments {
+		c.bind(i, scope)
 	}
 	return c, n.def.check(&Checker{c}, c.args.Interface())
+}
+
+func (w *walk) emptyCall(n *node) *call {
+	c := &call{walk: w, node: n, args: reflect.New(n.def.args)}
+	for _, f := range decl.Fields(n.def.args) {
+		c.arguments = append(c.arguments, &argument{field: f})
+	}
+	return c
+}
+
+// clone returns a call whose arguments can be bound again without changing c.
+func (c *call) clone() *call {
+	d := &call{walk: c.walk, node: c.node, args: reflect.New(c.node.def.args), arguments: slices.Clone(c.arguments), diags: slices.Clip(c.diags)}
+	d.args.Elem().Set(c.args.Elem())
+	return d
+}
+
+// bind evaluates and decodes argument i.
+func (c *call) bind(i int, scope *hcl.EvalContext) {
+	f := c.arguments[i].field
+	a := &argument{field: f}
+	c.arguments[i] = a
+	s := slot{c, a, f, []string{f.Name}, c.args.Elem().FieldByIndex(f.Index)}
+	if special, ok := s.dst.Addr().Interface().(syntactic); ok && c.node.attrs[f.Name] != nil && !c.node.unsound[f.Name] {
+		special.decodeSyntax(s, c.node.attrs[f.Name].Expr, scope)
+		return
+	}
+	value, diags := c.node.evaluate(f.Name, scope)
+	c.diags = append(c.diags, diags...)
+	a.given, a.value = !value.IsNull(), s.decodeField(value)
+	a.text = show(a.value)
 }
 
 func (c *call) report(path []string, message string) {
@@ -76,7 +109,7 @@ func (a *argument) known() bool { return !a.missing && !a.outline }
 
 // complete reports whether every argument is known and right.
 func (c *call) complete() bool {
-	return len(c.diags) == 0 && !slices.ContainsFunc(c.arguments, func(a *argument) bool { return !a.known() })
+	return len(c.diags) == 0 && !c.waiting && !slices.ContainsFunc(c.arguments, func(a *argument) bool { return !a.known() })
 }
 
 func (c *call) files() []File {
@@ -89,7 +122,16 @@ func (c *call) files() []File {
 
 // value returns a result of the call as the experiment sees it.
 func (c *call) value(result any, outline bool) cty.Value {
-	return reference{c.node.address(), reflect.ValueOf(result), outline, c}.hcl()
+	value := reference{c.node.address(), reflect.ValueOf(result), outline, c}.hcl()
+	if c.study != nil {
+		return c.study.withCases(value, result.(studyResult), outline)
+	}
+	return value
+}
+
+// partialValue is value with only the named attributes, or with all if that is nil.
+func (c *call) partialValue(result any, only map[string]bool) cty.Value {
+	return reference{c.node.address(), reflect.ValueOf(result), false, c}.object(only)
 }
 
 // A Checker takes the mistakes that a type finds in its arguments. It is used

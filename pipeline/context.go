@@ -3,7 +3,6 @@ package pipeline
 import (
 	"context"
 	"fmt"
-	"path/filepath"
 	"sync"
 	"sync/atomic"
 
@@ -14,10 +13,20 @@ import (
 // when the run is interrupted.
 type Context struct {
 	context.Context
-	walk  *walk
-	call  *call
-	notes notes
+	walk   *walk
+	call   *call
+	notes  notes
+	repeat *repeatAddress // inside a study
 }
+
+type repeatAddress struct {
+	settings string // the digest of the case
+	number   int
+}
+
+// Repeated reports whether the stage is one repeat of many in a study. It
+// should then do its work plainly, since the study spreads and stores it.
+func (c *Context) Repeated() bool { return c.repeat != nil }
 
 // Findf states what the stage found, in one sentence for people.
 func (c *Context) Findf(format string, args ...any) {
@@ -66,13 +75,13 @@ func (c *Context) Stream() uint64 {
 	if !c.call.node.def.random {
 		panic("a stage that is not declared as Random asked for a stream")
 	}
-	return c.walk.stream(c.call)
+	return c.walk.stream(c.call, c.repeat)
 }
 
 // Progress reports that done of total units of work are finished. Any
 // goroutine may call it.
 func (c *Context) Progress(done, total int) {
-	if observer := c.walk.options.Observer; observer != nil {
+	if observer := c.walk.options.Observer; observer != nil && c.repeat == nil {
 		observer.Progress(c.call.node.name, done, total)
 	}
 }
@@ -115,39 +124,4 @@ func (c *Context) Spread(step func() (more bool)) {
 	if r := fault.Load(); r != nil {
 		panic(*r) // on the stage's goroutine, where it becomes the stage's failure
 	}
-}
-
-// A Shelf is a place in the cache for pieces of work that outlive one result,
-// such as replications that a longer run can use again. It holds plain data
-// without tables, and is safe for concurrent use.
-type Shelf struct {
-	walk   *walk
-	folder string
-}
-
-// Shelf returns the shelf for the given plain data, which must determine all
-// that is put on it.
-func (c *Context) Shelf(key any) (Shelf, error) {
-	digest, err := c.walk.cache.Digest(key)
-	return Shelf{c.walk, filepath.Join(shelvesFolder, digest)}, err
-}
-
-// Names lists what is on the shelf, which is nothing if the run is forced.
-func (s Shelf) Names() []string {
-	if s.walk.options.Force {
-		return nil
-	}
-	return s.walk.cache.List(s.folder)
-}
-
-// Get reads an item into what dst points to, and reports whether it was there and intact.
-func (s Shelf) Get(name string, dst any) (bool, error) {
-	files, err := s.walk.cache.Get(filepath.Join(s.folder, name), dst)
-	return files != nil, err
-}
-
-// Put stores an item under a name that could be a file's.
-func (s Shelf) Put(name string, value any) error {
-	_, err := s.walk.cache.Put(filepath.Join(s.folder, name), value)
-	return err
 }

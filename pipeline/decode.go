@@ -92,7 +92,7 @@ func (s slot) decode(v cty.Value) {
 		s.decodeReference(v)
 	case s.dst.Type() == reflect.TypeFor[File]():
 		if path, ok := s.convert(v, cty.String); ok {
-			file := newFile(s.call.experiment.dir, path.AsString())
+			file := newFile(s.call.walk.experiment.dir, path.AsString())
 			s.dst.Set(reflect.ValueOf(file))
 			s.argument.files = append(s.argument.files, file)
 		}
@@ -228,7 +228,7 @@ func (s slot) decodeReference(v cty.Value) {
 		}
 		got += ", which comes from " + r.call.node.def.title()
 	}
-	wanted := s.call.experiment.types.offering(s.dst.Type())
+	wanted := s.call.walk.experiment.types.offering(s.dst.Type())
 	article := "a"
 	if strings.IndexAny(wanted, "aeiou") == 0 {
 		article = "an"

@@ -10,7 +10,7 @@ import (
 
 // A Description documents a [Type], from its declaration.
 type Description struct {
-	Block     string  `json:"block"` // input, model or stage
+	Block     string  `json:"block"` // input, model, stage, study or check
 	Name      string  `json:"name"`
 	Help      string  `json:"help"`
 	Version   int     `json:"version"`
@@ -29,7 +29,7 @@ type Entry struct {
 	Required bool   `json:"required,omitempty"`
 }
 
-// Describe documents each of the types.
+// Describe documents each of the types, and then the study and check blocks.
 func Describe(types []Type) []Description {
 	r := newRegistry(types)
 	descriptions := make([]Description, len(r))
@@ -71,13 +71,14 @@ func (r registry) typeName(t reflect.Type, f decl.Field) string {
 	if decoder, ok := reflect.New(t).Interface().(Decoder); ok {
 		return decoder.TypeName()
 	}
+	if argument, ok := reflect.New(t).Interface().(syntactic); ok {
+		return argument.typeName()
+	}
 	switch kind := t.Kind(); {
 	case f.IsTable():
 		return "table"
 	case t == reflect.TypeFor[File]():
 		return "path"
-	case t == reflect.TypeFor[Filter]():
-		return "filter"
 	case kind == reflect.Pointer:
 		return r.typeName(t.Elem(), f)
 	case kind == reflect.Slice:

@@ -14,7 +14,7 @@ import (
 )
 
 // newScope returns the scope in which the given nodes have the given values.
-func newScope(nodes []*node, valueOf func(*node) cty.Value) *hcl.EvalContext {
+func newScope(parent *hcl.EvalContext, nodes []*node, valueOf func(*node) cty.Value) *hcl.EvalContext {
 	kinds := map[string]map[string]cty.Value{}
 	for _, n := range nodes {
 		if kinds[n.kind] == nil {
@@ -22,12 +22,24 @@ func newScope(nodes []*node, valueOf func(*node) cty.Value) *hcl.EvalContext {
 		}
 		kinds[n.kind][n.name] = valueOf(n)
 	}
-	scope := builtins.NewChild()
+	scope := parent.NewChild()
 	scope.Variables = map[string]cty.Value{}
 	for kind, values := range kinds {
 		scope.Variables[kind] = cty.ObjectVal(values)
 	}
 	return scope
+}
+
+// with returns a scope that has one more name.
+func with(parent *hcl.EvalContext, name string, value cty.Value) *hcl.EvalContext {
+	scope := parent.NewChild()
+	scope.Variables = map[string]cty.Value{name: value}
+	return scope
+}
+
+// source returns an expression as it is written.
+func (e *Experiment) source(expr hcl.Expression) string {
+	return string(expr.Range().SliceBytes(e.files[expr.Range().Filename].Bytes))
 }
 
 // evaluate returns the value of an expression, which is unknown after a mistake.
@@ -70,7 +82,7 @@ func reword(d *hcl.Diagnostic, expr hcl.Expression, scope *hcl.EvalContext) {
 		d.Detail = before + "it cannot take these arguments."
 	}
 	for _, reference := range expr.Variables() {
-		for i := 2; i < len(reference); i++ {
+		for i := 1; i < len(reference); i++ {
 			name := stepName(reference, i)
 			if name == "" || d.Subject == nil || reference[i].SourceRange() != *d.Subject {
 				continue

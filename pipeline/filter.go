@@ -6,6 +6,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+
 	"github.com/plumbsim/plumb/internal/expr"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/results"
@@ -20,6 +23,22 @@ type Filter struct {
 // errUndecided is the error for a row on which a filter is neither true nor false.
 var errUndecided = errors.New("the filter is neither true nor false, since a value that it needs is empty or undefined; " +
 	"say what is to happen, as in row.x != null && row.x > 0")
+
+func (*Filter) typeName() string { return "filter" }
+
+func (*Filter) roots() []string { return []string{rowName} }
+
+func (f *Filter) decodeSyntax(s slot, source hclsyntax.Expression, scope *hcl.EvalContext) {
+	l := &lowering{slot: s, scope: scope, roots: f.roots()}
+	tree := l.lower(source)
+	switch s.argument.text = l.text(source); {
+	case s.argument.missing || tree.Op == expr.Null || tree.Op == expr.Bool && tree.Number == 1:
+	case tree.Op == expr.String:
+		s.reject("is text. Write the condition without quotes around it, as in where = row.x > 0")
+	default:
+		s.argument.given, f.tree = true, tree
+	}
+}
 
 // Columns returns the names of the columns that the filter reads.
 func (f Filter) Columns() []string {

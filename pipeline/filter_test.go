@@ -25,7 +25,7 @@ func filterOf(source string) (filter Filter, err error) {
 	expression, diags := e.parseExpression(source, "where")
 	if diags == nil {
 		def := Stage[args, struct{}]{Check: func(_ *Checker, a *args) (none struct{}) { filter = a.Where; return none }}.define()
-		c, _ := e.newCall(&node{def: def, attrs: hclsyntax.Attributes{"where": {Expr: expression}}}, builtins)
+		c, _ := (&walk{experiment: e}).newCall(&node{def: def, attrs: hclsyntax.Attributes{"where": {Expr: expression}}}, builtins)
 		diags = c.diags
 	}
 	if diags != nil {
@@ -82,7 +82,7 @@ func TestFilters(t *testing.T) {
 		"[row.x] == [1]":         "a list can stand only in",
 		`contains(row.x, 1)`:     "takes a list",
 		`"${row.x}s" == "2s"`:    "A column is written",
-		`row.x == { value = 2 }`: "cannot be compared with an object",
+		`row.x == { value = 2 }`: "An object cannot be used here",
 	} {
 		if got := verdicts(source, table); !strings.Contains(got, want) {
 			t.Errorf("%s gives %q, want %q", source, got, want)

@@ -42,10 +42,26 @@ var builtins = &hcl.EvalContext{Functions: map[string]function.Function{
 	"tolist": stdlib.MakeToFunc(cty.List(cty.DynamicPseudoType)), "toset": stdlib.MakeToFunc(cty.Set(cty.DynamicPseudoType)),
 	"tomap":      stdlib.MakeToFunc(cty.Map(cty.DynamicPseudoType)),
 	"jsonencode": onVisible(stdlib.JSONEncodeFunc), "jsondecode": stdlib.JSONDecodeFunc, "csvdecode": stdlib.CSVDecodeFunc,
-	"try": tryfunc.TryFunc, "can": tryfunc.CanFunc,
+	"one": oneFunction, "try": tryfunc.TryFunc, "can": tryfunc.CanFunc,
 
 	visibleFunction: onVisible(identityFunction),
 }}
+
+func init() {
+	builtins.Functions["rows"] = rowsFunction // here, since it leads back to the evaluator
+}
+
+// oneFunction returns the only item of a list, as when a filter picks one case of a study.
+var oneFunction = function.New(&function.Spec{
+	Params: []function.Parameter{{Name: "list", Type: cty.DynamicPseudoType}},
+	Type:   function.StaticReturnType(cty.DynamicPseudoType),
+	Impl: func(args []cty.Value, _ cty.Type) (cty.Value, error) {
+		if !isList(args[0]) || args[0].LengthInt() != 1 {
+			return cty.NilVal, fmt.Errorf("it needs a list of exactly one item, and was given %.80s", show(args[0]))
+		}
+		return args[0].AsValueSlice()[0], nil
+	},
+})
 
 // visibleFunction is applied to whatever a for expression runs over. No experiment can name it.
 const visibleFunction = "#visible"

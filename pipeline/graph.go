@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -11,7 +12,7 @@ import (
 	"github.com/plumbsim/plumb/internal/text"
 )
 
-var referable = []string{kindVariable, kindLocal, kindInput, kindModel, kindStage}
+var referable = []string{kindVariable, kindLocal, kindInput, kindModel, kindStage, kindStudy}
 
 // An edge is a reference from an argument to a node.
 type edge struct {
@@ -30,7 +31,6 @@ func (e *Experiment) link() (diags hcl.Diagnostics) {
 		path, onPath[n] = append(path, n), true
 		edges, more := e.edges(n)
 		diags = append(diags, more...)
-		linked := map[*node]bool{}
 		for _, edge := range edges {
 			if onPath[edge.to] {
 				diags = append(diags, cycle(path[slices.Index(path, edge.to):], edge.at))
@@ -40,12 +40,14 @@ func (e *Experiment) link() (diags hcl.Diagnostics) {
 			if !done[edge.to] {
 				visit(edge.to)
 			}
-			if !linked[edge.to] {
-				n.deps, linked[edge.to] = append(n.deps, edge.to), true
-			}
+			n.dependOn(edge)
 		}
 		path, onPath[n] = path[:len(path)-1], false
-		sorted, done[n] = append(sorted, n), true
+		if done[n] = true; n.study == nil {
+			sorted = append(sorted, n)
+		} else {
+			n.study.body = append(n.study.body, n)
+		}
 	}
 	for _, n := range e.nodes {
 		if !done[n] {
@@ -54,6 +56,32 @@ func (e *Experiment) link() (diags hcl.Diagnostics) {
 	}
 	e.nodes = sorted
 	return diags
+}
+
+// dependOn records an edge. A study depends not on its inner nodes, but on all that they need from outside.
+func (n *node) dependOn(e edge) {
+	if e.to.study == n {
+		for _, dep := range e.to.deps {
+			if dep.study == nil {
+				n.dependOn(edge{to: dep})
+			}
+		}
+		return
+	}
+	if n.uses == nil {
+		n.uses = map[string][]*node{}
+	}
+	if n.uses[e.argument] = append(n.uses[e.argument], e.to); !slices.Contains(n.deps, e.to) {
+		n.deps = append(n.deps, e.to)
+	}
+}
+
+// lookUp finds what an address means to n, for which its own study's nodes come first.
+func (e *Experiment) lookUp(n *node, address string) *node {
+	if n.study != nil && n.study.inner[address] != nil {
+		return n.study.inner[address]
+	}
+	return e.byAddress[address]
 }
 
 func cycle(members []*node, at hcl.Range) *hcl.Diagnostic {
@@ -72,15 +100,21 @@ func (e *Experiment) edges(n *node) (edges []edge, diags hcl.Diagnostics) {
 	if seed := e.byAddress[kindSeed]; seed != nil && n.def != nil && n.def.random {
 		edges = append(edges, edge{kindSeed, seed, n.at})
 	}
+	for _, address := range slices.Sorted(maps.Keys(n.inner)) {
+		edges = append(edges, edge{"", n.inner[address], n.at})
+	}
 	for _, argument := range slices.Sorted(maps.Keys(n.attrs)) {
+		if n.kind == kindStudy && argument == kindRecord {
+			continue // it is an inner node
+		}
 		for _, reference := range n.attrs[argument].Expr.Variables() {
-			if reference.RootName() == rowName && n.mayUseRow(argument) {
+			if n.mayUse(argument, reference.RootName()) {
 				continue
 			}
-			if to := e.byAddress[reference.RootName()+"."+stepName(reference, 1)]; to != nil && to.kind != kindOutput {
+			if to := e.lookUp(n, reference.RootName()+"."+stepName(reference, 1)); to != nil && slices.Contains(referable, to.kind) {
 				edges = append(edges, edge{argument, to, reference.SourceRange()})
 			} else {
-				diags = append(diags, mistake(reference.SourceRange(), "Unknown reference", "%s", e.explainUnknown(reference)))
+				diags = append(diags, mistake(reference.SourceRange(), "Unknown reference", "%s", e.explainUnknown(n, reference)))
 				n.distrust(argument)
 			}
 		}
@@ -103,12 +137,18 @@ func stepName(reference hcl.Traversal, i int) string {
 	return ""
 }
 
-func (e *Experiment) explainUnknown(reference hcl.Traversal) string {
+func (e *Experiment) explainUnknown(n *node, reference hcl.Traversal) string {
 	root, name := reference.RootName(), stepName(reference, 1)
 	known := slices.Contains(referable, root)
 	switch {
 	case root == rowName:
 		return "The columns of a row can be used only in a where argument"
+	case root == caseName:
+		return "A case can be used only inside a study, and in its where and repeat"
+	case root == eachName:
+		return "each can be used only in a check that has a for_each"
+	case slices.Contains(new(Formulas).roots(), root):
+		return root + " can be used only in the formulas of a model"
 	case known && name == "":
 		return "A reference must name what it refers to, as in " + root + ".NAME"
 	case !known:
@@ -118,25 +158,37 @@ func (e *Experiment) explainUnknown(reference hcl.Traversal) string {
 	if !known {
 		unknown = "Nothing is called " + root + "."
 	}
-	if before, after, found := strings.Cut(name, "-"); found && (!known || e.byAddress[root+"."+before] != nil) {
+	if before, after, found := strings.Cut(name, "-"); found && (!known || e.lookUp(n, root+"."+before) != nil) {
 		return unknown + ` A hyphen can be part of a name; to subtract, write "` + before + " - " + after + `"`
 	}
 	for _, kind := range referable {
-		if e.byAddress[kind+"."+name] != nil {
+		if e.lookUp(n, kind+"."+name) != nil {
 			return unknown + ` Did you mean "` + kind + "." + name + `"?`
 		}
 	}
-	switch {
+	for _, other := range e.nodes {
+		if other.inner[root+"."+name] != nil {
+			return unknown + " The one inside " + other.address() + " cannot be used outside it; name what you need in its record"
+		}
+	}
+	switch names := e.names(root); {
 	case known:
-		return unknown + text.Choices(name, root+" names", e.names(root))
+		if n.study != nil {
+			for _, address := range slices.Sorted(maps.Keys(n.study.inner)) {
+				if inner := n.study.inner[address]; inner.kind == root {
+					names = append(names, inner.name)
+				}
+			}
+		}
+		return unknown + text.Choices(name, root+" names", names)
 	case len(reference) == 1:
 		return unknown + ` Text needs quotes: "` + root + `"`
 	}
 	return unknown + text.DidYouMean(root, referable) + " A reference begins with " + text.List(referable, "or")
 }
 
-// upTo returns the named stages and all that they depend on, with the outputs
-// that need no other stage. Without names it returns every node.
+// upTo returns the named stages and all that they depend on, with the outputs and
+// checks that need no other stage. Without names it returns every node.
 func (e *Experiment) upTo(stages []string) ([]*node, error) {
 	if len(stages) == 0 {
 		return e.nodes, nil
@@ -156,7 +208,7 @@ func (e *Experiment) upTo(stages []string) ([]*node, error) {
 	}
 	var nodes []*node
 	for _, n := range e.nodes {
-		if n.kind != kindStage {
+		if !n.isStep() {
 			wanted[n] = !slices.ContainsFunc(n.deps, func(dep *node) bool { return !wanted[dep] })
 		}
 		if wanted[n] {
@@ -166,12 +218,13 @@ func (e *Experiment) upTo(stages []string) ([]*node, error) {
 	return nodes, nil
 }
 
-// stage finds a stage by its name, with or without "stage." before it.
+// stage finds a stage or a study by its name, with or without its kind before it.
 func (e *Experiment) stage(name string) (*node, error) {
-	name = strings.TrimPrefix(name, kindStage+".")
-	if n := e.byAddress[kindStage+"."+name]; n != nil {
-		return n, nil
+	for _, kind := range []string{kindStage, kindStudy} {
+		if n := cmp.Or(e.byAddress[kind+"."+name], e.byAddress[name]); n != nil && n.isStep() {
+			return n, nil
+		}
 	}
 	return nil, e.problems(hcl.Diagnostics{mistake(hcl.Range{}, "Unknown stage", "There is no stage %q.%s",
-		name, text.Choices(name, "stages", e.names(kindStage)))})
+		name, text.Choices(name, "stages", append(e.names(kindStage), e.names(kindStudy)...)))})
 }

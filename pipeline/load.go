@@ -96,28 +96,37 @@ func (e *Experiment) locate(path string) ([]string, hcl.Diagnostics) {
 // blockLabels gives the labels that each block takes.
 var blockLabels = map[string][]string{
 	"variable": {"NAME"}, "locals": {}, "input": {"NAME"}, "model": {"TYPE", "NAME"}, "stage": {"TYPE", "NAME"}, "output": {"NAME"},
+	"study": {"NAME"}, "check": {"NAME"},
 }
 
 // declare adds a node for each thing that a file declares.
 func (e *Experiment) declare(body *hclsyntax.Body) (diags hcl.Diagnostics) {
 	for _, attr := range inOrder(body.Attributes) {
 		if attr.Name == kindSeed {
-			diags = append(diags, e.add(valueNode(kindSeed, attr))...)
+			diags = append(diags, e.add(valueNode(kindSeed, attr), nil)...)
 		} else {
 			diags = append(diags, mistake(attr.NameRange, "Unknown argument",
 				"Only seed can be set outside a block.%s Name other values in a locals block", text.DidYouMean(attr.Name, []string{kindSeed})))
 		}
 	}
-	for _, block := range body.Blocks {
+	return append(diags, e.declareBlocks(body.Blocks, nil)...)
+}
+
+// declareBlocks adds blocks to the experiment, or to a study if it is not nil.
+func (e *Experiment) declareBlocks(blocks hclsyntax.Blocks, study *node) (diags hcl.Diagnostics) {
+	for _, block := range blocks {
 		labels, known := blockLabels[block.Type]
 		switch {
 		case !known:
 			diags = append(diags, e.unknownBlock(block))
+		case study != nil && !slices.Contains([]string{"locals", kindInput, kindModel, kindStage}, block.Type):
+			diags = append(diags, mistake(block.TypeRange, "Unexpected block",
+				"A study can hold only inputs, models, stages and locals. Move this %s out of it", block.Type))
 		case len(block.Labels) != len(labels):
 			diags = append(diags, mistake(block.DefRange(), "Wrong labels", "This block begins: %s {",
 				strings.Join(append([]string{block.Type}, quoteAll(labels)...), " ")))
 		default:
-			diags = append(diags, e.declareBlock(block)...)
+			diags = append(diags, e.declareBlock(block, study)...)
 		}
 	}
 	return diags
@@ -133,14 +142,17 @@ func (e *Experiment) unknownBlock(block *hclsyntax.Block) *hcl.Diagnostic {
 		text.Choices(block.Type, "blocks", slices.Sorted(maps.Keys(blockLabels))))
 }
 
-func (e *Experiment) declareBlock(block *hclsyntax.Block) (diags hcl.Diagnostics) {
+func (e *Experiment) declareBlock(block *hclsyntax.Block, study *node) (diags hcl.Diagnostics) {
 	for _, inner := range block.Body.Blocks {
+		if block.Type == kindStudy {
+			break
+		}
 		diags = append(diags, mistake(inner.TypeRange, "Unexpected block",
-			"No block can stand inside another. To set an argument, write %s = { ... }", inner.Type))
+			"Only a study can hold blocks. To set an argument, write %s = { ... }", inner.Type))
 	}
 	if block.Type == "locals" {
 		for _, attr := range inOrder(block.Body.Attributes) {
-			diags = append(diags, e.add(valueNode(kindLocal, attr))...)
+			diags = append(diags, e.add(valueNode(kindLocal, attr), study)...)
 		}
 		return diags
 	}
@@ -159,7 +171,7 @@ func (e *Experiment) declareBlock(block *hclsyntax.Block) (diags hcl.Diagnostics
 	case kindOutput:
 		diags = append(diags, n.expect("an output", []string{"value", "description"}, []string{"value"})...)
 	default:
-		name := kindInput
+		name := n.kind
 		if last > 0 {
 			name = block.Labels[0]
 		}
@@ -170,18 +182,32 @@ func (e *Experiment) declareBlock(block *hclsyntax.Block) (diags hcl.Diagnostics
 			diags = append(diags, n.expectDeclared()...)
 		}
 	}
-	return append(diags, e.add(n)...)
+	if n.kind == kindStudy {
+		n.inner = map[string]*node{}
+		diags = append(diags, e.declareBlocks(block.Body.Blocks, n)...)
+		if record := n.attrs[kindRecord]; record != nil {
+			diags = append(diags, e.add(valueNode(kindRecord, record), n)...)
+		}
+	}
+	return append(diags, e.add(n, study)...)
 }
 
-func (e *Experiment) add(n *node) hcl.Diagnostics {
-	if first := e.byAddress[n.address()]; first != nil {
+func (e *Experiment) add(n, study *node) hcl.Diagnostics {
+	addresses := e.byAddress
+	if n.study = study; study != nil {
+		addresses = study.inner
+	}
+	if first := addresses[n.address()]; first != nil {
 		return hcl.Diagnostics{mistake(n.at, "Declared twice", "%s is already declared in %s on line %d. Rename or remove one of them",
 			n.address(), first.at.Filename, first.at.Start.Line)}
 	}
-	e.nodes, e.byAddress[n.address()] = append(e.nodes, n), n
-	if folder := strings.ToLower(n.name); n.kind == kindStage && e.folders[folder] {
-		return hcl.Diagnostics{mistake(n.at, "Declared twice", "Another stage's name differs from %q only in case, and on some disks they would share a folder. Rename one", n.name)}
-	} else if n.kind == kindStage {
+	if addresses[n.address()] = n; study != nil {
+		return nil
+	}
+	e.nodes = append(e.nodes, n)
+	if folder := strings.ToLower(n.name); n.isStep() && e.folders[folder] {
+		return hcl.Diagnostics{mistake(n.at, "Declared twice", "Another stage or study is called %q, or differs from that only in case, and they would share a folder. Rename one", n.name)}
+	} else if n.isStep() {
 		e.folders[folder] = true
 	}
 	return nil

@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"reflect"
 	"slices"
 	"strings"
 
@@ -26,51 +25,48 @@ var operators = map[*hclsyntax.Operation]string{
 }
 
 // A lowering turns HCL into an [expr.Node], and evaluates on the way every
-// part that does not depend on the row.
+// part that does not depend on one of the roots.
 type lowering struct {
 	slot
 	scope    *hcl.EvalContext
+	roots    []string
 	captured []string // "var.limit = 5", to show in a plan
 }
 
-func (s slot) decodeFilter(source hclsyntax.Expression, scope *hcl.EvalContext) {
-	l := &lowering{slot: s, scope: scope}
-	tree := l.lower(source)
-	s.argument.text = strings.Join(strings.Fields(l.source(source)), " ")
+func (l *lowering) source(e hcl.Expression) string { return l.call.walk.experiment.source(e) }
+
+// text returns the source on one line, with the values that it captured.
+func (l *lowering) text(source hcl.Expression) string {
+	line := strings.Join(strings.Fields(l.source(source)), " ")
 	if l.captured != nil {
-		s.argument.text += " (" + strings.Join(l.captured, ", ") + ")"
+		line += " (" + strings.Join(l.captured, ", ") + ")"
 	}
-	switch {
-	case s.argument.missing || tree.Op == expr.Null || tree.Op == expr.Bool && tree.Number == 1:
-	case tree.Op == expr.String:
-		s.reject("is text. Write the condition without quotes around it, as in where = row.x > 0")
-	default:
-		s.argument.given = true
-		s.dst.Set(reflect.ValueOf(Filter{tree}))
-	}
+	return line
 }
 
-func (l *lowering) source(e hcl.Expression) string {
-	return string(e.Range().SliceBytes(l.call.experiment.files[e.Range().Filename].Bytes))
-}
-
-func usesRow(e hcl.Expression) bool {
-	return slices.ContainsFunc(e.Variables(), func(t hcl.Traversal) bool { return t.RootName() == rowName })
+func (l *lowering) varies(e hcl.Expression) bool {
+	return slices.ContainsFunc(e.Variables(), func(t hcl.Traversal) bool { return slices.Contains(l.roots, t.RootName()) })
 }
 
 func (l *lowering) lower(source hclsyntax.Expression) expr.Node {
-	if !usesRow(source) {
+	if !l.varies(source) {
 		return l.constant(l.capture(source), source)
 	}
 	switch e := source.(type) {
 	case *hclsyntax.ParenthesesExpr:
 		return l.lower(e.Expression)
 	case *hclsyntax.ScopeTraversalExpr:
-		if name := stepName(e.Traversal, 1); name != "" && len(e.Traversal) == 2 {
-			return expr.Node{Op: expr.Name, Text: name}
+		path := []string{e.Traversal.RootName()}
+		for i := 1; i < len(e.Traversal); i++ {
+			path = append(path, stepName(e.Traversal, i))
+		}
+		if path[0] != rowName {
+			return expr.Node{Op: expr.Name, Text: strings.Join(path, ".")}
+		} else if len(path) == 2 && path[1] != "" {
+			return expr.Node{Op: expr.Name, Text: path[1]}
 		}
 	case *hclsyntax.IndexExpr: // row[var.column]
-		if hcl.ExprAsKeyword(e.Collection) == rowName && !usesRow(e.Key) {
+		if hcl.ExprAsKeyword(e.Collection) == rowName && !l.varies(e.Key) {
 			if key := l.lower(e.Key); key.Op == expr.String || l.argument.missing {
 				return expr.Node{Op: expr.Name, Text: key.Text}
 			}
@@ -85,13 +81,13 @@ func (l *lowering) lower(source hclsyntax.Expression) expr.Node {
 		return l.apply(expr.List, e.Exprs...)
 	case *hclsyntax.FunctionCallExpr:
 		if !slices.Contains(expr.Functions(), e.Name) {
-			return l.unsupported(e.NameRange, "There is no function \""+e.Name+"\" for a row."+text.Choices(e.Name, "functions", expr.Functions()))
+			return l.unsupported(e.NameRange, "There is no function \""+e.Name+"\" for a row or a formula."+text.Choices(e.Name, "functions", expr.Functions()))
 		}
 		if !e.ExpandFinal {
 			return l.apply(e.Name, e.Args...)
 		}
 	}
-	return l.unsupported(source.Range(), `A column is written row.name or row["name"], and can be used with operators, conditions and simple functions`)
+	return l.unsupported(source.Range(), `A column is written row.name or row["name"], and a parameter param.INPUT.NAME. Both can be used only with operators, conditions and simple functions`)
 }
 
 // conditional keeps only the chosen side if the row has no say in the choice,
@@ -143,11 +139,11 @@ func (l *lowering) constant(v cty.Value, source hclsyntax.Expression) expr.Node 
 		}
 		return list
 	}
-	return l.unsupported(source.Range(), "A row cannot be compared with an object. Pick one of its attributes")
+	return l.unsupported(source.Range(), "An object cannot be used here. Pick one of its attributes")
 }
 
 func (l *lowering) unsupported(at hcl.Range, why string) expr.Node {
 	l.argument.missing = true
-	l.call.diags = append(l.call.diags, mistake(at, "Invalid filter", "%s", why))
+	l.call.diags = append(l.call.diags, mistake(at, "Invalid expression", "%s", why))
 	return expr.Node{}
 }

@@ -21,7 +21,14 @@ type node struct {
 	def   *definition // of an input, model or stage; nil if its type is unknown
 	value cty.Value   // of a variable
 
+	// study is the block that this node stands in, if any. A study's own body is
+	// in order of dependence, and inner finds its nodes by address.
+	study *node
+	body  []*node
+	inner map[string]*node
+
 	deps []*node
+	uses map[string][]*node // the same, by argument
 	// unsound holds the arguments whose references have been reported as wrong.
 	// They evaluate to unknown, so that one mistake gives one message.
 	unsound map[string]bool
@@ -33,10 +40,27 @@ func valueNode(kind string, attr *hclsyntax.Attribute) *node {
 
 // address is how the experiment refers to the node.
 func (n *node) address() string {
-	if n.kind == kindSeed {
-		return kindSeed
+	if n.kind == kindSeed || n.kind == kindRecord {
+		return n.kind
 	}
 	return n.kind + "." + n.name
+}
+
+// isStep reports whether the node has a result that is cached and published.
+func (n *node) isStep() bool { return n.kind == kindStage || n.kind == kindStudy }
+
+// record returns the node of a study's record argument, or nil.
+func (n *node) record() *node { return n.inner[kindRecord] }
+
+// evaluate returns an argument's value, which is null if it is absent and unknown after a mistake.
+func (n *node) evaluate(argument string, scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+	switch {
+	case n.unsound[argument]:
+		return cty.DynamicVal, nil
+	case n.attrs[argument] == nil:
+		return absent, nil
+	}
+	return evaluate(n.attrs[argument].Expr, scope)
 }
 
 // expect reports arguments that are not allowed and required ones that are absent.
@@ -75,14 +99,26 @@ func (n *node) distrust(argument string) {
 	n.unsound[argument] = true
 }
 
-// mayUseRow reports whether an argument may refer to the columns of a row.
-func (n *node) mayUseRow(argument string) bool {
-	if n.def == nil {
-		return n.kind == kindStage // of an unknown type, so give it the benefit of the doubt
+// mayUse reports whether an argument may refer to a name such as row or case, which is no node.
+func (n *node) mayUse(argument, root string) bool {
+	switch {
+	case root == caseName:
+		return n.study != nil || n.kind == kindStudy && (argument == "where" || argument == "repeat")
+	case root == eachName:
+		return n.kind == kindCheck && n.attrs["for_each"] != nil && argument != "for_each"
+	case n.kind != kindStage && n.kind != kindModel:
+		return false
 	}
-	fields := decl.Fields(n.def.args)
-	i := slices.Index(decl.Names(fields), argument)
-	return i < 0 || fields[i].Type == reflect.TypeFor[Filter]()
+	// An unknown type or argument has been reported, and gets the benefit of the doubt.
+	roots := append(new(Filter).roots(), new(Formulas).roots()...)
+	if n.def != nil {
+		fields := decl.Fields(n.def.args)
+		if i := slices.Index(decl.Names(fields), argument); i >= 0 {
+			special, ok := reflect.New(fields[i].Type).Interface().(syntactic)
+			return ok && slices.Contains(special.roots(), root)
+		}
+	}
+	return slices.Contains(roots, root)
 }
 
 // place returns the range of an argument, or of a part of it such as

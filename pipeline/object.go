@@ -47,8 +47,7 @@ func (o Object) MarshalJSON() ([]byte, error) {
 	return fmt.Appendf(nil, "{%s}", bytes.Join(members, []byte(","))), nil
 }
 
-// plain converts a value for a [Report]. cty forgets the order of attributes,
-// so it is taken from the declaration, or from source if that is not nil.
+// plain converts a value for a [Report]. source, which may be nil, is its expression.
 func plain(v cty.Value, source hclsyntax.Expression) any {
 	switch {
 	case !v.IsKnown() || v.IsNull():
@@ -68,18 +67,28 @@ func plain(v cty.Value, source hclsyntax.Expression) any {
 	case !isObject(v):
 		return nil
 	}
+	object, values := Object{}, attributes(v)
+	for _, name := range orderedNames(v, source) {
+		object = append(object, Member{name, plain(values[name], partOf(source, name))})
+	}
+	return object
+}
+
+// orderedNames lists an object's attributes. cty forgets their order, so it is
+// taken from the declaration, or from source if that is not nil.
+func orderedNames(v cty.Value, source hclsyntax.Expression) (names []string) {
 	order, _ := literalItems(source)
 	if r := referenceIn(v); r != nil {
 		order = decl.Names(decl.Fields(r.value.Type()))
 	}
-	object, values := Object{}, attributes(v)
+	values := attributes(v)
 	for _, name := range append(order, slices.Sorted(maps.Keys(values))...) {
-		if value, ok := values[name]; ok {
-			object = append(object, Member{name, plain(value, partOf(source, name))})
+		if _, ok := values[name]; ok {
+			names = append(names, name)
 			delete(values, name)
 		}
 	}
-	return object
+	return names
 }
 
 // standardErrors returns, in the shape of an expression's value, the standard

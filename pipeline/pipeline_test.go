@@ -48,6 +48,7 @@ type bench struct {
 	dir     string
 	version int
 	before  func(c *Context, a *sumArgs) error
+	extra   []Type
 	log     strings.Builder
 }
 
@@ -85,7 +86,7 @@ func (b *bench) sum(c *Context, a *sumArgs) (sumResult, error) {
 }
 
 func (b *bench) load() (*Experiment, error) {
-	return Load(Source{Path: b.dir}, []Type{Stage[sumArgs, sumResult]{Name: "sum", Version: b.version, Run: b.sum}})
+	return Load(Source{Path: b.dir}, append(b.extra, Stage[sumArgs, sumResult]{Name: "sum", Version: b.version, Run: b.sum}))
 }
 
 func (b *bench) run(o Options) *Report {

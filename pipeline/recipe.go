@@ -1,10 +1,12 @@
 package pipeline
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"maps"
 	"path/filepath"
+	"reflect"
 	"slices"
 
 	"github.com/zclconf/go-cty/cty"
@@ -42,19 +44,38 @@ func (r recipe) key() string {
 
 // hashFiles reads the files that the call names, to learn their digests.
 func (c *call) hashFiles() error {
-	for _, a := range c.arguments {
-		for _, file := range a.files {
+	hash := func(argument string, files []File) error {
+		for _, file := range files {
 			if err := file.Read(func(io.Reader) error { return nil }); err != nil {
-				return argumentError{a.field.Name, err}
+				return argumentError{argument, err}
 			}
 		}
+		return nil
 	}
-	return nil
+	var err error
+	for _, a := range c.arguments {
+		err = cmp.Or(err, hash(a.field.Name, a.files))
+	}
+	if c.study != nil {
+		for _, sc := range c.study.cases {
+			err = cmp.Or(err, hash("", sc.files))
+		}
+	}
+	return err
 }
 
 func (c *call) parts(store *cache.Cache) ([]part, error) {
-	parts := make([]part, len(c.arguments))
-	for i, a := range c.arguments {
+	var parts []part
+	if c.study != nil {
+		var err error
+		if parts, err = c.study.parts(); err != nil {
+			return nil, err
+		}
+	}
+	for _, a := range c.arguments {
+		if a.field.Type == reflect.TypeFor[deferred]() {
+			continue
+		}
 		p := part{Name: a.field.Name, Text: a.text, Named: len(a.files)+len(a.references) > 0}
 		var err error
 		if a.known() {
@@ -70,7 +91,7 @@ func (c *call) parts(store *cache.Cache) ([]part, error) {
 			p.Text = filepath.Base(a.files[0].path)
 		}
 		for _, r := range a.references {
-			if r.call.node.kind == kindStage {
+			if r.call.node.isStep() {
 				continue
 			}
 			inner, err := r.call.parts(store)
@@ -79,7 +100,7 @@ func (c *call) parts(store *cache.Cache) ([]part, error) {
 			}
 			p.Parts = append(p.Parts, inner...)
 		}
-		parts[i] = p
+		parts = append(parts, p)
 	}
 	return parts, nil
 }

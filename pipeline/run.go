@@ -59,7 +59,9 @@ type Report struct {
 	// StandardErrors has the shape of Outputs, where they refer to figures that have any.
 	StandardErrors Object `json:"-"`
 	// Stages has each stage after those that it depends on.
-	Stages   []StageReport `json:"stages"`
+	Stages []StageReport `json:"stages"`
+	// Checks is empty in a plan.
+	Checks   []CheckReport `json:"checks"`
 	Problems Problems      `json:"errors,omitempty"`
 	// Out is the folder of the results.
 	Out string `json:"-"`
@@ -103,10 +105,12 @@ func (w *walk) report() (*Report, error) {
 			return nil, fmt.Errorf("cannot make the folder for results: %w; choose another with --out", err)
 		}
 	}
-	r := &Report{Outputs: Object{}, Stages: []StageReport{}, Problems: w.experiment.problems(w.visit(nodes)), Out: w.options.Out}
+	r := &Report{Outputs: Object{}, Stages: []StageReport{}, Checks: []CheckReport{}, Problems: w.experiment.problems(w.visit(nodes)), Out: w.options.Out}
 	for _, n := range nodes {
 		switch s := w.states[n]; {
-		case n.kind == kindStage:
+		case n.kind == kindCheck && w.mode == running:
+			r.Checks = append(r.Checks, s.check)
+		case n.isStep():
 			r.Stages = append(r.Stages, s.report)
 		case n.kind == kindOutput && s.value.IsWhollyKnown():
 			source := n.attrs["value"].Expr

@@ -73,7 +73,7 @@ func (w *walk) visitStage(c *call, s *state) {
 		var blamed argumentError
 		errors.As(o.err, &blamed)
 		s.diags = append(s.diags, mistake(c.node.place(strings.Split(blamed.argument, ".")),
-			fmt.Sprintf("Stage %q failed", c.node.name), "%v", o.err))
+			fmt.Sprintf("S%s %q failed", c.node.kind[1:], c.node.name), "%v", o.err))
 	case o.entry != nil:
 		s.entry, s.pending, s.value = o.entry, nil, c.value(o.entry.result.Interface(), false)
 		s.report.Finding, s.report.Warnings = o.entry.notes.Finding, o.entry.warnings()
@@ -81,7 +81,7 @@ func (w *walk) visitStage(c *call, s *state) {
 }
 
 // finish settles a stage's status, and tells the observer.
-func (w *walk) finish(s *state) {
+func (w *walk) finish(n *node, s *state) {
 	failed := Failed
 	if w.mode == planning {
 		failed = WillFail
@@ -89,10 +89,10 @@ func (w *walk) finish(s *state) {
 	switch {
 	case len(s.diags) > 0:
 		s.report.Status, s.report.Reasons = failed, nil
-	case slices.ContainsFunc(s.failed, func(address string) bool { return !strings.HasPrefix(address, kindStage+".") }):
+	case slices.ContainsFunc(s.failed, func(address string) bool { return !w.experiment.byAddress[address].isStep() }):
 		// Only stages are listed, so the first that needs a faulty model fails for it.
 		s.report.Status, s.report.Reasons = failed, []string{"needs " + text.List(s.failed, "and")}
-		s.failed = []string{kindStage + "." + s.report.Name}
+		s.failed = []string{n.address()}
 	case w.ctx.Err() != nil && s.entry == nil:
 		s.report.Reasons = []string{"interrupted"}
 	case s.report.Status == Skipped:
@@ -157,10 +157,15 @@ func (w *walk) seedFor(c *call) (seed int64, known bool) {
 }
 
 // stream returns the prefix of a stage's random numbers. It depends on the
-// seed and the stage's name alone, so no other block can move them.
-func (w *walk) stream(c *call) uint64 {
+// seed and the stage's name alone, and in a study on that name, the case's
+// settings and the repeat, so no other block or case can move them.
+func (w *walk) stream(c *call, repeat *repeatAddress) uint64 {
 	seed, _ := w.seedFor(c)
-	sum := sha256.Sum256(fmt.Appendf(nil, "seed %d\nstage %s\n", seed, c.node.name))
+	prefix := fmt.Appendf(nil, "seed %d\nstage %s\n", seed, c.node.name)
+	if repeat != nil {
+		prefix = fmt.Appendf(prefix, "study %s\ncase %s\nrepeat %d\n", c.node.study.name, repeat.settings, repeat.number)
+	}
+	sum := sha256.Sum256(prefix)
 	return binary.LittleEndian.Uint64(sum[:])
 }
 
@@ -169,7 +174,7 @@ func (w *walk) recipe(c *call) (recipe, error) {
 	if seed, known := w.seedFor(c); c.node.def.random {
 		p := part{Name: kindSeed, Text: fmt.Sprint(seed)}
 		if known {
-			p.Digest = fmt.Sprint(w.stream(c))
+			p.Digest = fmt.Sprint(w.stream(c, nil))
 		}
 		parts = append(parts, p)
 	}

@@ -20,7 +20,8 @@ type Stage[A, R any] struct {
 	Random bool
 	// Check, which may be nil, reports mistakes that the tags cannot express,
 	// and returns an outline of the result. It may rewrite arguments that mean
-	// the same to one form, so that they share a cache key.
+	// the same to one form, so that they share a cache key; it must replace a
+	// slice or a map, and not change it, since repeats of a study share them.
 	Check func(*Checker, *A) R
 	Run   func(*Context, *A) (R, error)
 }
@@ -43,13 +44,16 @@ type Input[A, R any] struct {
 	Build func(*Checker, *A) R
 }
 
-// The kinds of node in the graph. The first five are how references begin.
+// The kinds of node in the graph. The first six are how references begin.
 const (
 	kindVariable = "var"
 	kindLocal    = "local"
 	kindInput    = "input"
 	kindModel    = "model"
 	kindStage    = "stage"
+	kindStudy    = "study"
+	kindCheck    = "check"
+	kindRecord   = "record"
 	kindOutput   = "output"
 	kindSeed     = "seed"
 )
@@ -97,6 +101,9 @@ func (d *definition) title() string {
 	if d.kind == kindInput {
 		return "an input block"
 	}
+	if d.kind == d.name {
+		return "a " + d.kind
+	}
 	return fmt.Sprintf("the %s %s", d.name, d.kind)
 }
 
@@ -108,7 +115,7 @@ func newRegistry(types []Type) registry {
 	for i, t := range types {
 		r[i] = t.define()
 	}
-	return r
+	return append(r, studyDefinition(), checkDefinition())
 }
 
 func (r registry) find(kind, name string) *definition {

@@ -49,7 +49,7 @@ func attributes(v cty.Value) map[string]cty.Value {
 func (r reference) hcl() cty.Value {
 	switch v := r.value; v.Kind() {
 	case reflect.Struct:
-		return r.object()
+		return r.object(nil)
 	case reflect.Map:
 		if r.outline && v.IsNil() {
 			return cty.DynamicVal
@@ -76,11 +76,11 @@ func (r reference) hcl() cty.Value {
 	return scalar
 }
 
-func (r reference) object() cty.Value {
+func (r reference) object(only map[string]bool) cty.Value {
 	values := map[string]cty.Value{}
 	whole := strings.Count(r.label, ".") == 1
 	for _, f := range decl.Fields(r.value.Type()) {
-		if whole = whole || f.Hidden; !f.Hidden && !f.IsTable() {
+		if whole = whole || f.Hidden; !f.Hidden && !f.IsTable() && (only == nil || only[f.Name]) {
 			values[f.Name] = r.part(f.Name, r.value.FieldByIndex(f.Index)).hcl()
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/hashicorp/hcl/v2"
 	"github.com/zclconf/go-cty/cty"
 
+	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline/internal/cache"
 )
 
@@ -48,6 +49,7 @@ type state struct {
 	// because they have not run. failed lists the nodes that failed there.
 	pending, failed []string
 	report          StageReport
+	check           CheckReport
 	entry           *entry // of a stage that has a result
 }
 
@@ -89,9 +91,15 @@ func (w *walk) visitNode(n *node, s *state) {
 		<-before.done
 		s.pending, s.failed = union(s.pending, before.pending), union(s.failed, before.failed)
 	}
-	if n.kind == kindStage && n.def != nil {
+	if n.kind == kindCheck {
+		s.check = CheckReport{Name: n.name, Reason: "It needs " + text.List(s.failed, "and") + ", which failed.", Items: []CheckItem{}}
+		if len(s.failed) == 0 {
+			s.check.Reason = "The run was interrupted."
+		}
+	}
+	if n.isStep() && n.def != nil {
 		s.report = StageReport{Name: n.name, Type: n.def.name, Status: Skipped, Warnings: []string{}}
-		defer w.finish(s)
+		defer w.finish(n, s)
 	}
 	// Validation goes on past a mistake, with unknown values, to find the others.
 	if w.mode != validating && len(s.failed) > 0 || !w.acquire(w.ctx) {
@@ -104,14 +112,19 @@ func (w *walk) visitNode(n *node, s *state) {
 	switch {
 	case n.kind == kindVariable:
 		s.value = n.value
+	case n.kind == kindCheck:
+		s.check, s.diags = evaluateCheck(n, scope)
 	case n.def != nil:
-		c, result := w.experiment.newCall(n, scope)
-		s.value, s.diags = c.value(result, n.kind == kindStage || !c.complete()), c.diags
-		if n.kind == kindStage && w.mode != validating {
+		c, result := w.newCall(n, scope)
+		if n.kind == kindStudy {
+			c.planStudy(scope, w.valueOf)
+		}
+		s.value, s.diags = c.value(result, n.isStep() || !c.complete()), c.diags
+		if n.isStep() && w.mode != validating {
 			w.visitStage(c, s)
 		}
-	case n.attrs["value"] != nil && !n.unsound["value"]:
-		s.value, s.diags = evaluate(n.attrs["value"].Expr, scope)
+	case n.attrs["value"] != nil:
+		s.value, s.diags = n.evaluate("value", scope)
 	}
 	if _, ok := wholeSeed(s.value); n.kind == kindSeed && s.value.IsKnown() && !ok {
 		s.diags = append(s.diags, mistake(n.place([]string{"value"}), "Invalid seed",
@@ -133,8 +146,10 @@ func (w *walk) contain(n *node, s *state) {
 
 // scope returns the values that a node refers to, once they are settled.
 func (w *walk) scope(n *node) *hcl.EvalContext {
-	return newScope(n.deps, func(dep *node) cty.Value { return w.states[dep].value })
+	return newScope(builtins, n.deps, w.valueOf)
 }
+
+func (w *walk) valueOf(n *node) cty.Value { return w.states[n].value }
 
 // acquire waits for a thread, and reports whether it got one before ctx ended.
 func (w *walk) acquire(ctx context.Context) bool {

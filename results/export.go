@@ -4,39 +4,10 @@ import (
 	"bufio"
 	"encoding/csv"
 	"encoding/json"
-	"fmt"
 	"io"
 	"math"
 	"strings"
-	"text/tabwriter"
-
-	"github.com/plumbsim/plumb/internal/text"
 )
-
-// WriteText writes the table in aligned columns for people, with numbers
-// rounded to six digits.
-func (t *Table) WriteText(w io.Writer) error {
-	tab := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	cells := t.Names()
-	for row := -1; row < t.Len(); row++ {
-		for i, c := range t.columns {
-			switch {
-			case row < 0:
-				cells[i] = text.Printable(c.name)
-			case c.IsNull(row):
-				cells[i] = "null"
-			case c.floats != nil:
-				cells[i] = text.Digits(c.floats[row], 6)
-			default:
-				cells[i] = text.Printable(c.Text(row))
-			}
-		}
-		if _, err := fmt.Fprintln(tab, strings.Join(cells, "\t")); err != nil {
-			return err
-		}
-	}
-	return tab.Flush()
-}
 
 // WriteCSV writes the table with a header and at full precision. Text that a
 // spreadsheet would take for a formula gets an apostrophe before it.

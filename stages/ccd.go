@@ -20,14 +20,15 @@ var ccdStage = pipeline.Stage[ccdArgs, ccdResult]{
 }
 
 type ccdArgs struct {
-	Nominal      nominalRun `plumb:"nominal,required,ref" help:"The run at the estimates, which gives the model and its noise."`
-	Response     string     `plumb:"response" help:"The response. It may be left out if the model has only one."`
-	RelevantBias float64    `plumb:"relevant_bias,required" above:"0" help:"The least bias worth detecting, in the unit of the response."`
-	Size         float64    `plumb:"size" above:"0" below:"1" default:"0.05" help:"The size of the bias test."`
-	Power        float64    `plumb:"power" above:"0" below:"1" default:"0.8" help:"Its power against the relevant bias."`
-	Replications int        `plumb:"replications" min:"1" max:"10000000" default:"500" help:"The runs at each point. Sixteen times as many halve the width."`
-	CenterPoints int        `plumb:"center_points" min:"1" max:"10000" default:"2" help:"How many points lie at the estimates."`
-	Design       string     `plumb:"design" oneof:"fractional full" default:"\"fractional\"" help:"A fraction of resolution V, for up to 30 parameters, or all the corners, for up to 12. Up to 4 they are the same."`
+	Nominal       nominalRun `plumb:"nominal,required,ref" help:"The run at the estimates, which gives the model and its noise."`
+	Response      string     `plumb:"response" help:"The response. It may be left out if the model has only one."`
+	RelevantBias  float64    `plumb:"relevant_bias,required" above:"0" help:"The least bias worth detecting, in the unit of the response."`
+	Size          float64    `plumb:"size" above:"0" below:"1" default:"0.05" help:"The size of the bias test."`
+	Power         float64    `plumb:"power" above:"0" below:"1" default:"0.8" help:"Its power against the relevant bias."`
+	NoiseVariance *float64   `plumb:"noise_variance" min:"0" help:"The variance of one replication, if it is known. By default, that in the nominal run."`
+	Replications  int        `plumb:"replications" min:"1" max:"10000000" default:"500" help:"The runs at each point. Sixteen times as many halve the width."`
+	CenterPoints  int        `plumb:"center_points" min:"1" max:"10000" default:"2" help:"How many points lie at the estimates."`
+	Design        string     `plumb:"design" oneof:"fractional full" default:"\"fractional\"" help:"A fraction of resolution V, for up to 30 parameters, or all the corners, for up to 12. Up to 4 they are the same."`
 }
 
 type ccdResult struct {
@@ -60,12 +61,14 @@ func checkCCD(c *pipeline.Checker, a *ccdArgs) ccdResult {
 
 func runCCD(c *pipeline.Context, a *ccdArgs) (ccdResult, error) {
 	noise := a.Nominal.moments(a.Response)
-	if noise.N < 2 {
+	if a.NoiseVariance != nil {
+		noise.Variance, noise.N = *a.NoiseVariance, 1
+	} else if noise.N < 2 {
 		return ccdResult{}, c.Errorf("nominal", "the width rests on the noise in %s, and the nominal run has only %s of it; raise its replications",
 			a.Response, text.Count(noise.N, "value"))
 	}
 	design, err := ccd.NewDesign(a.Nominal.inputs(), ccd.Options{
-		RelevantBias: a.RelevantBias, Size: a.Size, Power: a.Power, NoiseVariance: noise.Variance,
+		RelevantBias: a.RelevantBias, Size: a.Size, Power: a.Power, NoiseVariance: noise.Variance, NoiseFreedom: noise.N - 1,
 		Replications: a.Replications, CenterPoints: a.CenterPoints, Full: a.Design == "full",
 	})
 	if err != nil {

@@ -116,7 +116,7 @@ func TestSeedRerunsOnlyWhatIsRandom(t *testing.T) {
 	w := newChain(t)
 	w.run(pipeline.Options{})
 	w.write("main.hcl", bytes.Replace(chain, []byte("seed = 1"), []byte("seed = 2"), 1))
-	want := "[base stated other uncertainty design other_design quadratic test tuned again]"
+	want := "[base stated other uncertainty design other_design quadratic test tuned again days curve project repeated]"
 	if ran := w.run(pipeline.Options{}); fmt.Sprint(ran) != want {
 		t.Errorf("ran %v, want %s", ran, want)
 	}

@@ -3,6 +3,7 @@ package stages
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/plumbsim/plumb/internal/clock"
 	"github.com/plumbsim/plumb/internal/text"
@@ -52,10 +53,12 @@ func checkChangepoint(c *pipeline.Checker, a *changepointArgs) changepointResult
 	if c.Given("edges") && len(a.Edges) == 0 {
 		a.Edges = []moment{{}} // a constant rate, and not a search
 	}
+	alike := !slices.ContainsFunc(a.Edges, func(m moment) bool { return m.Clock != a.Edges[0].Clock })
+	a.Edges = tabulate(len(a.Edges), func(i int) moment { return moment{Value: a.Edges[i].in(a.Arrivals.Unit)} })
 	for i, edge := range a.Edges {
-		if a.Edges[i] = edge.minutes(); edge.Value < 0 || edge.Value > clock.Day {
-			c.Errorf("edges", "The edges must lie within the day, and %g does not", edge.Value)
-		} else if i > 0 && edge.Value <= a.Edges[i-1].Value {
+		if edge.Value < 0 {
+			c.Errorf("edges", "An edge cannot be negative")
+		} else if i > 0 && edge.Value <= a.Edges[i-1].Value && (alike || c.Known("arrivals")) {
 			c.Errorf("edges", "The edges must rise, but %g follows %g", edge.Value, a.Edges[i-1].Value)
 		}
 	}
@@ -64,6 +67,9 @@ func checkChangepoint(c *pipeline.Checker, a *changepointArgs) changepointResult
 
 func runChangepoint(c *pipeline.Context, a *changepointArgs) (changepointResult, error) {
 	bins := a.Arrivals
+	if len(bins.Counts) == 0 {
+		return changepointResult{}, c.Errorf("arrivals", "this is a sample from a distribution, and not of arrivals")
+	}
 	cuts, err := cutsAt(c, bins, a.Edges)
 	if err != nil {
 		return changepointResult{}, err
@@ -99,8 +105,9 @@ func runChangepoint(c *pipeline.Context, a *changepointArgs) (changepointResult,
 	if more {
 		limit = " (the most allowed)"
 	}
-	c.Findf("The day has %s%s, and the rate peaks at %s a minute from %s to %s", text.Count(n, "interval"), limit,
-		text.Estimate(rates[peak], math.Sqrt(input.Covariance[peak][peak])), clock.TimeOfDay(edges[peak]), clock.TimeOfDay(edges[peak+1]))
+	c.Findf("The day has %s%s, and the rate peaks at %s%s from %s to %s", text.Count(n, "interval"), limit,
+		text.Estimate(rates[peak], math.Sqrt(input.Covariance[peak][peak])), strings.TrimSuffix(unitWords(" per ", bins.Unit), "s"),
+		clock.Word(edges[peak], bins.Unit), clock.Word(edges[peak+1], bins.Unit))
 	return r, nil
 }
 
@@ -109,8 +116,8 @@ func cutsAt(c *pipeline.Context, bins changepoint.Bins, times []moment) (cuts []
 	for _, t := range times {
 		i := slices.IndexFunc(bins.Edges, func(edge float64) bool { return math.Abs(edge-t.Value) < 1e-6 })
 		if i < 0 {
-			return nil, c.Errorf("edges", "%s (%g minutes) is not the edge of a bin; the bins run from 0 to %g in steps of %g. Move it, or use narrower bins",
-				clock.TimeOfDay(t.Value), t.Value, bins.Edges[len(bins.Counts)], bins.Edges[1])
+			return nil, c.Errorf("edges", "%s is not the edge of a bin; the bins run from 0 to %g in steps of %g. Move it, or use narrower bins",
+				clock.Word(t.Value, bins.Unit), bins.Edges[len(bins.Counts)], bins.Edges[1])
 		}
 		if i > 0 && i < len(bins.Counts) {
 			cuts = append(cuts, i)

@@ -15,9 +15,11 @@ import (
 
 // A dataset is rows of data, as the stages that fit inputs take them.
 type dataset struct {
-	Rows *results.Table `plumb:"rows" help:"The rows that were kept. Durations are in minutes."`
+	Rows *results.Table `plumb:"rows" help:"The data. Durations are in minutes."`
 	// Lines has one column: where each row starts in its file.
 	Lines *results.Table `plumb:"lines,hidden"`
+	// Unit is that of the numbers in a sample, if its input states one.
+	Unit string `plumb:"unit,hidden"`
 	// Declared is set in an outline only, if the columns are declared. A kind is
 	// empty if it is to be inferred.
 	Declared map[string]results.Kind `plumb:"declared,hidden"`

@@ -1,6 +1,7 @@
 package stages
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -76,7 +77,7 @@ func runFit(c *pipeline.Context, a *fitArgs) (fitResult, error) {
 	if err != nil {
 		return fitResult{}, err
 	}
-	unit := a.Unit
+	unit := cmp.Or(a.Unit, a.Data.Unit)
 	if s.column.Kind() == results.Duration {
 		if unit = clock.Minute; a.Unit != "" && a.Unit != unit {
 			return fitResult{}, c.Errorf("unit", "%s was read as a duration, and so is already in minutes; remove unit", s.column.Name())

@@ -14,6 +14,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/hashicorp/hcl/v2/hclwrite"
+
 	"github.com/plumbsim/plumb/internal/testkit"
 	"github.com/plumbsim/plumb/pipeline"
 )
@@ -50,12 +52,12 @@ func fingerprintOf(w workspace, source []byte, stage string) fingerprint {
 	versions := map[string]int{}
 	for blocks := []string{"stage." + stage}; len(blocks) > 0; blocks = append(blocks[1:], needs(source, blocks[0])...) {
 		for _, b := range parse(source).Body().Blocks() {
-			if address(b) != blocks[0] {
+			if address(b) != blocks[0] && address(b) != strings.Replace(blocks[0], "stage.", "study.", 1) {
 				continue
 			}
 			recipe.WriteString(strings.Join(strings.Fields(string(b.BuildTokens(nil).Bytes())), ""))
 			for _, d := range pipeline.Describe(All()) {
-				if d.Block == b.Type() && d.Name == b.Labels()[0] {
+				if d.Block == b.Type() && (d.Name == b.Labels()[0] || d.Name == d.Block) || slices.ContainsFunc(b.Body().Blocks(), func(inner *hclwrite.Block) bool { return inner.Labels()[0] == d.Name }) {
 					versions[d.Name] = d.Version
 				}
 			}

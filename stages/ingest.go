@@ -50,6 +50,7 @@ func checkIngest(c *pipeline.Checker, a *ingestArgs) ingestResult {
 	if c.Given("columns") && len(a.Columns) == 0 {
 		c.Errorf("columns", "columns is empty. Leave it out to keep them all")
 	}
+	a.Columns = maps.Clone(a.Columns)
 	for name, column := range a.Columns {
 		if len(column.From) == 0 {
 			column.From = []string{name}

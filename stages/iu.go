@@ -2,10 +2,12 @@ package stages
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/internal/space"
@@ -24,10 +26,11 @@ var iuStage = pipeline.Stage[iuArgs, iuResult]{
 type iuArgs struct {
 	Nominal      nominalRun   `plumb:"nominal,required,ref" help:"The run at the estimates."`
 	Response     string       `plumb:"response" help:"The response. It may be left out if the model has only one."`
-	Method       string       `plumb:"method" oneof:"taylor" default:"\"taylor\"" help:"The method."`
-	Corrections  bool         `plumb:"corrections" default:"true" help:"Whether to correct the slopes for a random number of draws, and their squares for noise. Without them the estimators are the papers'."`
+	Method       string       `plumb:"method" oneof:"taylor mean_variance bootstrap" default:"\"taylor\"" help:"The first needs no further runs. The others simulate at resamples of the data."`
+	Corrections  bool         `plumb:"corrections" default:"true" help:"Whether to take out the simulation noise, and to correct the slopes for a random number of draws. Without them the estimators are the papers'."`
+	Resamples    int          `plumb:"resamples" min:"4" max:"100000" default:"100" help:"For the methods that resample: how often. It must be at least three more than the number of regressors."`
 	Gradient     gradientArgs `plumb:",inline"`
-	Replications int          `plumb:"replications" min:"2" max:"10000000" help:"For differences: the runs at each point. By default as many as the nominal run has."`
+	Replications int          `plumb:"replications" min:"1" max:"10000000" help:"The runs at each resample, or at each point of differences. By default as many as the nominal run has."`
 }
 
 // gradientArgs are the arguments of every stage that needs a gradient.
@@ -37,24 +40,35 @@ type gradientArgs struct {
 }
 
 type iuResult struct {
-	Variance        float64            `plumb:"variance" help:"The input variance. Its estimate can be negative when noise swamps it."`
-	VarianceSE      float64            `plumb:"variance_se" help:"Its standard error."`
-	SD              float64            `plumb:"sd" help:"Its square root, in the unit of the response."`
-	SDSE            float64            `plumb:"sd_se" help:"The standard error of that."`
-	Simulation      float64            `plumb:"simulation_variance" help:"For comparison, the square of the nominal mean's standard error."`
-	Gradient        string             `plumb:"gradient" help:"Where the slopes came from: regression or differences."`
-	Shares          map[string]float64 `plumb:"shares" help:"Each input's share of the variance."`
-	SharesSE        map[string]float64 `plumb:"shares_se" help:"Their standard errors."`
-	ParameterShares map[string]float64 `plumb:"parameter_shares" help:"Each parameter's share, as \"service.shape\". One can be negative where estimates are correlated."`
-	ParameterSE     map[string]float64 `plumb:"parameter_shares_se" help:"Their standard errors."`
-	Inputs          *results.Table     `plumb:"inputs" help:"A row for each input: its variance and share, with their standard errors."`
-	Parameters      *results.Table     `plumb:"parameters" help:"The same for each parameter, with its estimate, sd, gradient and gradient_se."`
+	Variance               float64            `plumb:"variance" help:"The input variance. Its estimate can be negative when noise swamps it."`
+	VarianceSE             float64            `plumb:"variance_se" help:"Its standard error."`
+	SD                     float64            `plumb:"sd" help:"Its square root, in the unit of the response."`
+	SDSE                   float64            `plumb:"sd_se" help:"The standard error of that."`
+	Simulation             float64            `plumb:"simulation_variance" help:"For comparison, the square of the nominal mean's standard error."`
+	Gradient               string             `plumb:"gradient" help:"Where the slopes came from: regression or differences."`
+	Contributions          map[string]float64 `plumb:"contributions" help:"Each input's part of the variance."`
+	ParameterContributions map[string]float64 `plumb:"parameter_contributions" help:"Each parameter's part, or for mean_variance each regressor's."`
+	Shares                 map[string]float64 `plumb:"shares" help:"Each input's share of the variance."`
+	SharesSE               map[string]float64 `plumb:"shares_se" help:"Their standard errors."`
+	ParameterShares        map[string]float64 `plumb:"parameter_shares" help:"Each parameter's share, as \"service.shape\". One can be negative where estimates are correlated."`
+	ParameterSE            map[string]float64 `plumb:"parameter_shares_se" help:"Their standard errors."`
+	Inputs                 *results.Table     `plumb:"inputs" help:"A row for each input: its variance and share, with their standard errors."`
+	Parameters             *results.Table     `plumb:"parameters" help:"The same for each parameter, with its estimate, sd, gradient and gradient_se."`
 }
 
 func checkIU(c *pipeline.Checker, a *iuArgs) iuResult {
 	a.Nominal.checkResponse(c, &a.Response)
 	shares := outlineOf[float64](inputNames(a.Nominal.inputs()))
-	return iuResult{Shares: shares, SharesSE: shares}
+	for _, name := range map[bool][]string{true: {"resamples"}, false: {"gradient", "step"}}[a.Method == "taylor"] {
+		if c.Known("method") && c.Given(name) {
+			c.Errorf(name, "%s has no effect on the %s method. Remove it", name, a.Method)
+		}
+	}
+	return iuResult{Contributions: shares, Shares: shares, SharesSE: shares}
+}
+
+var resamplingMethods = map[string]func(context.Context, models.Response, iu.Resampling) (iu.Result, error){
+	"mean_variance": iu.MeanVariance, "bootstrap": iu.Bootstrap,
 }
 
 func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
@@ -63,8 +77,14 @@ func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
 		Plain: !a.Corrections, Differences: a.Gradient.Method == "differences",
 		Step: a.Gradient.Step, Replications: cmp.Or(a.Replications, a.Nominal.Responses.Len()),
 	}
-	response := a.Nominal.response(c, a.Response, 2*len(s.Uncertain())*options.Replications)
-	found, err := iu.Taylor(c, response, a.Nominal.rows(a.Response), options)
+	var found iu.Result
+	var err error
+	if method := resamplingMethods[a.Method]; method != nil {
+		found, err = method(c, a.Nominal.response(c, a.Response, a.Resamples*options.Replications),
+			iu.Resampling{Resamples: a.Resamples, Replications: options.Replications, Plain: options.Plain})
+	} else {
+		found, err = iu.Taylor(c, a.Nominal.response(c, a.Response, 2*len(s.Uncertain())*options.Replications), a.Nominal.rows(a.Response), options)
+	}
 	if err != nil {
 		return iuResult{}, err
 	}
@@ -77,11 +97,11 @@ func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
 	if total.SE != 0 {
 		r.SDSE = total.SE / (2 * r.SD)
 	}
-	r.Shares, r.SharesSE = sharesOf(found.Inputs)
-	r.ParameterShares, r.ParameterSE = sharesOf(found.Parameters)
+	r.Contributions, r.Shares, r.SharesSE = sharesOf(found.Inputs)
+	r.ParameterContributions, r.ParameterShares, r.ParameterSE = sharesOf(found.Parameters)
 	r.Inputs = results.NewTable(partColumns("input", found.Inputs)...)
 	r.Parameters = results.NewTable(append(partColumns("parameter", found.Parameters),
-		results.Numbers("estimate", s.Center), results.Numbers("sd", s.SD),
+		results.Numbers("estimate", found.Estimates), results.Numbers("sd", found.SD),
 		results.Numbers("gradient", found.Gradient), results.Numbers("gradient_se", found.GradientSE))...)
 
 	switch {
@@ -91,7 +111,7 @@ func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
 		c.Findf("%s did not change with any input, so it shows no input uncertainty", a.Response)
 	case total.Variance < 2*total.SE:
 		c.Findf("The input variance of %s is %s", a.Response, text.Estimate(total.Variance, total.SE))
-		c.Warnf("noisy_gradient", "The input variance is lost in simulation noise, so neither it nor its shares can be trusted; raise replications")
+		c.Warnf("noisy_gradient", "The input variance is lost in simulation noise, so neither it nor its shares can be trusted; raise replications, or resamples")
 	default:
 		most := slices.MaxFunc(found.Inputs, func(a, b iu.Part) int { return cmp.Compare(a.Variance, b.Variance) })
 		c.Findf("Limited data give %s a standard error of %s, beside %s from simulation; %s of that variance comes from %s",
@@ -107,12 +127,12 @@ func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
 	return r, nil
 }
 
-func sharesOf(parts []iu.Part) (shares, se map[string]float64) {
-	shares, se = map[string]float64{}, map[string]float64{}
+func sharesOf(parts []iu.Part) (variances, shares, se map[string]float64) {
+	variances, shares, se = map[string]float64{}, map[string]float64{}, map[string]float64{}
 	for _, part := range parts {
-		shares[part.Name], se[part.Name] = part.Share, part.ShareSE
+		variances[part.Name], shares[part.Name], se[part.Name] = part.Variance, part.Share, part.ShareSE
 	}
-	return shares, se
+	return variances, shares, se
 }
 
 func partColumns(kind string, parts []iu.Part) []results.Column {

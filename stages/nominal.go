@@ -4,12 +4,12 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/internal/simulate"
-	"github.com/plumbsim/plumb/stages/internal/stat"
 )
 
 var nominalStage = pipeline.Stage[nominalArgs, nominalResult]{
@@ -138,6 +138,7 @@ func (n nominalRun) checkResponse(c *pipeline.Checker, name *string) {
 		return
 	}
 	switch names := n.Model.Responses(); {
+	case len(names) == 0: // the model's own mistake has been reported
 	case *name == "" && len(names) == 1:
 		*name = names[0]
 	case *name == "":

@@ -10,7 +10,6 @@ import (
 
 	"github.com/zclconf/go-cty/cty"
 
-	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/models/queue"
 	"github.com/plumbsim/plumb/pipeline"
@@ -24,36 +23,36 @@ var queueModel = pipeline.Model[queueArgs, queue.Queue]{
 }
 
 type queueArgs struct {
-	Arrivals  models.Input  `plumb:"arrivals,required,ref" help:"The arrival process. Here and below, one of a recalibrate stage's inputs will do too."`
-	Service   models.Input  `plumb:"service,required,ref" help:"The distribution of service times."`
-	Servers   staffing      `plumb:"servers,required" help:"How many are on duty. A schedule is { \"00:00\" = 2, \"07:00\" = 9 }; when staffing falls, services in progress finish."`
-	Patience  *models.Input `plumb:"patience,ref" help:"The distribution of how long a customer waits before leaving. Without it, nobody leaves."`
-	Capacity  int           `plumb:"capacity" min:"1" help:"The most customers present, waiting or in service. Others are turned away."`
-	Horizon   moment        `plumb:"horizon" help:"When arrivals stop. By default, after one period of the arrival process."`
-	Warmup    moment        `plumb:"warmup" default:"0" help:"The time before which nothing is measured."`
-	LateAfter moment        `plumb:"late_after" default:"0" help:"The longest wait that does not count as late."`
+	Arrivals         models.Input  `plumb:"arrivals,required,ref" help:"The arrival process, or the distribution of the gaps between arrivals. Here and below, one of a recalibrate stage's inputs will do too."`
+	Service          models.Input  `plumb:"service,required,ref" help:"The distribution of service times."`
+	Servers          staffing      `plumb:"servers,required" help:"How many are on duty. A schedule is { \"00:00\" = 2, \"07:00\" = 9 }; when staffing falls, services in progress finish."`
+	Patience         *models.Input `plumb:"patience,ref" help:"The distribution of how long a customer waits before leaving. Without it, nobody leaves."`
+	Capacity         int           `plumb:"capacity" min:"1" help:"The most customers present, waiting or in service. Others are turned away."`
+	Horizon          moment        `plumb:"horizon" help:"When arrivals stop. By default, after one period of the arrival process."`
+	Warmup           moment        `plumb:"warmup" default:"0" help:"The time before which nothing is measured."`
+	Departures       int           `plumb:"departures" min:"1" max:"100000000" help:"In place of horizon: arrivals stop when this many services have ended."`
+	WarmupDepartures int           `plumb:"warmup_departures" min:"0" help:"In place of warmup: nothing is measured until this many services have ended."`
+	LateAfter        moment        `plumb:"late_after" default:"0" help:"The longest wait that does not count as late."`
 }
 
-// negligible is the largest share of negative times that may be counted as zero.
-const negligible = 1e-6
-
 func buildQueue(c *pipeline.Checker, a *queueArgs) queue.Queue {
-	q := queue.Queue{Arrivals: a.Arrivals, Service: a.Service, Patience: a.Patience, Capacity: a.Capacity}
-	unit := commonUnit(c, q.Inputs())
+	q := queue.Queue{Arrivals: a.Arrivals, Service: a.Service, Patience: a.Patience, Capacity: a.Capacity, Departures: a.Departures, WarmupDepartures: a.WarmupDepartures}
+	unit := commonUnit(c, q.Inputs(), func(name string) string { return name })
 	q.Servers, q.Horizon, q.Warmup, q.LateAfter = a.Servers.in(unit), a.Horizon.in(unit), a.Warmup.in(unit), a.LateAfter.in(unit)
 
 	for _, input := range q.Inputs() {
-		process := input.Family == models.PiecewiseConstant
-		law, err := input.Distribution()
-		switch {
-		case input.Family == "": // not known yet
-		case input.Name == "arrivals" && !process:
-			c.Errorf(input.Name, `arrivals must be an arrival process, and %s is a distribution. For a constant rate, state family = "piecewise_constant", edges = [0, 1440] and rates = [0.5]`, input.Family)
-		case input.Name != "arrivals" && process:
-			c.Errorf(input.Name, "%s must be a distribution, not an arrival process", input.Name)
-		case err == nil && c.Known(input.Name) && law.CDF(0) > negligible:
-			c.Errorf(input.Name, "This %s distribution gives a negative time in %s%% of its draws. Use a gamma or a lognormal", input.Family, text.Digits(100*law.CDF(0), 2))
+		if input.Name != "arrivals" || input.Family != models.PiecewiseConstant {
+			checkDuration(c, input.Name, input.Input)
 		}
+	}
+	if gaps := a.Arrivals.Family != "" && a.Arrivals.Family != models.PiecewiseConstant; gaps && !c.Given("horizon") && !c.Given("departures") {
+		c.Errorf("arrivals", "Arrivals given by their gaps have no period. Set horizon or departures")
+	}
+	if c.Given("departures") && c.Given("horizon") || c.Given("warmup_departures") && q.Warmup > 0 {
+		c.Errorf("departures", "Give the run length, and the warm-up, either as a time or in departures, and not both")
+	}
+	if c.Known("departures", "warmup_departures") && a.WarmupDepartures > 0 && a.WarmupDepartures >= a.Departures {
+		c.Errorf("warmup_departures", "warmup_departures needs departures, and must be less than it")
 	}
 	if c.Given("horizon") && q.Horizon <= 0 {
 		c.Errorf("horizon", "horizon must be above 0")
@@ -77,20 +76,6 @@ func buildQueue(c *pipeline.Checker, a *queueArgs) queue.Queue {
 		}
 	}
 	return q
-}
-
-// commonUnit returns the unit of time that the inputs state, if any does.
-func commonUnit(c *pipeline.Checker, inputs models.Inputs) string {
-	var first models.NamedInput
-	for _, input := range inputs {
-		if first.Unit == "" {
-			first = input
-		} else if input.Unit != "" && input.Unit != first.Unit {
-			c.Errorf(input.Name, `The unit of time is %q for %s but %q for %s. Use one unit; a column read as type = "duration" is in minutes, as time stamps are`,
-				first.Unit, first.Name, input.Unit, input.Name)
-		}
-	}
-	return first.Unit
 }
 
 // staffing is the servers argument: a number, "infinite", or a schedule of either.

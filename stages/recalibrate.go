@@ -27,11 +27,15 @@ type recalibrateArgs struct {
 	Resamples     int                   `plumb:"resamples" min:"2" max:"100000" default:"400" help:"The size of the bootstrap."`
 	Replications  int                   `plumb:"replications" min:"1" max:"10000000" help:"The runs at each resample and each step. By default as many as the nominal run has."`
 	Level         float64               `plumb:"level" above:"0" below:"1" default:"0.95" help:"It stops inside the target's confidence interval at this level."`
+	Target        *float64              `plumb:"target" help:"A response to aim at, in place of the estimate less its bias."`
+	Tolerance     float64               `plumb:"tolerance" above:"0" help:"How near is near enough, in place of that interval. With a target too, no bootstrap is run."`
 	MaxIterations int                   `plumb:"max_iterations" min:"0" max:"10000" default:"30" help:"The most steps."`
 	Halving       bool                  `plumb:"halving" default:"true" help:"Whether to halve a step until it brings the response nearer the target. The paper does not."`
 	Common        bool                  `plumb:"common_random_numbers" default:"true" help:"Whether every point uses the same random numbers. In the paper they do not."`
 	Bounds        map[string]boundsArgs `plumb:"bounds" help:"Limits on parameters, by names such as \"service.scale\"."`
 	Gradient      gradientArgs          `plumb:",inline"`
+	Corrections   bool                  `plumb:"corrections" default:"true" help:"Whether to correct the slopes for a random number of draws, as iu does."`
+	Batch         int                   `plumb:"batch" min:"1" default:"1" help:"Regresses on the means of this many replications, as the paper does for its network. It only adds noise."`
 }
 
 type boundsArgs struct {
@@ -40,7 +44,7 @@ type boundsArgs struct {
 }
 
 type recalibrateResult struct {
-	Bias       float64               `plumb:"bias" help:"The mean response over the resamples, less that at the estimates."`
+	Bias       float64               `plumb:"bias" help:"The mean response over the resamples, less that at the estimates; or the latter less a given target."`
 	BiasSE     float64               `plumb:"bias_se" help:"Its standard error."`
 	Target     float64               `plumb:"target" help:"The response at the estimates, less the bias."`
 	TargetSE   float64               `plumb:"target_se" help:"Its standard error."`
@@ -49,6 +53,7 @@ type recalibrateResult struct {
 	AchievedSE float64               `plumb:"achieved_se" help:"Its standard error."`
 	Iterations int                   `plumb:"iterations" help:"The steps taken, which is 0 if the bias is too small to tell."`
 	Converged  bool                  `plumb:"converged" help:"Whether the target was reached."`
+	Bounded    bool                  `plumb:"bounded" help:"Whether any step met a bound."`
 	Status     string                `plumb:"status" help:"Why it stopped: converged, iteration_limit, stalled, infeasible, unattainable or diverged."`
 	Inputs     map[string]inputValue `plumb:"inputs" help:"The recalibrated inputs, to give to a model. Without convergence, the nearest that were found."`
 	Path       *results.Table        `plumb:"path" help:"A row for each iteration from 0: response, se, halvings, bounded, and the parameters."`
@@ -78,7 +83,8 @@ func runRecalibrate(c *pipeline.Context, a *recalibrateArgs) (recalibrateResult,
 		Resamples: a.Resamples, Level: a.Level, Replications: cmp.Or(a.Replications, a.Nominal.Responses.Len()),
 		MaxIterations: a.MaxIterations, Halving: a.Halving, CommonRandomNumbers: a.Common,
 		Lower: map[string]float64{}, Upper: map[string]float64{},
-		Differences: a.Gradient.Method == "differences", Step: a.Gradient.Step,
+		Differences: a.Gradient.Method == "differences", Step: a.Gradient.Step, Plain: !a.Corrections, Batch: a.Batch,
+		Target: a.Target, Tolerance: a.Tolerance,
 	}
 	if nominal := a.Nominal.moments(a.Response); nominal.N >= options.Replications {
 		options.Nominal = &recalibrate.Estimate{Mean: nominal.Mean, SE: nominal.SE()}
@@ -91,7 +97,11 @@ func runRecalibrate(c *pipeline.Context, a *recalibrateArgs) (recalibrateResult,
 			options.Upper[label] = *bounds.Upper
 		}
 	}
-	found, err := recalibrate.Run(c, a.Nominal.response(c, a.Response, (a.Resamples+1)*options.Replications), options)
+	planned := options.Replications
+	if a.Target == nil || a.Tolerance == 0 {
+		planned *= a.Resamples + 1
+	}
+	found, err := recalibrate.Run(c, a.Nominal.response(c, a.Response, planned), options)
 	if err != nil {
 		return recalibrateResult{}, err
 	}
@@ -105,7 +115,8 @@ func runRecalibrate(c *pipeline.Context, a *recalibrateArgs) (recalibrateResult,
 		Bias: found.Bias.Mean, BiasSE: found.Bias.SE, Target: found.Target.Mean, TargetSE: found.Target.SE, Tolerance: found.Tolerance,
 		Achieved: best.Response.Mean, AchievedSE: best.Response.SE,
 		Iterations: len(found.Path) - 1, Converged: found.Status == recalibrate.Converged, Status: string(found.Status),
-		Path: pathTable(before.Labels(), found.Path),
+		Bounded: slices.ContainsFunc(found.Path, func(it recalibrate.Iterate) bool { return it.Bounded }),
+		Path:    pathTable(before.Labels(), found.Path),
 		Parameters: results.NewTable(results.Strings("parameter", before.Labels()),
 			results.Numbers("estimate", before.Parameters()), results.Numbers("recalibrated", best.Parameters)),
 	}
@@ -113,7 +124,7 @@ func runRecalibrate(c *pipeline.Context, a *recalibrateArgs) (recalibrateResult,
 		after[i].Data = nil // so that a later bootstrap draws around the new parameters, and not the old
 		return newInputValue(after[i].Input)
 	})
-	describeRecalibration(c, a.Response, r)
+	describeRecalibration(c, a, r)
 	warnOfHeld(c, found.Held)
 	return r, nil
 }
@@ -126,8 +137,11 @@ var recalibrationRemedies = map[recalibrate.Status]string{
 	recalibrate.Diverged:       "a step went more than 100 standard deviations; set halving = true, or raise replications",
 }
 
-func describeRecalibration(c *pipeline.Context, response string, r recalibrateResult) {
-	bias, achieved := "The bootstrap puts the bias in "+response+" at "+text.Estimate(r.Bias, r.BiasSE), text.Estimate(r.Achieved, r.AchievedSE)
+func describeRecalibration(c *pipeline.Context, a *recalibrateArgs, r recalibrateResult) {
+	bias, achieved := "The bootstrap puts the bias in "+a.Response+" at "+text.Estimate(r.Bias, r.BiasSE), text.Estimate(r.Achieved, r.AchievedSE)
+	if a.Target != nil {
+		bias = "At the estimates, " + a.Response + " is " + text.Estimate(r.Bias, r.BiasSE) + " from its target"
+	}
 	switch {
 	case !r.Converged:
 		c.Findf("%s, and recalibration did not converge", bias)

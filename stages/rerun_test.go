@@ -37,6 +37,14 @@ func extra(declarations ...string) (v variant) {
 	return v
 }
 
+// arc gives the network another second arc, and then another.
+func arc(declarations ...string) (v variant) {
+	for _, declaration := range declarations {
+		v.set = append(v.set, `arcs = { one = { from = "a", to = "b", duration = input.skewed }, two = { `+declaration+` } }`)
+	}
+	return v
+}
+
 // variants has another value for every argument of every type.
 var variants = map[string]variant{
 	"input.family":       in("input.job", `family = "weibull"`),
@@ -60,6 +68,23 @@ var variants = map[string]variant{
 	"queue.horizon":    set(`horizon = "2d"`),
 	"queue.warmup":     set(`warmup = "09:00"`),
 	"queue.late_after": set(`late_after = "20s"`),
+
+	"queue.departures":        in("model.stated", `departures = 12`),
+	"queue.warmup_departures": in("model.stated", `departures = 12`, `warmup_departures = 3`),
+
+	"formula.inputs":         set(`inputs = { x = input.skewed, other = input.job }`),
+	"formula.let":            set(`let = { a = 1 }`, `responses = { y = let.a }`, `let = { a = param.x.sdlog + 1 }`),
+	"formula.responses":      set(`responses = { y = param.x.sdlog, z = 1 }`),
+	"formula.noise_variance": set(`noise_variance = 2`),
+
+	"san.arcs":               arc(`from = "a", to = "b", duration = input.job`),
+	"san.arcs.NAME.from":     arc(`from = "a", to = "c", duration = input.job`, `from = "b", to = "c", duration = input.job`),
+	"san.arcs.NAME.to":       arc(`from = "z", to = "a", duration = input.job`, `from = "z", to = "b", duration = input.job`),
+	"san.arcs.NAME.duration": arc(`from = "a", to = "b", duration = input.job`, `from = "a", to = "b", duration = input.steady`),
+
+	"sample.from": set(`from = input.job`),
+	"sample.size": set(`size = 6`),
+	"sample.bin":  set(`bin = 30`),
 
 	"ingest.path":                set(`path = "other.csv"`),
 	"ingest.columns":             extra(`from = "outcome"`),
@@ -99,20 +124,22 @@ var variants = map[string]variant{
 
 	"iu.nominal":      set(`nominal = stage.other`),
 	"iu.response":     set(`response = "share_late"`),
-	"iu.method":       {}, // there is only one
+	"iu.method":       set(`replications = 20`, `method = "mean_variance"`),
+	"iu.resamples":    set(`replications = 20`, `method = "bootstrap"`, `resamples = 50`),
 	"iu.corrections":  set(`corrections = false`),
 	"iu.gradient":     set(`gradient = "differences"`),
 	"iu.step":         set(`gradient = "differences"`, `step = 0.2`),
 	"iu.replications": set(`gradient = "differences"`, `replications = 100`),
 
-	"ccd.nominal":       set(`nominal = stage.other`),
-	"ccd.response":      set(`response = "share_late"`),
-	"ccd.relevant_bias": set(`relevant_bias = 0.01`),
-	"ccd.size":          set(`size = 0.1`),
-	"ccd.power":         set(`power = 0.9`),
-	"ccd.replications":  set(`replications = 12`),
-	"ccd.center_points": set(`center_points = 5`),
-	"ccd.design":        set(`design = "full"`),
+	"ccd.nominal":        set(`nominal = stage.other`),
+	"ccd.response":       set(`response = "share_late"`),
+	"ccd.relevant_bias":  set(`relevant_bias = 0.01`),
+	"ccd.size":           set(`size = 0.1`),
+	"ccd.power":          set(`power = 0.9`),
+	"ccd.noise_variance": set(`noise_variance = 1`),
+	"ccd.replications":   set(`replications = 12`),
+	"ccd.center_points":  set(`center_points = 5`),
+	"ccd.design":         set(`design = "full"`),
 
 	"lack_of_fit.ccd":  set(`ccd = stage.other_design`),
 	"lack_of_fit.size": set(`size = 0.99`),
@@ -123,6 +150,10 @@ var variants = map[string]variant{
 	"recalibrate.response":              set(`response = "share_late"`),
 	"recalibrate.resamples":             set(`resamples = 25`),
 	"recalibrate.replications":          set(`replications = 40`),
+	"recalibrate.target":                set(`target = 2`),
+	"recalibrate.tolerance":             set(`tolerance = 0.3`),
+	"recalibrate.corrections":           set(`corrections = false`),
+	"recalibrate.batch":                 set(`batch = 2`),
 	"recalibrate.level":                 set(`level = 0.5`),
 	"recalibrate.max_iterations":        set(`max_iterations = 0`),
 	"recalibrate.halving":               set(`halving = false`),
@@ -179,7 +210,7 @@ func (v variant) apply(d pipeline.Description, n int) (source []byte, changed st
 // needs returns the blocks that a stage refers to, directly or through inputs and models.
 func needs(source []byte, block string) (all []string) {
 	for _, b := range parse(source).Body().Blocks() {
-		if address(b) != block {
+		if address(b) != block && address(b) != strings.Replace(block, "stage.", "study.", 1) {
 			continue
 		}
 		for _, other := range regexp.MustCompile(`(stage|model|input)\.\w+`).FindAllString(string(b.Body().BuildTokens(nil).Bytes()), -1) {
@@ -194,11 +225,14 @@ func needs(source []byte, block string) (all []string) {
 // eachArgument runs a test for every declared argument, with its variant.
 func eachArgument(t *testing.T, test func(t *testing.T, name string, d pipeline.Description, a pipeline.Entry, v variant)) {
 	for _, d := range pipeline.Describe(All()) {
+		if d.Block == "study" || d.Block == "check" {
+			continue // package pipeline tests its own
+		}
 		for _, a := range d.Arguments {
 			name := d.Name + "." + a.Name
 			t.Run(name, func(t *testing.T) {
 				v, ok := variants[name]
-				if !ok || v.set == nil && strings.Contains(a.Type, ",") {
+				if !ok {
 					t.Fatal("add another value for this argument to variants")
 				}
 				test(t, name, d, a, v)
@@ -212,9 +246,6 @@ func eachArgument(t *testing.T, test func(t *testing.T, name string, d pipeline.
 // and no other unless a result that it uses has changed.
 func TestEveryArgumentRerunsExactlyWhatItAffects(t *testing.T) {
 	eachArgument(t, func(t *testing.T, _ string, d pipeline.Description, _ pipeline.Entry, v variant) {
-		if v.set == nil {
-			return
-		}
 		t.Parallel()
 		var sources [2][]byte
 		var changed string

@@ -10,6 +10,9 @@ func All() []pipeline.Type {
 	return []pipeline.Type{
 		inputBlock,
 		queueModel,
+		formulaModel,
+		sanModel,
+		sampleStage,
 		ingestStage,
 		arrivalsStage,
 		changepointStage,

@@ -23,6 +23,7 @@ const (
 	exitOK          = 0
 	exitFailed      = 1 // a stage did
 	exitMistake     = 2 // in the experiment or on the command line
+	exitFalse       = 3 // a check was, or could not be made
 	exitInterrupted = 130
 )
 
@@ -43,6 +44,7 @@ type app struct {
 	source        pipeline.Source
 	options       pipeline.Options
 	json, verbose bool
+	junit         string
 }
 
 // A failure is an error with an exit status. Its cause may be nil, if it has been shown.

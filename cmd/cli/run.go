@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -22,6 +23,7 @@ func (a *app) runCommand() *cobra.Command {
 			return a.walk(command.Context(), args, a.run, summarize)
 		},
 	}
+	command.Flags().StringVar(&a.junit, "junit", "", "write the checks and errors to `FILE` as JUnit XML")
 	a.walkFlags(command)
 	return command
 }
@@ -64,12 +66,6 @@ func (a *app) run(ctx context.Context, e *pipeline.Experiment) (*pipeline.Report
 	return e.Run(ctx, a.options)
 }
 
-// A jsonReport is what --json prints.
-type jsonReport struct {
-	*pipeline.Report
-	Checks []struct{} `json:"checks"`
-}
-
 // walk is what run and plan share: load, do, and report whatever came of it.
 func (a *app) walk(ctx context.Context, args []string,
 	do func(context.Context, *pipeline.Experiment) (*pipeline.Report, error), describe func(*pipeline.Report) string,
@@ -80,15 +76,18 @@ func (a *app) walk(ctx context.Context, args []string,
 		report, err = do(ctx, e)
 	}
 	if err != nil {
-		report = &pipeline.Report{Outputs: pipeline.Object{}, Stages: []pipeline.StageReport{}, Problems: problemsIn(err)}
+		report = &pipeline.Report{Outputs: pipeline.Object{}, Stages: []pipeline.StageReport{}, Checks: []pipeline.CheckReport{}, Problems: problemsIn(err)}
 		if report.Problems == nil {
 			report.Problems, err = pipeline.Problems{{Summary: "Cannot run", Detail: err.Error()}}, failure{exitFailed, err}
 		}
 	}
 	if a.json {
-		err = errors.Join(err, a.printJSON(jsonReport{report, []struct{}{}}))
+		err = errors.Join(err, a.printJSON(report))
 	} else if err == nil {
 		err = a.print(describe(report))
+	}
+	if a.junit != "" {
+		err = errors.Join(err, writeJUnit(a.junit, a.source.Path, report))
 	}
 	switch {
 	case err != nil:
@@ -96,6 +95,8 @@ func (a *app) walk(ctx context.Context, args []string,
 	case len(report.Problems) > 0:
 		a.complain("\n" + report.Problems.Error())
 		return failure{status: exitFailed}
+	case ctx.Err() == nil && slices.ContainsFunc(report.Checks, func(c pipeline.CheckReport) bool { return !c.OK }):
+		return failure{status: exitFalse}
 	}
 	return ctx.Err()
 }

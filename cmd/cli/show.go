@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -14,13 +15,15 @@ import (
 )
 
 var tableFormats = map[string]func(*results.Table, io.Writer) error{
-	"text": (*results.Table).WriteText,
-	"csv":  (*results.Table).WriteCSV,
-	"json": (*results.Table).WriteJSON,
+	"text":     (*results.Table).WriteText,
+	"csv":      (*results.Table).WriteCSV,
+	"json":     (*results.Table).WriteJSON,
+	"markdown": (*results.Table).WriteMarkdown,
+	"latex":    (*results.Table).WriteLaTeX,
 }
 
 func (a *app) showCommand() *cobra.Command {
-	format := "text"
+	format, shape := "text", shaping{}
 	command := &cobra.Command{
 		Use:     "show NAME[.TABLE] [PATH]",
 		Short:   "Print a stage's values, or one of its tables",
@@ -34,30 +37,79 @@ func (a *app) showCommand() *cobra.Command {
 				format = "json"
 			}
 			if tableFormats[format] == nil {
-				return fmt.Errorf("there is no format %q.%s", format, text.Choices(format, "formats", []string{"text", "csv", "json"}))
+				return fmt.Errorf("there is no format %q.%s", format, text.Choices(format, "formats", []string{"text", "csv", "json", "markdown", "latex"}))
 			}
 			e, err := a.load(args[1:])
 			if err != nil {
 				return err
 			}
-			stage, table, _ := strings.Cut(strings.TrimPrefix(args[0], "stage."), ".")
+			stage, table, _ := strings.Cut(strings.TrimPrefix(strings.TrimPrefix(args[0], "stage."), "study."), ".")
 			result, err := e.Result(command.Context(), stage, a.options)
 			if err != nil {
 				return readFailure(err)
 			}
-			if table == "" {
+			if table == "" && result.Type == "study" && (format != "json" || shape.asked()) {
+				table = "cases"
+			}
+			if table == "" && (format == "text" || format == "json") && !shape.asked() {
 				return a.showValues(result, format)
 			}
-			rows, err := result.Table(table)
-			if err != nil {
-				return readFailure(err)
+			rows := results.NewTable(flatten("", result.Values)...)
+			if table != "" {
+				if rows, err = result.Table(table); err != nil {
+					return readFailure(err)
+				}
+			}
+			if rows, err = shape.apply(rows, format != "csv" && format != "json"); err != nil {
+				return failure{exitMistake, err}
 			}
 			return writeFailure(tableFormats[format](rows, a.stdout))
 		},
 	}
 	a.experimentFlags(command)
-	command.Flags().StringVar(&format, "format", format, "print as `text`, csv or json")
+	command.Flags().StringVar(&format, "format", format, "print as `text`, csv, json, markdown or latex")
+	command.Flags().StringSliceVar(&shape.columns, "columns", nil, "print only these `COLUMNS`, in this order, separated by commas")
+	command.Flags().StringVar(&shape.pivot, "pivot", "", "as `KEY=COLUMNS`, give those columns once for each value of the column KEY")
 	return command
+}
+
+// A shaping is the flags that reshape a table.
+type shaping struct {
+	columns []string
+	pivot   string
+}
+
+func (s shaping) asked() bool { return s.columns != nil || s.pivot != "" }
+
+// apply picks columns and pivots. For people, a column's standard errors come with it, to round it by.
+func (s shaping) apply(t *results.Table, forPeople bool) (_ *results.Table, err error) {
+	withErrors := func(names []string) (all []string) {
+		for _, name := range names {
+			all = append(all, name)
+			if _, ok := t.Column(name + "_se"); ok && forPeople && !slices.Contains(names, name+"_se") {
+				all = append(all, name+"_se")
+			}
+		}
+		return all
+	}
+	key, spread, _ := strings.Cut(s.pivot, "=")
+	if s.pivot != "" && (key == "" || spread == "") {
+		return nil, errors.New("write --pivot KEY=COLUMNS, as in --pivot capacity=power,estimate")
+	}
+	values := withErrors(strings.FieldsFunc(spread, func(r rune) bool { return r == ',' }))
+	if s.columns != nil {
+		names := withErrors(s.columns)
+		for _, name := range append([]string{key}, values...) {
+			if name != "" && !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+		t, err = t.Select(names...)
+	}
+	if err == nil && key != "" {
+		t, err = t.Pivot(key, values...)
+	}
+	return t, err
 }
 
 func readFailure(err error) error {
@@ -68,11 +120,8 @@ func readFailure(err error) error {
 }
 
 func (a *app) showValues(r *pipeline.Result, format string) error {
-	switch format {
-	case "json":
+	if format == "json" {
 		return a.printJSON(r.Values)
-	case "csv":
-		return writeFailure(results.NewTable(flatten("", r.Values)...).WriteCSV(a.stdout))
 	}
 	var b strings.Builder
 	b.WriteString(r.Finding + "\n\n")

@@ -34,6 +34,7 @@ func summarize(r *pipeline.Report) string {
 		b.WriteString("\nOutputs\n")
 		writeMembers(&b, figure{value: r.Outputs, se: r.StandardErrors, digits: 4}, "  ")
 	}
+	writeChecks(&b, r.Checks)
 	fmt.Fprintf(&b, "\n%s", tally(r.Stages, pipeline.Ran, pipeline.Cached, pipeline.Failed, pipeline.Skipped))
 	if slices.ContainsFunc(r.Stages, func(s pipeline.StageReport) bool { return s.Status == pipeline.Ran || s.Status == pipeline.Cached }) {
 		fmt.Fprintf(&b, " Results are in %s", r.Out)
@@ -69,6 +70,32 @@ func tally(stages []pipeline.StageReport, statuses ...pipeline.Status) string {
 		return "The experiment has no stages."
 	}
 	return text.Count(len(stages), "stage") + ": " + strings.Join(counts, ", ") + "."
+}
+
+// writeChecks writes a line for each check, and one for each of its items that failed.
+func writeChecks(b *strings.Builder, checks []pipeline.CheckReport) {
+	if len(checks) > 0 {
+		b.WriteString("\nChecks\n")
+	}
+	for _, c := range checks {
+		failed := slices.DeleteFunc(slices.Clone(c.Items), func(item pipeline.CheckItem) bool { return item.OK })
+		verdict, detail := "  ok      ", c.Reason
+		if !c.OK {
+			verdict = "  FAILED  "
+		}
+		switch {
+		case c.Reason != "":
+			detail = "Not evaluated. " + c.Reason
+		case len(c.Items) == 1 && c.Items[0].Label == "":
+			detail, failed = c.Items[0].Message, nil
+		default:
+			detail = fmt.Sprintf("%s of %s hold.", text.Int(len(c.Items)-len(failed)), text.Int(len(c.Items)))
+		}
+		writeWrapped(b, verdict, c.Name+": "+detail)
+		for _, item := range failed {
+			writeWrapped(b, "          - ", item.Label+": "+item.Message)
+		}
+	}
 }
 
 // writeWarnings writes each warning once, after the names of the stages that gave it.

@@ -30,6 +30,13 @@ func writeMembers(b *strings.Builder, object figure, indent string) {
 		if nested {
 			value = value[1 : len(value)-1] // without its braces
 		}
+		if list, ok := f.value.([]any); ok && len(list) > 0 && len(figure{value: list[0]}.members()) > 0 { // as a study's cases are
+			numbered := make(pipeline.Object, len(list))
+			for i, item := range list {
+				numbered[i] = pipeline.Member{Name: fmt.Sprintf("[%d]", i), Value: item}
+			}
+			f.value, nested = numbered, true
+		}
 		if line := fmt.Sprintf("%s%-*s  %s", indent, width, f.name, value); nested && utf8.RuneCountInString(line) > lineWidth {
 			b.WriteString(indent + f.name + "\n")
 			writeMembers(b, f, indent+"  ")
@@ -40,7 +47,7 @@ func writeMembers(b *strings.Builder, object figure, indent string) {
 }
 
 // summaryOrder is how a response's summary reads best. HCL would sort its names.
-var summaryOrder = []string{"mean", "se", "low", "high", "sd", "n"}
+var summaryOrder = []string{"mean", "se", "low", "high", "sd", "median", "n"}
 
 // members returns those of an object, each joined to its standard error: x to
 // x_se, and mean or estimate to se, which also rounds the rest of a summary.
@@ -49,7 +56,7 @@ func (f figure) members() []figure {
 	errors, _ := f.se.(pipeline.Object)
 	var figures []figure
 	var joined []string
-	if len(o) == len(summaryOrder) && !slices.ContainsFunc(o, func(m pipeline.Member) bool { return !slices.Contains(summaryOrder, m.Name) }) {
+	if !slices.ContainsFunc(o, func(m pipeline.Member) bool { return !slices.Contains(summaryOrder, m.Name) }) {
 		o = slices.SortedFunc(slices.Values(o), func(a, b pipeline.Member) int {
 			return slices.Index(summaryOrder, a.Name) - slices.Index(summaryOrder, b.Name)
 		})
@@ -57,7 +64,7 @@ func (f figure) members() []figure {
 	for _, m := range o {
 		f := figure{name: text.Printable(m.Name), value: m.Value, se: errors.Get(m.Name), digits: f.digits}
 		partner := m.Name + "_se"
-		if o.Get(partner) == nil && slices.Contains([]string{"mean", "estimate", "sd", "low", "high"}, m.Name) {
+		if o.Get(partner) == nil && slices.Contains([]string{"mean", "estimate", "sd", "median", "low", "high"}, m.Name) {
 			partner, f.bare = "se", m.Name != "mean" && m.Name != "estimate"
 		}
 		if se := o.Get(partner); se != nil && fits(m.Value, se) {

@@ -54,8 +54,11 @@ func ParseDuration(s string) (float64, error) {
 	return minutes, nil
 }
 
-// TimeOfDay writes minutes since midnight as "07:30", with seconds if there are any.
-func TimeOfDay(minutes float64) string {
+// Word writes a time for people: as "07:30", with seconds if there are any, when its unit is minutes.
+func Word(minutes float64, unit string) string {
+	if unit != Minute {
+		return fmt.Sprintf("%.6g", minutes)
+	}
 	seconds := int(math.Round(minutes * 60))
 	return strings.TrimSuffix(fmt.Sprintf("%02d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60), ":00")
 }

@@ -30,6 +30,12 @@ type Node struct {
 	Text   string
 }
 
+// A Named is an expression with a name.
+type Named struct {
+	Name string
+	Node Node
+}
+
 // String returns a canonical form, which layout and comments do not affect.
 func (n Node) String() string {
 	switch n.Op {

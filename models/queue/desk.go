@@ -21,8 +21,11 @@ type desk interface {
 
 // newDesk picks the fastest desk that can run q, whose schedule is unrolled.
 func newDesk(q Queue) desk {
-	if servers := q.Servers[0].Servers; len(q.Servers) == 1 && q.Capacity == 0 && q.Patience == nil {
+	if servers := q.Servers[0].Servers; len(q.Servers) == 1 && q.Patience == nil {
 		switch {
+		case servers == 1 && q.Capacity > 0 && q.Capacity <= maxSingle:
+			return &single{leaving: make([]float64, q.Capacity)}
+		case q.Capacity > 0:
 		case servers == Infinite:
 			return selfService{}
 		case servers > 0 && servers <= maxPool:
@@ -76,7 +79,7 @@ func (r *rota) serve(b *block) error {
 			start, leave = abandoned, arrive+b.patience[i]
 		case math.IsInf(start, 1):
 			return fmt.Errorf("the customer who arrives at %s can never be served, since no server is on duty from %s onward; "+
-				"in the model's servers keep one on duty after closing, or give customers a patience", r.time(arrive), r.time(r.schedule[r.shift].From))
+				"in the model's servers keep one on duty after closing, or give customers a patience", clock.Word(arrive, r.unit), clock.Word(r.schedule[r.shift].From, r.unit))
 		default:
 			r.busy.push(leave)
 		}
@@ -86,13 +89,6 @@ func (r *rota) serve(b *block) error {
 		}
 	}
 	return nil
-}
-
-func (r *rota) time(t float64) string {
-	if r.unit == clock.Minute {
-		return clock.TimeOfDay(t)
-	}
-	return fmt.Sprintf("%.6g", t)
 }
 
 // nextFree moves the clock to the first time, not before arrive, at which a

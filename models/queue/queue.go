@@ -1,5 +1,5 @@
 // Package queue simulates a first-come, first-served queue with Poisson
-// arrivals whose rate varies with time.
+// arrivals whose rate varies with time, or with independent gaps between them.
 //
 // Under that discipline a customer's fate depends only on those who came
 // before, so there is no event list. Customers pass in blocks through three
@@ -8,6 +8,7 @@
 package queue
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -20,7 +21,8 @@ import (
 // and changes of staff come before arrivals, and a customer whose patience
 // ends just as a server comes free is served.
 type Queue struct {
-	// Arrivals is an arrival process. It repeats if the horizon is past its period.
+	// Arrivals is an arrival process, which repeats if the horizon is past its
+	// period, or the distribution of the gaps between arrivals.
 	Arrivals models.Input
 	Service  models.Input
 	// Patience, if not nil, is how long a customer waits before leaving unserved.
@@ -32,6 +34,9 @@ type Queue struct {
 	Horizon float64
 	// Warmup is the time before which nothing is measured.
 	Warmup float64
+	// Departures, if not 0, puts the horizon at the end of that many services, and
+	// WarmupDepartures does the same for the warm-up.
+	Departures, WarmupDepartures int
 	// LateAfter is the longest wait that does not count as late.
 	LateAfter float64
 }
@@ -59,17 +64,15 @@ func (Queue) Responses() []string {
 
 // Unit implements [models.Model].
 func (q Queue) Unit(response string) string {
-	for _, input := range q.Inputs() {
-		if input.Unit != "" && (response == "mean_wait" || response == "mean_time_in_system") {
-			return input.Unit
-		}
+	if response == "mean_wait" || response == "mean_time_in_system" {
+		return q.Inputs().Unit()
 	}
 	return ""
 }
 
 // Run implements [models.Model].
 func (q Queue) Run(ctx context.Context, batch models.Batch) (models.Rows, error) {
-	r, err := q.prepare(batch.Parameters, batch.Reestimate)
+	r, err := q.prepare(batch)
 	if err != nil {
 		return models.Rows{}, err
 	}
@@ -95,52 +98,70 @@ func (q Queue) Run(ctx context.Context, batch models.Batch) (models.Rows, error)
 
 // Validate reports the first reason why the queue cannot be simulated.
 func (q Queue) Validate() error {
-	_, err := q.prepare(q.Inputs().Parameters(), false)
+	_, err := q.prepare(models.Batch{Parameters: q.Inputs().Parameters()})
 	return err
 }
 
 // A run holds all the memory that replications need, so that they allocate none.
 type run struct {
-	source *source
-	desk   desk
-	tally  tally
-	block  block
+	queue   Queue
+	stream  models.Stream
+	leaving []float64 // see window
+	source  *source
+	desk    desk
+	tally   tally
+	block   block
 }
 
-func (q Queue) prepare(parameters []float64, reestimate bool) (*run, error) {
-	inputs, err := q.Inputs().At(parameters)
+func (q Queue) prepare(batch models.Batch) (*run, error) {
+	inputs, err := batch.Inputs(q)
+	if err == nil {
+		err = cmp.Or(q.validateLength(), q.Servers.Validate())
+	}
 	if err != nil {
 		return nil, err
 	}
-	if q.Arrivals.Family != models.PiecewiseConstant {
-		return nil, fmt.Errorf("arrivals must be an arrival process, and %s is a distribution", q.Arrivals.Family)
+	if q.Arrivals.Family == models.PiecewiseConstant && q.Departures == 0 {
+		period := q.Arrivals.Edges[len(q.Arrivals.Edges)-1]
+		q.Horizon = cmp.Or(q.Horizon, period)
+		if q.Servers, err = q.Servers.unroll(period, q.Horizon); err != nil {
+			return nil, err
+		}
 	}
-	if q.Capacity < 0 || !(q.Horizon >= 0 && q.Warmup >= 0 && q.LateAfter >= 0) {
-		return nil, errors.New("the capacity, horizon, warm-up and late-after time cannot be negative")
-	}
-	period := q.Arrivals.Edges[len(q.Arrivals.Edges)-1]
-	if q.Horizon == 0 {
-		q.Horizon = period
-	}
-	if q.Warmup >= q.Horizon {
+	if q.Departures == 0 && q.Warmup >= q.Horizon {
 		return nil, fmt.Errorf("the warm-up of %g leaves nothing to measure before the horizon at %g; shorten it or set a later horizon",
 			q.Warmup, q.Horizon)
 	}
-	if err := q.Servers.Validate(); err != nil {
-		return nil, err
-	}
-	source, err := newSource(inputs, q.Horizon, reestimate)
-	if err != nil {
-		return nil, err
-	}
-	if q.Servers, err = q.Servers.unroll(period, q.Horizon); err != nil {
-		return nil, err
-	}
-	return &run{source: source, desk: newDesk(q), tally: newTally(q)}, nil
+	source, err := newSource(inputs, q.Horizon, q.Departures, batch.Reestimate)
+	return &run{queue: q, source: source, desk: newDesk(q), tally: newTally(q)}, err
 }
 
-func (r *run) replicate(ctx context.Context, stream models.Stream) error {
-	r.source.reset(stream)
+func (q Queue) validateLength() error {
+	process := q.Arrivals.Family == models.PiecewiseConstant
+	switch {
+	case min(q.Capacity, q.Departures, q.WarmupDepartures) < 0 || !(q.Horizon >= 0 && q.Warmup >= 0 && q.LateAfter >= 0):
+		return errors.New("the capacity, run length, warm-up and late-after time cannot be negative")
+	case q.Departures > 0 && q.Horizon > 0 || q.WarmupDepartures > 0 && q.Warmup > 0:
+		return errors.New("give the run length, and the warm-up, either as a time or in departures, and not both")
+	case q.WarmupDepartures > 0 && q.WarmupDepartures >= q.Departures:
+		return errors.New("a warm-up in departures needs a run of more departures than that")
+	case !process && q.Departures == 0 && q.Horizon == 0:
+		return errors.New("arrivals given by their gaps have no period, so the run needs a horizon or a number of departures")
+	case process && q.Departures > 0 && len(q.Servers) > 1:
+		return errors.New("a schedule that repeats with the arrivals needs a horizon, and not a number of departures")
+	}
+	return nil
+}
+
+func (r *run) replicate(ctx context.Context, stream models.Stream) (err error) {
+	r.stream = stream
+	if q := r.queue; q.Departures > 0 {
+		if q.Warmup, q.Horizon, err = r.window(ctx); err != nil {
+			return err
+		}
+		r.tally = newTally(q)
+	}
+	r.source.reset(stream, r.tally.horizon, true)
 	r.desk.reset()
 	r.tally.reset()
 	for blocks := 0; r.source.next(&r.block); blocks++ {

@@ -232,7 +232,7 @@ func TestLongReplicationCanBeInterrupted(t *testing.T) {
 
 func TestInvalidQueues(t *testing.T) {
 	for want, spoil := range map[string]func(*Queue){
-		"arrivals must be an arrival process":               func(q *Queue) { q.Arrivals = exponential(1) },
+		"needs a horizon or a number of departures":         func(q *Queue) { q.Arrivals = exponential(1) },
 		"service: piecewise_constant is an arrival process": func(q *Queue) { q.Service = q.Arrivals },
 		"service: exponential cannot have rate = -1":        func(q *Queue) { q.Service = exponential(-1) },
 		"leaves nothing to measure":                         func(q *Queue) { q.Warmup = 100 },

@@ -1,8 +1,10 @@
 package queue
 
 import (
+	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/plumbsim/plumb/models"
 )
@@ -14,10 +16,12 @@ import (
 // Under common random numbers, a change to one rate therefore leaves the
 // customers of every other interval exactly as they were.
 type source struct {
+	// Gaps are drawn at rate 1 and divided by the rate of their interval. Where
+	// they have a distribution of their own, there is one endless interval of rate 1.
 	edges, rates []float64
-	horizon      float64
-	gaps         models.Sampler // at rate 1
-	times        []duration     // service, then patience if there is any
+	gaps         duration
+	peak         float64    // arrivals in unit time, at a rate of 1
+	times        []duration // service, then patience if there is any
 
 	// For re-estimates: their names, and for each rate its arrivals so far and
 	// the time for which it holds. counts is nil if the rates are not wanted.
@@ -25,8 +29,10 @@ type source struct {
 	counts, exposure []float64
 
 	stream   models.Stream // of the replication
-	interval int           // the current one, counted on through repeats
-	open     bool          // whether it may have more arrivals
+	horizon  float64
+	scoring  bool
+	interval int  // the current one, counted on through repeats
+	open     bool // whether it may have more arrivals
 	now, end float64
 	drawn    int // its arrivals so far
 }
@@ -38,31 +44,31 @@ type duration struct {
 	scorer  *models.Scorer // nil if no re-estimates are wanted
 }
 
-func newSource(inputs models.Inputs, horizon float64, reestimate bool) (*source, error) {
-	unit, err := models.Input{Family: models.Exponential, Parameters: []float64{1}}.Distribution()
-	if err != nil {
-		return nil, err
+// newSource prepares for replications that end at the horizon, or after so many departures.
+func newSource(inputs models.Inputs, horizon float64, departures int, reestimate bool) (*source, error) {
+	s, expected := &source{edges: []float64{0, math.MaxFloat64}, rates: []float64{1}, peak: 1}, float64(departures)
+	gaps := inputs[0]
+	if process := inputs[0]; process.Family == models.PiecewiseConstant {
+		gaps.Input = models.Input{Family: models.Exponential, Parameters: []float64{1}}
+		s.edges, s.rates = process.Edges, process.Parameters
+		if departures > 0 && slices.Max(s.rates) == 0 {
+			return nil, errors.New("every arrival rate is 0, so nobody would ever depart")
+		}
+		expected += s.expose(horizon)
+		// With no fixed time for each rate there is no simple re-estimate, and methods take differences.
+		if reestimate = reestimate && (departures == 0 || process.Covariance == nil); reestimate && process.Covariance != nil {
+			s.labels, s.counts = process.Labels(), make([]float64, len(s.rates))
+		}
+	} else if law, err := gaps.Distribution(); err == nil {
+		mean, _ := law.Moments()
+		s.peak, expected = 1/mean, expected+horizon/mean
 	}
-	arrivals := inputs[0]
-	s := &source{edges: arrivals.Edges, rates: arrivals.Parameters, horizon: horizon, gaps: unit.Sampler()}
-
-	period := s.edges[len(s.rates)]
-	cycles := math.Floor(horizon / period)
-	expected := 0.0
-	for i, rate := range s.rates {
-		from, to := s.edges[i], s.edges[i+1]
-		s.exposure = append(s.exposure, cycles*(to-from)+overlap(from, to, 0, horizon-cycles*period))
-		expected += rate * s.exposure[i]
-	}
-	if work := max(expected, cycles*float64(len(s.rates))); !(work <= maxArrivals) {
+	if work := max(expected, horizon/s.edges[len(s.rates)]*float64(len(s.rates))); !(work <= maxArrivals) {
 		return nil, fmt.Errorf("one replication would take about %.3g arrivals or intervals, and the limit is %g; "+
-			"check the unit of the rates, or shorten the horizon", work, maxArrivals)
-	}
-	if reestimate && arrivals.Covariance != nil {
-		s.labels, s.counts = arrivals.Labels(), make([]float64, len(s.rates))
+			"check the unit of the rates, or shorten the run", work, maxArrivals)
 	}
 
-	for _, input := range inputs[1:] {
+	for _, input := range append(models.Inputs{gaps}, inputs[1:]...) {
 		law, err := input.Distribution()
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", input.Name, err)
@@ -77,11 +83,25 @@ func newSource(inputs models.Inputs, horizon float64, reestimate bool) (*source,
 		}
 		s.times = append(s.times, d)
 	}
+	s.gaps, s.times = s.times[0], s.times[1:]
 	return s, nil
 }
 
-func (s *source) reset(stream models.Stream) {
-	s.stream, s.interval, s.open = stream, -1, false
+// expose works out how long each rate holds before the horizon, and returns the expected arrivals.
+func (s *source) expose(horizon float64) (expected float64) {
+	period := s.edges[len(s.rates)]
+	cycles := math.Floor(horizon / period)
+	for i, rate := range s.rates {
+		from, to := s.edges[i], s.edges[i+1]
+		s.exposure = append(s.exposure, cycles*(to-from)+overlap(from, to, 0, horizon-cycles*period))
+		expected += rate * s.exposure[i]
+	}
+	return expected
+}
+
+// reset starts a replication. Its draws count toward re-estimates only if scoring is set.
+func (s *source) reset(stream models.Stream, horizon float64, scoring bool) {
+	s.stream, s.horizon, s.scoring, s.interval, s.open = stream, horizon, scoring, -1, false
 	clear(s.counts)
 }
 
@@ -89,12 +109,13 @@ func (s *source) reset(stream models.Stream) {
 func (s *source) next(b *block) bool {
 	for s.open || s.advance() {
 		streams := s.stream.Sub(s.interval)
-		if b.n = s.arrive(b.arrive[:], streams.Sub(0)); b.n == 0 {
+		if b.n = s.arrive(&b.arrive, b.start[:], streams.Sub(0)); b.n == 0 {
 			continue
 		}
 		into := [...][]float64{b.service[:b.n], b.patience[:b.n]}
 		for i := range s.times {
 			s.times[i].draw(into[i], streams.Sub(1+i), s.drawn)
+			s.score(s.times[i], into[i])
 		}
 		s.drawn += b.n
 		if s.counts != nil {
@@ -116,33 +137,38 @@ func (s *source) advance() bool {
 }
 
 // arrive puts the interval's next arrival times into times and returns their
-// number. It closes the interval on passing its end.
-func (s *source) arrive(times []float64, stream models.Stream) int {
+// number, with gaps as scratch. It closes the interval on passing its end.
+func (s *source) arrive(times *[blockSize]float64, gaps []float64, stream models.Stream) int {
 	rate := s.rates[s.interval%len(s.rates)]
 	if rate == 0 {
 		s.open = false
 		return 0
 	}
 	// Gaps beyond the end are wasted, so draw only a few more than are expected.
-	times = times[:min(len(times), int(rate*(s.end-s.now))+8)]
-	s.gaps.Fill(times, stream, s.drawn)
+	gaps = gaps[:int(min(blockSize, s.peak*rate*(s.end-s.now)+8))]
+	s.gaps.draw(gaps, stream, s.drawn)
 	now, end, meanGap := s.now, s.end, 1/rate
-	for i, gap := range times {
+	for i, gap := range gaps {
 		if now += gap * meanGap; now >= end {
 			s.open = false
+			s.score(s.gaps, gaps[:i+1]) // the gap that ends the run has told on it too
 			return i
 		}
 		times[i] = now
 	}
 	s.now = now
-	return len(times)
+	s.score(s.gaps, gaps)
+	return len(gaps)
+}
+
+func (s *source) score(d duration, draws []float64) {
+	if d.scorer != nil && s.scoring {
+		d.scorer.Add(draws)
+	}
 }
 
 func (d *duration) draw(dst []float64, stream models.Stream, first int) {
 	d.sampler.Fill(dst, stream, first)
-	if d.scorer != nil {
-		d.scorer.Add(dst)
-	}
 	if d.signed {
 		for i, x := range dst {
 			dst[i] = max(x, 0)
@@ -159,6 +185,9 @@ func (s *source) estimates(dst []float64) []float64 {
 		} else {
 			dst = append(dst, s.rates[i])
 		}
+	}
+	if s.gaps.scorer != nil {
+		dst = s.gaps.scorer.Finish(dst)
 	}
 	for _, d := range s.times {
 		if d.scorer != nil {

@@ -147,8 +147,8 @@ func TestNeverServedIsAnError(t *testing.T) {
 func TestArrivalAtTheHorizonDoesNotHappen(t *testing.T) {
 	q := markov(1, 1, Schedule{{0, 1}}, 100)
 	arrivals := func(horizon float64) []float64 {
-		s := testkit.Must(newSource(q.Inputs(), horizon, false))
-		s.reset(5)
+		s := testkit.Must(newSource(q.Inputs(), horizon, 0, false))
+		s.reset(5, horizon, false)
 		var b block
 		s.next(&b)
 		return b.arrive[:b.n]

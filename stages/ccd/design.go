@@ -32,6 +32,8 @@ type Options struct {
 	// NoiseVariance is that of one replication. If it is 0, any width gives the
 	// power, and the design is one standard deviation wide.
 	NoiseVariance float64
+	// NoiseFreedom, if not 0, is the degrees of freedom with which that was estimated.
+	NoiseFreedom int
 	// Replications is the number at each point.
 	Replications int
 	CenterPoints int

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"math"
 
+	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/stages/internal/observe"
-	"github.com/plumbsim/plumb/stages/internal/stat"
 )
 
 // A Surface is the quadratic fitted to a design's points.
@@ -49,7 +49,12 @@ func (d *Design) Run(ctx context.Context, r models.Response) (Surface, error) {
 	}
 	weights := d.fit(&s)
 	s.SE = d.standardError(d.options.NoiseVariance)
-	if own, freedom := s.ownError(weights); own > s.SE*(1.05+3/math.Sqrt(2*freedom)) { // 5%, and three of its own errors
+	own, freedom := s.ownError(weights)
+	doubt := 1 / (2 * freedom) // the variance of the ratio of the two errors
+	if d.options.NoiseFreedom > 0 {
+		doubt += 1 / float64(2*d.options.NoiseFreedom)
+	}
+	if own > s.SE*(1.05+3*math.Sqrt(doubt)) {
 		s.SE, s.Uneven = own, true
 	}
 	if math.Abs(s.Bias) <= rounding*s.scale() {

@@ -134,7 +134,7 @@ func checkSample(input models.Input, data []float64) error {
 	if outside.Zeros+outside.Negatives > 0 {
 		return &outside
 	}
-	if slices.Min(data) == slices.Max(data) && (input.Family != models.Exponential || data[0] == 0) {
+	if !slices.ContainsFunc(data, func(x float64) bool { return x != data[0] }) && (input.Family != models.Exponential || data[0] == 0) {
 		return errConstant
 	}
 	return nil

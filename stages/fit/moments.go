@@ -9,8 +9,11 @@ import (
 )
 
 func matchSample(input models.Input, data []float64) ([]float64, error) {
+	if input.Family == models.Exponential {
+		return match(input, stat.Mean(data, nil), 0), nil
+	}
 	mean, variance := stat.PopMeanVariance(data, nil)
-	if input.Family != models.Exponential && !(variance > 0) {
+	if !(variance > 0) {
 		return nil, errConstant
 	}
 	return match(input, mean, variance), nil

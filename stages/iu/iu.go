@@ -5,6 +5,7 @@ package iu
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -31,8 +32,8 @@ type Result struct {
 	// Inputs and Parameters each add up to the total. A parameter's part is
 	// g_i (Omega g)_i, which is negative where correlated errors offset each other.
 	Inputs, Parameters []Part
-	// Gradient is with respect to the joint parameter vector.
-	Gradient, GradientSE []float64
+	// For each of Parameters: its estimate and standard deviation, and the response's slope.
+	Estimates, SD, Gradient, GradientSE []float64
 	// Differences says whether the gradient came from differences, and Shortened
 	// whether one of their steps was shortened so as not to cross a bound.
 	Differences, Shortened bool
@@ -71,7 +72,7 @@ func Taylor(ctx context.Context, r models.Response, nominal models.Rows, o Optio
 		d := gradient.Differences{Response: r, Space: s, Parameters: s.Uncertain(), Step: o.Step, Replications: o.Replications}
 		g, err = d.At(ctx, observe.Point{Parameters: s.Center})
 	} else {
-		g, err = gradient.Regress(inputs, y, nominal.Estimates, o.Plain)
+		g, err = gradient.Regress(inputs, y, nominal.Estimates, o.Plain, 1)
 	}
 	if err != nil {
 		return Result{}, err
@@ -110,11 +111,11 @@ func split(inputs models.Inputs, s *space.Space, g gradient.Estimate, plain bool
 		return p
 	}
 
-	r := Result{Total: part("", 0, k), Gradient: g.Slopes, Unseen: g.Unseen}
-	first := 0
-	for _, input := range inputs {
-		r.Inputs = append(r.Inputs, part(input.Name, first, first+len(input.Parameters)))
-		first += len(input.Parameters)
+	r := Result{Total: part("", 0, k), Estimates: s.Center, SD: s.SD, Gradient: g.Slopes, Unseen: g.Unseen}
+	for i, input := range inputs {
+		from, _ := slices.BinarySearch(s.Input, i)
+		to, _ := slices.BinarySearch(s.Input, i+1)
+		r.Inputs = append(r.Inputs, part(input.Name, from, to))
 	}
 	for i, label := range s.Labels {
 		r.Parameters, r.GradientSE = append(r.Parameters, part(label, i, i+1)), append(r.GradientSE, math.Sqrt(max(0, g.Covariance[i][i])))

@@ -6,10 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/stages/internal/observe"
 	"github.com/plumbsim/plumb/stages/internal/resample"
-	"github.com/plumbsim/plumb/stages/internal/stat"
 )
 
 // bootstrap compares the mean response over resampled inputs with that at the

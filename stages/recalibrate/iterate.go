@@ -119,13 +119,16 @@ func (s *search) gradient(ctx context.Context, at Iterate) ([]float64, error) {
 		d := gradient.Differences{Response: s.response, Space: s.space, Parameters: s.free, Step: s.Step, Replications: s.Replications}
 		g, err = d.At(ctx, at.point)
 	} else {
-		g, err = gradient.Regress(inputs, at.rows.Responses.Get(s.response.Name), at.rows.Estimates, false)
+		g, err = gradient.Regress(inputs, at.rows.Responses.Get(s.response.Name), at.rows.Estimates, s.Plain, s.Batch)
+	}
+	if err != nil {
+		return nil, err
 	}
 	slopes := make([]float64, len(at.Parameters))
 	for _, i := range s.free {
 		slopes[i] = g.Slopes[i]
 	}
-	return slopes, err
+	return slopes, nil
 }
 
 // step returns the point nearest origin at which the response, taken as linear

@@ -12,10 +12,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/stages/internal/observe"
 	"github.com/plumbsim/plumb/stages/internal/space"
-	"github.com/plumbsim/plumb/stages/internal/stat"
 )
 
 // Options tune a recalibration.
@@ -48,6 +48,10 @@ type Options struct {
 	// deviations, even if the model gives re-estimates.
 	Differences bool
 	Step        float64
+	// Plain regresses on the papers' re-estimates, and Batch, if above 1, on the
+	// means of that many replications.
+	Plain bool
+	Batch int
 }
 
 // An Estimate is a Monte Carlo figure with its standard error.

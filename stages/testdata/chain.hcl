@@ -154,3 +154,44 @@ stage "nominal" "again" {
   model        = model.tuned
   replications = 20
 }
+
+stage "sample" "days" {
+  from = input.calls
+  size = 4
+}
+
+model "formula" "curve" {
+  inputs    = { x = input.skewed }
+  responses = { y = exp(param.x.meanlog) }
+}
+
+model "san" "project" {
+  arcs = { one = { from = "a", to = "b", duration = input.skewed }, two = { from = "b", to = "c", duration = input.job } }
+}
+
+stage "nominal" "curve" {
+  model        = model.curve
+  replications = 5
+}
+
+stage "nominal" "project" {
+  model        = model.project
+  replications = 20
+}
+
+study "repeated" {
+  grid   = { size = [5, 9] }
+  repeat = 3
+
+  stage "sample" "jobs" {
+    from = input.patience
+    size = case.size
+  }
+
+  stage "fit" "jobs" {
+    data   = stage.jobs
+    family = "exponential"
+  }
+
+  record = { mean = stage.jobs.mean }
+}

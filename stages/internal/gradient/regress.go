@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/stages/internal/space"
-	"github.com/plumbsim/plumb/stages/internal/stat"
 )
 
 // CanRegress reports whether there are re-estimates of every uncertain parameter.
@@ -25,19 +25,44 @@ func CanRegress(s *space.Space, estimates models.Columns) bool {
 // Where y has NaNs, the slopes are those of its mean over the other replications.
 //
 // With plain set it uses the papers' regressors, which average over the draws
-// actually made and so flatten a slope by about one over their number.
-func Regress(inputs models.Inputs, y []float64, estimates models.Columns, plain bool) (Estimate, error) {
-	labels, parameters := inputs.Labels(), inputs.Parameters()
+// actually made and so flatten a slope by about one over their number. With a
+// batch above 1 it fits the means of that many replications, which only adds noise.
+func Regress(inputs models.Inputs, y []float64, estimates models.Columns, plain bool, batch int) (Estimate, error) {
+	columns := regressors(inputs, estimates, plain)
+	offered, y := 0, batchMeans(stat.Complete(y), batch)
+	for i, x := range columns {
+		if x != nil {
+			columns[i], offered = batchMeans(x, batch), offered+1
+		}
+	}
+	if len(y) < offered+3 {
+		return Estimate{}, fmt.Errorf("a regression on %d parameters needs at least %d replications; raise replications", offered, (offered+3)*max(1, batch))
+	}
+	return Fit(inputs.Labels(), inputs.Parameters(), columns, y)
+}
+
+func batchMeans(x []float64, batch int) (means []float64) {
+	if batch <= 1 {
+		return x
+	}
+	for ; len(x) >= batch; x = x[batch:] {
+		means = append(means, floats.Sum(x[:batch])/float64(batch))
+	}
+	return means
+}
+
+// Fit returns the slopes of y on the regressors that are not nil, by least
+// squares with an intercept. y must have three values more than there are of
+// those. parameters are the values around which the regressors vary.
+func Fit(labels []string, parameters []float64, regressors [][]float64, y []float64) (Estimate, error) {
 	g := newEstimate(len(labels))
 	var used []int
-	offered := 0
 	var columns [][]float64
 	var scales []float64
-	for i, x := range regressors(inputs, estimates, plain) {
+	for i, x := range regressors {
 		if x == nil {
 			continue
 		}
-		offered++
 		x, moments := centered(x)
 		if moments.Variance > 0 {
 			scale := math.Sqrt(moments.Variance)
@@ -47,11 +72,8 @@ func Regress(inputs models.Inputs, y []float64, estimates models.Columns, plain 
 			g.Unseen = append(g.Unseen, labels[i])
 		}
 	}
-	residuals, moments := centered(stat.Complete(y))
+	residuals, moments := centered(y)
 	n, p := moments.N, len(used)
-	if n < offered+3 {
-		return g, fmt.Errorf("a regression on %d parameters needs at least %d replications, and has %d; raise replications", offered, offered+3, n)
-	}
 	if p == 0 {
 		return g, nil
 	}
@@ -94,8 +116,12 @@ func regressors(inputs models.Inputs, estimates models.Columns, plain bool) [][]
 		ratios := estimates.Get(input.DrawRatio())
 		for i, label := range input.Labels() {
 			x := estimates.Get(label)
-			if plain && x != nil && ratios != nil {
-				x = perDraw(input.Input, input.Parameters[i], x, ratios)
+			switch theta := input.Parameters[i]; {
+			case x == nil || ratios == nil:
+			case plain:
+				x = perDraw(input.Input, theta, x, ratios)
+			default: // where a run stops by chance, a model can only guess the expected number of draws
+				x = perDraw(models.Input{}, theta, x, slices.Repeat([]float64{stat.Describe(ratios).Mean}, len(x)))
 			}
 			columns = append(columns, x)
 		}

@@ -15,6 +15,7 @@ import (
 // with one address run under common random numbers.
 type Point struct {
 	Parameters []float64
+	Samples    map[string][]float64 // see [models.Batch]
 	Address    int
 }
 
@@ -58,7 +59,7 @@ func Rows(ctx context.Context, r models.Response, point Point, replications int)
 }
 
 func batch(r models.Response, point Point, replications int) models.Batch {
-	return models.Batch{Model: r.Model, Parameters: point.Parameters, Stream: r.Stream, Point: point.Address, Count: replications}
+	return models.Batch{Model: r.Model, Parameters: point.Parameters, Samples: point.Samples, Stream: r.Stream, Point: point.Address, Count: replications}
 }
 
 // Column returns a response's replications, or an error if it has no value in any.

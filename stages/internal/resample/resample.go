@@ -11,46 +11,61 @@ import (
 	"github.com/plumbsim/plumb/stages/fit"
 )
 
-// Inputs returns one bootstrap resample of the joint parameter vector. A rate
-// is resampled by a Poisson count, a fitted distribution from its
-// observations, and one that only states their number by as many new draws.
-// Exact inputs stay as they are.
-func Inputs(inputs models.Inputs, stream models.Stream) ([]float64, error) {
-	var joint []float64
-	for i, input := range inputs {
-		parameters, err := one(input.Input, stream.Sub(i))
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", input.Name, err)
-		}
-		joint = append(joint, parameters...)
-	}
-	return joint, nil
+// A Point is one bootstrap resample of a model's inputs.
+type Point struct {
+	// Parameters is the joint vector, refitted.
+	Parameters []float64
+	// Samples has the values behind each distribution that was resampled, by the name of its input.
+	Samples map[string][]float64
 }
 
-func one(input models.Input, stream models.Stream) ([]float64, error) {
+// Draw resamples a rate by a Poisson count, a fitted distribution from its
+// observations, and one that only states their number by as many new draws.
+// Exact inputs stay as they are.
+func Draw(inputs models.Inputs, stream models.Stream) (Point, error) {
+	p := Point{Samples: map[string][]float64{}}
+	for i, input := range inputs {
+		parameters, sample, err := one(input.Input, stream.Sub(i))
+		if err != nil {
+			return p, fmt.Errorf("%s: %w", input.Name, err)
+		}
+		if p.Parameters = append(p.Parameters, parameters...); sample != nil {
+			p.Samples[input.Name] = sample
+		}
+	}
+	return p, nil
+}
+
+// Inputs is [Draw] for the parameters alone.
+func Inputs(inputs models.Inputs, stream models.Stream) ([]float64, error) {
+	p, err := Draw(inputs, stream)
+	return p.Parameters, err
+}
+
+func one(input models.Input, stream models.Stream) (parameters, sample []float64, err error) {
 	if input.Covariance == nil {
-		return input.Parameters, nil
+		return input.Parameters, nil, nil
 	}
 	if input.Family == models.PiecewiseConstant {
-		rates := make([]float64, len(input.Parameters))
 		for i, exposure := range input.Exposure {
-			rates[i] = poisson(input.Parameters[i]*exposure, stream.Uniform(i)) / exposure
+			parameters = append(parameters, poisson(input.Parameters[i]*exposure, stream.Uniform(i))/exposure)
 		}
-		return rates, nil
+		return parameters, nil, nil
 	}
-	sample := make([]float64, input.Observations)
+	sample = make([]float64, input.Observations)
 	if len(input.Data) > 0 {
 		for i := range sample {
-			sample[i] = input.Data[min(len(input.Data)-1, int(stream.Uniform(i)*float64(len(input.Data))))]
+			sample[i] = input.Data[stream.Index(i, len(input.Data))]
 		}
 	} else {
 		law, err := input.Distribution()
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		law.Sampler().Fill(sample, stream, 0)
 	}
-	return fit.Refit(input, sample)
+	parameters, err = fit.Refit(input, sample)
+	return parameters, sample, err
 }
 
 // poisson returns the least count whose distribution function reaches u. It

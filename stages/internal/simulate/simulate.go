@@ -13,6 +13,9 @@ import (
 // New returns a stage's simulator. planned is the number of replications that
 // the stage expects to ask for, and serves only to show progress.
 func New(c *pipeline.Context, planned int) models.Simulator {
+	if c.Repeated() {
+		return models.Direct{}
+	}
 	m := &meter{report: c.Progress, total: planned}
 	// What is stored is taken out before the rest is divided among threads, and
 	// each chunk is stored as it finishes, so an interrupted run loses little.

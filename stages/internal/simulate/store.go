@@ -1,10 +1,7 @@
 package simulate
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"slices"
 	"time"
 
 	"github.com/plumbsim/plumb/internal/text"
@@ -23,8 +20,6 @@ func shelf(c *pipeline.Context, b models.Batch) (pipeline.Shelf, error) {
 	return c.Shelf(b)
 }
 
-const rangeName = "%d+%d" // first replication, count
-
 // keep stores the batches that were costly to run.
 type keep struct {
 	stage *pipeline.Context
@@ -39,7 +34,7 @@ func (k keep) Simulate(ctx context.Context, batches ...models.Batch) ([]models.R
 		if err == nil && time.Since(start) >= worthKeeping*time.Duration(b.Count) {
 			var s pipeline.Shelf
 			if s, err = shelf(k.stage, b); err == nil {
-				err = s.Put(fmt.Sprintf(rangeName, b.First, b.Count), rows)
+				err = s.Put(pipeline.Range{First: b.First, Count: b.Count}, rows)
 			}
 		}
 		if err != nil {
@@ -91,36 +86,11 @@ func (r reuse) recall(i int, b models.Batch, rows *models.Rows) (gaps []piece, e
 	if err != nil {
 		return nil, err
 	}
-	var stored []piece
-	for _, name := range s.Names() {
-		var p piece
-		if _, err := fmt.Sscanf(name, rangeName, &p.first, &p.count); err == nil {
-			stored = append(stored, p)
-		}
+	ranges, err := pipeline.Recall(s, pipeline.Range{First: b.First, Count: b.Count}, func(stored models.Rows, first int, _ pipeline.Range) {
+		place(rows, b, stored, first)
+	})
+	for _, r := range ranges {
+		gaps = append(gaps, piece{i, r.First, r.Count})
 	}
-	slices.SortFunc(stored, func(p, q piece) int { return cmp.Compare(p.first, q.first) })
-
-	next, end := b.First, b.First+b.Count
-	for _, p := range stored {
-		if next >= end || p.first >= end || p.first+p.count <= next {
-			continue
-		}
-		var part models.Rows
-		found, err := s.Get(fmt.Sprintf(rangeName, p.first, p.count), &part)
-		if err != nil {
-			return nil, err
-		}
-		if !found {
-			continue
-		}
-		if p.first > next {
-			gaps = append(gaps, piece{i, next, p.first - next})
-		}
-		place(rows, b, part, p.first)
-		next = p.first + p.count
-	}
-	if next < end {
-		gaps = append(gaps, piece{i, next, end - next})
-	}
-	return gaps, nil
+	return gaps, err
 }

@@ -5,6 +5,7 @@ package space
 import (
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -24,19 +25,35 @@ type Space struct {
 
 // New returns the space of the inputs.
 func New(inputs models.Inputs) *Space {
-	s := &Space{Labels: inputs.Labels(), Center: inputs.Parameters()}
+	s := &Space{}
 	for index, input := range inputs {
-		first := len(s.SD)
+		s.Add(index, input.Labels(), input.Parameters, input.Covariance)
 		for i := range input.Parameters {
-			row := make([]float64, len(s.Center))
-			if input.Covariance != nil {
-				copy(row[first:], input.Covariance[i])
-			}
-			s.Covariance, s.SD = append(s.Covariance, row), append(s.SD, math.Sqrt(row[first+i]))
-			s.Lower, s.Input = append(s.Lower, input.Lower(i)), append(s.Input, index)
+			s.Lower[len(s.Lower)-len(input.Parameters)+i] = input.Lower(i)
 		}
 	}
 	return s
+}
+
+// Add appends quantities of one input, bounded by 0. Their covariance may be nil.
+func (s *Space) Add(input int, labels []string, center []float64, covariance [][]float64) {
+	first, zeros := len(s.Labels), make([]float64, len(labels))
+	s.Labels, s.Input = append(s.Labels, labels...), append(s.Input, slices.Repeat([]int{input}, len(labels))...)
+	s.Center, s.SD, s.Lower = append(s.Center, zeros...), append(s.SD, zeros...), append(s.Lower, zeros...)
+	s.Covariance = append(s.Covariance, make([][]float64, len(labels))...)
+	for i, row := range s.Covariance {
+		s.Covariance[i] = append(row, make([]float64, len(s.Labels)-len(row))...)
+	}
+	s.Set(first, center, covariance)
+}
+
+// Set replaces the estimates and the covariance of the quantities from first on.
+func (s *Space) Set(first int, center []float64, covariance [][]float64) {
+	copy(s.Center[first:], center)
+	for i, row := range covariance {
+		copy(s.Covariance[first+i][first:], row)
+		s.SD[first+i] = math.Sqrt(row[i])
+	}
 }
 
 // Uncertain returns the parameters that have a variance. The others are constants.

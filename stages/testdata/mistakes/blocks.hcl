@@ -10,7 +10,7 @@ model "queu" "m" {}    # error: Did you mean "queue"?
 stage "ingest" "../up" { path = "x" } # error: A name starts with a letter
 stage "ingest" "log" { path = "x" }
 stage "ingest" "log" { path = "y" } # error: already declared in testdata/mistakes/blocks.hcl on line 11
-stage "ingest" "Log" { path = "y" } # error: only in case
+stage "ingest" "Log" { path = "y" } # error: would share a folder
 
 stage "ingest" "nested" {
   path = "x"

@@ -29,7 +29,7 @@ model "queue" "units" {
 }
 
 model "queue" "swapped" {
-  arrivals   = input.wide  # error: must be an arrival process
+  arrivals   = input.wide  # error: negative time
   service    = input.calls # error: must be a distribution
   servers    = 0           # error: nobody can be served
   horizon    = "1h"

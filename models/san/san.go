@@ -1,0 +1,125 @@
+// Package san simulates a stochastic activity network: a project whose
+// activities take random times, and may start once all before them have ended.
+package san
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/plumbsim/plumb/models"
+)
+
+// An Arc is an activity that leads from one event to another. Its name is that of its input.
+type Arc struct {
+	From, To string
+	Duration models.NamedInput
+}
+
+// A Network is any set of arcs without a cycle. Its one response, longest_path,
+// is the time at which the last activity ends.
+type Network struct {
+	Arcs []Arc
+}
+
+// Inputs implements [models.Model].
+func (n Network) Inputs() models.Inputs {
+	inputs := make(models.Inputs, len(n.Arcs))
+	for i, arc := range n.Arcs {
+		inputs[i] = arc.Duration
+	}
+	return inputs
+}
+
+// Responses implements [models.Model].
+func (Network) Responses() []string { return []string{"longest_path"} }
+
+// Unit implements [models.Model].
+func (n Network) Unit(string) string { return n.Inputs().Unit() }
+
+// Validate reports a cycle, and names its events.
+func (n Network) Validate() error {
+	_, err := n.order()
+	return err
+}
+
+// order returns the arcs so that each follows all that lead to its start.
+func (n Network) order() (sorted []int, err error) {
+	into := map[string][]int{}
+	for i, arc := range n.Arcs {
+		into[arc.To] = append(into[arc.To], i)
+	}
+	done := map[string]bool{}
+	var visit func(event string, path []string)
+	visit = func(event string, path []string) {
+		if first := slices.Index(path, event); first >= 0 && err == nil {
+			cycle := append(slices.Clone(path[first:]), event)
+			slices.Reverse(cycle)
+			err = fmt.Errorf("the arcs form a cycle, %s, so none of them could start; remove or reverse one", strings.Join(cycle, " -> "))
+		}
+		if done[event] || err != nil {
+			return
+		}
+		for _, i := range into[event] {
+			visit(n.Arcs[i].From, append(path, event))
+			sorted = append(sorted, i)
+		}
+		done[event] = true
+	}
+	for _, arc := range n.Arcs {
+		visit(arc.To, nil)
+	}
+	return sorted, err
+}
+
+// Run implements [models.Model]. It works arc by arc through all the
+// replications, each arc's durations being one stream.
+func (n Network) Run(ctx context.Context, batch models.Batch) (rows models.Rows, err error) {
+	inputs, err := batch.Inputs(n)
+	if err != nil {
+		return rows, err
+	}
+	order, err := n.order()
+	if err != nil {
+		return rows, err
+	}
+	rows.Responses = models.NewColumns(n.Responses(), batch.Count)
+	reached := map[string][]float64{} // when each event happens
+	durations, estimates := make([]float64, batch.Count), make([]models.Columns, len(inputs))
+	for _, i := range order {
+		law, err := inputs[i].Distribution()
+		if err != nil {
+			return rows, fmt.Errorf("%s: %w", inputs[i].Name, err)
+		}
+		law.Sampler().Fill(durations, batch.Stream.Sub(batch.Point).Sub(-1-i), batch.First)
+		for _, event := range []string{n.Arcs[i].From, n.Arcs[i].To} {
+			if reached[event] == nil {
+				reached[event] = make([]float64, batch.Count)
+			}
+		}
+		from, to, longest := reached[n.Arcs[i].From], reached[n.Arcs[i].To], rows.Responses[0].Values
+		for j, duration := range durations {
+			to[j] = max(to[j], from[j]+duration)
+			longest[j] = max(longest[j], to[j])
+		}
+		if batch.Reestimate && inputs[i].Covariance != nil {
+			estimates[i] = reestimate(inputs[i], law.Scorer(1), durations)
+		}
+	}
+	rows.Estimates = slices.Concat(estimates...)
+	return rows, ctx.Err()
+}
+
+func reestimate(input models.NamedInput, scorer *models.Scorer, durations []float64) models.Columns {
+	columns := models.NewColumns(input.Labels(), len(durations))
+	var estimates []float64
+	for j := range durations {
+		scorer.Add(durations[j : j+1])
+		estimates = scorer.Finish(estimates[:0])
+		for k, column := range columns {
+			column.Values[j] = estimates[k]
+		}
+	}
+	return columns
+}

@@ -1,0 +1,270 @@
+package pipeline
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/plumbsim/plumb/internal/text"
+)
+
+// Limits on a study, far above real use.
+const (
+	maxCases = 100_000
+	maxRows  = 50_000_000 // repeats in all
+)
+
+// caseName begins a study's references to the current case.
+const caseName = "case"
+
+// studyArgs are the arguments of a study block. Those that are deferred are evaluated for each case.
+type studyArgs struct {
+	Cases       deferred `plumb:"cases" help:"A list of objects, each a case. The blocks inside refer to its settings as case.NAME."`
+	Grid        deferred `plumb:"grid" help:"In place of cases: an object of lists, whose every combination is a case. With neither, there is one case."`
+	Where       deferred `plumb:"where" help:"A condition on case.NAME, for the cases to keep."`
+	Repeat      deferred `plumb:"repeat,required" help:"How often each case is repeated, with fresh random numbers. It may depend on the case."`
+	Record      deferred `plumb:"record,required" help:"An object of the numbers or truth values to keep from each repeat. A null is left out of that name's figures."`
+	MaxFailures float64  `plumb:"max_failure_share" min:"0" max:"1" default:"0.01" help:"The share of a case's repeats that may fail before the study does."`
+}
+
+func studyDefinition() *definition {
+	d := Stage[studyArgs, studyResult]{
+		Name: kindStudy, Version: 1, Random: true,
+		Help: "Repeats the inputs, models, stages and locals inside it for each of several cases, and summarizes what they give.",
+		Run:  runStudy,
+	}.define()
+	d.kind = kindStudy
+	return d
+}
+
+// A study is a study block with its cases worked out and its body checked.
+type study struct {
+	call     *call
+	outer    func(*node) cty.Value
+	settings []string // the names in every case, in order
+	cases    []studyCase
+	names    []string // those recorded, in order
+	known    bool     // whether cases and names are
+}
+
+type studyCase struct {
+	value  cty.Value
+	repeat int
+	files  []File
+}
+
+// planStudy evaluates a study's cases, and checks its body for each of them.
+func (c *call) planStudy(scope *hcl.EvalContext, outer func(*node) cty.Value) {
+	s := &study{call: c, outer: outer}
+	c.study = s
+	values := s.listCases(scope)
+	s.known = values != nil
+	if values == nil {
+		values = []cty.Value{cty.DynamicVal}
+	}
+	seen, rows := map[string]bool{}, 0
+	for _, value := range values {
+		if !s.keeps(value, scope) {
+			continue
+		}
+		sc := studyCase{value: value, repeat: s.repeatOf(value, scope)}
+		sc.files = s.outline(value)
+		if rows += sc.repeat; seen[show(value)] {
+			s.reject("cases", "The case %s is there twice, and would give the same numbers twice", show(value))
+		}
+		if s.cases, seen[show(value)] = append(s.cases, sc), true; len(c.diags) > 0 {
+			break // the other cases would mostly say the same
+		}
+	}
+	switch {
+	case s.known && len(s.cases) == 0:
+		s.reject("where", "where rules out all %s", text.Count(len(values), "case"))
+	case rows > maxRows:
+		s.reject("repeat", "The study has %s in all, and the limit is %s", text.Count(rows, "repeat"), text.Int(maxRows))
+	}
+	c.waiting = !s.known || slices.ContainsFunc(s.captures(), func(v capture) bool { return !isFinal(v.value) })
+	if c.waiting && len(c.diags) == 0 && c.walk.mode == running { // by now, nothing outside is unknown
+		s.reject("record", "The names in record must be known before the study runs. Write them out, as in { estimate = stage.test.estimate }")
+	}
+}
+
+func (s *study) reject(argument, format string, args ...any) {
+	s.known = false
+	s.call.report([]string{argument}, fmt.Sprintf(format, args...))
+}
+
+// argument evaluates one of the study's deferred arguments, which is null if it is absent.
+func (s *study) argument(name string, scope *hcl.EvalContext) cty.Value {
+	value, diags := s.call.node.evaluate(name, scope)
+	s.call.diags = append(s.call.diags, diags...)
+	return value
+}
+
+// listCases returns the cases before where, or nil if they are wrong or not known yet.
+func (s *study) listCases(scope *hcl.EvalContext) []cty.Value {
+	cases, grid := s.argument("cases", scope), s.argument("grid", scope)
+	switch {
+	case !isFinal(cases) || !isFinal(grid):
+		return nil
+	case !cases.IsNull() && !grid.IsNull():
+		s.reject("grid", "Give either cases or grid, and not both")
+		return nil
+	case !grid.IsNull():
+		return s.expandGrid(grid)
+	case cases.IsNull():
+		return []cty.Value{cty.EmptyObjectVal}
+	case !isList(cases) || cases.LengthInt() == 0 || cases.LengthInt() > maxCases:
+		s.reject("cases", "cases must be a list of 1 to %s objects, such as [{ m = 40 }, { m = 100 }]", text.Int(maxCases))
+		return nil
+	}
+	list := cases.AsValueSlice()
+	for i, value := range list {
+		if value.IsNull() || !isObject(value) {
+			s.reject("cases", "Each case must be an object, and %s is not", show(value))
+			return nil
+		}
+		names := slices.Sorted(maps.Keys(attributes(value)))
+		if i > 0 && !slices.Equal(names, s.settings) {
+			s.reject("cases", "Every case must have the same settings, but the first has %s and another %s", text.List(s.settings, "and"), text.List(names, "and"))
+			return nil
+		}
+		s.settings, list[i] = names, cty.ObjectVal(attributes(value))
+	}
+	return list
+}
+
+// expandGrid returns every combination. The setting written first varies slowest.
+func (s *study) expandGrid(grid cty.Value) []cty.Value {
+	if !isObject(grid) || grid.LengthInt() == 0 {
+		s.reject("grid", "grid must be an object of lists, such as { m = [40, 100] }, and cannot be empty")
+		return nil
+	}
+	s.settings = orderedNames(grid, s.call.node.attrs["grid"].Expr)
+	combinations := []map[string]cty.Value{{}}
+	for _, name := range s.settings {
+		levels := attributes(grid)[name]
+		if levels.IsNull() || !isList(levels) || levels.LengthInt() == 0 || len(combinations)*levels.LengthInt() > maxCases {
+			s.known = false
+			s.call.report([]string{"grid", name}, fmt.Sprintf("%s must be a list that is not empty, and the grid can have at most %s", name, text.Count(maxCases, "case")))
+			return nil
+		}
+		var longer []map[string]cty.Value
+		for _, combination := range combinations {
+			for _, level := range levels.AsValueSlice() {
+				longer = append(longer, maps.Clone(combination))
+				longer[len(longer)-1][name] = level
+			}
+		}
+		combinations = longer
+	}
+	cases := make([]cty.Value, len(combinations))
+	for i, combination := range combinations {
+		cases[i] = cty.ObjectVal(combination)
+	}
+	return cases
+}
+
+func (s *study) keeps(value cty.Value, scope *hcl.EvalContext) bool {
+	switch keep := s.argument("where", with(scope, caseName, value)); {
+	case !keep.IsKnown():
+		s.known = false
+	case keep.IsNull():
+	case keep.Type() != cty.Bool:
+		s.reject("where", "where must be true or false, not %s", show(keep))
+	default:
+		return keep.True()
+	}
+	return true
+}
+
+func (s *study) repeatOf(value cty.Value, scope *hcl.EvalContext) int {
+	switch repeat := s.argument("repeat", with(scope, caseName, value)); {
+	case !repeat.IsKnown():
+		s.known = false
+	case repeat.IsNull() || repeat.Type() != cty.Number || !(float(repeat) >= 1 && float(repeat) <= maxRows) || float(repeat) != float64(int(float(repeat))):
+		s.reject("repeat", "repeat must be a whole number from 1 to %s, not %s", text.Int(maxRows), show(repeat))
+	default:
+		return int(float(repeat))
+	}
+	return 0
+}
+
+// outline evaluates the body for one case, without running a stage, and returns the files that it reads.
+func (s *study) outline(value cty.Value) (files []File) {
+	f := s.newFrame(value)
+	for _, n := range s.call.node.body {
+		var diags hcl.Diagnostics
+		if n.def == nil {
+			f.values[n], diags = n.evaluate("value", f.scope(n))
+		} else {
+			c, result := s.call.walk.newCall(n, f.scope(n))
+			f.values[n], diags, files = c.value(result, n.kind == kindStage || !c.complete()), c.diags, append(files, c.files()...)
+		}
+		if s.call.diags = append(s.call.diags, diags...); n.kind == kindRecord {
+			s.checkRecord(f.values[n], n.attrs["value"].Expr)
+		}
+	}
+	return files
+}
+
+func (s *study) checkRecord(record cty.Value, source hclsyntax.Expression) {
+	if !record.IsKnown() {
+		s.known = false
+		return
+	}
+	if record.IsNull() || !isObject(record) || len(attributes(record)) == 0 {
+		s.reject("record", "record must be an object that names something, such as { estimate = stage.test.estimate }")
+		return
+	}
+	names := orderedNames(record, source)
+	if s.names != nil && !slices.Equal(names, s.names) {
+		s.reject("record", "Every case must record the same names. Use null where one does not apply")
+	}
+	s.names = names
+	columns := map[string]bool{}
+	for _, name := range slices.Concat([]string{caseName, "repeat", "failed"}, s.settings, summaryColumns(names)) {
+		if columns[name] {
+			s.reject("record", "The name %s would stand twice in the study's tables. Rename the setting or what is recorded", name)
+		}
+		columns[name] = true
+	}
+	for _, name := range names {
+		if t := attributes(record)[name].Type(); t != cty.Number && t != cty.Bool && t != cty.DynamicPseudoType {
+			s.known = false
+			s.call.report([]string{"record", name}, fmt.Sprintf("%s must be a number or a truth value, and is of type %s. Record one of its parts, such as its mean", name, t.FriendlyName()))
+		}
+	}
+}
+
+// A frame holds the values of a study's inner nodes, for one case or one repeat.
+type frame struct {
+	root   *hcl.EvalContext
+	values map[*node]cty.Value
+	outer  func(*node) cty.Value
+}
+
+func (s *study) newFrame(value cty.Value) frame {
+	return frame{with(builtins, caseName, value), map[*node]cty.Value{}, s.outer}
+}
+
+func (f frame) value(n *node) cty.Value {
+	if value, ok := f.values[n]; ok {
+		return value
+	}
+	return f.outer(n)
+}
+
+func (f frame) scope(n *node) *hcl.EvalContext { return newScope(f.root, n.deps, f.value) }
+
+// describe names a case in a message.
+func (s *study) describe(i int) string {
+	if len(s.settings) == 0 {
+		return "the only case"
+	}
+	return fmt.Sprintf("case %d (%s)", i+1, strings.Trim(show(s.cases[i].value), "{}"))
+}

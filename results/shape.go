@@ -1,0 +1,87 @@
+package results
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/plumbsim/plumb/internal/text"
+)
+
+// Select returns a table of the named columns, in that order.
+func (t *Table) Select(names ...string) (*Table, error) {
+	selected := &Table{}
+	for _, name := range names {
+		c, ok := t.Column(name)
+		if !ok {
+			return nil, fmt.Errorf("there is no column %q.%s", name, text.Choices(name, "columns", t.Names()))
+		}
+		selected.columns = append(selected.columns, c)
+	}
+	return selected, selected.validate()
+}
+
+// Pivot spreads the named columns over the values of the column key, as in
+// "power (capacity 10)". The other columns identify a row. Rows and values keep
+// the order in which they first appear, and a cell with no row behind it is null.
+func (t *Table) Pivot(key string, names ...string) (*Table, error) {
+	spread, err := t.Select(append([]string{key}, names...)...)
+	if err != nil {
+		return nil, err
+	}
+	others := slices.DeleteFunc(t.Columns(), func(c Column) bool { return c.name == key || slices.Contains(names, c.name) })
+	var firstRows []int
+	var levels []string
+	rowOf, source := map[string]int{}, map[string]map[int]int{} // by level and new row
+	for row := range t.Len() {
+		var identity []string
+		for _, c := range others {
+			identity = append(identity, c.Text(row))
+		}
+		id, level := fmt.Sprintf("%q", identity), spread.columns[0].Text(row)
+		if _, ok := rowOf[id]; !ok {
+			rowOf[id], firstRows = len(firstRows), append(firstRows, row)
+		}
+		if source[level] == nil {
+			source[level], levels = map[int]int{}, append(levels, level)
+		}
+		if _, taken := source[level][rowOf[id]]; taken {
+			return nil, fmt.Errorf("several rows have %s = %s and agree in the other columns; keep a column that tells them apart", key, level)
+		}
+		source[level][rowOf[id]] = row
+	}
+
+	pivoted := &Table{}
+	for _, c := range others {
+		pivoted.columns = append(pivoted.columns, c.gather(c.name, len(firstRows), func(i int) (int, bool) { return firstRows[i], true }))
+	}
+	for _, level := range levels {
+		for _, c := range spread.columns[1:] {
+			base, isError := strings.CutSuffix(c.name, "_se")
+			name := fmt.Sprintf("%s (%s %s)%s", base, key, level, map[bool]string{true: "_se"}[isError])
+			pivoted.columns = append(pivoted.columns, c.gather(name, len(firstRows), func(i int) (int, bool) { row, ok := source[level][i]; return row, ok }))
+		}
+	}
+	return pivoted, pivoted.validate()
+}
+
+// gather returns a column of n rows, each taken from the row that from gives, or null.
+func (c Column) gather(name string, n int, from func(i int) (row int, ok bool)) Column {
+	g := Column{name: name, kind: c.kind, null: make([]bool, n)}
+	for i := range n {
+		row, ok := from(i)
+		g.null[i] = !ok || c.IsNull(row)
+		switch {
+		case c.floats != nil && !ok:
+			g.floats = append(g.floats, math.NaN())
+		case c.floats != nil:
+			g.floats = append(g.floats, c.floats[row])
+		case c.strings != nil:
+			g.strings = append(g.strings, c.strings[row])
+		default:
+			g.ints = append(g.ints, c.ints[row])
+		}
+	}
+	return g
+}

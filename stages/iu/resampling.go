@@ -1,0 +1,168 @@
+package iu
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	gonumstat "gonum.org/v1/gonum/stat"
+
+	"github.com/plumbsim/plumb/internal/stat"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/stages/internal/gradient"
+	"github.com/plumbsim/plumb/stages/internal/observe"
+	"github.com/plumbsim/plumb/stages/internal/resample"
+	"github.com/plumbsim/plumb/stages/internal/space"
+)
+
+// A Resampling sizes the methods that simulate at bootstrap resamples of the
+// inputs, each with random numbers of its own.
+type Resampling struct {
+	Resamples, Replications int
+	// Plain leaves in the simulation noise, as the papers do.
+	Plain bool
+}
+
+// MeanVariance is the method of Song and Nelson (2015), as Morgan (2018,
+// section 3.3) extends it to arrival processes. It simulates from each
+// resample's own values, and regresses the mean response on their mean and
+// variance. A Poisson interval needs only its rate, which settles both. The
+// parts are then those of [Taylor], with these regressors as the parameters.
+func MeanVariance(ctx context.Context, r models.Response, o Resampling) (Result, error) {
+	inputs := r.Model.Inputs()
+	s := &space.Space{}
+	var moments [][3]float64 // the central ones of each input's data, from the second
+	for i, input := range inputs {
+		moments = append(moments, centralMoments(input.Data))
+		switch {
+		case input.Family == models.PiecewiseConstant || input.Covariance == nil:
+			s.Add(i, input.Labels(), input.Parameters, input.Covariance)
+		default:
+			s.Add(i, []string{input.Name + ".mean", input.Name + ".variance"}, []float64{0, 0}, [][]float64{{1, 0}, {0, 1}}) // set below
+		}
+	}
+	columns := make([][]float64, len(s.Labels))
+	means, _, err := o.simulate(ctx, r, len(s.Uncertain()), true, func(point resample.Point) {
+		at, first := 0, 0
+		for i, input := range inputs {
+			values := point.Parameters[first : first+len(input.Parameters)]
+			if sample := point.Samples[input.Name]; sample != nil {
+				mean, variance := gonumstat.PopMeanVariance(sample, nil)
+				if values = []float64{mean, variance}; input.Data == nil { // the draws stand in for data that are not known
+					for k, m := range centralMoments(sample) {
+						moments[i][k] += m / float64(o.Resamples)
+					}
+				}
+			}
+			for _, value := range values {
+				columns[at], at = append(columns[at], value), at+1
+			}
+			first += len(input.Parameters)
+		}
+	})
+	if err != nil {
+		return Result{}, err
+	}
+	for i, input := range inputs {
+		if at := slices.Index(s.Input, i); input.Family != models.PiecewiseConstant && input.Covariance != nil {
+			m, n, mean := moments[i], float64(input.Observations), stat.Describe(columns[at]).Mean
+			if input.Data != nil {
+				mean = stat.Describe(input.Data).Mean
+			}
+			s.Set(at, []float64{mean, m[0]}, [][]float64{{m[0] / n, m[1] / n}, {m[1] / n, max(0, m[2]-m[0]*m[0]) / n}})
+		}
+	}
+	for i, sd := range s.SD {
+		if sd == 0 {
+			columns[i] = nil
+		}
+	}
+	g, err := gradient.Fit(s.Labels, s.Center, columns, means)
+	if err != nil {
+		return Result{}, err
+	}
+	return split(inputs, s, g, o.Plain), nil
+}
+
+func centralMoments(data []float64) (m [3]float64) {
+	mean := gonumstat.Mean(data, nil)
+	for _, x := range data {
+		d, n := x-mean, float64(len(data))
+		m[0], m[1], m[2] = m[0]+d*d/n, m[1]+d*d*d/n, m[2]+d*d*d*d/n
+	}
+	return m
+}
+
+// Bootstrap returns the variance of the mean response over refitted resamples,
+// less that of simulation. It assumes nothing of the response's shape. The
+// shares do: they are those of a linear fit to the resampled parameters.
+func Bootstrap(ctx context.Context, r models.Response, o Resampling) (Result, error) {
+	if o.Replications < 2 && !o.Plain {
+		return Result{}, errors.New("taking out the simulation noise needs at least 2 replications at each resample")
+	}
+	inputs := r.Model.Inputs()
+	s := space.New(inputs)
+	columns := make([][]float64, len(s.Labels))
+	means, noise, err := o.simulate(ctx, r, len(s.Uncertain()), false, func(point resample.Point) {
+		for _, i := range s.Uncertain() {
+			columns[i] = append(columns[i], point.Parameters[i])
+		}
+	})
+	if err != nil {
+		return Result{}, err
+	}
+	g, err := gradient.Fit(s.Labels, s.Center, columns, means)
+	if err != nil {
+		return Result{}, err
+	}
+
+	mean, n := stat.Describe(means).Mean, float64(len(means))
+	terms := make([]float64, len(means)) // whose mean is the estimate
+	for b, y := range means {
+		if terms[b] = (y - mean) * (y - mean) * n / (n - 1); !o.Plain {
+			terms[b] -= noise[b]
+		}
+	}
+	total, result := stat.Describe(terms), split(inputs, s, g, o.Plain)
+	result.Total.Variance, result.Total.SE = total.Mean, total.SE()
+	for _, parts := range [][]Part{result.Inputs, result.Parameters} {
+		for i, p := range parts {
+			parts[i].Variance, parts[i].SE = p.Share*total.Mean, math.Hypot(p.ShareSE*total.Mean, p.Share*total.SE())
+		}
+	}
+	return result, nil
+}
+
+// simulate returns the mean response at each resample, and the variance of
+// that mean. It shows each resample to note, in order.
+func (o Resampling) simulate(ctx context.Context, r models.Response, regressors int, fromValues bool, note func(resample.Point)) (means, noise []float64, err error) {
+	if need := regressors + 3; o.Resamples < need || o.Replications < 1 {
+		return nil, nil, fmt.Errorf("a regression on %d quantities needs at least %d resamples, and has %d; raise resamples, or use the taylor method",
+			regressors, need, o.Resamples)
+	}
+	resampling := r.Stream.Sub(1)
+	r.Stream = r.Stream.Sub(0)
+	const atOnce = 64 // resamples of a large data set are large too
+	for first := 0; first < o.Resamples; first += atOnce {
+		var points []observe.Point
+		for b := first; b < min(first+atOnce, o.Resamples); b++ {
+			point, err := resample.Draw(r.Model.Inputs(), resampling.Sub(b))
+			if err != nil {
+				return nil, nil, fmt.Errorf("resample %d of %w; a bootstrap needs more data than this", b+1, err)
+			}
+			if note(point); !fromValues {
+				point.Samples = nil
+			}
+			points = append(points, observe.Point{Parameters: point.Parameters, Samples: point.Samples, Address: b})
+		}
+		if err := observe.Each(ctx, r, points, o.Replications, func(_ int, y []float64) {
+			m := stat.Describe(y)
+			means, noise = append(means, m.Mean), append(noise, m.Variance/float64(m.N))
+		}); err != nil {
+			return nil, nil, err
+		}
+	}
+	return means, noise, nil
+}

@@ -1,0 +1,51 @@
+package stages
+
+import (
+	"slices"
+	"testing"
+
+	"github.com/plumbsim/plumb/internal/testkit"
+	"github.com/plumbsim/plumb/pipeline"
+)
+
+func TestPowerExample(t *testing.T) {
+	_, _, report := runExample(t, "examples/power.hcl")
+	testkit.Near(t, "power", at(report.Outputs, "cases.0.reject.mean").(float64), 0.777, 0.0005+testkit.Sigmas*0.013)
+	testkit.Near(t, "estimate", at(report.Outputs, "cases.0.estimate.mean").(float64), 0.0248, 0.00005+testkit.Sigmas*0.0006)
+	if !report.Checks[0].OK {
+		t.Errorf("check = %+v", report.Checks)
+	}
+}
+
+// spoil returns a stage whose arguments are changed before it runs.
+func spoil[A, R any](stage pipeline.Stage[A, R], change func(*A)) pipeline.Type {
+	run := stage.Run
+	stage.Run = func(c *pipeline.Context, a *A) (R, error) {
+		change(a)
+		return run(c, a)
+	}
+	return stage
+}
+
+// The checks on the papers' tables have teeth: they fail a wrong estimator.
+func TestPapersChecksFailWrongEstimators(t *testing.T) {
+	for _, c := range []struct {
+		name, table string
+		wrong       pipeline.Type
+	}{
+		{"", "thesis-4-4-1", nil},
+		{"the bias without its factor 1/2", "thesis-4-4-1", spoil(biasTestStage, func(a *biasTestArgs) { a.CCD.Surface.Bias *= 2 })},
+		{"a one-sided test", "thesis-4-4-1", spoil(biasTestStage, func(a *biasTestArgs) { a.Size *= 2 })},
+		{"a tolerance of 5%, as the paper's text has it", "recalibration-1", spoil(recalibrateStage, func(a *recalibrateArgs) { a.Tolerance *= 2 })},
+	} {
+		types := All()
+		if c.wrong != nil {
+			types = slices.Insert(types, 0, c.wrong) // the first of a name is used
+		}
+		e := testkit.Must(pipeline.Load(pipeline.Source{Path: testkit.Root("experiments", "papers", c.table+".hcl")}, types))
+		report := testkit.Must(e.Run(t.Context(), pipeline.Options{Cache: t.TempDir(), Out: t.TempDir()}))
+		if check := report.Checks[0]; check.OK != (c.wrong == nil) || check.Reason != "" {
+			t.Errorf("%s with %q: the check is %t. %s", c.table, c.name, check.OK, check.Reason)
+		}
+	}
+}
