@@ -59,10 +59,10 @@ type iuResult struct {
 func checkIU(c *pipeline.Checker, a *iuArgs) iuResult {
 	a.Nominal.checkResponse(c, &a.Response)
 	shares := outlineOf[float64](inputNames(a.Nominal.inputs()))
-	for _, name := range map[bool][]string{true: {"resamples"}, false: {"gradient", "step"}}[a.Method == "taylor"] {
-		if c.Known("method") && c.Given(name) {
-			c.Errorf(name, "%s has no effect on the %s method. Remove it", name, a.Method)
-		}
+	if a.Method == "taylor" { // what a method ignores must not be in its key
+		a.Resamples = 0
+	} else {
+		a.Gradient = gradientArgs{}
 	}
 	return iuResult{Contributions: shares, Shares: shares, SharesSE: shares}
 }

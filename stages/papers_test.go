@@ -35,7 +35,7 @@ func TestPapersChecksFailWrongEstimators(t *testing.T) {
 	}{
 		{"", "thesis-4-4-1", nil},
 		{"the bias without its factor 1/2", "thesis-4-4-1", spoil(biasTestStage, func(a *biasTestArgs) { a.CCD.Surface.Bias *= 2 })},
-		{"a one-sided test", "thesis-4-4-1", spoil(biasTestStage, func(a *biasTestArgs) { a.Size *= 2 })},
+		{"a one-sided test", "thesis-4-4-2", spoil(biasTestStage, func(a *biasTestArgs) { a.Size *= 2 })},
 		{"a tolerance of 5%, as the paper's text has it", "recalibration-1", spoil(recalibrateStage, func(a *recalibrateArgs) { a.Tolerance *= 2 })},
 	} {
 		types := All()

@@ -1,14 +1,7 @@
 package stages
 
 import (
-	"cmp"
-	"errors"
-	"fmt"
-	"maps"
-	"math"
 	"slices"
-
-	"github.com/zclconf/go-cty/cty"
 
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/models/queue"
@@ -76,62 +69,4 @@ func buildQueue(c *pipeline.Checker, a *queueArgs) queue.Queue {
 		}
 	}
 	return q
-}
-
-// staffing is the servers argument: a number, "infinite", or a schedule of either.
-type staffing []struct {
-	From    moment
-	Servers int
-}
-
-func (*staffing) TypeName() string { return `whole number, "infinite" or schedule` }
-
-func (s *staffing) Decode(v cty.Value) error {
-	levels := map[string]cty.Value{"0": v}
-	if v.Type().IsObjectType() || v.Type().IsMapType() {
-		levels = v.AsValueMap()
-	}
-	*s = make(staffing, len(levels))
-	fromZero := false
-	for i, key := range slices.Sorted(maps.Keys(levels)) {
-		shift := &(*s)[i]
-		err := shift.From.Decode(cty.StringVal(key))
-		if err == nil {
-			shift.Servers, err = decodeServers(levels[key])
-		}
-		if err == nil && shift.From.Value < 0 {
-			err = errors.New("a time cannot be negative")
-		}
-		if err != nil {
-			return err
-		}
-		fromZero = fromZero || shift.From.Value == 0
-	}
-	if !fromZero {
-		return errors.New(`a schedule must say how many are on duty at the start, as in "00:00" = 0`)
-	}
-	return nil
-}
-
-func decodeServers(v cty.Value) (int, error) {
-	if v.RawEquals(cty.StringVal("infinite")) {
-		return queue.Infinite, nil
-	}
-	if v.Type() != cty.Number || v.IsNull() {
-		return 0, errors.New(`the number on duty is a whole number or "infinite"`)
-	}
-	n, _ := v.AsBigFloat().Float64()
-	if n < 0 || n != math.Trunc(n) || n > 1e9 {
-		return 0, fmt.Errorf(`the number on duty must be a whole number from 0 to a billion, or "infinite", not %g`, n)
-	}
-	return int(n), nil
-}
-
-func (s staffing) in(unit string) queue.Schedule {
-	var schedule queue.Schedule
-	for _, shift := range s {
-		schedule = append(schedule, queue.Shift{From: shift.From.in(unit), Servers: shift.Servers})
-	}
-	slices.SortStableFunc(schedule, func(a, b queue.Shift) int { return cmp.Compare(a.From, b.From) })
-	return schedule
 }

@@ -79,7 +79,7 @@ func writeChecks(b *strings.Builder, checks []pipeline.CheckReport) {
 	}
 	for _, c := range checks {
 		failed := slices.DeleteFunc(slices.Clone(c.Items), func(item pipeline.CheckItem) bool { return item.OK })
-		verdict, detail := "  ok      ", c.Reason
+		verdict, detail := "  ok      ", ""
 		if !c.OK {
 			verdict = "  FAILED  "
 		}

@@ -26,7 +26,7 @@ func main() {
 	log.SetFlags(0)
 	scratch, err := os.MkdirTemp("", "plumb-bench")
 	if err == nil {
-		err = errors.Join(benchmarkDay(scratch), benchmarkCalls(scratch), os.RemoveAll(scratch))
+		err = errors.Join(benchmarkDay(scratch), benchmarkCalls(scratch), benchmarkStudies(scratch), os.RemoveAll(scratch))
 	}
 	if err != nil {
 		log.Fatal(err)
@@ -146,6 +146,25 @@ func benchmarkCalls(scratch string) error {
 	fmt.Printf("  cold    %6.2f CPU seconds (%s)\n", median(cpu), verdict(median(cpu) < 6, "6"))
 	fmt.Printf("  memory  %6.0f MB (%s)\n", median(megabytes), verdict(median(megabytes) < 200, "200"))
 	fmt.Printf("  cached  %6.2f seconds (%s)\n", median(cached), verdict(median(cached) < 0.2, "0.2"))
+	return nil
+}
+
+func benchmarkStudies(scratch string) error {
+	fmt.Println("studies: CPU time with an empty cache")
+	for _, study := range []struct {
+		file, variable string
+		target         float64
+	}{{"power.hcl", "repeat=1000", 2}, {"../papers/thesis-4-4-2.hcl", "seed=1", 30}} {
+		var cpu []float64
+		for round := range rounds {
+			u, err := runPlumb(study.file, filepath.Join(scratch, filepath.Base(study.file), strconv.Itoa(round)), study.variable)
+			if err != nil {
+				return err
+			}
+			cpu = append(cpu, u.cpu.Seconds())
+		}
+		fmt.Printf("  %-17s %6.2f seconds (%s)\n", filepath.Base(study.file), median(cpu), verdict(median(cpu) < study.target, fmt.Sprint(study.target)))
+	}
 	return nil
 }
 

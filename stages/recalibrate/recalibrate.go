@@ -147,7 +147,7 @@ func Run(ctx context.Context, r models.Response, o Options) (Result, error) {
 		result.Bias, result.Target = Estimate{start.Response.Mean - *o.Target, start.Response.SE}, Estimate{Mean: *o.Target}
 	}
 	result.Path = []Iterate{start}
-	if o.Target == nil && result.Target.Mean < -result.Tolerance && !s.negative {
+	if o.Target == nil && result.Target.Mean < 0 && !s.negative && result.Bias.Mean > result.Tolerance {
 		result.Status = Unattainable
 	}
 	return result, s.iterate(ctx, &result)

@@ -155,8 +155,9 @@ func TestParametersNearABoundAreHeld(t *testing.T) {
 }
 
 func TestBiasLargerThanAPositiveResponse(t *testing.T) {
-	f := testmodel.Function{In: models.Inputs{testmodel.Rate("a", 1, 20)}, Eta: func(p []float64) float64 { return (p[0] - 1) * (p[0] - 1) }}
-	if r := testkit.Must(Run(t.Context(), f.Response(1), Options{Resamples: 400, Level: 0.95, Replications: 1, MaxIterations: 5, Step: 0.5})); r.Status != Unattainable {
+	f := testmodel.Function{In: models.Inputs{testmodel.Rate("a", 1, 20)}, Eta: func(p []float64) float64 { return 0.03 + (p[0]-1)*(p[0]-1) }}
+	// The bias is about 0.064. A response of 0.01 would be near enough, but the target is not one that it can have.
+	if r := testkit.Must(Run(t.Context(), f.Response(1), Options{Resamples: 4000, Level: 0.95, Tolerance: 0.045, Replications: 1, MaxIterations: 5, Step: 0.5})); r.Status != Unattainable {
 		t.Errorf("result = %+v", r)
 	}
 }

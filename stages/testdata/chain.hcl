@@ -188,10 +188,10 @@ study "repeated" {
     size = case.size
   }
 
-  stage "fit" "jobs" {
+  stage "fit" "fitted" {
     data   = stage.jobs
     family = "exponential"
   }
 
-  record = { mean = stage.jobs.mean }
+  record = { mean = stage.fitted.mean }
 }

@@ -38,10 +38,7 @@ study "s" {
     family = "exponential"
   }
 
-  record = { # error: m would stand twice
-    m    = 1
-    slip = stage.job.meen # error: Did you mean "mean"?
-  }
+  record = { slip = stage.job.meen } # error: Did you mean "mean"?
 }
 
 study "good" {
@@ -50,8 +47,9 @@ study "good" {
 }
 
 study "text" {
+  cases  = [{ m = 1 }]
   repeat = 1
-  record = { x = "a" } # error: a number or a truth value
+  record = { x = "a", m = 1 } # error: a number or a truth value # error: m would stand twice
 }
 
 stage "sample" "good" { # error: would share a folder

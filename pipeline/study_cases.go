@@ -1,0 +1,101 @@
+package pipeline
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/plumbsim/plumb/internal/text"
+)
+
+// listCases returns the cases before where, or nil if they are wrong or not known yet.
+func (s *study) listCases(scope *hcl.EvalContext) []cty.Value {
+	cases, grid := s.argument("cases", scope), s.argument("grid", scope)
+	switch {
+	case !isFinal(cases) || !isFinal(grid):
+		return nil
+	case !cases.IsNull() && !grid.IsNull():
+		s.reject("grid", "Give either cases or grid, and not both")
+		return nil
+	case !grid.IsNull():
+		return s.expandGrid(grid)
+	case cases.IsNull():
+		return []cty.Value{cty.EmptyObjectVal}
+	case !isList(cases) || cases.LengthInt() == 0 || cases.LengthInt() > maxCases:
+		s.reject("cases", "cases must be a list of 1 to %s objects, such as [{ m = 40 }, { m = 100 }]", text.Int(maxCases))
+		return nil
+	}
+	list := cases.AsValueSlice()
+	for i, value := range list {
+		if value.IsNull() || !isObject(value) {
+			s.reject("cases", "Each case must be an object, and %s is not", show(value))
+			return nil
+		}
+		names := slices.Sorted(maps.Keys(attributes(value)))
+		if i > 0 && !slices.Equal(names, s.settings) {
+			s.reject("cases", "Every case must have the same settings, but the first has %s and another %s", text.List(s.settings, "and"), text.List(names, "and"))
+			return nil
+		}
+		s.settings, list[i] = names, cty.ObjectVal(attributes(value))
+	}
+	return list
+}
+
+// expandGrid returns every combination. The setting written first varies slowest.
+func (s *study) expandGrid(grid cty.Value) []cty.Value {
+	if !isObject(grid) || grid.LengthInt() == 0 {
+		s.reject("grid", "grid must be an object of lists, such as { m = [40, 100] }, and cannot be empty")
+		return nil
+	}
+	s.settings = orderedNames(grid, s.call.node.attrs["grid"].Expr)
+	combinations := []map[string]cty.Value{{}}
+	for _, name := range s.settings {
+		levels := attributes(grid)[name]
+		if levels.IsNull() || !isList(levels) || levels.LengthInt() == 0 || len(combinations)*levels.LengthInt() > maxCases {
+			s.known = false
+			s.call.report([]string{"grid", name}, fmt.Sprintf("%s must be a list that is not empty, and the grid can have at most %s", name, text.Count(maxCases, "case")))
+			return nil
+		}
+		var longer []map[string]cty.Value
+		for _, combination := range combinations {
+			for _, level := range levels.AsValueSlice() {
+				longer = append(longer, maps.Clone(combination))
+				longer[len(longer)-1][name] = level
+			}
+		}
+		combinations = longer
+	}
+	cases := make([]cty.Value, len(combinations))
+	for i, combination := range combinations {
+		cases[i] = cty.ObjectVal(combination)
+	}
+	return cases
+}
+
+func (s *study) keeps(value cty.Value, scope *hcl.EvalContext) bool {
+	switch keep := s.argument("where", with(scope, caseName, value)); {
+	case !keep.IsKnown():
+		s.known = false
+	case keep.IsNull():
+	case keep.Type() != cty.Bool:
+		s.reject("where", "where must be true or false, not %s", show(keep))
+	default:
+		return keep.True()
+	}
+	return true
+}
+
+func (s *study) repeatOf(value cty.Value, scope *hcl.EvalContext) int {
+	switch repeat := s.argument("repeat", with(scope, caseName, value)); {
+	case !repeat.IsKnown():
+		s.known = false
+	case repeat.IsNull() || repeat.Type() != cty.Number || !(float(repeat) >= 1 && float(repeat) <= maxRows) || float(repeat) != float64(int(float(repeat))):
+		s.reject("repeat", "repeat must be a whole number from 1 to %s, not %s", text.Int(maxRows), show(repeat))
+	default:
+		return int(float(repeat))
+	}
+	return 0
+}
