@@ -33,6 +33,9 @@ func checkDefinition() *definition {
 // A CheckReport is the outcome of a check block.
 type CheckReport struct {
 	Name string `json:"name"`
+	// File and Line say where the block is.
+	File string `json:"file"`
+	Line int    `json:"line"`
 	// OK says that the check was evaluated, and held for every item.
 	OK bool `json:"ok"`
 	// Reason says why it could not be evaluated, if it could not.
@@ -69,8 +72,12 @@ func (c *claim) argument(name string, scope *hcl.EvalContext) cty.Value {
 	return value
 }
 
+func newCheckReport(n *node, reason string) CheckReport {
+	return CheckReport{Name: n.name, File: n.at.Filename, Line: n.at.Start.Line, Reason: reason, Items: []CheckItem{}}
+}
+
 func evaluateCheck(n *node, scope *hcl.EvalContext) (CheckReport, hcl.Diagnostics) {
-	c, report := &claim{node: n}, CheckReport{Name: n.name, Items: []CheckItem{}}
+	c, report := &claim{node: n}, newCheckReport(n, "")
 	c.checkForm()
 	for _, each := range c.items(scope) {
 		if len(c.diags) > 0 {
@@ -139,7 +146,7 @@ func (c *claim) evaluate(each cty.Value, scope *hcl.EvalContext) (item CheckItem
 	if c.node.attrs["condition"] != nil {
 		condition := c.argument("condition", scope)
 		if t := condition.Type(); t != cty.Bool && t != cty.DynamicPseudoType {
-			c.reject("condition", "condition must be true or false, not %s", show(condition))
+			c.reject("condition", "condition must be true or false, and is of type %s", t.FriendlyName())
 		}
 		item.OK, item.Message = condition.RawEquals(cty.True), "The condition is "+show(condition)+"."
 		return item
@@ -147,17 +154,15 @@ func (c *claim) evaluate(each cty.Value, scope *hcl.EvalContext) (item CheckItem
 
 	actual, actualSE := c.figure("actual", scope)
 	expected, expectedSE := c.figure("expected", scope)
-	within, _ := c.figure("within", scope)
-	sigmas, _ := c.figure("within_se", scope)
-	tolerance := 0.0
-	if !math.IsNaN(within) {
-		tolerance += within
-	}
+	within, sigmas := c.number("within", c.argument("within", scope)), c.number("within_se", c.argument("within_se", scope))
+	tolerance := within
 	if !math.IsNaN(sigmas) {
 		if actualSE == nil && expectedSE == nil && !c.waiting && !math.IsNaN(actual+expected) {
 			c.reject("within_se", "within_se needs a standard error. Give actual or expected as an object with a mean and an se")
 		}
-		tolerance += sigmas * math.Hypot(*cmp.Or(actualSE, new(0.0)), *cmp.Or(expectedSE, new(0.0)))
+		if tolerance = sigmas * math.Hypot(*cmp.Or(actualSE, new(0.0)), *cmp.Or(expectedSE, new(0.0))); !math.IsNaN(within) {
+			tolerance += within
+		}
 	}
 	if within < 0 || sigmas < 0 {
 		c.reject("", "A tolerance cannot be negative")
@@ -166,30 +171,35 @@ func (c *claim) evaluate(each cty.Value, scope *hcl.EvalContext) (item CheckItem
 	item.OK = distance <= tolerance && !math.IsInf(tolerance, 0)
 	item.Message = fmt.Sprintf("Actual %s, expected %s: %s apart, and %s is allowed.",
 		text.Digits(actual, 6), text.Digits(expected, 6), text.Digits(distance, 3), text.Digits(tolerance, 3))
+	if math.IsNaN(distance + tolerance) {
+		item.Message = fmt.Sprintf("Not evaluated, since something is null: actual %s, expected %s, tolerance %s.",
+			text.Digits(actual, 6), text.Digits(expected, 6), text.Digits(tolerance, 3))
+	}
 	item.Actual, item.Expected, item.Distance, item.Tolerance = finite(actual), finite(expected), finite(distance), finite(tolerance)
 	return item
 }
 
 // figure reads a number or a summary. NaN stands for null or unknown, and se is nil for a plain number.
 func (c *claim) figure(argument string, scope *hcl.EvalContext) (value float64, se *float64) {
-	number := func(v cty.Value) float64 {
-		if t := v.Type(); t != cty.Number && t != cty.DynamicPseudoType {
-			c.reject(argument, "%s must be a number, or an object with se and a mean or an estimate, not %s", argument, show(v))
-		} else if v.IsKnown() && !v.IsNull() {
-			return float(v)
-		}
-		return math.NaN()
-	}
 	v := c.argument(argument, scope)
 	if v.IsKnown() && !v.IsNull() && isObject(v) {
 		members := attributes(v)
 		for _, name := range []string{"mean", "estimate"} {
 			if members[name] != cty.NilVal && members["se"] != cty.NilVal {
-				return number(members[name]), new(number(members["se"]))
+				return c.number(argument, members[name]), new(c.number(argument, members["se"]))
 			}
 		}
 	}
-	return number(v), nil
+	return c.number(argument, v), nil
+}
+
+func (c *claim) number(argument string, v cty.Value) float64 {
+	if t := v.Type(); t != cty.Number && t != cty.DynamicPseudoType {
+		c.reject(argument, "%s needs a number, and this is of type %s. Only actual and expected can be objects, with se and a mean or an estimate", argument, t.FriendlyName())
+	} else if v.IsKnown() && !v.IsNull() {
+		return float(v)
+	}
+	return math.NaN()
 }
 
 func finite(x float64) *float64 {

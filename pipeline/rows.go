@@ -39,6 +39,9 @@ func (r *reference) rows(name string) (cty.Value, error) {
 	if name == "" && len(names) > 0 {
 		i = 0
 	}
+	if len(names) == 0 {
+		return cty.NilVal, fmt.Errorf("%s has no tables", r.label)
+	}
 	if i < 0 {
 		return cty.NilVal, fmt.Errorf("%s has no table %q.%s", r.label, name, text.Choices(name, "tables", names))
 	}

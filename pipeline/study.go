@@ -73,10 +73,14 @@ func (c *call) planStudy(scope *hcl.EvalContext, outer func(*node) cty.Value) {
 		}
 		sc := studyCase{value: value, repeat: s.repeatOf(value, scope)}
 		sc.files = s.outline(value)
-		if rows += sc.repeat; seen[show(value)] {
-			s.reject("cases", "The case %s is there twice, and would give the same numbers twice", show(value))
+		var digest string
+		if value.IsKnown() {
+			digest, _ = digestOf(value, c.walk.cache) // an error comes up again when the key is made
 		}
-		if s.cases, seen[show(value)] = append(s.cases, sc), true; len(c.diags) > 0 {
+		if rows += sc.repeat; seen[digest] {
+			s.reject(s.casesArgument(), "The case %s equals an earlier one, and would give the same numbers again", show(value))
+		}
+		if s.cases, seen[digest] = append(s.cases, sc), true; len(c.diags) > 0 {
 			break // the other cases would mostly say the same
 		}
 	}
@@ -94,7 +98,7 @@ func (c *call) planStudy(scope *hcl.EvalContext, outer func(*node) cty.Value) {
 
 func (s *study) reject(argument, format string, args ...any) {
 	s.known = false
-	s.call.report([]string{argument}, fmt.Sprintf(format, args...))
+	s.call.report(strings.Split(argument, "."), fmt.Sprintf(format, args...))
 }
 
 // argument evaluates one of the study's deferred arguments, which is null if it is absent.
@@ -136,17 +140,19 @@ func (s *study) checkRecord(record cty.Value, source hclsyntax.Expression) {
 		s.reject("record", "Every case must record the same names. Use null where one does not apply")
 	}
 	s.names = names
-	columns := map[string]bool{}
-	for _, name := range slices.Concat([]string{caseName, "repeat", "failed"}, s.settings, summaryColumns(names)) {
-		if columns[name] {
-			s.reject("record", "The name %s would stand twice in the study's tables. Rename the setting or what is recorded", name)
+	columns, own := map[string]bool{}, append([]string{caseName, "repeat", "failed"}, s.settings...)
+	for i, name := range append(own, summaryColumns(names)...) {
+		if argument := "record"; columns[name] {
+			if i < len(own) {
+				argument = s.casesArgument()
+			}
+			s.reject(argument, "The name %s would stand twice in the study's tables. Rename the setting or what is recorded", name)
 		}
 		columns[name] = true
 	}
 	for _, name := range names {
 		if t := attributes(record)[name].Type(); t != cty.Number && t != cty.Bool && t != cty.DynamicPseudoType {
-			s.known = false
-			s.call.report([]string{"record", name}, fmt.Sprintf("%s must be a number or a truth value, and is of type %s. Record one of its parts, such as its mean", name, t.FriendlyName()))
+			s.reject("record."+name, "%s must be a number or a truth value, and is of type %s. Record one of its parts, such as its mean", name, t.FriendlyName())
 		}
 	}
 }

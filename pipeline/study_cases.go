@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 
@@ -44,6 +43,14 @@ func (s *study) listCases(scope *hcl.EvalContext) []cty.Value {
 	return list
 }
 
+// casesArgument names the argument that gives the cases.
+func (s *study) casesArgument() string {
+	if s.call.node.attrs["grid"] != nil {
+		return "grid"
+	}
+	return "cases"
+}
+
 // expandGrid returns every combination. The setting written first varies slowest.
 func (s *study) expandGrid(grid cty.Value) []cty.Value {
 	if !isObject(grid) || grid.LengthInt() == 0 {
@@ -54,9 +61,12 @@ func (s *study) expandGrid(grid cty.Value) []cty.Value {
 	combinations := []map[string]cty.Value{{}}
 	for _, name := range s.settings {
 		levels := attributes(grid)[name]
-		if levels.IsNull() || !isList(levels) || levels.LengthInt() == 0 || len(combinations)*levels.LengthInt() > maxCases {
-			s.known = false
-			s.call.report([]string{"grid", name}, fmt.Sprintf("%s must be a list that is not empty, and the grid can have at most %s", name, text.Count(maxCases, "case")))
+		if levels.IsNull() || !isList(levels) || levels.LengthInt() == 0 {
+			s.reject("grid."+name, "%s must be a list that is not empty", name)
+			return nil
+		}
+		if len(combinations)*levels.LengthInt() > maxCases {
+			s.reject("grid", "The grid has more than %s, which is the limit", text.Count(maxCases, "case"))
 			return nil
 		}
 		var longer []map[string]cty.Value

@@ -143,7 +143,7 @@ func (s *study) parts() ([]part, error) {
 	if err != nil {
 		return nil, err
 	}
-	cases, repeats := part{Name: "cases", Text: "cases", Named: true}, part{Name: "repeat"}
+	cases, repeats := part{Name: "cases", Text: "the cases or their files", Named: true}, part{Name: "repeat"}
 	if s.known {
 		all, counts := slices.Concat(s.settings, s.names), []int{}
 		for _, sc := range s.cases {
@@ -151,7 +151,7 @@ func (s *study) parts() ([]part, error) {
 			if err != nil {
 				return nil, err
 			}
-			all, counts = append(all, settings, files), append(counts, sc.repeat)
+			all, counts = append(all, settings, show(sc.value), files), append(counts, sc.repeat)
 		}
 		cases.Digest, repeats.Digest = cache.Hash(fmt.Appendf(nil, "%q", all)), fmt.Sprint(counts)
 		repeats.Text = strings.Trim(fmt.Sprint(slices.Compact(counts)), "[]")

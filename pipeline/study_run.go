@@ -97,11 +97,16 @@ func (r *studyRun) recall() error {
 	if err != nil {
 		return err
 	}
+	var outside []*reference
 	for _, captured := range r.captures() {
-		for _, reference := range references(captured.value) {
-			if err := store.Load(reference.value.Interface()); err != nil {
-				return err
-			}
+		outside = append(outside, references(captured.value)...)
+	}
+	for _, sc := range r.cases {
+		outside = append(outside, references(sc.value)...)
+	}
+	for _, reference := range outside { // once, since a repeat touches no disk
+		if err := store.Load(reference.value.Interface()); err != nil {
+			return err
 		}
 	}
 	common, wanted := recipe{kindStudy, r.call.node.def.version, body}.key(), 0

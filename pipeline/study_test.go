@@ -118,6 +118,37 @@ func TestStudyComputesOnlyWhatIsNewAndMovesNoNumber(t *testing.T) {
 	}
 }
 
+func TestCasesCanHoldStagesFromTheCache(t *testing.T) {
+	source := `
+stage "sum" "one" { add = 1 }
+stage "sum" "other" { add = 2 - 1 }
+study "s" {
+  grid   = { base = [stage.%s] }
+  repeat = %d
+  stage "draw" "x" {}
+  stage "sum" "y" {
+    to  = case.base
+    add = stage.x.u
+  }
+  record = { total = stage.y.total }
+}`
+	s := newStudio(t, fmt.Sprintf(source, "one", 2))
+	s.column("total", 2, Options{})
+	s.write("main.hcl", fmt.Sprintf(source, "other", 5))
+	if totals := s.column("total", 3, Options{}); !(slices.Min(totals) > 1) {
+		t.Errorf("totals = %v", totals)
+	}
+	s.write("main.hcl", fmt.Sprintf(source, "one", 5))
+	s.column("total", 0, Options{})
+	if label := testkit.Must(s.result().Table("cases")).Columns()[1].Text(0); label != "stage.one" {
+		t.Errorf("the case is shown as %s", label)
+	}
+	s.write("main.hcl", fmt.Sprintf(source, "one, stage.other", 5))
+	if r := s.run(Options{}); !strings.Contains(r.Problems.Error(), "equals an earlier one") {
+		t.Errorf("problems = %v", r.Problems)
+	}
+}
+
 func TestStudySummaries(t *testing.T) {
 	s := newStudio(t, `
 study "s" {
@@ -186,7 +217,8 @@ func TestChecks(t *testing.T) {
 		"for_each = stage.a\n condition = each.value.total == 1": "true [0: The condition is true.]",
 
 		"actual = stage.a.total\n expected = 1.5\n within = 0.5":                                          "true [Actual 1, expected 1.5: 0.5 apart, and 0.5 is allowed.]",
-		"actual = stage.a.undefined\n expected = 1\n within = 1e9":                                        "false [Actual null",
+		"actual = stage.a.undefined\n expected = 1\n within = 1e9":                                        "false [Not evaluated",
+		"actual = 1\n expected = 1\n within = stage.a.undefined":                                          "false [Not evaluated",
 		"actual = 1\n expected = 1\n within = 1 / 0":                                                      "false",
 		"actual = { mean = 1, se = 3 }\n expected = { estimate = 13, se = 4 }\n within_se = 2":            "false [Actual 1, expected 13: 12 apart, and 10 is allowed.]",
 		"actual = { mean = 1, se = 3 }\n expected = 9\n within_se = 2\n within = 2":                       "true",

@@ -91,11 +91,10 @@ func (w *walk) visitNode(n *node, s *state) {
 		<-before.done
 		s.pending, s.failed = union(s.pending, before.pending), union(s.failed, before.failed)
 	}
-	if n.kind == kindCheck {
-		s.check = CheckReport{Name: n.name, Reason: "It needs " + text.List(s.failed, "and") + ", which failed.", Items: []CheckItem{}}
-		if len(s.failed) == 0 {
-			s.check.Reason = "The run was interrupted."
-		}
+	if n.kind == kindCheck && len(s.failed) > 0 {
+		s.check = newCheckReport(n, "It needs "+text.List(s.failed, "and")+", which failed.")
+	} else if n.kind == kindCheck {
+		s.check = newCheckReport(n, "The run was interrupted.") // unless it is evaluated below
 	}
 	if n.isStep() && n.def != nil {
 		s.report = StageReport{Name: n.name, Type: n.def.name, Status: Skipped, Warnings: []string{}}

@@ -17,9 +17,12 @@ func (t *Table) Select(names ...string) (*Table, error) {
 		if !ok {
 			return nil, fmt.Errorf("there is no column %q.%s", name, text.Choices(name, "columns", t.Names()))
 		}
+		if _, twice := selected.Column(name); twice {
+			return nil, fmt.Errorf("the column %q is named twice", name)
+		}
 		selected.columns = append(selected.columns, c)
 	}
-	return selected, selected.validate()
+	return selected, nil
 }
 
 // Pivot spreads the named columns over the values of the column key, as in

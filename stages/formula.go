@@ -33,7 +33,7 @@ func buildFormula(c *pipeline.Checker, a *formulaArgs) formula.Formula {
 	}
 	// Names can be checked as soon as every input's parameters have them.
 	unnamed := func(in models.NamedInput) bool { return len(in.Parameters) == 0 }
-	if c.Known("let", "responses") && len(f.In) > 0 && !slices.ContainsFunc(f.In, unnamed) {
+	if c.Known("let", "responses") && (len(f.In) > 0 || c.Known("inputs")) && !slices.ContainsFunc(f.In, unnamed) {
 		if _, err := (formula.Formula{Let: f.Let}).Evaluate(f.In); err != nil {
 			c.Errorf("let", "%v", err)
 		} else if _, err := f.Evaluate(f.In); err != nil {

@@ -64,6 +64,9 @@ func checkIU(c *pipeline.Checker, a *iuArgs) iuResult {
 	} else {
 		a.Gradient = gradientArgs{}
 	}
+	if a.Method == "bootstrap" && a.Corrections && a.Replications == 1 {
+		c.Errorf("replications", "Taking out the simulation noise needs at least 2 replications. For a model without noise, set corrections = false")
+	}
 	return iuResult{Contributions: shares, Shares: shares, SharesSE: shares}
 }
 

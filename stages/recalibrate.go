@@ -2,6 +2,7 @@ package stages
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 
@@ -140,7 +141,7 @@ var recalibrationRemedies = map[recalibrate.Status]string{
 func describeRecalibration(c *pipeline.Context, a *recalibrateArgs, r recalibrateResult) {
 	bias, achieved := "The bootstrap puts the bias in "+a.Response+" at "+text.Estimate(r.Bias, r.BiasSE), text.Estimate(r.Achieved, r.AchievedSE)
 	if a.Target != nil {
-		bias = "At the estimates, " + a.Response + " is " + text.Estimate(r.Bias, r.BiasSE) + " from its target"
+		bias = "At the estimates, " + a.Response + " is " + text.Estimate(math.Abs(r.Bias), r.BiasSE) + " from its target"
 	}
 	switch {
 	case !r.Converged:

@@ -79,9 +79,9 @@ func writeChecks(b *strings.Builder, checks []pipeline.CheckReport) {
 	}
 	for _, c := range checks {
 		failed := slices.DeleteFunc(slices.Clone(c.Items), func(item pipeline.CheckItem) bool { return item.OK })
-		verdict, detail := "  ok      ", ""
+		verdict, name, detail := "  ok      ", c.Name, ""
 		if !c.OK {
-			verdict = "  FAILED  "
+			verdict, name = "  FAILED  ", fmt.Sprintf("%s (%s line %d)", c.Name, c.File, c.Line)
 		}
 		switch {
 		case c.Reason != "":
@@ -91,7 +91,7 @@ func writeChecks(b *strings.Builder, checks []pipeline.CheckReport) {
 		default:
 			detail = fmt.Sprintf("%s of %s hold.", text.Int(len(c.Items)-len(failed)), text.Int(len(c.Items)))
 		}
-		writeWrapped(b, verdict, c.Name+": "+detail)
+		writeWrapped(b, verdict, name+": "+detail)
 		for _, item := range failed {
 			writeWrapped(b, "          - ", item.Label+": "+item.Message)
 		}

@@ -164,9 +164,12 @@ func (r *run) replicate(ctx context.Context, stream models.Stream) (err error) {
 	r.source.reset(stream, r.tally.horizon, true)
 	r.desk.reset()
 	r.tally.reset()
-	for blocks := 0; r.source.next(&r.block); blocks++ {
+	for blocks, arrivals := 0, 0; r.source.next(&r.block); blocks++ {
 		if blocks%1024 == 0 && ctx.Err() != nil {
 			return ctx.Err()
+		}
+		if arrivals += r.block.n; arrivals > 2*maxArrivals { // gaps that are nearly all 0 can bring far more than their mean suggests
+			return fmt.Errorf("over %g customers have arrived, far more than expected; check the distribution of the gaps", 2*maxArrivals)
 		}
 		if err := r.desk.serve(&r.block); err != nil {
 			return err
