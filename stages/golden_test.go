@@ -49,14 +49,14 @@ func fingerprintOf(w workspace, source []byte, stage string) fingerprint {
 	}
 
 	var recipe strings.Builder
-	versions := map[string]int{}
+	versions, file, types := map[string]int{}, parse(source), pipeline.Describe(All())
 	for blocks := []string{"stage." + stage}; len(blocks) > 0; blocks = append(blocks[1:], needs(source, blocks[0])...) {
-		for _, b := range parse(source).Body().Blocks() {
+		for _, b := range file.Body().Blocks() {
 			if address(b) != blocks[0] && address(b) != strings.Replace(blocks[0], "stage.", "study.", 1) {
 				continue
 			}
 			recipe.WriteString(strings.Join(strings.Fields(string(b.BuildTokens(nil).Bytes())), ""))
-			for _, d := range pipeline.Describe(All()) {
+			for _, d := range types {
 				if d.Block == b.Type() && (d.Name == b.Labels()[0] || d.Name == d.Block) || slices.ContainsFunc(b.Body().Blocks(), func(inner *hclwrite.Block) bool { return inner.Labels()[0] == d.Name }) {
 					versions[d.Name] = d.Version
 				}

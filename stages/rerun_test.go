@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/hashicorp/hcl/v2"
@@ -207,16 +208,22 @@ func (v variant) apply(d pipeline.Description, n int) (source []byte, changed st
 	return file.Bytes(), address(block)
 }
 
-// needs returns the blocks that a stage refers to, directly or through inputs and models.
+var mentions sync.Map // source -> address -> the addresses in that block
+
+// needs returns the blocks that a stage or study refers to, directly or through inputs and models.
 func needs(source []byte, block string) (all []string) {
-	for _, b := range parse(source).Body().Blocks() {
-		if address(b) != block && address(b) != strings.Replace(block, "stage.", "study.", 1) {
-			continue
+	found, ok := mentions.Load(string(source))
+	if !ok {
+		byBlock := map[string][]string{}
+		for _, b := range parse(source).Body().Blocks() {
+			name := strings.Replace(address(b), "study.", "stage.", 1)
+			byBlock[name] = regexp.MustCompile(`(stage|model|input)\.\w+`).FindAllString(string(b.Body().BuildTokens(nil).Bytes()), -1)
 		}
-		for _, other := range regexp.MustCompile(`(stage|model|input)\.\w+`).FindAllString(string(b.Body().BuildTokens(nil).Bytes()), -1) {
-			if all = append(all, other); !strings.HasPrefix(other, "stage.") {
-				all = append(all, needs(source, other)...)
-			}
+		found, _ = mentions.LoadOrStore(string(source), byBlock)
+	}
+	for _, other := range found.(map[string][]string)[block] {
+		if all = append(all, other); !strings.HasPrefix(other, "stage.") {
+			all = append(all, needs(source, other)...)
 		}
 	}
 	return all
