@@ -107,7 +107,11 @@ func (r *studyRun) summarize() (result studyResult) {
 		[]results.Column{results.Integers("failed", failedCounts)}, numberColumns(summaryColumns(r.names), figures))...)
 	result.Failures = results.NewTable(r.caseColumns(failedCases)[0], results.Integers("repeat", failedRepeats), results.Strings("cause", causes))
 
-	r.ctx.Findf("Ran %s of %s, and %s failed", text.Count(result.Repeats, "repeat"), text.Count(len(r.cases), "case"), cmp.Or(map[int]string{0: "none"}[result.Failed], text.Int(result.Failed)))
+	failures := "none"
+	if result.Failed > 0 {
+		failures = text.Int(result.Failed)
+	}
+	r.ctx.Findf("Ran %s of %s, and %s failed", text.Count(result.Repeats, "repeat"), text.Count(len(r.cases), "case"), failures)
 	if result.Failed > 0 {
 		r.ctx.Warnf("failed_repeat", "%s failed, and the figures leave them out; the table failures lists them. The first was repeat %d of %s: %s",
 			text.Count(result.Failed, "repeat"), failedRepeats[0], r.describe(failedCases[0]), causes[0])

@@ -125,9 +125,8 @@ func (w *walk) visitNode(n *node, s *state) {
 	case n.attrs["value"] != nil:
 		s.value, s.diags = n.evaluate("value", scope)
 	}
-	if _, ok := wholeSeed(s.value); n.kind == kindSeed && s.value.IsKnown() && !ok {
-		s.diags = append(s.diags, mistake(n.place([]string{"value"}), "Invalid seed",
-			"The seed must be a whole number of at most 18 digits, not %s", show(s.value)))
+	if n.kind == kindSeed {
+		s.diags = append(s.diags, checkSeed(n, s.value)...)
 	}
 	if len(s.diags) > 0 {
 		s.failed = []string{n.address()}
@@ -174,6 +173,13 @@ func (w *walk) seed() (int64, bool) {
 		return wholeSeed(w.states[n].value)
 	}
 	return defaultSeed, true
+}
+
+func checkSeed(n *node, v cty.Value) hcl.Diagnostics {
+	if _, ok := wholeSeed(v); ok || !v.IsKnown() {
+		return nil
+	}
+	return hcl.Diagnostics{mistake(n.place([]string{"value"}), "Invalid seed", "The seed must be a whole number of at most 18 digits, not %s", show(v))}
 }
 
 func wholeSeed(v cty.Value) (int64, bool) {

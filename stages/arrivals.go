@@ -42,7 +42,7 @@ var weekdays = []string{"sun", "mon", "tue", "wed", "thu", "fri", "sat"} // as t
 
 func checkArrivals(c *pipeline.Checker, a *arrivalsArgs) arrivalsResult {
 	a.Data.check(c, a.Column, a.Where, results.Datetime)
-	if a.Bin = a.Bin.minutes(); !(a.Bin.Value >= 1.0/60 && a.Bin.Value <= clock.Day) {
+	if a.Bin = (moment{Value: a.Bin.in(clock.Minute)}); !(a.Bin.Value >= 1.0/60 && a.Bin.Value <= clock.Day) {
 		c.Errorf("bin", "bin must be between a second and a day")
 	}
 	if c.Given("weekdays") && len(a.Weekdays) == 0 {

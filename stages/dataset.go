@@ -94,8 +94,9 @@ func (s selection) filter(where pipeline.Filter) ([]int, error) {
 	keep, err := where.Compile(s.Rows)
 	if err != nil {
 		for _, name := range where.Columns() {
-			if column, ok := s.Rows.Column(name); ok && s.whyText(column) != "" {
-				return nil, fmt.Errorf("%s %s", text.Sentence(err.Error()), s.whyText(column))
+			column, _ := s.Rows.Column(name) // one that is not there is empty
+			if why := s.whyText(column); why != "" {
+				return nil, fmt.Errorf("%s %s", text.Sentence(err.Error()), why)
 			}
 		}
 		return nil, err

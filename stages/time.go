@@ -55,6 +55,3 @@ func unitWords(prefix, unit string) string {
 	}
 	return prefix + map[string]string{"ms": "milliseconds", "s": "seconds", "m": "minutes", "h": "hours", "d": "days"}[unit]
 }
-
-// minutes returns the same time in the form that a plain number of minutes has.
-func (m moment) minutes() moment { return moment{Value: m.Value} }

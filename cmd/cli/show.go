@@ -53,11 +53,11 @@ func (a *app) showCommand() *cobra.Command {
 			if table == "" && (format == "text" || format == "json") && !shape.asked() {
 				return a.showValues(result, format)
 			}
-			rows := results.NewTable(flatten("", result.Values)...)
-			if table != "" {
-				if rows, err = result.Table(table); err != nil {
-					return readFailure(err)
-				}
+			var rows *results.Table
+			if table == "" {
+				rows = results.NewTable(flatten("", result.Values)...)
+			} else if rows, err = result.Table(table); err != nil {
+				return readFailure(err)
 			}
 			if rows, err = shape.apply(rows, format != "csv" && format != "json"); err != nil {
 				return failure{exitMistake, err}

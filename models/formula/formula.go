@@ -40,7 +40,7 @@ func (f Formula) Responses() []string {
 // Run implements [models.Model]. The expressions are worked out once for the
 // batch, so a replication costs only its noise.
 func (f Formula) Run(_ context.Context, batch models.Batch) (models.Rows, error) {
-	inputs, err := f.In.At(batch.Parameters)
+	inputs, err := batch.Inputs(f)
 	if err != nil {
 		return models.Rows{}, err
 	}
@@ -137,7 +137,11 @@ func (e *evaluation) parameter(name string) (expr.Value, error) {
 	for _, input := range e.inputs {
 		names, values := input.Names(), input.Parameters
 		if input.Family == models.Exponential {
-			names, values = append(names, map[bool]string{true: "rate", false: "mean"}[input.ByMean]), []float64{values[0], 1 / values[0]}
+			other := "mean"
+			if input.ByMean {
+				other = "rate"
+			}
+			names, values = append(names, other), []float64{values[0], 1 / values[0]}
 		}
 		for i, parameter := range names {
 			if known = append(known, "param."+input.Name+"."+parameter); known[len(known)-1] == name {

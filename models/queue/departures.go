@@ -5,15 +5,17 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/plumbsim/plumb/models"
 )
 
 // window finds when the warm-up and the run end, where they are counted in
 // departures. It simulates as far as need be and measures nothing; random
 // numbers are addressed, so the replication can then be run again as one of
 // fixed times.
-func (r *run) window(ctx context.Context) (warmup, horizon float64, err error) {
+func (r *run) window(ctx context.Context, stream models.Stream) (warmup, horizon float64, err error) {
 	q := r.queue
-	r.source.reset(r.stream, math.Inf(1), false)
+	r.source.reset(stream, math.Inf(1), false)
 	r.desk.reset()
 	r.leaving = r.leaving[:0]
 	departed, arrivals := 0, 0

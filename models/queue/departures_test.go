@@ -29,7 +29,7 @@ func TestWindowIsBetweenTheDeparturesAskedFor(t *testing.T) {
 	for _, arrivals := range []models.Input{exponential(3), process([]float64{0, 5, 9}, 6, 0)} {
 		q := Queue{Arrivals: arrivals, Service: exponential(0.5), Patience: &patience, Servers: Schedule{{0, 5}}, WarmupDepartures: 256, Departures: 700}
 		r := testkit.Must(q.prepare(models.Batch{Parameters: q.Inputs().Parameters()}))
-		warmup, horizon, err := r.window(t.Context())
+		warmup, horizon, err := r.window(t.Context(), 0)
 
 		var leaving []float64
 		r.source.reset(0, 10*horizon, false)

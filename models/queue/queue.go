@@ -105,7 +105,6 @@ func (q Queue) Validate() error {
 // A run holds all the memory that replications need, so that they allocate none.
 type run struct {
 	queue   Queue
-	stream  models.Stream
 	leaving []float64 // see window
 	source  *source
 	desk    desk
@@ -154,9 +153,8 @@ func (q Queue) validateLength() error {
 }
 
 func (r *run) replicate(ctx context.Context, stream models.Stream) (err error) {
-	r.stream = stream
 	if q := r.queue; q.Departures > 0 {
-		if q.Warmup, q.Horizon, err = r.window(ctx); err != nil {
+		if q.Warmup, q.Horizon, err = r.window(ctx, stream); err != nil {
 			return err
 		}
 		r.tally = newTally(q)

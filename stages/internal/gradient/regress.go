@@ -114,14 +114,16 @@ func regressors(inputs models.Inputs, estimates models.Columns, plain bool) [][]
 	var columns [][]float64
 	for _, input := range inputs {
 		ratios := estimates.Get(input.DrawRatio())
+		if ratios != nil && !plain { // where a run stops by chance, a model can only guess the expected number of draws
+			ratios = slices.Repeat([]float64{stat.Describe(ratios).Mean}, len(ratios))
+		}
 		for i, label := range input.Labels() {
 			x := estimates.Get(label)
-			switch theta := input.Parameters[i]; {
-			case x == nil || ratios == nil:
-			case plain:
-				x = perDraw(input.Input, theta, x, ratios)
-			default: // where a run stops by chance, a model can only guess the expected number of draws
-				x = perDraw(models.Input{}, theta, x, slices.Repeat([]float64{stat.Describe(ratios).Mean}, len(x)))
+			if x != nil && ratios != nil {
+				x = rescale(input.Parameters[i], x, ratios)
+				if plain && input.Family == models.Exponential && !input.ByMean {
+					toReciprocalMean(input.Parameters[i], x)
+				}
 			}
 			columns = append(columns, x)
 		}
@@ -129,20 +131,25 @@ func regressors(inputs models.Inputs, estimates models.Columns, plain bool) [][]
 	return columns
 }
 
-// perDraw rescales scoring steps from the expected number of draws to the
-// actual one. For an exponential that gives the sample mean or its reciprocal
-// exactly; for other families, the maximum likelihood estimate to first order.
-func perDraw(input models.Input, theta float64, steps, ratios []float64) []float64 {
+// rescale returns scoring steps from theta as if each had expected ratio times
+// as many draws. With the actual number, that is an exponential's sample mean
+// exactly, and any other maximum likelihood estimate to first order.
+func rescale(theta float64, steps, ratios []float64) []float64 {
 	x := make([]float64, len(steps))
 	for j, step := range steps {
 		if x[j] = theta; ratios[j] > 0 {
 			x[j] += (step - theta) / ratios[j]
 		}
-		if input.Family == models.Exponential && !input.ByMean {
-			x[j] = theta * theta / (2*theta - x[j])
-		}
 	}
 	return x
+}
+
+// toReciprocalMean turns an exponential's scoring steps from a rate, each
+// 2 rate - rate^2 * mean, into the reciprocals of those sample means.
+func toReciprocalMean(rate float64, steps []float64) {
+	for j, step := range steps {
+		steps[j] = rate * rate / (2*rate - step)
+	}
 }
 
 // centered returns a copy of x less its mean.
