@@ -31,8 +31,8 @@ type changepointArgs struct {
 
 type changepointResult struct {
 	Input     models.Input   `plumb:"input,hidden"`
-	Edges     []float64      `plumb:"edges" help:"The bounds of the intervals, in minutes from midnight."`
-	Rates     []float64      `plumb:"rates" help:"The arrivals a minute in each."`
+	Edges     []float64      `plumb:"edges" help:"The bounds of the intervals: minutes from midnight for a log, and in its own unit for a sample."`
+	Rates     []float64      `plumb:"rates" help:"The arrivals in one unit of time in each."`
 	Expected  float64        `plumb:"expected_count" help:"The expected arrivals in one day."`
 	Intervals *results.Table `plumb:"intervals" help:"A row for each interval: start, end, count, exposure, rate and se."`
 	Splits    *results.Table `plumb:"splits" help:"The splits in the order made: at, statistic and p_value."`
