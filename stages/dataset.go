@@ -18,6 +18,9 @@ type dataset struct {
 	Rows *results.Table `plumb:"rows" help:"The data. Durations are in minutes."`
 	// Lines has one column: where each row starts in its file.
 	Lines *results.Table `plumb:"lines,hidden"`
+	// Offsets has a column for each column of time stamps in which any states an
+	// offset: its seconds east of UTC, or null. It is nil if there is no such column.
+	Offsets *results.Table `plumb:"offsets,hidden"`
 	// Unit is that of the numbers in a sample, if its input states one.
 	Unit string `plumb:"unit,hidden"`
 	// Declared is set in an outline only, if the columns are declared. A kind is
@@ -32,22 +35,27 @@ func newDataset(columns []results.Column, lines []int64) dataset {
 // check reports what the declared columns already show to be wrong with the
 // arguments column and where. The column must have one of the kinds.
 func (d dataset) check(c *pipeline.Checker, column string, where pipeline.Filter, kinds ...results.Kind) {
-	if d.Declared == nil {
-		return
+	d.checkColumn(c, "column", column, kinds...)
+	d.checkFilter(c, "where", where)
+	if column == "" && len(d.Declared) > 1 {
+		c.Errorf("column", "The data have the columns %s. Choose one with column", text.List(slices.Sorted(maps.Keys(d.Declared)), "and"))
 	}
-	names := slices.Sorted(maps.Keys(d.Declared))
-	for argument, used := range map[string][]string{"column": {column}, "where": where.Columns()} {
-		for _, name := range used {
-			if name != "" && !slices.Contains(names, name) {
-				c.Errorf(argument, "The data have no column %q.%s", name, text.Choices(name, "columns", names))
-			}
-		}
+}
+
+// checkColumn is check for an argument that may name a column, of one of the kinds if any are given.
+func (d dataset) checkColumn(c *pipeline.Checker, argument, name string, kinds ...results.Kind) {
+	switch kind, ok := d.Declared[name]; {
+	case d.Declared == nil || name == "":
+	case !ok:
+		c.Errorf(argument, "The data have no column %q.%s", name, text.Choices(name, "columns", slices.Sorted(maps.Keys(d.Declared))))
+	case kind != "" && kinds != nil && !slices.Contains(kinds, kind):
+		c.Errorf(argument, "This stage needs a column of type %s, and %s is declared with type %s", kinds[0], name, kind)
 	}
-	if column == "" && len(names) > 1 {
-		c.Errorf("column", "The data have the columns %s. Choose one with column", text.List(names, "and"))
-	}
-	if kind := d.Declared[column]; kind != "" && !slices.Contains(kinds, kind) {
-		c.Errorf("column", "This stage needs a column of type %s, and %s is declared with type %s", kinds[0], column, kind)
+}
+
+func (d dataset) checkFilter(c *pipeline.Checker, argument string, filter pipeline.Filter) {
+	for _, name := range filter.Columns() {
+		d.checkColumn(c, argument, name)
 	}
 }
 
@@ -70,19 +78,25 @@ func (d dataset) pick(c *pipeline.Context, name string, where pipeline.Filter, k
 	if name == "" {
 		name = names[0]
 	}
-	var ok bool
-	if s.column, ok = d.Rows.Column(name); !ok {
-		return s, c.Errorf("column", "the data from %s have no column %q.%s", s.file, name, text.Choices(name, "columns", names))
-	}
 	if s.rows, err = s.filter(where); err != nil {
 		return s, c.Errorf("where", "%w", err)
 	}
+	return s.with(c, "column", name, kinds...)
+}
+
+// with returns the same rows of the column that an argument names. It must have
+// one of the kinds, and no empty values.
+func (s selection) with(c *pipeline.Context, argument, name string, kinds ...results.Kind) (selection, error) {
+	var ok bool
+	if s.column, ok = s.Rows.Column(name); !ok {
+		return s, c.Errorf(argument, "the data from %s have no column %q.%s", s.file, name, text.Choices(name, "columns", s.Rows.Names()))
+	}
 	if first, n := s.count(s.column.IsNull); n > 0 {
-		return s, c.Errorf("column", "%s: the value is empty, as it is in %s in all; leave them out with where = %s != null",
+		return s, c.Errorf(argument, "%s: the value is empty, as it is in %s in all; leave them out with where = %s != null",
 			s.place(first), text.Count(n, "row"), rowReference(name))
 	}
 	if !slices.Contains(kinds, s.column.Kind()) {
-		return s, c.Errorf("column", "%s", cmp.Or(s.whyText(s.column), fmt.Sprintf(
+		return s, c.Errorf(argument, "%s", cmp.Or(s.whyText(s.column), fmt.Sprintf(
 			"%s: this stage needs the type %s, and values such as %.40q have the type %s. Declare the column's type, and its format if it needs one, in the ingest stage",
 			s.place(s.rows[0]), kinds[0], s.column.Text(s.rows[0]), s.column.Kind())))
 	}
