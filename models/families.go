@@ -27,6 +27,8 @@ func (e exponential) LogDensity(x float64) float64 { return math.Log(e.rate) - e
 func (e exponential) Moments() (float64, float64)  { return 1 / e.rate, 1 / (e.rate * e.rate) }
 func (e exponential) cdf(x float64) float64        { return -math.Expm1(-e.rate * max(x, 0)) }
 
+func (e exponential) survival(x float64) float64 { return math.Exp(-e.rate * max(x, 0)) }
+
 func (e exponential) addScores(sum, draws []float64) {
 	sum[0] += float64(len(draws))/e.rate - floats.Sum(draws)
 }
@@ -75,6 +77,10 @@ func (g gamma) LogDensity(x float64) float64 {
 
 func (g gamma) Moments() (float64, float64) { return g.shape * g.scale, g.shape * g.scale * g.scale }
 func (g gamma) cdf(x float64) float64       { return mathext.GammaIncReg(g.shape, max(x, 0)/g.scale) }
+
+func (g gamma) survival(x float64) float64 {
+	return mathext.GammaIncRegComp(g.shape, max(x, 0)/g.scale)
+}
 
 func (g gamma) addScores(sum, draws []float64) {
 	n := float64(len(draws))
@@ -130,6 +136,8 @@ func (n normal) LogDensity(x float64) float64 {
 func (n normal) Moments() (float64, float64) { return n.mean, n.sd * n.sd }
 func (n normal) cdf(x float64) float64       { return math.Erfc((n.mean-x)/(n.sd*math.Sqrt2)) / 2 }
 
+func (n normal) survival(x float64) float64 { return n.cdf(2*n.mean - x) }
+
 func (n normal) addScores(sum, draws []float64) {
 	for _, x := range draws {
 		n.addScore(sum, x)
@@ -166,6 +174,8 @@ func (l lognormal) Moments() (float64, float64) {
 
 func (l lognormal) cdf(x float64) float64 { return normal(l).cdf(math.Log(max(x, 0))) }
 
+func (l lognormal) survival(x float64) float64 { return normal(l).survival(math.Log(max(x, 0))) }
+
 func (l lognormal) addScores(sum, draws []float64) {
 	for _, x := range draws {
 		normal(l).addScore(sum, math.Log(x))
@@ -197,6 +207,8 @@ func (w weibull) Moments() (float64, float64) {
 }
 
 func (w weibull) cdf(x float64) float64 { return -math.Expm1(-math.Pow(max(x, 0)/w.scale, w.shape)) }
+
+func (w weibull) survival(x float64) float64 { return math.Exp(-math.Pow(max(x, 0)/w.scale, w.shape)) }
 
 func (w weibull) addScores(sum, draws []float64) {
 	for _, x := range draws {

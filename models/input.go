@@ -1,21 +1,33 @@
 package models
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/plumbsim/plumb/internal/text"
 )
 
-// The families of an [Input].
+// The families of distribution, with their parameters.
 const (
-	Exponential       = "exponential"        // rate, or mean
-	Gamma             = "gamma"              // shape, scale
-	Lognormal         = "lognormal"          // meanlog, sdlog
-	Weibull           = "weibull"            // shape, scale
-	Normal            = "normal"             // mean, sd
-	PiecewiseConstant = "piecewise_constant" // Poisson arrivals, with one rate for each interval
+	Exponential = "exponential" // rate, or mean
+	Gamma       = "gamma"       // shape, scale
+	Lognormal   = "lognormal"   // meanlog, sdlog
+	Weibull     = "weibull"     // shape, scale
+	Normal      = "normal"      // mean, sd
+	Uniform     = "uniform"     // min, max
+	Triangular  = "triangular"  // min, mode, max
+	Constant    = "constant"    // value
+	Empirical   = "empirical"   // none: it draws from its Data, which must be sorted
+)
+
+// The families of arrival process, with their parameters.
+const (
+	PiecewiseConstant  = "piecewise_constant"  // the rate in each interval
+	PiecewiseLinear    = "piecewise_linear"    // the rate at each edge
+	PiecewiseQuadratic = "piecewise_quadratic" // the mean rate in each interval
+	Spline             = "spline"              // the coefficient of each cubic B-spline
 )
 
 // The estimators of an [Input].
@@ -32,55 +44,103 @@ type Input struct {
 	ByMean bool
 	// Parameters are in the order of [Input.Names].
 	Parameters []float64
-	// Edges bound the intervals of an arrival process. The first is 0, and the
-	// last is the period after which the process repeats.
-	Edges []float64
 	// Unit is the unit of time, or empty if nobody has stated it.
 	Unit string
 
-	// Covariance is that of the estimated parameters, and nil if they are exact.
+	// Edges bound the intervals of an arrival process, which repeats after the
+	// last, or after Period if that is not 0.
+	Edges  []float64
+	Period float64
+	// Open, if not nil, has the start and the end of each stretch outside which nobody arrives.
+	Open []float64
+	// Cyclic joins the curve smoothly from its last edge to its first.
+	Cyclic bool
+	// Busy multiplies each period's rate by a gamma factor with a mean of 1, whose
+	// variance is one more parameter, the last.
+	Busy bool
+	// Thinning draws arrivals by thinning, and not by inversion.
+	Thinning bool
+
+	// Covariance is that of the estimated parameters, and nil if they are exact or there are none.
 	Covariance [][]float64
-	// Estimator says how they were estimated.
+	// Estimator says how the input was estimated, and Penalty is that of a spline.
 	Estimator string
-	// Observations is the size of the sample behind a distribution, and Data is
-	// the sample itself, if it is known.
-	Observations int
-	Data         []float64
-	// Exposure is the time for which each interval of an arrival process was
-	// observed.
+	Penalty   float64
+	// Observations is the size of the sample behind a distribution. If the sample
+	// is known, Data has its values, but for those that are only lower bounds, which are Censored.
+	Observations   int
+	Data, Censored []float64
+	// Exposure is the time for which each interval was observed, where each has a rate of its own.
 	Exposure []float64
+	// Log has the arrivals behind a process, if a resample needs them. ByDays says
+	// that the covariance comes from the spread between its periods, and not from Poisson's law.
+	Log    *Log
+	ByDays bool
+	// Dispersion, if the log failed the Poisson check, is its variance over Poisson's.
+	Dispersion float64
+	// Shift, if not nil, is how far the parameters were moved from what the data give.
+	Shift []float64
 
 	sample []float64 // see [Batch.Samples]
 }
 
+// IsProcess reports whether the input is an arrival process.
+func (in Input) IsProcess() bool {
+	_, ok := degrees[in.Family]
+	return ok
+}
+
+// Exact reports whether the input is taken as known, so that no data could change it.
+func (in Input) Exact() bool {
+	return in.Covariance == nil && (in.Family != Empirical || in.Observations == 0)
+}
+
+// Freedom returns the degrees of freedom of the covariance: one fewer than the
+// periods if it comes from their spread, and otherwise infinity.
+func (in Input) Freedom() float64 {
+	if in.ByDays {
+		return float64(len(in.Log.Counts)/(len(in.Log.Edges)-1) - 1)
+	}
+	return math.Inf(1)
+}
+
+// Rates returns the parameters of an arrival process, without that of its busyness.
+func (in Input) Rates() []float64 {
+	if n := len(in.Parameters) - 1; in.Busy && n >= 0 {
+		return in.Parameters[:n:n]
+	}
+	return in.Parameters
+}
+
+var parameterNames = map[string][]string{
+	Exponential: {"rate"}, Gamma: {"shape", "scale"}, Lognormal: {"meanlog", "sdlog"}, Weibull: {"shape", "scale"}, Normal: {"mean", "sd"},
+	Uniform: {"min", "max"}, Triangular: {"min", "mode", "max"}, Constant: {"value"}, Empirical: {},
+}
+
 // Names returns the names of the parameters, or nil for an unknown family.
 func (in Input) Names() []string {
-	switch in.Family {
-	case Exponential:
-		if in.ByMean {
-			return []string{"mean"}
-		}
-		return []string{"rate"}
-	case Gamma, Weibull:
-		return []string{"shape", "scale"}
-	case Lognormal:
-		return []string{"meanlog", "sdlog"}
-	case Normal:
-		return []string{"mean", "sd"}
-	case PiecewiseConstant:
-		names := make([]string, len(in.Parameters))
-		for i := range names {
-			names[i] = fmt.Sprintf("rate_%d", i+1)
-		}
-		return names
+	switch {
+	case in.Family == Exponential && in.ByMean:
+		return []string{"mean"}
+	case !in.IsProcess():
+		return slices.Clone(parameterNames[in.Family])
 	}
-	return nil
+	names, kind := make([]string, len(in.Parameters)), "rate"
+	if in.Family == Spline {
+		kind = "coefficient"
+	}
+	for i := range names {
+		if names[i] = fmt.Sprintf("%s_%d", kind, i+1); i == len(in.Rates()) {
+			names[i] = "busyness_variance"
+		}
+	}
+	return names
 }
 
 // Lower returns the bound that parameter i must stay above, which is 0 or
-// minus infinity. An arrival rate may also lie on it.
+// minus infinity. Those of an arrival process may also lie on it.
 func (in Input) Lower(i int) float64 {
-	if i == 0 && (in.Family == Normal || in.Family == Lognormal) {
+	if i == 0 && (in.Family == Normal || in.Family == Lognormal) || in.Family == Uniform || in.Family == Triangular || in.Family == Constant {
 		return math.Inf(-1)
 	}
 	return 0
@@ -91,8 +151,9 @@ func (in Input) Lower(i int) float64 {
 func (in Input) PoissonCovariance() [][]float64 {
 	covariance := make([][]float64, len(in.Parameters))
 	for i, rate := range in.Parameters {
-		covariance[i] = make([]float64, len(in.Parameters))
-		covariance[i][i] = rate / in.Exposure[i]
+		if covariance[i] = make([]float64, len(in.Parameters)); rate > 0 {
+			covariance[i][i] = rate / in.Exposure[i]
+		}
 	}
 	return covariance
 }
@@ -103,15 +164,15 @@ const maxShape = 1e12
 
 // Validate reports the first reason why the input cannot be simulated.
 func (in Input) Validate() error {
-	names := in.Names()
+	names, p := in.Names(), in.Parameters
 	if names == nil {
 		return fmt.Errorf("unknown family %q", in.Family)
 	}
-	if len(in.Parameters) != len(names) {
-		return fmt.Errorf("%s has the parameters %v, but %d values were given", in.Family, names, len(in.Parameters))
+	if len(p) != len(names) {
+		return fmt.Errorf("%s has the parameters %v, but %d values were given", in.Family, names, len(p))
 	}
-	for i, value := range in.Parameters {
-		closed := in.Family == PiecewiseConstant && value == 0
+	for i, value := range p {
+		closed := value == 0 && in.IsProcess()
 		if !closed && (!(value > in.Lower(i)) || math.IsInf(value, 0)) {
 			return fmt.Errorf("%s cannot have %s = %g", in.Family, names[i], value)
 		}
@@ -119,18 +180,29 @@ func (in Input) Validate() error {
 			return fmt.Errorf("%s cannot have a shape above %g", in.Family, maxShape)
 		}
 	}
-	if in.Family == PiecewiseConstant {
+	switch {
+	case in.IsProcess():
 		return in.validateEdges()
+	case (in.Family == Uniform || in.Family == Triangular) && !(p[0] < p[len(p)-1]):
+		return fmt.Errorf("%s cannot have min = %g and max = %g; min must be less", in.Family, p[0], p[len(p)-1])
+	case in.Family == Empirical && len(in.Data) == 0:
+		return errors.New("empirical needs at least one value")
 	}
 	return nil
 }
 
 func (in Input) validateEdges() error {
-	if len(in.Parameters) == 0 || len(in.Edges) != len(in.Parameters)+1 {
-		return fmt.Errorf("there must be one edge more than there are rates, but there are %d edges and %d rates",
-			len(in.Edges), len(in.Parameters))
+	want := len(in.Edges) - 1
+	if !in.Cyclic && in.Family != PiecewiseQuadratic {
+		want += degrees[in.Family]
 	}
-	if in.Edges[0] != 0 {
+	if len(in.Edges) < 2 {
+		return errors.New("there must be at least two edges")
+	}
+	if got := len(in.Rates()); got != want {
+		return fmt.Errorf("with %d edges, %s takes %s, and not %d", len(in.Edges), in.Family, text.Count(want, "rate"), got)
+	}
+	if in.Edges[0] != 0 && in.Period == 0 {
 		return errors.New("the first edge must be 0; give the time before opening a rate of 0")
 	}
 	for i, edge := range in.Edges[1:] {
@@ -138,70 +210,8 @@ func (in Input) validateEdges() error {
 			return fmt.Errorf("the edges must rise, but %g follows %g", edge, in.Edges[i])
 		}
 	}
+	if in.Edges[0] < 0 || in.Period != 0 && !(in.Period >= in.Edges[len(in.Edges)-1]) || len(in.Open)%2 != 0 || !slices.IsSorted(in.Open) {
+		return errors.New("the edges must lie within the period, and the open stretches be in order")
+	}
 	return nil
-}
-
-// A NamedInput is an input in the role that a model gives it.
-type NamedInput struct {
-	Name string
-	Input
-}
-
-// Labels returns the parameters' names as a model knows them: "service.shape".
-func (in NamedInput) Labels() []string {
-	labels := in.Names()
-	for i, name := range labels {
-		labels[i] = in.Name + "." + name
-	}
-	return labels
-}
-
-// DrawRatio names the input's extra column in [Rows.Estimates].
-func (in NamedInput) DrawRatio() string { return in.Name + ".draw_ratio" }
-
-// Inputs are the inputs of a model. Their parameters, one input after another,
-// form its joint parameter vector.
-type Inputs []NamedInput
-
-// Parameters returns the joint parameter vector.
-func (ins Inputs) Parameters() []float64 {
-	var joint []float64
-	for _, in := range ins {
-		joint = append(joint, in.Parameters...)
-	}
-	return joint
-}
-
-// Unit returns the first unit of time that any of the inputs states, or "".
-func (ins Inputs) Unit() (unit string) {
-	for _, in := range ins {
-		unit = cmp.Or(unit, in.Unit)
-	}
-	return unit
-}
-
-// Labels names the entries of the joint parameter vector.
-func (ins Inputs) Labels() []string {
-	var labels []string
-	for _, in := range ins {
-		labels = append(labels, in.Labels()...)
-	}
-	return labels
-}
-
-// At returns a copy of the inputs with another joint parameter vector, or an
-// error if they cannot be simulated there.
-func (ins Inputs) At(joint []float64) (Inputs, error) {
-	if want := len(ins.Parameters()); len(joint) != want {
-		return nil, fmt.Errorf("the inputs have %d parameters, but %d were given", want, len(joint))
-	}
-	moved := slices.Clone(ins)
-	for i := range moved {
-		n := len(moved[i].Parameters)
-		moved[i].Parameters, joint = joint[:n:n], joint[n:]
-		if err := moved[i].Validate(); err != nil {
-			return nil, fmt.Errorf("%s: %w", moved[i].Name, err)
-		}
-	}
-	return moved, nil
 }

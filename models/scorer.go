@@ -16,8 +16,11 @@ type Scorer struct {
 }
 
 // Scorer returns a scorer for replications that make the given number of
-// draws on average.
+// draws on average, or nil if the distribution is not [Distribution.Regular].
 func (d Distribution) Scorer(expected float64) *Scorer {
+	if !d.Regular() {
+		return nil
+	}
 	if expected == 0 {
 		expected = 1 // there will be no draws, and any divisor serves
 	}

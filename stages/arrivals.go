@@ -1,49 +1,102 @@
 package stages
 
 import (
-	"math"
+	"cmp"
+	"errors"
 	"slices"
-	"time"
 
 	"github.com/plumbsim/plumb/internal/clock"
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
-	"github.com/plumbsim/plumb/stages/changepoint"
 	"github.com/plumbsim/plumb/stages/internal/binning"
 )
 
 var arrivalsStage = pipeline.Stage[arrivalsArgs, arrivalsResult]{
 	Name:    "arrivals",
-	Help:    "Counts time stamps by day and time of day. A day with a row counts as wholly observed.",
+	Help:    "Counts arrivals by day and time of day, and settles which times were observed.",
 	Version: 1,
 	Check:   checkArrivals,
 	Run:     runArrivals,
 }
 
 type arrivalsArgs struct {
-	Data      dataset         `plumb:"data,required,ref" help:"One row for each arrival, in any order."`
-	Column    string          `plumb:"column" help:"The time stamps. It may be left out if there is only one column."`
-	Where     pipeline.Filter `plumb:"where" help:"The rows to count."`
-	Weekdays  []string        `plumb:"weekdays" oneof:"sun mon tue wed thu fri sat" help:"The days of the week to use. By default, all."`
-	Bin       moment          `plumb:"bin" default:"\"15m\"" help:"The length of a bin. If it does not divide the day, the last is shorter."`
-	EmptyDays string          `plumb:"empty_days" oneof:"unobserved zero" default:"\"unobserved\"" help:"What a day without rows was, between the first day and the last."`
+	Data        dataset         `plumb:"data,required,ref" help:"A row for each arrival, or for each interval, in any order."`
+	Column      string          `plumb:"column" help:"The time stamps, or times as plain numbers. It may be left out if there is only one column."`
+	DayColumn   string          `plumb:"day_column" help:"The day of each row, as a date, a number or a name, if column is the time within it."`
+	CountColumn string          `plumb:"count_column" help:"The arrivals in the interval that starts at each row's time. Without it, a row is one arrival."`
+	Interval    moment          `plumb:"interval" help:"The length of that interval. By default, the commonest step between rows."`
+	Where       pipeline.Filter `plumb:"where" help:"The rows to count."`
+	Unit        string          `plumb:"unit" oneof:"ms s m h d" help:"The unit of plain numbers. Time stamps and durations are in minutes."`
+	Period      moment          `plumb:"period" help:"The time after which the pattern repeats. With dates it is a day, or \"7d\" for weeks from Monday. Plain numbers need it, or a unit."`
+	Bin         moment          `plumb:"bin" help:"The length of a bin; if it does not divide the day, the last is shorter. By default the interval of counts, or a 96th of the day, which is 15 minutes."`
+
+	Open           []moment `plumb:"open" help:"When each day starts and stops being observed, as [\"07:00\", \"21:00\"], or several such pairs. The rest is unobserved, and has no arrivals in a model."`
+	From           *date    `plumb:"from" help:"When observation starts: a date, a time stamp, or a number of day_column or else of column."`
+	To             *date    `plumb:"to" help:"When it ends. A date or a day's number includes that day."`
+	Weekdays       []string `plumb:"weekdays" oneof:"sun mon tue wed thu fri sat" help:"The days of the week to use. By default, all."`
+	Exclude        []date   `plumb:"exclude" help:"Dates to leave out, such as holidays, or the numbers of days."`
+	EmptyDays      string   `plumb:"empty_days" oneof:"unobserved zero" default:"\"unobserved\"" help:"What a day without rows was, between the first day and the last."`
+	EmptyIntervals string   `plumb:"empty_intervals" oneof:"unobserved zero" help:"For counts: what an interval without a row was, on a day that has some. By default zero, with a warning."`
+
+	Timezone  string `plumb:"timezone" help:"The zone whose clocks the arrivals follow, such as \"Europe/London\". Time stamps with an offset are converted to it, and a day on which the clocks change counts as the hours that it had."`
+	WrittenIn string `plumb:"written_in" help:"The zone of time stamps that have no offset, such as \"UTC\", if it is not timezone."`
 }
 
 type arrivalsResult struct {
-	Count    int              `plumb:"count" help:"The arrivals counted."`
-	Days     int              `plumb:"days" help:"The days observed."`
-	Excluded int              `plumb:"excluded" help:"The arrivals on other days of the week."`
-	Counts   *results.Table   `plumb:"counts" help:"A row for each day and bin: day, start, end, count and exposure, in minutes."`
-	Bins     changepoint.Bins `plumb:"bins,hidden"`
+	Count    int            `plumb:"count" help:"The arrivals counted."`
+	Days     int            `plumb:"days" help:"The days observed, wholly or in part."`
+	Periods  int            `plumb:"periods" help:"The same in periods, which differs if those are weeks."`
+	Excluded int            `plumb:"excluded" help:"The arrivals that open, from, to, weekdays and exclude left out."`
+	Counts   *results.Table `plumb:"counts" help:"A row for each period and observed bin: the period's first day, start, end, count and exposure."`
+	Log      models.Log     `plumb:"log,hidden"`
 }
 
-var weekdays = []string{"sun", "mon", "tue", "wed", "thu", "fri", "sat"} // as time.Weekday counts them
+var (
+	weekdays  = []string{"sun", "mon", "tue", "wed", "thu", "fri", "sat"} // as time.Weekday counts them
+	timeKinds = []results.Kind{results.Datetime, results.Duration, results.Number, results.Integer}
+	dayKinds  = []results.Kind{results.Datetime, results.Integer, results.Number, results.String}
+)
 
 func checkArrivals(c *pipeline.Checker, a *arrivalsArgs) arrivalsResult {
-	a.Data.check(c, a.Column, a.Where, results.Datetime)
-	if a.Bin = (moment{Value: a.Bin.in(clock.Minute)}); !(a.Bin.Value >= 1.0/60 && a.Bin.Value <= clock.Day) {
+	stamped := c.Known("period", "unit", "day_column") && !c.Given("period") && !c.Given("unit") && !c.Given("day_column")
+	if stamped {
+		a.Data.check(c, a.Column, a.Where, results.Datetime)
+	} else {
+		a.Data.check(c, a.Column, a.Where, timeKinds...)
+	}
+	if stamped && !c.Given("bin") && !c.Given("count_column") {
+		a.Bin.Value = clock.Day / binsADay
+	} else if stamped && a.Bin.Value > 0 && !(1.0/60 <= a.Bin.Value && a.Bin.Value <= clock.Day) {
 		c.Errorf("bin", "bin must be between a second and a day")
+	}
+	a.Data.checkColumn(c, "day_column", a.DayColumn, dayKinds...)
+	a.Data.checkColumn(c, "count_column", a.CountColumn, results.Integer, results.Number)
+	for name, m := range map[string]*moment{"bin": &a.Bin, "period": &a.Period, "interval": &a.Interval} {
+		if *m = (moment{Value: m.in(a.Unit)}); c.Given(name) && !(m.Value > 0) {
+			c.Errorf(name, "%s must be above 0", name)
+		}
+	}
+	for name, needed := range map[string]string{"interval": "count_column", "empty_intervals": "count_column", "written_in": "timezone"} {
+		if c.Given(name) && !c.Given(needed) {
+			c.Errorf(name, "%s needs %s", name, needed)
+		}
+	}
+	for name, zone := range map[string]string{"timezone": a.Timezone, "written_in": a.WrittenIn} {
+		if _, err := binning.Zone(zone); c.Given(name) && err != nil {
+			c.Errorf(name, "%v", err)
+		}
+	}
+	a.Open = tabulate(len(a.Open), func(i int) moment { return moment{Value: a.Open[i].in(a.Unit)} })
+	if c.Given("open") && (len(a.Open) == 0 || len(a.Open)%2 != 0) {
+		c.Errorf("open", `open needs a start and an end, as in ["07:00", "21:00"]`)
+	}
+	if a.From != nil && a.To != nil && a.From.Dated == a.To.Dated && a.To.Value < a.From.Value && (a.To.Timed || !a.From.Timed) {
+		c.Errorf("to", "to must be after from")
+	}
+	if slices.ContainsFunc(a.Exclude, func(d date) bool { return d.Timed }) {
+		c.Errorf("exclude", "exclude takes whole days; leave out the time")
 	}
 	if c.Given("weekdays") && len(a.Weekdays) == 0 {
 		c.Errorf("weekdays", "weekdays is empty. Leave it out to use every day")
@@ -54,67 +107,49 @@ func checkArrivals(c *pipeline.Checker, a *arrivalsArgs) arrivalsResult {
 	return arrivalsResult{}
 }
 
+const binsADay = 96
+
 func runArrivals(c *pipeline.Context, a *arrivalsArgs) (arrivalsResult, error) {
-	s, err := a.Data.pick(c, a.Column, a.Where, results.Datetime)
+	t, err := newTimeline(c, a)
 	if err != nil {
 		return arrivalsResult{}, err
 	}
-	stamps := make([]time.Time, len(s.rows))
-	for i, row := range s.rows {
-		stamps[i] = s.column.Time(row)
-	}
-	options := binning.Options{Bin: time.Duration(math.Round(a.Bin.Value*60e6)) * time.Microsecond, EmptyAsZero: a.EmptyDays == "zero"}
-	for i, day := range weekdays {
-		options.Weekdays[i] = slices.Contains(a.Weekdays, day)
-	}
-	counts, err := binning.Count(stamps, options)
+	o, err := t.observed(c, a)
 	if err != nil {
+		return arrivalsResult{}, err
+	}
+	counts, err := binning.Count(t.rows, o)
+	if straddle := (*binning.StraddleError)(nil); errors.As(err, &straddle) {
+		return arrivalsResult{}, c.Errorf("count_column", "the interval of %s from %s lies across the edge of a bin, or of what was observed, and its count cannot be divided. "+
+			"Make bin a multiple of the interval, and put open, from and to on its edges; if the interval is another, set interval", t.length(o.Interval), t.word(straddle.Moment))
+	} else if err != nil {
 		return arrivalsResult{}, c.Errorf("bin", "%w", err)
 	}
-	if counts.Total == 0 {
-		return arrivalsResult{}, c.Errorf("weekdays", "no rows are left: %s has %s, and none on %s",
-			s.file, text.Count(len(s.rows), "arrival"), text.List(a.Weekdays, "or"))
+	r := arrivalsResult{int(counts.Total), counts.Days, len(counts.First), int(counts.Excluded), t.table(counts), counts.Log}
+	if r.Count == 0 {
+		return r, c.Errorf(cmp.Or(append(a.narrowing(), "column")...), "no rows are left: %s has %s, and none on %s within what was observed",
+			t.file, text.Count(r.Excluded, "arrival"), text.List(a.Weekdays, "or"))
 	}
 
-	c.Findf("Counted %s on %s, %s a day", text.Count(counts.Total, "arrival"), text.Count(len(counts.Days), "day"),
-		text.Number(float64(counts.Total)/float64(len(counts.Days))))
-	warnOfExposure(c, counts, options.EmptyAsZero, rowReference(s.column.Name()))
-	return arrivalsResult{counts.Total, len(counts.Days), counts.Excluded, countsTable(counts), counts.Pooled()}, nil
+	finding := "Counted " + text.Count(r.Count, "arrival")
+	if o.Interval > 0 {
+		finding += ", in intervals of " + t.length(o.Interval) + ","
+	}
+	finding += " on " + text.Count(r.Days, t.noun()) + ", " + text.Number(counts.Total/float64(r.Days)) + " a " + t.noun()
+	if r.Excluded > 0 {
+		finding += "; " + text.List(a.narrowing(), "and") + " left out " + text.Int(r.Excluded)
+	}
+	c.Findf("%s", finding)
+	t.warnOfExposure(c, a, counts)
+	return r, nil
 }
 
-// warnOfExposure says where the rule for what was observed looks wrong.
-func warnOfExposure(c *pipeline.Context, counts *binning.Counts, emptyAsZero bool, column string) {
-	for _, cut := range counts.Cuts() {
-		verb, side, remedy := "starts", "before", ` >= "`+cut.At.AddDate(0, 0, 1).Format(time.DateOnly)+`"`
-		if cut.Last {
-			verb, side, remedy = "ends", "after", ` < "`+cut.At.Format(time.DateOnly)+`"`
-		}
-		c.Warnf("partial_day", "The log %s at %s, and other days have %s arrivals %s that time. If that day is incomplete, the rates are too low; leave it out with where = %s",
-			verb, cut.At.Format("15:04 on 2006-01-02"), text.Digits(cut.Usual, 2), side, column+remedy)
-	}
-	if len(counts.Empty) == 0 || emptyAsZero != counts.Busy() {
-		return
-	}
-	days, first := text.Count(len(counts.Empty), "day"), counts.Empty[0].Format(time.DateOnly)
-	if emptyAsZero {
-		c.Warnf("empty_days", "%s without rows (the first is %s) counted as observed, though the others are too busy for that to be chance. "+
-			"If they were closed or not logged, the rates are too low; remove empty_days", days, first)
-	} else {
-		c.Warnf("empty_days", "%s without rows (the first is %s) counted as unobserved, though arrivals are so few that they may just have been quiet. "+
-			`If so, the rates are too high; set empty_days = "zero"`, days, first)
-	}
-}
-
-func countsTable(counts *binning.Counts) *results.Table {
-	var days, arrivals []int64
-	var starts, ends, exposure []float64
-	for _, day := range counts.Days {
-		for i, count := range day.Counts {
-			days, arrivals = append(days, day.Date.UnixMicro()), append(arrivals, count)
-			starts, ends = append(starts, counts.Edges[i]), append(ends, counts.Edges[i+1])
-			exposure = append(exposure, counts.Edges[i+1]-counts.Edges[i])
+// narrowing lists the arguments that can leave arrivals out.
+func (a *arrivalsArgs) narrowing() (names []string) {
+	for i, given := range []bool{len(a.Weekdays) < 7, len(a.Open) > 0, a.From != nil, a.To != nil, len(a.Exclude) > 0} {
+		if given {
+			names = append(names, []string{"weekdays", "open", "from", "to", "exclude"}[i])
 		}
 	}
-	return results.NewTable(results.Datetimes("day", days), results.Numbers("start", starts), results.Numbers("end", ends),
-		results.Integers("count", arrivals), results.Numbers("exposure", exposure))
+	return names
 }

@@ -20,7 +20,11 @@ type workspace struct {
 	dir string
 }
 
-var chain = testkit.Must(os.ReadFile("testdata/chain.hcl"))
+// Between them, the chains have every type of block.
+var (
+	chain  = testkit.Must(os.ReadFile("testdata/chain.hcl"))
+	chains = [][]byte{chain, testkit.Must(os.ReadFile("testdata/rates.hcl"))}
+)
 
 // newChain returns a workspace with the data that testdata/chain.hcl reads.
 func newChain(t *testing.T) workspace {
@@ -37,6 +41,11 @@ func (w workspace) write(name string, content []byte) {
 	if err := os.WriteFile(filepath.Join(w.dir, name), content, 0o666); err != nil {
 		w.t.Fatal(err)
 	}
+}
+
+func (w workspace) with(source []byte) workspace {
+	w.write("main.hcl", source)
+	return w
 }
 
 func (w workspace) load() *pipeline.Experiment {
@@ -92,24 +101,28 @@ func (w workspace) checkResults(want map[string]string) {
 }
 
 func TestThreadsChangeNoBit(t *testing.T) {
-	one := newChain(t)
-	one.run(pipeline.Options{Threads: 1})
-	for _, threads := range []int{2, 7} {
-		many := newChain(t)
-		many.run(pipeline.Options{Threads: threads})
-		many.checkResults(one.results())
+	for _, source := range chains {
+		one := newChain(t).with(source)
+		one.run(pipeline.Options{Threads: 1})
+		for _, threads := range []int{2, 7} {
+			many := newChain(t).with(source)
+			many.run(pipeline.Options{Threads: threads})
+			many.checkResults(one.results())
+		}
 	}
 }
 
 // A stage that reads its arguments from the cache gives what it gives when they are fresh.
 func TestOneStageAtATimeEqualsAllAtOnce(t *testing.T) {
-	whole, stepwise := newChain(t), newChain(t)
-	for _, stage := range whole.run(pipeline.Options{}) {
-		if ran := stepwise.run(pipeline.Options{Targets: []string{stage}}); !slices.Equal(ran, []string{stage}) {
-			t.Errorf("for %s, ran %v", stage, ran)
+	for _, source := range chains {
+		whole, stepwise := newChain(t).with(source), newChain(t).with(source)
+		for _, stage := range whole.run(pipeline.Options{}) {
+			if ran := stepwise.run(pipeline.Options{Targets: []string{stage}}); !slices.Equal(ran, []string{stage}) {
+				t.Errorf("for %s, ran %v", stage, ran)
+			}
 		}
+		stepwise.checkResults(whole.results())
 	}
-	stepwise.checkResults(whole.results())
 }
 
 func TestSeedRerunsOnlyWhatIsRandom(t *testing.T) {

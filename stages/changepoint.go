@@ -3,7 +3,6 @@ package stages
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/plumbsim/plumb/internal/clock"
 	"github.com/plumbsim/plumb/internal/text"
@@ -15,25 +14,26 @@ import (
 
 var changepointStage = pipeline.Stage[changepointArgs, changepointResult]{
 	Name:    "changepoint",
-	Help:    "Fits piecewise-constant Poisson rates, and finds where they change by binary segmentation.",
+	Help:    "Fits piecewise-constant rates, and finds where they change by binary segmentation.",
 	Version: 1,
 	Check:   checkChangepoint,
 	Run:     runChangepoint,
 }
 
 type changepointArgs struct {
-	Arrivals     changepoint.Bins `plumb:"arrivals,required,ref" help:"The counts."`
-	Rule         string           `plumb:"rule" oneof:"test schwarz" default:"\"test\"" help:"What accepts a split: the likelihood-ratio test, or Schwarz's criterion, which accepts more."`
-	Size         float64          `plumb:"size" above:"0" below:"1" default:"0.05" help:"The size of the test."`
-	MaxIntervals int              `plumb:"max_intervals" min:"1" help:"The most intervals. The split with the largest likelihood ratio goes first."`
-	Edges        []moment         `plumb:"edges" help:"The times at which the rate changes, in place of a search. Each must be the edge of a bin."`
+	Arrivals     models.Log `plumb:"arrivals,required,ref" help:"The counts."`
+	Rule         string     `plumb:"rule" oneof:"test schwarz" default:"\"test\"" help:"What accepts a split: the likelihood-ratio test, or Schwarz's criterion, which accepts more."`
+	Size         float64    `plumb:"size" above:"0" below:"1" default:"0.05" help:"The size of the test."`
+	MaxIntervals int        `plumb:"max_intervals" min:"1" help:"The most intervals, not counting unobserved ones. The split with the largest likelihood ratio goes first."`
+	Edges        []moment   `plumb:"edges" help:"The times at which the rate changes, in place of a search. Each must be the edge of a bin."`
+	Days         daysArgs   `plumb:",inline"`
 }
 
 type changepointResult struct {
 	Input     models.Input   `plumb:"input,hidden"`
-	Edges     []float64      `plumb:"edges" help:"The bounds of the intervals: minutes from midnight for a log, and in its own unit for a sample."`
+	Edges     []float64      `plumb:"edges" help:"The bounds of the intervals: in minutes from midnight for time stamps, and otherwise in the data's own unit."`
 	Rates     []float64      `plumb:"rates" help:"The arrivals in one unit of time in each."`
-	Expected  float64        `plumb:"expected_count" help:"The expected arrivals in one day."`
+	Rate      fittedRate     `plumb:",inline"`
 	Intervals *results.Table `plumb:"intervals" help:"A row for each interval: start, end, count, exposure, rate and se."`
 	Splits    *results.Table `plumb:"splits" help:"The splits in the order made: at, statistic and p_value."`
 }
@@ -62,13 +62,13 @@ func checkChangepoint(c *pipeline.Checker, a *changepointArgs) changepointResult
 			c.Errorf("edges", "The edges must rise, but %g follows %g", edge.Value, a.Edges[i-1].Value)
 		}
 	}
-	return changepointResult{Input: models.Input{Family: models.PiecewiseConstant}}
+	return changepointResult{Input: a.Days.check(c, models.PiecewiseConstant)}
 }
 
 func runChangepoint(c *pipeline.Context, a *changepointArgs) (changepointResult, error) {
 	bins := a.Arrivals
-	if len(bins.Counts) == 0 {
-		return changepointResult{}, c.Errorf("arrivals", "this is a sample from a distribution, and not of arrivals")
+	if err := checkLog(c, bins); err != nil {
+		return changepointResult{}, err
 	}
 	cuts, err := cutsAt(c, bins, a.Edges)
 	if err != nil {
@@ -80,16 +80,21 @@ func runChangepoint(c *pipeline.Context, a *changepointArgs) (changepointResult,
 		splits, more = changepoint.Segment(bins, changepoint.Options{Schwarz: a.Rule == "schwarz", Size: a.Size, MaxIntervals: a.MaxIntervals})
 		cuts = tabulate(len(splits), func(i int) int { return splits[i].At })
 	}
-	if len(cuts) >= maxIntervals {
+	edges := changepoint.Edges(bins, cuts)
+	n := len(edges) - 1
+	if n > maxIntervals {
 		return changepointResult{}, c.Errorf("arrivals", "there would be %s, and the limit is %s; use wider bins, or max_intervals",
-			text.Count(len(cuts)+1, "interval"), text.Int(maxIntervals))
+			text.Count(n, "interval"), text.Int(maxIntervals))
+	}
+	input, err := changepoint.Rates(bins, edges, a.Days.model())
+	if err != nil {
+		return changepointResult{}, c.Errorf("arrivals", "%w", err)
 	}
 
-	input := changepoint.Rates(bins, cuts)
-	edges, rates, n := input.Edges, input.Parameters, len(input.Parameters)
+	rates := input.Rates()
 	r := changepointResult{Input: input, Edges: edges, Rates: rates}
-	for i, rate := range rates {
-		r.Expected += rate * (edges[i+1] - edges[i])
+	if r.Rate, _, err = newFittedRate(c, input); err != nil {
+		return r, err
 	}
 	r.Intervals = results.NewTable(
 		results.Numbers("start", edges[:n]), results.Numbers("end", edges[1:]),
@@ -105,23 +110,21 @@ func runChangepoint(c *pipeline.Context, a *changepointArgs) (changepointResult,
 	if more {
 		limit = " (the most allowed)"
 	}
-	c.Findf("The day has %s%s, and the rate peaks at %s%s from %s to %s", text.Count(n, "interval"), limit,
-		text.Estimate(rates[peak], math.Sqrt(input.Covariance[peak][peak])), strings.TrimSuffix(unitWords(" per ", bins.Unit), "s"),
-		clock.Word(edges[peak], bins.Unit), clock.Word(edges[peak+1], bins.Unit))
+	c.Findf("The %s has %s%s, and the rate peaks at %s%s from %s to %s%s", periodWord(input), text.Count(n, "interval"), limit,
+		text.Estimate(rates[peak], math.Sqrt(input.Covariance[peak][peak])), perUnit(bins.Unit),
+		timeWord(input, edges[peak]), timeWord(input, edges[peak+1]), r.Rate.busyWords(input))
 	return r, nil
 }
 
-// cutsAt returns the bins that start at the given times, other than the first and the end of the last.
-func cutsAt(c *pipeline.Context, bins changepoint.Bins, times []moment) (cuts []int, err error) {
+// cutsAt returns the bins that start at the given times.
+func cutsAt(c *pipeline.Context, bins models.Log, times []moment) (cuts []int, err error) {
 	for _, t := range times {
 		i := slices.IndexFunc(bins.Edges, func(edge float64) bool { return math.Abs(edge-t.Value) < 1e-6 })
 		if i < 0 {
 			return nil, c.Errorf("edges", "%s is not the edge of a bin; the bins run from 0 to %g in steps of %g. Move it, or use narrower bins",
-				clock.Word(t.Value, bins.Unit), bins.Edges[len(bins.Counts)], bins.Edges[1])
+				clock.Word(t.Value, bins.Unit), slices.Max(bins.Edges), bins.Edges[1])
 		}
-		if i > 0 && i < len(bins.Counts) {
-			cuts = append(cuts, i)
-		}
+		cuts = append(cuts, i)
 	}
-	return slices.Compact(cuts), nil
+	return cuts, nil
 }

@@ -1,6 +1,7 @@
 package stages
 
 import (
+	"math"
 	"strings"
 
 	"github.com/plumbsim/plumb/internal/text"
@@ -11,13 +12,15 @@ import (
 // negligible is the largest share of negative times that a model accepts.
 const negligible = 1e-6
 
+const belowZero = -math.SmallestNonzeroFloat64
+
 // checkDuration reports an input that cannot give the length of something. It may be an outline.
 func checkDuration(c *pipeline.Checker, argument string, input models.Input) {
 	top, _, _ := strings.Cut(argument, ".")
-	if input.Family == models.PiecewiseConstant {
+	if input.IsProcess() {
 		c.Errorf(argument, "%s must be a distribution, not an arrival process", argument)
-	} else if law, err := input.Distribution(); err == nil && c.Known(top) && law.CDF(0) > negligible {
-		c.Errorf(argument, "This %s distribution gives a negative time in %s%% of its draws. Use a gamma or a lognormal", input.Family, text.Digits(100*law.CDF(0), 2))
+	} else if law, err := input.Distribution(); err == nil && c.Known(top) && law.CDF(belowZero) > negligible {
+		c.Errorf(argument, "This %s distribution gives a negative time in %s%% of its draws. Use a gamma or a lognormal", input.Family, text.Digits(100*law.CDF(belowZero), 2))
 	}
 }
 

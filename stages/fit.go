@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/plumbsim/plumb/internal/clock"
+	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
@@ -23,14 +24,16 @@ var fitStage = pipeline.Stage[fitArgs, fitResult]{
 }
 
 type fitArgs struct {
-	Data      dataset         `plumb:"data,required,ref" help:"The observations."`
-	Column    string          `plumb:"column" help:"The numbers or durations to fit. It may be left out if there is only one column."`
-	Where     pipeline.Filter `plumb:"where" help:"The rows to fit."`
-	Family    string          `plumb:"family,required" oneof:"exponential gamma lognormal weibull normal" help:"The family."`
-	Method    string          `plumb:"method" oneof:"mle moments" default:"\"mle\"" help:"Maximum likelihood, or matching the mean and the variance."`
-	Parameter string          `plumb:"parameter" oneof:"rate mean" default:"\"rate\"" help:"What to estimate of an exponential. It matters to bias and to recalibration."`
-	Hold      []string        `plumb:"hold" help:"Parameters that are estimated, and then treated as known."`
-	Unit      string          `plumb:"unit" oneof:"ms s m h d" help:"The unit of a column of plain numbers, so that a model can refuse to mix units."`
+	Data       dataset         `plumb:"data,required,ref" help:"The observations."`
+	Column     string          `plumb:"column" help:"The numbers or durations to fit. It may be left out if there is only one column."`
+	Where      pipeline.Filter `plumb:"where" help:"The rows to fit."`
+	Family     string          `plumb:"family,required" oneof:"auto exponential gamma lognormal weibull normal uniform triangular constant empirical" help:"\"auto\" takes the one with the least AIC. A constant is the mean, and an empirical draws from the values themselves."`
+	Candidates []string        `plumb:"candidates" oneof:"exponential gamma lognormal weibull normal uniform triangular" help:"The families that \"auto\" ranks. By default all of these, or with censoring the first five."`
+	Censored   pipeline.Filter `plumb:"censored" help:"The rows whose value is only a lower bound, as the patience of a caller who was answered is: row.outcome != \"hung up\"."`
+	Method     string          `plumb:"method" oneof:"mle moments" default:"\"mle\"" help:"Maximum likelihood, or matching the mean and the variance."`
+	Parameter  string          `plumb:"parameter" oneof:"rate mean" default:"\"rate\"" help:"What to estimate of an exponential. It matters to bias and to recalibration."`
+	Hold       []string        `plumb:"hold" help:"Parameters that are estimated, and then treated as known."`
+	Unit       string          `plumb:"unit" oneof:"ms s m h d" help:"The unit of a column of plain numbers, so that a model can refuse to mix units."`
 }
 
 type fitResult struct {
@@ -39,12 +42,14 @@ type fitResult struct {
 	SE            map[string]float64 `plumb:"parameters_se" help:"Their standard errors."`
 	Covariance    [][]float64        `plumb:"covariance" help:"Their covariance, in the order of the parameters table."`
 	Observations  int                `plumb:"observations" help:"The number of values fitted."`
+	Censored      int                `plumb:"censored" help:"How many of them are censored."`
 	Mean          float64            `plumb:"mean" help:"The mean of the fitted distribution."`
 	SD            float64            `plumb:"sd" help:"Its standard deviation."`
-	LogLikelihood float64            `plumb:"log_likelihood" help:"At the estimates."`
+	LogLikelihood float64            `plumb:"log_likelihood" help:"At the estimates. It is null for a constant and an empirical, as is aic."`
 	AIC           float64            `plumb:"aic" help:"Akaike's criterion. Among fits to the same data, less is better."`
 	Distance      float64            `plumb:"ks_distance" help:"The largest gap between the fitted and the empirical distribution function."`
 	Table         *results.Table     `plumb:"parameters" help:"A row for each parameter: parameter, estimate and se."`
+	Ranking       *results.Table     `plumb:"ranking" help:"For \"auto\", a row for each family from the best: aic, its excess over the best, log_likelihood, ks_distance, mean, sd, and a note if it has no fit."`
 	Input         models.Input       `plumb:"input,hidden"`
 }
 
@@ -52,6 +57,7 @@ var fittable = []results.Kind{results.Number, results.Integer, results.Duration}
 
 func checkFit(c *pipeline.Checker, a *fitArgs) fitResult {
 	a.Data.check(c, a.Column, a.Where, fittable...)
+	a.Data.checkFilter(c, "censored", a.Censored)
 	input := models.Input{Family: a.Family, ByMean: a.Parameter == "mean", Unit: a.Unit}
 	if !c.Known("family", "parameter") {
 		return fitResult{}
@@ -60,43 +66,107 @@ func checkFit(c *pipeline.Checker, a *fitArgs) fitResult {
 		c.Errorf("parameter", "parameter is for the exponential family only")
 	}
 	a.Hold = slices.Compact(slices.Sorted(slices.Values(a.Hold)))
+	var first string // of these, only one can be had
+	for _, extra := range []struct {
+		argument, words string
+		given           bool
+	}{{"method", `method = "moments"`, a.Method == models.Moments}, {"hold", "hold", len(a.Hold) > 0}, {"censored", "censored", c.Given("censored")}} {
+		switch {
+		case !extra.given:
+		case !fit.Regular(a.Family) && (a.Family != auto || extra.argument != "censored"):
+			c.Errorf(extra.argument, "%s needs an exponential, gamma, lognormal, weibull or normal family", extra.words)
+		case first != "":
+			c.Errorf(extra.argument, "%s cannot be combined with %s", extra.words, first)
+		default:
+			first = extra.words
+		}
+	}
+	if checkCandidates(c, a); a.Family == auto {
+		return fitResult{Input: models.Input{Unit: a.Unit}}
+	}
 	for _, name := range a.Hold {
 		if !slices.Contains(input.Names(), name) {
 			c.Errorf("hold", "The %s family has no parameter %q.%s", a.Family, name, text.Choices(name, "parameters", input.Names()))
 		}
 	}
-	if len(a.Hold) > 0 && a.Method == models.Moments {
-		c.Errorf("hold", `hold needs method = "mle"`)
-	}
 	outline := outlineInput(input)
 	return fitResult{Parameters: outline.Parameters, SE: outline.Parameters, Input: outline.Input}
 }
 
-func runFit(c *pipeline.Context, a *fitArgs) (fitResult, error) {
+func runFit(c *pipeline.Context, a *fitArgs) (r fitResult, err error) {
 	s, err := a.Data.pick(c, a.Column, a.Where, fittable...)
 	if err != nil {
-		return fitResult{}, err
+		return r, err
 	}
 	unit := cmp.Or(a.Unit, a.Data.Unit)
 	if s.column.Kind() == results.Duration {
 		if unit = clock.Minute; a.Unit != "" && a.Unit != unit {
-			return fitResult{}, c.Errorf("unit", "%s was read as a duration, and so is already in minutes; remove unit", s.column.Name())
+			return r, c.Errorf("unit", "%s was read as a duration, and so is already in minutes; remove unit", s.column.Name())
 		}
 	}
+	options := fit.Options{Family: a.Family, ByMean: a.Parameter == "mean", Moments: a.Method == models.Moments, Hold: a.Hold}
+	if s.rows, options.Censored, err = splitCensored(c, s, a.Censored); err != nil {
+		return r, err
+	}
 	data := tabulate(len(s.rows), func(i int) float64 { return s.column.Float(s.rows[i]) })
-	fitted, err := fit.Fit(data, fit.Options{Family: a.Family, ByMean: a.Parameter == "mean", Moments: a.Method == models.Moments, Hold: a.Hold})
+	var ranking []fit.Candidate
+	if a.Family == auto {
+		ranking = fit.Rank(data, options, a.Candidates)
+		options.Family = ranking[0].Family
+	}
+	fitted, err := fit.Fit(data, options)
 	if err != nil {
-		return fitResult{}, explainFit(c, s, err)
+		return r, explainFit(c, s, err)
 	}
 	fitted.Input.Unit = unit
-	return newFitResult(c, fitted)
+	if r, err = newFitResult(c, fitted, ranking); ranking != nil {
+		r.Ranking = rankingTable(ranking)
+		warnOfRanking(c, s, ranking)
+	}
+	return r, err
 }
+
+// splitCensored returns the rows that are observed in full, and the values of the others.
+func splitCensored(c *pipeline.Context, s selection, filter pipeline.Filter) (complete []int, censored []float64, err error) {
+	if syntax, _ := filter.MarshalText(); slices.Equal(syntax, noFilter) {
+		return s.rows, nil, nil
+	}
+	isCensored, err := filter.Compile(s.Rows)
+	if err != nil {
+		return nil, nil, c.Errorf("censored", "%w", err)
+	}
+	for _, row := range s.rows {
+		switch is, err := isCensored(row); {
+		case err != nil:
+			return nil, nil, c.Errorf("censored", "%s: %w", s.place(row), err)
+		case is && s.column.Float(row) < 0:
+			return nil, nil, c.Errorf("column", "%s: a censored value cannot be negative; leave such rows out with where", s.place(row))
+		case is:
+			censored = append(censored, s.column.Float(row))
+		default:
+			complete = append(complete, row)
+		}
+	}
+	if len(complete) < 2 {
+		return nil, nil, c.Errorf("censored", "%s of %s are censored, and a fit needs at least 2 that are not; check the condition",
+			text.Int(len(censored)), text.Count(len(s.rows), "value"))
+	}
+	return complete, censored, nil
+}
+
+var noFilter, _ = pipeline.Filter{}.MarshalText()
 
 func explainFit(c *pipeline.Context, s selection, err error) error {
 	var outside *fit.SupportError
 	if !errors.As(err, &outside) {
 		return c.Errorf("column", "%s, column %s: %w", s.file, s.column.Name(), err)
 	}
+	first := s.rows[outside.First]
+	return c.Errorf("column", "%s: the value is %s, which the %s family cannot produce. The column has %s; to leave such rows out, use where = %s > 0",
+		s.place(first), s.column.Text(first), outside.Family, outsideWords(outside), rowReference(s.column.Name()))
+}
+
+func outsideWords(outside *fit.SupportError) string {
 	var found []string
 	if outside.Zeros > 0 {
 		found = append(found, text.Count(outside.Zeros, "zero"))
@@ -104,27 +174,36 @@ func explainFit(c *pipeline.Context, s selection, err error) error {
 	if outside.Negatives > 0 {
 		found = append(found, text.Count(outside.Negatives, "negative value"))
 	}
-	first := s.rows[outside.First]
-	return c.Errorf("column", "%s: the value is %s, which the %s family cannot produce. The column has %s; to leave such rows out, use where = %s > 0",
-		s.place(first), s.column.Text(first), outside.Family, text.List(found, "and"), rowReference(s.column.Name()))
+	return text.List(found, "and")
 }
 
-func newFitResult(c *pipeline.Context, fitted fit.Result) (fitResult, error) {
+func newFitResult(c *pipeline.Context, fitted fit.Result, ranking []fit.Candidate) (fitResult, error) {
 	input := fitted.Input
 	law, err := input.Distribution()
 	if err != nil {
 		return fitResult{}, err
 	}
-	names := input.Names()
-	se := tabulate(len(names), func(i int) float64 { return math.Sqrt(input.Covariance[i][i]) })
+	names, se := input.Names(), standardErrors(input)
 	mean, variance := law.Moments()
-	estimates := tabulate(len(names), func(i int) string { return names[i] + " " + text.Estimate(input.Parameters[i], se[i]) })
-	c.Findf("Fitted %s with %s to %s; its distribution function is off by at most %s", input.Family, text.List(estimates, "and"),
-		text.Count(input.Observations, "value")+unitWords(" in ", input.Unit), text.Digits(fitted.Distance, 2))
+	values := text.Count(input.Observations, "value") + unitWords(" in ", input.Unit)
+	if len(input.Censored) > 0 {
+		values += ", " + text.Int(len(input.Censored)) + " of them censored"
+	}
+	if input.Family == models.Empirical {
+		c.Findf("Kept %s to draw from, with a mean of %s", values, text.Number(mean))
+	} else {
+		estimates := tabulate(len(names), func(i int) string { return names[i] + " " + text.Estimate(input.Parameters[i], se[i]) })
+		c.Findf("Fitted %s with %s to %s; its distribution function is off by at most %s%s",
+			input.Family, text.List(estimates, "and"), values, text.Digits(fitted.Distance, 2), rankingWords(ranking))
+	}
+	// A queue feels an error in the mean more than any other.
+	if sample := stat.Describe(input.Data); input.Censored == nil && math.Abs(mean-sample.Mean) > max(0.05*math.Abs(sample.Mean), 2*sample.SE()) {
+		c.Warnf("mean_off", `The fitted mean is %s and the sample's is %s, so a model would have the wrong load. Try another family, method = "moments" or family = "empirical"`,
+			text.Digits(mean, 3), text.Digits(sample.Mean, 3))
+	}
 	return fitResult{
 		Family: input.Family, Parameters: newInputValue(input).Parameters, SE: byName(names, func(i int) float64 { return se[i] }),
-		Covariance: input.Covariance, Observations: input.Observations, Mean: mean, SD: math.Sqrt(variance),
-		LogLikelihood: fitted.LogLikelihood, AIC: fitted.AIC, Distance: fitted.Distance, Input: input,
-		Table: results.NewTable(results.Strings("parameter", names), results.Numbers("estimate", input.Parameters), results.Numbers("se", se)),
+		Covariance: input.Covariance, Observations: input.Observations, Censored: len(input.Censored), Mean: mean, SD: math.Sqrt(variance),
+		LogLikelihood: fitted.LogLikelihood, AIC: fitted.AIC, Distance: fitted.Distance, Input: input, Table: parameterTable(input),
 	}, nil
 }

@@ -32,7 +32,7 @@ func buildFormula(c *pipeline.Checker, a *formulaArgs) formula.Formula {
 		c.Errorf("responses", "responses must name at least one response, and none may be called %s", replicationColumn)
 	}
 	// Names can be checked as soon as every input's parameters have them.
-	unnamed := func(in models.NamedInput) bool { return len(in.Parameters) == 0 }
+	unnamed := func(in models.NamedInput) bool { return len(in.Parameters) == 0 && in.Family != models.Empirical }
 	if c.Known("let", "responses") && (len(f.In) > 0 || c.Known("inputs")) && !slices.ContainsFunc(f.In, unnamed) {
 		if _, err := (formula.Formula{Let: f.Let}).Evaluate(f.In); err != nil {
 			c.Errorf("let", "%v", err)

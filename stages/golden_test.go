@@ -71,8 +71,10 @@ func fingerprintOf(w workspace, source []byte, stage string) fingerprint {
 // changes and no version behind it does; it says nothing of which is correct.
 func TestGoldenResultsGuardVersions(t *testing.T) {
 	got, w := map[string]fingerprint{}, newChain(t)
-	for _, stage := range w.run(pipeline.Options{}) {
-		got[stage] = fingerprintOf(w, chain, stage)
+	for i, source := range chains {
+		for _, stage := range w.with(source).run(pipeline.Options{}) {
+			got[fmt.Sprint(stage, " in chain ", i+1)] = fingerprintOf(w, source, stage)
+		}
 	}
 	eachArgument(t, func(t *testing.T, name string, d pipeline.Description, _ pipeline.Entry, v variant) {
 		source, _ := v.apply(d, len(v.set))

@@ -7,6 +7,7 @@ import (
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/stages/fit"
 )
 
 var inputBlock = pipeline.Input[inputArgs, inputValue]{
@@ -15,7 +16,7 @@ var inputBlock = pipeline.Input[inputArgs, inputValue]{
 }
 
 type inputArgs struct {
-	Family       string    `plumb:"family,required" oneof:"exponential gamma lognormal weibull normal piecewise_constant" help:"The family, which decides the parameters to give."`
+	Family       string    `plumb:"family,required" oneof:"exponential gamma lognormal weibull normal uniform triangular constant empirical piecewise_constant piecewise_linear" help:"The family, which decides the parameters to give."`
 	Rate         float64   `plumb:"rate" above:"0" help:"Of an exponential."`
 	Mean         moment    `plumb:"mean" help:"Of a normal, or of an exponential in place of its rate."`
 	SD           moment    `plumb:"sd" help:"Of a normal."`
@@ -23,8 +24,14 @@ type inputArgs struct {
 	Scale        moment    `plumb:"scale" help:"Of a gamma or a Weibull."`
 	Meanlog      float64   `plumb:"meanlog" help:"The mean of a lognormal's logarithm."`
 	SDlog        float64   `plumb:"sdlog" above:"0" help:"The standard deviation of a lognormal's logarithm."`
-	Edges        []moment  `plumb:"edges" help:"The bounds of a piecewise-constant process's intervals, from 0 to its period."`
-	Rates        []float64 `plumb:"rates" min:"0" help:"The arrival rate in each interval."`
+	Min          moment    `plumb:"min" help:"Of a uniform or a triangular."`
+	Mode         moment    `plumb:"mode" help:"Of a triangular."`
+	Max          moment    `plumb:"max" help:"Of a uniform or a triangular."`
+	Value        moment    `plumb:"value" help:"Of a constant."`
+	Values       []moment  `plumb:"values" help:"Of an empirical, each with the same chance."`
+	Edges        []moment  `plumb:"edges" help:"The bounds of an arrival process's intervals, from 0 to its period."`
+	Rates        []float64 `plumb:"rates" min:"0" help:"The arrival rate in each interval, or if it is piecewise linear at each edge."`
+	Busyness     float64   `plumb:"busyness_variance" min:"0" max:"100" default:"0" help:"For an arrival process: the variance of a gamma factor on each period's rate, whose mean is 1."`
 	Observations int       `plumb:"observations" min:"2" max:"100000000" help:"Treats the parameters as estimates from this many draws, or whole periods of arrivals. Without it they are exact."`
 	Unit         string    `plumb:"unit" oneof:"ms s m h d" help:"The unit of time of plain numbers. It is minutes if any time is written as text."`
 }
@@ -51,63 +58,79 @@ func buildInput(c *pipeline.Checker, a *inputArgs) inputValue {
 	if !c.Known("family") {
 		return inputValue{}
 	}
-	times := append([]moment{a.Mean, a.SD, a.Scale}, a.Edges...)
+	times := slices.Concat([]moment{a.Mean, a.SD, a.Scale, a.Min, a.Mode, a.Max, a.Value}, a.Values, a.Edges)
 	if input.Unit == "" && slices.ContainsFunc(times, func(m moment) bool { return m.Clock }) {
 		input.Unit = clock.Minute
 	}
-	stated := map[string]float64{
-		"rate": a.Rate, "mean": a.Mean.in(input.Unit), "sd": a.SD.in(input.Unit),
-		"shape": a.Shape, "scale": a.Scale.in(input.Unit), "meanlog": a.Meanlog, "sdlog": a.SDlog,
+	stated := map[string]moment{
+		"rate": {Value: a.Rate}, "mean": a.Mean, "sd": a.SD, "shape": {Value: a.Shape}, "scale": a.Scale, "meanlog": {Value: a.Meanlog}, "sdlog": {Value: a.SDlog},
+		"min": a.Min, "mode": a.Mode, "max": a.Max, "value": a.Value,
 	}
 	wanted := input.Names()
 	for i, name := range wanted {
-		input.Parameters = append(input.Parameters, stated[name])
-		if c.Given(name) && !(stated[name] > input.Lower(i)) {
-			c.Errorf(name, "%s must be above 0, not %g", name, stated[name])
+		input.Parameters = append(input.Parameters, stated[name].in(input.Unit))
+		if c.Given(name) && !(input.Parameters[i] > input.Lower(i)) {
+			c.Errorf(name, "%s must be above 0, not %g", name, input.Parameters[i])
 		}
 	}
-	if a.Family == models.PiecewiseConstant {
-		wanted, input.Parameters = []string{"edges", "rates"}, a.Rates
-		for _, edge := range a.Edges {
-			input.Edges = append(input.Edges, edge.in(input.Unit))
+	switch {
+	case a.Family == models.Empirical:
+		wanted, input.Data = []string{"values"}, slices.Sorted(slices.Values(allIn(a.Values, input.Unit)))
+	case input.IsProcess():
+		wanted, input.Parameters, input.Edges = []string{"rates", "edges"}, a.Rates, allIn(a.Edges, input.Unit)
+		if input.Busy = a.Busyness > 0; input.Busy {
+			input.Parameters = append(slices.Clip(a.Rates), a.Busyness)
 		}
 	}
-	checkParameters(c, a.Family, wanted)
-	if !c.Known() {
+	if checkParameters(c, a, input, wanted); !c.Known() {
 		return outlineInput(input)
 	}
-	if err := input.Validate(); err != nil {
-		c.Errorf("edges", "%v", err)
-	} else if a.Observations > 0 {
-		assumeObserved(&input, a.Observations)
+	err := input.Validate()
+	if p := input.Parameters; err == nil && a.Family == models.Triangular && !slices.IsSorted(p) {
+		c.Errorf("mode", "mode must lie between min and max")
+	} else if err == nil && a.Observations > 0 {
+		err = assumeObserved(&input, a.Observations)
+	}
+	if err != nil {
+		c.Errorf(wanted[len(wanted)-1], "%v", err)
 	}
 	return newInputValue(input)
 }
 
-// checkParameters reports parameters of other families, and absent ones of this.
-func checkParameters(c *pipeline.Checker, family string, wanted []string) {
-	for _, name := range []string{"rate", "mean", "sd", "shape", "scale", "meanlog", "sdlog", "edges", "rates"} {
+// checkParameters reports arguments of other families, and absent ones of this.
+func checkParameters(c *pipeline.Checker, a *inputArgs, input models.Input, wanted []string) {
+	for _, name := range []string{"rate", "mean", "sd", "shape", "scale", "meanlog", "sdlog", "min", "mode", "max", "value", "values", "edges", "rates"} {
 		switch needed := slices.Contains(wanted, name); {
 		case needed && !c.Given(name):
-			c.Errorf("", "The %s family needs %s", family, name)
+			c.Errorf("", "The %s family needs %s", a.Family, name)
 		case needed || !c.Given(name):
-		case family == models.Exponential && name == "rate":
+		case a.Family == models.Exponential && name == "rate":
 			c.Errorf(name, "Give an exponential its rate or its mean, but not both")
 		default:
-			c.Errorf(name, "The %s family has no %s; it takes %s", family, name, text.List(wanted, "and"))
+			c.Errorf(name, "The %s family has no %s; it takes %s", a.Family, name, text.List(wanted, "and"))
 		}
+	}
+	if a.Busyness > 0 && !input.IsProcess() {
+		c.Errorf("busyness_variance", "busyness_variance is for an arrival process only")
+	}
+	if c.Given("observations") && (input.Busy || slices.Contains([]string{models.Constant, models.Empirical, models.PiecewiseLinear}, a.Family)) {
+		c.Errorf("observations", "The error in such an input does not follow from a number of observations. Draw them with a sample stage, and fit that")
+	} else if a.Observations > maxBootstrapped && !input.IsProcess() && !fit.Regular(a.Family) {
+		c.Errorf("observations", "The errors of a %s come from a bootstrap, which allows at most %s", a.Family, text.Count(maxBootstrapped, "observation"))
 	}
 }
 
+const maxBootstrapped = 10_000
+
 // assumeObserved gives a valid input the covariance that estimates from n observations would have.
-func assumeObserved(input *models.Input, n int) {
-	input.Estimator, input.Observations = models.MaximumLikelihood, n
-	if law, err := input.Distribution(); err == nil {
-		input.Covariance = law.Covariance(float64(n))
-		return
+func assumeObserved(input *models.Input, n int) (err error) {
+	if input.Estimator, input.Observations = models.MaximumLikelihood, n; !input.IsProcess() {
+		input.Covariance, err = fit.Covariance(*input)
+		return err
 	}
 	for i := range input.Parameters {
 		input.Exposure = append(input.Exposure, float64(n)*(input.Edges[i+1]-input.Edges[i]))
 	}
 	input.Covariance = input.PoissonCovariance()
+	return nil
 }

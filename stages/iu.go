@@ -108,7 +108,7 @@ func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
 		results.Numbers("gradient", found.Gradient), results.Numbers("gradient_se", found.GradientSE))...)
 
 	switch {
-	case len(s.Uncertain()) == 0:
+	case a.Nominal.inputs().Exact():
 		c.Findf("Every input is exact, so %s has no input uncertainty", a.Response)
 	case total.Variance == 0:
 		c.Findf("%s did not change with any input, so it shows no input uncertainty", a.Response)
@@ -120,6 +120,7 @@ func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
 		c.Findf("Limited data give %s a standard error of %s, beside %s from simulation; %s of that variance comes from %s",
 			a.Response, text.Round(r.SD, r.SDSE)+unitWords(" ", a.Nominal.Model.Unit(a.Response)), text.Round(noise, noise), text.Percent(most.Share), most.Name)
 	}
+	warnOfPoisson(c, a.Nominal.inputs(), false)
 	if found.Shortened {
 		c.Warnf("shortened_step", "A step of the differences was shortened so as not to cross zero, which makes its slope noisier; lower step, or collect more data")
 	}

@@ -86,6 +86,7 @@ func runNominal(c *pipeline.Context, a *nominalArgs) (nominalResult, error) {
 		c.Warnf("null_response", "Some replications had nobody to take a mean over, and are left out of it: %s, of %s. Longer runs make that rarer",
 			text.List(nulls, "and"), text.Int(a.Replications))
 	}
+	warnOfPoisson(c, a.Model.Inputs(), true)
 	if a.Replications == 1 {
 		c.Warnf("one_replication", "One replication has no standard error; raise replications")
 	}

@@ -3,6 +3,7 @@ package stages
 import (
 	"slices"
 
+	"github.com/plumbsim/plumb/internal/clock"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/models/queue"
 	"github.com/plumbsim/plumb/pipeline"
@@ -32,13 +33,16 @@ func buildQueue(c *pipeline.Checker, a *queueArgs) queue.Queue {
 	q := queue.Queue{Arrivals: a.Arrivals, Service: a.Service, Patience: a.Patience, Capacity: a.Capacity, Departures: a.Departures, WarmupDepartures: a.WarmupDepartures}
 	unit := commonUnit(c, q.Inputs(), func(name string) string { return name })
 	q.Servers, q.Horizon, q.Warmup, q.LateAfter = a.Servers.in(unit), a.Horizon.in(unit), a.Warmup.in(unit), a.LateAfter.in(unit)
+	if c.Known("arrivals") && a.Arrivals.IsProcess() && periodWord(a.Arrivals) == "week" {
+		q.Servers = everyDay(q.Servers, clock.Convert(1, "d", unit))
+	}
 
 	for _, input := range q.Inputs() {
-		if input.Name != "arrivals" || input.Family != models.PiecewiseConstant {
+		if input.Name != "arrivals" || !input.IsProcess() {
 			checkDuration(c, input.Name, input.Input)
 		}
 	}
-	if gaps := a.Arrivals.Family != "" && a.Arrivals.Family != models.PiecewiseConstant; gaps && !c.Given("horizon") && !c.Given("departures") {
+	if gaps := a.Arrivals.Family != "" && !a.Arrivals.IsProcess(); gaps && !c.Given("horizon") && !c.Given("departures") {
 		c.Errorf("arrivals", "Arrivals given by their gaps have no period. Set horizon or departures")
 	}
 	if c.Given("departures") && c.Given("horizon") || c.Given("warmup_departures") && q.Warmup > 0 {

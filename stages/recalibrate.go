@@ -10,6 +10,7 @@ import (
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/internal/resample"
 	"github.com/plumbsim/plumb/stages/recalibrate"
 )
 
@@ -65,9 +66,9 @@ func checkRecalibrate(c *pipeline.Checker, a *recalibrateArgs) recalibrateResult
 	a.Nominal.checkResponse(c, &a.Response)
 	inputs := a.Nominal.inputs()
 	for label, bounds := range a.Bounds {
-		// Until a changepoint stage has run, the number of its rates is not known.
+		// Until a fit has run, its parameters may not be known.
 		pending := func(in models.NamedInput) bool {
-			return len(in.Parameters) == 0 && strings.HasPrefix(label, in.Name+".")
+			return len(in.Parameters) == 0 && in.Family != models.Empirical && strings.HasPrefix(label, in.Name+".")
 		}
 		if inputs != nil && !slices.Contains(inputs.Labels(), label) && !slices.ContainsFunc(inputs, pending) {
 			c.Errorf("bounds", "There is no parameter %q.%s", label, text.Choices(label, "parameters", inputs.Labels()))
@@ -121,10 +122,7 @@ func runRecalibrate(c *pipeline.Context, a *recalibrateArgs) (recalibrateResult,
 		Parameters: results.NewTable(results.Strings("parameter", before.Labels()),
 			results.Numbers("estimate", before.Parameters()), results.Numbers("recalibrated", best.Parameters)),
 	}
-	r.Inputs = byName(inputNames(after), func(i int) inputValue {
-		after[i].Data = nil // so that a later bootstrap draws around the new parameters, and not the old
-		return newInputValue(after[i].Input)
-	})
+	r.Inputs = byName(inputNames(after), func(i int) inputValue { return newInputValue(resample.Moved(before[i].Input, after[i].Parameters)) })
 	describeRecalibration(c, a, r)
 	warnOfHeld(c, found.Held)
 	return r, nil

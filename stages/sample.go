@@ -6,13 +6,13 @@ import (
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
-	"github.com/plumbsim/plumb/stages/changepoint"
 	"github.com/plumbsim/plumb/stages/internal/binning"
+	"github.com/plumbsim/plumb/stages/internal/renewal"
 )
 
 var sampleStage = pipeline.Stage[sampleArgs, sampleResult]{
 	Name:    "sample",
-	Help:    "Draws synthetic data from an input: observations for a fit stage, or days of arrivals for a changepoint stage.",
+	Help:    "Draws synthetic data from an input: observations for a fit stage, or days of arrivals for a stage that fits a rate.",
 	Version: 1,
 	Random:  true,
 	Check:   checkSample,
@@ -20,22 +20,30 @@ var sampleStage = pipeline.Stage[sampleArgs, sampleResult]{
 }
 
 type sampleArgs struct {
-	From models.Input `plumb:"from,required,ref" help:"The truth."`
-	Size int          `plumb:"size,required" min:"1" max:"10000000" help:"The number of observations, or of days, each one period of an arrival process."`
-	Bin  moment       `plumb:"bin" help:"For arrivals: the length of the bins that they are counted in. By default the bins are the process's own intervals."`
+	From       models.Input `plumb:"from,required,ref" help:"The truth."`
+	Size       int          `plumb:"size,required" min:"1" max:"10000000" help:"The number of observations, or of days, each one period of an arrival process."`
+	Bin        moment       `plumb:"bin" help:"For arrivals: the length of the bins that they are counted in. By default the bins are the process's own intervals."`
+	Dispersion float64      `plumb:"dispersion" min:"0.01" max:"1000" default:"1" help:"For arrivals: the variance of a large count over its mean, which is 1 for Poisson ones. Others come from a renewal process."`
 }
 
 type sampleResult struct {
-	Count int              `plumb:"count" help:"The number of observations or arrivals."`
-	Data  dataset          `plumb:",inline"`
-	Bins  changepoint.Bins `plumb:"bins,hidden"`
+	Count int        `plumb:"count" help:"The number of observations or arrivals."`
+	Data  dataset    `plumb:",inline"`
+	Log   models.Log `plumb:"log,hidden"`
 }
 
+// maxSample bounds the arrivals in a sample, at a few gigabytes.
+const maxSample = 50_000_000
+
 func checkSample(c *pipeline.Checker, a *sampleArgs) sampleResult {
-	if c.Given("bin") && (a.Bin.Value <= 0 || a.From.Family != "" && a.From.Family != models.PiecewiseConstant) {
+	distribution := a.From.Family != "" && !a.From.IsProcess()
+	if c.Given("bin") && (a.Bin.Value <= 0 || distribution) {
 		c.Errorf("bin", "bin must be above 0, and is for an arrival process only")
 	}
-	return sampleResult{Bins: changepoint.Bins{Unit: a.From.Unit}}
+	if a.Dispersion != 1 && distribution {
+		c.Errorf("dispersion", "dispersion is for an arrival process only")
+	}
+	return sampleResult{Log: models.Log{Unit: a.From.Unit}}
 }
 
 func runSample(c *pipeline.Context, a *sampleArgs) (r sampleResult, err error) {
@@ -47,20 +55,55 @@ func runSample(c *pipeline.Context, a *sampleArgs) (r sampleResult, err error) {
 	if law, notOne := a.From.Distribution(); notOne == nil {
 		values := make([]float64, a.Size)
 		law.Sampler().Fill(values, models.Stream(c.Stream()), 0)
-		r.Count, columns = a.Size, []results.Column{times("value", values)}
+		columns = []results.Column{times("value", values)}
 		c.Findf("Drew %s from the %s distribution", text.Count(a.Size, "value"), a.From.Family)
 	} else {
-		days, arrivals, err := binning.Draw(a.From, a.Size, models.Stream(c.Stream()))
-		if err != nil {
-			return r, c.Errorf("size", "%w", err)
+		var days []int64
+		if r.Log, days, err = drawDays(c, a); err != nil {
+			return r, err
 		}
-		if r.Bins, err = binning.Pool(a.From, a.Size, arrivals, a.Bin.in(a.From.Unit)); err != nil {
-			return r, c.Errorf("bin", "%w", err)
-		}
-		r.Count, columns = len(days), []results.Column{results.Integers("day", days), times("time", arrivals)}
-		c.Findf("Drew %s on %s", text.Count(r.Count, "arrival"), text.Count(a.Size, "day"))
+		columns = []results.Column{results.Integers("day", days), times("time", r.Log.Times)}
+		c.Findf("Drew %s on %s", text.Count(len(days), "arrival"), text.Count(a.Size, "day"))
 	}
+	r.Count = columns[0].Len()
 	r.Data = newDataset(columns, tabulate(r.Count, func(i int) int64 { return int64(i + 1) }))
 	r.Data.Unit = a.From.Unit
 	return r, nil
+}
+
+// drawDays returns a log, and the day of each of its arrivals. More days extend fewer.
+func drawDays(c *pipeline.Context, a *sampleArgs) (log models.Log, days []int64, err error) {
+	process, err := a.From.Process()
+	if err != nil {
+		return log, nil, err
+	}
+	if expected := float64(a.Size) * process.Expected(process.Period); !(expected <= maxSample) {
+		return log, nil, c.Errorf("size", "that would be about %.3g arrivals, and the limit is %s; draw fewer days", expected, text.Int(maxSample))
+	}
+	var rows []binning.Row
+	var times []float64
+	stream := models.Stream(c.Stream())
+	for day := 1; day <= a.Size && c.Err() == nil; day++ {
+		times = renewal.Day(times[:0], process, a.Dispersion, stream.Sub(day))
+		for _, t := range times {
+			rows = append(rows, binning.Row{Moment: binning.Moment{Day: day, At: min(t, process.Period*(1-1e-11))}, Count: 1})
+		}
+	}
+	options := binning.Options{
+		Unit: a.From.Unit, Day: process.Period, Days: 1, Bin: a.Bin.in(a.From.Unit), Open: a.From.Open,
+		From: &binning.Moment{Day: 1}, To: &binning.Moment{Day: a.Size, At: process.Period}, EmptyDays: true,
+	}
+	if options.Bin == 0 {
+		options.Edges = a.From.Edges
+	}
+	counts, err := binning.Count(rows, options)
+	if err != nil {
+		return log, nil, c.Errorf("bin", "%w", err)
+	}
+	for i, day := range counts.Log.Days() {
+		for range day.Times {
+			days = append(days, int64(i+1))
+		}
+	}
+	return counts.Log, days, nil
 }

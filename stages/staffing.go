@@ -70,3 +70,16 @@ func (s staffing) in(unit string) queue.Schedule {
 	slices.SortStableFunc(schedule, func(a, b queue.Shift) int { return cmp.Compare(a.From, b.From) })
 	return schedule
 }
+
+// everyDay repeats a schedule through a week, if it lies within the first day.
+func everyDay(schedule queue.Schedule, day float64) (week queue.Schedule) {
+	if len(schedule) < 2 || schedule[len(schedule)-1].From >= day {
+		return schedule
+	}
+	for i := range 7 {
+		for _, shift := range schedule {
+			week = append(week, queue.Shift{From: float64(i)*day + shift.From, Servers: shift.Servers})
+		}
+	}
+	return week
+}

@@ -1,6 +1,11 @@
 package stages
 
-import "github.com/plumbsim/plumb/results"
+import (
+	"math"
+
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/results"
+)
 
 // numbers returns a column with value(i) in each of n rows.
 func numbers(name string, n int, value func(i int) float64) results.Column {
@@ -21,6 +26,15 @@ func parameterColumns(labels []string, n int, point func(i int) []float64) []res
 	return tabulate(len(labels), func(j int) results.Column {
 		return numbers(labels[j], n, func(i int) float64 { return point(i)[j] })
 	})
+}
+
+// parameterTable returns a row for each parameter of a fitted input.
+func parameterTable(input models.Input) *results.Table {
+	return results.NewTable(results.Strings("parameter", input.Names()), results.Numbers("estimate", input.Parameters), results.Numbers("se", standardErrors(input)))
+}
+
+func standardErrors(input models.Input) []float64 {
+	return tabulate(len(input.Covariance), func(i int) float64 { return math.Sqrt(input.Covariance[i][i]) })
 }
 
 func tabulate[T any](n int, value func(i int) T) []T {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"strconv"
+	"strings"
 
 	"github.com/zclconf/go-cty/cty"
 
@@ -46,6 +47,35 @@ func (m moment) in(unit string) float64 {
 		return clock.Convert(m.Value, clock.Minute, unit)
 	}
 	return m.Value
+}
+
+func allIn(times []moment, unit string) []float64 {
+	return tabulate(len(times), func(i int) float64 { return times[i].in(unit) })
+}
+
+// A date is an argument that says when in a log: a date, a time stamp or a plain number.
+type date struct {
+	// Value is the number, or if Dated the microseconds since 1970 on the clock.
+	Value float64
+	// Timed says that a date came with a time of day.
+	Dated, Timed bool
+}
+
+func (*date) TypeName() string { return "date or number" }
+
+func (d *date) Decode(v cty.Value) error {
+	switch v.Type() {
+	case cty.Number:
+		if d.Value, _ = v.AsBigFloat().Float64(); math.Abs(d.Value) < 1e15 {
+			return nil
+		}
+	case cty.String:
+		if stamp, ok := clock.ParseISO(v.AsString()); ok && !strings.ContainsAny(v.AsString()[min(10, len(v.AsString())):], "Z+-") {
+			*d = date{float64(stamp), true, strings.Contains(v.AsString(), ":")}
+			return nil
+		}
+	}
+	return errors.New(`a date is written as "2026-03-01" or "2026-03-01 07:30", without an offset, or is a plain number where the rows are`)
 }
 
 // unitWords returns the name of a unit after prefix, or nothing if it is not known.

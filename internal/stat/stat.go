@@ -65,7 +65,16 @@ func (m Moments) HalfWidth(level float64) float64 {
 	if m.N < 2 {
 		return math.NaN()
 	}
-	return distuv.StudentsT{Sigma: 1, Nu: float64(m.N - 1)}.Quantile((1+level)/2) * m.SE()
+	return Critical(level, float64(m.N-1)) * m.SE()
+}
+
+// Critical returns the half-width, in standard errors, of Student's interval at
+// a level, or of the normal one if the degrees of freedom are infinite.
+func Critical(level, freedom float64) float64 {
+	if freedom > 1e8 {
+		return mathext.NormalQuantile((1 + level) / 2)
+	}
+	return distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile((1 + level) / 2)
 }
 
 // TwoSided returns the probability that a standard normal is further from 0 than z.
@@ -82,4 +91,13 @@ func Ratio(x, se float64) float64 {
 		return 0
 	}
 	return x / se
+}
+
+// ChiSquareTail returns the probability that a chi-square variable exceeds x, or
+// NaN if it has no degrees of freedom.
+func ChiSquareTail(x float64, freedom int) float64 {
+	if freedom < 1 {
+		return math.NaN()
+	}
+	return mathext.GammaIncRegComp(float64(freedom)/2, x/2)
 }

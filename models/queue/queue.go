@@ -12,6 +12,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/plumbsim/plumb/models"
 )
@@ -120,8 +121,8 @@ func (q Queue) prepare(batch models.Batch) (*run, error) {
 	if err != nil {
 		return nil, err
 	}
-	if q.Arrivals.Family == models.PiecewiseConstant && q.Departures == 0 {
-		period := q.Arrivals.Edges[len(q.Arrivals.Edges)-1]
+	if q.Arrivals.IsProcess() && q.Departures == 0 {
+		period := cmp.Or(q.Arrivals.Period, slices.Max(q.Arrivals.Edges))
 		q.Horizon = cmp.Or(q.Horizon, period)
 		if q.Servers, err = q.Servers.unroll(period, q.Horizon); err != nil {
 			return nil, err
@@ -136,7 +137,7 @@ func (q Queue) prepare(batch models.Batch) (*run, error) {
 }
 
 func (q Queue) validateLength() error {
-	process := q.Arrivals.Family == models.PiecewiseConstant
+	process := q.Arrivals.IsProcess()
 	switch {
 	case min(q.Capacity, q.Departures, q.WarmupDepartures) < 0 || !(q.Horizon >= 0 && q.Warmup >= 0 && q.LateAfter >= 0):
 		return errors.New("the capacity, run length, warm-up and late-after time cannot be negative")

@@ -103,7 +103,7 @@ func (n Network) Run(ctx context.Context, batch models.Batch) (rows models.Rows,
 			to[j] = max(to[j], from[j]+duration)
 			longest[j] = max(longest[j], to[j])
 		}
-		if batch.Reestimate && inputs[i].Covariance != nil {
+		if batch.Reestimate && inputs[i].Covariance != nil && law.Regular() {
 			estimates[i] = reestimate(inputs[i], law.Scorer(1), durations)
 		}
 	}

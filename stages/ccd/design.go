@@ -5,6 +5,7 @@
 package ccd
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -80,7 +81,7 @@ func NewDesign(inputs models.Inputs, o Options) (*Design, error) {
 	}
 	d := &Design{options: o, space: space.New(inputs), Width: 1}
 	d.free, d.Held = d.space.Free()
-	if err := d.checkSize(); err != nil {
+	if err := cmp.Or(space.Require(inputs, "estimate the bias by a bootstrap"), d.checkSize()); err != nil {
 		return nil, err
 	}
 	d.layOut()

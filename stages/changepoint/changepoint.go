@@ -9,15 +9,8 @@ import (
 	"github.com/plumbsim/plumb/models"
 )
 
-// Bins are the arrivals in successive bins of one period, pooled over days.
-type Bins struct {
-	// Edges has one entry more than there are bins, and starts at 0.
-	Edges  []float64
-	Counts []float64
-	// Exposure is the time for which each bin was observed, which must be positive.
-	Exposure []float64
-	Unit     string
-}
+// bins are the arrivals of a log, pooled over its days.
+type bins struct{ counts, exposure []float64 }
 
 // Options say when to stop splitting.
 type Options struct {
@@ -25,7 +18,7 @@ type Options struct {
 	// number of bins. Otherwise its p-value must be below Size.
 	Schwarz bool
 	Size    float64
-	// MaxIntervals, if not 0, limits the number of intervals.
+	// MaxIntervals, if not 0, limits the number of observed intervals.
 	MaxIntervals int
 }
 
@@ -44,8 +37,11 @@ const fewestBins = 3
 
 // Segment returns the splits in the order made. Among the runs whose best
 // split is accepted, the one with the largest statistic goes first. more
-// reports whether only MaxIntervals kept it from going on.
-func Segment(bins Bins, o Options) (splits []Split, more bool) {
+// reports whether only MaxIntervals kept it from going on. Each stretch that
+// was observed is a run from the start, and bins that never were belong to none.
+func Segment(log models.Log, o Options) (splits []Split, more bool) {
+	var bins bins
+	bins.counts, bins.exposure = log.Pooled()
 	var accepted []Split
 	consider := func(from, to int) {
 		if to-from < fewestBins {
@@ -56,8 +52,15 @@ func Segment(bins Bins, o Options) (splits []Split, more bool) {
 			accepted = append(accepted, s)
 		}
 	}
-	consider(0, len(bins.Counts))
-	for len(accepted) > 0 && len(splits)+1 != o.MaxIntervals {
+	runs, from := 0, 0
+	for _, to := range append(openings(bins.exposure), len(bins.counts)) {
+		if bins.exposure[from] > 0 {
+			consider(from, to)
+			runs++
+		}
+		from = to
+	}
+	for len(accepted) > 0 && (o.MaxIntervals == 0 || runs+len(splits) < o.MaxIntervals) {
 		best := 0
 		for i, s := range accepted {
 			if s.Statistic > accepted[best].Statistic {
@@ -74,12 +77,12 @@ func Segment(bins Bins, o Options) (splits []Split, more bool) {
 
 // bestSplit maximizes 2 [S log(S/E) + S' log(S'/E') - M log(M/(E+E'))], where S
 // and S' are the counts on either side, M their sum, and E and E' the exposures.
-func bestSplit(bins Bins, from, to int) Split {
+func bestSplit(bins bins, from, to int) Split {
 	count, exposure := bins.total(from, to)
 	best := Split{From: from, At: from + 1, To: to}
 	var left, leftExposure float64
 	for at := from + 1; at < to; at++ {
-		left, leftExposure = left+bins.Counts[at-1], leftExposure+bins.Exposure[at-1]
+		left, leftExposure = left+bins.counts[at-1], leftExposure+bins.exposure[at-1]
 		statistic := 2 * (logRatio(left, count*leftExposure/exposure) + logRatio(count-left, count*(exposure-leftExposure)/exposure))
 		if statistic > best.Statistic {
 			best.At, best.Statistic = at, statistic
@@ -99,25 +102,19 @@ func logRatio(observed, expected float64) float64 {
 	return observed * math.Log(observed/expected)
 }
 
-func (b Bins) total(from, to int) (count, exposure float64) {
+func (b bins) total(from, to int) (count, exposure float64) {
 	for i := from; i < to; i++ {
-		count, exposure = count+b.Counts[i], exposure+b.Exposure[i]
+		count, exposure = count+b.counts[i], exposure+b.exposure[i]
 	}
 	return count, exposure
 }
 
-// Rates returns the arrival process that changes before each of the bins in
-// cuts, which must be distinct and inside the period. A rate is its interval's
-// count over its exposure, and its variance is the rate over the exposure.
-func Rates(bins Bins, cuts []int) models.Input {
-	ends := append(slices.Sorted(slices.Values(cuts)), len(bins.Counts))
-	input := models.Input{Family: models.PiecewiseConstant, Edges: []float64{0}, Unit: bins.Unit, Estimator: models.MaximumLikelihood}
-	from := 0
-	for _, to := range ends {
-		count, exposure := bins.total(from, to)
-		input.Edges, input.Parameters = append(input.Edges, bins.Edges[to]), append(input.Parameters, count/exposure)
-		input.Exposure, from = append(input.Exposure, exposure), to
+// openings returns the bins before which observation starts or stops.
+func openings(exposure []float64) (bins []int) {
+	for i := 1; i < len(exposure); i++ {
+		if exposure[i] > 0 != (exposure[i-1] > 0) {
+			bins = append(bins, i)
+		}
 	}
-	input.Covariance = input.PoissonCovariance()
-	return input
+	return bins
 }

@@ -8,17 +8,20 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/plumbsim/plumb/internal/testkit"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/stages/dispersion"
 )
 
-func binsOf(counts, exposure []float64) Bins {
-	b := Bins{Edges: []float64{0}, Counts: counts, Exposure: exposure}
+func binsOf(counts, exposure []float64) models.Log {
+	log := models.Log{Edges: []float64{0}, Counts: counts}
 	for i, length := range exposure {
-		b.Edges = append(b.Edges, b.Edges[i]+length)
+		log.Edges = append(log.Edges, log.Edges[i]+length)
 	}
-	return b
+	log.Windows = []models.Window{{To: slices.Max(log.Edges)}}
+	return log
 }
 
-func coal(t *testing.T) Bins {
+func coal(t *testing.T) models.Log {
 	var counts []float64
 	for _, year := range testkit.Reference(t, "arrivals/coal_annual.csv") {
 		counts = append(counts, year.Number("disasters"))
@@ -34,7 +37,7 @@ func TestCoalDisastersChangeOnceByTheTest(t *testing.T) {
 	}
 	testkit.Near(t, "statistic", splits[0].Statistic, 69.9883, 5e-5)
 	testkit.Near(t, "p-value", splits[0].PValue, 1.245e-5, 5e-9)
-	input := Rates(coal(t), []int{splits[0].At})
+	input := testkit.Must(Rates(coal(t), Edges(coal(t), []int{splits[0].At}), dispersion.Poisson))
 	if !slices.Equal(input.Parameters, []float64{127.0 / 41, 64.0 / 71}) || !slices.Equal(input.Edges, []float64{0, 41, 112}) {
 		t.Errorf("rates %v on %v", input.Parameters, input.Edges)
 	}
@@ -71,7 +74,7 @@ func TestLargestRatioGoesFirst(t *testing.T) {
 }
 
 func TestTwoBinsAndEmptyBinsAreNotSplit(t *testing.T) {
-	for _, bins := range []Bins{binsOf([]float64{0, 1e6}, []float64{1, 1}), binsOf([]float64{0, 0, 0, 0}, []float64{1, 1, 1, 1})} {
+	for _, bins := range []models.Log{binsOf([]float64{0, 1e6}, []float64{1, 1}), binsOf([]float64{0, 0, 0, 0}, []float64{1, 1, 1, 1})} {
 		if splits, _ := Segment(bins, Options{Schwarz: true}); splits != nil {
 			t.Errorf("%v is split: %+v", bins.Counts, splits)
 		}
@@ -94,4 +97,17 @@ func TestBinsCountByTheirExposure(t *testing.T) {
 			t.Fatalf("a constant rate is split: %+v", splits)
 		}
 	})
+}
+
+func TestUnobservedBinsAreClosedIntervals(t *testing.T) {
+	log := binsOf([]float64{0, 50, 50, 50, 0, 50, 50, 900, 0}, slices.Repeat([]float64{1}, 9))
+	log.Windows = []models.Window{{From: 1, To: 4}, {From: 5, To: 8}}
+	if splits, more := Segment(log, Options{Schwarz: true, MaxIntervals: 2}); splits != nil || !more {
+		t.Errorf("two stretches and at most two intervals give %+v", splits)
+	}
+	splits, _ := Segment(log, Options{Schwarz: true})
+	input := testkit.Must(Rates(log, Edges(log, []int{splits[0].At}), dispersion.Poisson))
+	if len(splits) != 1 || !slices.Equal(input.Edges, []float64{0, 1, 4, 5, 7, 8, 9}) || !slices.Equal(input.Parameters, []float64{0, 50, 0, 50, 900, 0}) || input.Covariance[2][2] != 0 {
+		t.Errorf("splits %+v give %+v", splits, input)
+	}
 }

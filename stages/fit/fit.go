@@ -3,6 +3,7 @@
 package fit
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -13,29 +14,41 @@ import (
 
 // Options say what to fit, and how.
 type Options struct {
-	// Family is exponential, gamma, lognormal, weibull or normal.
+	// Family is any family of distribution in package models.
 	Family string
 	// ByMean estimates an exponential's mean in place of its rate.
 	ByMean bool
+
+	// The rest are for the [Regular] families only, and only one may be set.
+
 	// Moments matches the sample's mean and variance (with divisor n), in place
 	// of maximizing the likelihood.
 	Moments bool
-	// Hold names parameters that are estimated but then treated as known. It
-	// needs maximum likelihood.
+	// Hold names parameters that are estimated but then treated as known.
 	Hold []string
+	// Censored has further observations, each known only to exceed its value.
+	Censored []float64
+}
+
+// Regular reports whether a family's support is the same for all its parameters.
+func Regular(family string) bool {
+	return slices.Contains([]string{models.Exponential, models.Gamma, models.Lognormal, models.Weibull, models.Normal}, family)
 }
 
 // A Result is a fitted distribution, and how well it fits.
 type Result struct {
-	// Input has the inverse of the observed information as its covariance, or
-	// for moments that of the delta method.
-	Input         models.Input
-	LogLikelihood float64
-	// AIC is twice the number of parameters less twice the log-likelihood.
-	AIC float64
+	// Input has the inverse of the observed information as its covariance; for
+	// moments that of the delta method; and for a uniform or a triangular that of
+	// a bootstrap. A constant is the sample's mean, and an empirical has none.
+	Input models.Input
+	// LogLikelihood and AIC, which is twice the number of parameters less twice
+	// that, are NaN for a family without a density.
+	LogLikelihood, AIC float64
 	// Distance is that of Kolmogorov and Smirnov: the largest gap between the
-	// fitted and the empirical distribution function.
+	// fitted and the empirical distribution function, or with censoring that of
+	// Kaplan and Meier (1958). Poor says that a gap is beyond both chance and 0.02.
 	Distance float64
+	Poor     bool
 }
 
 // A SupportError says that the family cannot produce some of the values.
@@ -56,57 +69,94 @@ var errConstant = errors.New("the values are all equal, or nearly so, and have n
 // than two values, with any that is not finite, with a [*SupportError], and
 // where the family needs a spread and the values have none.
 func Fit(data []float64, o Options) (Result, error) {
-	input := models.Input{
-		Family: o.Family, ByMean: o.ByMean && o.Family == models.Exponential,
-		Estimator: models.MaximumLikelihood, Observations: len(data), Data: data,
+	r, err := estimate(data, o)
+	if err == nil {
+		r.Input.Covariance, err = Covariance(r.Input)
 	}
-	if o.Moments {
-		input.Estimator = models.Moments
-	}
-	var err error
-	if input.Parameters, err = Refit(input, data); err != nil {
-		return Result{}, err
-	}
-	law, err := input.Distribution()
 	if err != nil {
 		return Result{}, err
 	}
-	switch {
-	case o.Moments && len(o.Hold) > 0:
-		return Result{}, errors.New("a parameter can be held only in a fit by maximum likelihood")
-	case o.Moments:
-		input.Covariance = momentCovariance(input, data)
-	case o.Family == models.Weibull: // for the others, observed and expected information agree
-		input.Covariance = weibullCovariance(input.Parameters[0], input.Parameters[1], data)
-	default:
-		input.Covariance = law.Covariance(float64(len(data)))
-	}
 	for _, name := range o.Hold {
-		i := slices.Index(input.Names(), name)
+		i := slices.Index(r.Input.Names(), name)
 		if i < 0 {
 			return Result{}, fmt.Errorf("%s has no parameter %q to hold", o.Family, name)
 		}
-		condition(input.Covariance, i)
+		condition(r.Input.Covariance, i)
 	}
-	r := Result{Input: input, Distance: distance(law, data)}
-	for _, x := range data {
-		r.LogLikelihood += law.LogDensity(x)
-	}
-	r.AIC = 2*float64(len(input.Parameters)) - 2*r.LogLikelihood
 	return r, nil
+}
+
+// estimate is [Fit] without the covariance.
+func estimate(data []float64, o Options) (r Result, err error) {
+	if extras := min(1, len(o.Hold)) + min(1, len(o.Censored)); extras > 1 || extras > 0 && o.Moments || (extras > 0 || o.Moments) && !Regular(o.Family) {
+		return r, errors.New("moments, held parameters and censoring cannot be combined, and need a family whose support is fixed")
+	}
+	input := models.Input{
+		Family: o.Family, ByMean: o.ByMean && o.Family == models.Exponential,
+		Estimator: models.MaximumLikelihood, Observations: len(data) + len(o.Censored), Data: data, Censored: o.Censored,
+	}
+	if o.Moments || o.Family == models.Constant {
+		input.Estimator = models.Moments
+	}
+	if input.Parameters, err = Refit(input, data, o.Censored...); err != nil {
+		return r, err
+	}
+	if o.Family == models.Empirical {
+		input.Data = slices.Sorted(slices.Values(data))
+	}
+	law, err := input.Distribution()
+	if err != nil {
+		return r, err
+	}
+	complete, censored := tally(data), tally(o.Censored)
+	r = Result{Input: input, LogLikelihood: logLikelihood(law, complete, censored)}
+	r.AIC = 2*float64(len(input.Parameters)) - 2*r.LogLikelihood
+	r.Distance, r.Poor = distance(law, complete, censored)
+	return r, nil
+}
+
+// A Candidate is one family's fit, without a covariance, or why there is none.
+type Candidate struct {
+	Family string
+	Result
+	Err error
+}
+
+// Rank fits each of the families, in place of that of the options, and orders
+// them by AIC, from the best. Those that cannot be fitted come last.
+func Rank(data []float64, o Options, families []string) []Candidate {
+	candidates := make([]Candidate, len(families))
+	for i, family := range families {
+		c := &candidates[i]
+		c.Family, o.Family = family, family
+		if c.Result, c.Err = estimate(data, o); c.Err != nil {
+			c.Result = Result{LogLikelihood: math.NaN(), AIC: math.NaN(), Distance: math.NaN()}
+		}
+	}
+	slices.SortStableFunc(candidates, func(a, b Candidate) int { return cmp.Compare(-b.AIC, -a.AIC) }) // in which NaN is least
+	return candidates
 }
 
 // Refit returns the parameters that an input's estimator gives for other data.
 // A parameter that the input holds keeps its value.
-func Refit(input models.Input, data []float64) ([]float64, error) {
+func Refit(input models.Input, data []float64, censored ...float64) ([]float64, error) {
 	if err := checkSample(input, data); err != nil {
 		return nil, err
 	}
-	estimate := maximumLikelihood
-	if input.Estimator == models.Moments {
-		estimate = matchSample
+	switch {
+	case input.Family == models.Empirical:
+		return nil, nil
+	case !Regular(input.Family):
+		return fitBounded(input.Family, data), nil
+	case len(censored) > 0:
+		parameters, _, err := fitCensored(input, data, censored)
+		return parameters, err
 	}
-	parameters, err := estimate(input, data)
+	estimator := maximumLikelihood
+	if input.Estimator == models.Moments {
+		estimator = matchSample
+	}
+	parameters, err := estimator(input, data)
 	if err != nil {
 		return nil, err
 	}
@@ -114,56 +164,29 @@ func Refit(input models.Input, data []float64) ([]float64, error) {
 }
 
 func checkSample(input models.Input, data []float64) error {
-	if input.Family == models.PiecewiseConstant || input.Names() == nil {
+	if input.IsProcess() || input.Names() == nil {
 		return fmt.Errorf("the family %q cannot be fitted to a sample", input.Family)
 	}
 	if len(data) < 2 {
 		return fmt.Errorf("a fit needs at least 2 values, not %d", len(data))
 	}
-	outside := SupportError{Family: input.Family}
+	outside, positive := SupportError{Family: input.Family}, Regular(input.Family) && input.Family != models.Normal
 	for i, x := range slices.Backward(data) {
 		switch {
 		case !(math.Abs(x) < 1e75): // a fourth moment must not overflow
 			return fmt.Errorf("value %d is %g, which cannot be fitted", i+1, x)
-		case x < 0 && input.Family != models.Normal:
+		case x < 0 && positive:
 			outside.Negatives, outside.First = outside.Negatives+1, i
-		case x == 0 && input.Family != models.Normal && input.Family != models.Exponential:
+		case x == 0 && positive && input.Family != models.Exponential:
 			outside.Zeros, outside.First = outside.Zeros+1, i
 		}
 	}
 	if outside.Zeros+outside.Negatives > 0 {
 		return &outside
 	}
-	if !slices.ContainsFunc(data, func(x float64) bool { return x != data[0] }) && (input.Family != models.Exponential || data[0] == 0) {
+	needsSpread := len(input.Names()) > 1 || input.Family == models.Exponential && data[0] == 0
+	if needsSpread && !slices.ContainsFunc(data, func(x float64) bool { return x != data[0] }) {
 		return errConstant
 	}
 	return nil
-}
-
-// condition turns a covariance into that given parameter h, which is the
-// inverse of the information without h's row and column.
-func condition(covariance [][]float64, h int) {
-	held := slices.Clone(covariance[h])
-	for i, row := range covariance {
-		for j := range row {
-			if i == h || j == h {
-				row[j] = 0
-			} else if held[h] > 0 {
-				row[j] -= held[i] * held[j] / held[h]
-			}
-		}
-	}
-}
-
-func distance(law models.Distribution, data []float64) float64 {
-	sorted := slices.Clone(data)
-	slices.Sort(sorted)
-	largest, n, p := 0.0, float64(len(sorted)), 0.0
-	for i, x := range sorted {
-		if i == 0 || x != sorted[i-1] {
-			p = law.CDF(x)
-		}
-		largest = max(largest, p-float64(i)/n, float64(i+1)/n-p)
-	}
-	return largest
 }

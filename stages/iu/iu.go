@@ -3,6 +3,7 @@
 package iu
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -63,7 +64,7 @@ func Taylor(ctx context.Context, r models.Response, nominal models.Rows, o Optio
 	inputs := r.Model.Inputs()
 	s := space.New(inputs)
 	y, err := observe.Column(nominal, r.Name)
-	if err != nil {
+	if err = cmp.Or(space.Require(inputs, `use method = "bootstrap" or "mean_variance"`), err); err != nil {
 		return Result{}, err
 	}
 	var g gradient.Estimate

@@ -31,24 +31,45 @@ type Resampling struct {
 // variance. A Poisson interval needs only its rate, which settles both. The
 // parts are then those of [Taylor], with these regressors as the parameters.
 func MeanVariance(ctx context.Context, r models.Response, o Resampling) (Result, error) {
-	inputs := r.Model.Inputs()
-	s := &space.Space{}
-	var moments [][3]float64 // the central ones of each input's data, from the second
-	for i, input := range inputs {
-		moments = append(moments, centralMoments(input.Data))
-		switch {
-		case input.Family == models.PiecewiseConstant || input.Covariance == nil:
-			s.Add(i, input.Labels(), input.Parameters, input.Covariance)
-		default:
-			s.Add(i, []string{input.Name + ".mean", input.Name + ".variance"}, []float64{0, 0}, [][]float64{{1, 0}, {0, 1}}) // set below
+	for _, input := range r.Model.Inputs() {
+		if input.Censored != nil {
+			return Result{}, fmt.Errorf(`the values behind %s are censored, so a model cannot draw from them; use method = "bootstrap" or "taylor"`, input.Name)
 		}
 	}
+	result, _, _, err := o.regress(ctx, r, true)
+	return result, err
+}
+
+// regress simulates at resamples, and fits a plane to the mean responses. It also
+// returns those, and the variance of each. A distribution that is drawn from by its
+// values, as an empirical always is, has their mean and variance as its regressors.
+func (o Resampling) regress(ctx context.Context, r models.Response, fromValues bool) (result Result, means, noise []float64, err error) {
+	inputs := r.Model.Inputs()
+	byValues := func(in models.NamedInput) bool {
+		return !in.Exact() && (in.Family == models.Empirical || fromValues && !in.IsProcess() && in.Family != models.Constant)
+	}
+	s := &space.Space{}
+	moments := make([][3]float64, len(inputs)) // the central ones of each input's data, from the second
+	for i, input := range inputs {
+		if byValues(input) {
+			moments[i] = centralMoments(input.Data)
+			s.Add(i, []string{input.Name + ".mean", input.Name + ".variance"}, []float64{0, 0}, [][]float64{{1, 0}, {0, 1}}) // set below
+		} else {
+			s.Add(i, input.Labels(), input.Parameters, input.Covariance)
+		}
+	}
+	axes, err := s.Axes(s.Uncertain())
+	if err != nil {
+		return result, nil, nil, err
+	}
 	columns := make([][]float64, len(s.Labels))
-	means, _, err := o.simulate(ctx, r, len(s.Uncertain()), true, func(point resample.Point) {
+	means, noise, err = o.simulate(ctx, r, len(axes), func(point resample.Point) (samples map[string][]float64) {
 		at, first := 0, 0
 		for i, input := range inputs {
 			values := point.Parameters[first : first+len(input.Parameters)]
-			if sample := point.Samples[input.Name]; sample != nil {
+			if sample := point.Samples[input.Name]; !byValues(input) {
+				delete(point.Samples, input.Name)
+			} else {
 				mean, variance := gonumstat.PopMeanVariance(sample, nil)
 				if values = []float64{mean, variance}; input.Data == nil { // the draws stand in for data that are not known
 					for k, m := range centralMoments(sample) {
@@ -61,12 +82,13 @@ func MeanVariance(ctx context.Context, r models.Response, o Resampling) (Result,
 			}
 			first += len(input.Parameters)
 		}
+		return point.Samples
 	})
 	if err != nil {
-		return Result{}, err
+		return result, nil, nil, err
 	}
 	for i, input := range inputs {
-		if at := slices.Index(s.Input, i); input.Family != models.PiecewiseConstant && input.Covariance != nil {
+		if at := slices.Index(s.Input, i); byValues(input) {
 			m, n, mean := moments[i], float64(input.Observations), stat.Describe(columns[at]).Mean
 			if input.Data != nil {
 				mean = stat.Describe(input.Data).Mean
@@ -74,16 +96,11 @@ func MeanVariance(ctx context.Context, r models.Response, o Resampling) (Result,
 			s.Set(at, []float64{mean, m[0]}, [][]float64{{m[0] / n, m[1] / n}, {m[1] / n, max(0, m[2]-m[0]*m[0]) / n}})
 		}
 	}
-	for i, sd := range s.SD {
-		if sd == 0 {
-			columns[i] = nil
-		}
-	}
-	g, err := gradient.Fit(s.Labels, s.Center, columns, means)
+	g, err := gradient.FitAlong(s, columns, means)
 	if err != nil {
-		return Result{}, err
+		return result, nil, nil, err
 	}
-	return split(inputs, s, g, o.Plain), nil
+	return split(inputs, s, g, o.Plain), means, noise, nil
 }
 
 func centralMoments(data []float64) (m [3]float64) {
@@ -102,18 +119,7 @@ func Bootstrap(ctx context.Context, r models.Response, o Resampling) (Result, er
 	if o.Replications < 2 && !o.Plain {
 		return Result{}, errors.New("taking out the simulation noise needs at least 2 replications at each resample")
 	}
-	inputs := r.Model.Inputs()
-	s := space.New(inputs)
-	columns := make([][]float64, len(s.Labels))
-	means, noise, err := o.simulate(ctx, r, len(s.Uncertain()), false, func(point resample.Point) {
-		for _, i := range s.Uncertain() {
-			columns[i] = append(columns[i], point.Parameters[i])
-		}
-	})
-	if err != nil {
-		return Result{}, err
-	}
-	g, err := gradient.Fit(s.Labels, s.Center, columns, means)
+	result, means, noise, err := o.regress(ctx, r, false)
 	if err != nil {
 		return Result{}, err
 	}
@@ -125,7 +131,7 @@ func Bootstrap(ctx context.Context, r models.Response, o Resampling) (Result, er
 			terms[b] -= noise[b]
 		}
 	}
-	total, result := stat.Describe(terms), split(inputs, s, g, o.Plain)
+	total := stat.Describe(terms)
 	result.Total.Variance, result.Total.SE = total.Mean, total.SE()
 	for _, parts := range [][]Part{result.Inputs, result.Parameters} {
 		for i, p := range parts {
@@ -136,8 +142,8 @@ func Bootstrap(ctx context.Context, r models.Response, o Resampling) (Result, er
 }
 
 // simulate returns the mean response at each resample, and the variance of
-// that mean. It shows each resample to note, in order.
-func (o Resampling) simulate(ctx context.Context, r models.Response, regressors int, fromValues bool, note func(resample.Point)) (means, noise []float64, err error) {
+// that mean. It shows each resample to note, in order, which returns the values to draw from.
+func (o Resampling) simulate(ctx context.Context, r models.Response, regressors int, note func(resample.Point) map[string][]float64) (means, noise []float64, err error) {
 	if need := regressors + 3; o.Resamples < need || o.Replications < 1 {
 		return nil, nil, fmt.Errorf("a regression on %d quantities needs at least %d resamples, and has %d; raise resamples, or use the taylor method",
 			regressors, need, o.Resamples)
@@ -152,10 +158,7 @@ func (o Resampling) simulate(ctx context.Context, r models.Response, regressors 
 			if err != nil {
 				return nil, nil, fmt.Errorf("resample %d of %w; a bootstrap needs more data than this", b+1, err)
 			}
-			if note(point); !fromValues {
-				point.Samples = nil
-			}
-			points = append(points, observe.Point{Parameters: point.Parameters, Samples: point.Samples, Address: b})
+			points = append(points, observe.Point{Parameters: point.Parameters, Samples: note(point), Address: b})
 		}
 		if err := observe.Each(ctx, r, points, o.Replications, func(_ int, y []float64) {
 			m := stat.Describe(y)

@@ -17,11 +17,12 @@ import (
 func (s *search) bootstrap(ctx context.Context, stream models.Stream) (bias Estimate, halfWidth float64, err error) {
 	points := make([]observe.Point, s.Resamples)
 	for b := range points {
-		parameters, err := resample.Inputs(s.response.Model.Inputs(), stream.Sub(b))
+		drawn, err := resample.Draw(s.response.Model.Inputs(), stream.Sub(b))
 		if err != nil {
 			return bias, 0, fmt.Errorf("resample %d of %w; a bootstrap needs more data than this", b+1, err)
 		}
-		if points[b] = s.next(parameters); ctx.Err() != nil {
+		points[b] = s.next(drawn.Parameters)
+		if points[b].Samples = drawn.Empirical; ctx.Err() != nil {
 			return bias, 0, ctx.Err()
 		}
 	}

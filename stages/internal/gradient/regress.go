@@ -38,7 +38,7 @@ func Regress(inputs models.Inputs, y []float64, estimates models.Columns, plain 
 	if len(y) < offered+3 {
 		return Estimate{}, fmt.Errorf("a regression on %d parameters needs at least %d replications; raise replications", offered, (offered+3)*max(1, batch))
 	}
-	return Fit(inputs.Labels(), inputs.Parameters(), columns, y)
+	return fit(inputs.Labels(), inputs.Parameters(), columns, y)
 }
 
 func batchMeans(x []float64, batch int) (means []float64) {
@@ -51,10 +51,48 @@ func batchMeans(x []float64, batch int) (means []float64) {
 	return means
 }
 
-// Fit returns the slopes of y on the regressors that are not nil, by least
+// FitAlong returns the slopes of y on resampled estimates, which have the
+// covariance of the space. It regresses on their distances along its axes, since
+// the rates from a few days move in fewer directions than there are rates.
+func FitAlong(s *space.Space, estimates [][]float64, y []float64) (Estimate, error) {
+	axes, err := s.Axes(s.Uncertain())
+	if err != nil {
+		return Estimate{}, err
+	}
+	distances, duals := make([][]float64, len(axes)), make([][]float64, len(axes))
+	for a, axis := range axes {
+		distances[a], duals[a] = make([]float64, len(y)), axis.Dual
+		for i, weight := range axis.Dual {
+			floats.AddScaled(distances[a], weight, estimates[i])
+		}
+	}
+	along, err := fit(make([]string, len(axes)), make([]float64, len(axes)), distances, y)
+	g := newEstimate(len(s.Labels))
+	for a, dual := range duals {
+		floats.AddScaled(g.Slopes, along.Slopes[a], dual)
+	}
+	spread(g.Noise, along.Noise, duals)
+	spread(g.Covariance, along.Covariance, duals)
+	return g, err
+}
+
+// spread adds to dst the covariance of slopes whose covariance along the axes is given.
+func spread(dst, along, duals [][]float64) {
+	for a, dual := range duals {
+		row := make([]float64, len(dst))
+		for b, other := range duals {
+			floats.AddScaled(row, along[a][b], other)
+		}
+		for i, weight := range dual {
+			floats.AddScaled(dst[i], weight, row)
+		}
+	}
+}
+
+// fit returns the slopes of y on the regressors that are not nil, by least
 // squares with an intercept. y must have three values more than there are of
 // those. parameters are the values around which the regressors vary.
-func Fit(labels []string, parameters []float64, regressors [][]float64, y []float64) (Estimate, error) {
+func fit(labels []string, parameters []float64, regressors [][]float64, y []float64) (Estimate, error) {
 	g := newEstimate(len(labels))
 	var used []int
 	var columns [][]float64
@@ -119,6 +157,9 @@ func regressors(inputs models.Inputs, estimates models.Columns, plain bool) [][]
 		}
 		for i, label := range input.Labels() {
 			x := estimates.Get(label)
+			if input.IsProcess() && !slices.ContainsFunc(x, func(e float64) bool { return e != input.Parameters[i] }) {
+				x = nil // a rate that never came into play costs no degree of freedom
+			}
 			if x != nil && ratios != nil {
 				x = rescale(input.Parameters[i], x, ratios)
 				if plain && input.Family == models.Exponential && !input.ByMean {

@@ -3,9 +3,9 @@ package resample
 
 import (
 	"fmt"
-	"math"
+	"slices"
 
-	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/stages/fit"
@@ -15,22 +15,27 @@ import (
 type Point struct {
 	// Parameters is the joint vector, refitted.
 	Parameters []float64
-	// Samples has the values behind each distribution that was resampled, by the name of its input.
-	Samples map[string][]float64
+	// Samples has the values behind each distribution that was resampled, by the
+	// name of its input. Empirical has those that a model must draw from, since no parameters stand for them.
+	Samples, Empirical map[string][]float64
 }
 
-// Draw resamples a rate by a Poisson count, a fitted distribution from its
-// observations, and one that only states their number by as many new draws.
-// Exact inputs stay as they are.
+// Draw resamples arrivals by Poisson counts or by whole days, a fitted
+// distribution from its observations, and one that only states their number by
+// as many new draws. Exact inputs stay as they are.
 func Draw(inputs models.Inputs, stream models.Stream) (Point, error) {
-	p := Point{Samples: map[string][]float64{}}
+	p := Point{Samples: map[string][]float64{}, Empirical: map[string][]float64{}}
 	for i, input := range inputs {
 		parameters, sample, err := one(input.Input, stream.Sub(i))
 		if err != nil {
 			return p, fmt.Errorf("%s: %w", input.Name, err)
 		}
-		if p.Parameters = append(p.Parameters, parameters...); sample != nil {
-			p.Samples[input.Name] = sample
+		if p.Parameters = append(p.Parameters, parameters...); sample == nil {
+			continue
+		}
+		if p.Samples[input.Name] = sample; input.Family == models.Empirical {
+			slices.Sort(sample) // which keeps common random numbers in step
+			p.Empirical[input.Name] = sample
 		}
 	}
 	return p, nil
@@ -43,44 +48,40 @@ func Inputs(inputs models.Inputs, stream models.Stream) ([]float64, error) {
 }
 
 func one(input models.Input, stream models.Stream) (parameters, sample []float64, err error) {
-	if input.Covariance == nil {
+	switch {
+	case input.Exact():
 		return input.Parameters, nil, nil
-	}
-	if input.Family == models.PiecewiseConstant {
-		for i, exposure := range input.Exposure {
-			parameters = append(parameters, poisson(input.Parameters[i]*exposure, stream.Uniform(i))/exposure)
+	case input.IsProcess():
+		parameters, err = arrivals(input, stream)
+	default:
+		var censored []float64
+		if sample, censored, err = fit.Resample(input, stream); err == nil {
+			parameters, err = fit.Refit(input, sample, censored...)
 		}
-		return parameters, nil, nil
 	}
-	sample = make([]float64, input.Observations)
-	if len(input.Data) > 0 {
-		for i := range sample {
-			sample[i] = input.Data[stream.Index(i, len(input.Data))]
-		}
-	} else {
-		law, err := input.Distribution()
-		if err != nil {
-			return nil, nil, err
-		}
-		law.Sampler().Fill(sample, stream, 0)
-	}
-	parameters, err = fit.Refit(input, sample)
-	return parameters, sample, err
+	return shifted(input, parameters), sample, err
 }
 
-// poisson returns the least count whose distribution function reaches u. It
-// starts from the Cornish-Fisher approximation, which is seldom off by more than one.
-func poisson(mean, u float64) float64 {
-	if mean == 0 {
-		return 0
+// Moved returns an input at other parameters, around which its resamples then lie.
+func Moved(input models.Input, parameters []float64) models.Input {
+	switch {
+	case input.Log != nil || input.Censored != nil || input.Family == models.Constant: // new draws could not stand in for these data
+		shift := floats.SubTo(make([]float64, len(parameters)), parameters, input.Parameters)
+		if input.Shift != nil {
+			floats.Add(shift, input.Shift)
+		}
+		input.Shift = shift
+	case input.Family != models.Empirical:
+		input.Data = nil
 	}
-	z := mathext.NormalQuantile(u)
-	k := max(0, math.Round(mean+z*math.Sqrt(mean)+(z*z-1)/6))
-	for mathext.GammaIncRegComp(k+1, mean) < u {
-		k++
+	input.Parameters = parameters
+	return input
+}
+
+// shifted moves estimates from an input's data as far as the input itself was moved.
+func shifted(input models.Input, parameters []float64) []float64 {
+	for i := range min(len(parameters), len(input.Shift)) {
+		parameters[i] = max(parameters[i]+input.Shift[i], input.Lower(i))
 	}
-	for k > 0 && mathext.GammaIncRegComp(k, mean) >= u {
-		k--
-	}
-	return k
+	return parameters
 }

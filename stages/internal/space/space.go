@@ -4,6 +4,7 @@ package space
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -33,6 +34,16 @@ func New(inputs models.Inputs) *Space {
 		}
 	}
 	return s
+}
+
+// Require returns an error if an input is uncertain and has no covariance. remedy names the methods that need none.
+func Require(inputs models.Inputs, remedy string) error {
+	for _, input := range inputs {
+		if !input.Exact() && input.Covariance == nil {
+			return fmt.Errorf("the input %s is empirical, and has no parameters whose covariance this method could use; %s, or fit a family to it", input.Name, remedy)
+		}
+	}
+	return nil
 }
 
 // Add appends quantities of one input, bounded by 0. Their covariance may be nil.

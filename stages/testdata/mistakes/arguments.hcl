@@ -6,7 +6,7 @@ input "calls" {
 
 input "short" {
   family = "piecewise_constant"
-  edges  = [0, 1] # error: one edge more than there are rates
+  edges  = [0, 1] # error: takes 1 rate, and not 2
   rates  = [1, 2]
 }
 

@@ -1,0 +1,224 @@
+package models
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/plumbsim/plumb/internal/bspline"
+)
+
+// degrees has that of each family of arrival process. All are curves in B-splines.
+var degrees = map[string]int{PiecewiseConstant: 0, PiecewiseLinear: 1, PiecewiseQuadratic: 2, Spline: 3}
+
+// A Process is the law of the arrivals from an [Input]: Poisson, at a rate that
+// repeats with the period, times that period's [Process.Busyness].
+type Process struct {
+	Period float64
+	// Pieces are the stretches in which there can be arrivals, in order. Their
+	// number does not depend on the parameters, so each can have its own stream.
+	Pieces []Piece
+
+	input    Input
+	basis    *bspline.Basis
+	means    *mat.LU // of the matrix that takes a quadratic's coefficients to its parameters
+	busyness float64 // the variance of the factor
+}
+
+// A Piece is a stretch of time over which the rate is one polynomial.
+type Piece struct {
+	From, To float64
+
+	span int
+	rate bspline.Poly
+}
+
+// Process returns the law of the arrivals. It fails for an invalid input and for a distribution.
+func (in Input) Process() (*Process, error) {
+	if err := in.Validate(); err != nil {
+		return nil, err
+	}
+	if !in.IsProcess() {
+		return nil, fmt.Errorf("%s is a distribution, not an arrival process", in.Family)
+	}
+	p := &Process{Period: cmp.Or(in.Period, in.Edges[len(in.Edges)-1]), input: in, basis: bspline.New(in.Edges, degrees[in.Family], in.Cyclic)}
+	coefficients := in.Rates()
+	if in.Busy {
+		p.busyness = in.Parameters[len(coefficients)]
+	}
+	if in.Family == PiecewiseQuadratic {
+		p.factorMeans()
+		coefficients = p.solveMeans(coefficients, false)
+	}
+	open := in.Open
+	if open == nil {
+		open = []float64{0, p.Period}
+	}
+	for window := range slices.Chunk(open, 2) {
+		for span, x := range p.basis.Overlaps(window[0], window[1]) {
+			curve := p.basis.Curve(span, coefficients)
+			p.add(Piece{max(window[0], in.Edges[span]), min(window[1], in.Edges[span+1]), span, curve.Part(x[0], x[1])})
+		}
+	}
+	if len(p.Pieces) == 0 {
+		return nil, errors.New("the process is never open between its first edge and its last")
+	}
+	return p, nil
+}
+
+// factorMeans sets up the conditions that settle a quadratic: its mean on each
+// span, and if it is not cyclic a slope of 0 at both ends.
+func (p *Process) factorMeans() {
+	n, spans := p.basis.Size(), len(p.basis.Edges)-1
+	conditions := mat.NewDense(n, n, nil)
+	for span := range spans {
+		row := conditions.RawRowView(span)
+		p.basis.AddIntegrals(row, p.basis.Edges[span], p.basis.Edges[span+1])
+		floats.Scale(1/p.basis.Width(span), row)
+	}
+	if n > spans {
+		copy(conditions.RawRowView(spans), []float64{1, -1})
+		copy(conditions.RawRowView(spans + 1)[spans:], []float64{1, -1})
+	}
+	p.means = new(mat.LU)
+	p.means.Factorize(conditions)
+}
+
+func (p *Process) solveMeans(values []float64, transposed bool) []float64 {
+	x := mat.NewVecDense(p.basis.Size(), nil)
+	copy(x.RawVector().Data, values)
+	_ = p.means.SolveVecTo(x, transposed, x) // the conditions are regular for any edges that rise
+	return x.RawVector().Data
+}
+
+// add appends a piece. A quadratic can dip below zero and is cut off there; it
+// becomes two pieces, of which either may be empty.
+func (p *Process) add(piece Piece) {
+	if p.means == nil {
+		p.Pieces = append(p.Pieces, piece)
+		return
+	}
+	cuts, full, width := slices.Concat([]float64{0}, piece.rate.Roots(), []float64{1}), len(p.Pieces)+2, piece.To-piece.From
+	for i, to := range cuts[1:] {
+		if from := cuts[i]; piece.rate.At((from+to)/2) > 0 && len(p.Pieces) < full {
+			p.Pieces = append(p.Pieces, Piece{piece.From + from*width, piece.To - (1-to)*width, piece.span, piece.rate.Part(from, to)})
+		}
+	}
+	for len(p.Pieces) < full {
+		p.Pieces = append(p.Pieces, Piece{From: piece.To, To: piece.To, span: piece.span})
+	}
+}
+
+// at returns the piece that holds t, or nil. The end of one counts as inside it, unless another starts there.
+func (p *Process) at(t float64) *Piece {
+	i := sort.Search(len(p.Pieces), func(i int) bool { return p.Pieces[i].From > t })
+	for i--; i >= 0 && p.Pieces[i].To >= t; i-- {
+		if p.Pieces[i].To > p.Pieces[i].From {
+			return &p.Pieces[i]
+		}
+	}
+	return nil
+}
+
+// Rate returns the rate at a time between 0 and the period.
+func (p *Process) Rate(t float64) float64 {
+	if piece := p.at(t); piece != nil {
+		return piece.Rate(t)
+	}
+	return 0
+}
+
+// Expected returns the expected number of arrivals from 0 until a time in any period.
+func (p *Process) Expected(until float64) (expected float64) {
+	cycles := math.Floor(until / p.Period)
+	for i := range p.Pieces {
+		piece := &p.Pieces[i]
+		expected += cycles*piece.Expected(piece.To) + piece.Expected(until-cycles*p.Period)
+	}
+	return expected
+}
+
+// RateSE returns the standard error of [Process.Rate], from the covariance of the parameters.
+func (p *Process) RateSE(t float64) float64 {
+	weights := make([]float64, p.basis.Size())
+	if piece := p.at(t); piece != nil {
+		for j, poly := range p.basis.Polys(piece.span) {
+			weights[p.basis.Index(piece.span+j)] += poly.At((t - p.basis.Edges[piece.span]) / p.basis.Width(piece.span))
+		}
+	}
+	return p.se(weights)
+}
+
+// ExpectedSE returns the standard error of the expected number of arrivals in one period.
+func (p *Process) ExpectedSE() float64 { return p.se(p.integrals(p.Period)) }
+
+// integrals returns that of each B-spline over the pieces, up to a time in the period.
+func (p *Process) integrals(until float64) []float64 {
+	integrals := make([]float64, p.basis.Size())
+	for _, piece := range p.Pieces {
+		p.basis.AddIntegrals(integrals, piece.From, min(piece.To, until))
+	}
+	return integrals
+}
+
+// se returns the standard error of a weighted sum of the coefficients.
+func (p *Process) se(weights []float64) float64 {
+	if p.means != nil {
+		weights = p.solveMeans(weights, true)[:len(p.input.Rates())]
+	}
+	variance := 0.0
+	for i, w := range weights {
+		if w != 0 && p.input.Covariance != nil {
+			variance += w * floats.Dot(p.input.Covariance[i][:len(weights)], weights)
+		}
+	}
+	return math.Sqrt(max(0, variance))
+}
+
+// leastBusyness is the variance below which a factor is as good as 1. gonum's
+// gamma functions grow slow and inexact as the shape, its reciprocal, grows.
+const leastBusyness = 1e-8
+
+// Busyness returns the factor on one period's rate, at a uniform number u. It
+// is gamma with a mean of 1 if the input is [Input.Busy], and otherwise 1.
+func (p *Process) Busyness(u float64) float64 {
+	if p.busyness < leastBusyness {
+		return 1
+	}
+	return gamma{1 / p.busyness, p.busyness}.Quantile(min(u, 1-u), u > 0.5)
+}
+
+// Flat reports whether the rate is constant by its family.
+func (p *Process) Flat() bool { return p.basis.Degree == 0 }
+
+// Rate returns the rate at a time in the piece.
+func (p *Piece) Rate(t float64) float64 { return max(0, p.rate.At((t-p.From)/(p.To-p.From))) }
+
+// Peak returns a rate that the piece never exceeds, and for a constant one that rate.
+func (p *Piece) Peak() float64 { return max(0, p.rate.Bound()) }
+
+// Expected returns the expected number of the piece's arrivals before a time.
+func (p *Piece) Expected(until float64) float64 {
+	width := p.To - p.From
+	if until <= p.From || width == 0 {
+		return 0
+	}
+	return width * max(0, p.rate.Integral(min(1, (until-p.From)/width)))
+}
+
+// Invert undoes [Piece.Expected] for each of the values, and adds origin. That
+// turns arrivals at a rate of 1 into the piece's own.
+func (p *Piece) Invert(values []float64, origin float64) {
+	width := p.To - p.From
+	floats.Scale(1/width, values)
+	p.rate.Invert(values)
+	for i, x := range values {
+		values[i] = origin + p.From + x*width
+	}
+}

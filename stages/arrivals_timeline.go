@@ -1,0 +1,242 @@
+package stages
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/plumbsim/plumb/internal/clock"
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/internal/binning"
+)
+
+// A timeline is the rows of an arrivals stage as days and times of day.
+type timeline struct {
+	rows []binning.Row
+	file string
+	unit string
+	day  float64 // its length
+	days int     // in a period
+	// Days are dates, or have the names of day_column, or else numbers.
+	dated bool
+	names []string
+	zone  *time.Location // may be nil
+}
+
+func newTimeline(c *pipeline.Context, a *arrivalsArgs) (*timeline, error) {
+	s, err := a.Data.pick(c, a.Column, a.Where, timeKinds...)
+	if err != nil {
+		return nil, err
+	}
+	t := &timeline{rows: make([]binning.Row, len(s.rows)), file: s.file, unit: cmp.Or(a.Unit, a.Data.Unit), days: 1}
+	days, stamped := s, s.column.Kind() == results.Datetime
+	if stamped || s.column.Kind() == results.Duration {
+		if t.unit = clock.Minute; a.Unit != "" && a.Unit != t.unit {
+			return nil, c.Errorf("unit", "%s has the type %s, and so is in minutes; remove unit", s.column.Name(), s.column.Kind())
+		}
+	}
+	if a.DayColumn != "" && stamped {
+		return nil, c.Errorf("day_column", "%s has time stamps, which hold their day; remove day_column", s.column.Name())
+	} else if a.DayColumn != "" {
+		if days, err = s.with(c, "day_column", a.DayColumn, dayKinds...); err != nil {
+			return nil, err
+		}
+	}
+	t.dated = days.column.Kind() == results.Datetime
+	if err := t.setPeriod(c, a, s); err != nil {
+		return nil, err
+	}
+	switch {
+	case stamped:
+		err = t.readStamps(c, a, s)
+	case a.DayColumn != "":
+		err = t.readDays(c, s, days)
+	default:
+		err = t.readRunning(c, s)
+	}
+	return t, cmp.Or(err, t.readCounts(c, a, s))
+}
+
+func (t *timeline) setPeriod(c *pipeline.Context, a *arrivalsArgs, s selection) error {
+	if t.day = a.Period.Value; t.unit != "" && (t.dated || t.day == 0) {
+		t.day = clock.Convert(1, "d", t.unit)
+	}
+	switch {
+	case s.column.Kind() == results.Duration && a.DayColumn == "" && a.Period.Value == 0:
+		return c.Errorf("column", "%s: this is a duration or a time of day, and does not say which day. Name the column that does in day_column; "+
+			"or if the times run on from one day to the next, set period", s.place(s.rows[0]))
+	case t.day == 0:
+		return c.Errorf("column", `%s: %s is a plain number, so the length of a day is not known. Set period, or a unit such as "h"; `+
+			`or if it is a time stamp, declare its type and format in the ingest stage`, s.place(s.rows[0]), s.column.Text(s.rows[0]))
+	case a.Period.Value == 7*t.day:
+		t.days = 7
+	case a.Period.Value != 0 && a.Period.Value != t.day:
+		return c.Errorf("period", `with dates the period is a day or a week, "1d" or "7d", and not %s`, t.length(a.Period.Value))
+	}
+	if a.Timezone != "" && (!t.dated || t.unit != clock.Minute) {
+		return c.Errorf("timezone", "timezone needs time stamps, or dates with times of day")
+	}
+	t.zone, _ = binning.Zone(a.Timezone) // which has been checked
+	return nil
+}
+
+func (t *timeline) readStamps(c *pipeline.Context, a *arrivalsArgs, s selection) error {
+	written, _ := binning.Zone(cmp.Or(a.WrittenIn, a.Timezone))
+	var offsets results.Column
+	if s.Offsets != nil {
+		offsets, _ = s.Offsets.Column(s.column.Name())
+	}
+	least, most := math.Inf(1), math.Inf(-1)
+	for i, row := range s.rows {
+		stamp, shown := s.column.Time(row), true
+		if offsets.Len() > 0 && !offsets.IsNull(row) {
+			offset := offsets.Float(row)
+			if least, most = min(least, offset), max(most, offset); t.zone != nil {
+				stamp = stamp.Add(-time.Duration(offset) * time.Second).In(t.zone)
+			}
+		} else if t.zone != nil {
+			stamp, shown = binning.Instant(stamp, written)
+			stamp = stamp.In(t.zone)
+		}
+		if t.rows[i].Moment = binning.MomentOf(stamp); !shown {
+			return c.Errorf("timezone", `%s: the clocks of %s skipped %s. If the log was kept in another zone, name it, as in written_in = "UTC"`, s.place(row), written, s.column.Text(row))
+		}
+	}
+	if t.zone == nil && least < most {
+		c.Warnf("mixed_offsets", "The time stamps have offsets from %+g to %+g hours, and were taken as written. "+
+			"If the clocks changed, or the rows come from several zones, set timezone", least/3600, most/3600)
+	}
+	return nil
+}
+
+// readDays reads times within the days that another column gives.
+func (t *timeline) readDays(c *pipeline.Context, s, days selection) error {
+	numbers := map[string]int{}
+	for i, row := range s.rows {
+		m := &t.rows[i].Moment
+		switch day, name := days.column.Float(row), ""; {
+		case t.dated:
+			*m = binning.MomentOf(days.column.Time(row))
+		case days.column.Kind() == results.String:
+			if name = days.column.Text(row); numbers[name] == 0 {
+				t.names = append(t.names, name)
+				numbers[name] = len(t.names)
+			}
+			m.Day = numbers[name] - 1
+		case day != math.Trunc(day) || math.Abs(day) > 1e15:
+			return c.Errorf("day_column", "%s: a day needs a whole number, not %s", days.place(row), days.column.Text(row))
+		default:
+			m.Day = int(day)
+		}
+		if m.At = s.column.Float(row); !(0 <= m.At && m.At < t.day) {
+			return c.Errorf("period", "%s: %s is not within a day, which runs from 0 to just before %g. Check period and unit; "+
+				"if times run on from one day to the next, remove day_column", s.place(row), s.column.Text(row), t.day)
+		}
+		if _, _, shown := t.shown(m.Day).Around(m.At); !shown {
+			return c.Errorf("timezone", "%s: the clocks of %s skipped %s; check timezone", s.place(row), t.zone, t.word(*m))
+		}
+	}
+	return nil
+}
+
+// shown returns the times of day that the clocks showed.
+func (t *timeline) shown(day int) binning.Stretches {
+	if t.zone == nil {
+		return binning.Stretches{0, t.day}
+	}
+	return binning.Shown(day, t.zone)
+}
+
+// readRunning reads times that run on from 0, in the first day.
+func (t *timeline) readRunning(c *pipeline.Context, s selection) error {
+	for i, row := range s.rows {
+		if math.Abs(s.column.Float(row)/t.day) > 1e12 {
+			return c.Errorf("column", "%s: %s is over a trillion periods from 0; check period and unit", s.place(row), s.column.Text(row))
+		}
+		t.rows[i].Moment = t.running(s.column.Float(row))
+	}
+	oneDay := !slices.ContainsFunc(t.rows, func(r binning.Row) bool { return r.Day != t.rows[0].Day })
+	if oneDay && len(s.Rows.Names()) > 1 && !slices.IsSortedFunc(t.rows, func(a, b binning.Row) int { return cmp.Compare(a.At, b.At) }) {
+		c.Warnf("one_day", "The times go back and forth within one %s. If they come from several, the rates are too high; name the column that tells them apart in day_column", t.noun())
+	}
+	return nil
+}
+
+func (t *timeline) running(x float64) binning.Moment {
+	day := math.Floor(x / t.day)
+	return binning.Moment{Day: int(day) + 1, At: max(0, x-day*t.day)}
+}
+
+func (t *timeline) readCounts(c *pipeline.Context, a *arrivalsArgs, s selection) (err error) {
+	if a.CountColumn != "" {
+		if s, err = s.with(c, "count_column", a.CountColumn, results.Integer, results.Number); err != nil {
+			return err
+		}
+	}
+	for i, row := range s.rows {
+		if t.rows[i].Count = 1; a.CountColumn == "" {
+			continue
+		}
+		count := s.column.Float(row)
+		if t.rows[i].Count = count; count != math.Trunc(count) || count < 0 || count > 1e9 {
+			return c.Errorf("count_column", "%s: a count is a whole number from 0 to a billion, not %s; mend it, or leave the row out with where", s.place(row), s.column.Text(row))
+		}
+	}
+	return nil
+}
+
+// noun returns what to call a day.
+func (t *timeline) noun() string {
+	if t.dated || t.unit != "" && t.day == clock.Convert(1, "d", t.unit) {
+		return "day"
+	}
+	return "period"
+}
+
+func (t *timeline) length(x float64) string {
+	if x == 1 {
+		return "1" + strings.TrimSuffix(unitWords(" ", t.unit), "s")
+	}
+	return text.Number(x) + unitWords(" ", t.unit)
+}
+
+func (t *timeline) dayWord(day int) string {
+	switch {
+	case t.dated:
+		return binning.Date(day).Format(time.DateOnly)
+	case t.names != nil:
+		return text.Printable(t.names[day])
+	}
+	return fmt.Sprint(t.noun(), " ", day)
+}
+
+func (t *timeline) word(m binning.Moment) string {
+	return clock.Word(m.At, t.unit) + " on " + t.dayWord(m.Day)
+}
+
+func (t *timeline) table(counts *binning.Counts) *results.Table {
+	var days, arrivals []int64
+	var starts, ends, exposure []float64
+	edges := counts.Log.Edges
+	for period, day := range counts.Log.Days() {
+		for i, time := range counts.Log.Exposure(day.Windows) {
+			if time > 0 {
+				days, arrivals = append(days, int64(counts.First[period])), append(arrivals, int64(day.Counts[i]))
+				starts, ends, exposure = append(starts, edges[i]), append(ends, edges[i+1]), append(exposure, time)
+			}
+		}
+	}
+	day := results.Integers("day", days)
+	if t.dated {
+		day = results.Datetimes("day", tabulate(len(days), func(i int) int64 { return binning.Date(int(days[i])).UnixMicro() }))
+	} else if t.names != nil {
+		day = results.Strings("day", tabulate(len(days), func(i int) string { return t.names[days[i]] }))
+	}
+	return results.NewTable(day, results.Numbers("start", starts), results.Numbers("end", ends),
+		results.Integers("count", arrivals), results.Numbers("exposure", exposure))
+}

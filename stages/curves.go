@@ -1,0 +1,72 @@
+package stages
+
+import (
+	"slices"
+
+	"github.com/plumbsim/plumb/internal/stat"
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/spline"
+)
+
+// curveArgs are the arguments of the stages that fit a continuous arrival rate.
+type curveArgs struct {
+	Cyclic     *bool    `plumb:"cyclic" help:"Whether the curve joins up smoothly from the end of the period to its start. By default it does if both were observed."`
+	Days       daysArgs `plumb:",inline"`
+	Level      float64  `plumb:"level" above:"0" below:"1" default:"0.95" help:"The confidence level of the pointwise band."`
+	Generation string   `plumb:"generation" oneof:"inversion thinning" default:"\"inversion\"" help:"How a model draws the arrivals. Thinning has the same law, but keeps common random numbers less well in step."`
+}
+
+// A fittedCurve is what they all return.
+type fittedCurve struct {
+	Edges      []float64      `plumb:"edges" help:"The bounds of the curve's pieces."`
+	Rate       fittedRate     `plumb:",inline"`
+	Curve      *results.Table `plumb:"curve" help:"The curve at close, even steps: time, rate, se, and the band's low and high."`
+	Parameters *results.Table `plumb:"parameters" help:"A row for each parameter: parameter, estimate and se."`
+}
+
+func (a curveArgs) options(log models.Log, spans int) spline.Options {
+	open := log.Open()
+	o := spline.Options{Spans: spans, Cyclic: open[0] == 0 && open[len(open)-1] == slices.Max(log.Edges), Days: a.Days.model()}
+	if a.Cyclic != nil {
+		o.Cyclic = *a.Cyclic
+	}
+	return o
+}
+
+// finish returns a fitted input as the arguments want it drawn, and its results. The finding starts with what.
+func (a curveArgs) finish(c *pipeline.Context, input models.Input, what string) (_ models.Input, r fittedCurve, err error) {
+	input.Thinning, r.Edges = a.Generation == "thinning", input.Edges
+	var process *models.Process
+	if r.Rate, process, err = newFittedRate(c, input); err != nil {
+		return input, r, err
+	}
+	times := curveTimes(input, process.Period)
+	n, z := len(times), stat.Critical(a.Level, input.Freedom())
+	rates, se := tabulate(n, func(i int) float64 { return process.Rate(times[i]) }), tabulate(n, func(i int) float64 { return process.RateSE(times[i]) })
+	r.Curve = results.NewTable(results.Numbers("time", times), results.Numbers("rate", rates), results.Numbers("se", se),
+		numbers("low", n, func(i int) float64 { return max(0, rates[i]-z*se[i]) }), numbers("high", n, func(i int) float64 { return rates[i] + z*se[i] }))
+	r.Parameters = parameterTable(input)
+
+	peak := slices.Index(rates, slices.Max(rates))
+	c.Findf("%s; it peaks at %s%s at %s, and expects %s arrivals a %s%s", what, text.Estimate(rates[peak], se[peak]), perUnit(input.Unit),
+		timeWord(input, times[peak]), text.Estimate(r.Rate.Expected, r.Rate.ExpectedSE), periodWord(input), r.Rate.busyWords(input))
+	return input, r, nil
+}
+
+// curveTimes returns at least four times for each piece, at round minutes of a day or a week.
+func curveTimes(input models.Input, period float64) []float64 {
+	first, last, steps := input.Edges[0], slices.Max(input.Edges), binsADay
+	if periodWord(input) == "week" {
+		steps *= 7
+	}
+	for _, factor := range []int{3, 5, 3} {
+		if float64(steps)*(last-first)/period < 4*float64(len(input.Edges)-1) {
+			steps *= factor
+		}
+	}
+	inside := slices.DeleteFunc(tabulate(steps, func(i int) float64 { return float64(i) * period / float64(steps) }), func(t float64) bool { return t <= first || t >= last })
+	return slices.Concat([]float64{first}, inside, []float64{last})
+}

@@ -1,0 +1,57 @@
+package binning
+
+import (
+	"fmt"
+	"time"
+	_ "time/tzdata" // for machines that have none
+)
+
+// Dates are numbered from a Monday, so that a week starts on one.
+var dayZero = time.Date(1969, time.December, 29, 0, 0, 0, 0, time.UTC)
+
+const secondsADay = 86_400
+
+// MomentOf returns the day and the minute that a clock shows. Its zone is ignored.
+func MomentOf(clock time.Time) Moment {
+	_, offset := clock.Zone()
+	seconds := clock.Unix() + int64(offset) - dayZero.Unix()
+	second := (seconds%secondsADay + secondsADay) % secondsADay
+	return Moment{int((seconds - second) / secondsADay), (float64(second) + float64(clock.Nanosecond())/1e9) / 60}
+}
+
+// Date returns the midnight at which a day starts on the clock. Its zone reads UTC, and means nothing.
+func Date(day int) time.Time { return dayZero.AddDate(0, 0, day) }
+
+// Zone returns the time zone with a name such as Europe/London. It is never the machine's own.
+func Zone(name string) (*time.Location, error) {
+	zone, err := time.LoadLocation(name)
+	if err != nil || name == "" || name == "Local" || name == "localtime" {
+		return nil, fmt.Errorf(`%q is not the name of a time zone, such as "Europe/London", "America/New_York" or "UTC"`, name)
+	}
+	return zone, nil
+}
+
+// Instant returns when the clocks of a zone show a time, or one of the two
+// times that they do. It reports false if they skip it.
+func Instant(clock time.Time, zone *time.Location) (time.Time, bool) {
+	year, month, day := clock.Date()
+	hour, minute, second := clock.Clock()
+	instant := time.Date(year, month, day, hour, minute, second, clock.Nanosecond(), zone)
+	return instant, MomentOf(instant) == MomentOf(clock)
+}
+
+// Shown returns the minutes of a day that the clocks of a zone show. When they
+// go forward there is a gap, and when they go back two stretches overlap.
+func Shown(day int, zone *time.Location) (shown Stretches) {
+	midnight := Date(day)
+	for t := midnight.AddDate(0, 0, -1).In(zone); t.Before(midnight.AddDate(0, 0, 2)); {
+		_, offset := t.Zone()
+		_, end := t.ZoneBounds()
+		if !end.After(t) { // the clocks never change again
+			end = midnight.AddDate(0, 0, 2)
+		}
+		minutes := func(t time.Time) float64 { return float64(t.Unix()-midnight.Unix()+int64(offset)) / 60 }
+		shown, t = append(shown, minutes(t), minutes(end)), end.In(zone)
+	}
+	return shown.within(Stretches{0, secondsADay / 60})
+}

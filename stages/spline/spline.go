@@ -1,0 +1,123 @@
+// Package spline fits smooth arrival rates: the penalized cubic spline of
+// Morgan (2018, chapter 5), and its piecewise-linear and piecewise-quadratic rivals.
+package spline
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/plumbsim/plumb/internal/bspline"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/stages/dispersion"
+)
+
+// Options say what curve to fit.
+type Options struct {
+	// Spans is the number of equal spans. They cover the period if the curve is
+	// Cyclic, and otherwise reach from the first time observed to the last.
+	Spans  int
+	Cyclic bool
+	Days   dispersion.Model
+}
+
+// A Result is a fitted curve.
+type Result struct {
+	Input models.Input
+	Score
+	// Profile has every penalty that was tried, from the largest.
+	Profile []Score
+	// Least says that the search ended at its smallest penalty, so that more spans might fit better.
+	Least bool
+}
+
+// A Score says how well the curve fits at one penalty.
+type Score struct {
+	Penalty float64
+	// LogLikelihood is the sum of the log rate at each arrival, less the expected
+	// arrivals. Where only counts are known, the rate is the mean over the bin.
+	LogLikelihood float64
+	// Roughness is the integral of the square of the second derivative.
+	Roughness float64
+	// EDF is the effective degrees of freedom from the spread of the days' scores,
+	// and PoissonEDF that from Poisson's law. With one day, both are the latter.
+	EDF, PoissonEDF float64
+}
+
+// RIC returns the regularization information criterion of Shibata (1989). Less is better.
+func (s Score) RIC() float64 { return 2*s.EDF - 2*s.LogLikelihood }
+
+var errEmpty = errors.New("there are no arrivals to fit")
+
+// Cubic returns the sum of cubic B-splines, with no negative coefficient, that
+// has the greatest log-likelihood less half the penalty times its roughness
+// (section 5.3). Of the penalties it takes that with the least RIC; if there
+// are none, it searches them all.
+//
+// The covariance for Poisson days is the sandwich of Gray (1992). A coefficient
+// at 0 is left out of it, and of the degrees of freedom.
+func Cubic(ctx context.Context, log models.Log, o Options, penalties ...float64) (Result, error) {
+	from, to := extent(log, o.Cyclic)
+	edges := floats.Span(make([]float64, o.Spans+1), from, to)
+	edges[o.Spans] = to
+	return fit(ctx, log, newCurve(models.Spline, log, edges, o.Cyclic), o.Days, penalties)
+}
+
+// extent returns the stretch of time that a curve covers.
+func extent(log models.Log, cyclic bool) (from, to float64) {
+	if open := log.Open(); !cyclic && open != nil {
+		return open[0], open[len(open)-1]
+	}
+	return 0, log.Edges[len(log.Edges)-1]
+}
+
+func newCurve(family string, log models.Log, edges []float64, cyclic bool) models.Input {
+	return models.Input{
+		Family: family, Unit: log.Unit, Edges: edges, Period: log.Edges[len(log.Edges)-1], Open: log.Open(), Cyclic: cyclic,
+		Estimator: models.MaximumLikelihood,
+	}
+}
+
+func basisOf(input models.Input) *bspline.Basis {
+	if input.Family == models.PiecewiseLinear {
+		return bspline.New(input.Edges, 1, input.Cyclic)
+	}
+	return bspline.New(input.Edges, 3, input.Cyclic)
+}
+
+func fit(ctx context.Context, log models.Log, input models.Input, days dispersion.Model, penalties []float64) (r Result, err error) {
+	if floats.Sum(log.Counts) == 0 {
+		return r, errEmpty
+	}
+	s := &search{ctx: ctx, likelihood: newLikelihood(basisOf(input), log)}
+	if len(penalties) == 0 {
+		r.Least = s.everywhere()
+	}
+	for _, penalty := range slices.Backward(slices.Sorted(slices.Values(penalties))) {
+		s.try(penalty)
+	}
+	if s.err != nil {
+		return r, s.err
+	}
+	r.Score, r.Profile = s.best.Score, s.profile()
+	input.Parameters, input.Penalty, input.Covariance, input.Log = s.best.coefficients, r.Penalty, s.best.covariance(), &log
+	r.Input, err = days.Apply(input, log, s.best.influence)
+	return r, err
+}
+
+// Refit returns the coefficients that a spline or a piecewise-linear input
+// would have for another log, with the same edges and penalty.
+func Refit(input models.Input, log models.Log) ([]float64, error) {
+	if floats.Sum(log.Counts) == 0 {
+		return make([]float64, len(input.Rates())), nil
+	}
+	l := newLikelihood(basisOf(input), log)
+	start := input.Rates()
+	if math.IsInf(l.value(start), -1) { // the rate is 0 where this log has an arrival
+		start = l.flat()
+	}
+	return l.maximize(input.Penalty, start)
+}
