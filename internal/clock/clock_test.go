@@ -32,8 +32,8 @@ func TestFormatsReadWhatGoWrites(t *testing.T) {
 	testkit.Property(t, func(t *rapid.T) {
 		want := time.Unix(rapid.Int64Range(-3e7, 3e9).Draw(t, "seconds"), 0).UTC()
 		for pattern, layout := range layouts {
-			if got, ok := testkit.Must(NewFormat(pattern)).Parse(want.Format(layout)); !ok || got != want.UnixMicro() {
-				t.Fatalf("%s reads %s as %v", pattern, want.Format(layout), time.UnixMicro(got).UTC())
+			if got, ok := testkit.Must(NewFormat(pattern)).Parse(want.Format(layout)); !ok || got.Microseconds != want.UnixMicro() {
+				t.Fatalf("%s reads %s as %v", pattern, want.Format(layout), time.UnixMicro(got.Microseconds).UTC())
 			}
 		}
 	})

@@ -43,9 +43,8 @@ func NewFormat(pattern string) (Format, error) {
 	return Format{pattern}, nil
 }
 
-// Parse returns the microseconds since 1970 on the clock, and whether s is a
-// real date and time in this format. An offset from UTC is read and ignored.
-func (f Format) Parse(s string) (int64, bool) {
+// Parse reads s, and reports whether it is a real date and time in this format.
+func (f Format) Parse(s string) (Stamp, bool) {
 	r := reader{rest: s, ok: true}
 	for i := 0; i < len(f.pattern) && r.ok; i++ {
 		switch c := f.pattern[i]; c {
@@ -62,8 +61,9 @@ func (f Format) Parse(s string) (int64, bool) {
 	return r.finish()
 }
 
-// ParseISO is [Format.Parse] for ISO 8601: a date such as 2026-03-01, then
-// optionally T or a space, a time to the minute or finer, and an offset.
+// ParseISO returns the microseconds since 1970 on the clock for ISO 8601: a date
+// such as 2026-03-01, then optionally T or a space, a time to the minute or
+// finer, and an offset, which is ignored.
 func ParseISO(s string) (int64, bool) {
 	r := reader{rest: s, ok: true}
 	r.year = r.number(4, 4, 1, 9999)
@@ -84,7 +84,8 @@ func ParseISO(s string) (int64, bool) {
 			r.directive('z')
 		}
 	}
-	return r.finish()
+	stamp, ok := r.finish()
+	return stamp.Microseconds, ok
 }
 
 // A reader takes fields off the front of a time stamp. After the first
@@ -94,6 +95,9 @@ type reader struct {
 	ok   bool
 
 	year, month, day, hour, minute, second, microsecond int
+
+	offset int
+	zoned  bool
 }
 
 func (r *reader) directive(c byte) {
@@ -128,16 +132,42 @@ func (r *reader) directive(c byte) {
 	case 'p':
 		r.hour += 12 * r.name(2, func(i int) string { return [...]string{"AM", "PM"}[i] })
 	case 'z':
-		if r.skip('Z') {
-			return
-		}
-		r.ok = (r.skip('+') || r.skip('-')) && r.ok
-		if r.number(2, 2, 0, 23); r.skip(':') || r.rest != "" && isDigit(r.rest[0]) {
-			r.number(2, 2, 0, 59)
-		}
+		r.zone()
 	default:
 		r.expect(c)
 	}
+}
+
+// zone reads Z, UTC or GMT, or an offset such as +02, -0800 or GMT+05:30.
+func (r *reader) zone() {
+	if r.zoned = true; r.skip('Z') || (r.word("UTC") || r.word("GMT")) && strings.IndexAny(r.rest, "+-") != 0 {
+		return
+	}
+	sign := -1
+	if !r.skip('-') {
+		sign = 1
+		r.expect('+')
+	}
+	if r.offset = sign * 3600 * r.number(2, 2, 0, 23); r.skip(':') || r.digits() > 0 {
+		r.offset += sign * 60 * r.number(2, 2, 0, 59)
+	}
+}
+
+// word skips w, in any letter case.
+func (r *reader) word(w string) bool {
+	if len(r.rest) < len(w) || !strings.EqualFold(r.rest[:len(w)], w) {
+		return false
+	}
+	r.rest = r.rest[len(w):]
+	return true
+}
+
+// digits counts the digits that come next.
+func (r *reader) digits() (n int) {
+	for n < len(r.rest) && isDigit(r.rest[n]) {
+		n++
+	}
+	return n
 }
 
 func (r *reader) skip(c byte) bool {
@@ -162,24 +192,21 @@ func (r *reader) number(fewest, most, low, high int) int {
 // name reads one of n English names, whole or as its first three letters.
 func (r *reader) name(n int, nameOf func(int) string) int {
 	for i := range n {
-		name := nameOf(i)
-		for _, length := range []int{len(name), min(3, len(name))} {
-			if len(r.rest) >= length && strings.EqualFold(r.rest[:length], name[:length]) {
-				r.rest = r.rest[length:]
-				return i
-			}
+		if name := nameOf(i); r.word(name[:min(3, len(name))]) {
+			_ = r.word(name[min(3, len(name)):]) || name == "September" && r.word("t")
+			return i
 		}
 	}
 	r.ok = false
 	return 0
 }
 
-func (r *reader) finish() (int64, bool) {
+func (r *reader) finish() (Stamp, bool) {
 	if !r.ok || r.rest != "" {
-		return 0, false
+		return Stamp{}, false
 	}
 	t := time.Date(r.year, time.Month(r.month), r.day, r.hour, r.minute, r.second, 1000*r.microsecond, time.UTC)
-	return t.UnixMicro(), t.Day() == r.day // time.Date turns February 30 into a day in March
+	return Stamp{t.UnixMicro(), r.offset, r.zoned}, t.Day() == r.day // time.Date turns February 30 into a day in March
 }
 
 func isDigit(c byte) bool { return c >= '0' && c <= '9' }
