@@ -30,6 +30,20 @@ type Column struct {
 	null    []bool // for ints and strings; may be nil
 }
 
+// newColumn returns an empty column with room for some rows.
+func newColumn(name string, kind Kind, rows int) Column {
+	c := Column{name: name, kind: kind}
+	switch kind {
+	case Number, Duration:
+		c.floats = make([]float64, 0, rows)
+	case String:
+		c.strings, c.null = make([]string, 0, rows), make([]bool, 0, rows)
+	default:
+		c.ints, c.null = make([]int64, 0, rows), make([]bool, 0, rows)
+	}
+	return c
+}
+
 // Numbers returns a column of numbers, in which NaN means null.
 func Numbers(name string, values []float64) Column {
 	return Column{name: name, kind: Number, floats: values}
@@ -71,6 +85,12 @@ func Bools(name string, values []bool) Column {
 // durations use NaN instead.
 func (c Column) WithNulls(null []bool) Column {
 	c.null = null
+	return c
+}
+
+// WithName returns the column under another name.
+func (c Column) WithName(name string) Column {
+	c.name = name
 	return c
 }
 

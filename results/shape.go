@@ -25,6 +25,31 @@ func (t *Table) Select(names ...string) (*Table, error) {
 	return selected, nil
 }
 
+// Stack returns the rows of one table after those of another. There must be at
+// least one, and all must have the same columns in the same order.
+func Stack(tables ...*Table) *Table {
+	if len(tables) == 1 {
+		return tables[0]
+	}
+	rows := 0
+	for _, t := range tables {
+		rows += t.Len()
+	}
+	stacked := &Table{}
+	for i, first := range tables[0].columns {
+		c := newColumn(first.name, first.kind, rows)
+		for _, t := range tables {
+			part := t.columns[i]
+			c.floats, c.ints, c.strings = append(c.floats, part.floats...), append(c.ints, part.ints...), append(c.strings, part.strings...)
+			for row := range len(part.ints) + len(part.strings) {
+				c.null = append(c.null, part.IsNull(row))
+			}
+		}
+		stacked.columns = append(stacked.columns, c)
+	}
+	return stacked
+}
+
 // Pivot spreads the named columns over the values of the column key, as in
 // "power (capacity 10)". The other columns identify a row. Rows and values keep
 // the order in which they first appear, and a cell with no row behind it is null.
