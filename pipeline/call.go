@@ -35,6 +35,7 @@ type argument struct {
 	missing, outline bool
 	references       []*reference
 	files            []File
+	pattern          string // that the files match, if any
 }
 
 // A syntactic argument is decoded from its source, since it has no value of its own.

@@ -57,16 +57,32 @@ type argumentError struct {
 
 func (e argumentError) Unwrap() error { return e.error }
 
-// Origin names, for use in errors, the file behind the block that an argument
-// refers to, or else that block.
+// Origin names, for use in errors, the file or the pattern behind the block that
+// an argument refers to, or else that block.
 func (c *Context) Origin(argument string) string {
 	a := c.call.argument(argument)
 	if len(a.references) == 1 {
-		if files := a.references[0].call.files(); len(files) == 1 {
+		source := a.references[0].call
+		if files := source.files(); len(files) == 1 {
 			return files[0].Name()
+		}
+		for _, inner := range source.arguments {
+			if inner.pattern != "" {
+				return shortPath(inner.pattern)
+			}
 		}
 	}
 	return a.text
+}
+
+// Origins names, for use in errors, each file behind the blocks that an argument refers to.
+func (c *Context) Origins(argument string) (names []string) {
+	for _, r := range c.call.argument(argument).references {
+		for _, file := range r.call.files() {
+			names = append(names, file.Name())
+		}
+	}
+	return names
 }
 
 // Stream returns the address under which the stage draws its random numbers.

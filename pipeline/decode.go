@@ -96,6 +96,12 @@ func (s slot) decode(v cty.Value) {
 			s.dst.Set(reflect.ValueOf(file))
 			s.argument.files = append(s.argument.files, file)
 		}
+	case s.dst.Type() == reflect.TypeFor[Glob]():
+		if path, ok := s.convert(v, cty.String); ok {
+			glob := newGlob(s.call.walk.experiment.dir, path.AsString())
+			s.dst.Set(reflect.ValueOf(glob))
+			s.argument.files, s.argument.pattern = append(s.argument.files, glob.Files...), glob.pattern
+		}
 	case kind == reflect.Struct:
 		s.decodeStruct(v)
 	case kind == reflect.Bool:

@@ -79,6 +79,8 @@ func (r registry) typeName(t reflect.Type, f decl.Field) string {
 		return "table"
 	case t == reflect.TypeFor[File]():
 		return "path"
+	case t == reflect.TypeFor[Glob]():
+		return "path or pattern"
 	case kind == reflect.Pointer:
 		return r.typeName(t.Elem(), f)
 	case kind == reflect.Slice:

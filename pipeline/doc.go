@@ -22,10 +22,10 @@
 //	hidden    the result is stored and can be referred to, but is no attribute
 //	inline    the fields of this struct count as those of the outer one
 //
-// An argument is a bool, an int, a float64, a string, a [File], a [Filter] or
-// a [Decoder], or a pointer, slice, map or struct of these. A result is plain
-// data, and never changes once returned. Its *results.Table fields become
-// Parquet files, and NaN becomes null.
+// An argument is a bool, an int, a float64, a string, a [File], a [Glob], a
+// [Filter] or a [Decoder], or a pointer, slice, map or struct of these. A result
+// is plain data, and never changes once returned. Its *results.Table fields
+// become Parquet files, and NaN becomes null.
 //
 // # Outlines
 //

@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/plumbsim/plumb/internal/text"
 )
@@ -31,13 +32,15 @@ func relativeTo(dir, path string) string {
 }
 
 // Name returns the path for use in errors.
-func (f File) Name() string {
+func (f File) Name() string { return shortPath(f.path) }
+
+func shortPath(path string) string {
 	if here, err := os.Getwd(); err == nil {
-		if short, err := filepath.Rel(here, f.path); err == nil && filepath.IsLocal(short) {
+		if short, err := filepath.Rel(here, path); err == nil && filepath.IsLocal(short) {
 			return short
 		}
 	}
-	return filepath.Clean(f.path)
+	return filepath.Clean(path)
 }
 
 // Read passes the file's content to use, and should be called once. The result
@@ -46,6 +49,8 @@ func (f File) Name() string {
 func (f File) Read(use func(io.Reader) error) error {
 	info, err := os.Stat(f.path)
 	switch {
+	case errors.Is(err, fs.ErrNotExist) && strings.ContainsAny(f.path, "*?"):
+		return fmt.Errorf("no file matches %s. Paths in an experiment are relative to it", f.Name())
 	case errors.Is(err, fs.ErrNotExist):
 		return fmt.Errorf("there is no file %s.%s Paths in an experiment are relative to it",
 			f.Name(), text.DidYouMean(filepath.Base(f.path), neighbors(f.path)))

@@ -29,9 +29,10 @@ type part struct {
 	Text   string
 	// Named says that Text names a file or a block, and is not the value itself.
 	Named bool
-	// Parts are the arguments of the input or model block that Text names, or
-	// the members of an object.
-	Parts []part
+	// Parts are the arguments of the input or model block that Text names, the
+	// files that it matches if it is a Pattern, or the members of an object.
+	Parts   []part
+	Pattern bool
 }
 
 func (r recipe) key() string {
@@ -87,7 +88,9 @@ func (c *call) parts(store *cache.Cache) ([]part, error) {
 		if a.known() && !p.Named {
 			p.Parts = members(a.value)
 		}
-		if len(a.files) == 1 {
+		if a.pattern != "" {
+			p.Text, p.Parts, p.Pattern = filepath.Base(a.pattern), fileParts(a.pattern, a.files), true
+		} else if len(a.files) == 1 {
 			p.Text = filepath.Base(a.files[0].path)
 		}
 		for _, r := range a.references {
@@ -141,6 +144,8 @@ func changes(prefix string, old, current []part) (found []string) {
 		case !existed:
 			found = append(found, prefix+p.Name+" added")
 		case was.Digest == p.Digest:
+		case p.Pattern && sameBlock:
+			found = append(found, abridge(changes("", was.Parts, p.Parts))...)
 		case p.Digest == "" || sameBlock:
 			var inner []string
 			if sameBlock {

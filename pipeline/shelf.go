@@ -9,7 +9,7 @@ import (
 
 // A Shelf is a place in the cache for numbered pieces of work that outlive one
 // result, such as replications that a longer run can use again. It holds plain
-// data without tables, and is safe for concurrent use.
+// data, and is safe for concurrent use.
 type Shelf struct {
 	walk   *walk
 	folder string
@@ -64,6 +64,9 @@ func Recall[T any](s Shelf, want Range, use func(value T, first int, part Range)
 			return nil, err
 		} else if found == nil {
 			continue
+		}
+		if err := s.walk.cache.Load(value); err != nil {
+			return nil, err
 		}
 		if from > next {
 			gaps = append(gaps, Range{next, from - next})
