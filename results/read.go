@@ -100,7 +100,7 @@ func readColumn(reader *pqarrow.FileReader, index int) (Column, error) {
 	if kind == "" {
 		return Column{}, fmt.Errorf("the type %s is not supported; leave the column out", field.Field.Type)
 	}
-	c := newColumn(field.Field.Name, kind, int(raw.NumRows()))
+	c := newColumn(field.Field.Name, kind, int(min(raw.NumRows(), 1<<23))) // a damaged file may claim any number
 	for group := range raw.NumRowGroups() {
 		metadata := raw.MetaData().RowGroup(group)
 		chunk, err := metadata.ColumnChunk(field.ColIndex)

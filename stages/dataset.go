@@ -16,7 +16,8 @@ import (
 // A dataset is rows of data, as the stages that fit inputs take them.
 type dataset struct {
 	Rows *results.Table `plumb:"rows" help:"The data. Durations are in minutes."`
-	// Lines has one column: where each row starts in its file.
+	// Lines has a column with the line on which each row starts. If there are
+	// several files, a second has the number of the row's, counted from 1.
 	Lines *results.Table `plumb:"lines,hidden"`
 	// Offsets has a column for each column of time stamps in which any states an
 	// offset: its seconds east of UTC, or null. It is nil if there is no such column.
@@ -44,11 +45,13 @@ func (d dataset) check(c *pipeline.Checker, column string, where pipeline.Filter
 
 // checkColumn is check for an argument that may name a column, of one of the kinds if any are given.
 func (d dataset) checkColumn(c *pipeline.Checker, argument, name string, kinds ...results.Kind) {
-	switch kind, ok := d.Declared[name]; {
-	case d.Declared == nil || name == "":
-	case !ok:
-		c.Errorf(argument, "The data have no column %q.%s", name, text.Choices(name, "columns", slices.Sorted(maps.Keys(d.Declared))))
-	case kind != "" && kinds != nil && !slices.Contains(kinds, kind):
+	if d.Declared == nil || name == "" {
+		return
+	}
+	names := slices.Sorted(maps.Keys(d.Declared))
+	if i := ingest.Find(names, name); i < 0 {
+		c.Errorf(argument, "The data have no column %q.%s", name, text.Choices(name, "columns", names))
+	} else if kind := d.Declared[names[i]]; kind != "" && kinds != nil && !slices.Contains(kinds, kind) {
 		c.Errorf(argument, "This stage needs a column of type %s, and %s is declared with type %s", kinds[0], name, kind)
 	}
 }
@@ -59,10 +62,19 @@ func (d dataset) checkFilter(c *pipeline.Checker, argument string, filter pipeli
 	}
 }
 
+// find returns a column by its name, in any letter case that is not ambiguous.
+func (d dataset) find(name string) (results.Column, bool) {
+	if i := ingest.Find(d.Rows.Names(), name); i >= 0 {
+		return d.Rows.Columns()[i], true
+	}
+	return results.Column{}, false
+}
+
 // A selection is the part of a dataset that a stage's column and where pick.
 type selection struct {
 	dataset
-	file   string // for errors
+	file   string   // or pattern, for errors
+	files  []string // that the pattern matches
 	column results.Column
 	rows   []int
 }
@@ -70,7 +82,7 @@ type selection struct {
 // pick applies the arguments data, column and where, which mean the same in
 // every stage. The column must have one of the kinds, and no empty values.
 func (d dataset) pick(c *pipeline.Context, name string, where pipeline.Filter, kinds ...results.Kind) (s selection, err error) {
-	s = selection{dataset: d, file: c.Origin("data")}
+	s = selection{dataset: d, file: c.Origin("data"), files: c.Origins("data")}
 	names := d.Rows.Names()
 	if name == "" && len(names) != 1 {
 		return s, c.Errorf("data", "the data have the columns %s; choose one with column", text.List(names, "and"))
@@ -88,7 +100,7 @@ func (d dataset) pick(c *pipeline.Context, name string, where pipeline.Filter, k
 // one of the kinds, and no empty values.
 func (s selection) with(c *pipeline.Context, argument, name string, kinds ...results.Kind) (selection, error) {
 	var ok bool
-	if s.column, ok = s.Rows.Column(name); !ok {
+	if s.column, ok = s.find(name); !ok {
 		return s, c.Errorf(argument, "the data from %s have no column %q.%s", s.file, name, text.Choices(name, "columns", s.Rows.Names()))
 	}
 	if first, n := s.count(s.column.IsNull); n > 0 {
@@ -105,35 +117,52 @@ func (s selection) with(c *pipeline.Context, argument, name string, kinds ...res
 
 // filter returns the rows that where keeps. There is at least one.
 func (s selection) filter(where pipeline.Filter) ([]int, error) {
-	keep, err := where.Compile(s.Rows)
+	keep, err := s.compile(where)
 	if err != nil {
-		for _, name := range where.Columns() {
-			column, _ := s.Rows.Column(name) // one that is not there is empty
-			if why := s.whyText(column); why != "" {
-				return nil, fmt.Errorf("%s %s", text.Sentence(err.Error()), why)
-			}
-		}
 		return nil, err
 	}
 	rows := []int{}
 	for row := range s.Lines.Len() {
 		if kept, err := keep(row); err != nil {
-			return nil, fmt.Errorf("%s line %d: %w", s.file, s.line(row), err)
+			return nil, fmt.Errorf("%s: %w", s.line(row), err)
 		} else if kept {
 			rows = append(rows, row)
 		}
 	}
 	if len(rows) == 0 {
-		return nil, fmt.Errorf("no rows are left: where is false for all %s of %s.%s", text.Count(s.Lines.Len(), "row"), s.file, s.examples(where.Columns()))
+		return nil, noneKept(s.Lines.Len(), s.file, s.examples(where.Columns()))
 	}
 	return rows, nil
+}
+
+func noneKept(rows int, file, examples string) error {
+	return fmt.Errorf("no rows are left: where is false for all %s of %s.%s", text.Count(rows, "row"), file, examples)
+}
+
+// compile returns where as a test of a row. It may spell a column in another letter case.
+func (s selection) compile(where pipeline.Filter) (keep func(row int) (bool, error), err error) {
+	columns := s.Rows.Columns()
+	for _, name := range where.Columns() {
+		if column, ok := s.find(name); ok && column.Name() != name {
+			columns = append(columns, column.WithName(name))
+		}
+	}
+	if keep, err = where.Compile(results.NewTable(columns...)); err != nil {
+		for _, name := range where.Columns() {
+			column, _ := s.find(name) // one that is not there is empty
+			if why := s.whyText(column); why != "" {
+				return nil, fmt.Errorf("%s %s", text.Sentence(err.Error()), why)
+			}
+		}
+	}
+	return keep, err
 }
 
 // examples shows the first few values of each column, to help mend a filter.
 func (s selection) examples(names []string) string {
 	var b strings.Builder
 	for _, name := range names {
-		column, _ := s.Rows.Column(name)
+		column, _ := s.find(name)
 		var values []string
 		for row := 0; row < column.Len() && len(values) < 5; row++ {
 			if value := fmt.Sprintf("%.40q", column.Text(row)); !slices.Contains(values, value) {
@@ -162,8 +191,8 @@ func (s selection) whyText(column results.Column) string {
 		case odd < 0:
 			return fmt.Sprintf(`The column %s was read as text, as numbers with leading zeros are; declare it with type = "number" in the ingest stage.`, column.Name())
 		default:
-			return fmt.Sprintf("%s line %d, column %s: %.40q is not a %s, so the column was read as text. Mend it, or list it in the ingest stage's missing if it means no value.",
-				s.file, s.line(odd), column.Name(), column.Text(odd), kind)
+			return fmt.Sprintf("%s, column %s: %.40q is not a %s, so the column was read as text. Mend it, or list it in the ingest stage's missing if it means no value.",
+				s.line(odd), column.Name(), column.Text(odd), kind)
 		}
 	}
 	return ""
@@ -179,10 +208,17 @@ func (s selection) count(match func(row int) bool) (first, n int) {
 	return first, n
 }
 
-func (s selection) line(row int) int { return int(s.Lines.Columns()[0].Float(row)) }
+// line names the file and the line that a row came from.
+func (s selection) line(row int) string {
+	file, origin := s.file, s.Lines.Columns()
+	if len(origin) > 1 && int(origin[1].Float(row)) <= len(s.files) {
+		file = s.files[int(origin[1].Float(row))-1]
+	}
+	return fmt.Sprintf("%s line %d", file, int(origin[0].Float(row)))
+}
 
 func (s selection) place(row int) string {
-	return fmt.Sprintf("%s line %d, column %s", s.file, s.line(row), text.Printable(s.column.Name()))
+	return fmt.Sprintf("%s, column %s", s.line(row), text.Printable(s.column.Name()))
 }
 
 // rowReference returns how a filter names a column.

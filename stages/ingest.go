@@ -1,51 +1,67 @@
 package stages
 
 import (
-	"errors"
-	"io"
+	"cmp"
 	"maps"
 	"slices"
 
 	"github.com/plumbsim/plumb/internal/clock"
-	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/internal/ingest"
 )
 
+// ingestVersion is also in the keys of what is stored for single files.
+const ingestVersion = 1
+
 var ingestStage = pipeline.Stage[ingestArgs, ingestResult]{
 	Name:    "ingest",
-	Help:    "Reads a comma- or tab-separated file into a table.",
-	Version: 1,
+	Help:    "Reads delimited text, JSON lines, xlsx or Parquet into a table, from one file or many.",
+	Version: ingestVersion,
 	Check:   checkIngest,
 	Run:     runIngest,
 }
 
 type ingestArgs struct {
-	Path      pipeline.File         `plumb:"path,required" help:"The file. Its first line names the columns."`
-	Columns   map[string]columnArgs `plumb:"columns" help:"The columns to keep, by their new names. By default all are kept, and their types inferred."`
-	Where     pipeline.Filter       `plumb:"where" help:"The rows to keep. It may also use columns of the file that are not kept."`
-	Missing   []string              `plumb:"missing" help:"Values that mean no value, such as \"NA\", and are read as an empty cell is."`
-	Delimiter string                `plumb:"delimiter" help:"The character between columns. By default a tab if the first line has one, and otherwise a comma."`
+	Path       pipeline.Glob         `plumb:"path,required" help:"The file, or a pattern such as \"logs/*.csv\". Files may be gzipped."`
+	Columns    map[string]columnArgs `plumb:"columns" help:"The columns to keep, by their new names. By default all are kept, and their types inferred."`
+	Where      pipeline.Filter       `plumb:"where" help:"The rows to keep. It may also use columns of the file that are not kept."`
+	BadRows    string                `plumb:"bad_rows" oneof:"stop skip" default:"\"stop\"" help:"What to do at a row that cannot be read. Skipped rows are listed in a table."`
+	Missing    []string              `plumb:"missing" default:"[\"NA\", \"N/A\", \"n/a\", \"#N/A\", \"NULL\"]" help:"Values that mean no value, and are read as an empty cell is."`
+	Totals     []string              `plumb:"totals" default:"[\"total\", \"totals\", \"grand total\", \"sum\"]" help:"Words that start a line of totals at the end of a file, which is a bad row."`
+	Sheet      string                `plumb:"sheet" help:"The worksheet. By default the first visible one that holds a table with the wanted columns."`
+	Encoding   string                `plumb:"encoding" help:"Of text, such as \"windows-1250\". By default UTF-8, UTF-16 or Windows-1252, as the file shows."`
+	Delimiter  string                `plumb:"delimiter" help:"The character between columns. By default a comma, semicolon, tab or bar, as the file shows."`
+	HeaderLine *int                  `plumb:"header_line" min:"0" help:"The line that names the columns, or 0 if none does. By default it is found below any title."`
+	Decimal    string                `plumb:"decimal" oneof:". ," help:"The decimal mark. By default it is decided from each column."`
+	DateOrder  string                `plumb:"date_order" oneof:"dmy mdy ymd" help:"The order in a date such as 03/04/2026. By default it is decided from each column."`
 }
 
 type columnArgs struct {
-	From   []string `plumb:"from" help:"The file's column, or several to join with spaces. By default the one of the same name."`
-	Type   string   `plumb:"type" oneof:"string number integer bool datetime duration" help:"By default it is inferred from all the rows that are kept."`
-	Format string   `plumb:"format" help:"For a datetime: its layout, as for strptime. By default ISO 8601."`
-	Unit   string   `plumb:"unit" oneof:"ms s m h d" help:"For a duration: the unit of plain numbers, and of the last field in 3:25."`
+	From    []string `plumb:"from" help:"The file's column, or several to join with spaces. By default the one of the same name."`
+	Type    string   `plumb:"type" oneof:"string number integer bool datetime duration" help:"By default it is inferred from all the rows that are kept."`
+	Format  string   `plumb:"format" help:"For a datetime: its layout, as for strptime. By default any common one."`
+	Unit    string   `plumb:"unit" oneof:"ms s m h d" help:"For a duration: the unit of plain numbers, and of the last field in 3:25."`
+	Decimal string   `plumb:"decimal" oneof:". ," help:"The decimal mark, if it is not that of the other columns."`
 }
 
 type ingestResult struct {
-	Read     int     `plumb:"rows_read" help:"The rows in the file."`
-	Filtered int     `plumb:"rows_filtered" help:"Those that where left out."`
-	Kept     int     `plumb:"rows_kept" help:"Those that are left."`
-	Data     dataset `plumb:",inline"`
+	Read     int            `plumb:"rows_read" help:"The rows in the files."`
+	Filtered int            `plumb:"rows_filtered" help:"Those that where left out."`
+	Skipped  int            `plumb:"rows_skipped" help:"Those that could not be read."`
+	Kept     int            `plumb:"rows_kept" help:"Those that are left."`
+	Data     dataset        `plumb:",inline"`
+	Files    *results.Table `plumb:"files" help:"How each file was read: file (its number, in the order of their names), format, encoding, delimiter, sheet, header_line and rows."`
+	Columns  *results.Table `plumb:"columns" help:"How each column of each file was read: file, column, type, decimal and date_order."`
+	BadRows  *results.Table `plumb:"skipped" help:"With bad_rows = \"skip\", the rows that could not be read: file, line, column and reason."`
 }
 
 func checkIngest(c *pipeline.Checker, a *ingestArgs) ingestResult {
 	if d := []rune(a.Delimiter); c.Given("delimiter") && (len(d) != 1 || slices.Contains([]rune("\"\r\n\x00\uFFFD"), d[0])) {
 		c.Errorf("delimiter", `delimiter must be one character, such as "," or "\t"`)
+	}
+	if c.Given("encoding") && !ingest.IsEncoding(a.Encoding) {
+		c.Errorf("encoding", `There is no encoding %q. Name it as a web page would, such as "utf-8", "utf-16le", "windows-1250" or "shift_jis"`, a.Encoding)
 	}
 	if c.Given("columns") && len(a.Columns) == 0 {
 		c.Errorf("columns", "columns is empty. Leave it out to keep them all")
@@ -69,6 +85,7 @@ func checkIngest(c *pipeline.Checker, a *ingestArgs) ingestResult {
 		}
 	}
 	a.Missing = slices.Compact(slices.Sorted(slices.Values(a.Missing)))
+	a.Totals = slices.Compact(slices.Sorted(slices.Values(a.Totals)))
 	var outline ingestResult
 	if names := a.declared(); c.Known("columns") {
 		outline.Data.Declared = byName(names, func(i int) results.Kind { return results.Kind(a.Columns[names[i]].Type) })
@@ -77,92 +94,62 @@ func checkIngest(c *pipeline.Checker, a *ingestArgs) ingestResult {
 }
 
 func runIngest(c *pipeline.Context, a *ingestArgs) (r ingestResult, err error) {
-	sheet, err := a.read(c)
+	in := newIntake(c, a)
+	if in.layouts, err = eachFile(in, []string{"layout"}, func(f *source) (ingest.Layout, error) { return f.sheet.Layout, nil }); err != nil {
+		return r, err
+	}
+	names, err := in.names()
 	if err != nil {
 		return r, err
 	}
 	// The filter comes first, so that a row it drops cannot fail the others or change their types.
-	tested, err := a.parse(c, sheet, a.Where.Columns(), nil)
+	if err := in.decide(a.Where.Columns(), func(f *source) *[]ingest.Reading { return &f.Tested }); err != nil {
+		return r, err
+	}
+	in.filtering = true
+	if err := in.decide(names, func(f *source) *[]ingest.Reading { return &f.Kept }); err != nil {
+		return r, err
+	}
+	parts, err := eachFile(in, []string{"rows"}, (*source).convert)
 	if err != nil {
 		return r, err
 	}
-	rows, err := selection{dataset: newDataset(tested, sheet.Lines), file: sheet.File}.filter(a.Where)
-	if err != nil {
-		return r, c.Errorf("where", "%w", err)
-	}
-	names := sheet.Header
-	if len(a.Columns) > 0 {
-		names = a.declared()
-	}
-	columns, err := a.parse(c, sheet, names, rows)
-	if err != nil {
-		return r, err
-	}
-
-	lines := tabulate(len(rows), func(i int) int64 { return sheet.Lines[rows[i]] })
-	r = ingestResult{len(sheet.Lines), len(sheet.Lines) - len(rows), len(rows), newDataset(columns, lines)}
-	c.Findf("Read %s, filtered out %s and kept %s", text.Count(r.Read, "row"), text.Int(r.Filtered), text.Int(r.Kept))
-	if sheet.Swallowed > 0 {
-		c.Warnf("quoted_rows", "A quoted value on line %d holds tabs and line ends. If a stray quote has made several rows into one, remove it", sheet.Swallowed)
-	}
-	return r, nil
+	return in.report(parts)
 }
 
 func (a *ingestArgs) declared() []string { return slices.Sorted(maps.Keys(a.Columns)) }
 
-// spec returns how to make a column, whether or not it is declared.
-func (a *ingestArgs) spec(name string) ingest.Spec {
-	column, declared := a.Columns[name]
-	if !declared {
-		column.From = []string{name}
+func (a *ingestArgs) options() ingest.Options {
+	o := ingest.Options{Encoding: a.Encoding, Delimiter: a.Delimiter, Sheet: a.Sheet, HeaderLine: a.HeaderLine,
+		All: len(a.Columns) == 0, Missing: a.Missing, Totals: a.Totals, Skip: a.BadRows == "skip"}
+	for _, name := range slices.Concat(a.declared(), a.Where.Columns()) {
+		o.Wanted = append(o.Wanted, a.spec(name).From...)
 	}
-	return ingest.Spec{Name: name, From: column.From, Kind: results.Kind(column.Type), Format: column.Format, Unit: column.Unit}
+	return o
 }
 
-// blame returns the argument that asks for a column.
+// spec returns how to make a column, whether or not it is declared.
+func (a *ingestArgs) spec(name string) ingest.Spec {
+	column, declared := columnArgs{From: []string{name}}, a.declared()
+	if i := ingest.Find(declared, name); i >= 0 {
+		column = a.Columns[declared[i]]
+	}
+	return ingest.Spec{Name: name, From: column.From, Kind: results.Kind(column.Type), Format: column.Format, Unit: column.Unit,
+		Decimal: cmp.Or(column.Decimal, a.Decimal), Order: a.DateOrder}
+}
+
+// blame returns the argument that asks for a column, by its new name or the file's.
 func (a *ingestArgs) blame(name string) string {
 	if _, declared := a.Columns[name]; declared {
 		return "columns." + name
+	}
+	for _, declared := range a.declared() {
+		if slices.Contains(a.Columns[declared].From, name) {
+			return "columns." + declared
+		}
 	}
 	if slices.Contains(a.Where.Columns(), name) {
 		return "where"
 	}
 	return "path"
-}
-
-func (a *ingestArgs) read(c *pipeline.Context) (sheet *ingest.Sheet, err error) {
-	options := ingest.Options{Delimiter: append([]rune(a.Delimiter), 0)[0], Missing: a.Missing, All: len(a.Columns) == 0}
-	names := slices.Concat(a.declared(), a.Where.Columns())
-	for _, name := range names {
-		options.Wanted = append(options.Wanted, a.spec(name).From...)
-	}
-	err = a.Path.Read(func(r io.Reader) (err error) {
-		sheet, err = ingest.Read(r, a.Path.Name(), options)
-		return err
-	})
-	var missing *ingest.MissingError
-	switch {
-	case errors.As(err, &missing):
-		i := slices.IndexFunc(names, func(name string) bool { return slices.Contains(a.spec(name).From, missing.Names[0]) })
-		return nil, c.Errorf(a.blame(names[i]), "%w", err)
-	case err != nil:
-		return nil, c.Errorf("path", "%w", err)
-	}
-	return sheet, nil
-}
-
-// parse makes columns of the given rows, or of all for the filter.
-func (a *ingestArgs) parse(c *pipeline.Context, sheet *ingest.Sheet, names []string, rows []int) ([]results.Column, error) {
-	remedy := "Mend it, list it in missing if it means no value, or leave the row out with a where on other columns"
-	if rows == nil {
-		remedy = "Mend it, or list it in missing if it means no value"
-	}
-	columns := make([]results.Column, len(names))
-	for i, name := range names {
-		var err error
-		if columns[i], err = sheet.Column(a.spec(name), rows); err != nil {
-			return nil, c.Errorf(a.blame(name), "%w. %s", err, remedy)
-		}
-	}
-	return columns, nil
 }

@@ -17,17 +17,30 @@ const Day = 1440
 // Minute is the unit that durations and time stamps are converted to.
 const Minute = "m"
 
-var units = map[string]time.Duration{
-	"ms": time.Millisecond, "s": time.Second, Minute: time.Minute, "h": time.Hour, "d": 24 * time.Hour,
+// length returns that of a unit. It is called for every cell of a column, where a map would show.
+func length(unit string) time.Duration {
+	switch unit {
+	case "ms":
+		return time.Millisecond
+	case "s":
+		return time.Second
+	case Minute:
+		return time.Minute
+	case "h":
+		return time.Hour
+	case "d":
+		return 24 * time.Hour
+	}
+	return 0
 }
 
 // Convert changes x from one of the units ms, s, m, h and d to another, with a
 // single rounding.
 func Convert(x float64, from, to string) float64 {
-	if units[from] < units[to] {
-		return x / float64(units[to]/units[from])
+	if length(from) < length(to) {
+		return x / float64(length(to)/length(from))
 	}
-	return x * float64(units[from]/units[to])
+	return x * float64(length(from)/length(to))
 }
 
 var (

@@ -130,6 +130,7 @@ func (r *reader) anyYear() {
 }
 
 func (r *reader) ordinal() {
+	r.ok = r.ok && r.digits() <= 2 // May 2026 is no day in '26
 	r.directive('d')
 	_ = r.word("st") || r.word("nd") || r.word("rd") || r.word("th")
 }

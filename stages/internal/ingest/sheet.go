@@ -1,179 +1,182 @@
-// Package ingest reads delimited text, and turns its cells into typed columns.
 package ingest
 
 import (
-	"bufio"
-	"bytes"
-	"encoding/csv"
-	"errors"
+	"encoding/binary"
 	"fmt"
-	"io"
 	"slices"
-	"strconv"
 	"strings"
+	"unicode"
 	"unicode/utf8"
-
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
-	"github.com/plumbsim/plumb/internal/text"
 )
 
 // A Sheet holds some of a file's columns as text, without the padding around it.
 type Sheet struct {
-	File   string // for messages
-	Header []string
-	// Lines gives the line on which each row starts.
-	Lines []int64
-	// Swallowed, if not 0, is the first line on which a quoted value seems to run
-	// over other rows. Programs that write tabs often do not mean quotes as quotes.
-	Swallowed int
+	Layout
+	options     Options
+	interrupted func() error
 
-	columns map[string]*cells
+	header  []string
+	columns []*column // those that are kept
+	blocks  []*block
+	lines   []int64 // of the rows that are in no block yet
+	footer  int     // the line of totals, if there is one
+	skipped []Fault
 }
 
-// cells packs a column's text, so that a cell costs no allocation.
-type cells struct {
-	index int // in a record
-	text  strings.Builder
-	ends  []int
+// A column is one of the file's.
+type column struct {
+	index   int // in a record
+	unnamed bool
+	// filled and worded say whether any cell holds something, and something other than digits.
+	filled, worded bool
+	packed         []byte // the cells that are in no block yet
 }
 
-func (c *cells) at(row int) string {
-	start := 0
-	if row > 0 {
-		start = c.ends[row-1]
+// A block is some successive rows. Each column is one string, in which a cell
+// follows its length, so that millions of cells cost little more than their text.
+type block struct {
+	lines   []int64
+	columns []string
+	dropped []bool // by a filter; may be nil
+}
+
+const blockRows = 1 << 13
+
+// typed starts a cell that its file holds as a number or a time, and not as
+// text. It is written as Go would, whatever the habits of the text around it.
+// All text is in UTF-8, which has no such byte.
+const typed = "\xff"
+
+func bare(cell string) string { return strings.TrimPrefix(cell, typed) }
+
+func trim(cell string) string {
+	plain := func(c byte) bool { return c > ' ' && c < utf8.RuneSelf }
+	if cell == "" || plain(cell[0]) && plain(cell[len(cell)-1]) {
+		return cell
 	}
-	return c.text.String()[start:c.ends[row]]
+	// Besides spaces: the filler of fixed widths, the end mark of DOS, and two that take no room.
+	return strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune("\x00\x1a\ufeff\u200b", r) })
 }
 
-// Options say how to read a file.
-type Options struct {
-	// Delimiter, if 0, is a tab when the first line has one, and otherwise a comma.
-	Delimiter rune
-	// Wanted names the columns to keep, which must be there. All keeps the others too.
-	Wanted []string
-	All    bool
-	// Missing lists values that count as empty.
-	Missing []string
-}
-
-// A MissingError says that the file lacks some of the wanted columns.
-type MissingError struct {
-	Names, Header []string
-}
-
-func (e *MissingError) Error() string {
-	quoted := make([]string, len(e.Names))
-	for i, name := range e.Names {
-		quoted[i] = strconv.Quote(name)
+// addColumn names the next of the file's columns, and reports whether it is kept.
+func (s *Sheet) addColumn(name string) bool {
+	c := &column{index: len(s.header), unnamed: name == ""}
+	if c.unnamed {
+		name = fmt.Sprintf("column_%d", c.index+1)
 	}
-	return "there is no column " + text.List(quoted, "or") + "." + text.Choices(e.Names[0], "columns", e.Header)
+	s.header = append(s.header, name)
+	if !s.options.All && !s.options.wants(name) {
+		return false
+	}
+	c.packed = make([]byte, len(s.lines)) // empty in the rows so far
+	s.columns = append(s.columns, c)
+	return true
 }
 
-// Read reads a file whose first line names its columns. Blank lines are not rows.
-func Read(r io.Reader, file string, o Options) (*Sheet, error) {
-	buffered := bufio.NewReaderSize(transform.NewReader(r, unicode.BOMOverride(encoding.Nop.NewDecoder())), 1<<16)
-	reader := csv.NewReader(buffered)
-	reader.ReuseRecord, reader.FieldsPerRecord = true, -1
-	if reader.Comma = o.Delimiter; o.Delimiter == 0 {
-		reader.Comma = guessDelimiter(buffered)
+func (s *Sheet) addRow(line int, cells []string) error {
+	s.Rows++
+	s.lines = append(s.lines, int64(line))
+	for _, c := range s.columns {
+		cell := ""
+		if c.index < len(cells) {
+			cell = trim(cells[c.index])
+		}
+		if slices.Contains(s.options.Missing, bare(cell)) {
+			cell = ""
+		}
+		if c.unnamed && cell != "" {
+			c.filled, c.worded = true, c.worded || !isDigits(bare(cell))
+		}
+		c.packed = append(binary.AppendUvarint(c.packed, uint64(len(cell))), cell...)
 	}
-	s := &Sheet{File: file, columns: map[string]*cells{}}
-	var kept []*cells
-	for {
-		record, err := reader.Read()
-		if errors.Is(err, io.EOF) {
-			break
+	if len(s.lines) < blockRows {
+		return nil
+	}
+	s.closeBlock()
+	return s.interrupted()
+}
+
+func (s *Sheet) closeBlock() {
+	b := &block{lines: slices.Clone(s.lines)}
+	for _, c := range s.columns {
+		b.columns, c.packed = append(b.columns, string(c.packed)), c.packed[:0]
+	}
+	s.blocks, s.lines = append(s.blocks, b), s.lines[:0]
+}
+
+// inFooter reports whether a line is that of the totals, or below it.
+func (s *Sheet) inFooter(line int64) bool { return s.footer > 0 && line >= int64(s.footer) }
+
+// reject deals with a row that cannot be read: it is set aside, or else it is the error.
+func (s *Sheet) reject(f Fault) error {
+	if s.options.Skip {
+		s.skipped = append(s.skipped, f)
+		return nil
+	}
+	f.Remedy += `, or set such rows aside with bad_rows = "skip"`
+	return &f
+}
+
+// rejectRecord is reject for a row that cannot even be split into cells.
+func (s *Sheet) rejectRecord(line int, reason, remedy string) error {
+	s.Rows++
+	return s.reject(Fault{Line: line, Reason: reason, Remedy: remedy})
+}
+
+func (s *Sheet) finish() error {
+	if s.header == nil { // an empty file, which has no rows and so lacks no column
+		return nil
+	}
+	if len(s.lines) > 0 {
+		s.closeBlock()
+	}
+	for i, c := range s.columns {
+		name := s.header[c.index]
+		// An index is the first column that holds anything, and has a gap above it in the header.
+		if first := s.Columns == nil && !s.Index && s.HeaderLine > 0; c.unnamed && s.options.All && (!c.filled || first && !c.worded && i+1 < len(s.columns)) {
+			s.Index = s.Index || c.filled
+		} else {
+			s.Columns = append(s.Columns, name)
 		}
-		if err != nil {
-			return nil, s.explain(err)
+	}
+	return s.checkHeader()
+}
+
+// cells appends the text of a column in a block to dst. Where it comes from
+// several of the file's, their cells are joined by spaces.
+func (s *Sheet) cells(dst []string, b *block, from []string) []string {
+	parts, size := make([]string, len(from)), 0
+	for i, name := range from {
+		index := Find(s.header, name)
+		if at := slices.IndexFunc(s.columns, func(c *column) bool { return c.index == index }); at < len(b.columns) {
+			parts[i], size = b.columns[at], size+len(b.columns[at])
 		}
-		line, _ := reader.FieldPos(0)
-		if len(record) == 1 && len(s.Header) != 1 && strings.TrimSpace(record[0]) == "" {
-			continue
-		}
-		if s.Header == nil {
-			if kept, err = s.setHeader(record, o); err != nil {
-				return nil, fmt.Errorf("%s line %d: %w", file, line, err)
+	}
+	var joined strings.Builder
+	if len(parts) > 1 {
+		joined.Grow(size)
+	}
+	for range b.lines {
+		cell := take(&parts[0])
+		if len(parts) > 1 {
+			start := joined.Len()
+			joined.WriteString(cell)
+			for i := range parts[1:] {
+				joined.WriteByte(' ')
+				joined.WriteString(bare(take(&parts[1+i])))
 			}
-			continue
-		}
-		if len(record) != len(s.Header) {
-			return nil, fmt.Errorf("%s line %d has %s, but the header has %d; mend the line, and put quotes around a value that holds a %q",
-				file, line, text.Count(len(record), "field"), len(s.Header), reader.Comma)
-		}
-		if reader.Comma == '\t' && s.Swallowed == 0 && slices.ContainsFunc(record, holdsRows) {
-			s.Swallowed = line
-		}
-		s.Lines = append(s.Lines, int64(line))
-		for _, c := range kept {
-			if cell := strings.TrimSpace(record[c.index]); !slices.Contains(o.Missing, cell) {
-				c.text.WriteString(cell)
+			if cell = joined.String()[start:]; len(cell) < len(parts) { // only the spaces between them
+				cell = ""
 			}
-			c.ends = append(c.ends, c.text.Len())
 		}
+		dst = append(dst, cell)
 	}
-	if len(s.Lines) == 0 {
-		return nil, fmt.Errorf("%s has no rows; it needs a line of column names and then a line for each row", file)
-	}
-	return s, nil
+	return dst
 }
 
-func holdsRows(cell string) bool { return strings.Contains(cell, "\n") && strings.Contains(cell, "\t") }
-
-func guessDelimiter(r *bufio.Reader) rune {
-	start, _ := r.Peek(r.Size()) // a short file ends early, and other errors come up again
-	first, _, _ := bytes.Cut(bytes.TrimLeft(start, "\r\n"), []byte("\n"))
-	if bytes.ContainsRune(first, '\t') {
-		return '\t'
-	}
-	return ','
-}
-
-func (s *Sheet) explain(err error) error {
-	var syntax *csv.ParseError
-	if errors.As(err, &syntax) {
-		return fmt.Errorf(`%s line %d has a stray or unclosed quote; put quotes around the whole value, and write "" for a quote inside it`,
-			s.File, syntax.StartLine)
-	}
-	return fmt.Errorf("%s: %w", s.File, err)
-}
-
-func (s *Sheet) setHeader(record []string, o Options) (kept []*cells, err error) {
-	for i, name := range record {
-		if name = strings.TrimSpace(name); name == "" {
-			name = fmt.Sprintf("column_%d", i+1)
-		}
-		if !utf8.ValidString(name) || strings.ContainsRune(name, 0) {
-			return nil, errors.New("this is not text in UTF-8; save the file as CSV in UTF-8")
-		}
-		if strings.Contains(name, "\r") {
-			return nil, errors.New("the lines end in CR alone; save the file with LF or CRLF line ends")
-		}
-		s.Header = append(s.Header, name)
-		if !o.All && !slices.Contains(o.Wanted, name) {
-			continue
-		}
-		if s.columns[name] != nil {
-			return nil, fmt.Errorf("two columns are called %q; rename one, or list the others that you need in columns", name)
-		}
-		s.columns[name] = &cells{index: i}
-		kept = append(kept, s.columns[name])
-	}
-	if len(record) == 1 && strings.ContainsAny(record[0], ";|") {
-		mark := record[0][strings.IndexAny(record[0], ";|")]
-		return nil, fmt.Errorf(`the header is one column, %q; if %q separates the columns, set delimiter = "%[2]c"`, record[0], mark)
-	}
-	var absent []string
-	for _, name := range o.Wanted {
-		if s.columns[name] == nil && !slices.Contains(absent, name) {
-			absent = append(absent, name)
-		}
-	}
-	if len(absent) > 0 {
-		return nil, &MissingError{absent, s.Header}
-	}
-	return kept, nil
+// take returns the next cell of a packed column. One that began after the block has only empty cells.
+func take(packed *string) (cell string) {
+	length, n := binary.Uvarint([]byte((*packed)[:min(len(*packed), binary.MaxVarintLen32)]))
+	cell, *packed = (*packed)[n:n+int(length)], (*packed)[n+int(length):]
+	return cell
 }

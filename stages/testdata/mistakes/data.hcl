@@ -6,6 +6,7 @@ stage "ingest" "log" {
     size   = { unit = "s" } # error: needs type = "duration"
   }
   delimiter = "ab"                 # error: one character
+  encoding  = "ansi"               # error: There is no encoding "ansi"
   where     = regex("A", row.kind) # error: no function "regex" for a row
 }
 

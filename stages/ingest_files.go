@@ -1,0 +1,199 @@
+package stages
+
+import (
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/stages/internal/ingest"
+)
+
+// An intake takes the files of an ingest stage through the steps of reading.
+// Between steps it decides what depends on them all.
+type intake struct {
+	*pipeline.Context
+	args    *ingestArgs
+	sources []*source
+	layouts []ingest.Layout
+	// filtering says that the filter's columns are decided, so that steps see only the rows that it keeps.
+	filtering bool
+}
+
+// A source is one file. Its exported fields are all that a step on it depends
+// on besides the arguments, and so are in the key of the step's result.
+type source struct {
+	File pipeline.File
+	// Tested says how to read the filter's columns, and Kept those of the result.
+	Tested, Kept []ingest.Reading
+
+	sheet              *ingest.Sheet // nil until a step needs it
+	examples           string        // of the values that the filter saw first
+	recalled, filtered bool
+}
+
+// readings returns how each column is read, whether it is kept or only tested.
+func (f *source) readings() []ingest.Reading {
+	return append(slices.Clone(f.Kept), slices.DeleteFunc(slices.Clone(f.Tested), func(tested ingest.Reading) bool {
+		return slices.ContainsFunc(f.Kept, func(kept ingest.Reading) bool { return kept.Spec.Name == tested.Spec.Name })
+	})...)
+}
+
+func newIntake(c *pipeline.Context, a *ingestArgs) *intake {
+	return &intake{Context: c, args: a, sources: tabulate(len(a.Path.Files), func(i int) *source { return &source{File: a.Path.Files[i]} })}
+}
+
+// eachFile does a step on every file. For a pattern it stores each result, and
+// parses a file only if one is lacking: because the file is new, or because a
+// new one has changed what was decided. The words in step tell it from other steps.
+func eachFile[T any](in *intake, step []string, do func(*source) (T, error)) ([]T, error) {
+	outcomes := make([]T, len(in.sources))
+	stored, only := in.args.Path.IsPattern() && !in.Repeated(), pipeline.Range{Count: 1}
+	for i, f := range in.sources {
+		if stored {
+			shelf, err := in.shelf(f, step)
+			if err != nil {
+				return nil, err
+			}
+			gaps, err := pipeline.Recall(shelf, only, func(outcome T, _ int, _ pipeline.Range) { outcomes[i], f.recalled = outcome, true })
+			if err != nil {
+				return nil, err
+			} else if gaps == nil {
+				continue
+			}
+		}
+		err := in.prepare(f)
+		if err == nil {
+			outcomes[i], err = do(f)
+		}
+		if err != nil {
+			return nil, in.explain(f, err)
+		}
+		if stored {
+			shelf, err := in.shelf(f, step) // anew, for a file that changed before it was read
+			if err == nil {
+				err = shelf.Put(only, outcomes[i])
+			}
+			if err != nil {
+				return nil, err
+			}
+		}
+	}
+	return outcomes, nil
+}
+
+func (in *intake) shelf(f *source, step []string) (pipeline.Shelf, error) {
+	args := *in.args
+	args.Path = pipeline.Glob{}
+	return in.Shelf(struct {
+		Version   int
+		Args      ingestArgs
+		Source    *source
+		Step      []string
+		Filtering bool
+	}{ingestVersion, args, f, step, in.filtering})
+}
+
+// prepare parses and filters a file, as far as that is due and not yet done.
+func (in *intake) prepare(f *source) error {
+	if f.sheet == nil {
+		before, _ := f.File.MarshalText() // cannot fail
+		err := f.File.Read(func(r io.Reader) (err error) {
+			f.sheet, err = ingest.Read(in, r, in.args.options())
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		if after, _ := f.File.MarshalText(); f.recalled && !slices.Equal(before, after) {
+			return errors.New("it changed while it was being read; run again")
+		}
+		if in.args.Path.IsPattern() && !in.Repeated() {
+			in.Logf("parsed %s", f.File.Name())
+		}
+	}
+	if !in.filtering || f.filtered {
+		return nil
+	}
+	f.filtered = true
+	return f.sheet.Filter(f.Tested, func(p ingest.Part) (func(int) (bool, error), error) {
+		tested := selection{dataset: dataset{Rows: p.Rows, Lines: p.Lines}, file: f.File.Name()}
+		if f.examples == "" {
+			f.examples = tested.examples(in.args.Where.Columns())
+		}
+		keep, err := tested.compile(in.args.Where)
+		if err != nil {
+			return nil, filterError{err}
+		}
+		return keep, nil
+	})
+}
+
+// A filePart is a file's rows, with what helps to mend a filter that has kept none.
+type filePart struct {
+	ingest.Part `plumb:",inline"`
+	Examples    string
+}
+
+func (f *source) convert() (filePart, error) {
+	part, err := f.sheet.Convert(f.Kept)
+	return filePart{part, f.examples}, err
+}
+
+// A filterError is a mistake in where, and not in a file.
+type filterError struct{ error }
+
+// explain gives an error the file's name, and the argument that it bears on.
+func (in *intake) explain(f *source, err error) error {
+	var fault *ingest.Fault
+	switch {
+	case errors.As(err, &filterError{}):
+		return in.Errorf("where", "%w", err)
+	case errors.As(err, &fault) && fault.Remedy == "": // the filter's own words on a row
+		return in.Errorf("where", "%s %w", f.File.Name(), err)
+	case fault != nil:
+		return in.Errorf(in.args.blame(fault.Column), "%s %w", f.File.Name(), err)
+	}
+	return in.Errorf("path", "%s: %w", f.File.Name(), err)
+}
+
+// names returns the columns of the result: those declared, or else those of
+// the first file with rows, which the others must share.
+func (in *intake) names() ([]string, error) {
+	first := slices.IndexFunc(in.layouts, func(l ingest.Layout) bool { return l.Rows > 0 })
+	if first < 0 {
+		return nil, in.Errorf("path", "%s has no rows; it needs a line of column names and then a line for each row", in.args.Path.Name())
+	}
+	if len(in.args.Columns) > 0 {
+		return in.args.declared(), nil
+	}
+	names := in.layouts[first].Columns
+	for i, layout := range in.layouts {
+		lacks := func(name string) bool { return ingest.Find(layout.Columns, name) < 0 }
+		if layout.Rows > 0 && (len(layout.Columns) != len(names) || slices.ContainsFunc(names, lacks)) {
+			return nil, in.Errorf("path", "%s has the columns %s, but %s has %s. List those that you need in columns",
+				in.sources[i].File.Name(), text.List(layout.Columns, "and"), in.sources[first].File.Name(), text.List(names, "and"))
+		}
+	}
+	return names, nil
+}
+
+// decide surveys the named columns in all files, and adds how to read them to a list of each file's.
+func (in *intake) decide(names []string, list func(*source) *[]ingest.Reading) error {
+	specs := tabulate(len(names), func(i int) ingest.Spec { return in.args.spec(names[i]) })
+	surveys, err := eachFile(in, append([]string{"survey"}, names...), func(f *source) ([]ingest.Survey, error) { return f.sheet.Survey(specs), nil })
+	if err != nil {
+		return err
+	}
+	for j, spec := range specs {
+		readings, file, err := ingest.Decide(spec, in.layouts, tabulate(len(surveys), func(i int) ingest.Survey { return surveys[i][j] }))
+		if err != nil {
+			return in.explain(in.sources[file], err)
+		}
+		for i, f := range in.sources {
+			*list(f) = append(*list(f), readings[i])
+		}
+	}
+	return nil
+}

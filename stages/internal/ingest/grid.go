@@ -1,0 +1,132 @@
+package ingest
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/plumbsim/plumb/internal/text"
+)
+
+// A grid reads a table that people have laid out, in text or in a worksheet.
+type grid struct {
+	*Sheet
+	names record // the header as written
+	// usual is the number of cells in most rows. It differs from the header's if only one of them ends in a delimiter.
+	usual int
+	// labeled is the last row, counted from 1, that started like a line of totals.
+	labeled int
+}
+
+// readGrid finds the header among the records, and takes those below it as rows.
+func (s *Sheet) readGrid(next func() (record, error)) error {
+	head, err := readHead(next)
+	if err != nil || head == nil {
+		return err
+	}
+	at, _ := s.options.findHeader(head)
+	g := &grid{Sheet: s, names: head[at]}
+	if line := s.options.HeaderLine; line != nil && *line == 0 {
+		g.names = record{cells: make([]string, len(head[0].cells))}
+	} else {
+		head = head[at+1:]
+	}
+	if err := g.setHeader(); err != nil {
+		return err
+	}
+	g.learnFrom(head)
+	for _, r := range head {
+		if err := g.add(r); err != nil {
+			return err
+		}
+	}
+	for {
+		r, err := next()
+		if err == nil {
+			err = g.add(r)
+		}
+		if err != nil {
+			return ignoreEOF(err)
+		}
+	}
+}
+
+func (g *grid) setHeader() error {
+	g.HeaderLine = g.names.line
+	for _, cell := range g.names.cells {
+		name := cleanName(cell)
+		if strings.ContainsFunc(name, unicode.IsControl) {
+			return errors.New("it is neither text, JSON lines, xlsx nor Parquet; save it as one of these, or name its encoding if it is text")
+		}
+		g.addColumn(name)
+	}
+	isName := func(cell string) bool { return cell != "" && !g.options.isValue(cell) }
+	if g.options.HeaderLine == nil && !slices.ContainsFunc(g.names.cells, isName) {
+		return &Fault{Line: g.HeaderLine, Reason: "it holds values, and not the names of columns",
+			Remedy: fmt.Sprintf("Set header_line = 0 if the file has no header, or header_line = %d if this is it", g.HeaderLine)}
+	}
+	if len(g.header) == 1 && g.options.Delimiter == "" {
+		g.Delimiter = ""
+	}
+	return g.checkHeader()
+}
+
+// learnFrom notes the habits that the first rows show.
+func (g *grid) learnFrom(rows []record) {
+	widths := []int{len(g.header)}
+	for _, r := range rows {
+		widths = append(widths, len(r.cells))
+		g.Continental = g.Continental || slices.ContainsFunc(r.cells, needsDecimalComma)
+	}
+	slices.Sort(widths)
+	if g.usual = widths[len(widths)/2]; len(rows) == 1 {
+		g.usual = len(rows[0].cells)
+	}
+}
+
+func (g *grid) add(r record) error {
+	label := r.label()
+	switch {
+	case label == "":
+		return nil
+	case r.stray:
+		return g.rejectRecord(r.line, strayQuote, quoteRemedy)
+	case len(r.cells) != len(g.header) && (len(r.cells) != g.usual || !g.onlyPadded(r)):
+		return g.rejectRecord(r.line, fmt.Sprintf("the row has %s, but the header has %d", text.Count(len(r.cells), "field"), len(g.header)),
+			"Mend it, with quotes around a value that holds the delimiter")
+	case len(r.cells) > 1 && slices.Equal(r.cells, g.names.cells):
+		return g.rejectRecord(r.line, "the header is repeated", "Remove it")
+	case r.swallows && g.Swallowed == 0:
+		g.Swallowed = r.line
+	}
+	g.watchForTotals(r.line, label)
+	return g.addRow(r.line, r.cells)
+}
+
+// footerRows is the most rows that a footer has, with the line of totals that starts it.
+const footerRows = 3
+
+// watchForTotals takes a row for a line of totals if it starts with one of their
+// words, no other row does, and it stands at the end of the others.
+func (g *grid) watchForTotals(line int, label string) {
+	starts := func(word string) bool {
+		n := len(word)
+		return (len(label) == n || len(label) > n && (label[n] == ' ' || label[n] == ':')) && strings.EqualFold(label[:n], word)
+	}
+	if slices.ContainsFunc(g.options.Totals, starts) {
+		if g.footer = 0; g.labeled == 0 && g.Rows > 0 {
+			g.footer = line
+		}
+		g.labeled = g.Rows + 1
+	} else if g.Rows+1 >= g.labeled+footerRows {
+		g.footer = 0
+	}
+}
+
+// onlyPadded reports whether a record and the header differ in width only by empty cells at the end.
+func (g *grid) onlyPadded(r record) bool {
+	shared := min(len(r.cells), len(g.header))
+	return record{cells: r.cells[shared:]}.label() == "" && record{cells: g.names.cells[shared:]}.label() == ""
+}

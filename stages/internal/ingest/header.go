@@ -1,0 +1,117 @@
+package ingest
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/plumbsim/plumb/results"
+)
+
+const (
+	headRecords  = 200 // that the dialect and the header are told from
+	titleRecords = 30  // that may stand above a header which is to be found
+)
+
+// A record is a line of text or a row of a worksheet, cut into cells.
+type record struct {
+	line  int
+	cells []string
+	// stray says that text follows a closing quote, and swallows that a quoted value seems to hold rows.
+	stray, swallows bool
+}
+
+// label returns the first cell that holds anything.
+func (r record) label() string {
+	for _, cell := range r.cells {
+		if cell = trim(cell); cell != "" {
+			return cell
+		}
+	}
+	return ""
+}
+
+// readHead returns the first records that are not blank, with their cells trimmed.
+func readHead(next func() (record, error)) (head []record, err error) {
+	for cells := 0; len(head) < headRecords && cells < 1<<18; {
+		r, err := next()
+		if err != nil {
+			return head, ignoreEOF(err)
+		}
+		if r.label() != "" {
+			r.cells = slices.Clone(r.cells)
+			for i, cell := range r.cells {
+				r.cells[i] = trim(cell)
+			}
+			head, cells = append(head, r), cells+len(r.cells)
+		}
+	}
+	return head, nil
+}
+
+// A merit says how well a record would do as the header: by the wanted columns
+// that it names, then by the rows that fit under it, and then by being the first.
+type merit struct {
+	names, rows int
+	first       bool
+}
+
+func (m merit) exceeds(other merit) bool {
+	order := cmp.Or(cmp.Compare(m.names, other.names), cmp.Compare(m.rows, other.rows))
+	return order > 0 || order == 0 && m.first && !other.first
+}
+
+// findHeader returns the index of the first record of the highest merit. One
+// that holds a value can be the header only if it is the first or names all that is wanted.
+func (o Options) findHeader(head []record) (best int, most merit) {
+	first, last := 0, min(len(head), titleRecords)
+	if o.HeaderLine != nil {
+		last = min(last, 1)
+	} else if i := slices.IndexFunc(head, o.holdsValue) - 1; i > 0 && i < last && o.Wanted == nil &&
+		head[i].line > head[i-1].line+1 && head[i+1].fits(head[i]) {
+		// Words between a blank line and the first values are the header, even if the title is as wide.
+		first, best = i, i
+	}
+	for i := first; i < last; i++ {
+		var m merit
+		for _, name := range o.Wanted {
+			if Find(head[i].cells, name) >= 0 {
+				m.names++
+			}
+		}
+		if i > 0 && o.holdsValue(head[i]) && (m.names == 0 || m.names < len(o.Wanted)) {
+			continue
+		}
+		if len(head[i].cells) > 1 { // every line fits under a single name, which says nothing
+			m.first = i == 0
+			for _, r := range head[i+1:] {
+				if r.fits(head[i]) {
+					m.rows++
+				}
+			}
+		}
+		if m.exceeds(most) {
+			best, most = i, m
+		}
+	}
+	return best, most
+}
+
+// fits reports whether a record has a cell under each of a header's names, and
+// nothing under no name but an index before the first.
+func (r record) fits(header record) bool {
+	index := slices.IndexFunc(header.cells, func(name string) bool { return name != "" }) - 1
+	for i := range max(len(r.cells), len(header.cells)) {
+		if named := i < len(header.cells) && header.cells[i] != ""; named && i >= len(r.cells) ||
+			!named && i != index && i < len(r.cells) && r.cells[i] != "" {
+			return false
+		}
+	}
+	return true
+}
+
+func (o Options) holdsValue(r record) bool { return slices.ContainsFunc(r.cells, o.isValue) }
+
+// isValue reports whether a cell is more likely a value than a name.
+func (o Options) isValue(cell string) bool {
+	return slices.Contains(o.Missing, cell) || slices.ContainsFunc(inferred, func(kind results.Kind) bool { return Looks(kind, cell) })
+}

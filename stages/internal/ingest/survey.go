@@ -1,0 +1,102 @@
+package ingest
+
+import (
+	"strings"
+
+	"github.com/plumbsim/plumb/results"
+)
+
+// A Survey counts the ways in which a column of one file could be read. The
+// rows that a filter keeps bear on its kind, and all rows on its style.
+type Survey struct {
+	// Filled counts the kept cells that are not empty.
+	Filled int
+	// Codes says that a kept cell looks like an identifier.
+	Codes bool
+	// Tallies has one for each kind that the column may have.
+	Tallies []Tally
+}
+
+// A Tally is the part of a survey about one kind.
+type Tally struct {
+	// Kept counts the kept cells that are of the kind in some style.
+	Kept int
+	// For each style, Fits counts the cells that it reads, and Fractions says
+	// whether it reads a kept one as anything but an integer.
+	Fits      []int
+	Fractions []bool
+	Commas    bool
+	// Clash is the first cell that two styles read differently, and Line is where it is.
+	Clash string
+	Line  int
+}
+
+// Survey looks at every cell of the columns of which something is left to decide.
+func (s *Sheet) Survey(specs []Spec) []Survey {
+	surveys := make([]Survey, len(specs))
+	for i, spec := range specs {
+		surveys[i] = s.survey(spec)
+	}
+	return surveys
+}
+
+func (s *Sheet) survey(spec Spec) (survey Survey) {
+	kinds := spec.kinds()
+	parsers := make([][]parser, len(kinds))
+	for k, kind := range kinds {
+		for _, style := range spec.styles(kind) {
+			parsers[k] = append(parsers[k], Reading{Spec: spec, Kind: kind, Style: style}.parser())
+		}
+		survey.Tallies = append(survey.Tallies, Tally{Fits: make([]int, len(parsers[k])), Fractions: make([]bool, len(parsers[k]))})
+	}
+	if len(kinds) == 1 && len(parsers[0]) == 1 {
+		return survey
+	}
+	var cells []string
+	for _, b := range s.blocks {
+		cells = s.cells(cells[:0], b, spec.From)
+		for row, cell := range cells {
+			if cell == "" {
+				continue
+			}
+			kept := b.keeps(row) && !s.inFooter(b.lines[row])
+			if kept {
+				survey.Filled++
+			}
+			for k, kind := range kinds {
+				if survey.Tallies[k].count(kind, parsers[k], cell, int(b.lines[row]), kept) {
+					survey.Codes = survey.Codes || kept && kind == results.Number && isCode(cell)
+					break
+				}
+			}
+		}
+	}
+	return survey
+}
+
+// count tries a cell in each style, and reports whether any reads it.
+func (t *Tally) count(kind results.Kind, parsers []parser, cell string, line int, kept bool) (fits bool) {
+	var first, v value
+	var ok bool
+	varies := styled(kind, cell)
+	for i, parse := range parsers {
+		if i == 0 || varies {
+			v, ok = parse(cell)
+		}
+		if !ok {
+			continue
+		}
+		t.Fits[i]++
+		t.Fractions[i] = t.Fractions[i] || kept && !v.integral
+		if !fits {
+			first, fits = v, true
+		} else if v != first && t.Clash == "" {
+			t.Clash, t.Line = strings.Clone(cell), line
+		}
+	}
+	if fits && kept {
+		t.Kept++
+	}
+	t.Commas = t.Commas || fits && varies && strings.Contains(cell, Comma)
+	return fits
+}
