@@ -26,7 +26,7 @@ func main() {
 	log.SetFlags(0)
 	scratch, err := os.MkdirTemp("", "plumb-bench")
 	if err == nil {
-		err = errors.Join(benchmarkDay(scratch), benchmarkCalls(scratch), benchmarkStudies(scratch), os.RemoveAll(scratch))
+		err = errors.Join(benchmarkDay(scratch), benchmarkCalls(scratch), benchmarkReading(scratch), benchmarkStudies(scratch), os.RemoveAll(scratch))
 	}
 	if err != nil {
 		log.Fatal(err)
@@ -67,7 +67,7 @@ type day struct {
 }
 
 func benchmarkDay(scratch string) error {
-	python, err := findPython()
+	python, err := findPython("numba, simpy", "python3-numba and python3-simpy3")
 	if err != nil {
 		return err
 	}
@@ -168,14 +168,14 @@ func benchmarkStudies(scratch string) error {
 	return nil
 }
 
-// findPython looks past a private Python on the path, to the system's.
-func findPython() (string, error) {
+// findPython returns one that has the modules. It looks past a private Python on the path, to the system's.
+func findPython(modules, debianPackages string) (string, error) {
 	for _, python := range []string{os.Getenv("PYTHON"), "python3", "/usr/bin/python3"} {
-		if python != "" && exec.Command(python, "-c", "import numba, simpy").Run() == nil {
+		if python != "" && exec.Command(python, "-c", "import "+modules).Run() == nil {
 			return python, nil
 		}
 	}
-	return "", errors.New("the baselines need a Python with Numba and SimPy; on Debian, install python3-numba and python3-simpy3, or name one in PYTHON")
+	return "", fmt.Errorf("the baselines need a Python with %s; on Debian, install %s, or name one in PYTHON", modules, debianPackages)
 }
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }

@@ -1,0 +1,96 @@
+package main
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+)
+
+// readingExperiment is the ingest stage of calls.hcl.
+const readingExperiment = `
+stage "ingest" "calls" {
+  path = "log.txt"
+  columns = {
+    arrived = { from = ["date", "vru_entry"], type = "datetime", format = "%y%m%d %H:%M:%S" }
+    handle  = { from = "ser_time", type = "duration", unit = "s" }
+    outcome = { type = "string" }
+  }
+  where = row.outcome == "AGENT"
+}
+
+output "rows" { value = stage.calls.rows_kept }
+`
+
+// benchmarkReading reads the bank's log repeated ten and a hundred times. plumb is charged for its
+// whole process, with hashing the file and storing the table, and pandas for reading alone.
+func benchmarkReading(scratch string) error {
+	data := os.Getenv("PLUMB_REAL_DATA")
+	if data == "" {
+		fmt.Println("reading: skipped, since PLUMB_REAL_DATA does not name a folder with the bank's log (see docs/development.md)")
+		return nil
+	}
+	python, err := findPython("pandas", "python3-pandas")
+	if err != nil {
+		return err
+	}
+	small, large := filepath.Join(scratch, "reading-10"), filepath.Join(scratch, "reading-100")
+	bank := filepath.Join(data, "anonymous_bank_1999_02.txt")
+	if err := errors.Join(repeatLog(bank, small, 10), repeatLog(bank, large, 100)); err != nil {
+		return err
+	}
+	var tenth, whole, megabytes, pandas []float64
+	for round := range rounds {
+		read := func(dir string) (usage, error) {
+			fresh := filepath.Join(dir, strconv.Itoa(round))
+			return run(plumb, "run", dir, "--json", "-j", "1", "--cache", filepath.Join(fresh, "cache"), "--out", filepath.Join(fresh, "out"))
+		}
+		few, fewErr := read(small)
+		many, manyErr := read(large)
+		baseline, baselineErr := run(python, "experiments/benchmark/baselines/read_pandas.py", filepath.Join(large, "log.txt"))
+		if err := errors.Join(fewErr, manyErr, baselineErr); err != nil {
+			return err
+		}
+		var ours struct{ Outputs struct{ Rows int } }
+		var theirs struct {
+			Rows    int
+			Seconds float64 `json:"cpu_seconds"`
+		}
+		if err := errors.Join(json.Unmarshal(many.stdout, &ours), json.Unmarshal(baseline.stdout, &theirs)); err != nil {
+			return err
+		}
+		if ours.Outputs.Rows != theirs.Rows {
+			return fmt.Errorf("plumb keeps %d rows and pandas %d, so they do not read the same table", ours.Outputs.Rows, theirs.Rows)
+		}
+		tenth, whole = append(tenth, few.cpu.Seconds()), append(whole, many.cpu.Seconds())
+		megabytes, pandas = append(megabytes, many.megabytes), append(pandas, theirs.Seconds)
+	}
+	ratio, growth := median(pandas)/median(whole), median(whole)/median(tenth)
+	fmt.Println("reading: the bank's log a hundred times, 3.3 million rows")
+	fmt.Printf("  plumb   %6.2f CPU seconds, %.1f times those for a tenth of the rows (%s)\n", median(whole), growth, verdict(growth < 12, "12"))
+	fmt.Printf("  pandas  %6.2f CPU seconds; plumb is %.1fx as fast (%s)\n", median(pandas), ratio, verdict(ratio >= 1, "1x"))
+	fmt.Printf("  memory  %6.0f MB (%s)\n", median(megabytes), verdict(median(megabytes) < 500, "500"))
+	return nil
+}
+
+// repeatLog writes the experiment to dir, with the log's rows repeated. It holds
+// only one copy, since a child's peak memory starts from its parent's.
+func repeatLog(path, dir string, times int) error {
+	log, err := os.ReadFile(path)
+	if err = errors.Join(err, os.MkdirAll(dir, 0o777)); err != nil {
+		return err
+	}
+	file, err := os.Create(filepath.Join(dir, "log.txt"))
+	if err != nil {
+		return err
+	}
+	_, rows, _ := bytes.Cut(log, []byte("\n"))
+	_, err = file.Write(log)
+	for i := 1; i < times && err == nil; i++ {
+		_, err = file.Write(rows)
+	}
+	return errors.Join(err, file.Close(), os.WriteFile(filepath.Join(dir, "main.hcl"), []byte(readingExperiment), 0o666))
+}
