@@ -52,8 +52,8 @@ func expand(pattern string) (paths []string) {
 	}
 	parent, last := filepath.Split(pattern)
 	folders := []string{parent}
-	if trimmed := strings.TrimRight(parent, "/"+string(filepath.Separator)); trimmed != "" && trimmed != pattern {
-		folders = expand(trimmed)
+	if trimmed := strings.TrimRight(filepath.ToSlash(parent), "/"); trimmed != "" && len(trimmed) < len(pattern) {
+		folders = expand(parent[:len(trimmed)])
 	}
 	for _, folder := range folders {
 		if folder != "" && !os.IsPathSeparator(folder[len(folder)-1]) {

@@ -169,6 +169,9 @@ func (in *intake) names() ([]string, error) {
 		return in.args.declared(), nil
 	}
 	names := in.layouts[first].Columns
+	if len(names) == 0 {
+		return nil, in.Errorf("path", "%s has no column that can be read", in.sources[first].File.Name())
+	}
 	for i, layout := range in.layouts {
 		lacks := func(name string) bool { return ingest.Find(layout.Columns, name) < 0 }
 		if layout.Rows > 0 && (len(layout.Columns) != len(names) || slices.ContainsFunc(names, lacks)) {

@@ -3,7 +3,6 @@ package stages
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/results"
@@ -64,7 +63,7 @@ func (in *intake) guesses() string {
 	a := in.args
 	for _, l := range in.layouts {
 		note(a.Encoding == "" && l.Encoding != "" && l.Encoding != ingest.UTF8, "the encoding %s", l.Encoding)
-		note(a.Delimiter == "" && !strings.Contains(",\t", l.Delimiter), "the delimiter %q", l.Delimiter)
+		note(a.Delimiter == "" && !slices.Contains([]string{"", ",", "\t"}, l.Delimiter), "the delimiter %q", l.Delimiter)
 		note(l.Sheets > 1, "the sheet %q, of %d", l.Sheet, l.Sheets)
 		note(a.HeaderLine == nil && l.HeaderLine > 1, "the header on line %d", l.HeaderLine)
 		note(l.Index, "an index column")

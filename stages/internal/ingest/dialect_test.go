@@ -101,16 +101,16 @@ func TestAnyDialectGivesTheSameTable(t *testing.T) {
 // Whatever the file, nothing panics, and every row is either kept or listed.
 func FuzzDialect(f *testing.F) {
 	for _, seed := range []string{
-		"x,y\n1,\"a\"\n2.5,2026-03-01\n", "\xff\xfex\x00\t\x00\n\x001\x00", "sep=;\rT\r\r;a;b\r0;1,5;\"\r\"\rtotal;;", "{\"a\":1}\n{\"\":{},\"a\":\"\\ud800\"}\n[",
+		"{}", "x,y\n1,\"a\"\n2.5,2026-03-01\n", "\xff\xfex\x00\t\x00\n\x001\x00", "sep=;\rT\r\r;a;b\r0;1,5;\"\r\"\rtotal;;", "{\"a\":1}\n{\"\":{},\"a\":\"\\ud800\"}\n[",
 	} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, file string) {
-		sheet, err := Read(t.Context(), strings.NewReader(file), Options{All: true, Skip: true})
+		sheet, err := Read(t.Context(), strings.NewReader(file), Options{All: true, Skip: true, Missing: []string{"NA"}})
 		if err != nil {
 			return
 		}
-		if parts, err := load(Options{Skip: true}, nil, file); err == nil && !strings.Contains(file, "NA") {
+		if parts, err := load(Options{Skip: true}, nil, file); err == nil {
 			if kept, skipped := parts[0].Lines.Len(), len(parts[0].Skipped); kept+skipped != sheet.Rows {
 				t.Errorf("of %d rows, %d are kept and %d skipped", sheet.Rows, kept, skipped)
 			}

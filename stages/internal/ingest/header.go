@@ -48,16 +48,14 @@ func readHead(next func() (record, error)) (head []record, err error) {
 	return head, nil
 }
 
-// A merit says how well a record would do as the header: by the wanted columns
-// that it names, then by the rows that fit under it, and then by being the first.
+// A merit says how well a record would do as the header: first by the wanted
+// columns that it names, and then by the rows that fit under it.
 type merit struct {
 	names, rows int
-	first       bool
 }
 
 func (m merit) exceeds(other merit) bool {
-	order := cmp.Or(cmp.Compare(m.names, other.names), cmp.Compare(m.rows, other.rows))
-	return order > 0 || order == 0 && m.first && !other.first
+	return cmp.Or(cmp.Compare(m.names, other.names), cmp.Compare(m.rows, other.rows)) > 0
 }
 
 // findHeader returns the index of the first record of the highest merit. One
@@ -81,12 +79,9 @@ func (o Options) findHeader(head []record) (best int, most merit) {
 		if i > 0 && o.holdsValue(head[i]) && (m.names == 0 || m.names < len(o.Wanted)) {
 			continue
 		}
-		if len(head[i].cells) > 1 { // every line fits under a single name, which says nothing
-			m.first = i == 0
-			for _, r := range head[i+1:] {
-				if r.fits(head[i]) {
-					m.rows++
-				}
+		for _, r := range head[i+1:] {
+			if len(head[i].cells) > 1 && r.fits(head[i]) { // under a single name any line would
+				m.rows++
 			}
 		}
 		if m.exceeds(most) {

@@ -142,7 +142,7 @@ func TestColumns(t *testing.T) {
 		{"990230", Spec{Kind: results.Datetime, Format: "%y%m%d"}, `"990230" is not a real date and time in the format "%y%m%d"`},
 	} {
 		got := read(Options{}, onlyX(c.spec), "y\tx\na\t"+strings.ReplaceAll(c.cells, "|", "\na\t"))
-		if got != "x "+c.want && !(strings.HasPrefix(got, "line") && strings.Contains(got, c.want)) {
+		if got != "x "+c.want && (!strings.HasPrefix(got, "line") || !strings.Contains(got, c.want)) {
 			t.Errorf("%q gives %s, want %s", c.cells, got, c.want)
 		}
 	}

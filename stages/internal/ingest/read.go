@@ -106,10 +106,9 @@ func (s *Sheet) read(r *bufio.Reader, mayBePacked bool) error {
 	starts := func(magic string) bool { return bytes.HasPrefix(start, []byte(magic)) }
 	switch {
 	case starts("\x1f\x8b") && mayBePacked:
-		packed := &meter{Reader: r}
-		unpacked, err := gzip.NewReader(packed)
+		unpacked, err := unpack(r)
 		if err == nil {
-			err = s.read(bufio.NewReader(&meter{Reader: unpacked, packed: packed}), false)
+			err = s.read(bufio.NewReader(unpacked), false)
 		}
 		if errors.Is(err, io.ErrUnexpectedEOF) {
 			return errors.New("the gzip file is cut short; copy or pack it again")
@@ -123,6 +122,18 @@ func (s *Sheet) read(r *bufio.Reader, mayBePacked bool) error {
 		return errors.New("it is a workbook in the old xls format, or has a password; save it as plain xlsx")
 	}
 	return s.readText(r)
+}
+
+// unpack reads well ahead, so that a bomb is refused before any time goes into parsing it.
+func unpack(r io.Reader) (io.Reader, error) {
+	packed := &meter{Reader: r}
+	stream, err := gzip.NewReader(packed)
+	if err != nil {
+		return nil, err
+	}
+	unpacked := &meter{Reader: stream, packed: packed}
+	start, err := io.ReadAll(io.LimitReader(unpacked, 4*freeBytes))
+	return io.MultiReader(bytes.NewReader(start), unpacked), err
 }
 
 func whole(r io.Reader, read func([]byte) error) error {

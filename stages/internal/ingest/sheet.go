@@ -124,7 +124,7 @@ func (s *Sheet) rejectRecord(line int, reason, remedy string) error {
 }
 
 func (s *Sheet) finish() error {
-	if s.header == nil { // an empty file, which has no rows and so lacks no column
+	if s.header == nil && s.Rows == 0 { // an empty file lacks no column
 		return nil
 	}
 	if len(s.lines) > 0 {

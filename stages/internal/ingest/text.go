@@ -54,17 +54,18 @@ func (s *Sheet) readText(r *bufio.Reader) error {
 	return s.readGrid((&splitter{lines: lines, delimiter: s.Delimiter}).next)
 }
 
-// guessDelimiter returns the delimiter under which the first lines have the best header.
-func (s *Sheet) guessDelimiter(lines lineSource) (best string) {
-	var most merit
+// guessDelimiter returns the delimiter under which the first lines have the best
+// header, and of equally good ones the widest.
+func (s *Sheet) guessDelimiter(lines lineSource) string {
+	best, most, widest := delimiters[0], merit{}, 0
 	for _, delimiter := range delimiters {
 		split := splitter{lines: &lineSource{ahead: lines.ahead, line: lines.line}, delimiter: delimiter}
 		head, err := readHead(split.next) // a fault comes up again, if this is the delimiter
 		if errors.Is(err, errTooWide) {
 			return delimiter
 		}
-		if _, m := s.options.findHeader(head); best == "" || m.exceeds(most) {
-			best, most = delimiter, m
+		if at, m := s.options.findHeader(head); head != nil && (m.exceeds(most) || m == most && len(head[at].cells) > widest) {
+			best, most, widest = delimiter, m, len(head[at].cells)
 		}
 	}
 	return best

@@ -40,7 +40,7 @@ func (s *Sheet) readWorkbook(data []byte) (err error) {
 		}
 		// Any table will do: the longer is not the likelier.
 		_, m := s.options.findHeader(head)
-		if m.rows, m.first = min(m.rows, 1), false; m.exceeds(most) {
+		if m.rows = min(m.rows, 1); m.exceeds(most) {
 			s.Sheet, most = names[i], m
 		}
 	}
@@ -137,7 +137,7 @@ func (w workbook) records(sheet string, o Options, limit int) (records []record,
 		}
 	}
 	for i, r := range records {
-		records[i].cells = append(r.cells, make([]string, width-len(r.cells))...)
+		records[i].cells = slices.Concat(r.cells, make([]string, width-len(r.cells)))
 	}
 	return records, cmp.Or(values.Error(), w.unmarkText(sheet, records))
 }
