@@ -1,7 +1,7 @@
 GO ?= go
 GOLANGCI_LINT ?= golangci-lint
 
-.PHONY: run build test lint bench docs papers papers-full
+.PHONY: run build test lint bench docs papers papers-full coverage
 
 run: build ## run the sample experiment
 	bin/plumb run experiments/call-center
@@ -16,13 +16,18 @@ lint:
 	$(GO) vet ./...
 	$(GOLANGCI_LINT) run
 
-bench: build ## measure plumb beside Numba and SimPy
+bench: build ## measure plumb beside its baselines
 	$(GO) run ./experiments/benchmark
 
 PAPERS := $(wildcard experiments/papers/*.hcl)
 
+run_each = @status=0; for file in $(1); do echo "== $$file"; bin/plumb run $$file $(FLAGS) || status=1; done; exit $$status
+
 papers: build ## reproduce the papers' tables; FLAGS="--var seed=2" tries another seed
-	@status=0; for file in $(PAPERS); do echo "== $$file"; bin/plumb run $$file $(FLAGS) || status=1; done; exit $$status
+	$(call run_each,$(PAPERS))
+
+coverage: build ## count how often the error budget's intervals hold the truth
+	$(call run_each,$(wildcard experiments/coverage/*.hcl))
 
 papers-full: ## the same at the papers' own sizes
 	$(MAKE) papers PAPERS="$(shell grep -l 'variable "full"' $(PAPERS))" FLAGS="--var full=true $(FLAGS)"

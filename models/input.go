@@ -66,8 +66,8 @@ type Input struct {
 	// Estimator says how the input was estimated, and Penalty is that of a spline.
 	Estimator string
 	Penalty   float64
-	// Observations is the size of the sample behind a distribution. If the sample
-	// is known, Data has its values, but for those that are only lower bounds, which are Censored.
+	// Observations counts the values behind a distribution, or the periods behind a process.
+	// If the values are known, Data has them, but for those that are only lower bounds, which are Censored.
 	Observations   int
 	Data, Censored []float64
 	// Exposure is the time for which each interval was observed, where each has a rate of its own.
@@ -99,7 +99,7 @@ func (in Input) Exact() bool {
 // periods if it comes from their spread, and otherwise infinity.
 func (in Input) Freedom() float64 {
 	if in.ByDays {
-		return float64(len(in.Log.Counts)/(len(in.Log.Edges)-1) - 1)
+		return float64(in.Observations - 1)
 	}
 	return math.Inf(1)
 }

@@ -33,6 +33,12 @@ func (c *Context) Findf(format string, args ...any) {
 	c.notes.Finding = text.Sentence(fmt.Sprintf(format, args...))
 }
 
+// Concludef states an answer to the experiment's question, for a reader who
+// skips the rest. A run ends with it. Few stages have one.
+func (c *Context) Concludef(format string, args ...any) {
+	c.notes.Conclusion = text.Sentence(fmt.Sprintf(format, args...))
+}
+
 // Warnf says why the result should not be trusted, and what to do. kind is a
 // short name for that sort of warning. A cached result repeats its warnings.
 func (c *Context) Warnf(kind, format string, args ...any) {

@@ -74,9 +74,10 @@ type StageReport struct {
 	Status  Status  `json:"status"`
 	Seconds float64 `json:"seconds"`
 	// Reasons say why the stage runs, or why it is skipped.
-	Reasons  []string `json:"reasons,omitempty"`
-	Finding  string   `json:"finding,omitempty"`
-	Warnings []string `json:"warnings"`
+	Reasons    []string `json:"reasons,omitempty"`
+	Finding    string   `json:"finding,omitempty"`
+	Conclusion string   `json:"conclusion,omitempty"`
+	Warnings   []string `json:"warnings"`
 }
 
 // Run computes the stages that are out of date and writes the results. A stage

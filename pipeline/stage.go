@@ -31,8 +31,8 @@ type entry struct {
 }
 
 type notes struct {
-	Finding  string
-	Warnings []warning
+	Finding, Conclusion string
+	Warnings            []warning
 }
 
 // A warning has a kind, so that many of one kind can be counted.
@@ -76,7 +76,7 @@ func (w *walk) visitStage(c *call, s *state) {
 			fmt.Sprintf("S%s %q failed", c.node.kind[1:], c.node.name), "%v", o.err))
 	case o.entry != nil:
 		s.entry, s.pending, s.value = o.entry, nil, c.value(o.entry.result.Interface(), false)
-		s.report.Finding, s.report.Warnings = o.entry.notes.Finding, o.entry.warnings()
+		s.report.Finding, s.report.Conclusion, s.report.Warnings = o.entry.notes.Finding, o.entry.notes.Conclusion, o.entry.warnings()
 	}
 }
 

@@ -23,7 +23,7 @@ type workspace struct {
 // Between them, the chains have every type of block.
 var (
 	chain  = testkit.Must(os.ReadFile("testdata/chain.hcl"))
-	chains = [][]byte{chain, testkit.Must(os.ReadFile("testdata/rates.hcl"))}
+	chains = [][]byte{chain, testkit.Must(os.ReadFile("testdata/rates.hcl")), testkit.Must(os.ReadFile("testdata/budget.hcl"))}
 )
 
 // newChain returns a workspace with the data that testdata/chain.hcl reads.

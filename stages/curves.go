@@ -22,6 +22,8 @@ type curveArgs struct {
 // A fittedCurve is what they all return.
 type fittedCurve struct {
 	Edges      []float64      `plumb:"edges" help:"The bounds of the curve's pieces."`
+	Cyclic     bool           `plumb:"cyclic" help:"Whether it joins up."`
+	Generation string         `plumb:"generation" help:"How a model draws from it."`
 	Rate       fittedRate     `plumb:",inline"`
 	Curve      *results.Table `plumb:"curve" help:"The curve at close, even steps: time, rate, se, and the band's low and high."`
 	Parameters *results.Table `plumb:"parameters" help:"A row for each parameter: parameter, estimate and se."`
@@ -38,7 +40,7 @@ func (a curveArgs) options(log models.Log, spans int) spline.Options {
 
 // finish returns a fitted input as the arguments want it drawn, and its results. The finding starts with what.
 func (a curveArgs) finish(c *pipeline.Context, input models.Input, what string) (_ models.Input, r fittedCurve, err error) {
-	input.Thinning, r.Edges = a.Generation == "thinning", input.Edges
+	input.Thinning, r = a.Generation == "thinning", fittedCurve{Edges: input.Edges, Cyclic: input.Cyclic, Generation: a.Generation}
 	var process *models.Process
 	if r.Rate, process, err = newFittedRate(c, input); err != nil {
 		return input, r, err

@@ -54,7 +54,17 @@ type iuResult struct {
 	ParameterSE            map[string]float64 `plumb:"parameter_shares_se" help:"Their standard errors."`
 	Inputs                 *results.Table     `plumb:"inputs" help:"A row for each input: its variance and share, with their standard errors."`
 	Parameters             *results.Table     `plumb:"parameters" help:"The same for each parameter, with its estimate, sd, gradient and gradient_se."`
+	Found                  knownVariance      `plumb:"found,hidden"`
 }
+
+// A knownVariance is what later stages take from an iu stage.
+type knownVariance struct {
+	Of     subject
+	Model  models.Model
+	Result iu.Result
+}
+
+func (k knownVariance) run() nominalRun { return nominalRun{Model: k.Model} }
 
 func checkIU(c *pipeline.Checker, a *iuArgs) iuResult {
 	a.Nominal.checkResponse(c, &a.Response)
@@ -67,7 +77,7 @@ func checkIU(c *pipeline.Checker, a *iuArgs) iuResult {
 	if a.Method == "bootstrap" && a.Corrections && a.Replications == 1 {
 		c.Errorf("replications", "Taking out the simulation noise needs at least 2 replications. For a model without noise, set corrections = false")
 	}
-	return iuResult{Contributions: shares, Shares: shares, SharesSE: shares}
+	return iuResult{Contributions: shares, Shares: shares, SharesSE: shares, Found: knownVariance{Of: subject{Response: a.Response}, Model: a.Nominal.Model}}
 }
 
 var resamplingMethods = map[string]func(context.Context, models.Response, iu.Resampling) (iu.Result, error){
@@ -94,6 +104,7 @@ func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
 
 	total, noise := found.Total, a.Nominal.moments(a.Response).SE()
 	r := iuResult{Variance: total.Variance, VarianceSE: total.SE, SD: math.Sqrt(total.Variance), Simulation: noise * noise}
+	r.Found = knownVariance{a.Nominal.subject(a.Response), a.Nominal.Model, found}
 	if r.Gradient = "regression"; found.Differences {
 		r.Gradient = "differences"
 	}

@@ -117,7 +117,7 @@ stage "fit" %[1]q {
 		return testkit.Must(w.load().Result(t.Context(), stage, pipeline.Options{}))
 	}
 
-	if got := fmt.Sprint(result("calls").Values, result("days").Warnings); got != "[{rows_read 33344} {rows_filtered 6182} {rows_kept 27162}] []" {
+	if got := fmt.Sprint(result("calls").Values, result("days").Warnings); got != "[{rows_read 33344} {rows_filtered 6182} {rows_skipped 0} {rows_kept 27162}] []" {
 		t.Errorf("rows and warnings: %s", got)
 	}
 	counts := testkit.Must(result("days").Table("counts")).Columns()

@@ -16,7 +16,7 @@ import (
 
 var recalibrateStage = pipeline.Stage[recalibrateArgs, recalibrateResult]{
 	Name:    "recalibrate",
-	Help:    "Estimates a response's bias by the bootstrap, and moves the inputs' parameters as little as will remove it.",
+	Help:    "Moves the inputs' parameters as little as will remove a response's bias.",
 	Version: 1,
 	Random:  true,
 	Check:   checkRecalibrate,
@@ -26,6 +26,8 @@ var recalibrateStage = pipeline.Stage[recalibrateArgs, recalibrateResult]{
 type recalibrateArgs struct {
 	Nominal       nominalRun            `plumb:"nominal,required,ref" help:"The run at the estimates."`
 	Response      string                `plumb:"response" help:"The response. It may be left out if the model has only one."`
+	Bias          *knownBias            `plumb:"bias,ref" help:"The bias to remove. Without it, a bootstrap estimates one, as in the paper."`
+	Distance      string                `plumb:"distance" oneof:"euclidean covariance" default:"\"euclidean\"" help:"What counts as little. The first is the paper's, and depends on the parameters' units; the second goes by their errors, and does not."`
 	Resamples     int                   `plumb:"resamples" min:"2" max:"100000" default:"400" help:"The size of the bootstrap."`
 	Replications  int                   `plumb:"replications" min:"1" max:"10000000" help:"The runs at each resample and each step. By default as many as the nominal run has."`
 	Level         float64               `plumb:"level" above:"0" below:"1" default:"0.95" help:"It stops inside the target's confidence interval at this level."`
@@ -46,7 +48,7 @@ type boundsArgs struct {
 }
 
 type recalibrateResult struct {
-	Bias       float64               `plumb:"bias" help:"The mean response over the resamples, less that at the estimates; or the latter less a given target."`
+	Bias       float64               `plumb:"bias" help:"That given or estimated, or the response at the estimates less a given target."`
 	BiasSE     float64               `plumb:"bias_se" help:"Its standard error."`
 	Target     float64               `plumb:"target" help:"The response at the estimates, less the bias."`
 	TargetSE   float64               `plumb:"target_se" help:"Its standard error."`
@@ -63,7 +65,16 @@ type recalibrateResult struct {
 }
 
 func checkRecalibrate(c *pipeline.Checker, a *recalibrateArgs) recalibrateResult {
-	a.Nominal.checkResponse(c, &a.Response)
+	if a.Bias != nil {
+		a.Response, a.Resamples = cmp.Or(a.Response, a.Bias.Of.Response), 2 // which is not used, and so must not change the key
+		subject{Response: a.Response, Stream: a.Nominal.Stream}.checkSame(c, "nominal", "bias", a.Bias.Of)
+	}
+	if c.Given("bias") && c.Given("target") {
+		c.Errorf("target", "Give a bias to remove or a target to reach, and not both")
+	}
+	if a.Response != "" || !c.Given("bias") {
+		a.Nominal.checkResponse(c, &a.Response)
+	}
 	inputs := a.Nominal.inputs()
 	for label, bounds := range a.Bounds {
 		// Until a fit has run, its parameters may not be known.
@@ -86,7 +97,10 @@ func runRecalibrate(c *pipeline.Context, a *recalibrateArgs) (recalibrateResult,
 		MaxIterations: a.MaxIterations, Halving: a.Halving, CommonRandomNumbers: a.Common,
 		Lower: map[string]float64{}, Upper: map[string]float64{},
 		Differences: a.Gradient.Method == "differences", Step: a.Gradient.Step, Plain: !a.Corrections, Batch: a.Batch,
-		Target: a.Target, Tolerance: a.Tolerance,
+		Target: a.Target, Tolerance: a.Tolerance, ByCovariance: a.Distance == "covariance",
+	}
+	if a.Bias != nil {
+		options.Bias = &recalibrate.Estimate{Mean: a.Bias.Bias.Mean, SE: a.Bias.Bias.SE}
 	}
 	if nominal := a.Nominal.moments(a.Response); nominal.N >= options.Replications {
 		options.Nominal = &recalibrate.Estimate{Mean: nominal.Mean, SE: nominal.SE()}
@@ -100,7 +114,7 @@ func runRecalibrate(c *pipeline.Context, a *recalibrateArgs) (recalibrateResult,
 		}
 	}
 	planned := options.Replications
-	if a.Target == nil || a.Tolerance == 0 {
+	if a.Bias == nil && (a.Target == nil || a.Tolerance == 0) {
 		planned *= a.Resamples + 1
 	}
 	found, err := recalibrate.Run(c, a.Nominal.response(c, a.Response, planned), options)
@@ -138,7 +152,12 @@ var recalibrationRemedies = map[recalibrate.Status]string{
 
 func describeRecalibration(c *pipeline.Context, a *recalibrateArgs, r recalibrateResult) {
 	bias, achieved := "The bootstrap puts the bias in "+a.Response+" at "+text.Estimate(r.Bias, r.BiasSE), text.Estimate(r.Achieved, r.AchievedSE)
-	if a.Target != nil {
+	if a.Bias != nil {
+		bias = "The bias in " + a.Response + " is " + roughly(r.Bias, r.BiasSE)
+		if !a.Bias.Trusted {
+			c.Warnf("not_quadratic", `The bias rests on a quadratic that failed its check, so the target may be far off; use method = "bootstrap" for it`)
+		}
+	} else if a.Target != nil {
 		bias = "At the estimates, " + a.Response + " is " + text.Estimate(math.Abs(r.Bias), r.BiasSE) + " from its target"
 	}
 	switch {

@@ -34,8 +34,8 @@ func TestManualShowsRealOutput(t *testing.T) {
 		}
 	}
 	output := execute(t, "run", sample)
-	if !strings.Contains(page("README.md"), filepath.ToSlash(output)) || !strings.Contains(output, "after 1 step") {
-		t.Errorf("the README should show this, in which recalibration takes a step:\n%s", output)
+	if !strings.Contains(page("README.md"), filepath.ToSlash(output)) || !strings.HasSuffix(output, "halve the interval.\n") {
+		t.Errorf("the README should show this, which ends with the answer:\n%s", output)
 	}
 	if output := execute(t, "plan", sample, "--var", "agents=3"); !strings.Contains(page("docs", "command.md"), output) {
 		t.Errorf("docs/command.md should show:\n%s", output)

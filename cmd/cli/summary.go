@@ -13,7 +13,7 @@ import (
 // lineWidth is where sentences are wrapped.
 const lineWidth = 100
 
-// summarize words a run for people: a sentence for each stage, the outputs, and warnings last.
+// summarize words a run for people: a sentence for each stage, the outputs, the warnings, and conclusions last.
 func summarize(r *pipeline.Report) string {
 	var b strings.Builder
 	width := 0
@@ -41,6 +41,7 @@ func summarize(r *pipeline.Report) string {
 	}
 	b.WriteString("\n")
 	writeWarnings(&b, r.Stages)
+	writeConclusions(&b, r.Stages)
 	return strings.TrimLeft(b.String(), "\n")
 }
 
@@ -114,6 +115,18 @@ func writeWarnings(b *strings.Builder, stages []pipeline.StageReport) {
 	}
 	for _, warning := range warnings {
 		writeWrapped(b, "  - ", strings.Join(givers[warning], ", ")+": "+warning)
+	}
+}
+
+// writeConclusions names the stage of each, if there are several.
+func writeConclusions(b *strings.Builder, stages []pipeline.StageReport) {
+	stages = slices.DeleteFunc(slices.Clone(stages), func(s pipeline.StageReport) bool { return s.Conclusion == "" })
+	for _, s := range stages {
+		if b.WriteString("\n"); len(stages) > 1 {
+			writeWrapped(b, s.Name+": ", s.Conclusion)
+		} else {
+			writeWrapped(b, "", s.Conclusion)
+		}
 	}
 }
 

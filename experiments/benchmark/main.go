@@ -26,7 +26,8 @@ func main() {
 	log.SetFlags(0)
 	scratch, err := os.MkdirTemp("", "plumb-bench")
 	if err == nil {
-		err = errors.Join(benchmarkDay(scratch), benchmarkCalls(scratch), benchmarkReading(scratch), benchmarkStudies(scratch), os.RemoveAll(scratch))
+		err = errors.Join(benchmarkDay(scratch), benchmarkCalls(scratch), benchmarkReading(scratch), benchmarkSpline(scratch), benchmarkBudget(scratch),
+			benchmarkStudies(scratch), os.RemoveAll(scratch))
 	}
 	if err != nil {
 		log.Fatal(err)

@@ -43,44 +43,20 @@ stage "nominal" "base" {
   replications = 20000
 }
 
-# The variance that the answer has because the inputs are estimates.
+# The variance and the bias that it has because the inputs are estimates.
 stage "iu" "uncertainty" {
   nominal  = stage.base
   response = "mean_wait"
 }
 
-# Whether they also bias it, by as much as a tenth of a minute.
-stage "ccd" "design" {
-  nominal       = stage.base
-  response      = "mean_wait"
-  relevant_bias = 0.1
-  replications  = 10000
-}
-
-stage "lack_of_fit" "quadratic" {
-  ccd = stage.design
-}
-
-stage "bias_test" "bias" {
-  ccd = stage.design
-}
-
-# The nearest inputs at which the bias is gone.
-stage "recalibrate" "tuned" {
+stage "bias" "bias" {
   nominal      = stage.base
   response     = "mean_wait"
-  resamples    = 2000
-  replications = 200
+  replications = 5000
 }
 
-output "wait" {
-  value = stage.base.responses.mean_wait.mean
-}
-
-output "error_from_data" {
-  value = stage.uncertainty.sd
-}
-
-output "recalibrated_wait" {
-  value = stage.tuned.achieved
+# One interval for all of it, and what would narrow that.
+stage "error_budget" "total" {
+  iu   = stage.uncertainty
+  bias = stage.bias
 }

@@ -3,7 +3,9 @@ package stat
 
 import (
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
 )
@@ -38,6 +40,24 @@ func Describe(values []float64) Moments {
 	}
 	return Moments{n, mean, squares / float64(n-1)}
 }
+
+// Running gives the moments of values as they come (Welford 1962).
+type Running struct {
+	n             int
+	mean, squares float64
+}
+
+// Add takes in a value, unless it is NaN.
+func (r *Running) Add(x float64) {
+	if d := x - r.mean; !math.IsNaN(x) {
+		r.n++
+		r.mean += d / float64(r.n)
+		r.squares += d * (x - r.mean)
+	}
+}
+
+// Moments returns those so far. With fewer than two values the variance is not a number.
+func (r *Running) Moments() Moments { return Moments{r.n, r.mean, r.squares / float64(max(0, r.n-1))} }
 
 // Complete returns values without NaN that stand in for a sample with some:
 // they have its mean, and to first order its error and its covariance with
@@ -100,4 +120,24 @@ func ChiSquareTail(x float64, freedom int) float64 {
 		return math.NaN()
 	}
 	return mathext.GammaIncRegComp(float64(freedom)/2, x/2)
+}
+
+// Condition turns a covariance into that given quantity h, which is the inverse
+// of the information without h's row and column. Whatever h settles is left with no variance.
+func Condition(covariance [][]float64, h int) {
+	given, settled := slices.Clone(covariance[h]), make([]bool, len(covariance))
+	for i, row := range covariance {
+		before := row[i]
+		if given[h] > 0 {
+			floats.AddScaled(row, -given[i]/given[h], given)
+		}
+		settled[i] = i == h || row[i] < 1e-12*before
+	}
+	for i, row := range covariance {
+		for j := range row {
+			if settled[i] || settled[j] {
+				row[j] = 0
+			}
+		}
+	}
 }

@@ -81,7 +81,7 @@ func NewDesign(inputs models.Inputs, o Options) (*Design, error) {
 	}
 	d := &Design{options: o, space: space.New(inputs), Width: 1}
 	d.free, d.Held = d.space.Free()
-	if err := cmp.Or(space.Require(inputs, "estimate the bias by a bootstrap"), d.checkSize()); err != nil {
+	if err := cmp.Or(space.Require(inputs, `use a bias stage with method = "bootstrap" or "jackknife"`), d.checkSize()); err != nil {
 		return nil, err
 	}
 	d.layOut()

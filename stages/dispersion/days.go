@@ -28,6 +28,7 @@ const size = 0.05
 // influence gives each day's part in the error of the estimates; these add up
 // to 0, and their covariance is the sum of their squares times m / (m - 1).
 func (m Model) Apply(input models.Input, log models.Log, influence func() [][]float64) (models.Input, error) {
+	input.Observations = len(log.Counts) / (len(log.Edges) - 1)
 	if worst, p := Check(log).Worst(); p < size {
 		input.Dispersion = worst.Dispersion()
 	}

@@ -34,20 +34,26 @@ func Covariance(input models.Input) ([][]float64, error) {
 	}
 }
 
-// bootstrapCovariance always uses the same random numbers, so that a fit depends on no seed.
-func bootstrapCovariance(input models.Input) ([][]float64, error) {
-	resamples := min(max(2_000_000/input.Observations, 100), 400) // which leave an error of 7% to 4% in a standard error
-	var estimates []float64
-	for b := range resamples {
+// bootstrapEstimates always uses the same random numbers, so that a fit depends on no seed.
+func bootstrapEstimates(input models.Input) (estimates [][]float64, err error) {
+	for b := range min(max(2_000_000/input.Observations, 100), 400) { // which leave an error of 7% to 4% in a standard error
 		data, _, err := Resample(input, models.Stream(0).Sub(b))
 		if err != nil {
 			return nil, err
 		}
-		estimates = append(estimates, fitBounded(input.Family, data)...)
+		estimates = append(estimates, fitBounded(input.Family, data))
+	}
+	return estimates, nil
+}
+
+func bootstrapCovariance(input models.Input) ([][]float64, error) {
+	estimates, err := bootstrapEstimates(input)
+	if err != nil {
+		return nil, err
 	}
 	k := len(input.Parameters)
 	var covariance mat.SymDense
-	gonumstat.CovarianceMatrix(&covariance, mat.NewDense(resamples, k, estimates), nil)
+	gonumstat.CovarianceMatrix(&covariance, mat.NewDense(len(estimates), k, slices.Concat(estimates...)), nil)
 	rows := make([][]float64, k)
 	for i := range rows {
 		if rows[i] = mat.Row(nil, i, &covariance); rows[i][i] < 1e-24*input.Parameters[i]*input.Parameters[i] {
@@ -81,19 +87,4 @@ func Resample(input models.Input, stream models.Stream) (data, censored []float6
 		}
 	}
 	return data, censored, nil
-}
-
-// condition turns a covariance into that given parameter h, which is the
-// inverse of the information without h's row and column.
-func condition(covariance [][]float64, h int) {
-	held := slices.Clone(covariance[h])
-	for i, row := range covariance {
-		for j := range row {
-			if i == h || j == h {
-				row[j] = 0
-			} else if held[h] > 0 {
-				row[j] -= held[i] * held[j] / held[h]
-			}
-		}
-	}
 }

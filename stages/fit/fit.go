@@ -9,6 +9,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
 )
 
@@ -81,7 +82,7 @@ func Fit(data []float64, o Options) (Result, error) {
 		if i < 0 {
 			return Result{}, fmt.Errorf("%s has no parameter %q to hold", o.Family, name)
 		}
-		condition(r.Input.Covariance, i)
+		stat.Condition(r.Input.Covariance, i)
 	}
 	return r, nil
 }

@@ -6,8 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
-	"gonum.org/v1/gonum/stat"
+	gonumstat "gonum.org/v1/gonum/stat"
 
+	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
 )
 
@@ -26,7 +27,7 @@ func maximumLikelihood(input models.Input, data []float64) ([]float64, error) {
 // gammaEstimates solves log(shape) - digamma(shape) = log(mean) - mean of logs,
 // from the approximation of Minka (2002).
 func gammaEstimates(data []float64) ([]float64, error) {
-	mean, gap := stat.Mean(data, nil), 0.0
+	mean, gap := gonumstat.Mean(data, nil), 0.0
 	for _, x := range data { // in this form nothing cancels when the values are close
 		gap += (x/mean - 1 - math.Log(x/mean)) / float64(len(data))
 	}
@@ -45,7 +46,7 @@ func gammaEstimates(data []float64) ([]float64, error) {
 func weibullEstimates(data []float64) ([]float64, error) {
 	largest := slices.Max(data)
 	logs := logsOf(data, largest)
-	meanLog, sdLog := stat.PopMeanStdDev(logs, nil)
+	meanLog, sdLog := gonumstat.PopMeanStdDev(logs, nil)
 	if !(sdLog > 1e-9) {
 		return nil, errConstant
 	}
@@ -106,7 +107,7 @@ func restoreHeld(input models.Input, parameters, data []float64) ([]float64, err
 		scores := make([]float64, 2)
 		law.AddScores(scores, data)
 		covariance := law.Covariance(float64(len(data)))
-		condition(covariance, 1-i)
+		stat.Condition(covariance, 1-i)
 		return -scores[i], 1 / covariance[i][i]
 	})
 	return parameters, failure

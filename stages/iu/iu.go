@@ -35,6 +35,11 @@ type Result struct {
 	Inputs, Parameters []Part
 	// For each of Parameters: its estimate and standard deviation, and the response's slope.
 	Estimates, SD, Gradient, GradientSE []float64
+	// Parametric says that those are the model's own parameters, and not moments of its
+	// data. Steepest is then the step in them that raises the response by its standard
+	// deviation with the least surprise, Omega g / sd, or nil if the slopes are lost in noise.
+	Parametric bool
+	Steepest   []float64
 	// Differences says whether the gradient came from differences, and Shortened
 	// whether one of their steps was shortened so as not to cross a bound.
 	Differences, Shortened bool
@@ -113,6 +118,9 @@ func split(inputs models.Inputs, s *space.Space, g gradient.Estimate, plain bool
 	}
 
 	r := Result{Total: part("", 0, k), Estimates: s.Center, SD: s.SD, Gradient: g.Slopes, Unseen: g.Unseen}
+	if r.Parametric = slices.Equal(s.Labels, inputs.Labels()); r.Parametric && total > 2*r.Total.SE {
+		r.Steepest = floats.ScaleTo(make([]float64, k), 1/math.Sqrt(total), pull)
+	}
 	for i, input := range inputs {
 		from, _ := slices.BinarySearch(s.Input, i)
 		to, _ := slices.BinarySearch(s.Input, i+1)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/stages/internal/bootstrap"
 	"github.com/plumbsim/plumb/stages/internal/gradient"
 	"github.com/plumbsim/plumb/stages/internal/observe"
 	"github.com/plumbsim/plumb/stages/internal/resample"
@@ -150,22 +151,11 @@ func (o Resampling) simulate(ctx context.Context, r models.Response, regressors 
 	}
 	resampling := r.Stream.Sub(1)
 	r.Stream = r.Stream.Sub(0)
-	const atOnce = 64 // resamples of a large data set are large too
-	for first := 0; first < o.Resamples; first += atOnce {
-		var points []observe.Point
-		for b := first; b < min(first+atOnce, o.Resamples); b++ {
-			point, err := resample.Draw(r.Model.Inputs(), resampling.Sub(b))
-			if err != nil {
-				return nil, nil, fmt.Errorf("resample %d of %w; a bootstrap needs more data than this", b+1, err)
-			}
-			points = append(points, observe.Point{Parameters: point.Parameters, Samples: note(point), Address: b})
-		}
-		if err := observe.Each(ctx, r, points, o.Replications, func(_ int, y []float64) {
-			m := stat.Describe(y)
-			means, noise = append(means, m.Mean), append(noise, m.Variance/float64(m.N))
-		}); err != nil {
-			return nil, nil, err
-		}
-	}
-	return means, noise, nil
+	err = bootstrap.Each(ctx, r, o.Resamples, o.Replications, resampling, func(b int, drawn resample.Point) observe.Point {
+		return observe.Point{Parameters: drawn.Parameters, Samples: note(drawn), Address: b}
+	}, func(y []float64) {
+		m := stat.Describe(y)
+		means, noise = append(means, m.Mean), append(noise, m.Variance/float64(m.N))
+	})
+	return means, noise, err
 }

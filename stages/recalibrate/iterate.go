@@ -1,6 +1,7 @@
 package recalibrate
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -9,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/stages/internal/gradient"
@@ -85,7 +87,7 @@ func (s *search) advance(ctx context.Context, here Iterate, target float64) (nex
 	if err != nil {
 		return next, "", err
 	}
-	goal, bounded := step(s.space.Center, here.Parameters, slopes, target-here.Response.Mean, s.lower, s.upper)
+	goal, bounded := step(s.space.Center, here.Parameters, slopes, s.metric(), target-here.Response.Mean, s.lower, s.upper)
 	if goal == nil {
 		return next, Infeasible, nil
 	}
@@ -110,17 +112,11 @@ func (s *search) advance(ctx context.Context, here Iterate, target float64) (nex
 
 // gradient returns the slopes at an iterate, with 0 for parameters that are not free.
 func (s *search) gradient(ctx context.Context, at Iterate) ([]float64, error) {
-	inputs, err := s.response.Model.Inputs().At(at.Parameters)
-	if err != nil {
-		return nil, err
+	if s.Differences {
+		at.rows.Estimates = nil
 	}
-	var g gradient.Estimate
-	if s.Differences || !gradient.CanRegress(s.space, at.rows.Estimates) {
-		d := gradient.Differences{Response: s.response, Space: s.space, Parameters: s.free, Step: s.Step, Replications: s.Replications}
-		g, err = d.At(ctx, at.point)
-	} else {
-		g, err = gradient.Regress(inputs, at.rows.Responses.Get(s.response.Name), at.rows.Estimates, s.Plain, s.Batch)
-	}
+	d := gradient.Differences{Response: s.response, Space: s.space, Parameters: s.free, Step: s.Step, Replications: s.Replications}
+	g, err := d.OrRegress(ctx, at.point, at.rows, s.Plain, s.Batch)
 	if err != nil {
 		return nil, err
 	}
@@ -131,27 +127,56 @@ func (s *search) gradient(ctx context.Context, at Iterate) ([]float64, error) {
 	return slopes, nil
 }
 
+// metric returns the inverse of the matrix that measures distance, with zeros for parameters that are not free.
+func (s *search) metric() [][]float64 {
+	metric := make([][]float64, len(s.space.Center))
+	for i := range metric {
+		metric[i] = make([]float64, len(metric))
+	}
+	for _, i := range s.free {
+		for _, j := range s.free {
+			if s.ByCovariance {
+				metric[i][j] = s.space.Covariance[i][j]
+			} else if i == j {
+				metric[i][j] = 1
+			}
+		}
+	}
+	return metric
+}
+
 // step returns the point nearest origin at which the response, taken as linear
 // with slopes g around here, has risen by rise (equation 8). Parameters that
 // cross a bound are put on it for good, and the others make up the difference
-// (Algorithm 1). It returns nil if they cannot.
-func step(origin, here, g []float64, rise float64, lower, upper []float64) (next []float64, bounded bool) {
+// (Algorithm 1). It returns nil if they cannot. It overwrites the metric.
+func step(origin, here, g []float64, metric [][]float64, rise float64, lower, upper []float64) (next []float64, bounded bool) {
 	next = slices.Clone(origin)
-	movable := slices.Clone(g)
+	pull, first := make([]float64, len(g)), 0.0
 	for {
-		length := floats.Dot(movable, movable)
-		if !(length > 0) {
+		for i, row := range metric {
+			pull[i] = floats.Dot(row, g)
+		}
+		length := floats.Dot(pull, g)
+		if first = cmp.Or(first, length); !(length > 1e-20*first) {
 			return nil, bounded
 		}
 		shortfall := rise - floats.Dot(g, floats.SubTo(make([]float64, len(g)), next, here))
-		floats.AddScaled(next, shortfall/length, movable)
+		floats.AddScaled(next, shortfall/length, pull)
 		crossed := false
-		for i, x := range next {
-			if movable[i] != 0 && (x < lower[i] || x > upper[i]) {
-				next[i], movable[i], crossed = min(max(x, lower[i]), upper[i]), 0, true
+		for i := range next {
+			if inside := min(max(next[i], lower[i]), upper[i]); metric[i][i] > 0 && inside != next[i] {
+				floats.AddScaled(next, (inside-next[i])/metric[i][i], metric[i]) // those that go with it follow
+				next[i], crossed = inside, true
+				stat.Condition(metric, i)
 			}
 		}
 		if !crossed {
+			// Where a singular metric has tied a parameter to those on their bounds, it may be past its own.
+			for i := range next {
+				if next[i] != origin[i] {
+					next[i] = min(max(next[i], lower[i]), upper[i])
+				}
+			}
 			return next, bounded
 		}
 		bounded = true

@@ -14,6 +14,7 @@ import (
 
 	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/stages/internal/bootstrap"
 	"github.com/plumbsim/plumb/stages/internal/observe"
 	"github.com/plumbsim/plumb/stages/internal/space"
 )
@@ -28,6 +29,11 @@ type Options struct {
 	// Tolerance, if not 0, replaces the interval. With both, no bootstrap is run.
 	Target    *float64
 	Tolerance float64
+	// Bias, if not nil, is known already, and no bootstrap is run.
+	Bias *Estimate
+	// ByCovariance measures distance by the inverse covariance of the estimates
+	// (Mahalanobis 1936), so that the result does not depend on their units.
+	ByCovariance bool
 
 	// Replications is the number at each resample and each iterate.
 	Replications  int
@@ -115,8 +121,8 @@ type search struct {
 // and then seeks the parameters nearest the estimates at which the response is
 // less by b. Not converging is a [Status], and no error.
 func Run(ctx context.Context, r models.Response, o Options) (Result, error) {
-	bootstrap := o.Target == nil || o.Tolerance == 0
-	if o.Replications < 1 || bootstrap && !(o.Resamples >= 2 && 0 < o.Level && o.Level < 1) {
+	estimate := o.Target == nil || o.Tolerance == 0
+	if o.Replications < 1 || estimate && !(o.Resamples >= 2 && 0 < o.Level && o.Level < 1) {
 		return Result{}, errors.New("a recalibration needs a replication, two resamples and a level between 0 and 1")
 	}
 	resampling := r.Stream.Sub(1)
@@ -132,14 +138,14 @@ func Run(ctx context.Context, r models.Response, o Options) (Result, error) {
 		return Result{}, err
 	}
 
-	if bootstrap {
+	if estimate {
 		var halfWidth float64
-		if result.Bias, halfWidth, err = s.bootstrap(ctx, resampling); err != nil {
+		if result.Bias, halfWidth, err = s.bias(ctx, resampling); err != nil {
 			return Result{}, err
 		}
 		result.Tolerance = cmp.Or(o.Tolerance, halfWidth)
 		result.Target = Estimate{start.Response.Mean - result.Bias.Mean, math.Hypot(start.Response.SE, result.Bias.SE)}
-		if !o.CommonRandomNumbers { // the center's noise is in the bias too, and so counts double
+		if !o.CommonRandomNumbers && o.Bias == nil { // the center's noise is in the bias too, and so counts double
 			result.Target.SE = math.Hypot(math.Sqrt(3)*start.Response.SE, result.Bias.SE)
 		}
 	}
@@ -151,6 +157,18 @@ func Run(ctx context.Context, r models.Response, o Options) (Result, error) {
 		result.Status = Unattainable
 	}
 	return result, s.iterate(ctx, &result)
+}
+
+// bias returns that of the response, and how near its target counts as reaching
+// it: the paper's equation 10. A bias that is given can be too precise to reach,
+// so 2% of it is near enough.
+func (s *search) bias(ctx context.Context, stream models.Stream) (bias Estimate, halfWidth float64, err error) {
+	if b := s.Bias; b != nil {
+		return *b, max(stat.Critical(s.Level, math.Inf(1))*b.SE, 0.02*math.Abs(b.Mean), 1e-12*math.Abs(s.center[0])), nil
+	}
+	found, err := bootstrap.Bias(ctx, s.response, s.center, s.Resamples, s.CommonRandomNumbers, stream)
+	s.points, s.negative = s.points+s.Resamples, s.negative || found.Negative
+	return Estimate{found.Bias, found.SE}, found.Across.HalfWidth(s.Level), err
 }
 
 // next returns the point at the given parameters, with new random numbers unless they are common.

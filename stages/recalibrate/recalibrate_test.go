@@ -26,11 +26,11 @@ func checkPoint(t *testing.T, what string, got, want []float64, tolerance float6
 func TestStepAlongABound(t *testing.T) {
 	origin, g := []float64{1, 0.05, 2}, []float64{1, 2, 1}
 	lower, upper := slices.Repeat([]float64{0.01}, 3), slices.Repeat([]float64{math.Inf(1)}, 3)
-	next, bounded := step(origin, origin, g, 9.4-10, lower, upper)
+	next, bounded := step(origin, origin, g, identity(len(g)), 9.4-10, lower, upper)
 	if checkPoint(t, "step", next, []float64{0.74, 0.01, 1.74}, 1e-12); !bounded {
 		t.Error("the bound is not reported")
 	}
-	if next, _ := step(origin, origin, g, -5, lower, upper); next != nil {
+	if next, _ := step(origin, origin, g, identity(len(g)), -5, lower, upper); next != nil {
 		t.Errorf("an impossible step gives %v", next)
 	}
 }
@@ -43,7 +43,7 @@ func TestStepsMeetTheLinearTargetWithinBounds(t *testing.T) {
 		origin, here, g, feasible := vector(), vector(), vector(), vector()
 		floats.Scale(0.99, feasible)
 		rise := floats.Dot(g, feasible) - floats.Dot(g, here)
-		next, _ := step(origin, here, g, rise, slices.Repeat([]float64{-1}, 4), slices.Repeat([]float64{1}, 4))
+		next, _ := step(origin, here, g, identity(len(g)), rise, slices.Repeat([]float64{-1}, 4), slices.Repeat([]float64{1}, 4))
 		if floats.Norm(g, 1) == 0 {
 			return
 		}
@@ -159,5 +159,48 @@ func TestBiasLargerThanAPositiveResponse(t *testing.T) {
 	// The bias is about 0.064. A response of 0.01 would be near enough, but the target is not one that it can have.
 	if r := testkit.Must(Run(t.Context(), f.Response(1), Options{Resamples: 4000, Level: 0.95, Tolerance: 0.045, Replications: 1, MaxIterations: 5, Step: 0.5})); r.Status != Unattainable {
 		t.Errorf("result = %+v", r)
+	}
+}
+
+func identity(n int) [][]float64 {
+	rows := make([][]float64, n)
+	for i := range rows {
+		rows[i] = make([]float64, n)
+		rows[i][i] = 1
+	}
+	return rows
+}
+
+// With the covariance [4 2; 2 2] and the slopes (1, 0), the step is along (4, 2). If
+// the second then stops at a bound, the first must still make up the whole rise.
+func TestStepByCovarianceMovesCorrelatedParametersTogether(t *testing.T) {
+	origin, g, lower := []float64{10, 10}, []float64{1, 0}, []float64{0, 0}
+	for bound, want := range map[float64][]float64{99: {12, 11}, 10.5: {12, 10.5}} {
+		if next, _ := step(origin, origin, g, [][]float64{{4, 2}, {2, 2}}, 2, lower, []float64{99, bound}); !slices.Equal(next, want) {
+			t.Errorf("under %g the step is to %v, want %v", bound, next, want)
+		}
+	}
+}
+
+func TestDistanceByCovarianceDoesNotDependOnUnits(t *testing.T) {
+	// The service rate is per minute, and then per hour.
+	moved := func(byCovariance bool, unit float64) []float64 {
+		queue := testmodel.MM1K(0.7, 1, 10, 100)
+		f := testmodel.Function{
+			In:  models.Inputs{testmodel.Rate("arrival", 0.7, 100), testmodel.Rate("service", unit, 300)},
+			Eta: func(theta []float64) float64 { return queue.Eta([]float64{theta[0], theta[1] / unit}) },
+		}
+		r := testkit.Must(Run(t.Context(), f.Response(1), Options{
+			Bias: &Estimate{Mean: 0.3}, Tolerance: 1e-9, ByCovariance: byCovariance, Resamples: 2, Level: 0.95, Replications: 1, MaxIterations: 30, Step: 0.5,
+		}))
+		best := r.Path[r.Best]
+		testkit.Near(t, "response", best.Response.Mean, queue.Eta([]float64{0.7, 1})-0.3, 1e-9)
+		return []float64{best.Parameters[0], best.Parameters[1] / unit}
+	}
+	for i, minutes := range moved(true, 1) {
+		testkit.Near(t, "by covariance", moved(true, 60)[i], minutes, 1e-12)
+		if hours := moved(false, 60)[i]; math.Abs(hours-moved(false, 1)[i]) < 0.01 {
+			t.Errorf("the Euclidean distance gives %g in both units, so this test shows nothing", hours)
+		}
 	}
 }

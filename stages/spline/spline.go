@@ -108,6 +108,26 @@ func fit(ctx context.Context, log models.Log, input models.Input, days dispersio
 	return r, err
 }
 
+// Bias returns how far a penalty pulls each of an input's parameters on average,
+// -J^-1 penalty W c, if the fitted curve is the truth. Since that is smoother
+// than the truth, it tends to be too little. Without a penalty it is 0.
+func Bias(input models.Input) ([]float64, error) {
+	bias := make([]float64, len(input.Parameters))
+	if input.Penalty == 0 {
+		return bias, nil
+	}
+	l := newLikelihood(basisOf(input), *input.Log)
+	f, err := l.newCandidate(input.Penalty, l.start(input))
+	if err != nil {
+		return nil, err
+	}
+	bend := l.bend(f.coefficients)
+	for i := range bend {
+		bias[i] = -input.Penalty * floats.Dot(f.inverse.RawRowView(i), bend)
+	}
+	return bias, nil
+}
+
 // Refit returns the coefficients that a spline or a piecewise-linear input
 // would have for another log, with the same edges and penalty.
 func Refit(input models.Input, log models.Log) ([]float64, error) {
@@ -115,9 +135,13 @@ func Refit(input models.Input, log models.Log) ([]float64, error) {
 		return make([]float64, len(input.Rates())), nil
 	}
 	l := newLikelihood(basisOf(input), log)
-	start := input.Rates()
-	if math.IsInf(l.value(start), -1) { // the rate is 0 where this log has an arrival
-		start = l.flat()
+	return l.maximize(input.Penalty, l.start(input))
+}
+
+// start returns an input's coefficients, or flat ones if its rate is 0 where there is an arrival.
+func (l *likelihood) start(input models.Input) []float64 {
+	if math.IsInf(l.value(input.Rates()), -1) {
+		return l.flat()
 	}
-	return l.maximize(input.Penalty, start)
+	return input.Rates()
 }

@@ -17,6 +17,11 @@ stage "sample" "tides" {
   bin  = 2
 }
 
+stage "sample" "other_tides" {
+  from = input.tide
+  size = 5
+}
+
 stage "arrivals" "plain" {
   data       = stage.tides
   column     = "time"

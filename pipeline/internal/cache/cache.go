@@ -51,13 +51,13 @@ type Files func(*results.Table) (hash string)
 
 // Digest returns a hash of a value's content.
 func (c *Cache) Digest(value any) (string, error) {
-	e, err := c.encode(value)
+	e, err := c.encode(value, true)
 	return Hash(e.json), err
 }
 
 // Put stores value under name, a path within the cache.
 func (c *Cache) Put(name string, value any) (Files, error) {
-	e, err := c.encode(value)
+	e, err := c.encode(value, false)
 	if err != nil {
 		return nil, err
 	}
@@ -125,7 +125,7 @@ func (c *Cache) IsEmpty(folder string) bool {
 
 // Load reads the rows of every table in value that came from [Cache.Get].
 func (c *Cache) Load(value any) error {
-	e, err := c.encode(value)
+	e, err := c.encode(value, true)
 	for _, table := range e.found {
 		if fill, ok := c.unread.Load(table); ok && err == nil {
 			err = fill.(func() error)()

@@ -23,6 +23,7 @@ const longArray = 512
 // bytes. encoding/json cannot, as it refuses NaN and forgets what an interface held.
 type encoder struct {
 	cache  *Cache
+	keying bool // whether only the digest of json is wanted
 	json   []byte
 	tables map[string]*results.Table // by digest
 	arrays map[string][]float64
@@ -31,12 +32,16 @@ type encoder struct {
 
 // A span identifies a slice.
 type span struct {
-	first *float64
+	first any // a pointer
 	n     int
 }
 
-func (c *Cache) encode(value any) (*encoder, error) {
-	e := &encoder{cache: c, tables: map[string]*results.Table{}, arrays: map[string][]float64{}}
+// longMatrix is the number of rows from which a key holds a matrix as its digest, which is worked out once.
+// A model is in the key of every batch, and its covariance grows as the square of its parameters.
+const longMatrix = 32
+
+func (c *Cache) encode(value any, keying bool) (*encoder, error) {
+	e := &encoder{cache: c, keying: keying, tables: map[string]*results.Table{}, arrays: map[string][]float64{}}
 	return e, e.value(reflect.ValueOf(value))
 }
 
@@ -82,6 +87,14 @@ func (e *encoder) value(v reflect.Value) error {
 		e.string(fmt.Sprint(v.Float()))
 	case v.CanFloat():
 		e.json = strconv.AppendFloat(e.json, v.Float(), 'g', -1, 64)
+	case kind == reflect.Slice && e.keying && v.Len() >= longMatrix && v.Type() == reflect.TypeFor[[][]float64]():
+		e.string(e.cache.digestOf(span{v.Index(0).Addr().Interface(), v.Len()}, func() string {
+			var hashes []byte
+			for _, row := range v.Interface().([][]float64) {
+				hashes = append(hashes, Hash(arrayBytes(row))...)
+			}
+			return Hash(hashes)
+		}))
 	case kind == reflect.Slice:
 		return e.items("[]", v.Len(), func(i int) error { return e.value(v.Index(i)) })
 	case kind == reflect.Map && v.Type().Key().Kind() == reflect.String:

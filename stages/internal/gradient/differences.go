@@ -25,6 +25,19 @@ type Differences struct {
 	Replications int
 }
 
+// OrRegress returns the gradient at a point from [Regress], if the replications
+// there have all the re-estimates, and otherwise from differences.
+func (d Differences) OrRegress(ctx context.Context, at observe.Point, rows models.Rows, plain bool, batch int) (Estimate, error) {
+	if !CanRegress(d.Space, rows.Estimates) {
+		return d.At(ctx, at)
+	}
+	inputs, err := d.Response.Model.Inputs().At(at.Parameters)
+	if err != nil {
+		return Estimate{}, err
+	}
+	return Regress(inputs, rows.Responses.Get(d.Response.Name), rows.Estimates, plain, batch)
+}
+
 // At returns the gradient at a point. Each replication gives an estimate of
 // its own, so their spread measures the noise.
 func (d Differences) At(ctx context.Context, at observe.Point) (Estimate, error) {
@@ -45,8 +58,7 @@ func (d Differences) At(ctx context.Context, at observe.Point) (Estimate, error)
 		steps[a] = d.Space.Reach(at.Parameters, axis.Step, d.Step)
 		g.Shortened = g.Shortened || steps[a] < d.Step
 		for _, side := range []float64{steps[a], -steps[a]} {
-			moved := floats.AddScaledTo(make([]float64, len(at.Parameters)), at.Parameters, side, axis.Step)
-			points = append(points, observe.Point{Parameters: moved, Address: at.Address})
+			points = append(points, observe.Point{Parameters: observe.Along(at.Parameters, axis.Step, side).Parameters, Address: at.Address})
 		}
 	}
 

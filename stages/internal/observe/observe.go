@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
 )
@@ -17,6 +19,11 @@ type Point struct {
 	Parameters []float64
 	Samples    map[string][]float64 // see [models.Batch]
 	Address    int
+}
+
+// Along returns the point at address 0 that is a distance from center in a direction.
+func Along(center, direction []float64, distance float64) Point {
+	return Point{Parameters: floats.AddScaledTo(make([]float64, len(center)), center, distance, direction)}
 }
 
 // rowsAtOnce bounds the replications held in memory, unless one point needs more.

@@ -24,21 +24,27 @@ type Point struct {
 // distribution from its observations, and one that only states their number by
 // as many new draws. Exact inputs stay as they are.
 func Draw(inputs models.Inputs, stream models.Stream) (Point, error) {
-	p := Point{Samples: map[string][]float64{}, Empirical: map[string][]float64{}}
+	var p Point
 	for i, input := range inputs {
 		parameters, sample, err := one(input.Input, stream.Sub(i))
 		if err != nil {
 			return p, fmt.Errorf("%s: %w", input.Name, err)
 		}
-		if p.Parameters = append(p.Parameters, parameters...); sample == nil {
-			continue
-		}
-		if p.Samples[input.Name] = sample; input.Family == models.Empirical {
-			slices.Sort(sample) // which keeps common random numbers in step
-			p.Empirical[input.Name] = sample
-		}
+		p.add(input, parameters, sample)
 	}
 	return p, nil
+}
+
+func (p *Point) add(input models.NamedInput, parameters, sample []float64) {
+	if p.Parameters = append(p.Parameters, parameters...); sample == nil {
+		return
+	} else if p.Samples == nil {
+		p.Samples, p.Empirical = map[string][]float64{}, map[string][]float64{}
+	}
+	if p.Samples[input.Name] = sample; input.Family == models.Empirical {
+		slices.Sort(sample) // which keeps common random numbers in step
+		p.Empirical[input.Name] = sample
+	}
 }
 
 // Inputs is [Draw] for the parameters alone.

@@ -111,6 +111,7 @@ func (s *Space) Reach(at, direction []float64, want float64) float64 {
 
 // An Axis is a direction in which estimates vary independently of the other axes.
 type Axis struct {
+	Input int // whose parameters it moves
 	// Step is one standard deviation along the axis.
 	Step []float64
 	// Dual turns the change in a response over one Step into its part of the gradient.
@@ -146,7 +147,7 @@ func (s *Space) Axes(parameters []int) ([]Axis, error) {
 			if variance < 1e-10 {
 				continue
 			}
-			axis := Axis{make([]float64, len(s.Center)), make([]float64, len(s.Center))}
+			axis := Axis{s.Input[block[0]], make([]float64, len(s.Center)), make([]float64, len(s.Center))}
 			for a, i := range block {
 				scale := s.SD[i] * math.Sqrt(variance)
 				axis.Step[i], axis.Dual[i] = vectors.At(a, column)*scale, vectors.At(a, column)/scale

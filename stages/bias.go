@@ -1,0 +1,130 @@
+package stages
+
+import (
+	"math"
+	"strings"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/bias"
+)
+
+var biasStage = pipeline.Stage[biasArgs, biasResult]{
+	Name:    "bias",
+	Help:    "Estimates how far a response is off, on average, because its inputs are fitted to limited data.",
+	Version: 1,
+	Random:  true,
+	Check:   checkBias,
+	Run:     runBias,
+}
+
+type biasArgs struct {
+	Nominal      nominalRun `plumb:"nominal,required,ref" help:"The run at the estimates, which gives the model."`
+	Response     string     `plumb:"response" help:"The response. It may be left out if the model has only one."`
+	Method       string     `plumb:"method" oneof:"taylor bootstrap jackknife" default:"\"taylor\"" help:"The first takes second differences, and is by far the cheapest. The others serve where the response is not near a quadratic, and for empirical inputs."`
+	Replications int        `plumb:"replications" min:"2" max:"10000000" default:"200" help:"The runs at each point."`
+	Step         float64    `plumb:"step" above:"0" max:"10" default:"1.8" help:"For taylor: the distance to either side, in standard deviations."`
+	Resamples    int        `plumb:"resamples" min:"2" max:"100000" default:"400" help:"For the others: the number of points."`
+}
+
+type biasResult struct {
+	Estimate    float64            `plumb:"estimate" help:"The bias: the mean response over all the data sets that might have been, less the true one."`
+	SE          float64            `plumb:"se" help:"Its standard error."`
+	Runs        int                `plumb:"runs" help:"The replications at all points together, those of the check too."`
+	Axes        int                `plumb:"axes" help:"The directions that taylor steps in, two points each."`
+	Curvature   float64            `plumb:"curvature" help:"The term from the response's curvature, which is the papers' bias. This and the rest are null but for taylor."`
+	CurvatureSE float64            `plumb:"curvature_se" help:"Its standard error."`
+	Estimator   float64            `plumb:"estimator" help:"The term from the estimators' own bias, times the gradient."`
+	EstimatorSE float64            `plumb:"estimator_se" help:"Its standard error."`
+	Inputs      map[string]float64 `plumb:"contributions" help:"Each input's part of the bias."`
+	InputsSE    map[string]float64 `plumb:"contributions_se" help:"Their standard errors."`
+	Gap         float64            `plumb:"gap" help:"The largest change in the curvature term along one direction when the step is halved."`
+	GapSE       float64            `plumb:"gap_se" help:"Its standard error."`
+	Trusted     bool               `plumb:"trusted" help:"False if that gap is large enough to matter."`
+	Held        []string           `plumb:"held" help:"The parameters left out, being within three standard deviations of a bound."`
+	Table       *results.Table     `plumb:"inputs" help:"For taylor, a row for each input: bias and bias_se."`
+	Found       knownBias          `plumb:"found,hidden"`
+}
+
+// A knownBias is what later stages take from a bias stage.
+type knownBias struct {
+	Of      subject
+	Bias    bias.Estimate
+	Trusted bool
+	Inputs  []bias.Estimate
+}
+
+func checkBias(c *pipeline.Checker, a *biasArgs) biasResult {
+	a.Nominal.checkResponse(c, &a.Response)
+	if a.Method == "taylor" { // what a method ignores must not be in its key
+		a.Resamples = 0
+	} else {
+		a.Step = 0
+	}
+	parts := outlineOf[float64](inputNames(a.Nominal.inputs()))
+	return biasResult{Inputs: parts, InputsSE: parts, Found: knownBias{Of: subject{Response: a.Response}}}
+}
+
+func runBias(c *pipeline.Context, a *biasArgs) (r biasResult, err error) {
+	inputs := a.Nominal.inputs()
+	var found bias.Result
+	switch a.Method {
+	case "taylor":
+		found, err = bias.Taylor(c, a.Nominal.response(c, a.Response, (2*len(inputs.Parameters())+1)*a.Replications), a.Step, a.Replications)
+	case "bootstrap":
+		found, err = bias.Bootstrap(c, a.Nominal.response(c, a.Response, (a.Resamples+1)*a.Replications), a.Resamples, a.Replications)
+	default:
+		found, err = bias.Jackknife(c, a.Nominal.response(c, a.Response, (a.Resamples+1)*a.Replications), a.Resamples, a.Replications)
+	}
+	if err != nil {
+		return r, err
+	}
+	names, parts, null := inputNames(inputs), found.Inputs, bias.Estimate{Mean: math.NaN(), SE: math.NaN()}
+	if a.Method != "taylor" {
+		found.Curvature, found.Estimator, found.Gap, parts = null, null, null, tabulate(len(names), func(int) bias.Estimate { return null })
+	}
+	part, partSE := func(i int) float64 { return parts[i].Mean }, func(i int) float64 { return parts[i].SE }
+	r = biasResult{
+		Estimate: found.Bias.Mean, SE: found.Bias.SE, Runs: found.Runs, Axes: found.Axes, Held: found.Held, Trusted: !found.Rough, Gap: found.Gap.Mean, GapSE: found.Gap.SE,
+		Curvature: found.Curvature.Mean, CurvatureSE: found.Curvature.SE, Estimator: found.Estimator.Mean, EstimatorSE: found.Estimator.SE,
+		Inputs: byName(names, part), InputsSE: byName(names, partSE), Found: knownBias{a.Nominal.subject(a.Response), found.Bias, !found.Rough, parts},
+	}
+	if a.Method == "taylor" {
+		r.Table = results.NewTable(results.Strings("input", names), numbers("bias", len(names), part), numbers("bias_se", len(names), partSE))
+	}
+
+	amount := roughly(r.Estimate, r.SE) + unitWords(" ", a.Nominal.Model.Unit(a.Response))
+	switch {
+	case inputs.Exact():
+		c.Findf("Every input is exact, so %s has no bias from them", a.Response)
+	case a.Method == "taylor":
+		c.Findf("Limited data bias %s by %s: %s from its curvature, and %s from the estimators' own bias", a.Response, amount,
+			withoutError(roughly(r.Curvature, r.CurvatureSE)), withoutError(roughly(r.Estimator, r.EstimatorSE)))
+	default:
+		c.Findf("By the %s, limited data bias %s by %s", a.Method, a.Response, amount)
+	}
+	if found.Rough {
+		c.Warnf("not_quadratic", "%s is far from a quadratic over the inputs' errors: half the step changes its curvature term by %s. "+
+			`The bias cannot be trusted; use method = "bootstrap", or collect more data`, a.Response, text.Digits(r.Gap, 2))
+	}
+	if found.Shortened {
+		c.Warnf("shortened_step", "A step was shortened so as not to cross zero, which makes it noisier; lower step")
+	}
+	warnOfHeld(c, found.Held)
+	warnOfPoisson(c, inputs, false)
+	return r, nil
+}
+
+// roughly is [text.Estimate] for a figure of which three digits are plenty, however small its error.
+func roughly(x, se float64) string {
+	if se < 1e-3*math.Abs(x) || se < 1e-12 {
+		return text.Digits(x, 3)
+	}
+	return text.Estimate(x, se)
+}
+
+func withoutError(estimate string) string {
+	figure, _, _ := strings.Cut(estimate, " ± ")
+	return figure
+}

@@ -1,0 +1,186 @@
+// Package budget puts a simulation's errors together: one interval that allows
+// for both its noise and its inputs' limited data, and what would narrow it.
+package budget
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/plumbsim/plumb/internal/stat"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/stages/iu"
+)
+
+// Errors are what is known of a response before its interval is found.
+type Errors struct {
+	// Mean and SE are those of the nominal run, over N replications.
+	Mean, SE float64
+	N        int
+	Input    iu.Result
+	// Bias is 0 if it is not known.
+	Bias float64
+}
+
+// A Basis says how an interval was found.
+type Basis string
+
+// The bases. With all but the first two, one arm or both are those of a normal
+// interval, widened to hold any responses that were simulated.
+const (
+	Simulated   Basis = "simulated"
+	Exact       Basis = "exact_inputs"   // noise alone
+	NoGradient  Basis = "no_gradient"    // the input variance is not one of parameters
+	Noisy       Basis = "noisy_gradient" // or zero
+	NotMonotone Basis = "not_monotone"   // or bent more in other directions than it moves in this one
+)
+
+// Options tune an interval.
+type Options struct {
+	Level        float64
+	Replications int
+	// Reaim takes the gradient again at each end, and goes that way too. A response
+	// needs it if its steepest direction turns, as that of a difference does.
+	Reaim bool
+}
+
+// An Interval holds the true response with a stated confidence.
+type Interval struct {
+	Low, High float64
+	// LowSE and HighSE are their Monte Carlo errors.
+	LowSE, HighSE float64
+	Basis         Basis
+	// Critical is how many standard deviations of the inputs it reaches, and
+	// Shortened says that a bound kept one end from going that far.
+	Critical  float64
+	Shortened bool
+	// Runs counts the replications, but for those of Reaim.
+	Runs int
+
+	errors    Errors
+	inputs    models.Inputs
+	level     float64
+	smoothing []float64 // the bias in each parameter
+	// arms has how far the response moves, down and up, at a half and at the whole of Critical.
+	arms [2][2]float64
+	// sound says which of them can be relied on.
+	sound [2]bool
+	// noise has the variance that simulation leaves in each end.
+	noise [2]float64
+}
+
+// New returns the interval at a level. It simulates, under common random numbers, at
+//
+//	theta +- z Omega g / sqrt(g' Omega g)
+//
+// which to first order are the plausible inputs with the least and the greatest
+// response. Where the response is a monotone function of one normal combination
+// of the estimates, as a queue's nearly is of its load, the responses there hold
+// their level however curved that function is. Simulation noise is added to each
+// arm in quadrature. z is Student's, with the degrees of freedom of Satterthwaite
+// (1946), where a covariance comes from a few days. A spline's coefficients are
+// first freed of the bias of smoothing, which flattens peaks and so shortens queues.
+func New(ctx context.Context, r models.Response, e Errors, o Options) (*Interval, error) {
+	if e.N < 2 || o.Replications < 2 || !(0 < o.Level && o.Level < 1) {
+		return nil, errors.New("an interval needs at least two replications with a value, and a level between 0 and 1")
+	}
+	in := &Interval{errors: e, inputs: r.Model.Inputs(), level: o.Level, Basis: Simulated, noise: [2]float64{e.SE * e.SE, e.SE * e.SE}}
+	in.Critical = in.critical(nil)
+	least := math.Inf(-1)
+	switch total := e.Input.Total; {
+	case in.inputs.Exact():
+		in.Basis = Exact
+	case !(total.Variance > 2*total.SE) || e.Input.Parametric && e.Input.Steepest == nil:
+		in.Basis = Noisy
+	case !e.Input.Parametric:
+		in.Basis = NoGradient
+	default:
+		var err error
+		if least, err = in.simulate(ctx, r, o); err != nil {
+			return nil, err
+		}
+	}
+	in.LowSE, in.HighSE = math.Sqrt(in.noise[0]), math.Sqrt(in.noise[1])
+	if in.Basis != Exact {
+		in.widen()
+	}
+	below, above := in.reach(nil, 1)
+	in.Low, in.High = max(least, e.Mean-below), e.Mean+above
+	return in, nil
+}
+
+// widen makes each arm hold all that was simulated, and one that is not sound at
+// least that of a normal interval. A variance that is lost in noise is taken a standard
+// error higher. A bias b that is not seen in the gradient comes with a variance of up
+// to 2 b^2, and so adds up to 3 b^2 to the squared error.
+func (in *Interval) widen() {
+	total, bias, was := in.errors.Input.Total, in.errors.Bias, in.arms
+	variance := max(0, total.Variance) + 3*bias*bias
+	switch in.Basis {
+	case Noisy:
+		variance += total.SE
+	case NoGradient:
+		variance -= 2 * bias * bias // which resampling has measured
+	}
+	for side := range in.arms {
+		arm := max(was[side][0], was[side][1], -was[1-side][0], -was[1-side][1])
+		if !in.sound[side] {
+			arm = max(arm, in.Critical*math.Sqrt(variance))
+		}
+		if arm > was[side][1] {
+			in.arms[side] = [2]float64{arm / 2, arm}
+		}
+	}
+}
+
+// variances returns each input's part, if its data grew by the factor that grown has for it, or by none.
+func (in *Interval) variances(grown []float64) []float64 {
+	parts := make([]float64, len(in.inputs))
+	for i, part := range in.errors.Input.Inputs {
+		if part.Variance > 0 {
+			parts[i] = part.Variance
+		}
+	}
+	if grown != nil {
+		floats.Div(parts, grown)
+	}
+	return parts
+}
+
+func (in *Interval) critical(grown []float64) float64 {
+	parts, spread, fewest := in.variances(grown), 0.0, math.Inf(1)
+	for i, part := range parts {
+		freedom := in.inputs[i].Freedom()
+		if grown != nil {
+			freedom = (freedom+1)*grown[i] - 1
+		}
+		spread, fewest = spread+part*part/freedom, min(fewest, freedom)
+	}
+	if total := floats.Sum(parts); total > 0 {
+		return stat.Critical(in.level, total*total/spread)
+	}
+	return stat.Critical(in.level, fewest)
+}
+
+// reach returns how far the interval would go below and above the mean, if the
+// data and the replications grew by those factors.
+func (in *Interval) reach(grown []float64, replications float64) (below, above float64) {
+	along := 1.0
+	if now := floats.Sum(in.variances(nil)); now > 0 {
+		along = math.Sqrt(floats.Sum(in.variances(grown))/now) * in.critical(grown) / in.Critical
+	}
+	t := stat.Critical(in.level, float64(in.errors.N)*replications-1)
+	side := func(i int) float64 {
+		half, whole := max(0, in.arms[i][0]), max(0, in.arms[i][1])
+		arm := 2 * along * min(half, whole)
+		if along > 0.5 {
+			arm = whole - 2*(1-along)*max(0, whole-half)
+		}
+		// The noise in an arm shrinks with it.
+		nominal := in.errors.SE * in.errors.SE
+		return math.Hypot(arm, t*math.Sqrt((nominal+along*along*(in.noise[i]-nominal))/replications))
+	}
+	return side(0), side(1)
+}

@@ -1,0 +1,75 @@
+// Package bootstrap estimates the bias of a response from resamples of its inputs.
+package bootstrap
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/plumbsim/plumb/internal/stat"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/stages/internal/observe"
+	"github.com/plumbsim/plumb/stages/internal/resample"
+)
+
+// A Result is the mean response over the resamples, less that at the estimates.
+type Result struct {
+	Bias, SE float64
+	// Across describes the resamples' mean responses.
+	Across stat.Moments
+	// Negative says whether any replication was.
+	Negative bool
+}
+
+// Bias simulates at resamples drawn from a stream. center has the replications at
+// the estimates, at address 0 and without NaNs. Unless random numbers are common,
+// the resamples take the addresses from 1.
+func Bias(ctx context.Context, r models.Response, center []float64, resamples int, common bool, stream models.Stream) (Result, error) {
+	var result Result
+	var means []float64
+	shifts := floats.ScaleTo(make([]float64, len(center)), -1, center) // by replication
+	err := Each(ctx, r, resamples, len(center), stream, func(b int, drawn resample.Point) observe.Point {
+		point := observe.Point{Parameters: drawn.Parameters, Samples: drawn.Empirical}
+		if !common {
+			point.Address = b + 1
+		}
+		return point
+	}, func(y []float64) {
+		result.Negative = result.Negative || slices.ContainsFunc(y, func(x float64) bool { return x < 0 })
+		means = append(means, stat.Describe(y).Mean)
+		floats.AddScaled(shifts, 1/float64(resamples), stat.Complete(y))
+	})
+	// Besides the spread between resamples there is noise that they all share: the
+	// center's, or under common random numbers that of the replications chosen.
+	shared := stat.Describe(center)
+	result.Across = stat.Describe(means)
+	if result.Bias, result.SE = result.Across.Mean-shared.Mean, result.Across.SE(); common {
+		shared = stat.Describe(shifts)
+	}
+	if shared.N > 1 {
+		result.SE = math.Hypot(result.SE, shared.SE())
+	}
+	return result, err
+}
+
+// Each draws resamples, simulates at the point that place gives for each, and passes the replications to use, in order.
+func Each(ctx context.Context, r models.Response, resamples, replications int, stream models.Stream, place func(b int, drawn resample.Point) observe.Point, use func(y []float64)) error {
+	const atOnce = 64 // resamples of a large data set are large too
+	for first := 0; first < resamples; first += atOnce {
+		var points []observe.Point
+		for b := first; b < min(first+atOnce, resamples) && ctx.Err() == nil; b++ {
+			drawn, err := resample.Draw(r.Model.Inputs(), stream.Sub(b))
+			if err != nil {
+				return fmt.Errorf("resample %d of %w; a bootstrap needs more data than this", b+1, err)
+			}
+			points = append(points, place(b, drawn))
+		}
+		if err := observe.Each(ctx, r, points, replications, func(_ int, y []float64) { use(y) }); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}

@@ -1,0 +1,99 @@
+package stages
+
+import (
+	"slices"
+
+	"github.com/plumbsim/plumb/internal/stat"
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/stages/internal/simulate"
+)
+
+// A subject is one response of one nominal run, which is what a method studies.
+// In an outline it has only its name, if that is known.
+type subject struct {
+	Response string
+	// Stream tells one nominal stage from another.
+	Stream          uint64
+	Mean, SE        float64
+	N, Replications int
+}
+
+func (n nominalRun) subject(response string) subject {
+	m := n.moments(response)
+	return subject{response, n.Stream, m.Mean, m.SE(), m.N, n.Responses.Len()}
+}
+
+// checkSame reports an argument whose subject is not that of another.
+func (s subject) checkSame(c *pipeline.Checker, own, argument string, other subject) {
+	switch {
+	case s.Response != "" && other.Response != "" && s.Response != other.Response:
+		c.Errorf(argument, "%s is about %s, and %s about %s, so they cannot be combined. Give both the same response", own, s.Response, argument, other.Response)
+	case c.Known(own, argument) && s.Stream != other.Stream:
+		c.Errorf(argument, "%s and %s rest on different nominal runs, so they cannot be combined. Give both the same nominal", own, argument)
+	}
+}
+
+// rows returns the replications of one response, with the re-estimates.
+func (n nominalRun) rows(response string) (rows models.Rows) {
+	for _, column := range n.Responses.Columns()[1:] {
+		if column.Name() == response {
+			rows.Responses = append(rows.Responses, models.Column{Name: response, Values: column.Floats()})
+		}
+	}
+	if n.Estimates != nil {
+		for _, column := range n.Estimates.Columns()[1:] {
+			rows.Estimates = append(rows.Estimates, models.Column{Name: column.Name(), Values: column.Floats()})
+		}
+	}
+	return rows
+}
+
+// moments summarizes the replications of one response.
+func (n nominalRun) moments(response string) stat.Moments {
+	column, _ := n.Responses.Column(response)
+	return stat.Describe(column.Floats())
+}
+
+// response returns one of the model's responses for a method to study, in
+// about as many replications as are planned.
+func (n nominalRun) response(c *pipeline.Context, name string, planned int) models.Response {
+	return models.Response{Name: name, Model: n.Model, Simulator: simulate.New(c, planned), Stream: models.Stream(c.Stream())}
+}
+
+// checkResponse checks the response argument, and fills it in if the model has only one.
+func (n nominalRun) checkResponse(c *pipeline.Checker, name *string) {
+	if n.Model == nil {
+		return
+	}
+	switch names := n.Model.Responses(); {
+	case len(names) == 0: // the model's own mistake has been reported
+	case *name == "" && len(names) == 1:
+		*name = names[0]
+	case *name == "":
+		c.Errorf("response", "Choose a response, as in response = %q. The model's are %s", names[0], text.List(names, "and"))
+	case !slices.Contains(names, *name):
+		c.Errorf("response", "The model has no response %q.%s", *name, text.Choices(*name, "responses", names))
+	}
+}
+
+// inputs returns the model's inputs, or none if the model is not known yet.
+func (n nominalRun) inputs() models.Inputs {
+	if n.Model == nil {
+		return nil
+	}
+	return n.Model.Inputs()
+}
+
+func inputNames(inputs models.Inputs) []string {
+	return tabulate(len(inputs), func(i int) string { return inputs[i].Name })
+}
+
+// warnOfHeld names the parameters that a method could not move.
+func warnOfHeld(c *pipeline.Context, held []string) {
+	if len(held) > 0 {
+		c.Warnf("held_parameter", "Held %s at the estimate, which is within three standard deviations of zero. "+
+			"That matters only if the response depends on it; more data or a longer interval would free it", text.List(held, "and"))
+	}
+}
