@@ -55,8 +55,8 @@ type Input struct {
 	Open []float64
 	// Cyclic joins the curve smoothly from its last edge to its first.
 	Cyclic bool
-	// Busy multiplies each period's rate by a gamma factor with a mean of 1, whose
-	// variance is one more parameter, the last.
+	// Busy multiplies each day's rate by a gamma factor with a mean of 1, whose variance
+	// is one more parameter, the last. A period that is not a week counts as one day.
 	Busy bool
 	// Thinning draws arrivals by thinning, and not by inversion.
 	Thinning bool

@@ -29,17 +29,23 @@ type Window struct {
 	From, To float64
 }
 
-// A Day is one period's part of a [Log].
-type Day struct {
+// A Period is one period's part of a [Log].
+type Period struct {
 	Counts, Times []float64
 	Windows       []Window
 }
 
-// Days returns each period's part of the log.
-func (l Log) Days() (days []Day) {
+// DayEdges returns the bounds of the days in a period, which has seven if it is a week, and otherwise one.
+func (l Log) DayEdges() []float64 {
+	period := l.Edges[len(l.Edges)-1]
+	return floats.Span(make([]float64, daysIn(period, l.Unit)+1), 0, period)
+}
+
+// Periods returns each period's part of the log.
+func (l Log) Periods() (days []Period) {
 	times, windows := l.Times, l.Windows
 	for counts := range slices.Chunk(l.Counts, max(1, len(l.Edges)-1)) {
-		day, n := Day{Counts: counts}, 0
+		day, n := Period{Counts: counts}, 0
 		for n < len(windows) && windows[n].Period == len(days) {
 			n++
 		}
@@ -52,8 +58,8 @@ func (l Log) Days() (days []Day) {
 	return days
 }
 
-// With returns a log in the same bins that holds the given days.
-func (l Log) With(days []Day) Log {
+// With returns a log in the same bins that holds the given periods.
+func (l Log) With(days []Period) Log {
 	other := Log{Unit: l.Unit, Edges: l.Edges}
 	for period, day := range days {
 		other.Counts, other.Times = append(other.Counts, day.Counts...), append(other.Times, day.Times...)
@@ -67,7 +73,7 @@ func (l Log) With(days []Day) Log {
 // Rebin returns the log in other bins, and leaves out its times. If it has
 // none, each new edge must be an old one. No arrival may lie outside the edges.
 func (l Log) Rebin(edges []float64) Log {
-	bins, days := len(edges)-1, l.Days()
+	bins, days := len(edges)-1, l.Periods()
 	other := Log{Unit: l.Unit, Edges: edges, Counts: make([]float64, bins*len(days)), Windows: l.Windows}
 	for period, day := range days {
 		counts := other.Counts[period*bins:]

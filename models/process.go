@@ -12,15 +12,18 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/plumbsim/plumb/internal/bspline"
+	"github.com/plumbsim/plumb/internal/clock"
 )
 
 // degrees has that of each family of arrival process. All are curves in B-splines.
 var degrees = map[string]int{PiecewiseConstant: 0, PiecewiseLinear: 1, PiecewiseQuadratic: 2, Spline: 3}
 
 // A Process is the law of the arrivals from an [Input]: Poisson, at a rate that
-// repeats with the period, times that period's [Process.Busyness].
+// repeats with the period, times each day's [Process.Busyness].
 type Process struct {
 	Period float64
+	// Days is the number in a period: 7 if it is a week, and otherwise 1.
+	Days int
 	// Pieces are the stretches in which there can be arrivals, in order. Their
 	// number does not depend on the parameters, so each can have its own stream.
 	Pieces []Piece
@@ -34,6 +37,8 @@ type Process struct {
 // A Piece is a stretch of time over which the rate is one polynomial.
 type Piece struct {
 	From, To float64
+	// Day is that of the period in which it lies, from 0, if days differ in their busyness.
+	Day int
 
 	span int
 	rate bspline.Poly
@@ -48,9 +53,9 @@ func (in Input) Process() (*Process, error) {
 		return nil, fmt.Errorf("%s is a distribution, not an arrival process", in.Family)
 	}
 	p := &Process{Period: cmp.Or(in.Period, in.Edges[len(in.Edges)-1]), input: in, basis: bspline.New(in.Edges, degrees[in.Family], in.Cyclic)}
-	coefficients := in.Rates()
-	if in.Busy {
-		p.busyness = in.Parameters[len(coefficients)]
+	coefficients, parts := in.Rates(), 1
+	if p.Days = daysIn(p.Period, in.Unit); in.Busy {
+		p.busyness, parts = in.Parameters[len(coefficients)], p.Days
 	}
 	if in.Family == PiecewiseQuadratic {
 		p.factorMeans()
@@ -61,15 +66,25 @@ func (in Input) Process() (*Process, error) {
 		open = []float64{0, p.Period}
 	}
 	for window := range slices.Chunk(open, 2) {
-		for span, x := range p.basis.Overlaps(window[0], window[1]) {
-			curve := p.basis.Curve(span, coefficients)
-			p.add(Piece{max(window[0], in.Edges[span]), min(window[1], in.Edges[span+1]), span, curve.Part(x[0], x[1])})
+		for day := range parts {
+			from, to := max(window[0], p.Period*float64(day)/float64(parts)), min(window[1], p.Period*float64(day+1)/float64(parts))
+			for span, x := range p.basis.Overlaps(from, to) {
+				curve := p.basis.Curve(span, coefficients)
+				p.add(Piece{max(from, in.Edges[span]), min(to, in.Edges[span+1]), day, span, curve.Part(x[0], x[1])})
+			}
 		}
 	}
 	if len(p.Pieces) == 0 {
 		return nil, errors.New("the process is never open between its first edge and its last")
 	}
 	return p, nil
+}
+
+func daysIn(period float64, unit string) int {
+	if unit != "" && clock.Convert(period, unit, "d") == 7 {
+		return 7
+	}
+	return 1
 }
 
 // factorMeans sets up the conditions that settle a quadratic: its mean on each
@@ -79,8 +94,7 @@ func (p *Process) factorMeans() {
 	conditions := mat.NewDense(n, n, nil)
 	for span := range spans {
 		row := conditions.RawRowView(span)
-		p.basis.AddIntegrals(row, p.basis.Edges[span], p.basis.Edges[span+1])
-		floats.Scale(1/p.basis.Width(span), row)
+		p.basis.AddIntegrals(row, 1/p.basis.Width(span), p.basis.Edges[span], p.basis.Edges[span+1])
 	}
 	if n > spans {
 		copy(conditions.RawRowView(spans), []float64{1, -1})
@@ -107,11 +121,11 @@ func (p *Process) add(piece Piece) {
 	cuts, full, width := slices.Concat([]float64{0}, piece.rate.Roots(), []float64{1}), len(p.Pieces)+2, piece.To-piece.From
 	for i, to := range cuts[1:] {
 		if from := cuts[i]; piece.rate.At((from+to)/2) > 0 && len(p.Pieces) < full {
-			p.Pieces = append(p.Pieces, Piece{piece.From + from*width, piece.To - (1-to)*width, piece.span, piece.rate.Part(from, to)})
+			p.Pieces = append(p.Pieces, Piece{piece.From + from*width, piece.To - (1-to)*width, piece.Day, piece.span, piece.rate.Part(from, to)})
 		}
 	}
 	for len(p.Pieces) < full {
-		p.Pieces = append(p.Pieces, Piece{From: piece.To, To: piece.To, span: piece.span})
+		p.Pieces = append(p.Pieces, Piece{From: piece.To, To: piece.To, Day: piece.Day, span: piece.span})
 	}
 }
 
@@ -162,7 +176,7 @@ func (p *Process) ExpectedSE() float64 { return p.se(p.integrals(p.Period)) }
 func (p *Process) integrals(until float64) []float64 {
 	integrals := make([]float64, p.basis.Size())
 	for _, piece := range p.Pieces {
-		p.basis.AddIntegrals(integrals, piece.From, min(piece.To, until))
+		p.basis.AddIntegrals(integrals, 1, piece.From, min(piece.To, until))
 	}
 	return integrals
 }
@@ -185,7 +199,7 @@ func (p *Process) se(weights []float64) float64 {
 // gamma functions grow slow and inexact as the shape, its reciprocal, grows.
 const leastBusyness = 1e-8
 
-// Busyness returns the factor on one period's rate, at a uniform number u. It
+// Busyness returns the factor on one day's rate, at a uniform number u. It
 // is gamma with a mean of 1 if the input is [Input.Busy], and otherwise 1.
 func (p *Process) Busyness(u float64) float64 {
 	if p.busyness < leastBusyness {

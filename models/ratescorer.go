@@ -10,24 +10,22 @@ import (
 )
 
 // A RateScorer is the [Scorer] of an arrival process. With B the B-splines and
-// b the period's busyness, the coefficients have the scores
+// b the day's busyness, the coefficients have the scores
 //
 //	sum over arrivals of B / rate - b * integral of B
 //
 // and the information, integral of B B' / rate. For a constant rate and b = 1,
 // one step gives the count over the exposure.
 type RateScorer struct {
-	process *Process
-	// The integrals of B over a whole period, and over the last, which may be cut short.
-	whole, last []float64
-	periods     int
+	process  *Process
+	exposure []float64 // the integrals of B up to the horizon
 	// The coefficients that are re-estimated, and their inverse information. If
 	// the rate is flat that is diagonal, and step is nil.
 	moving []int
 	step   *mat.Dense
 
 	scores, gathered []float64
-	busyScore        float64
+	busyScore, days  float64
 }
 
 // RateScorer returns a scorer for replications that end at the horizon, or nil
@@ -36,14 +34,15 @@ func (p *Process) RateScorer(horizon float64) *RateScorer {
 	if p.means != nil {
 		return nil
 	}
-	s := &RateScorer{process: p, whole: p.integrals(p.Period), periods: int(math.Ceil(horizon / p.Period)), scores: make([]float64, p.basis.Size())}
-	s.last = p.integrals(horizon - float64(s.periods-1)*p.Period)
+	cycles := math.Floor(horizon / p.Period)
+	s := &RateScorer{process: p, exposure: p.integrals(horizon - cycles*p.Period), scores: make([]float64, p.basis.Size())}
+	floats.AddScaled(s.exposure, cycles, p.integrals(p.Period))
 
 	// Neighboring curves that together bring an arrival only now and then cannot
 	// be told apart, and would spoil a regression. They stay as they are.
 	least := min(0.1, p.Expected(horizon)/1000)
 	for k, c := range p.input.Rates() {
-		if expected := c * s.exposure(k); expected > least || expected > 0 && p.Flat() {
+		if expected := c * s.exposure[k]; expected > least || expected > 0 && p.Flat() {
 			s.moving = append(s.moving, k)
 		}
 	}
@@ -59,8 +58,6 @@ func (p *Process) RateScorer(horizon float64) *RateScorer {
 	s.step = mat.DenseCopyOf(&information)
 	return s
 }
-
-func (s *RateScorer) exposure(k int) float64 { return float64(s.periods-1)*s.whole[k] + s.last[k] }
 
 // information integrates B B' / rate up to the horizon.
 func (p *Process) information(horizon float64) *mat.SymDense {
@@ -86,15 +83,19 @@ func (p *Process) information(horizon float64) *mat.SymDense {
 	return mat.NewSymDense(n, sums)
 }
 
-// Begin starts a period, counted from 0, whose rate is multiplied by busyness.
-func (s *RateScorer) Begin(period int, busyness float64) {
-	integrals := s.whole
-	if period == s.periods-1 {
-		integrals = s.last
-	}
-	floats.AddScaled(s.scores, -busyness, integrals)
+// AddDay takes in the busyness of a day.
+func (s *RateScorer) AddDay(busyness float64) {
 	if v := s.process.busyness; v >= leastBusyness { // the score of the gamma's shape, 1/v
-		s.busyScore += math.Log(busyness/v) + 1 - busyness - mathext.Digamma(1/v)
+		s.busyScore, s.days = s.busyScore+math.Log(busyness/v)+1-busyness-mathext.Digamma(1/v), s.days+1
+	}
+}
+
+// Enter starts a piece, which holds until a time in its period at the latest.
+func (s *RateScorer) Enter(piece *Piece, until, busyness float64) {
+	if until = min(until, piece.To); s.process.Flat() {
+		s.scores[piece.span] -= busyness * (until - piece.From)
+	} else {
+		s.process.basis.AddIntegrals(s.scores, -busyness, piece.From, until)
 	}
 }
 
@@ -131,16 +132,16 @@ func (s *RateScorer) Finish(dst []float64) []float64 {
 	}
 	for a, k := range s.moving {
 		if s.step == nil {
-			estimates[k] += input.Parameters[k] / s.exposure(k) * s.scores[k]
+			estimates[k] += input.Parameters[k] / s.exposure[k] * s.scores[k]
 		} else {
 			estimates[k] += floats.Dot(s.step.RawRowView(a), s.gathered)
 		}
 	}
-	if v := s.process.busyness; v >= leastBusyness {
+	if v := s.process.busyness; s.days > 0 {
 		information := mathext.Zeta(2, 1/v) - v // of the shape
-		estimates[len(s.scores)] -= v * v * s.busyScore / (float64(s.periods) * information)
+		estimates[len(s.scores)] -= v * v * s.busyScore / (s.days * information)
 	}
 	clear(s.scores)
-	s.busyScore = 0
+	s.busyScore, s.days = 0, 0
 	return dst
 }

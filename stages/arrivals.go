@@ -26,7 +26,7 @@ type arrivalsArgs struct {
 	Column      string          `plumb:"column" help:"The time stamps, or times as plain numbers. It may be left out if there is only one column."`
 	DayColumn   string          `plumb:"day_column" help:"The day of each row, as a date, a number or a name, if column is the time within it."`
 	CountColumn string          `plumb:"count_column" help:"The arrivals in the interval that starts at each row's time. Without it, a row is one arrival."`
-	Interval    moment          `plumb:"interval" help:"The length of that interval. By default, the commonest step between rows."`
+	Interval    moment          `plumb:"interval" help:"The length of that interval. By default, the commonest step between rows. Without count_column, it says that the times are rounded down to it."`
 	Where       pipeline.Filter `plumb:"where" help:"The rows to count."`
 	Unit        string          `plumb:"unit" oneof:"ms s m h d" help:"The unit of plain numbers. Time stamps and durations are in minutes."`
 	Period      moment          `plumb:"period" help:"The time after which the pattern repeats. With dates it is a day, or \"7d\" for weeks from Monday. Plain numbers need it, or a unit."`
@@ -66,7 +66,7 @@ func checkArrivals(c *pipeline.Checker, a *arrivalsArgs) arrivalsResult {
 	} else {
 		a.Data.check(c, a.Column, a.Where, timeKinds...)
 	}
-	if stamped && !c.Given("bin") && !c.Given("count_column") {
+	if stamped && !c.Given("bin") && !c.Given("count_column") && !c.Given("interval") {
 		a.Bin.Value = clock.Day / binsADay
 	} else if stamped && a.Bin.Value > 0 && !(1.0/60 <= a.Bin.Value && a.Bin.Value <= clock.Day) {
 		c.Errorf("bin", "bin must be between a second and a day")
@@ -78,10 +78,11 @@ func checkArrivals(c *pipeline.Checker, a *arrivalsArgs) arrivalsResult {
 			c.Errorf(name, "%s must be above 0", name)
 		}
 	}
-	for name, needed := range map[string]string{"interval": "count_column", "empty_intervals": "count_column", "written_in": "timezone"} {
-		if c.Given(name) && !c.Given(needed) {
-			c.Errorf(name, "%s needs %s", name, needed)
-		}
+	if c.Given("empty_intervals") && !c.Given("count_column") {
+		c.Errorf("empty_intervals", "empty_intervals needs count_column")
+	}
+	if c.Given("written_in") && !c.Given("timezone") {
+		c.Errorf("written_in", "written_in needs timezone")
 	}
 	for name, zone := range map[string]string{"timezone": a.Timezone, "written_in": a.WrittenIn} {
 		if _, err := binning.Zone(zone); c.Given(name) && err != nil {
@@ -120,8 +121,8 @@ func runArrivals(c *pipeline.Context, a *arrivalsArgs) (arrivalsResult, error) {
 	}
 	counts, err := binning.Count(t.rows, o)
 	if straddle := (*binning.StraddleError)(nil); errors.As(err, &straddle) {
-		return arrivalsResult{}, c.Errorf("count_column", "the interval of %s from %s lies across the edge of a bin, or of what was observed, and its count cannot be divided. "+
-			"Make bin a multiple of the interval, and put open, from and to on its edges; if the interval is another, set interval", t.length(o.Interval), t.word(straddle.Moment))
+		return arrivalsResult{}, c.Errorf("column", "the interval of %s from %s lies across the edge of a bin, of what was observed, or of the day, and its count cannot be divided. "+
+			"Make bin a multiple of the interval, and put open, from and to on its edges; if the interval is another, set interval; if a zone has moved it across midnight, remove timezone", t.length(o.Interval), t.word(straddle.Moment))
 	} else if err != nil {
 		return arrivalsResult{}, c.Errorf("bin", "%w", err)
 	}

@@ -116,7 +116,10 @@ func (t *timeline) warnOfExposure(c *pipeline.Context, a *arrivalsArgs, counts *
 		c.Warnf("partial_day", "The log %s at %s, and other %ss have %s arrivals %s that time. If that one is incomplete, the rates are too low; %s",
 			verb, t.word(cut.Moment), t.noun(), text.Digits(cut.Usual, 2), side, remedy)
 	}
-	if gaps := counts.Gaps; gaps.Count > 0 && a.EmptyIntervals == "" {
+	if step := counts.Rounding(); step > 0 {
+		c.Warnf("rounded_times", "The times seem to be rounded to %s, which would put spikes into a fitted rate. If they are rounded down, set interval = %.6g", t.length(step), step)
+	}
+	if gaps := counts.Gaps; gaps.Count > 0 && a.EmptyIntervals == "" && a.CountColumn != "" {
 		c.Warnf("empty_intervals", "%s without a row (the first is %s) counted as having no arrivals. If nobody was counting then, "+
 			`set open, or empty_intervals = "unobserved"; if there were none, "zero"`, text.Count(gaps.Count, "interval"), t.word(gaps.First))
 	}

@@ -8,7 +8,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/internal/testkit"
+	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 )
@@ -70,9 +72,9 @@ func TestWaysOfGivingArrivals(t *testing.T) {
 	for _, c := range []struct{ log, arguments, want string }{
 		// Each row of counts is day, start, count and exposure.
 		{stamps, `bin = "12h"; to = "2026-03-02"`, "03-02 0 1 720, 03-02 720 1 720"},
-		{stamps, `bin = "1d"; from = "2026-03-02 12:00"; to = "2026-03-05 03:00"; exclude = "2026-03-03"`, "03-02 0 1 720, 03-05 0 1 180"},
+		{stamps, `bin = "1d"; from = "2026-03-02 12:00"; to = "2026-03-05 03:00"; exclude = "2026-03-03"`, "03-02 720 1 720, 03-05 0 1 180"},
 		{stamps, `bin = "1d"; from = "2026-03-09"; to = "2026-03-11"; empty_days = "zero"`, "03-09 0 0 1440, 03-10 0 1 1440, 03-11 0 0 1440"},
-		{stamps, `bin = "1d"; open = ["22:00", "03:00"]`, "03-03 0 0 180, 03-03 1320 1 120, 03-05 0 1 180, 03-05 1320 0 120"},
+		{stamps, `bin = "1d"; open = ["22:00", "03:00"]`, "03-03 1320 1 120, 03-04 0 0 180, 03-04 1320 0 120, 03-05 0 1 180"},
 		{stamps, `bin = "1d"; period = "7d"; weekdays = ["mon", "tue"]`, "03-02 0 2 1440, 03-02 1440 1 1440, 03-09 1440 1 1440"},
 		{counts, `column = "at"; count_column = "n"; open = ["08:30", "11:30"]; bin = "2h"`, "03-02 510 9 120, 03-02 630 0 60, 03-03 510 6 120, 03-03 630 1 60"},
 		{counts, `column = "at"; count_column = "n"; empty_intervals = "unobserved"; from = "2026-03-03"`, "03-03 510 6 60, 03-03 630 1 60"},
@@ -80,7 +82,11 @@ func TestWaysOfGivingArrivals(t *testing.T) {
 		{"t\n1\n30\n", `unit = "h"; bin = "12h"; exclude = 1`, "2 0 1 12, 2 12 0 12"},
 		{"d,t\nb,1\na,2\nb,3\n", `column = "t"; day_column = "d"; period = 4; bin = 4`, "b 0 2 4, a 0 1 4"},
 		{"d,t\n2026-03-07,1.5\n2026-03-09,20\n", `column = "t"; day_column = "d"; unit = "h"; bin = 24; weekdays = "mon"`, "03-09 0 1 24"},
+		{"d,t\n2026-03-07,7:30\n", `column = "t"; day_column = "d"; bin = "12h"`, "03-07 0 1 720, 03-07 720 0 720"},
+		{counts, `column = "at"; count_column = "n"; empty_intervals = "unobserved"; bin = "12h"; to = "2026-03-02"`, "03-02 510 9 180"},
+		{stamps, `interval = "1h"; to = "2026-03-02 09:00"; from = "2026-03-02 07:00"`, "03-02 420 0 60, 03-02 480 1 60"},
 
+		{"d,t\n1,5\n2,9\n", `column = "t"; day_column = "d"; unit = "h"; period = "7d"`, "within the first day of its period"},
 		{counts, `column = "at"; count_column = "n"; bin = "15m"`, "the interval of 60 minutes from 08:30 on 2026-03-02 lies across the edge of a bin"},
 		{counts, `column = "at"; count_column = "n"; open = ["09:00", "12:00"]`, "from 08:30 on 2026-03-02 lies across"},
 		{"at,n\n2026-03-02,1.5\n", `column = "at"; count_column = "n"`, "log.csv line 2, column n: a count is a whole number"},
@@ -108,6 +114,67 @@ func TestWaysOfGivingArrivals(t *testing.T) {
 			t.Errorf("%s gives %s\nwant %s", c.arguments, got, c.want)
 		}
 	}
+}
+
+// Whatever was observed of them, steady counts give a steady rate and the right total.
+func TestEveryRateIsFlatOnPartlyObservedBins(t *testing.T) {
+	log := "at,n\n"
+	for i := range 3 * 48 {
+		if at := time.Date(2026, 3, 2, 0, 30*i, 0, 0, time.UTC); i%48 >= 15 && i%48 < 43 && i != 70 {
+			log += at.Format(time.DateTime) + ",600\n"
+		}
+	}
+	for _, kind := range []string{"changepoint", "spline", "piecewise_linear", "piecewise_quadratic"} {
+		r, problem := try(t, log, `stage "arrivals" "days" {; data = stage.log; column = "at"; count_column = "n"; bin = "2h"; empty_intervals = "unobserved"; from = "2026-03-02 10:30";}
+			stage "`+kind+`" "x" { arrivals = stage.days }`)
+		if problem != "" {
+			t.Fatal(problem)
+		}
+		testkit.Relative(t, kind, at(r.Values, "expected_count").(float64), 28*600, 1e-6)
+		if kind != "changepoint" {
+			for _, rate := range column(r, "curve", "rate").Floats() {
+				testkit.Relative(t, kind, rate, 20, 1e-5)
+			}
+		}
+	}
+}
+
+func TestLogsWhoseDaysHardlyOverlap(t *testing.T) {
+	log, hourly := "at\n", "at\n"
+	for i, now := 0, time.Date(2026, 3, 2, 12, 0, 0, 0, time.UTC); now.Day() < 3 || now.Hour() < 12; i++ {
+		log, hourly = log+now.Format(time.DateTime)+"\n", hourly+now.Truncate(time.Hour).Format(time.DateTime)+"\n"
+		now = now.Add(time.Duration(-math.Log(models.Stream(1).Uniform(i)) * float64(time.Minute)))
+	}
+	const days = `stage "arrivals" "days" {; data = stage.log; from = "2026-03-02 12:00"; to = "2026-03-03 12:00";};`
+	if r, _ := try(t, log, days+`stage "spline" "x" { arrivals = stage.days }`); at(r.Values, "edf") != at(r.Values, "edf_poisson") || at(r.Values, "edf").(float64) > 24 {
+		t.Errorf("a flat rate, seen once, gives %v", r.Finding)
+	}
+	for source, want := range map[string]string{
+		`stage "poisson_check" "x" { arrivals = stage.days }`:                     "needs at least two that saw the same times",
+		`stage "changepoint" "x" {; arrivals = stage.days; covariance = "days";}`: "100% of the arrivals came at times that only one period saw",
+	} {
+		if _, problem := try(t, log, days+source); !strings.Contains(problem, want) {
+			t.Errorf("%s gives %q", source, problem)
+		}
+	}
+	if r, _ := try(t, hourly, strings.Replace(days, `"days"`, `"x"`, 1)); !strings.Contains(fmt.Sprint(r.Warnings), "rounded to 60 minutes") {
+		t.Errorf("times by the hour give the warnings %q", r.Warnings)
+	}
+}
+
+// A day of 240 arrivals has the variance 240 + 0.04 * 240^2, and a week seven times that.
+func TestBusynessIsDailyWithinAWeek(t *testing.T) {
+	r, problem := try(t, "x\n1\n", `input "week" {; family = "piecewise_constant"; unit = "h"; edges = [0, 168]; rates = [10]; busyness_variance = 0.04;}
+		input "job" {; family = "constant"; value = 0;}
+		stage "sample" "weeks" {; from = input.week; size = 300;}
+		stage "changepoint" "rate" {; arrivals = stage.weeks; edges = []; busyness = true;}
+		model "queue" "q" {; arrivals = stage.rate; service = input.job; servers = 1;}
+		stage "nominal" "x" {; model = model.q; replications = 3000;}`)
+	if problem != "" {
+		t.Fatal(problem)
+	}
+	variance := stat.Describe(column(r, "replications", "arrivals").Floats()).Variance
+	testkit.Relative(t, "variance of a week", variance, 7*(240+0.04*240*240), testkit.Sigmas*math.Sqrt(2.2/2100+2.0/3000))
 }
 
 func TestDailyScheduleRepeatsThroughAWeek(t *testing.T) {

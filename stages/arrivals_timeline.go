@@ -29,7 +29,7 @@ type timeline struct {
 }
 
 func newTimeline(c *pipeline.Context, a *arrivalsArgs) (*timeline, error) {
-	s, err := a.Data.pick(c, a.Column, a.Where, timeKinds...)
+	s, err := pickTimes(c, a)
 	if err != nil {
 		return nil, err
 	}
@@ -51,15 +51,31 @@ func newTimeline(c *pipeline.Context, a *arrivalsArgs) (*timeline, error) {
 	if err := t.setPeriod(c, a, s); err != nil {
 		return nil, err
 	}
-	switch {
+	switch err := t.readCounts(c, a, s); {
+	case err != nil:
+		return nil, err
 	case stamped:
-		err = t.readStamps(c, a, s)
+		return t, t.readStamps(c, a, s)
 	case a.DayColumn != "":
-		err = t.readDays(c, s, days)
-	default:
-		err = t.readRunning(c, s)
+		return t, t.readDays(c, s, days)
 	}
-	return t, cmp.Or(err, t.readCounts(c, a, s))
+	return t, t.readRunning(c, s)
+}
+
+// pickTimes also takes text such as 07:30, which beside a day can only be hours and minutes.
+func pickTimes(c *pipeline.Context, a *arrivalsArgs) (selection, error) {
+	s, err := a.Data.pick(c, a.Column, a.Where, append(timeKinds, results.String)...)
+	if err != nil || s.column.Kind() != results.String {
+		return s, err
+	}
+	minutes := make([]float64, s.column.Len())
+	for _, row := range s.rows {
+		if minutes[row], err = clock.ParseDuration(s.column.Text(row)); err != nil || a.DayColumn == "" {
+			return a.Data.pick(c, a.Column, a.Where, timeKinds...) // for its error
+		}
+	}
+	s.column = results.Durations(s.column.Name(), minutes)
+	return s, nil
 }
 
 func (t *timeline) setPeriod(c *pipeline.Context, a *arrivalsArgs, s selection) error {
@@ -103,7 +119,7 @@ func (t *timeline) readStamps(c *pipeline.Context, a *arrivalsArgs, s selection)
 			stamp, shown = binning.Instant(stamp, written)
 			stamp = stamp.In(t.zone)
 		}
-		if t.rows[i].Moment = binning.MomentOf(stamp); !shown {
+		if t.rows[i].Moment = binning.MomentOf(stamp); !shown && t.rows[i].Count > 0 {
 			return c.Errorf("timezone", `%s: the clocks of %s skipped %s. If the log was kept in another zone, name it, as in written_in = "UTC"`, s.place(row), written, s.column.Text(row))
 		}
 	}
@@ -137,9 +153,16 @@ func (t *timeline) readDays(c *pipeline.Context, s, days selection) error {
 			return c.Errorf("period", "%s: %s is not within a day, which runs from 0 to just before %g. Check period and unit; "+
 				"if times run on from one day to the next, remove day_column", s.place(row), s.column.Text(row), t.day)
 		}
-		if _, _, shown := t.shown(m.Day).Around(m.At); !shown {
+		if _, _, shown := t.shown(m.Day).Around(m.At); !shown && t.rows[i].Count > 0 {
 			return c.Errorf("timezone", "%s: the clocks of %s skipped %s; check timezone", s.place(row), t.zone, t.word(*m))
 		}
+	}
+	if t.unit == "" || t.dated {
+		return nil
+	}
+	if day := clock.Convert(1, "d", t.unit); t.day >= 2*day && !slices.ContainsFunc(t.rows, func(r binning.Row) bool { return r.At >= day }) {
+		return c.Errorf("period", "every time lies within the first day of its period, since each value of %s starts a period. "+
+			"For a week of days, day_column must hold dates; or let the times run on from 0, without it", days.column.Name())
 	}
 	return nil
 }
@@ -223,7 +246,7 @@ func (t *timeline) table(counts *binning.Counts) *results.Table {
 	var days, arrivals []int64
 	var starts, ends, exposure []float64
 	edges := counts.Log.Edges
-	for period, day := range counts.Log.Days() {
+	for period, day := range counts.Log.Periods() {
 		for i, time := range counts.Log.Exposure(day.Windows) {
 			if time > 0 {
 				days, arrivals = append(days, int64(counts.First[period])), append(arrivals, int64(day.Counts[i]))

@@ -31,7 +31,7 @@ type inputArgs struct {
 	Values       []moment  `plumb:"values" help:"Of an empirical, each with the same chance."`
 	Edges        []moment  `plumb:"edges" help:"The bounds of an arrival process's intervals, from 0 to its period."`
 	Rates        []float64 `plumb:"rates" min:"0" help:"The arrival rate in each interval, or if it is piecewise linear at each edge."`
-	Busyness     float64   `plumb:"busyness_variance" min:"0" max:"100" default:"0" help:"For an arrival process: the variance of a gamma factor on each period's rate, whose mean is 1."`
+	Busyness     float64   `plumb:"busyness_variance" min:"0" max:"100" default:"0" help:"For an arrival process: the variance of a gamma factor on each day's rate, whose mean is 1."`
 	Observations int       `plumb:"observations" min:"2" max:"100000000" help:"Treats the parameters as estimates from this many draws, or whole periods of arrivals. Without it they are exact."`
 	Unit         string    `plumb:"unit" oneof:"ms s m h d" help:"The unit of time of plain numbers. It is minutes if any time is written as text."`
 }

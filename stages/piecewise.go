@@ -55,7 +55,22 @@ func piecewiseStage(family, help string, fit func(*pipeline.Context, models.Log,
 				return r, c.Errorf("intervals", "the bins of these counts allow only %s; ask for fewer, or use narrower bins", text.Count(r.Intervals, "interval"))
 			}
 			r.Input, r.Curve, err = a.Curve.finish(c, input, "Fitted a "+strings.TrimPrefix(family, "piecewise_")+" rate on "+text.Count(r.Intervals, "interval"))
+			warnOfCutOff(c, r.Input, r.Curve.Rate.Expected)
 			return r, err
 		},
+	}
+}
+
+// warnOfCutOff says when a quadratic has dipped so far below zero that it no longer keeps its means.
+func warnOfCutOff(c *pipeline.Context, input models.Input, expected float64) {
+	if input.Family != models.PiecewiseQuadratic {
+		return
+	}
+	seen := 0.0
+	for i, rate := range input.Rates() {
+		seen += rate * (input.Edges[i+1] - input.Edges[i])
+	}
+	if expected > 1.01*seen {
+		c.Warnf("cut_off", "The curve dips below zero and is cut off there, which adds %s to the arrivals. A spline is never negative", text.Percent(expected/seen-1))
 	}
 }

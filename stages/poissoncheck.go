@@ -51,9 +51,9 @@ func runPoissonCheck(c *pipeline.Context, a *poissonCheckArgs) (r poissonCheckRe
 	if err := checkLog(c, log); err != nil {
 		return r, err
 	}
-	found, period := dispersion.Check(log), periodWord(models.Input{Edges: log.Edges, Unit: log.Unit})
+	found, shape := dispersion.Check(log), models.Input{Edges: log.Edges, Unit: log.Unit}
 	if found.Totals.Freedom == 0 {
-		return r, c.Errorf("arrivals", "the check compares %ss, and needs at least two, with some arrivals; add more data", period)
+		return r, c.Errorf("arrivals", "the check compares %ss, and needs at least two that saw the same times; add more data", periodWord(shape))
 	}
 	_, r.PValue = found.Worst()
 	r.Reject, r.Totals, r.Bins = r.PValue < a.Size, newDispersionTest(found.Totals), newDispersionTest(found.Pooled)
@@ -79,6 +79,6 @@ func runPoissonCheck(c *pipeline.Context, a *poissonCheckArgs) (r poissonCheckRe
 		c.Warnf("not_poisson", "Stages that take these arrivals as Poisson understate the error. Where their rate is fitted, %s", poissonRemedies)
 	}
 	c.Findf("%s (%s): the totals of a %s have %s times Poisson's variance, and %s of %s fail on their own",
-		verdict, text.PValue(r.PValue), period, text.Digits(r.Totals.Dispersion, 3), text.Int(r.Rejected), text.Count(tested, "bin"))
+		verdict, text.PValue(r.PValue), dayWord(shape), text.Digits(r.Totals.Dispersion, 3), text.Int(r.Rejected), text.Count(tested, "bin"))
 	return r, nil
 }

@@ -16,14 +16,14 @@ import (
 // daysArgs are the arguments of every stage that fits an arrival rate.
 type daysArgs struct {
 	Covariance string `plumb:"covariance" oneof:"poisson days" help:"Where the estimates' errors come from: Poisson's law, or the spread between days, which a bootstrap then resamples whole. By default \"poisson\", or with busyness \"days\"."`
-	Busyness   bool   `plumb:"busyness" default:"false" help:"Whether each simulated period's rate has a random factor, so that its totals vary as much as the log's."`
+	Busyness   bool   `plumb:"busyness" default:"false" help:"Whether each simulated day's rate has a random factor, so that the totals vary as much as the log's."`
 }
 
 // A fittedRate is what they all return.
 type fittedRate struct {
 	Expected   float64 `plumb:"expected_count" help:"The expected arrivals in one period."`
 	ExpectedSE float64 `plumb:"expected_count_se" help:"Its standard error."`
-	Busyness   float64 `plumb:"busyness_variance" help:"The variance of the factor on a period's rate, whose mean is 1. Without busyness it is 0."`
+	Busyness   float64 `plumb:"busyness_variance" help:"The variance of the factor on a day's rate, whose mean is 1. Without busyness it is 0."`
 	BusynessSE float64 `plumb:"busyness_variance_se" help:"Its standard error."`
 }
 
@@ -82,7 +82,7 @@ func (r fittedRate) busyWords(input models.Input) string {
 	if !input.Busy {
 		return ""
 	}
-	return "; " + periodWord(input) + "s differ in busyness by " + text.Digits(100*math.Sqrt(r.Busyness), 2) + "%"
+	return "; " + dayWord(input) + "s differ in busyness by " + text.Digits(100*math.Sqrt(r.Busyness), 2) + "%"
 }
 
 // warnOfPoisson tells a stage that uses inputs where it takes as Poisson what is not.
@@ -109,6 +109,9 @@ func periodWord(input models.Input) string {
 	days := clock.Convert(cmp.Or(input.Period, slices.Max(input.Edges)), input.Unit, "d")
 	return cmp.Or(map[float64]string{1: "day", 7: "week"}[days], "period")
 }
+
+// dayWord names the stretch for which one busyness holds.
+func dayWord(input models.Input) string { return strings.Replace(periodWord(input), "week", "day", 1) }
 
 // timeWord writes a time in the period of an arrival process.
 func timeWord(input models.Input, t float64) string {

@@ -139,6 +139,7 @@ func runRecalibrate(c *pipeline.Context, a *recalibrateArgs) (recalibrateResult,
 	r.Inputs = byName(inputNames(after), func(i int) inputValue { return newInputValue(resample.Moved(before[i].Input, after[i].Parameters)) })
 	describeRecalibration(c, a, r)
 	warnOfHeld(c, found.Held)
+	warnOfPoisson(c, before, false)
 	return r, nil
 }
 

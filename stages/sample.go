@@ -100,7 +100,7 @@ func drawDays(c *pipeline.Context, a *sampleArgs) (log models.Log, days []int64,
 	if err != nil {
 		return log, nil, c.Errorf("bin", "%w", err)
 	}
-	for i, day := range counts.Log.Days() {
+	for i, day := range counts.Log.Periods() {
 		for range day.Times {
 			days = append(days, int64(i+1))
 		}

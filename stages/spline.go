@@ -31,7 +31,7 @@ type splineResult struct {
 	LogLikelihood float64        `plumb:"log_likelihood" help:"At the estimates, without the penalty."`
 	Roughness     float64        `plumb:"roughness" help:"The integral of the square of the rate's second derivative."`
 	EDF           float64        `plumb:"edf" help:"The effective degrees of freedom, from the spread between days. It grows with overdispersion."`
-	PoissonEDF    float64        `plumb:"edf_poisson" help:"The same from Poisson's law, which also serves as edf if there is only one day."`
+	PoissonEDF    float64        `plumb:"edf_poisson" help:"The same from Poisson's law, which edf is never below if there are fewer than ten days."`
 	RIC           float64        `plumb:"ric" help:"Twice edf less twice the log-likelihood. Less is better."`
 	Coefficients  []float64      `plumb:"coefficients" help:"Those of the B-splines."`
 	Curve         fittedCurve    `plumb:",inline"`

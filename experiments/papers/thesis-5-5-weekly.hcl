@@ -1,5 +1,5 @@
 # Morgan (2018), section 5.5.2: a weekly cycle of arrivals at an emergency department, over 24 weeks.
-# The thesis's data are private, so these are SYNTHETIC: a tide each day, highest on Monday, and weeks
+# The thesis's data are private, so these are SYNTHETIC: a tide each day, highest on Monday, and days
 # that differ in busyness by 4%. No printed number can be checked, but the thesis's findings can.
 variable "seed" { default = 1 }
 seed = var.seed
@@ -73,7 +73,8 @@ study "summers" {
 
 locals {
   found = study.summers.cases[0]
-  total = sum(local.rates) - (local.rates[0] + local.rates[168]) / 2 # by the trapezoid rule, which is exact here
+  daily = [for d in range(0, 168, 24) : sum([for t in range(d, d + 24) : (local.rates[t] + local.rates[t + 1]) / 2])]
+  total = sum(local.daily)
 }
 
 # The thesis finds its counts overdispersed, and the two fits much alike.
@@ -90,7 +91,7 @@ check "truth" {
   for_each = {
     total       = local.total
     busyness    = 0.0016
-    total_error = (local.total + 0.0016 * pow(local.total, 2)) / 24
+    total_error = (local.total + 0.0016 * sum([for mean in local.daily : mean * mean])) / 24
   }
   actual    = local.found[each.key]
   expected  = each.value

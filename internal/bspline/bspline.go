@@ -102,11 +102,11 @@ func (b *Basis) Overlaps(from, to float64) iter.Seq2[int, [2]float64] {
 	}
 }
 
-// AddIntegrals adds to dst each B-spline's integral between from and to.
-func (b *Basis) AddIntegrals(dst []float64, from, to float64) {
+// AddIntegrals adds to dst each B-spline's integral between from and to, times a weight.
+func (b *Basis) AddIntegrals(dst []float64, weight, from, to float64) {
 	for span, x := range b.Overlaps(from, to) {
 		for j, p := range b.Polys(span) {
-			dst[b.Index(span+j)] += b.Width(span) * max(0, p.Integral(x[1])-p.Integral(x[0]))
+			dst[b.Index(span+j)] += weight * b.Width(span) * max(0, p.Integral(x[1])-p.Integral(x[0]))
 		}
 	}
 }

@@ -34,7 +34,7 @@ func TestCurvesJoinSmoothlyAndBSplinesAddUpToOne(t *testing.T) {
 			}
 		}
 		integrals := make([]float64, b.Size())
-		b.AddIntegrals(integrals, 0.1, edges[spans]-0.05)
+		b.AddIntegrals(integrals, 1, 0.1, edges[spans]-0.05)
 		testkit.Near(t, "integral of 1", floats.Sum(integrals), edges[spans]-0.15, 1e-12)
 	})
 }

@@ -18,10 +18,10 @@ type arrivals struct {
 	horizon float64
 	scoring bool
 
-	interval         int // the current one, counted on through repeats
+	interval, day    int // the current ones, counted on through repeats
 	piece            *models.Piece
 	streams          models.Stream
-	origin, busyness float64 // of its period
+	origin, busyness float64 // of its period, and of its day
 	open             bool    // whether it may have more arrivals
 	now, end, pace   float64 // on the clock
 	drawn            int     // its gaps so far
@@ -29,7 +29,7 @@ type arrivals struct {
 
 // reset starts a replication. Its draws count toward re-estimates only if scoring is set.
 func (a *arrivals) reset(stream models.Stream, horizon float64, scoring bool) {
-	a.stream, a.horizon, a.scoring, a.interval, a.open = stream, horizon, scoring, -1, false
+	a.stream, a.horizon, a.scoring, a.interval, a.day, a.open = stream, horizon, scoring, -1, -1, false
 }
 
 func (a *arrivals) inverting() bool { return !a.thinning && !a.process.Flat() }
@@ -37,18 +37,25 @@ func (a *arrivals) inverting() bool { return !a.thinning && !a.process.Flat() }
 // advance opens the next interval, and reports whether it starts before the horizon.
 func (a *arrivals) advance() bool {
 	a.interval++
-	period, i := a.interval/len(a.process.Pieces), a.interval%len(a.process.Pieces)
-	if a.origin = float64(period) * a.process.Period; i == 0 && a.origin < a.horizon {
-		if a.busyness = a.process.Busyness(a.stream.Sub(-1).Uniform(period)); a.rates != nil && a.scoring {
-			a.rates.Begin(period, a.busyness)
+	period := a.interval / len(a.process.Pieces)
+	a.piece, a.origin = &a.process.Pieces[a.interval%len(a.process.Pieces)], float64(period)*a.process.Period
+	if a.open = a.origin+a.piece.From < a.horizon; !a.open {
+		return false
+	}
+	scoring := a.rates != nil && a.scoring
+	if day := period*a.process.Days + a.piece.Day; day != a.day {
+		if a.day, a.busyness = day, a.process.Busyness(a.stream.Sub(-1).Uniform(day)); scoring {
+			a.rates.AddDay(a.busyness)
 		}
 	}
-	a.piece, a.streams, a.drawn = &a.process.Pieces[i], a.stream.Sub(a.interval), 0
+	if a.streams, a.drawn = a.stream.Sub(a.interval), 0; scoring {
+		a.rates.Enter(a.piece, a.horizon-a.origin, a.busyness)
+	}
 	a.now, a.end, a.pace = a.origin+a.piece.From, min(a.origin+a.piece.To, a.horizon), a.busyness*a.piece.Peak()
-	if a.open = a.now < a.horizon; a.inverting() {
+	if a.inverting() {
 		a.now, a.end, a.pace = 0, a.piece.Expected(a.horizon-a.origin), a.busyness
 	}
-	return a.open
+	return true
 }
 
 // arrive puts some of the interval's next arrival times into dst and returns

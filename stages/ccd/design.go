@@ -114,7 +114,7 @@ func NewDesign(inputs models.Inputs, o Options) (*Design, error) {
 }
 
 func (d *Design) checkSize() error {
-	const fewer = "use fewer intervals (max_intervals on changepoint), or treat some parameters as known (hold on fit)"
+	const fewer = "use fewer intervals (max_intervals on changepoint, or spans on spline), or a bias stage, which takes any number; or treat some parameters as known (hold on fit)"
 	switch k := len(d.free); {
 	case k == 0 && len(d.Held) > 0:
 		return fmt.Errorf("no parameter can vary: the estimates of %s are within three standard deviations of a bound; they need more data", text.List(d.Held, "and"))

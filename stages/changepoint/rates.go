@@ -32,10 +32,11 @@ func Rates(log models.Log, edges []float64, days dispersion.Model) (models.Input
 		}
 	}
 	if input.Covariance = input.PoissonCovariance(); days != dispersion.Poisson {
-		input.Log = &coarse
+		// A resample needs each day's total as well as each interval's.
+		input.Log = new(log.Rebin(slices.Compact(slices.Sorted(slices.Values(slices.Concat(edges, log.DayEdges()))))))
 	}
 	return days.Apply(input, log, func() (influence [][]float64) {
-		for _, day := range coarse.Days() {
+		for _, day := range coarse.Periods() {
 			part := coarse.Exposure(day.Windows)
 			for i, time := range part {
 				if time > 0 {

@@ -1,10 +1,8 @@
 // Package dispersion tests whether the days of a log differ more than a Poisson
-// process allows, and gives the remedies if they do. A day here is one period.
+// process allows, and gives the remedies if they do.
 package dispersion
 
 import (
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
 )
@@ -31,30 +29,78 @@ type Result struct {
 	Pooled Test
 }
 
-// Check tests each bin, and the daily totals. What a day is expected to bring
-// follows from how much of it was observed.
+// Check tests each bin, and the daily totals.
 func Check(log models.Log) Result {
 	counts, exposure := log.Pooled()
 	r := Result{Bins: make([]Test, len(counts))}
-	for _, day := range log.Days() {
-		total := 0.0
-		for j, time := range log.Exposure(day.Windows) {
+	for _, period := range log.Periods() {
+		for j, time := range log.Exposure(period.Windows) {
 			if time > 0 {
-				expected := counts[j] * time / exposure[j]
-				r.Bins[j].add(day.Counts[j], expected)
-				total += expected
+				r.Bins[j].add(period.Counts[j], counts[j]*time/exposure[j])
 			}
 		}
-		r.Totals.add(floats.Sum(day.Counts), total)
 	}
-	r.Totals.finish()
 	for j := range r.Bins {
 		bin := &r.Bins[j]
 		if bin.finish(); counts[j] > float64(bin.Freedom) {
-			r.Pooled.Statistic, r.Pooled.Freedom = r.Pooled.Statistic+bin.Statistic, r.Pooled.Freedom+bin.Freedom
+			r.Pooled.join(*bin)
 		}
 	}
+	for _, days := range totals(log) {
+		var weekday Test
+		for _, day := range days {
+			weekday.add(day.observed, day.expected)
+		}
+		weekday.finish()
+		r.Totals.join(weekday)
+	}
 	return r
+}
+
+// A total is that of one day, with what the other days make of the part that was observed.
+type total struct {
+	period             int
+	observed, expected float64
+}
+
+// totals returns those of the days, and if the period is a week apart for each of its
+// seven. They leave out bins that only one period saw, which have nothing to differ from.
+func totals(log models.Log) [][]total {
+	counts, exposure := log.Pooled()
+	days, seen := models.Log{Edges: log.DayEdges()}, repeats(log)
+	all := make([][]total, len(days.Edges)-1)
+	for i, period := range log.Periods() {
+		own := make([]total, len(all))
+		for j, time := range log.Exposure(period.Windows) {
+			if time > 0 && seen[j] > 1 {
+				day := &own[days.Bin((log.Edges[j]+log.Edges[j+1])/2)]
+				*day = total{i, day.observed + period.Counts[j], day.expected + counts[j]*time/exposure[j]}
+			}
+		}
+		for d, day := range own {
+			if day.expected > 0 {
+				all[d] = append(all[d], day)
+			}
+		}
+	}
+	return all
+}
+
+// repeats returns the number of periods that saw each bin.
+func repeats(log models.Log) []int {
+	seen := make([]int, len(log.Edges)-1)
+	for _, period := range log.Periods() {
+		for j, time := range log.Exposure(period.Windows) {
+			if time > 0 {
+				seen[j]++
+			}
+		}
+	}
+	return seen
+}
+
+func (t *Test) join(other Test) {
+	t.Statistic, t.Freedom = t.Statistic+other.Statistic, t.Freedom+other.Freedom
 }
 
 func (t *Test) add(observed, expected float64) {

@@ -1,11 +1,13 @@
 package dispersion
 
 import (
-	"errors"
+	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
 )
 
@@ -25,7 +27,7 @@ const (
 const size = 0.05
 
 // Apply finishes an input that was fitted to a log as if it were Poisson.
-// influence gives each day's part in the error of the estimates; these add up
+// influence gives each period's part in the error of the estimates; these add up
 // to 0, and their covariance is the sum of their squares times m / (m - 1).
 func (m Model) Apply(input models.Input, log models.Log, influence func() [][]float64) (models.Input, error) {
 	input.Observations = len(log.Counts) / (len(log.Edges) - 1)
@@ -35,10 +37,17 @@ func (m Model) Apply(input models.Input, log models.Log, influence func() [][]fl
 	if m == Poisson {
 		return input, nil
 	}
-	parts := influence()
-	if len(parts) < 2 {
-		return input, errors.New("the spread between days cannot be told from one; add more data")
+	counts, _ := log.Pooled()
+	once := 0.0
+	for j, periods := range repeats(log) {
+		if periods < 2 {
+			once += counts[j] / floats.Sum(counts)
+		}
 	}
+	if once > 0.05 || input.Observations < 2 {
+		return input, fmt.Errorf("%s of the arrivals came at times that only one period saw, and one has no spread; add more data, or take the errors as Poisson", text.Percent(once))
+	}
+	parts := influence()
 	if m == Busy {
 		variance, own := Busyness(log)
 		input.Busy, input.Parameters = true, append(slices.Clip(input.Parameters), variance)
@@ -58,30 +67,27 @@ func (m Model) Apply(input models.Input, log models.Log, influence func() [][]fl
 }
 
 // Busyness estimates the variance v of a factor on each day's rate, and gives
-// each day's part in its error. A total with the mean mu then has the variance
+// each period's part in its error. A total with the mean mu then has the variance
 // mu + v mu^2 (Whitt 1999), which is matched to that of the log. v is never below 0.
 func Busyness(log models.Log) (variance float64, influence []float64) {
-	rates, exposure := log.Pooled()
-	for j, time := range exposure {
-		if time > 0 {
-			rates[j] /= time
+	all, influence := totals(log), make([]float64, len(log.Counts)/(len(log.Edges)-1))
+	excess := func(day total, among int) float64 {
+		return math.Pow(day.observed-day.expected, 2)*float64(among)/float64(among-1) - day.expected
+	}
+	squares := 0.0
+	for _, days := range all {
+		for _, day := range days {
+			variance, squares = variance+excess(day, len(days)), squares+day.expected*day.expected
 		}
 	}
-	days := log.Days()
-	m := float64(len(days))
-	means, errs, excess := make([]float64, len(days)), make([]float64, len(days)), make([]float64, len(days))
-	for i, day := range days {
-		means[i] = floats.Dot(rates, log.Exposure(day.Windows))
-		errs[i] = floats.Sum(day.Counts) - means[i]
-		excess[i] = errs[i]*errs[i]*m/(m-1) - means[i]
-	}
-	squares, influence := floats.Dot(means, means), make([]float64, len(days))
-	if variance = floats.Sum(excess) / squares; !(variance > 0) {
+	if variance /= squares; !(variance > 0) {
 		return 0, influence
 	}
-	throughMean := 1/squares + 2*variance/floats.Sum(means)
-	for i := range influence {
-		influence[i] = (excess[i]-variance*means[i]*means[i])/squares - errs[i]*throughMean
+	for _, days := range all {
+		for _, day := range days {
+			throughMean := (1 + 2*variance*day.expected) / squares
+			influence[day.period] += (excess(day, len(days))-variance*day.expected*day.expected)/squares - (day.observed-day.expected)*throughMean
+		}
 	}
 	return variance, influence
 }

@@ -16,12 +16,14 @@ import (
 //	sum over terms of count * log(B'c) - exposure'c
 //
 // For times there is a term for each distinct one, and B has the B-splines
-// there. For counts there is one for each bin, and B has their means over it.
+// there. For counts there is one for each bin, and B has their means over what was
+// observed of it; so a day that saw only a part has a term of its own.
 type likelihood struct {
 	basis     *bspline.Basis
 	terms     []term
 	exposure  []float64
 	level     float64 // the best constant rate
+	repeats   float64 // how often a time that was observed was, on average
 	days      []day
 	roughness *mat.Dense
 	// unrolled is how far B-splines are numbered before they are taken around the cycle.
@@ -46,53 +48,72 @@ func newLikelihood(basis *bspline.Basis, log models.Log) *likelihood {
 	l := &likelihood{basis: basis, exposure: make([]float64, n), roughness: mat.NewDense(n, n, nil), unrolled: len(basis.Edges) - 1 + basis.Degree}
 	basis.Roughness(func(i, j int, term float64) { l.roughness.RawRowView(i)[j] += term })
 	termAt := make(map[float64]int32, min(len(log.Times), 1<<17))
-	for _, observed := range log.Days() {
+	for _, observed := range log.Periods() {
 		d := day{exposure: make([]float64, n)}
 		for _, w := range observed.Windows {
-			basis.AddIntegrals(d.exposure, w.From, w.To)
+			basis.AddIntegrals(d.exposure, 1, w.From, w.To)
 		}
-		note := func(from, to, count float64) {
+		note := func(from, to, count float64, parts []models.Window) {
+			whole := from == to || len(parts) == 1 && parts[0].From == from && parts[0].To == to
 			i, ok := termAt[from]
-			if !ok {
+			if !ok || !whole {
 				i = int32(len(l.terms))
-				termAt[from] = i
-				l.addTerm(from, to)
+				if l.addTerm(from, parts); whole {
+					termAt[from] = i
+				}
 			}
 			l.terms[i].count += count
 			d.terms = append(d.terms, i)
 		}
 		for _, t := range observed.Times {
-			note(t, t, 1)
+			note(t, t, 1, nil)
 		}
 		for bin, count := range observed.Counts {
-			if log.Times == nil && count > 0 {
-				note(log.Edges[bin], log.Edges[bin+1], count)
+			if from, to := log.Edges[bin], log.Edges[bin+1]; log.Times == nil && count > 0 {
+				note(from, to, count, within(observed.Windows, from, to))
 				d.counts = append(d.counts, count)
 			}
 		}
 		floats.Add(l.exposure, d.exposure)
 		l.days = append(l.days, d)
 	}
+	for window := range slices.Chunk(log.Open(), 2) {
+		l.repeats += window[1] - window[0]
+	}
+	l.repeats = floats.Sum(l.exposure) / l.repeats
 	l.level = floats.Sum(log.Counts) / floats.Sum(l.exposure)
 	return l
 }
 
-// addTerm adds that of a bin, or of a time if from equals to.
-func (l *likelihood) addTerm(from, to float64) {
+func within(windows []models.Window, from, to float64) (parts []models.Window) {
+	for _, w := range windows {
+		if w.From, w.To = max(w.From, from), min(w.To, to); w.From < w.To {
+			parts = append(parts, w)
+		}
+	}
+	return parts
+}
+
+// addTerm adds that of the parts of a bin which starts at from, or without parts that of the time from.
+func (l *likelihood) addTerm(from float64, parts []models.Window) {
 	first, x := l.basis.Find(from)
-	t := term{first: first, values: make([]float64, l.basis.Degree+1)}
+	t, length := term{first: first, values: make([]float64, l.basis.Degree+1)}, 0.0
 	for j, p := range l.basis.Polys(first) {
-		if from == to {
+		if parts == nil {
 			t.values[j] = max(0, p.At(x))
 		}
 	}
-	for span, x := range l.basis.Overlaps(from, to) {
-		if span > first {
-			t.values = append(t.values, 0)
+	for _, part := range parts {
+		for span, x := range l.basis.Overlaps(part.From, part.To) {
+			t.values = append(t.values, make([]float64, max(0, span-first+l.basis.Degree+1-len(t.values)))...)
+			for j, p := range l.basis.Polys(span) {
+				t.values[span-first+j] += max(0, p.Integral(x[1])-p.Integral(x[0])) * l.basis.Width(span)
+			}
 		}
-		for j, p := range l.basis.Polys(span) {
-			t.values[span-first+j] += max(0, p.Integral(x[1])-p.Integral(x[0])) * l.basis.Width(span) / (to - from)
-		}
+		length += part.To - part.From
+	}
+	if parts != nil {
+		floats.Scale(1/length, t.values)
 	}
 	l.terms, l.widest = append(l.terms, t), max(l.widest, len(t.values))
 }

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-var errStalled = errors.New("the fit does not settle; use fewer spans, or a penalty nearer the one that the search finds")
+var errStalled = errors.New("the fit does not settle; give the curve fewer pieces")
 
 // maximize returns the coefficients, none negative, with the greatest penalized
 // log-likelihood. That is concave, so Newton's method finds the same ones as the

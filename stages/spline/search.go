@@ -10,6 +10,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
+// fewDays is the number below which the spread of their scores says too little.
+// That of one day is 0, so that RIC would never smooth.
+const fewDays = 10
+
 // A candidate is the fit at one penalty. Its matrices have zeros for a coefficient at 0.
 type candidate struct {
 	Score
@@ -46,8 +50,8 @@ func (l *likelihood) newCandidate(penalty float64, start []float64) (*candidate,
 	f.hat.Mul(f.inverse, information)
 	f.parts.Mul(scores, f.inverse)
 	f.Score = Score{penalty, l.value(c), max(0, floats.Dot(c, bend)), floats.Dot(f.parts.RawMatrix().Data, scores.RawMatrix().Data), mat.Trace(&f.hat)}
-	if len(l.days) == 1 { // whose score is 0, so that RIC would never smooth
-		f.EDF = f.PoissonEDF
+	if l.repeats < fewDays {
+		f.EDF = max(f.EDF, f.PoissonEDF)
 	}
 	return f, nil
 }
@@ -101,16 +105,19 @@ func (s *search) try(penalty float64) float64 {
 	return s.last.RIC()
 }
 
+// even returns the penalty at which roughness and data weigh alike on one coefficient.
+// A wave that spans n of them is smoothed away at about (n / 2 pi)^4 times that.
+func (l *likelihood) even() float64 {
+	return floats.Sum(l.exposure) / l.level * math.Pow(l.basis.Width(0), 3) / float64(len(l.exposure))
+}
+
 // everywhere halves the penalty from one that leaves the curve straight to one
 // that does next to nothing, and refines the best by golden sections. The thesis
 // stops where RIC first rises, which can be a local minimum. It reports whether
 // the smallest was best.
 func (s *search) everywhere() (least bool) {
-	// At this penalty, roughness and data weigh alike on one coefficient. A wave
-	// that spans n of them is smoothed away at about (n / 2 pi)^4 times that.
 	l := s.likelihood
-	even := floats.Sum(l.exposure) / l.level * math.Pow(l.basis.Width(0), 3) / float64(len(l.exposure))
-	smallest := even / 0x1p16
+	smallest := l.even() / 0x1p16
 	for n := 24 + max(0, math.Ceil(4*math.Log2(float64(len(l.exposure))/(2*math.Pi)))); n >= 0; n-- {
 		s.try(smallest * math.Exp2(n))
 	}

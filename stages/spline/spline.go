@@ -43,7 +43,7 @@ type Score struct {
 	// Roughness is the integral of the square of the second derivative.
 	Roughness float64
 	// EDF is the effective degrees of freedom from the spread of the days' scores,
-	// and PoissonEDF that from Poisson's law. With one day, both are the latter.
+	// and PoissonEDF that from Poisson's law. With fewer than ten days, the first is never less.
 	EDF, PoissonEDF float64
 }
 
@@ -97,7 +97,7 @@ func fit(ctx context.Context, log models.Log, input models.Input, days dispersio
 		r.Least = s.everywhere()
 	}
 	for _, penalty := range slices.Backward(slices.Sorted(slices.Values(penalties))) {
-		s.try(penalty)
+		s.try(min(penalty, 0x1p35*s.likelihood.even())) // by which the curve is straight, and past which rounding would show
 	}
 	if s.err != nil {
 		return r, s.err

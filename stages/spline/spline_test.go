@@ -48,7 +48,7 @@ func TestRICProfileAgainstTheReference(t *testing.T) {
 
 func TestSearchFindsTheLeastRICInAnyUnit(t *testing.T) {
 	hours := testmodel.ReferenceLog(t)
-	minutes := hours.With(hours.Days())
+	minutes := hours.With(hours.Periods())
 	minutes.Edges = floats.ScaleTo(make([]float64, 25), 60, hours.Edges)
 	floats.Scale(60, minutes.Times)
 	for i := range minutes.Windows {
@@ -83,7 +83,7 @@ func TestAnyLogIsFittedAtItsMaximum(t *testing.T) {
 			return
 		}
 		process, c, l := testkit.Must(fitted.Input.Process()), fitted.Input.Parameters, newLikelihood(basisOf(fitted.Input), log)
-		if miss := float64(len(log.Days()))*process.Expected(6) + fitted.Penalty*fitted.Roughness - n; !(math.Abs(miss) < 1e-5*n) || !(process.ExpectedSE() > 0) {
+		if miss := float64(len(log.Periods()))*process.Expected(6) + fitted.Penalty*fitted.Roughness - n; !(math.Abs(miss) < 1e-5*n) || !(process.ExpectedSE() > 0) {
 			r.Fatalf("the identity misses by %g, and the total's error is %g", miss, process.ExpectedSE())
 		}
 		for k := range c {

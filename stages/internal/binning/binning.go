@@ -4,6 +4,7 @@ package binning
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -35,30 +36,6 @@ type Row struct {
 	Count float64
 }
 
-// Options say what was observed, and how to divide it.
-type Options struct {
-	Unit string
-	// Day is the length of a day, and Days their number in a period. Day 0 starts one.
-	Day  float64
-	Days int
-	// Edges are those of a day's bins. If they are nil, Bin is their length.
-	Edges []float64
-	Bin   float64
-	// Interval, if not 0, is the time that each row counts.
-	Interval float64
-
-	// Open has the stretches of each day that were observed, or is nil for the whole day.
-	Open Stretches
-	// From and To, if not nil, are when observation starts and ends.
-	From, To *Moment
-	// Skip, if not nil, says which days are left out.
-	Skip func(day int) bool
-	// Clock, if not nil, gives the stretches that the clock showed on a day.
-	Clock func(day int) Stretches
-	// EmptyDays says that a day without rows was observed, and EmptyIntervals the same of an interval.
-	EmptyDays, EmptyIntervals bool
-}
-
 // Counts is a log, with what was seen in making it.
 type Counts struct {
 	Log models.Log
@@ -70,8 +47,9 @@ type Counts struct {
 	// Empty counts the days without rows, and Gaps the intervals without one on other days.
 	Empty, Gaps Absence
 
-	rows     []Row // those counted, in order
-	withRows int   // days
+	rows     []Row        // those counted, in order
+	withRows int          // days
+	shifts   map[int]bool // see [Options.shifts]
 	options  Options
 }
 
@@ -102,10 +80,11 @@ func Count(rows []Row, o Options) (*Counts, error) {
 	}
 	slices.SortFunc(rows, func(a, b Row) int { return a.compare(b.Moment) })
 	c := &Counts{Log: models.Log{Unit: o.Unit}, options: o, rows: rows[:0]}
-	var err error
-	if c.Log.Edges, err = o.edges(rows); err != nil {
+	edges, err := o.edges(rows)
+	if err != nil {
 		return nil, err
 	}
+	c.shifts = o.shifts(rows)
 	from, to := o.From, o.To
 	if len(rows) > 0 {
 		from, to = cmp.Or(from, &rows[0].Moment), cmp.Or(to, &rows[len(rows)-1].Moment)
@@ -129,63 +108,20 @@ func Count(rows []Row, o Options) (*Counts, error) {
 		if o.Skip == nil || !o.Skip(day) {
 			if err := c.addDay(day, rest[:n]); err != nil {
 				return nil, err
+			} else if len(c.First)*len(edges) > maxCells+maxBins {
+				return nil, fmt.Errorf("over %s, of %s each, make more than %s counts; use wider bins, or look for a wrong date",
+					text.Count(len(c.First)-1, "period"), text.Count(len(edges)-1, "bin"), text.Int(maxCells))
 			}
 		}
 		rest = rest[n:]
 	}
+	// No bin lies partly in a time that was never observed.
+	if c.Log.Edges = o.merge(append(edges, c.Log.Open()...)); len(c.Log.Edges) > 2*maxBins || len(c.First)*len(c.Log.Edges) > 2*maxCells {
+		return nil, errors.New("what was observed is in too many pieces to count; take the intervals without a row as zero")
+	}
+	err = c.fill()
 	c.Excluded -= c.Total
-	return c, nil
-}
-
-// round keeps twelve or thirteen digits of a day, so that a time and an edge
-// which are equal on paper are equal here.
-func (o Options) round(t float64) float64 {
-	scale := math.Pow10(12 - int(math.Floor(math.Log10(o.Day))))
-	return math.Round(t*scale) / scale
-}
-
-// edges returns those of a period. Counts are binned in step with the first row.
-func (o Options) edges(rows []Row) (edges []float64, err error) {
-	if o.Edges == nil && o.Day/o.Bin*float64(o.Days) > maxBins {
-		return nil, fmt.Errorf("a period would have over %s; use wider ones", text.Count(maxBins, "bin"))
-	}
-	ofDay, phase := slices.Concat([]float64{0}, o.Edges, o.Open), 0.0
-	if o.Interval > 0 {
-		phase = max(0, rows[0].At-math.Floor(rows[0].At/o.Interval+1e-6)*o.Interval)
-	}
-	for i := 0.0; o.Edges == nil && phase+i*o.Bin < o.Day; i++ {
-		ofDay = append(ofDay, phase+i*o.Bin)
-	}
-	for day := range o.Days {
-		for _, edge := range append(ofDay, o.Day) {
-			edges = append(edges, o.round(float64(day)*o.Day+edge))
-		}
-	}
-	slices.Sort(edges)
-	return slices.CompactFunc(edges, func(a, b float64) bool { return math.Abs(a-b) < o.slack() }), nil
-}
-
-// slack is what rounding may leave between times that are meant to be equal.
-func (o Options) slack() float64 { return 1e-10 * o.Day }
-
-// allowed returns what the options leave of a day.
-func (o Options) allowed(day int) Stretches {
-	from, to := 0.0, o.Day
-	if o.From != nil && day == o.From.Day {
-		from = o.From.At
-	}
-	if o.To != nil && day == o.To.Day {
-		to = o.To.At
-	}
-	allowed := Stretches{o.round(from), o.round(to)}
-	if o.Open == nil {
-		return allowed.within(allowed)
-	}
-	open := slices.Clone(o.Open)
-	for i, t := range open {
-		open[i] = o.round(t)
-	}
-	return open.within(allowed)
+	return c, err
 }
 
 func (c *Counts) addDay(day int, rows []Row) error {
@@ -203,6 +139,16 @@ func (c *Counts) addDay(day int, rows []Row) error {
 			c.rows = append(c.rows, row)
 		}
 	}
+	if last := len(o.Open) - 1; c.shifts != nil {
+		staffed := Stretches{0, o.Day}
+		if !c.shifts[day-1] {
+			staffed[0] = o.round(o.Open[1])
+		}
+		if !c.shifts[day] {
+			staffed[1] = o.round(o.Open[last-1])
+		}
+		observed = observed.within(staffed)
+	}
 	if o.Clock != nil {
 		observed = o.Clock(day).within(observed)
 	}
@@ -210,7 +156,7 @@ func (c *Counts) addDay(day int, rows []Row) error {
 	case len(observed) == 0:
 		return nil
 	case len(rows) == 0:
-		if c.Empty.add(1, Moment{Day: day}); !o.EmptyDays {
+		if c.Empty.add(1, Moment{Day: day}); !o.EmptyDays && !c.shifts[day-1] && !c.shifts[day] {
 			return nil
 		}
 	case o.Interval > 0:
@@ -221,55 +167,43 @@ func (c *Counts) addDay(day int, rows []Row) error {
 			observed = observed.within(covered)
 		}
 	}
-	return c.record(day, observed, rows)
+	c.record(day, observed, len(rows))
+	return nil
 }
 
-// record adds an observed day to the log.
-func (c *Counts) record(day int, observed Stretches, rows []Row) error {
-	o, log := c.options, &c.Log
-	bins, weekday := len(log.Edges)-1, (day%o.Days+o.Days)%o.Days
-	if n := len(c.First); n == 0 || c.First[n-1] != day-weekday {
-		if (n+1)*bins > maxCells {
-			return fmt.Errorf("over %s, of %s each, make more than %s counts; use wider bins, or look for a wrong date",
-				text.Count(n, "period"), text.Count(bins, "bin"), text.Int(maxCells))
-		}
-		c.First, log.Counts = append(c.First, day-weekday), append(log.Counts, make([]float64, bins)...)
+// record notes what was observed of a day, which has so many rows.
+func (c *Counts) record(day int, observed Stretches, rows int) {
+	o := c.options
+	first, origin := o.place(day)
+	if n := len(c.First); n == 0 || c.First[n-1] != first {
+		c.First = append(c.First, first)
 	}
-	period, origin := len(c.First)-1, float64(weekday)*o.Day
 	for from, to := range observed.all() {
-		log.Windows = append(log.Windows, models.Window{Period: period, From: o.round(origin + from), To: o.round(origin + to)})
+		c.Log.Windows = append(c.Log.Windows, models.Window{Period: len(c.First) - 1, From: o.round(origin + from), To: o.round(origin + to)})
 	}
-	for _, row := range rows {
+	c.Days, c.withRows = c.Days+1, c.withRows+min(1, rows)
+}
+
+// fill counts the rows that are kept.
+func (c *Counts) fill() error {
+	o, log := c.options, &c.Log
+	bins := len(log.Edges) - 1
+	log.Counts = make([]float64, len(c.First)*bins)
+	for _, row := range c.rows {
+		first, origin := o.place(row.Day)
+		period, found := slices.BinarySearch(c.First, first)
 		t := o.round(origin + row.At)
 		bin := log.Bin(t + o.Interval/2)
-		if o.Interval == 0 {
+		switch {
+		case !found || row.Count == 0: // an interval that the clocks skipped
+			continue
+		case o.Interval == 0:
 			log.Times = append(log.Times, t)
-		} else if t < log.Edges[bin]-o.slack() || t+o.Interval > log.Edges[bin+1]+o.slack() {
+		case t < log.Edges[bin]-o.slack() || t+o.Interval > log.Edges[bin+1]+o.slack():
 			return &StraddleError{row.Moment}
 		}
 		log.Counts[period*bins+bin] += row.Count
 		c.Total += row.Count
 	}
-	c.Days, c.withRows = c.Days+1, c.withRows+min(1, len(rows))
 	return nil
-}
-
-// Spacing returns the commonest step from one row's time to the next, in days
-// of the given length, or 0 if all are at one time. It reorders the rows.
-func Spacing(rows []Row, day float64) (spacing float64) {
-	slices.SortFunc(rows, func(a, b Row) int { return a.compare(b.Moment) })
-	seen := map[float64]int{}
-	for i, row := range rows[1:] {
-		step := float64(row.Day-rows[i].Day)*day + row.At - rows[i].At
-		if key := math.Round(step / day * 1e9); key > 0 {
-			if seen[key]++; seen[key] > seen[math.Round(spacing/day*1e9)] {
-				spacing = step
-			}
-		}
-	}
-	// Rounding in the times must not add up over a day.
-	if n := math.Round(day / spacing); math.Abs(n*spacing-day) < 1e-6*day {
-		return day / n
-	}
-	return spacing
 }

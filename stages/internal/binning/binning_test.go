@@ -35,7 +35,7 @@ func TestEveryRowIsCountedOnceOrExcluded(t *testing.T) {
 		}
 		all := float64(len(rows))
 		c := testkit.Must(Count(rows, o))
-		for period, day := range c.Log.Days() {
+		for period, day := range c.Log.Periods() {
 			counts, exposure := make([]float64, len(day.Counts)), make([]float64, len(day.Counts))
 			for step := range 144 * o.Days {
 				if m, bin := (Moment{c.First[period] + step/144, float64(step % 144 * 10)}), c.Log.Bin(float64(10*step)); allowed(m) && (busy[m.Day] || o.EmptyDays) {

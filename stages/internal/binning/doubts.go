@@ -1,6 +1,9 @@
 package binning
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // surprising is the expected count from which seeing none has a probability below 0.001.
 var surprising = -math.Log(0.001)
@@ -41,4 +44,39 @@ func (c *Counts) Cuts() (cuts []Cut) {
 		}
 	}
 	return cuts
+}
+
+// Spacing returns the commonest step from one row's time to the next, in days
+// of the given length, or 0 if all are at one time. It reorders the rows.
+func Spacing(rows []Row, day float64) (spacing float64) {
+	slices.SortFunc(rows, func(a, b Row) int { return a.compare(b.Moment) })
+	seen := map[float64]int{}
+	for i, row := range rows[1:] {
+		step := float64(row.Day-rows[i].Day)*day + row.At - rows[i].At
+		if key := math.Round(step / day * 1e9); key > 0 {
+			if seen[key]++; seen[key] > seen[math.Round(spacing/day*1e9)] {
+				spacing = step
+			}
+		}
+	}
+	// Rounding in the times must not add up over a day.
+	if n := math.Round(day / spacing); math.Abs(n*spacing-day) < 1e-6*day {
+		return day / n
+	}
+	return spacing
+}
+
+// Rounding returns the step that arrival times seem to be rounded to, if that is
+// coarse enough to show in a fitted curve, and otherwise 0.
+func (c *Counts) Rounding() float64 {
+	distinct := slices.Compact(slices.Clone(c.rows))
+	if c.options.Interval > 0 || len(distinct) < 2 || 3*len(distinct) > 2*len(c.rows) {
+		return 0
+	}
+	step := Spacing(distinct, c.options.Day)
+	offGrid := func(row Row) bool { return math.Abs(math.Remainder(row.At-distinct[0].At, step)) > 1e-6*step }
+	if step < c.options.Day/500 || slices.ContainsFunc(distinct, offGrid) {
+		return 0
+	}
+	return step
 }

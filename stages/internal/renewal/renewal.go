@@ -14,13 +14,15 @@ import (
 // variation cv2, which in a busy period is also the variance of the count over its mean.
 func Day(dst []float64, p *models.Process, cv2 float64, stream models.Stream) []float64 {
 	g := gaps{cv2: cv2, stream: stream.Sub(0)}
-	busyness := p.Busyness(stream.Uniform(0))
-	next := g.draw(true) / busyness // in expected arrivals, from the start of the piece
+	next, day, busyness := g.draw(true), -1, 0.0 // next is in expected arrivals, from the start of the piece
 	for i := range p.Pieces {
 		piece, first := &p.Pieces[i], len(dst)
-		expected := piece.Expected(piece.To)
-		for ; next < expected; next += g.draw(false) / busyness {
-			dst = append(dst, next)
+		if piece.Day != day {
+			day, busyness = piece.Day, p.Busyness(stream.Uniform(piece.Day))
+		}
+		expected := busyness * piece.Expected(piece.To)
+		for ; next < expected; next += g.draw(false) {
+			dst = append(dst, next/busyness)
 		}
 		piece.Invert(dst[first:], 0)
 		next -= expected

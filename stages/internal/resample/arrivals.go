@@ -22,8 +22,8 @@ func arrivals(input models.Input, stream models.Stream) ([]float64, error) {
 		}
 		return rates, nil
 	}
-	days := input.Log.Days()
-	others := make([]models.Day, len(days))
+	days := input.Log.Periods()
+	others := make([]models.Period, len(days))
 	for i, day := range days {
 		if input.ByDays {
 			others[i] = days[stream.Index(i, len(days))]
@@ -36,8 +36,8 @@ func arrivals(input models.Input, stream models.Stream) ([]float64, error) {
 
 // poissonDay takes each arrival a Poisson number of times, with a mean of 1. That
 // makes the count in any stretch Poisson, around the one that was seen.
-func poissonDay(log models.Log, day models.Day, stream models.Stream) models.Day {
-	other := models.Day{Counts: make([]float64, len(day.Counts)), Windows: day.Windows}
+func poissonDay(log models.Log, day models.Period, stream models.Stream) models.Period {
+	other := models.Period{Counts: make([]float64, len(day.Counts)), Windows: day.Windows}
 	for i, t := range day.Times {
 		for range int(poisson(1, stream.Uniform(i))) {
 			other.Times = append(other.Times, t)
@@ -56,7 +56,7 @@ func refit(input models.Input, log models.Log) (parameters []float64, err error)
 		parameters, err = spline.Refit(input, log)
 	} else {
 		parameters = slices.Clone(input.Rates()) // which stand where none of these days was observed
-		counts, exposure := log.Pooled()
+		counts, exposure := log.Rebin(input.Edges).Pooled()
 		for i, time := range exposure {
 			if time > 0 {
 				parameters[i] = counts[i] / time

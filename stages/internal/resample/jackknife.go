@@ -50,8 +50,8 @@ func deal(input models.Input, groups int, stream models.Stream) (without func(gr
 	case input.ByDays:
 		group := fit.Groups(input.Observations, groups, stream)
 		return func(g int) (parameters, _ []float64, err error) {
-			var kept []models.Day
-			for i, day := range input.Log.Days() {
+			var kept []models.Period
+			for i, day := range input.Log.Periods() {
 				if group[i] != g {
 					kept = append(kept, day)
 				}
@@ -124,7 +124,7 @@ func dealCounts(counts []float64, groups int, stream models.Stream) [][]float64 
 
 // withoutTimes returns a log without some of its arrivals, which are numbered through all days.
 func withoutTimes(log models.Log, drop func(i int) bool) models.Log {
-	days, n := log.Days(), 0
+	days, n := log.Periods(), 0
 	for d, day := range days {
 		days[d].Counts, days[d].Times = make([]float64, len(day.Counts)), nil
 		for _, t := range day.Times {

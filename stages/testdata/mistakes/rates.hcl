@@ -19,7 +19,8 @@ stage "arrivals" "zoned" {
   column   = "at"
   timezone = "London"     # error: such as "Europe/London"
   from     = "03/04/2026" # error: a date is written as
-  interval = 5            # error: needs count_column
+
+  empty_intervals = "zero" # error: needs count_column
 }
 
 stage "spline" "rate" {
