@@ -39,6 +39,9 @@ type Batch struct {
 	First, Count int
 	// Reestimate asks for [Rows.Estimates], from a model that can give them.
 	Reestimate bool
+	// Groups, if not 0, asks a [Serial] for [Rows.Series], with the observations
+	// after the warm-up in that many groups, as equal as can be.
+	Groups int
 }
 
 // Inputs returns a model's inputs as the batch wants them, or an error if they cannot be simulated.
@@ -103,6 +106,8 @@ type Rows struct {
 	// Where the number of draws is random, a column named by
 	// [NamedInput.DrawRatio] holds that number over its expectation.
 	Estimates Columns
+	// Series has a trace for each replication, if the batch asked for groups.
+	Series []Trace
 }
 
 // A Column is one quantity across replications.

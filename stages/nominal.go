@@ -10,6 +10,7 @@ import (
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/internal/simulate"
+	"github.com/plumbsim/plumb/stages/warmup"
 )
 
 var nominalStage = pipeline.Stage[nominalArgs, nominalResult]{
@@ -23,7 +24,7 @@ var nominalStage = pipeline.Stage[nominalArgs, nominalResult]{
 
 type nominalArgs struct {
 	Model        models.Model `plumb:"model,required,ref" help:"The model."`
-	Replications int          `plumb:"replications" min:"1" max:"10000000" default:"1000" help:"The number of independent runs."`
+	Replications int          `plumb:"replications" min:"1" max:"10000000" default:"1000" help:"The number of independent runs. A single one of a series gets its interval from batch means."`
 	Level        float64      `plumb:"level" above:"0" below:"1" default:"0.95" help:"The confidence level of low and high."`
 	Target       targetArgs   `plumb:",inline"`
 }
@@ -70,6 +71,10 @@ func checkNominal(c *pipeline.Checker, a *nominalArgs) (outline nominalResult) {
 func runNominal(c *pipeline.Context, a *nominalArgs) (nominalResult, error) {
 	simulator := simulate.New(c, a.Replications)
 	batch := models.Batch{Model: a.Model, Parameters: a.Model.Inputs().Parameters(), Stream: models.Stream(c.Stream()), Count: a.Replications, Reestimate: true}
+	series := models.SeriesOf(a.Model)
+	if a.Replications == 1 && a.Target.HalfWidth == 0 {
+		batch.Groups = warmup.Groups(series.Length)
+	}
 	all, err := simulator.Simulate(c, batch)
 	if err != nil {
 		return nominalResult{}, err
@@ -89,21 +94,37 @@ func runNominal(c *pipeline.Context, a *nominalArgs) (nominalResult, error) {
 			nulls = append(nulls, column.Name+" in "+text.Int(n-s.N))
 		}
 	}
-	first := cmp.Or(a.Target.Response, rows.Responses[0].Name)
-	c.Findf("Over %s, %s is %s%s", text.Count(n, "replication"), first,
+	first, over := cmp.Or(a.Target.Response, rows.Responses[0].Name), text.Count(n, "replication")
+	if series.Length > 0 {
+		first = cmp.Or(a.Target.Response, series.Response)
+	}
+	if batch.Groups > 1 {
+		over = r.useBatches(c, first, warmup.BatchMeans(rows.Series[0].Means), a.Level)
+	} else if n == 1 {
+		c.Warnf("one_replication", "One replication has no standard error; raise replications, or for a steady state give the model a length, so that batch means can serve")
+	}
+	c.Findf("Over %s, %s is %s%s", over, first,
 		text.Estimate(r.Responses[first].Mean, r.Responses[first].SE), unitWords(" ", a.Model.Unit(first)))
 	if nulls != nil {
 		c.Warnf("null_response", "Some replications had nobody to take a mean over, and are left out of it: %s, of %s. Longer runs make that rarer",
 			text.List(nulls, "and"), text.Int(n))
 	}
 	warnOfPoisson(c, a.Model.Inputs(), true)
-	if n == 1 {
-		c.Warnf("one_replication", "One replication has no standard error; raise replications")
-	}
 	if a.Target.HalfWidth > 0 {
 		err = a.Target.advise(c, r.Run, a.Level, met)
 	}
 	return r, err
+}
+
+// useBatches gives the response of one long run its interval, and returns words for what that rests on.
+func (r *nominalResult) useBatches(c *pipeline.Context, response string, b warmup.Batches, level float64) string {
+	s := r.Responses[response]
+	half := b.SE * stat.Critical(level, float64(b.N-1))
+	s.SE, s.Low, s.High = b.SE, s.Mean-half, s.Mean+half
+	if r.Responses[response] = s; b.Short {
+		c.Warnf("short_batches", "The run is too short for its batches to be independent, so the interval of %s is too narrow; give the model a greater length", response)
+	}
+	return "one run in " + text.Int(b.N) + " batches"
 }
 
 const replicationColumn = "replication"

@@ -12,6 +12,7 @@ func All() []pipeline.Type {
 		queueModel,
 		formulaModel,
 		sanModel,
+		ar1Model,
 		sampleStage,
 		ingestStage,
 		arrivalsStage,
@@ -31,5 +32,9 @@ func All() []pipeline.Type {
 		lackOfFitStage,
 		biasTestStage,
 		recalibrateStage,
+		warmupStage,
+		runDesignStage,
+		initialStateStage,
+		transientStage,
 	}
 }

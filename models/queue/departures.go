@@ -15,9 +15,17 @@ import (
 // fixed times.
 func (r *run) window(ctx context.Context, stream models.Stream) (warmup, horizon float64, err error) {
 	q := r.queue
-	r.source.reset(stream, math.Inf(1), false)
-	r.desk.reset()
 	r.leaving = r.leaving[:0]
+	note := func(b *block) {
+		for i, start := range b.start[:b.n] {
+			if start < abandoned {
+				r.leaving = append(r.leaving, start+b.service[i])
+			}
+		}
+	}
+	if err := r.begin(stream, math.Inf(1), false, note); err != nil {
+		return 0, 0, err
+	}
 	departed, arrivals := 0, 0
 	for warmup = q.Warmup; r.source.next(&r.block); {
 		b := &r.block
@@ -30,11 +38,7 @@ func (r *run) window(ctx context.Context, stream models.Stream) (warmup, horizon
 			return 0, 0, err
 		}
 		now := b.arrive[b.n-1]
-		for i, start := range b.start[:b.n] {
-			if start < abandoned {
-				r.leaving = append(r.leaving, start+b.service[i])
-			}
-		}
+		note(b)
 		// No later arrival can leave before now, so the order up to there is final.
 		slices.Sort(r.leaving)
 		gone, _ := slices.BinarySearch(r.leaving, now)

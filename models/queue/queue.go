@@ -17,7 +17,7 @@ import (
 	"github.com/plumbsim/plumb/models"
 )
 
-// A Queue starts empty, admits arrivals from time 0 until just before the
+// A Queue starts empty, or as Start says, admits arrivals from time 0 until just before the
 // horizon, and runs until everyone has left. When events coincide, departures
 // and changes of staff come before arrivals, and a customer whose patience
 // ends just as a server comes free is served.
@@ -40,6 +40,11 @@ type Queue struct {
 	Departures, WarmupDepartures int
 	// LateAfter is the longest wait that does not count as late.
 	LateAfter float64
+	// Observe, if it has a length, takes the place of the horizon and the warm-up.
+	Observe Observations
+	// Start is the number present at time 0, rounded down and never negative. They
+	// count in the averages over time, but not as arrivals. Any beyond the capacity are left out.
+	Start models.Start
 }
 
 // maxArrivals bounds the work in one replication, to some tens of seconds.
@@ -89,6 +94,9 @@ func (q Queue) Run(ctx context.Context, batch models.Batch) (models.Rows, error)
 		for j, value := range r.tally.responses() {
 			rows.Responses[j].Values[i] = value
 		}
+		if r.recorder != nil {
+			rows.Series = append(rows.Series, models.Trace{Means: r.recorder.Finish(), Final: float64(r.tally.present)})
+		}
 		estimates = r.source.estimates(estimates[:0])
 		for j, value := range estimates {
 			rows.Estimates[j].Values[i] = value
@@ -105,35 +113,44 @@ func (q Queue) Validate() error {
 
 // A run holds all the memory that replications need, so that they allocate none.
 type run struct {
-	queue   Queue
-	leaving []float64 // see window
-	source  *source
-	desk    desk
-	tally   tally
-	block   block
+	queue    Queue
+	leaving  []float64 // see window
+	start    models.Sampler
+	recorder *models.Recorder // nil unless the series is wanted
+	source   *source
+	desk     desk
+	tally    tally
+	block    block
 }
 
 func (q Queue) prepare(batch models.Batch) (*run, error) {
 	inputs, err := batch.Inputs(q)
 	if err == nil {
-		err = cmp.Or(q.validateLength(), q.Servers.Validate())
+		q, err = q.timed(batch.Groups)
 	}
-	if err != nil {
+	if err = cmp.Or(err, q.validateLength(), q.Servers.Validate()); err != nil {
 		return nil, err
 	}
-	if q.Arrivals.IsProcess() && q.Departures == 0 {
+	if q.Arrivals.IsProcess() && q.customers() == 0 {
 		period := cmp.Or(q.Arrivals.Period, slices.Max(q.Arrivals.Edges))
 		q.Horizon = cmp.Or(q.Horizon, period)
 		if q.Servers, err = q.Servers.unroll(period, q.Horizon); err != nil {
 			return nil, err
 		}
 	}
-	if q.Departures == 0 && q.Warmup >= q.Horizon {
+	if q.customers() == 0 && q.Warmup >= q.Horizon {
 		return nil, fmt.Errorf("the warm-up of %g leaves nothing to measure before the horizon at %g; shorten it or set a later horizon",
 			q.Warmup, q.Horizon)
 	}
-	source, err := newSource(inputs, q.Horizon, q.Departures, batch.Reestimate)
-	return &run{queue: q, source: source, desk: newDesk(q), tally: newTally(q)}, err
+	r := &run{queue: q, desk: newDesk(q), tally: newTally(q)}
+	if batch.Groups > 0 {
+		r.recorder = models.NewRecorder(q.Series(), batch.Groups)
+	}
+	if r.start, err = q.Start.Sampler(); err != nil {
+		return nil, fmt.Errorf("start: %w", err)
+	}
+	r.source, err = newSource(inputs, q.Horizon, q.customers(), batch.Reestimate)
+	return r, err
 }
 
 func (q Queue) validateLength() error {
@@ -145,24 +162,33 @@ func (q Queue) validateLength() error {
 		return errors.New("give the run length, and the warm-up, either as a time or in departures, and not both")
 	case q.WarmupDepartures > 0 && q.WarmupDepartures >= q.Departures:
 		return errors.New("a warm-up in departures needs a run of more departures than that")
-	case !process && q.Departures == 0 && q.Horizon == 0:
+	case !process && q.customers() == 0 && q.Horizon == 0:
 		return errors.New("arrivals given by their gaps have no period, so the run needs a horizon or a number of departures")
-	case process && q.Departures > 0 && len(q.Servers) > 1:
-		return errors.New("a schedule that repeats with the arrivals needs a horizon, and not a number of departures")
+	case process && q.customers() > 0 && len(q.Servers) > 1:
+		return errors.New("a schedule that repeats with the arrivals needs a horizon, and not a number of departures or waits")
 	}
 	return nil
 }
 
 func (r *run) replicate(ctx context.Context, stream models.Stream) (err error) {
-	if q := r.queue; q.Departures > 0 {
-		if q.Warmup, q.Horizon, err = r.window(ctx, stream); err != nil {
+	if q, find := r.queue, r.waits; q.customers() > 0 {
+		if q.Departures > 0 {
+			find = r.window
+		}
+		if q.Warmup, q.Horizon, err = find(ctx, stream); err != nil {
 			return err
 		}
 		r.tally = newTally(q)
 	}
-	r.source.reset(stream, r.tally.horizon, true)
-	r.desk.reset()
 	r.tally.reset()
+	looking := r.recorder != nil && r.queue.Observe.Every > 0
+	if err := r.begin(stream, r.tally.horizon, true, func(b *block) {
+		if r.tally.addInitial(b); looking {
+			r.look(b)
+		}
+	}); err != nil {
+		return err
+	}
 	for blocks, arrivals := 0, 0; r.source.next(&r.block); blocks++ {
 		if blocks%1024 == 0 && ctx.Err() != nil {
 			return ctx.Err()
@@ -173,7 +199,9 @@ func (r *run) replicate(ctx context.Context, stream models.Stream) (err error) {
 		if err := r.desk.serve(&r.block); err != nil {
 			return err
 		}
-		r.tally.add(&r.block)
+		if r.tally.add(&r.block); looking {
+			r.look(&r.block)
+		}
 	}
 	return nil
 }

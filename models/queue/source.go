@@ -38,7 +38,7 @@ type duration struct {
 // unitRate is the process that gaps with a distribution of their own go through.
 var unitRate = models.Input{Family: models.PiecewiseConstant, Edges: []float64{0, math.MaxFloat64}, Parameters: []float64{1}}
 
-// newSource prepares for replications that end at the horizon, or after so many departures.
+// newSource prepares for replications that end at the horizon, or after so many customers.
 func newSource(inputs models.Inputs, horizon float64, departures int, reestimate bool) (s *source, err error) {
 	gaps, process := inputs[0], unitRate
 	if gaps.IsProcess() {
@@ -95,13 +95,18 @@ func (s *source) next(b *block) bool {
 			}
 		}
 	}
-	into := [...][]float64{b.service[:b.n], b.patience[:b.n]}
-	for i := range s.times {
-		s.times[i].draw(into[i], s.streams.Sub(durationStream+i), s.served)
-		s.score(s.times[i], into[i])
-	}
+	s.endow(b, s.streams, s.served)
 	s.served += b.n
 	return true
+}
+
+// endow draws the service and the patience of a block's customers, who are numbered from first.
+func (s *source) endow(b *block, streams models.Stream, first int) {
+	into := [...][]float64{b.service[:b.n], b.patience[:b.n]}
+	for i := range s.times {
+		s.times[i].draw(into[i], streams.Sub(durationStream+i), first)
+		s.score(s.times[i], into[i])
+	}
 }
 
 func (d *duration) draw(dst []float64, stream models.Stream, first int) {

@@ -15,6 +15,7 @@ type sums struct {
 	wait, service                    float64 // of those served
 	// Customer time between warm-up and horizon:
 	queueing, busy float64
+	present        int // at the horizon
 }
 
 // newTally returns a tally for q, whose horizon is set and schedule unrolled.
@@ -27,7 +28,7 @@ func (t *tally) reset() { t.sums = sums{} }
 func (t *tally) add(b *block) {
 	for i := 0; i < b.n; i++ {
 		if i = t.addUsual(b, i); i < b.n {
-			t.addAny(b.arrive[i], b.start[i], b.service[i], b.patience[i])
+			t.addAny(b, i, b.arrive[i] >= t.warmup)
 		}
 	}
 }
@@ -58,9 +59,19 @@ func (t *tally) addUsual(b *block, first int) int {
 	return i
 }
 
-// addAny counts one customer of any kind.
-func (t *tally) addAny(arrive, start, service, patience float64) {
-	measured := arrive >= t.warmup
+// addInitial counts customers who were there at the start.
+func (t *tally) addInitial(b *block) {
+	for i := range b.n {
+		t.addAny(b, i, false)
+	}
+}
+
+// addAny counts one customer of any kind, who is measured as an arrival or only as present.
+func (t *tally) addAny(b *block, i int, measured bool) {
+	arrive, start, service, patience := b.arrive[i], b.start[i], b.service[i], b.patience[i]
+	if b.leave(i) > t.horizon {
+		t.present++
+	}
 	switch {
 	case math.IsNaN(start):
 		if measured {

@@ -65,6 +65,23 @@ func Rows(ctx context.Context, r models.Response, point Point, replications int)
 	return all[0], nil
 }
 
+// Traces passes each replication's series at the estimates to use, in order and in
+// that many groups. It holds only a few at a time.
+func Traces(ctx context.Context, r models.Response, replications, groups int, use func(models.Trace)) error {
+	b := batch(r, Point{Parameters: r.Model.Inputs().Parameters()}, 0)
+	for b.Groups = groups; b.First < replications; b.First += b.Count {
+		b.Count = min(replications-b.First, max(2, rowsAtOnce/groups))
+		all, err := r.Simulator.Simulate(ctx, b)
+		if err != nil {
+			return err
+		}
+		for _, trace := range all[0].Series {
+			use(trace)
+		}
+	}
+	return nil
+}
+
 func batch(r models.Response, point Point, replications int) models.Batch {
 	return models.Batch{Model: r.Model, Parameters: point.Parameters, Samples: point.Samples, Stream: r.Stream, Point: point.Address, Count: replications}
 }

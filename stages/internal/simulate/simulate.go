@@ -63,6 +63,12 @@ func (p piece) of(batches []models.Batch) models.Batch {
 func place(dst *models.Rows, batch models.Batch, src models.Rows, first int) {
 	placeColumns(&dst.Responses, batch, src.Responses, first)
 	placeColumns(&dst.Estimates, batch, src.Estimates, first)
+	if src.Series != nil {
+		if dst.Series == nil {
+			dst.Series = make([]models.Trace, batch.Count)
+		}
+		copy(dst.Series[max(0, first-batch.First):], src.Series[max(0, batch.First-first):])
+	}
 }
 
 func placeColumns(dst *models.Columns, batch models.Batch, src models.Columns, first int) {

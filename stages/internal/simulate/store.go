@@ -13,6 +13,9 @@ import (
 // ones are computed again sooner than the disk could give them back by the thousand.
 const worthKeeping = 200 * time.Microsecond
 
+// mostGroups keeps whole series off the disk, where they would take far longer to write than to simulate.
+const mostGroups = 500
+
 // shelf returns the place for a batch's replications. Its key leaves out the
 // range, so that more replications extend the old ones.
 func shelf(c *pipeline.Context, b models.Batch) (pipeline.Shelf, error) {
@@ -31,7 +34,7 @@ func (k keep) Simulate(ctx context.Context, batches ...models.Batch) ([]models.R
 	for i, b := range batches {
 		start := time.Now()
 		rows, err := one(ctx, k.inner, b)
-		if err == nil && time.Since(start) >= worthKeeping*time.Duration(b.Count) {
+		if err == nil && b.Groups < mostGroups && time.Since(start) >= worthKeeping*time.Duration(b.Count) {
 			var s pipeline.Shelf
 			if s, err = shelf(k.stage, b); err == nil {
 				err = s.Put(pipeline.Range{First: b.First, Count: b.Count}, rows)

@@ -1,0 +1,42 @@
+// Package warmup finds from pilot replications how long a simulation takes to
+// reach its steady state, and how to start one nearer to it.
+package warmup
+
+import "gonum.org/v1/gonum/floats"
+
+// batch is the 5 of MSER-5.
+const batch = 5
+
+// MSER returns the truncation point of White (1997) with batches of five (Spratt 1998).
+// Of the n whole batches it discards the first d, at most half, that leave the least
+//
+//	sum over those kept of (batch mean - their mean)^2 / (n - d)^2
+//
+// Of equals it takes the least d. It also returns that statistic for each d. The
+// series must have at least ten observations.
+func MSER(series []float64) (truncation int, statistics []float64) {
+	n := len(series) / batch
+	statistics = make([]float64, n/2+1)
+	mean, squares := 0.0, 0.0
+	for d := n - 1; d >= 0; d-- {
+		z, kept := floats.Sum(series[batch*d:batch*(d+1)])/batch, float64(n-d)
+		step := z - mean
+		mean += step / kept
+		if squares += step * (z - mean); d < len(statistics) {
+			statistics[d] = squares / (kept * kept)
+		}
+	}
+	return batch * floats.MinIdx(statistics), statistics
+}
+
+// Welch returns the moving average of Welch (1983), over window observations to
+// each side. Near the start it takes as many as there are before, and it stops a window short of the end.
+func Welch(series []float64, window int) []float64 {
+	sums := floats.CumSum(make([]float64, len(series)+1), append([]float64{0}, series...))
+	averages := make([]float64, max(0, len(series)-window))
+	for i := range averages {
+		reach := min(i, window)
+		averages[i] = (sums[i+reach+1] - sums[i-reach]) / float64(2*reach+1)
+	}
+	return averages
+}
