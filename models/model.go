@@ -23,6 +23,13 @@ type Model interface {
 	Run(ctx context.Context, batch Batch) (Rows, error)
 }
 
+// A Bounded is a model that knows what its responses can be.
+type Bounded interface {
+	Model
+	// Bounds returns the least and the greatest value of a response. Either may be infinite.
+	Bounds(response string) (least, greatest float64)
+}
+
 // A Batch asks for a range of replications of a model at one parameter vector.
 type Batch struct {
 	Model Model

@@ -41,7 +41,7 @@ type biasResult struct {
 	InputsSE    map[string]float64 `plumb:"contributions_se" help:"Their standard errors."`
 	Gap         float64            `plumb:"gap" help:"The largest change in the curvature term along one direction when the step is halved."`
 	GapSE       float64            `plumb:"gap_se" help:"Its standard error."`
-	Trusted     bool               `plumb:"trusted" help:"False if that gap is large enough to matter."`
+	Trusted     bool               `plumb:"trusted" help:"False if that gap, or what the held parameters do, is large enough to matter."`
 	Held        []string           `plumb:"held" help:"The parameters left out, being within three standard deviations of a bound."`
 	Table       *results.Table     `plumb:"inputs" help:"For taylor, a row for each input: bias and bias_se."`
 	Found       knownBias          `plumb:"found,hidden"`
@@ -49,10 +49,11 @@ type biasResult struct {
 
 // A knownBias is what later stages take from a bias stage.
 type knownBias struct {
-	Of      subject
-	Bias    bias.Estimate
-	Trusted bool
-	Inputs  []bias.Estimate
+	Of        subject
+	Bias      bias.Estimate
+	Curvature float64 // NaN if it is not known
+	Trusted   bool
+	Inputs    []bias.Estimate
 }
 
 func checkBias(c *pipeline.Checker, a *biasArgs) biasResult {
@@ -84,11 +85,12 @@ func runBias(c *pipeline.Context, a *biasArgs) (r biasResult, err error) {
 	if a.Method != "taylor" {
 		found.Curvature, found.Estimator, found.Gap, parts = null, null, null, tabulate(len(names), func(int) bias.Estimate { return null })
 	}
+	trusted := !found.Rough && !found.Partial
 	part, partSE := func(i int) float64 { return parts[i].Mean }, func(i int) float64 { return parts[i].SE }
 	r = biasResult{
-		Estimate: found.Bias.Mean, SE: found.Bias.SE, Runs: found.Runs, Axes: found.Axes, Held: found.Held, Trusted: !found.Rough, Gap: found.Gap.Mean, GapSE: found.Gap.SE,
+		Estimate: found.Bias.Mean, SE: found.Bias.SE, Runs: found.Runs, Axes: found.Axes, Held: found.Held, Trusted: trusted, Gap: found.Gap.Mean, GapSE: found.Gap.SE,
 		Curvature: found.Curvature.Mean, CurvatureSE: found.Curvature.SE, Estimator: found.Estimator.Mean, EstimatorSE: found.Estimator.SE,
-		Inputs: byName(names, part), InputsSE: byName(names, partSE), Found: knownBias{a.Nominal.subject(a.Response), found.Bias, !found.Rough, parts},
+		Inputs: byName(names, part), InputsSE: byName(names, partSE), Found: knownBias{a.Nominal.subject(a.Response), found.Bias, found.Curvature.Mean, trusted, parts},
 	}
 	if a.Method == "taylor" {
 		r.Table = results.NewTable(results.Strings("input", names), numbers("bias", len(names), part), numbers("bias_se", len(names), partSE))
@@ -111,7 +113,12 @@ func runBias(c *pipeline.Context, a *biasArgs) (r biasResult, err error) {
 	if found.Shortened {
 		c.Warnf("shortened_step", "A step was shortened so as not to cross zero, which makes it noisier; lower step")
 	}
-	warnOfHeld(c, found.Held)
+	if found.Partial {
+		c.Warnf("held_parameter", "The bias leaves out %s, which the data hardly tell from zero, though %s depends on that. "+
+			`It cannot be trusted; use method = "bootstrap", or collect more data`, text.List(found.Held, "and"), a.Response)
+	} else {
+		warnOfHeld(c, found.Held)
+	}
 	warnOfPoisson(c, inputs, false)
 	return r, nil
 }

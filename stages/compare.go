@@ -114,7 +114,7 @@ func (r *compareResult) set(a, b string, d difference) {
 func runCompare(c *pipeline.Context, a *compareArgs) (r compareResult, err error) {
 	scenarios, pairs := a.layOut()
 	responses, found, err := compare.Run(c, scenarios, compare.Options{
-		Response: a.Response, Pairs: pairs, Level: a.Level, Replications: a.Replications, Step: 0.5, Resamples: 200,
+		Response: a.Response, Pairs: pairs, Level: a.Level, Replications: a.Replications, Step: 0.5, Resamples: max(200, int(min(1e4, 4*float64(len(pairs))/(1-a.Level)))),
 		Simulator: simulate.New(c, (len(scenarios)+18*len(pairs))*a.Replications), Stream: models.Stream(c.Stream()),
 	})
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/budget"
@@ -23,7 +24,7 @@ type errorBudgetArgs struct {
 	IU           knownVariance `plumb:"iu,required,ref" help:"The input variance, which also gives the nominal run and the response."`
 	Bias         *knownBias    `plumb:"bias,ref" help:"The bias of the same. Without it, the shares leave bias out and nothing is corrected."`
 	Level        float64       `plumb:"level" above:"0" below:"1" default:"0.95" help:"The confidence level of low and high."`
-	Replications int           `plumb:"replications" min:"2" max:"10000000" help:"The runs at each of five points. By default as many as the nominal run has."`
+	Replications int           `plumb:"replications" min:"2" max:"10000000" help:"The runs at each of five or six points. By default as many as the nominal run has."`
 	Advice       adviceArgs    `plumb:",inline"`
 }
 
@@ -35,7 +36,7 @@ type errorBudgetResult struct {
 	High        float64            `plumb:"high" help:"The upper end."`
 	HighSE      float64            `plumb:"high_se" help:"Its Monte Carlo error."`
 	HalfWidth   float64            `plumb:"half_width" help:"Half the distance between them."`
-	Basis       string             `plumb:"basis" help:"How they were found: simulated, or exact_inputs; or else why the interval is a normal one: no_gradient, noisy_gradient or not_monotone."`
+	Basis       string             `plumb:"basis" help:"How they were found: simulated, resampled or exact_inputs; or else why the interval falls back on a normal one: noisy_gradient or not_monotone."`
 	Corrected   float64            `plumb:"corrected" help:"The estimate less the bias. It is null if that lies outside the interval, or the bias is not trusted."`
 	CorrectedSE float64            `plumb:"corrected_se" help:"Its Monte Carlo error."`
 	RMSE        float64            `plumb:"rmse" help:"The root of the estimate's mean squared error."`
@@ -43,7 +44,7 @@ type errorBudgetResult struct {
 	InputShares map[string]float64 `plumb:"input_shares" help:"The second of those, input by input."`
 	Runs        int                `plumb:"runs" help:"The replications that this stage ran."`
 	Statement   string             `plumb:"statement" help:"The answer in plain words."`
-	Sources     *results.Table     `plumb:"sources" help:"A row for simulation and for each input: its variance, its part of the bias, and its share of the squared error, with bias divided in proportion."`
+	Sources     *results.Table     `plumb:"sources" help:"A row for simulation and for each input: its variance, the share of that in the squared error, and its part of the bias."`
 	Advice      advice             `plumb:",inline"`
 }
 
@@ -64,8 +65,10 @@ func checkErrorBudget(c *pipeline.Checker, a *errorBudgetArgs) errorBudgetResult
 func runErrorBudget(c *pipeline.Context, a *errorBudgetArgs) (r errorBudgetResult, err error) {
 	of, run := a.IU.Of, a.IU.run()
 	known := budget.Errors{Mean: of.Mean, SE: of.SE, N: of.N, Input: a.IU.Result}
-	if a.Bias != nil {
-		known.Bias = a.Bias.Bias.Mean
+	if b := a.Bias; b != nil && b.Trusted {
+		if known.Bias = b.Curvature; math.IsNaN(known.Bias) {
+			known.Bias = b.Bias.Mean
+		}
 	}
 	if of.N < 2 {
 		return r, c.Errorf("iu", "an interval needs the noise in %s, and the nominal run has only %s of it; raise its replications", of.Response, text.Count(of.N, "value"))
@@ -88,6 +91,7 @@ func runErrorBudget(c *pipeline.Context, a *errorBudgetArgs) (r errorBudgetResul
 	r.Advice, sources = a.Advice.advise(in, run.inputs())
 	r.describe(c, a, sources)
 	warnOfInterval(c, in, "The interval")
+	warnOfSmallSamples(c, run.inputs(), r.InputShares)
 	warnOfPoisson(c, run.inputs(), false)
 	warnOfPoisson(c, run.inputs(), true)
 	return r, nil
@@ -115,14 +119,8 @@ func (r *errorBudgetResult) divide(a *errorBudgetArgs) {
 	shares := tabulate(len(names), func(i int) float64 { return r.Shares.Input * variances[i] / cmp.Or(positive, 1) })
 	r.InputShares = byName(names, func(i int) float64 { return shares[i] })
 
-	whole := tabulate(len(names), func(i int) float64 {
-		if squared == 0 {
-			return shares[i]
-		}
-		return shares[i] + r.Shares.Bias*biases[i]/a.Bias.Bias.Mean
-	})
 	r.Sources = results.NewTable(results.Strings("source", append([]string{"simulation"}, names...)), results.Numbers("variance", append([]float64{noise}, variances...)),
-		results.Numbers("bias", append([]float64{0}, biases...)), results.Numbers("share", append([]float64{r.Shares.Simulation}, whole...)))
+		results.Numbers("share", append([]float64{r.Shares.Simulation}, shares...)), results.Numbers("bias", append([]float64{0}, biases...)))
 }
 
 func (r *errorBudgetResult) correct(c *pipeline.Context, b *knownBias) {
@@ -131,7 +129,7 @@ func (r *errorBudgetResult) correct(c *pipeline.Context, b *knownBias) {
 	}
 	switch corrected := r.Estimate - b.Bias.Mean; {
 	case !b.Trusted:
-		c.Warnf("not_corrected", `Nothing is corrected, since the bias rests on a quadratic that failed its check; use method = "bootstrap" for it, or collect more data. The interval does not depend on it`)
+		c.Warnf("not_corrected", `Nothing is corrected, and the share of bias is rough, since the bias failed its own checks; use method = "bootstrap" for it, or collect more data. The interval does not depend on it`)
 	case corrected < r.Low || corrected > r.High:
 		c.Warnf("not_corrected", "Nothing is corrected, since taking off the bias would give %s, which is outside the interval. The data are too few for a correction; go by the interval",
 			text.Digits(corrected, 3))
@@ -141,7 +139,6 @@ func (r *errorBudgetResult) correct(c *pipeline.Context, b *knownBias) {
 }
 
 var basisRemedies = map[budget.Basis]string{
-	budget.NoGradient:  `the input variance has no gradient in the parameters. With method = "taylor" and fitted families it would`,
 	budget.Noisy:       "the gradient is lost in simulation noise, or is zero. More replications in the nominal run may find it",
 	budget.NotMonotone: "the response does not rise steadily across the inputs' errors. Only more data will mend that",
 }
@@ -150,7 +147,23 @@ func warnOfInterval(c *pipeline.Context, in *budget.Interval, which string) {
 	if remedy, ok := basisRemedies[in.Basis]; ok {
 		c.Warnf(string(in.Basis), "%s falls back on a normal one, which covers too seldom where the response is skewed, because %s", which, remedy)
 	}
-	if in.Shortened {
+	if in.Shortened && in.Basis == budget.Resampled {
+		c.Warnf("few_resamples", "%s is too short, since the resamples do not reach far enough into the tails; raise their number, or lower level", which)
+	} else if in.Shortened {
 		c.Warnf("shortened_step", "%s is too short at one end, where a parameter would have passed zero. The data are too few to bound the response; collect more", which)
+	}
+}
+
+// warnOfSmallSamples names inputs that matter and whose estimates are far from normal.
+func warnOfSmallSamples(c *pipeline.Context, inputs models.Inputs, shares map[string]float64) {
+	for _, input := range inputs {
+		switch {
+		case shares[input.Name] < 0.25 || input.IsProcess():
+		case input.Family == models.Uniform || input.Family == models.Triangular:
+			c.Warnf("bounded_family", "The interval may cover less often than it says, since it rests on the estimated ends of the %s input %s, which no sample reaches. Prefer a family without ends",
+				input.Family, input.Name)
+		case input.Observations < 30:
+			c.Warnf("small_sample", "The interval may cover less often than it says, since %s rests on only %s; collect more", input.Name, text.Count(input.Observations, "observation"))
+		}
 	}
 }

@@ -142,7 +142,9 @@ func (r *errorBudgetResult) describe(c *pipeline.Context, a *errorBudgetArgs, so
 	if r.Shares.Simulation >= share {
 		share, cause = r.Shares.Simulation, "simulation noise"
 	}
-	if r.Shares.Bias > share {
+	if a.Bias != nil && !a.Bias.Trusted {
+		share /= max(r.Shares.Simulation+r.Shares.Input, math.SmallestNonzeroFloat64)
+	} else if r.Shares.Bias > share {
 		share, cause = r.Shares.Bias, "the bias that so few data cause"
 	}
 	doubt := fmt.Sprintf("Most of the doubt (%s) comes from %s.", text.Percent(share), cause)
@@ -154,12 +156,16 @@ func (r *errorBudgetResult) describe(c *pipeline.Context, a *errorBudgetArgs, so
 	switch {
 	case inputs.Exact():
 		finding, doubt = "Every input is exact, so the error is simulation noise alone", "Every input is exact, so the only doubt is simulation noise."
+	case r.RMSE == 0:
+		finding, doubt = "The response has no noise, and no slope or bend could be seen", "That leaves out any error which its slope and its bend at the estimates do not show."
 	case a.Bias == nil:
 		finding = fmt.Sprintf("Of the variance, %s is from the inputs and %s from simulation; no bias was given", text.Percent(r.Shares.Input), text.Percent(r.Shares.Simulation))
 	case !math.IsNaN(r.Corrected):
 		finding += "; less its bias, the estimate is " + round(r.Corrected) + unit
 	}
-	r.Statement = strings.TrimSpace(answer + " " + doubt + " " + planWords(inputs, sources, a.Advice.Target, unit))
+	if r.Statement = answer + " " + doubt; r.HalfWidth > 0 {
+		r.Statement = strings.TrimSpace(r.Statement + " " + planWords(inputs, sources, a.Advice.Target, unit))
+	}
 	c.Findf("%s", finding)
 	c.Concludef("%s", r.Statement)
 }

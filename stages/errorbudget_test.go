@@ -38,7 +38,7 @@ func TestBiasOnTheBankLog(t *testing.T) {
 	testkit.Must(e.Run(t.Context(), options))
 	values := testkit.Must(e.Result(t.Context(), "bias", options)).Values
 	testkit.Near(t, "curvature", at(values, "curvature").(float64), 0.00131, testkit.Sigmas*at(values, "curvature_se").(float64))
-	if got := fmt.Sprint(at(values, "axes"), at(values, "runs"), at(values, "held"), at(values, "trusted")); got != "9 5400 [arrivals.rate_1] true" {
+	if got := fmt.Sprint(at(values, "axes"), at(values, "runs"), at(values, "held"), at(values, "trusted")); got != "9 5600 [arrivals.rate_1] true" {
 		t.Errorf("axes, runs, held and trusted are %s", got)
 	}
 }
@@ -66,7 +66,7 @@ func TestNominalStopsAtTheFirstReplicationThatMeetsItsTarget(t *testing.T) {
 			t.Fatalf("it stops at %d, and at %d the target is met: %t; warnings: %q", len(y), n, met, r.Warnings)
 		}
 	}
-	testkit.Relative(t, "replications", float64(len(y)), math.Pow(1.96/0.03, 2), testkit.Sigmas*math.Sqrt(2/float64(len(y))))
+	testkit.Relative(t, "replications", float64(len(y)), testkit.Square(1.96/0.03), testkit.Sigmas*math.Sqrt(2/float64(len(y))))
 
 	if r, _ = try(t, "x\n1\n", fmt.Sprintf(source, 1_000_000, 500)); at(r.Values, "converged") != false || at(r.Values, "replications") != 500.0 || !strings.Contains(fmt.Sprint(r.Warnings), "raise max_replications") {
 		t.Errorf("at its limit: %v, %q", r.Values, r.Warnings)

@@ -132,6 +132,7 @@ func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
 			a.Response, text.Round(r.SD, r.SDSE)+unitWords(" ", a.Nominal.Model.Unit(a.Response)), text.Round(noise, noise), text.Percent(most.Share), most.Name)
 	}
 	warnOfPoisson(c, a.Nominal.inputs(), false)
+	warnOfTwins(c, a.Nominal.inputs())
 	if found.Shortened {
 		c.Warnf("shortened_step", "A step of the differences was shortened so as not to cross zero, which makes its slope noisier; lower step, or collect more data")
 	}
@@ -158,5 +159,16 @@ func partColumns(kind string, parts []iu.Part) []results.Column {
 		numbers("variance_se", n, func(i int) float64 { return parts[i].SE }),
 		numbers("share", n, func(i int) float64 { return parts[i].Share }),
 		numbers("share_se", n, func(i int) float64 { return parts[i].ShareSE }),
+	}
+}
+
+// warnOfTwins says when a model uses one fit as two inputs.
+func warnOfTwins(c *pipeline.Context, inputs models.Inputs) {
+	for i, input := range inputs {
+		twin := func(other models.NamedInput) bool { return !other.Exact() && slices.Equal(other.Data, input.Data) }
+		if j := slices.IndexFunc(inputs[:i], twin); j >= 0 && !input.Exact() && input.Data != nil {
+			c.Warnf("shared_data", "%s and %s rest on the same data, but count as independent, so the variance is too small if they act alike. Fit each to data of its own", inputs[j].Name, input.Name)
+			return
+		}
 	}
 }

@@ -21,7 +21,10 @@ type targetArgs struct {
 
 func (t *targetArgs) check(c *pipeline.Checker, a *nominalArgs) {
 	if !c.Given("half_width") {
-		if t.Most = 0; c.Given("response") {
+		if c.Known("max_replications") && t.Most != 1_000_000 {
+			c.Errorf("max_replications", "max_replications needs a half_width to run to")
+		}
+		if c.Given("response") {
 			c.Errorf("response", "response says whose half_width to meet, and there is none; a nominal run gives all the responses")
 		}
 		return
@@ -77,6 +80,12 @@ const dominant = 10
 // advise says whether the target was missed, and whether it was worth meeting.
 func (t targetArgs) advise(c *pipeline.Context, run nominalRun, level float64, met bool) error {
 	m := run.moments(t.Response)
+	if need := math.Pow(m.HalfWidth(level)/t.HalfWidth, 2); !met && need > 0 {
+		c.Warnf("replication_limit", "The half-width is %s, and not %s, which would take about %s times as many replications; raise max_replications",
+			text.Digits(m.HalfWidth(level), 2), text.Number(t.HalfWidth), text.Digits(need, 2))
+	} else if m.Variance == 0 {
+		c.Warnf("no_variance", "%s was the same in all %s, so any half-width seems met. If it comes from rare events, raise replications", t.Response, text.Count(m.N, "replication"))
+	}
 	if inputs := run.inputs(); !inputs.Exact() && m.N > 1 && space.Require(inputs, "") == nil {
 		r, rows := run.response(c, t.Response, 0), run.rows(t.Response)
 		if r.Stream = r.Stream.Sub(-1 << 40); m.N < 10*len(inputs.Parameters()) { // too few to regress
@@ -90,12 +99,7 @@ func (t targetArgs) advise(c *pipeline.Context, run nominalRun, level float64, m
 			c.Warnf("input_error_dominates", "More replications are pointless: limited data give %s a standard error of %s, %s times that of simulation. "+
 				"Past about %s, they take under 5%% off the whole error; only more data can narrow it", t.Response, text.Digits(math.Sqrt(total.Variance), 2),
 				text.Digits(math.Sqrt(total.Variance)/m.SE(), 2), text.Count(int(math.Ceil(dominant*m.Variance/total.Variance)), "replication"))
-			return nil
 		}
-	}
-	if need := math.Pow(m.HalfWidth(level)/t.HalfWidth, 2) * float64(t.Most); !met && need > 0 {
-		c.Warnf("replication_limit", "The half-width is %s, and not %s, which would take about %s replications; raise max_replications",
-			text.Digits(m.HalfWidth(level), 2), text.Number(t.HalfWidth), text.Digits(need, 2))
 	}
 	return nil
 }

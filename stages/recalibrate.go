@@ -156,7 +156,7 @@ func describeRecalibration(c *pipeline.Context, a *recalibrateArgs, r recalibrat
 	if a.Bias != nil {
 		bias = "The bias in " + a.Response + " is " + roughly(r.Bias, r.BiasSE)
 		if !a.Bias.Trusted {
-			c.Warnf("not_quadratic", `The bias rests on a quadratic that failed its check, so the target may be far off; use method = "bootstrap" for it`)
+			c.Warnf("untrusted_bias", `The bias failed its own checks, so the target may be far off; use method = "bootstrap" for it`)
 		}
 	} else if a.Target != nil {
 		bias = "At the estimates, " + a.Response + " is " + text.Estimate(math.Abs(r.Bias), r.BiasSE) + " from its target"

@@ -12,7 +12,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/plumbsim/plumb/models"
 )
@@ -74,6 +76,14 @@ func (q Queue) Unit(response string) string {
 		return q.Inputs().Unit()
 	}
 	return ""
+}
+
+// Bounds implements [models.Bounded].
+func (Queue) Bounds(response string) (least, greatest float64) {
+	if strings.HasPrefix(response, "share_") || response == "service_level" {
+		return 0, 1
+	}
+	return 0, math.Inf(1)
 }
 
 // Run implements [models.Model].

@@ -5,6 +5,7 @@ package san
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -37,6 +38,9 @@ func (Network) Responses() []string { return []string{"longest_path"} }
 
 // Unit implements [models.Model].
 func (n Network) Unit(string) string { return n.Inputs().Unit() }
+
+// Bounds implements [models.Bounded].
+func (Network) Bounds(string) (least, greatest float64) { return 0, math.Inf(1) }
 
 // Validate reports a cycle, and names its events.
 func (n Network) Validate() error {

@@ -3,6 +3,7 @@ package bias
 import (
 	"context"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -149,5 +150,18 @@ func TestSmoothingBiasIsThatOfRefittingTheFit(t *testing.T) {
 	found := testkit.Must(Taylor(t.Context(), f.Response(1), 1.8, 2)).Bias.Mean
 	if testkit.Mean(t, "bias at the peak", errors, found); found > -0.2 {
 		t.Errorf("a bias of %g is too little for this test to see", found)
+	}
+}
+
+// A gamma's mean has no bias, though its shape and its scale do.
+func TestHoldingOneOfTwoCorrelatedParametersInventsNoBias(t *testing.T) {
+	night := models.Input{Family: models.PiecewiseConstant, Edges: []float64{0, 1}, Parameters: []float64{2}, Exposure: []float64{1}, Covariance: [][]float64{{2}}}
+	for m, partial := range map[int]bool{19: true, 25: false} {
+		gamma := testmodel.Estimated("x", models.Input{Family: models.Gamma, Parameters: []float64{2, 1}}, m)
+		f := testmodel.Function{In: models.Inputs{gamma, {Name: "night", Input: night}}, Eta: func(x []float64) float64 { return x[0]*x[1] + x[2]/100 }}
+		r := testkit.Must(Taylor(t.Context(), f.Response(1), 1.8, 2))
+		if testkit.Near(t, "bias", r.Bias.Mean, 0, 1e-12); r.Partial != partial || !slices.Contains(r.Held, "night.rate_1") {
+			t.Errorf("with %d observations: %+v", m, r)
+		}
 	}
 }

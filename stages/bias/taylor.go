@@ -16,7 +16,6 @@ import (
 	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/stages/fit"
-	"github.com/plumbsim/plumb/stages/internal/observe"
 	"github.com/plumbsim/plumb/stages/internal/space"
 	"github.com/plumbsim/plumb/stages/spline"
 )
@@ -47,8 +46,11 @@ type Result struct {
 	Gap   Estimate
 	Rough bool
 	// Held labels parameters that are left out, being within three standard deviations
-	// of a bound. Shortened says that a step was, so as not to cross one.
-	Held      []string
+	// of a bound, or in a distribution with one that is. Partial says that the response
+	// depends on them too much for the rest to be taken as its bias.
+	Held    []string
+	Partial bool
+	// Shortened says that a step was, so as not to cross a bound.
 	Shortened bool
 }
 
@@ -62,7 +64,7 @@ type Result struct {
 // the errors of the two terms then partly cancel. A step of sqrt(3) standard
 // deviations would be exact for a quartic along each axis.
 //
-// Up to eight more points check the quadratic.
+// Up to eight more points check the quadratic, and one for each input with held parameters checks those.
 func Taylor(ctx context.Context, r models.Response, step float64, replications int) (result Result, err error) {
 	inputs := r.Model.Inputs()
 	if !(step > 0) || replications < 2 {
@@ -72,9 +74,12 @@ func Taylor(ctx context.Context, r models.Response, step float64, replications i
 		return result, err
 	}
 	d := &design{response: r, space: space.New(inputs), replications: replications}
-	free, held := d.space.Free()
+	free, held := divide(d.space, inputs)
+	for _, i := range held {
+		result.Held = append(result.Held, d.space.Labels[i])
+	}
 	axes, err := d.space.Axes(free)
-	if result.Held, result.Axes, result.Inputs = held, len(axes), make([]Estimate, len(inputs)); err != nil || len(axes) == 0 {
+	if result.Axes, result.Inputs = len(axes), make([]Estimate, len(inputs)); err != nil || len(axes)+len(held) == 0 {
 		return result, err
 	}
 	own, err := estimatorBias(inputs)
@@ -118,9 +123,31 @@ func Taylor(ctx context.Context, r models.Response, step float64, replications i
 		floats.Scale(1/sd, steepest)
 		lines = append(lines, line{direction: steepest, step: d.space.Reach(d.space.Center, steepest, step)})
 	}
-	result.Gap, result.Rough, err = d.check(ctx, lines, max(math.Abs(result.Bias.Mean)/4, math.Sqrt(variance)/10))
+	if len(lines) > 0 {
+		result.Gap, result.Rough, err = d.check(ctx, lines, max(math.Abs(result.Bias.Mean)/4, math.Sqrt(variance)/10))
+	}
+	if err == nil {
+		result.Partial, err = d.probe(ctx, held, math.Sqrt(variance)/2)
+	}
 	result.Runs = d.points * replications
 	return result, err
+}
+
+// divide returns the uncertain parameters that move, and those that are held. A
+// distribution's errors offset each other, as a gamma's shape and scale do in its
+// mean, so moving one without the other would find a bias that is not there.
+func divide(s *space.Space, inputs models.Inputs) (free, held []int) {
+	movable, _ := s.Free()
+	stuck := func(i int) bool { return !slices.Contains(movable, i) }
+	for _, i := range s.Uncertain() {
+		tied := func(j int) bool { return s.Covariance[i][j] != 0 && stuck(j) }
+		if stuck(i) || !inputs[s.Input[i]].IsProcess() && slices.ContainsFunc(s.Uncertain(), tied) {
+			held = append(held, i)
+		} else {
+			free = append(free, i)
+		}
+	}
+	return free, held
 }
 
 // estimatorBias returns that of each joint parameter. A rate that is a count over
@@ -138,75 +165,4 @@ func estimatorBias(inputs models.Inputs) (joint []float64, err error) {
 		joint = append(joint, own...)
 	}
 	return joint, nil
-}
-
-// A design is the points of one estimate so far.
-type design struct {
-	response     models.Response
-	space        *space.Space
-	replications int
-	center       []float64
-	points       int
-}
-
-// A line runs through the estimates.
-type line struct {
-	direction []float64 // one standard deviation along it
-	step      float64
-	bend      float64
-	bends     []float64 // by replication, if it has been run
-}
-
-// run simulates to both sides on each line. It passes to use each replication's
-// slope and half its second derivative, for a standard deviation.
-func (d *design) run(ctx context.Context, lines []line, use func(i int, slope, bend []float64)) error {
-	var points []observe.Point
-	if d.center == nil {
-		points = append(points, observe.Point{Parameters: d.space.Center})
-	}
-	first := len(points)
-	for _, l := range lines {
-		points = append(points, observe.Along(d.space.Center, l.direction, l.step), observe.Along(d.space.Center, l.direction, -l.step))
-	}
-	d.points += len(points)
-	var above []float64
-	return observe.Each(ctx, d.response, points, d.replications, func(point int, y []float64) {
-		switch y, point = stat.Complete(y), point-first; {
-		case point < 0:
-			d.center = y
-		case point%2 == 0:
-			above = y
-		default:
-			l := &lines[point/2]
-			slope := make([]float64, len(y))
-			l.bends = make([]float64, len(y))
-			for j := range y {
-				slope[j], l.bends[j] = (above[j]-y[j])/(2*l.step), (above[j]-d.center[j]+(y[j]-d.center[j]))/(2*l.step*l.step)
-			}
-			use(point/2, slope, l.bends)
-		}
-	})
-}
-
-// check compares each line's curvature with that at half its step. A gap is
-// rough if it exceeds what matters by three standard errors.
-func (d *design) check(ctx context.Context, lines []line, matters float64) (worst Estimate, rough bool, err error) {
-	var halves []line
-	for _, l := range lines {
-		halves = append(halves, line{direction: l.direction, step: l.step / 2})
-	}
-	if last := len(lines) - 1; lines[last].bends == nil {
-		err = d.run(ctx, lines[last:], func(int, []float64, []float64) {})
-	}
-	if err != nil {
-		return worst, false, err
-	}
-	surely := func(gap Estimate) float64 { return math.Abs(gap.Mean) - 3*gap.SE }
-	err = d.run(ctx, halves, func(i int, _, bend []float64) {
-		if gap := meanOf(floats.SubTo(bend, lines[i].bends, bend)); i == 0 || surely(gap) > surely(worst) {
-			worst = gap
-		}
-	})
-	rounding := 1e-9 * math.Abs(meanOf(d.center).Mean)
-	return worst, surely(worst) > max(matters, rounding), err
 }

@@ -55,11 +55,14 @@ func (in *Interval) Advise(target float64, cost func(Source) float64) (sources [
 		s.Doubled, s.Alone = in.halfWidth(alone(2)), roundUp(s.Size*in.solve(target, alone))
 		sources, indices, weights[i] = append(sources, s), append(indices, i), math.Sqrt(variance/cost(s))
 	}
+	// A source that has grown this much leaves about a tenth of the target's variance. Without
+	// such a limit, a cheap one would grow without end in place of a dear one that is needed.
+	enough := 10 * float64(len(sources)) * math.Pow(in.HalfWidth()/target, 2)
 	together := func(factor float64) []float64 {
 		factors := make([]float64, n+1)
 		for i, weight := range weights {
 			if factors[i] = 1; weight > 0 {
-				factors[i] = max(1, factor*weight/slices.Max(weights))
+				factors[i] = max(1, min(factor*weight/slices.Max(weights), enough))
 			}
 		}
 		return factors
@@ -73,9 +76,9 @@ func (in *Interval) Advise(target float64, cost func(Source) float64) (sources [
 	return sources
 }
 
-// solve returns the least factor, from 1 to a billion, at which the half-width meets the target, or NaN.
+// solve returns the least factor, from 1 to 10^15, at which the half-width meets the target, or NaN.
 func (in *Interval) solve(target float64, factors func(float64) []float64) float64 {
-	low, high := 1.0, 1e9
+	low, high := 1.0, 1e15
 	switch {
 	case in.halfWidth(factors(low)) <= target:
 		return low

@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/plumbsim/plumb/internal/testkit"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/stages/changepoint"
@@ -88,4 +90,24 @@ func TestAdviceFollowsACurvedResponse(t *testing.T) {
 	eta := func(x []float64) float64 { return math.Exp(x[0] - 10) }
 	now, later := intervalOf(t, models.Inputs{mean("a", 100)}, 0, 0, eta), intervalOf(t, models.Inputs{mean("a", 400)}, 0, 0, eta)
 	testkit.Near(t, "observations needed", now.Advise(later.HalfWidth(), func(Source) float64 { return 1 })[0].Alone, 400, 1)
+}
+
+func TestAdviceStaysWithinReason(t *testing.T) {
+	each := func(Source) float64 { return 1 }
+	flat := intervalOf(t, models.Inputs{mean("a", 100)}, 0, 1, func([]float64) float64 { return 0 })
+	if s := flat.Advise(flat.HalfWidth()/2, each)[0]; !(s.Doubled < flat.HalfWidth() && s.Alone <= 400) {
+		t.Errorf("where all the error is bias, data do not help: %+v", s)
+	}
+	// Halving needs at least twice as much of a, however dear it is.
+	in := intervalOf(t, models.Inputs{mean("a", 100), mean("b", 100)}, 0, 0, func(x []float64) float64 { return x[0] + x[1] })
+	if s := in.Advise(in.HalfWidth()/2, func(s Source) float64 { return []float64{1, 1e12, 1}[s.Input+1] }); !(s[0].Planned < 220 && s[1].Planned < 20_000) {
+		t.Errorf("the plan is %+v", s)
+	}
+}
+
+func TestPercentilesOfResamples(t *testing.T) {
+	resampled := floats.Span(make([]float64, 199), 1, 199) // so that the ends are the 5th and the 195th
+	e := Errors{Mean: 60, N: 100, Input: iu.Result{Total: iu.Part{Variance: 3300}, Resampled: resampled}}
+	f := testmodel.Function{In: models.Inputs{{Name: "x", Input: models.Input{Family: models.Empirical, Observations: 9}}}}
+	checkEnds(t, testkit.Must(New(t.Context(), f.Response(1), e, Options{Level: 0.95, Replications: 2})), Resampled, 5, 195)
 }

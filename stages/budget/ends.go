@@ -3,35 +3,71 @@ package budget
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/stages/fit"
 	"github.com/plumbsim/plumb/stages/internal/gradient"
 	"github.com/plumbsim/plumb/stages/internal/observe"
 	"github.com/plumbsim/plumb/stages/internal/space"
 	"github.com/plumbsim/plumb/stages/spline"
 )
 
-// simulate sets the arms. It returns 0 if the response looks bounded by that, and otherwise minus infinity.
-func (in *Interval) simulate(ctx context.Context, r models.Response, o Options) (least float64, err error) {
-	s := space.New(in.inputs)
-	for _, input := range in.inputs {
-		smoothing, err := spline.Bias(input.Input)
-		if err != nil {
-			return 0, err
+// offsets returns the bias in those parameters where it is not small beside their error. A spline's
+// smoothing flattens its peaks, and the ends of a uniform or a triangular are estimated from inside.
+func offsets(inputs models.Inputs) (joint []float64, err error) {
+	for _, input := range inputs {
+		own := make([]float64, len(input.Parameters))
+		if input.IsProcess() {
+			own, err = spline.Bias(input.Input)
+		} else if !fit.Regular(input.Family) {
+			own, err = fit.Bias(input.Input)
 		}
-		in.smoothing = append(in.smoothing, smoothing...)
+		if err != nil {
+			return nil, err
+		}
+		joint = append(joint, own...)
+	}
+	return joint, nil
+}
+
+// percentiles sets the arms from the responses at resamples (Efron 1981). Like
+// simulated ends, they hold their level through any monotone function.
+func (in *Interval) percentiles() {
+	sorted := in.errors.Input.Resampled
+	at := func(z float64) float64 {
+		i, part := math.Modf(min(max(float64(len(sorted)+1)*(1-stat.TwoSided(z)/2)-1, 0), float64(len(sorted)-1)))
+		if z < 0 {
+			return sorted[len(sorted)-1-int(i)]*(1-part) + sorted[max(0, len(sorted)-2-int(i))]*part
+		}
+		return sorted[int(i)]*(1-part) + sorted[min(int(i)+1, len(sorted)-1)]*part
+	}
+	for side, sign := range []float64{-1, 1} {
+		in.arms[side] = [2]float64{sign * (at(sign*in.Critical/2) - in.errors.Mean), sign * (at(sign*in.Critical) - in.errors.Mean)}
+	}
+	in.Basis, in.sound = Resampled, [2]bool{true, true}
+	in.Shortened = float64(len(sorted)+1)*stat.TwoSided(in.Critical)/2 < 1
+}
+
+// simulate sets the arms from the steepest direction.
+func (in *Interval) simulate(ctx context.Context, r models.Response, o Options) (err error) {
+	s := space.New(in.inputs)
+	if in.offsets, err = offsets(in.inputs); err != nil {
+		return err
 	}
 	var points []observe.Point
 	for _, along := range []float64{-1, -0.5, 0, 0.5, 1} {
 		points = append(points, in.point(s, in.errors.Input.Steepest, along))
 	}
+	middle := 2 // the point at the estimates
+	if floats.Norm(in.offsets, 1) > 0 {
+		middle, points = len(points), append(points, observe.Point{Parameters: s.Center})
+	}
 	ys := make([][]float64, len(points))
 	if err := observe.Each(ctx, r, points, o.Replications, func(i int, y []float64) { ys[i] = stat.Complete(y) }); err != nil {
-		return 0, err
+		return err
 	}
 	in.Runs = len(points) * o.Replications
 	width := rise(ys[0], ys[4]).Mean
@@ -45,16 +81,13 @@ func (in *Interval) simulate(ctx context.Context, r models.Response, o Options) 
 			in.Basis = NotMonotone
 		} else if o.Reaim {
 			if end, err = in.reaim(ctx, r, s, points[2+2*int(sign)], end, sign); err != nil {
-				return 0, err
+				return err
 			}
 		}
-		arm := rise(ys[2], end)
-		in.arms[side], in.noise[side] = [2]float64{sign * rise(ys[2], half).Mean, sign * arm.Mean}, in.noise[side]+arm.SE()*arm.SE()
+		arm, halfArm := rise(ys[middle], end), rise(ys[2], half).Mean+rise(ys[middle], ys[2]).Mean/2
+		in.arms[side], in.noise[side] = [2]float64{sign * halfArm, sign * arm.Mean}, in.noise[side]+arm.SE()*arm.SE()
 	}
-	if in.errors.Mean >= 0 && !slices.ContainsFunc(ys, func(y []float64) bool { return slices.Min(y) < 0 }) && in.Basis == Simulated {
-		return 0, nil
-	}
-	return math.Inf(-1), nil
+	return nil
 }
 
 func rise(from, to []float64) stat.Moments {
@@ -100,7 +133,7 @@ func (in *Interval) point(s *space.Space, direction []float64, share float64) ob
 	}
 	point := observe.Along(s.Center, direction, distance)
 	for i, x := range point.Parameters {
-		point.Parameters[i] = max(x-math.Abs(share)*in.smoothing[i], s.Lower[i])
+		point.Parameters[i] = max(x-in.offsets[i], s.Lower[i])
 	}
 	return point
 }

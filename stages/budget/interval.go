@@ -20,19 +20,19 @@ type Errors struct {
 	Mean, SE float64
 	N        int
 	Input    iu.Result
-	// Bias is 0 if it is not known.
+	// Bias is that from curvature, or 0 if it is not known.
 	Bias float64
 }
 
 // A Basis says how an interval was found.
 type Basis string
 
-// The bases. With all but the first two, one arm or both are those of a normal
+// The bases. With all but the first three, one arm or both are those of a normal
 // interval, widened to hold any responses that were simulated.
 const (
 	Simulated   Basis = "simulated"
 	Exact       Basis = "exact_inputs"   // noise alone
-	NoGradient  Basis = "no_gradient"    // the input variance is not one of parameters
+	Resampled   Basis = "resampled"      // percentiles, where the input variance is not one of parameters
 	Noisy       Basis = "noisy_gradient" // or zero
 	NotMonotone Basis = "not_monotone"   // or bent more in other directions than it moves in this one
 )
@@ -53,16 +53,17 @@ type Interval struct {
 	LowSE, HighSE float64
 	Basis         Basis
 	// Critical is how many standard deviations of the inputs it reaches, and
-	// Shortened says that a bound kept one end from going that far.
+	// Shortened says that a bound, or too few resamples, kept an end from going that far.
 	Critical  float64
 	Shortened bool
 	// Runs counts the replications, but for those of Reaim.
 	Runs int
 
-	errors    Errors
-	inputs    models.Inputs
-	level     float64
-	smoothing []float64 // the bias in each parameter
+	errors       Errors
+	inputs       models.Inputs
+	level        float64
+	replications int
+	offsets      []float64 // see [offsets]
 	// arms has how far the response moves, down and up, at a half and at the whole of Critical.
 	arms [2][2]float64
 	// sound says which of them can be relied on.
@@ -80,25 +81,23 @@ type Interval struct {
 // of the estimates, as a queue's nearly is of its load, the responses there hold
 // their level however curved that function is. Simulation noise is added to each
 // arm in quadrature. z is Student's, with the degrees of freedom of Satterthwaite
-// (1946), where a covariance comes from a few days. A spline's coefficients are
-// first freed of the bias of smoothing, which flattens peaks and so shortens queues.
+// (1946), where a covariance comes from a few days. Estimates whose own bias is
+// of the size of their error are first freed of it.
 func New(ctx context.Context, r models.Response, e Errors, o Options) (*Interval, error) {
 	if e.N < 2 || o.Replications < 2 || !(0 < o.Level && o.Level < 1) {
 		return nil, errors.New("an interval needs at least two replications with a value, and a level between 0 and 1")
 	}
-	in := &Interval{errors: e, inputs: r.Model.Inputs(), level: o.Level, Basis: Simulated, noise: [2]float64{e.SE * e.SE, e.SE * e.SE}}
+	in := &Interval{errors: e, inputs: r.Model.Inputs(), level: o.Level, replications: o.Replications, Basis: Simulated, noise: [2]float64{e.SE * e.SE, e.SE * e.SE}}
 	in.Critical = in.critical(nil)
-	least := math.Inf(-1)
 	switch total := e.Input.Total; {
 	case in.inputs.Exact():
 		in.Basis = Exact
 	case !(total.Variance > 2*total.SE) || e.Input.Parametric && e.Input.Steepest == nil:
 		in.Basis = Noisy
 	case !e.Input.Parametric:
-		in.Basis = NoGradient
+		in.percentiles()
 	default:
-		var err error
-		if least, err = in.simulate(ctx, r, o); err != nil {
+		if err := in.simulate(ctx, r, o); err != nil {
 			return nil, err
 		}
 	}
@@ -107,7 +106,11 @@ func New(ctx context.Context, r models.Response, e Errors, o Options) (*Interval
 		in.widen()
 	}
 	below, above := in.reach(nil, 1)
-	in.Low, in.High = max(least, e.Mean-below), e.Mean+above
+	in.Low, in.High = e.Mean-below, e.Mean+above
+	if bounded, ok := r.Model.(models.Bounded); ok {
+		least, greatest := bounded.Bounds(r.Name)
+		in.Low, in.High = max(in.Low, least), min(in.High, greatest)
+	}
 	return in, nil
 }
 
@@ -118,11 +121,8 @@ func New(ctx context.Context, r models.Response, e Errors, o Options) (*Interval
 func (in *Interval) widen() {
 	total, bias, was := in.errors.Input.Total, in.errors.Bias, in.arms
 	variance := max(0, total.Variance) + 3*bias*bias
-	switch in.Basis {
-	case Noisy:
+	if in.Basis == Noisy {
 		variance += total.SE
-	case NoGradient:
-		variance -= 2 * bias * bias // which resampling has measured
 	}
 	for side := range in.arms {
 		arm := max(was[side][0], was[side][1], -was[1-side][0], -was[1-side][1])
@@ -141,6 +141,13 @@ func (in *Interval) variances(grown []float64) []float64 {
 	for i, part := range in.errors.Input.Inputs {
 		if part.Variance > 0 {
 			parts[i] = part.Variance
+		}
+	}
+	if floats.Sum(parts) == 0 { // any error is then one of curvature, of whose source nothing is known
+		for i, input := range in.inputs {
+			if !input.Exact() {
+				parts[i] = 1e-100
+			}
 		}
 	}
 	if grown != nil {
@@ -168,10 +175,10 @@ func (in *Interval) critical(grown []float64) float64 {
 // data and the replications grew by those factors.
 func (in *Interval) reach(grown []float64, replications float64) (below, above float64) {
 	along := 1.0
-	if now := floats.Sum(in.variances(nil)); now > 0 {
-		along = math.Sqrt(floats.Sum(in.variances(grown))/now) * in.critical(grown) / in.Critical
+	if now := floats.Sum(in.variances(nil)); now > 0 { // more of one input can lower the degrees of freedom, but never really hurts
+		along = min(1, math.Sqrt(floats.Sum(in.variances(grown))/now)*in.critical(grown)/in.Critical)
 	}
-	t := stat.Critical(in.level, float64(in.errors.N)*replications-1)
+	t, armT := stat.Critical(in.level, float64(in.errors.N)*replications-1), stat.Critical(in.level, float64(in.replications)*replications-1)
 	side := func(i int) float64 {
 		half, whole := max(0, in.arms[i][0]), max(0, in.arms[i][1])
 		arm := 2 * along * min(half, whole)
@@ -180,7 +187,7 @@ func (in *Interval) reach(grown []float64, replications float64) (below, above f
 		}
 		// The noise in an arm shrinks with it.
 		nominal := in.errors.SE * in.errors.SE
-		return math.Hypot(arm, t*math.Sqrt((nominal+along*along*(in.noise[i]-nominal))/replications))
+		return math.Hypot(arm, math.Sqrt((t*t*nominal+armT*armT*along*along*(in.noise[i]-nominal))/replications))
 	}
 	return side(0), side(1)
 }

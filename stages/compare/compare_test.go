@@ -15,6 +15,7 @@ import (
 func TestSharedErrorCancelsAndTheLevelIsDivided(t *testing.T) {
 	x := testmodel.Estimated("x", models.Input{Family: models.Exponential, ByMean: true, Parameters: []float64{10}}, 100) // ± 1
 	line := func(name string, slope, intercept float64) Scenario {
+		x.Name = name + "'s" // one fit is one input, whatever a model calls it
 		return Scenario{name, testmodel.Function{In: models.Inputs{x}, NoiseVariance: 4, Eta: func(p []float64) float64 { return intercept + slope*p[0] }}}
 	}
 	scenarios := []Scenario{line("a", 50, 0), line("b", 50, -1), line("c", 52, -21)}

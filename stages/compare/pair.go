@@ -16,22 +16,39 @@ import (
 type pair struct {
 	sides     [2]models.Model
 	inputs    models.Inputs
+	places    [2][]int // among those, of each side's own; -1 for an exact one
 	response  string
 	simulator models.Simulator
 }
 
 func newPair(a, b models.Model, o Options) *pair {
 	p := &pair{sides: [2]models.Model{a, b}, response: o.Response, simulator: o.Simulator}
-	for _, input := range slices.Concat(a.Inputs(), b.Inputs()) {
-		if !input.Exact() && index(p.inputs, input.Name) < 0 {
-			p.inputs = append(p.inputs, input)
+	for side, model := range p.sides {
+		for _, input := range model.Inputs() {
+			p.places[side] = append(p.places[side], p.place(input, side))
 		}
 	}
 	return p
 }
 
-func index(inputs models.Inputs, name string) int {
-	return slices.IndexFunc(inputs, func(in models.NamedInput) bool { return in.Name == name })
+// place finds an input among the first side's, by its name or else as the same fit, or adds it.
+func (p *pair) place(input models.NamedInput, side int) int {
+	if input.Exact() {
+		return -1
+	}
+	named := func(name string) func(models.NamedInput) bool {
+		return func(in models.NamedInput) bool { return in.Name == name && !in.Exact() }
+	}
+	i := slices.IndexFunc(p.inputs, named(input.Name))
+	for j := 0; i < 0 && side == 1 && j < len(p.inputs); j++ {
+		if same(p.inputs[j].Input, input.Input) && !slices.Contains(p.places[1], j) && !slices.ContainsFunc(p.sides[1].Inputs(), named(p.inputs[j].Name)) {
+			i = j
+		}
+	}
+	if i < 0 {
+		i, p.inputs = len(p.inputs), append(p.inputs, input)
+	}
+	return i
 }
 
 func (p *pair) Inputs() models.Inputs       { return p.inputs }
@@ -53,15 +70,14 @@ func (p *pair) Simulate(ctx context.Context, batches ...models.Batch) ([]models.
 		if err != nil {
 			return nil, err
 		}
-		for _, side := range p.sides {
+		for s, side := range p.sides {
 			own := batch
 			own.Model, own.Parameters, own.Samples = side, nil, map[string][]float64{}
-			for _, input := range side.Inputs() {
-				if sample, ok := batch.Samples[input.Name]; ok && !input.Exact() {
-					own.Samples[input.Name] = sample
-				}
-				if !input.Exact() {
-					input = moved[index(moved, input.Name)]
+			for i, input := range side.Inputs() {
+				if place := p.places[s][i]; place >= 0 {
+					if input.Parameters = moved[place].Parameters; batch.Samples[moved[place].Name] != nil {
+						own.Samples[input.Name] = batch.Samples[moved[place].Name]
+					}
 				}
 				own.Parameters = append(own.Parameters, input.Parameters...)
 			}

@@ -40,6 +40,9 @@ type Result struct {
 	// deviation with the least surprise, Omega g / sd, or nil if the slopes are lost in noise.
 	Parametric bool
 	Steepest   []float64
+	// Resampled, from a method that resamples, has the mean responses in order, drawn
+	// toward their own mean until the simulation's noise is out of their variance.
+	Resampled []float64
 	// Differences says whether the gradient came from differences, and Shortened
 	// whether one of their steps was shortened so as not to cross a bound.
 	Differences, Shortened bool

@@ -101,7 +101,15 @@ func (o Resampling) regress(ctx context.Context, r models.Response, fromValues b
 	if err != nil {
 		return result, nil, nil, err
 	}
-	return split(inputs, s, g, o.Plain), means, noise, nil
+	result, across := split(inputs, s, g, o.Plain), stat.Describe(means)
+	kept := 1.0
+	if share := stat.Describe(noise).Mean / across.Variance; share > 0 { // which one replication leaves unknown
+		kept = math.Sqrt(max(0, 1-share))
+	}
+	for _, mean := range slices.Sorted(slices.Values(means)) {
+		result.Resampled = append(result.Resampled, across.Mean+kept*(mean-across.Mean))
+	}
+	return result, means, noise, nil
 }
 
 func centralMoments(data []float64) (m [3]float64) {
