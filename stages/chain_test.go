@@ -22,9 +22,11 @@ type workspace struct {
 
 // Between them, the chains have every type of block.
 var (
-	chain  = testkit.Must(os.ReadFile("testdata/chain.hcl"))
-	chains = [][]byte{chain, testkit.Must(os.ReadFile("testdata/rates.hcl")), testkit.Must(os.ReadFile("testdata/budget.hcl"))}
+	chain  = testdata("chain.hcl")
+	chains = [][]byte{chain, testdata("rates.hcl"), testdata("budget.hcl"), testdata("series.hcl")}
 )
+
+func testdata(name string) []byte { return testkit.Must(os.ReadFile(filepath.Join("testdata", name))) }
 
 // newChain returns a workspace with the data that testdata/chain.hcl reads.
 func newChain(t *testing.T) workspace {

@@ -32,6 +32,7 @@ type initialStateResult struct {
 	Mean         float64        `plumb:"mean" help:"That of the final states."`
 	SE           float64        `plumb:"se" help:"Its standard error."`
 	Variance     float64        `plumb:"variance" help:"Their variance."`
+	Family       string         `plumb:"family" help:"That of the distribution fitted to them."`
 	Cost         int            `plumb:"cost" help:"The observations that the pilot used."`
 	Replications int            `plumb:"replications" help:"The production runs."`
 	Length       float64        `plumb:"length" help:"The observations that the budget leaves for each, or null without one."`
@@ -66,6 +67,7 @@ func runInitialState(c *pipeline.Context, a *initialStateArgs) (initialStateResu
 	if a.Family == models.Empirical {
 		r.Input = warmup.StartAmong(states)
 	}
+	r.Family = r.Input.Family
 	left := ""
 	if a.Budget > 0 {
 		each := (a.Budget - r.Cost) / a.Production

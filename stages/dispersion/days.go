@@ -2,7 +2,6 @@ package dispersion
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -72,7 +71,8 @@ func (m Model) Apply(input models.Input, log models.Log, influence func() [][]fl
 func Busyness(log models.Log) (variance float64, influence []float64) {
 	all, influence := totals(log), make([]float64, len(log.Counts)/(len(log.Edges)-1))
 	excess := func(day total, among int) float64 {
-		return math.Pow(day.observed-day.expected, 2)*float64(among)/float64(among-1) - day.expected
+		miss := day.observed - day.expected
+		return miss*miss*float64(among)/float64(among-1) - day.expected
 	}
 	squares := 0.0
 	for _, days := range all {

@@ -1,7 +1,6 @@
 package fit
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -47,7 +46,7 @@ func gammaBias(shape, scale, n float64) []float64 {
 		return []float64{3 * shape / n, -scale / n}
 	}
 	trigamma, tetragamma := mathext.Zeta(2, shape), -2*mathext.Zeta(3, shape)
-	d := 2 * n * math.Pow(shape*trigamma-1, 2)
+	d := 2 * n * (shape*trigamma - 1) * (shape*trigamma - 1)
 	return []float64{(shape*(trigamma-shape*tetragamma) - 2) / d, scale * (trigamma + shape*tetragamma) / d}
 }
 

@@ -34,7 +34,7 @@ func StartFrom(states []float64, counted bool) models.Input {
 		return models.Input{Family: models.Normal, Parameters: []float64{m.Mean, math.Sqrt(m.Variance)}}
 	}
 	// Rounding down takes about a half from the mean, and adds a twelfth to the variance.
-	shape := min(1e6, math.Pow(m.Mean+0.5, 2)/max(m.Variance-1.0/12, m.Variance/2))
+	shape := min(1e6, (m.Mean+0.5)*(m.Mean+0.5)/max(m.Variance-1.0/12, m.Variance/2))
 	if m.Variance >= m.Mean*(m.Mean+1) || shape <= 1 {
 		return models.Input{Family: models.Exponential, Parameters: []float64{math.Log1p(1 / m.Mean)}}
 	}
