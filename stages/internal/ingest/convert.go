@@ -86,7 +86,7 @@ func (s *Sheet) Convert(readings []Reading) (Part, error) {
 }
 
 // convert adds a block's rows to the builders, and their lines to lines. It
-// drops those that it sets aside. A footer is a fault only in the final pass, so that a filter may drop it.
+// drops those that it sets aside. A line of totals is a fault only in the final pass, so that a filter may drop it.
 func (s *Sheet) convert(lines []int64, b *block, builders []*builder, final bool) ([]int64, error) {
 	for _, builder := range builders {
 		builder.cells = s.cells(builder.cells[:0], b, builder.Spec.From)
@@ -96,8 +96,8 @@ func (s *Sheet) convert(lines []int64, b *block, builders []*builder, final bool
 			continue
 		}
 		fault := readRow(builders, row, int(line))
-		if fault == nil && final && s.inFooter(line) {
-			fault = &Fault{Line: int(line), Reason: "this looks like a line of totals, or follows one", Remedy: "Remove it, set totals = [] if it is data"}
+		if fault == nil && final && s.isTotals(line) {
+			fault = &Fault{Line: int(line), Reason: "this looks like a line of totals, or belongs to one", Remedy: "Remove it, set totals = [] if it is data"}
 		}
 		if fault != nil {
 			if err := s.reject(*fault); err != nil {

@@ -3,6 +3,7 @@ package ingest
 import (
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"unicode"
@@ -15,9 +16,8 @@ type grid struct {
 	*Sheet
 	names record // the header as written
 	// usual is the number of cells in most rows. It differs from the header's if only one of them ends in a delimiter.
-	usual int
-	// labeled is the last row, counted from 1, that started like a line of totals.
-	labeled int
+	usual  int
+	labels *labeler
 }
 
 // readGrid finds the header among the records, and takes those below it as rows.
@@ -27,7 +27,7 @@ func (s *Sheet) readGrid(next func() (record, error)) error {
 		return err
 	}
 	at, _ := s.options.findHeader(head)
-	g := &grid{Sheet: s, names: head[at]}
+	g := &grid{Sheet: s, names: head[at], labels: newLabeler(s.options.Totals)}
 	if line := s.options.HeaderLine; line != nil && *line == 0 {
 		g.names = record{cells: make([]string, len(head[0].cells))}
 	} else {
@@ -47,8 +47,12 @@ func (s *Sheet) readGrid(next func() (record, error)) error {
 		if err == nil {
 			err = g.add(r)
 		}
-		if err != nil {
-			return ignoreEOF(err)
+		if errors.Is(err, io.EOF) {
+			s.closeBlock()
+			s.findTotals(g.labels)
+			return nil
+		} else if err != nil {
+			return err
 		}
 	}
 }
@@ -87,9 +91,8 @@ func (g *grid) learnFrom(rows []record) {
 }
 
 func (g *grid) add(r record) error {
-	label := r.label()
 	switch {
-	case label == "":
+	case r.label() == "":
 		return nil
 	case r.stray:
 		return g.rejectRecord(r.line, strayQuote, quoteRemedy)
@@ -101,28 +104,8 @@ func (g *grid) add(r record) error {
 	case r.swallows && g.Swallowed == 0:
 		g.Swallowed = r.line
 	}
-	g.watchForTotals(r.line, label)
+	g.labels.watch(r)
 	return g.addRow(r.line, r.cells)
-}
-
-// footerRows is the most rows that a footer has, with the line of totals that starts it.
-const footerRows = 3
-
-// watchForTotals takes a row for a line of totals if it starts with one of their
-// words, no other row does, and it stands at the end of the others.
-func (g *grid) watchForTotals(line int, label string) {
-	starts := func(word string) bool {
-		n := len(word)
-		return (len(label) == n || len(label) > n && (label[n] == ' ' || label[n] == ':')) && strings.EqualFold(label[:n], word)
-	}
-	if slices.ContainsFunc(g.options.Totals, starts) {
-		if g.footer = 0; g.labeled == 0 && g.Rows > 0 {
-			g.footer = line
-		}
-		g.labeled = g.Rows + 1
-	} else if g.Rows+1 >= g.labeled+footerRows {
-		g.footer = 0
-	}
 }
 
 // onlyPadded reports whether a record and the header differ in width only by empty cells at the end.

@@ -15,7 +15,7 @@ import (
 
 // load takes files through the steps, with the given columns or else with all.
 func load(o Options, specs []Spec, files ...string) (parts []Part, err error) {
-	o.All, o.Missing, o.Totals = specs == nil, []string{"NA"}, []string{"total"}
+	o.All, o.Missing, o.Totals = specs == nil, []string{"NA"}, []string{"grand total", "sum", "total", "totals"}
 	for _, spec := range specs {
 		o.Wanted = append(o.Wanted, spec.From...)
 	}

@@ -19,8 +19,10 @@ type Sheet struct {
 	columns []*column // those that are kept
 	blocks  []*block
 	lines   []int64 // of the rows that are in no block yet
-	footer  int     // the line of totals, if there is one
 	skipped []Fault
+	// footer is the line from which only totals and notes follow, if any do. subtotals has the lines of other totals.
+	footer    int
+	subtotals map[int]bool
 }
 
 // A column is one of the file's.
@@ -97,15 +99,15 @@ func (s *Sheet) addRow(line int, cells []string) error {
 }
 
 func (s *Sheet) closeBlock() {
+	if len(s.lines) == 0 {
+		return
+	}
 	b := &block{lines: slices.Clone(s.lines)}
 	for _, c := range s.columns {
 		b.columns, c.packed = append(b.columns, string(c.packed)), c.packed[:0]
 	}
 	s.blocks, s.lines = append(s.blocks, b), s.lines[:0]
 }
-
-// inFooter reports whether a line is that of the totals, or below it.
-func (s *Sheet) inFooter(line int64) bool { return s.footer > 0 && line >= int64(s.footer) }
 
 // reject deals with a row that cannot be read: it is set aside, or else it is the error.
 func (s *Sheet) reject(f Fault) error {
@@ -127,9 +129,7 @@ func (s *Sheet) finish() error {
 	if s.header == nil && s.Rows == 0 { // an empty file lacks no column
 		return nil
 	}
-	if len(s.lines) > 0 {
-		s.closeBlock()
-	}
+	s.closeBlock()
 	for i, c := range s.columns {
 		name := s.header[c.index]
 		// An index is the first column that holds anything, and has a gap above it in the header.

@@ -59,7 +59,7 @@ func (s *Sheet) survey(spec Spec) (survey Survey) {
 			if cell == "" {
 				continue
 			}
-			kept := b.keeps(row) && !s.inFooter(b.lines[row])
+			kept := b.keeps(row) && !s.isTotals(b.lines[row])
 			if kept {
 				survey.Filled++
 			}
