@@ -16,7 +16,7 @@ type Stamp struct {
 const (
 	DayFirst   = "dmy"
 	MonthFirst = "mdy"
-	YearFirst  = "ymd" // with hyphens only, as in 26-03-01
+	YearFirst  = "ymd" // as in 26/03/01
 )
 
 // ParseStamp reads a time stamp in any common layout: perhaps a day of the
@@ -105,8 +105,6 @@ func (r *reader) numericDate(order string, mark byte) {
 	before := len(r.rest)
 	if r.digits() == 4 {
 		order = "Ymd"
-	} else if order == YearFirst && mark != '-' {
-		r.ok = false
 	}
 	r.directive(order[0])
 	r.expect(mark)
@@ -114,6 +112,7 @@ func (r *reader) numericDate(order string, mark byte) {
 	r.expect(mark)
 	if order[2] == 'd' {
 		r.directive('d')
+		r.ok = r.ok && r.digits() == 0
 	} else {
 		r.anyYear()
 	}

@@ -13,7 +13,7 @@ import (
 func TestStampsReadWhatGoWrites(t *testing.T) {
 	dates := map[string]string{
 		"2006-01-02": MonthFirst, "2006/1/2": DayFirst, "20060102": DayFirst, "2/1/2006": DayFirst, "02.01.06": DayFirst, "1/2/06": MonthFirst,
-		"06-01-02": YearFirst, "2-Jan-06": MonthFirst, "Mon, 2 Jan 2006": MonthFirst, "Monday, January 2, 2006": DayFirst, "2006-Jan-02": DayFirst,
+		"06-01-02": YearFirst, "06/1/2": YearFirst, "06.01.02": YearFirst, "2-Jan-06": MonthFirst, "Mon, 2 Jan 2006": MonthFirst, "Monday, January 2, 2006": DayFirst, "2006-Jan-02": DayFirst,
 	}
 	times := []string{"T15:04:05.000Z07:00", " 15:04:05,000 -0700", ", 3:04:05.000 PM -07:00", " at 3:04:05.000pm GMT-0700"}
 	testkit.Property(t, func(t *rapid.T) {

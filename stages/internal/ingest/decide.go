@@ -21,20 +21,20 @@ func Decide(spec Spec, layouts []Layout, surveys []Survey) (readings []Reading, 
 	}
 	kind := spec.kinds()[k]
 	styles := spec.styles(kind)
+	tallies := talliesOf(surveys, k, len(styles) > yearFirst)
 	attested := map[string]bool{}
-	for _, survey := range surveys {
-		if best := survey.Tallies[k].best(styles); len(best) == 1 {
+	for _, t := range tallies {
+		if best := t.best(styles); len(best) == 1 {
 			attested[best[0]] = true
 		}
 	}
 	whole := spec.Kind == "" && kind == results.Number
-	for file, survey := range surveys {
-		t := survey.Tallies[k]
+	for file, t := range tallies {
 		r := Reading{Spec: spec, Kind: kind, Commas: t.Commas}
 		best := t.best(styles)
-		if len(best) > 1 && t.Clash != "" {
+		if clash := t.clash(styles, best); clash.Cell != "" {
 			if best = t.settle(best, attested, layouts[file]); len(best) > 1 {
-				return nil, file, r.ambiguity(t, best)
+				return nil, file, r.ambiguity(clash, best)
 			}
 		}
 		if len(best) < len(styles) {
@@ -73,6 +73,27 @@ func likeliest(spec Spec, surveys []Survey) (k int, mixed bool) {
 	return -1, false
 }
 
+// talliesOf returns each file's tally of a kind. Those of dates in any order are weighed.
+func talliesOf(surveys []Survey, k int, dates bool) (tallies []Tally) {
+	for _, survey := range surveys {
+		tallies = append(tallies, survey.Tallies[k])
+	}
+	if dates {
+		return weighYears(tallies)
+	}
+	return tallies
+}
+
+// clash returns a cell on which the best styles disagree, if there is one.
+func (t Tally) clash(styles, best []string) Clash {
+	for _, style := range best[1:] {
+		if c := t.Clashes[slices.Index(styles, style)]; c.Cell != "" {
+			return c
+		}
+	}
+	return Clash{}
+}
+
 // best returns the styles that read the most cells.
 func (t Tally) best(styles []string) (best []string) {
 	for i, style := range styles {
@@ -98,19 +119,19 @@ func (t Tally) settle(open []string, attested map[string]bool, layout Layout) []
 }
 
 // ambiguity words each reading of the cell that clashes, with the argument that chooses it.
-func (r Reading) ambiguity(t Tally, styles []string) error {
+func (r Reading) ambiguity(c Clash, styles []string) error {
 	var ways []string
 	for _, r.Style = range styles {
-		v, ok := r.parser()(t.Clash)
+		v, ok := r.parser()(c.Cell)
 		switch {
 		case ok && r.Kind == results.Datetime:
 			ways = append(ways, fmt.Sprintf("%s with date_order = %q", time.UnixMicro(v.whole).UTC().Format("2 January 2006"), r.Style))
 		case ok:
-			v, _ = parseNumber(t.Clash, r.Style) // as written, before any unit
+			v, _ = parseNumber(c.Cell, r.Style) // as written, before any unit
 			ways = append(ways, fmt.Sprintf("%v with decimal = %q", v.number, r.Style))
 		}
 	}
-	f := r.fault(t.Line, fmt.Sprintf("%.80q is %s, and nothing in the column tells which", t.Clash, strings.Join(ways, " or ")))
+	f := r.fault(c.Line, fmt.Sprintf("%.80q is %s, and nothing in the column tells which", c.Cell, strings.Join(ways, " or ")))
 	f.Remedy = `Set that argument, or declare the column with type = "string"`
 	return &f
 }

@@ -77,12 +77,11 @@ func (g *grid) setHeader() error {
 	return g.checkHeader()
 }
 
-// learnFrom notes the habits that the first rows show.
+// learnFrom notes the usual width of the first rows.
 func (g *grid) learnFrom(rows []record) {
 	widths := []int{len(g.header)}
 	for _, r := range rows {
 		widths = append(widths, len(r.cells))
-		g.Continental = g.Continental || slices.ContainsFunc(r.cells, needsDecimalComma)
 	}
 	slices.Sort(widths)
 	if g.usual = widths[len(widths)/2]; len(rows) == 1 {
@@ -104,6 +103,7 @@ func (g *grid) add(r record) error {
 	case r.swallows && g.Swallowed == 0:
 		g.Swallowed = r.line
 	}
+	g.Continental = g.Continental || !r.unmarked && slices.ContainsFunc(r.cells, needsDecimalComma)
 	g.labels.watch(r)
 	return g.addRow(r.line, r.cells)
 }

@@ -18,6 +18,8 @@ type record struct {
 	cells []string
 	// stray says that text follows a closing quote, and swallows that a quoted value seems to hold rows.
 	stray, swallows bool
+	// unmarked says that no cell holds a comma or two points, if that was plain from the whole line.
+	unmarked bool
 }
 
 // label returns the first cell that holds anything.

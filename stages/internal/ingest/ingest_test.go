@@ -243,6 +243,15 @@ func TestLastOfManyRowsDecides(t *testing.T) {
 	}
 }
 
+func TestLateDecimalCommaBearsOnOtherColumns(t *testing.T) {
+	for delimiter, late := range map[string]string{"\t": " 2,5", ",": `"2,5"`, "|": "1.234.567"} {
+		file := strings.ReplaceAll("x;y\n"+strings.Repeat("1.234;1\n", 3*headRecords)+"2.345;", ";", delimiter) + late
+		if got := read(Options{}, onlyX(Spec{}), file); !strings.Contains(got, `"1.234" is 1.234 with decimal = "." or 1234 with`) {
+			t.Errorf("before %s, got %.80s", late, got)
+		}
+	}
+}
+
 func TestSkippedRowsAreAllAccountedFor(t *testing.T) {
 	part := testkit.Must(load(Options{Skip: true}, nil, "x,y\n1,2\n3,oops\n4\n\"5\"5,6\n7,8\n9,10\nTotal,20"))[0]
 	var lines []int

@@ -77,10 +77,17 @@ func plainNumber(dst []byte, cell, decimal string) (plain []byte, ok bool) {
 	return dst, n > 0 && cell == ""
 }
 
+// needsDecimalComma reports whether a cell is a number only with that mark, as 1,5 and 1.234.567 are.
 func needsDecimalComma(cell string) bool {
+	cell = trim(cell)
+	if n := len(cell); !strings.Contains(cell, Comma) && (n < len("1.234.567") || cell[n-4] != '.' || cell[n-8] != '.') {
+		return false
+	}
+	if _, withPoint := parseNumber(cell, Point); withPoint {
+		return false
+	}
 	_, withComma := parseNumber(cell, Comma)
-	_, withPoint := parseNumber(cell, Point)
-	return withComma && !withPoint
+	return withComma
 }
 
 // isCode reports whether a number's digits are an identifier's, which would

@@ -198,6 +198,8 @@ func (r Reading) complaint(cell string) string {
 		what += fmt.Sprintf(" in the format %q", r.Spec.Format)
 	case r.Style != "" && Looks(r.Kind, cell):
 		what += " with " + styleNames[r.Style]
+	case r.Kind == results.Datetime && r.Spec.Order != "" && Looks(r.Kind, cell):
+		return fmt.Sprintf("is not a date with %s, as date_order says; a column in another order needs a format", styleNames[r.Spec.Order])
 	case r.Spec.Kind == results.Datetime:
 		what += " such as 2026-03-01 07:30:00, and the column states no other format"
 	}

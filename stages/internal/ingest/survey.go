@@ -26,9 +26,16 @@ type Tally struct {
 	Fits      []int
 	Fractions []bool
 	Commas    bool
-	// Clash is the first cell that two styles read differently, and Line is where it is.
-	Clash string
-	Line  int
+	// For each style, Clashes has the first cell that an earlier style reads
+	// differently, and Spans covers the dates that do not start with a full year.
+	Clashes []Clash
+	Spans   []Span
+}
+
+// A Clash is a cell that two styles read differently.
+type Clash struct {
+	Cell string
+	Line int
 }
 
 // Survey looks at every cell of the columns of which something is left to decide.
@@ -47,7 +54,8 @@ func (s *Sheet) survey(spec Spec) (survey Survey) {
 		for _, style := range spec.styles(kind) {
 			parsers[k] = append(parsers[k], Reading{Spec: spec, Kind: kind, Style: style}.parser())
 		}
-		survey.Tallies = append(survey.Tallies, Tally{Fits: make([]int, len(parsers[k])), Fractions: make([]bool, len(parsers[k]))})
+		n := len(parsers[k])
+		survey.Tallies = append(survey.Tallies, Tally{Fits: make([]int, n), Fractions: make([]bool, n), Clashes: make([]Clash, n), Spans: make([]Span, n)})
 	}
 	if len(kinds) == 1 && len(parsers[0]) == 1 {
 		return survey
@@ -66,6 +74,10 @@ func (s *Sheet) survey(spec Spec) (survey Survey) {
 			for k, kind := range kinds {
 				if survey.Tallies[k].count(kind, parsers[k], cell, int(b.lines[row]), kept) {
 					survey.Codes = survey.Codes || kept && kind == results.Number && isCode(cell)
+					break
+				}
+				if kind == results.Datetime && spec.Order != "" && kept && Looks(kind, cell) {
+					survey.Tallies[k].Kept++ // a date in another order is a bad row, and not text
 					break
 				}
 			}
@@ -90,8 +102,11 @@ func (t *Tally) count(kind results.Kind, parsers []parser, cell string, line int
 		t.Fractions[i] = t.Fractions[i] || kept && !v.integral
 		if !fits {
 			first, fits = v, true
-		} else if v != first && t.Clash == "" {
-			t.Clash, t.Line = strings.Clone(cell), line
+		} else if v != first && t.Clashes[i].Cell == "" {
+			t.Clashes[i] = Clash{strings.Clone(cell), line}
+		}
+		if varies && kind == results.Datetime {
+			t.Spans[i] = t.Spans[i].join(Span{1, v.whole, v.whole})
 		}
 	}
 	if fits && kept {

@@ -86,6 +86,7 @@ func (s *splitter) next() (record, error) {
 	rest, err := s.lines.next()
 	r := record{line: s.lines.line, cells: s.cells[:0]}
 	quotes := strings.Contains(rest, `"`)
+	r.unmarked = !quotes && (s.delimiter == Comma || !strings.Contains(rest, Comma)) && strings.Count(rest, Point) < 2
 	for more := true; more && err == nil; {
 		var cell string
 		if quotes && strings.HasPrefix(s.unpad(rest), `"`) {
