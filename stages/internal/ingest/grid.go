@@ -26,7 +26,10 @@ func (s *Sheet) readGrid(next func() (record, error)) error {
 	if err != nil || head == nil {
 		return err
 	}
-	at, _ := s.options.findHeader(head)
+	at, m := s.options.findHeader(head)
+	if err := s.options.checkGuess(head, at, m); err != nil {
+		return err
+	}
 	g := &grid{Sheet: s, names: head[at], labels: newLabeler(s.options.Totals)}
 	if line := s.options.HeaderLine; line != nil && *line == 0 {
 		g.names = record{cells: make([]string, len(head[0].cells))}
@@ -66,7 +69,9 @@ func (g *grid) setHeader() error {
 		}
 		g.addColumn(name)
 	}
-	isName := func(cell string) bool { return cell != "" && !g.options.isValue(cell) }
+	isName := func(cell string) bool {
+		return cell != "" && !isValue(cell) && !slices.Contains(g.options.Missing, cell)
+	}
 	if g.options.HeaderLine == nil && !slices.ContainsFunc(g.names.cells, isName) {
 		return &Fault{Line: g.HeaderLine, Reason: "it holds values, and not the names of columns",
 			Remedy: fmt.Sprintf("Set header_line = 0 if the file has no header, or header_line = %d if this is it", g.HeaderLine)}
@@ -96,8 +101,11 @@ func (g *grid) add(r record) error {
 	case r.stray:
 		return g.rejectRecord(r.line, strayQuote, quoteRemedy)
 	case len(r.cells) != len(g.header) && (len(r.cells) != g.usual || !g.onlyPadded(r)):
-		return g.rejectRecord(r.line, fmt.Sprintf("the row has %s, but the header has %d", text.Count(len(r.cells), "field"), len(g.header)),
-			"Mend it, with quotes around a value that holds the delimiter")
+		remedy := "Mend it, with quotes around a value that holds the delimiter"
+		if g.Rows == 0 && g.options.HeaderLine == nil {
+			remedy += fmt.Sprintf(", set header_line if line %d is not the header", g.HeaderLine)
+		}
+		return g.rejectRecord(r.line, fmt.Sprintf("the row has %s, but the header has %d", text.Count(len(r.cells), "field"), len(g.header)), remedy)
 	case len(r.cells) > 1 && slices.Equal(r.cells, g.names.cells):
 		return g.rejectRecord(r.line, "the header is repeated", "Remove it")
 	case r.swallows && g.Swallowed == 0:

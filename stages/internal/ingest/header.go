@@ -51,23 +51,27 @@ func readHead(next func() (record, error)) (head []record, err error) {
 }
 
 // A merit says how well a record would do as the header: first by the wanted
-// columns that it names, and then by the rows that fit under it.
+// columns that it names, then by the rows that fit under it, and last by those
+// of a single column of values.
 type merit struct {
-	names, rows int
+	names, rows, lone int
 }
 
 func (m merit) exceeds(other merit) bool {
-	return cmp.Or(cmp.Compare(m.names, other.names), cmp.Compare(m.rows, other.rows)) > 0
+	return cmp.Or(cmp.Compare(m.names, other.names), cmp.Compare(m.rows, other.rows), cmp.Compare(m.lone, other.lone)) > 0
 }
 
 // findHeader returns the index of the first record of the highest merit. One
-// that holds a value can be the header only if it is the first or names all that is wanted.
+// that holds a value can be the header only if it is the first, names all that is
+// wanted, or names periods.
 func (o Options) findHeader(head []record) (best int, most merit) {
 	first, last := 0, min(len(head), titleRecords)
 	if o.HeaderLine != nil {
 		last = min(last, 1)
-	} else if i := slices.IndexFunc(head, o.holdsValue) - 1; i > 0 && i < last && o.Wanted == nil &&
-		head[i].line > head[i-1].line+1 && head[i+1].fits(head[i]) {
+	} else if i := o.loneHeader(head); i > 0 && o.Wanted == nil {
+		return i, merit{lone: len(head) - i - 1}
+	} else if i := slices.IndexFunc(head, holdsValue) - 1; i > 0 && i < last && o.Wanted == nil &&
+		apart(head, i) && head[i+1].fits(head[i]) && o.standsOut(head, i) && !recursAbove(head, i) {
 		// Words between a blank line and the first values are the header, even if the title is as wide.
 		first, best = i, i
 	}
@@ -78,7 +82,7 @@ func (o Options) findHeader(head []record) (best int, most merit) {
 				m.names++
 			}
 		}
-		if i > 0 && o.holdsValue(head[i]) && (m.names == 0 || m.names < len(o.Wanted)) {
+		if i > 0 && (m.names == 0 || m.names < len(o.Wanted)) && (holdsValue(head[i]) && !namesPeriods(head, i) || o.lacksValue(head[i])) {
 			continue
 		}
 		for _, r := range head[i+1:] {
@@ -106,9 +110,13 @@ func (r record) fits(header record) bool {
 	return true
 }
 
-func (o Options) holdsValue(r record) bool { return slices.ContainsFunc(r.cells, o.isValue) }
+func holdsValue(r record) bool { return slices.ContainsFunc(r.cells, isValue) }
+
+func (o Options) lacksValue(r record) bool {
+	return slices.ContainsFunc(r.cells, func(cell string) bool { return cell != "" && slices.Contains(o.Missing, cell) })
+}
 
 // isValue reports whether a cell is more likely a value than a name.
-func (o Options) isValue(cell string) bool {
-	return slices.Contains(o.Missing, cell) || slices.ContainsFunc(inferred, func(kind results.Kind) bool { return Looks(kind, cell) })
+func isValue(cell string) bool {
+	return slices.ContainsFunc(inferred, func(kind results.Kind) bool { return Looks(kind, cell) })
 }

@@ -55,9 +55,11 @@ func (s *Sheet) readText(r *bufio.Reader) error {
 }
 
 // guessDelimiter returns the delimiter under which the first lines have the best
-// header, and of equally good ones the widest.
+// header, and of equally good ones the widest. If they have none, it is one that
+// splits the rows evenly, so that a table below a title is not taken for one column.
 func (s *Sheet) guessDelimiter(lines lineSource) string {
 	best, most, widest := delimiters[0], merit{}, 0
+	even, values := "", false
 	for _, delimiter := range delimiters {
 		split := splitter{lines: &lineSource{ahead: lines.ahead, line: lines.line}, delimiter: delimiter}
 		head, err := readHead(split.next) // a fault comes up again, if this is the delimiter
@@ -67,6 +69,13 @@ func (s *Sheet) guessDelimiter(lines lineSource) string {
 		if at, m := s.options.findHeader(head); head != nil && (m.exceeds(most) || m == most && len(head[at].cells) > widest) {
 			best, most, widest = delimiter, m, len(head[at].cells)
 		}
+		values = values || s.options.loneHeader(head) >= 0
+		if even == "" && isWide(head) {
+			even = delimiter
+		}
+	}
+	if most == (merit{}) && widest == 1 && even != "" && !values && s.options.HeaderLine == nil {
+		return even
 	}
 	return best
 }

@@ -40,7 +40,7 @@ func (s *Sheet) readWorkbook(data []byte) (err error) {
 		}
 		// Any table will do: the longer is not the likelier.
 		_, m := s.options.findHeader(head)
-		if m.rows = min(m.rows, 1); m.exceeds(most) {
+		if m.rows, m.lone = min(m.rows, 1), min(m.lone, 1); m.exceeds(most) {
 			s.Sheet, most = names[i], m
 		}
 	}

@@ -1,0 +1,43 @@
+package ingest
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestTitlesAreToldFromRows(t *testing.T) {
+	const (
+		waits = "wait number: 1.5|2.5"
+		years = "x string: A|B; 2025 integer: 1|3; 2026 integer: 2|4"
+		doubt = "Set header_line = 1 or header_line = "
+	)
+	for file, want := range map[string]string{
+		"x,y|Al,A|Bo,B||Cy,C|Di,NA|Ed,B":   "x string: Al|Bo|Cy|Di|Ed; y string: A|B|C||B",
+		"x,y|Al,A||Cy,C|Di,5|Ed,B|Fy,D":    "x string: Al|Cy|Di|Ed|Fy; y string: A|C|5|B|D",
+		"x,y|Al,open||Cy,open|Di,5":        "x string: Al|Cy|Di; y string: open|open|5",
+		"Report|x,2025,2026|A,1,2|B,3,4":   years,
+		"Report,,|x,2025,2026|A,1,2|B,3,4": years,
+		"Report|x,y,z|a,b,c":               "x string: a; y string: b; z string: c",
+		"Report,||x,y|a,b":                 "x string: a; y string: b",
+		"Calls for March|wait|1.5|2.5":     waits,
+		"Calls for March|wait|1,5|2,5":     waits,
+		"Calls, March|wait|1.5|2.5":        waits,
+		"Calls,March,|wait,,|1.5,,|2.5,,":  waits,
+		"Calls||wait|1.5|2.5":              waits,
+		"wait|NA|1.5":                      "wait number: |1.5",
+		"wait in seconds|NaN|1.5|2.5":      `line 2, column wait in seconds: "NaN" is not a number`,
+		"Calls|wait|1.5|2.5":               doubt + "2",
+		"Report|x,1,2|A,1,2|B,3,4":         doubt + "2",
+		"Report;;|A;1;2|B;3;4":             doubt + "2",
+		"name|Doe, Jo|Roe, Al|Poe, Ed":     doubt + "2",
+		"x,,y|Al,a,A|Bo,b,B|Cy,c,C":        doubt + "2",
+		"x,y|Al,A,late|Bo,B,early|Cy,C,":   doubt + "2",
+		"x,y|Al,a|Bo,b||Cy,c|Di,5|Ed,6":    doubt + "5",
+		"Calls, March|wait|1,5|2,5":        "header_line",
+	} {
+		got := read(Options{}, nil, strings.ReplaceAll(file, "|", "\n"))
+		if got != want && (!strings.HasPrefix(got, "line") || !strings.Contains(got, want)) {
+			t.Errorf("%q gives %q, want %q", file, got, want)
+		}
+	}
+}
