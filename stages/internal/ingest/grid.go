@@ -39,6 +39,9 @@ func (s *Sheet) readGrid(next func() (record, error)) error {
 	if err := g.setHeader(); err != nil {
 		return err
 	}
+	if len(head) > 0 && s.options.HeaderLine == nil {
+		s.runnerUp = head[0].line
+	}
 	g.learnFrom(head)
 	for _, r := range head {
 		if err := g.add(r); err != nil {
@@ -101,11 +104,8 @@ func (g *grid) add(r record) error {
 	case r.stray:
 		return g.rejectRecord(r.line, strayQuote, quoteRemedy)
 	case len(r.cells) != len(g.header) && (len(r.cells) != g.usual || !g.onlyPadded(r)):
-		remedy := "Mend it, with quotes around a value that holds the delimiter"
-		if g.Rows == 0 && g.options.HeaderLine == nil {
-			remedy += fmt.Sprintf(", set header_line if line %d is not the header", g.HeaderLine)
-		}
-		return g.rejectRecord(r.line, fmt.Sprintf("the row has %s, but the header has %d", text.Count(len(r.cells), "field"), len(g.header)), remedy)
+		return g.rejectRecord(r.line, fmt.Sprintf("the row has %s, but the header has %d", text.Count(len(r.cells), "field"), len(g.header)),
+			"Mend it, with quotes around a value that holds the delimiter")
 	case len(r.cells) > 1 && slices.Equal(r.cells, g.names.cells):
 		return g.rejectRecord(r.line, "the header is repeated", "Remove it")
 	case r.swallows && g.Swallowed == 0:

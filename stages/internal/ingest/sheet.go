@@ -20,6 +20,8 @@ type Sheet struct {
 	blocks  []*block
 	lines   []int64 // of the rows that are in no block yet
 	skipped []Fault
+	// runnerUp is the line below a header that was guessed. If it is a bad row, it may be the true header.
+	runnerUp int
 	// footer is the line from which only totals and notes follow, if any do. subtotals has the lines of other totals.
 	footer    int
 	subtotals map[int]bool
@@ -114,6 +116,9 @@ func (s *Sheet) reject(f Fault) error {
 	if s.options.Skip {
 		s.skipped = append(s.skipped, f)
 		return nil
+	}
+	if f.Line == s.runnerUp {
+		f.Remedy += fmt.Sprintf(", set header_line = %d if it is the header", f.Line)
 	}
 	f.Remedy += `, or set such rows aside with bad_rows = "skip"`
 	return &f

@@ -46,7 +46,7 @@ func (o Options) standsOut(head []record, at int) bool {
 				words++
 			}
 		}
-		if values > 0 && values >= words {
+		if values > words {
 			return true
 		}
 	}
