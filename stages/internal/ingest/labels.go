@@ -33,8 +33,8 @@ type mark struct {
 // A labeler marks rows as they are read.
 type labeler struct {
 	words []string
-	// first and last hold the bytes that a label can start and end with, which spare most cells a closer look.
-	first, last [256]bool
+	// first and last hold the pairs that a label can start and end with, which spare most cells a closer look.
+	first, last [1 << 10]bool
 	rows        int
 	marks       []mark
 }
@@ -43,13 +43,26 @@ func newLabeler(words []string) *labeler {
 	l := &labeler{words: slices.DeleteFunc(slices.Clone(words), func(word string) bool { return word == "" })}
 	for _, word := range l.words {
 		for _, word := range []string{strings.ToLower(word), strings.ToUpper(word)} {
-			l.first[word[0]], l.last[word[len(word)-1]] = true, true
+			l.first[pair(word, 0)], l.last[pair(word, len(word)-2)] = true, true
 		}
 	}
-	for _, word := range statistics { // and so the s of Subtotal
-		l.first[word[0]], l.first[strings.ToUpper(word)[0]] = true, true
+	for _, word := range append([]string{"sub"}, statistics...) {
+		l.first[pair(word, 0)] = true
+	}
+	if slices.ContainsFunc(l.words, func(word string) bool { return len(word) == 1 }) { // which may pair with anything
+		for i := range l.first {
+			l.first[i] = true
+		}
 	}
 	return l
+}
+
+// pair numbers the two bytes from an index on, so that the case of ASCII letters does not matter.
+func pair(s string, at int) int {
+	if len(s) < 2 {
+		return 0
+	}
+	return int(s[at]&31)<<5 | int(s[at+1]&31)
 }
 
 // watch must be given each row of the sheet.
@@ -61,7 +74,7 @@ func (l *labeler) watch(r record) {
 		if cell == "" {
 			continue
 		}
-		if l.first[cell[0]] || l.last[cell[len(cell)-1]] {
+		if l.first[pair(cell, 0)] || l.last[pair(cell, len(cell)-2)] {
 			h := l.hint(cell)
 			if h > statistic && h < subtotal && (hidden || seen > 0 && h == leading) {
 				h = faint
