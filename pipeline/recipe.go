@@ -50,6 +50,7 @@ func (c *call) hashFiles() error {
 			if err := file.Read(func(io.Reader) error { return nil }); err != nil {
 				return argumentError{argument, err}
 			}
+			c.walk.files.Store(file.path, *file.digest)
 		}
 		return nil
 	}

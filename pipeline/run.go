@@ -3,14 +3,10 @@ package pipeline
 import (
 	"context"
 	"fmt"
-	"strings"
 
-	"github.com/hashicorp/hcl/v2"
 	"github.com/rs/zerolog"
 
-	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline/internal/disk"
-	"github.com/plumbsim/plumb/results"
 )
 
 // Options say how to plan or run an experiment. The zero value is the default.
@@ -120,54 +116,4 @@ func (w *walk) report() (*Report, error) {
 		}
 	}
 	return r, nil
-}
-
-// A Result is the current result of one stage.
-type Result struct {
-	StageReport
-	Values Object
-	// Tables names the tables that [Result.Table] can read.
-	Tables []string
-
-	walk   *walk
-	tables []*results.Table
-}
-
-// Result returns a stage's result from the cache, and computes nothing. It
-// fails if the result is out of date. The error for an unknown stage is of
-// type [Problems].
-func (e *Experiment) Result(ctx context.Context, stage string, options Options) (*Result, error) {
-	options.Targets = []string{stage}
-	w := e.newWalk(ctx, planning, options)
-	plan, err := w.report()
-	if err != nil {
-		return nil, err
-	}
-	n, _ := e.stage(stage)
-	if s := w.states[n]; s.entry != nil {
-		r := &Result{StageReport: s.report, Values: plain(s.value, nil).(Object), walk: w}
-		r.Tables, r.tables = s.entry.tables()
-		return r, nil
-	}
-	var why []string
-	for _, s := range plan.Stages {
-		if s.Status == WillRun && len(why) == 0 {
-			why = append(why, s.Name+": "+strings.Join(s.Reasons, "; "))
-		}
-	}
-	for _, p := range plan.Problems {
-		why = append(why, strings.TrimSuffix(p.Detail, "."))
-	}
-	return nil, fmt.Errorf(`%s has no current result (%s). Use "plumb run" first, with the same variables`, n.name, strings.Join(why, "; "))
-}
-
-// Table reads one of the result's tables. The error for an unknown one is of type [Problems].
-func (r *Result) Table(name string) (*results.Table, error) {
-	for i, table := range r.tables {
-		if r.Tables[i] == name {
-			return table, r.walk.cache.Load(table)
-		}
-	}
-	return nil, r.walk.experiment.problems(hcl.Diagnostics{mistake(hcl.Range{}, "Unknown table", "%s has no table %q.%s",
-		r.Name, name, text.Choices(name, "tables", r.Tables))})
 }

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
 	"errors"
@@ -11,6 +12,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"github.com/plumbsim/plumb/results"
 
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline/internal/cache"
@@ -33,6 +36,7 @@ type entry struct {
 type notes struct {
 	Finding, Conclusion string
 	Warnings            []warning
+	Figures             []results.Figure
 }
 
 // A warning has a kind, so that many of one kind can be counted.
@@ -111,42 +115,30 @@ func (w *walk) resolve(c *call, s *state) outcome {
 	if err != nil {
 		return outcome{err: err}
 	}
-	last := filepath.Join(lastFolder, cache.Hash([]byte(w.experiment.name+"\n"+c.node.name)))
 	if _, seeded := w.seedFor(c); !c.complete() || !seeded {
 		if w.options.Force || w.cache.IsEmpty(entriesFolder) {
-			s.report.Reasons = w.reasons(r, last)
+			s.report.Reasons = w.reasons(c.node, r)
 			return outcome{status: WillRun}
 		}
-		s.report.Reasons = append(w.reasons(r, last), "waits on "+text.List(s.pending, "and"))
+		s.report.Reasons = append(w.reasons(c.node, r), "waits on "+text.List(s.pending, "and"))
 		return outcome{status: MayRun}
 	}
 
+	s.key = r.key()
 	job, shared := w.jobs.LoadOrStore(r.key(), sync.OnceValue(func() outcome { return w.obtain(c, r.key()) }))
 	o := job.(func() outcome)()
 	if o.err != nil && shared { // the twin's error would name the twin's file
 		o = w.obtain(c, r.key())
 	}
 	if o.err == nil && o.status != Cached {
-		if s.report.Reasons = w.reasons(r, last); s.report.Reasons == nil {
+		if s.report.Reasons = w.reasons(c.node, r); s.report.Reasons == nil {
 			s.report.Reasons = []string{"its result is not in the cache"}
 		}
 	}
-	if o.err == nil && w.mode == running {
-		_, o.err = w.cache.Put(last, r)
+	if w.mode == running && (o.err == nil || w.ctx.Err() == nil) {
+		o.err = cmp.Or(o.err, w.remember(c.node, r, o.err))
 	}
 	return o
-}
-
-// reasons says how a stage has changed since it last ran.
-func (w *walk) reasons(r recipe, last string) []string {
-	if w.options.Force {
-		return []string{"forced"}
-	}
-	var old recipe
-	if found, _ := w.cache.Get(last, &old); found == nil { // without it, only the explanation is lost
-		return []string{"new"}
-	}
-	return r.changesSince(old)
 }
 
 func (w *walk) seedFor(c *call) (seed int64, known bool) {
@@ -181,14 +173,22 @@ func (w *walk) recipe(c *call) (recipe, error) {
 	return recipe{c.node.def.name, c.node.def.version, parts}, err
 }
 
+// lookUp returns the entry that the cache has under a key, or nil.
+func (w *walk) lookUp(d *definition, key string) (*entry, error) {
+	record := newRecord(d)
+	files, err := w.cache.Get(filepath.Join(entriesFolder, key), record.Interface())
+	if files == nil {
+		return nil, err
+	}
+	return &entry{record.Elem().Field(0), record.Elem().Field(1).Interface().(notes), files}, nil
+}
+
 // obtain looks in the cache, and then computes if this is a run.
 func (w *walk) obtain(c *call, key string) outcome {
 	w.options.Log.Debug().Str("stage", c.node.name).Str("key", key).Msg("looking in the cache")
-	record := newRecord(c.node.def)
 	if !w.options.Force {
-		files, err := w.cache.Get(filepath.Join(entriesFolder, key), record.Interface())
-		if err != nil || files != nil {
-			return outcome{Cached, &entry{record.Elem().Field(0), record.Elem().Field(1).Interface().(notes), files}, err}
+		if e, err := w.lookUp(c.node.def, key); err != nil || e != nil {
+			return outcome{Cached, e, err}
 		}
 	}
 	if w.mode == planning {
@@ -200,7 +200,7 @@ func (w *walk) obtain(c *call, key string) outcome {
 	}
 	// The key is taken anew, for a file that changed before the stage read it.
 	r, err := w.recipe(c)
-	if err == nil {
+	if record := newRecord(c.node.def); err == nil {
 		record.Elem().Field(0).Set(e.result)
 		record.Elem().Field(1).Set(reflect.ValueOf(e.notes))
 		e.files, err = w.cache.Put(filepath.Join(entriesFolder, r.key()), record.Interface())
@@ -217,6 +217,9 @@ func (w *walk) compute(c *call) (*entry, error) {
 	result, err := c.node.def.run(ctx, c.args.Interface())
 	if err == nil {
 		err = w.ctx.Err() // a stage that was cut short may not know it
+	}
+	if err == nil {
+		ctx.notes.Figures = c.node.def.draw(c.args.Interface(), result)
 	}
 	return &entry{result: reflect.ValueOf(result), notes: ctx.notes}, err
 }

@@ -3,6 +3,8 @@ package pipeline
 import (
 	"fmt"
 	"reflect"
+
+	"github.com/plumbsim/plumb/results"
 )
 
 // A Type is a kind of block that experiments can use: a [Stage], a [Model] or an [Input].
@@ -24,6 +26,8 @@ type Stage[A, R any] struct {
 	// slice or a map, and not change it, since repeats of a study share them.
 	Check func(*Checker, *A) R
 	Run   func(*Context, *A) (R, error)
+	// Draw, which may be nil, returns the figures of a result. They are stored with it.
+	Draw func(*A, *R) []results.Figure
 }
 
 // A Model is a type of model block. Its result R is the model as plain data,
@@ -66,12 +70,19 @@ type definition struct {
 	args, result     reflect.Type
 	check            func(c *Checker, args any) any
 	run              func(c *Context, args any) (any, error) // nil but for stages
+	draw             func(args, result any) []results.Figure
 }
 
 func (s Stage[A, R]) define() *definition {
 	d := newDefinition(kindStage, s.Name, s.Help, s.Version, s.Check)
 	d.random = s.Random
 	d.run = func(c *Context, args any) (any, error) { return s.Run(c, args.(*A)) }
+	d.draw = func(args, result any) []results.Figure {
+		if r := result.(R); s.Draw != nil {
+			return s.Draw(args.(*A), &r)
+		}
+		return nil
+	}
 	return d
 }
 

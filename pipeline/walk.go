@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/hashicorp/hcl/v2"
@@ -38,6 +39,7 @@ type walk struct {
 	threads    chan struct{} // holds a token for each that is busy
 	states     map[*node]*state
 	jobs       sync.Map // cache key -> func() outcome, so that equal stages run once
+	files      sync.Map // path -> digest, of each that was read
 }
 
 // A state is what a walk has found for a node. It is complete once done is closed.
@@ -50,6 +52,7 @@ type state struct {
 	pending, failed []string
 	report          StageReport
 	check           CheckReport
+	key             string // of a stage whose arguments are all known
 	entry           *entry // of a stage that has a result
 }
 
@@ -59,12 +62,18 @@ func (e *Experiment) newWalk(ctx context.Context, mode mode, options Options) *w
 	if options.Threads <= 0 {
 		options.Threads = runtime.GOMAXPROCS(0)
 	}
-	return &walk{
+	w := &walk{
 		ctx: ctx, experiment: e, mode: mode, options: options,
 		cache:   cache.New(options.Cache, e.types.models(), options.Log),
 		threads: make(chan struct{}, options.Threads),
 		states:  map[*node]*state{},
 	}
+	for path, file := range e.files {
+		if !strings.HasPrefix(path, "--var ") {
+			w.files.Store(path, cache.Hash(file.Bytes))
+		}
+	}
+	return w
 }
 
 // visit evaluates nodes, which include all that they depend on.

@@ -23,6 +23,7 @@ var compareStage = pipeline.Stage[compareArgs, compareResult]{
 	Random:  true,
 	Check:   checkCompare,
 	Run:     runCompare,
+	Draw:    drawCompare,
 }
 
 type compareArgs struct {

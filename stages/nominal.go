@@ -20,6 +20,7 @@ var nominalStage = pipeline.Stage[nominalArgs, nominalResult]{
 	Random:  true,
 	Check:   checkNominal,
 	Run:     runNominal,
+	Draw:    drawNominal,
 }
 
 type nominalArgs struct {

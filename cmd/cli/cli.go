@@ -66,7 +66,8 @@ func (a *app) execute(ctx context.Context, args []string) int {
 	}
 	root.CompletionOptions.DisableDefaultCmd = true
 	root.SetVersionTemplate("plumb {{.Version}}\n")
-	root.AddCommand(a.runCommand(), a.planCommand(), a.showCommand(), a.validateCommand(), a.versionCommand())
+	root.AddCommand(a.initCommand(), a.runCommand(), a.planCommand(), a.reportCommand(), a.showCommand(), a.replayCommand(), a.validateCommand(),
+		a.fmtCommand(), a.graphCommand(), a.verifyCommand(), a.gcCommand(), a.taskCommand(), a.versionCommand())
 	root.SetHelpCommand(a.helpCommand())
 	root.SetArgs(args)
 	root.SetOut(a.stdout)
