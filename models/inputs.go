@@ -24,6 +24,10 @@ func (in NamedInput) Labels() []string {
 // DrawRatio names the input's extra column in [Rows.Estimates].
 func (in NamedInput) DrawRatio() string { return in.Name + ".draw_ratio" }
 
+// Draws names the column that a model has in its place if its re-estimates
+// are averages over the draws that it made. It holds their number.
+func (in NamedInput) Draws() string { return in.Name + ".draws" }
+
 // Inputs are the inputs of a model. Their parameters, one input after another,
 // form its joint parameter vector.
 type Inputs []NamedInput

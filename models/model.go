@@ -13,7 +13,7 @@ import (
 type Model interface {
 	// Inputs lists the inputs, always in the same order.
 	Inputs() Inputs
-	// Responses names what one replication measures.
+	// Responses names what one replication measures. It is nil if only a run can tell.
 	Responses() []string
 	// Unit returns the unit of a response that is a time, as [Input.Unit] has it, or "".
 	Unit(response string) string
@@ -111,7 +111,8 @@ type Rows struct {
 	// Estimates has the parameters of each uncertain input as re-estimated from
 	// the replication's own draws, under the names that [Inputs.Labels] gives.
 	// Where the number of draws is random, a column named by
-	// [NamedInput.DrawRatio] holds that number over its expectation.
+	// [NamedInput.DrawRatio] holds that number over its expectation. NaN
+	// stands for an estimate that a replication did not give.
 	Estimates Columns
 	// Series has a trace for each replication, if the batch asked for groups.
 	Series []Trace
@@ -133,6 +134,14 @@ func NewColumns(names []string, n int) Columns {
 		columns[i] = Column{name, make([]float64, n)}
 	}
 	return columns
+}
+
+// Names returns those of the columns.
+func (c Columns) Names() (names []string) {
+	for _, column := range c {
+		names = append(names, column.Name)
+	}
+	return names
 }
 
 // Get returns the values of the named column, or nil if there is none.

@@ -214,6 +214,9 @@ func (p *Process) Flat() bool { return p.basis.Degree == 0 }
 // Rate returns the rate at a time in the piece.
 func (p *Piece) Rate(t float64) float64 { return max(0, p.rate.At((t-p.From)/(p.To-p.From))) }
 
+// Polynomial returns the coefficients of the rate, from the constant up, in the share of the piece that has passed.
+func (p *Piece) Polynomial() [4]float64 { return p.rate }
+
 // Peak returns a rate that the piece never exceeds, and for a constant one that rate.
 func (p *Piece) Peak() float64 { return max(0, p.rate.Bound()) }
 

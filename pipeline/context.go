@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"fmt"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -28,6 +29,14 @@ type repeatAddress struct {
 // should then do its work plainly, since the study spreads and stores it.
 func (c *Context) Repeated() bool { return c.repeat != nil }
 
+// Repeat returns the number of that repeat, from 0, or 0 outside a study.
+func (c *Context) Repeat() int {
+	if c.repeat == nil {
+		return 0
+	}
+	return c.repeat.number
+}
+
 // Findf states what the stage found, in one sentence for people.
 func (c *Context) Findf(format string, args ...any) {
 	c.notes.Finding = text.Sentence(fmt.Sprintf(format, args...))
@@ -42,7 +51,9 @@ func (c *Context) Concludef(format string, args ...any) {
 // Warnf says why the result should not be trusted, and what to do. kind is a
 // short name for that sort of warning. A cached result repeats its warnings.
 func (c *Context) Warnf(kind, format string, args ...any) {
-	c.notes.Warnings = append(c.notes.Warnings, warning{kind, text.Sentence(fmt.Sprintf(format, args...))})
+	if w := (warning{kind, text.Sentence(fmt.Sprintf(format, args...))}); !slices.Contains(c.notes.Warnings, w) {
+		c.notes.Warnings = append(c.notes.Warnings, w)
+	}
 }
 
 // Logf tells of how the work went. Unlike a finding, this is not part of the result.

@@ -84,24 +84,20 @@ func (s slot) decode(v cty.Value) {
 		if err := decoder.Decode(v); err != nil {
 			s.reject("is invalid: %v", err)
 		}
+	case s.dst.Type() == reflect.TypeFor[File]() || s.dst.Type() == reflect.TypeFor[Glob]():
+		s.decodePath(v)
+	case s.dst.Type() == reflect.TypeFor[Files]():
+		s.decodeFiles(v)
+	case s.dst.Type() == reflect.TypeFor[Command]():
+		s.decodeCommand(v)
+	case s.dst.Type() == reflect.TypeFor[Tables]():
+		s.decodeTables(v)
 	case kind == reflect.Slice:
 		s.decodeSlice(v)
 	case kind == reflect.Map:
 		s.decodeMap(v)
 	case s.field.Ref:
 		s.decodeReference(v)
-	case s.dst.Type() == reflect.TypeFor[File]():
-		if path, ok := s.convert(v, cty.String); ok {
-			file := newFile(s.call.walk.experiment.dir, path.AsString())
-			s.dst.Set(reflect.ValueOf(file))
-			s.argument.files = append(s.argument.files, file)
-		}
-	case s.dst.Type() == reflect.TypeFor[Glob]():
-		if path, ok := s.convert(v, cty.String); ok {
-			glob := newGlob(s.call.walk.experiment.dir, path.AsString())
-			s.dst.Set(reflect.ValueOf(glob))
-			s.argument.files, s.argument.pattern = append(s.argument.files, glob.Files...), glob.pattern
-		}
 	case kind == reflect.Struct:
 		s.decodeStruct(v)
 	case kind == reflect.Bool:
@@ -112,6 +108,31 @@ func (s slot) decode(v cty.Value) {
 		s.decodeString(v)
 	default:
 		s.decodeNumber(v)
+	}
+}
+
+// decodePath decodes a [File] or a [Glob].
+func (s slot) decodePath(v cty.Value) {
+	file, made := s.artifact(v)
+	glob, single := Glob{Files: []File{file}}, s.dst.Type() == reflect.TypeFor[File]()
+	if !made {
+		path, ok := s.convert(v, cty.String)
+		if !ok {
+			return
+		}
+		if dir := s.call.walk.experiment.dir; single {
+			glob.Files[0] = newFile(dir, path.AsString())
+		} else {
+			glob = newGlob(dir, path.AsString())
+		}
+		for _, file := range glob.Files {
+			s.use(file)
+		}
+	}
+	if s.argument.pattern = glob.pattern; single {
+		s.dst.Set(reflect.ValueOf(glob.Files[0]))
+	} else {
+		s.dst.Set(reflect.ValueOf(glob))
 	}
 }
 
@@ -223,13 +244,16 @@ func (s slot) decodeStruct(v cty.Value) {
 
 var absent = cty.NullVal(cty.DynamicPseudoType)
 
+func (s slot) refer(r *reference) {
+	s.argument.references, s.argument.outline = append(s.argument.references, r), s.argument.outline || r.outline
+}
+
 func (s slot) decodeReference(v cty.Value) {
 	r, got := referenceIn(v), show(v)
 	if r != nil {
 		if index, ok := decl.Offer(r.value.Type(), s.dst.Type()); ok {
 			s.dst.Set(r.value.FieldByIndex(index))
-			s.argument.references = append(s.argument.references, r)
-			s.argument.outline = s.argument.outline || r.outline
+			s.refer(r)
 			return
 		}
 		got += ", which comes from " + r.call.node.def.title()

@@ -81,6 +81,12 @@ func (r registry) typeName(t reflect.Type, f decl.Field) string {
 		return "path"
 	case t == reflect.TypeFor[Glob]():
 		return "path or pattern"
+	case t == reflect.TypeFor[Files]():
+		return "list of path or pattern"
+	case t == reflect.TypeFor[Command]():
+		return "list of string"
+	case t == reflect.TypeFor[Tables]():
+		return "stage or study"
 	case kind == reflect.Pointer:
 		return r.typeName(t.Elem(), f)
 	case kind == reflect.Slice:

@@ -22,10 +22,13 @@
 //	hidden    the result is stored and can be referred to, but is no attribute
 //	inline    the fields of this struct count as those of the outer one
 //
-// An argument is a bool, an int, a float64, a string, a [File], a [Glob], a
-// [Filter] or a [Decoder], or a pointer, slice, map or struct of these. A result
-// is plain data, and never changes once returned. Its *results.Table fields
+// An argument is a bool, an int, a float64, a string, a [File], a [Glob], [Files], a
+// [Command], [Tables], a [Filter] or a [Decoder], or a pointer, slice, map or struct of these.
+// A result is plain data, and never changes once returned. Its *results.Table fields
 // become Parquet files, and NaN becomes null.
+//
+// An error of a stage inside a study counts as the failure of one repeat, and is
+// stored. One that has a method Transient() bool, which returns true, stops the study instead.
 //
 // # Outlines
 //

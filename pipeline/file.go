@@ -1,6 +1,8 @@
 package pipeline
 
 import (
+	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
@@ -17,11 +19,53 @@ import (
 // A File is an argument that names a file, relative to the experiment. The
 // cache key holds its content and not its name, so a result must not either.
 type File struct {
-	path   string
-	digest *string // of the bytes last read
+	path    string // empty for an [Artifact], which has content instead
+	local   string
+	content []byte
+	digest  *string // of the bytes last read
 }
 
-func newFile(dir, path string) File { return File{relativeTo(dir, path), new(string)} }
+func newFile(dir, path string) File {
+	f := File{path: relativeTo(dir, path), local: filepath.Base(path), digest: new(string)}
+	if filepath.IsLocal(path) {
+		f.local = filepath.ToSlash(filepath.Clean(path))
+	}
+	return f
+}
+
+// Path returns where the file lies, or "" if it is an [Artifact].
+func (f File) Path() string { return f.path }
+
+// Local returns its path as the experiment gives it, if that stays within the
+// experiment's directory, and otherwise its last element.
+func (f File) Local() string { return f.local }
+
+// Changed reports whether the file is no longer what it was when last read.
+func (f File) Changed() bool {
+	was := *f.digest
+	f.digest = new(string)
+	return f.hash() != nil || *f.digest != was
+}
+
+func (f File) hash() error { return f.Read(func(io.Reader) error { return nil }) }
+
+// use notes a file that an argument names. A model is plain data that is never
+// run as a stage is, so its files are hashed at once, and once for the whole run.
+func (s slot) use(f File) File {
+	s.argument.files = append(s.argument.files, f)
+	if w := s.call.walk; s.call.node.kind == kindModel && w.mode != validating {
+		digest, known := w.files.Load(f.path)
+		if !known {
+			if err := f.hash(); err != nil {
+				s.reject("cannot be read: %v", err)
+				return f
+			}
+			digest, _ = w.files.LoadOrStore(f.path, *f.digest)
+		}
+		*f.digest = digest.(string)
+	}
+	return f
+}
 
 // relativeTo joins without cleaning, since ".." after a link is not the parent that it seems.
 func relativeTo(dir, path string) string {
@@ -32,7 +76,7 @@ func relativeTo(dir, path string) string {
 }
 
 // Name returns the path for use in errors.
-func (f File) Name() string { return shortPath(f.path) }
+func (f File) Name() string { return shortPath(cmp.Or(f.path, f.local)) }
 
 func shortPath(path string) string {
 	if here, err := os.Getwd(); err == nil {
@@ -47,6 +91,9 @@ func shortPath(path string) string {
 // of the stage is keyed by these bytes, even if the file has changed since the
 // run began.
 func (f File) Read(use func(io.Reader) error) error {
+	if f.path == "" {
+		return use(bytes.NewReader(f.content))
+	}
 	info, err := os.Stat(f.path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist) && strings.ContainsAny(f.path, "*?"):

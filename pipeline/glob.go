@@ -23,7 +23,10 @@ func newGlob(dir, path string) (g Glob) {
 	literal := newFile(dir, path)
 	for _, match := range expand(literal.path) {
 		if info, err := os.Stat(match); match != literal.path && (err != nil || !info.IsDir()) {
-			g.Files, g.pattern = append(g.Files, newFile(".", match)), literal.path
+			if !filepath.IsAbs(path) {
+				match = strings.TrimPrefix(match, relativeTo(dir, ""))
+			}
+			g.Files, g.pattern = append(g.Files, newFile(dir, match)), literal.path
 		}
 	}
 	if g.Files == nil {

@@ -9,8 +9,6 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/hashicorp/hcl/v2/hclsyntax"
-
 	"github.com/plumbsim/plumb/pipeline/internal/decl"
 	"github.com/plumbsim/plumb/pipeline/internal/disk"
 	"github.com/plumbsim/plumb/results"
@@ -24,6 +22,7 @@ type manifest struct {
 	Warnings []string `json:"warnings"`
 	Values   any      `json:"values"`
 	Tables   []string `json:"tables"`
+	Files    []string `json:"files,omitempty"`
 }
 
 const manifestFormat = 1
@@ -65,28 +64,44 @@ func (w *walk) writeResults(dir string, c *call, e *entry) error {
 			return err
 		}
 	}
+	m := manifest{manifestFormat, c.node.def.name, e.notes.Finding, e.warnings(), plain(c.value(e.result.Interface(), false), nil), append([]string{}, names...), nil}
+	for _, a := range e.artifacts() {
+		if m.Files = append(m.Files, a.Name); !filepath.IsLocal(a.Name) {
+			return fmt.Errorf("the name %q leads outside the stage's folder", a.Name)
+		}
+		if err := disk.Write(filepath.Join(dir, a.Name), a.Content); err != nil {
+			return err
+		}
+	}
 	path := filepath.Join(dir, "result.json")
-	if err := removeFormerTables(path, names); err != nil {
+	if err := removeFormer(path, m.files()); err != nil {
 		return err
 	}
-	values := plain(c.value(e.result.Interface(), false), nil)
-	data, err := json.MarshalIndent(manifest{manifestFormat, c.node.def.name, e.notes.Finding, e.warnings(), values, append([]string{}, names...)}, "", "  ")
+	data, err := json.MarshalIndent(m, "", "  ")
 	if err != nil {
 		return err
 	}
 	return disk.Write(path, append(data, '\n'))
 }
 
-// removeFormerTables removes the tables that the manifest at path lists and
-// that the stage no longer has. Files that plumb did not write are not listed.
-func removeFormerTables(path string, current []string) error {
+func (m manifest) files() []string {
+	names := slices.Clone(m.Files)
+	for _, table := range m.Tables {
+		names = append(names, table+".parquet")
+	}
+	return names
+}
+
+// removeFormer removes the files that the manifest at path lists and that the
+// stage no longer has. Files that plumb did not write are not listed.
+func removeFormer(path string, current []string) error {
 	var old manifest
 	if data, err := os.ReadFile(path); err == nil {
 		_ = json.Unmarshal(data, &old) // a damaged manifest lists nothing
 	}
-	for _, name := range old.Tables {
-		if !slices.Contains(current, name) && hclsyntax.ValidIdentifier(name) {
-			if err := os.Remove(filepath.Join(filepath.Dir(path), name+".parquet")); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	for _, name := range old.files() {
+		if !slices.Contains(current, name) && filepath.IsLocal(name) {
+			if err := os.Remove(filepath.Join(filepath.Dir(path), name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 				return err
 			}
 		}

@@ -3,7 +3,6 @@ package pipeline
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"maps"
 	"path/filepath"
 	"reflect"
@@ -47,10 +46,10 @@ func (r recipe) key() string {
 func (c *call) hashFiles() error {
 	hash := func(argument string, files []File) error {
 		for _, file := range files {
-			if err := file.Read(func(io.Reader) error { return nil }); err != nil {
+			if err := file.hash(); err != nil {
 				return argumentError{argument, err}
 			}
-			c.walk.files.Store(file.path, *file.digest)
+			c.walk.files.LoadOrStore(file.path, *file.digest)
 		}
 		return nil
 	}
@@ -91,6 +90,11 @@ func (c *call) parts(store *cache.Cache) ([]part, error) {
 		}
 		if a.pattern != "" {
 			p.Text, p.Parts, p.Pattern = filepath.Base(a.pattern), fileParts(a.pattern, a.files), true
+		} else if t := a.field.Type; t == reflect.TypeFor[Command]() || t == reflect.TypeFor[Files]() {
+			p.Text, p.Named, p.Pattern = p.Name, true, true
+			for _, file := range a.files {
+				p.Parts = append(p.Parts, part{Name: file.local, Digest: *file.digest, Text: file.local, Named: true})
+			}
 		} else if len(a.files) == 1 {
 			p.Text = filepath.Base(a.files[0].path)
 		}
@@ -146,7 +150,10 @@ func changes(prefix string, old, current []part) (found []string) {
 			found = append(found, prefix+p.Name+" added")
 		case was.Digest == p.Digest:
 		case p.Pattern && sameBlock:
-			found = append(found, abridge(changes("", was.Parts, p.Parts))...)
+			inner := abridge(changes("", was.Parts, p.Parts))
+			if found = append(found, inner...); inner == nil && p.Digest != "" {
+				found = append(found, prefix+p.Text+" changed")
+			}
 		case p.Digest == "" || sameBlock:
 			var inner []string
 			if sameBlock {

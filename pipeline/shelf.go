@@ -79,3 +79,22 @@ func Recall[T any](s Shelf, want Range, use func(value T, first int, part Range)
 	}
 	return gaps, nil
 }
+
+// Once returns what compute does, from the shelf for key if it is there. Inside a study it always computes.
+func Once[T any](c *Context, key any, compute func() (T, error)) (value T, err error) {
+	if c.Repeated() {
+		return compute()
+	}
+	s, err := c.Shelf(key)
+	if err != nil {
+		return value, err
+	}
+	only := Range{Count: 1}
+	if gaps, err := Recall(s, only, func(stored T, _ int, _ Range) { value = stored }); gaps == nil {
+		return value, err
+	}
+	if value, err = compute(); err != nil {
+		return value, err
+	}
+	return value, s.Put(only, value)
+}

@@ -147,6 +147,13 @@ func (p *program) take(st step, f frame, repeat int, warnings *[]stageWarning) e
 // fatal marks an error that says nothing about a repeat, and must not be stored as its failure.
 type fatal struct{ error }
 
+func (fatal) Transient() bool { return true }
+
+func isFatal(err error) bool {
+	var marked interface{ Transient() bool }
+	return errors.As(err, &marked) && marked.Transient()
+}
+
 func causeOf(n *node, diags hcl.Diagnostics) error {
 	if len(diags) == 0 {
 		return nil

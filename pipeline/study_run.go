@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -185,8 +184,8 @@ func (r *studyRun) compute(run *caseRun, part Range) (chunk, error) {
 	c := chunk{Recorded: make([][]float64, len(r.names))}
 	for number := part.First; number < part.First+part.Count; number++ {
 		recorded, warnings, err := p.repeat(number)
-		if r.ctx.Err() != nil || errors.As(err, new(fatal)) {
-			return chunk{}, cmp.Or(r.ctx.Err(), err)
+		if r.ctx.Err() != nil || isFatal(err) {
+			return chunk{}, cmp.Or(r.ctx.Err(), fmt.Errorf("repeat %d: %w", number+1, err))
 		}
 		if err != nil {
 			c.Failures, recorded = append(c.Failures, failure{number, err.Error()}), slices.Repeat([]float64{math.NaN()}, len(r.names))

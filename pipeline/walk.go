@@ -40,6 +40,7 @@ type walk struct {
 	states     map[*node]*state
 	jobs       sync.Map // cache key -> func() outcome, so that equal stages run once
 	files      sync.Map // path -> digest, of each that was read
+	resources  sync.Map // see [Checker.Provide]
 }
 
 // A state is what a walk has found for a node. It is complete once done is closed.
@@ -78,6 +79,7 @@ func (e *Experiment) newWalk(ctx context.Context, mode mode, options Options) *w
 
 // visit evaluates nodes, which include all that they depend on.
 func (w *walk) visit(nodes []*node) (diags hcl.Diagnostics) {
+	defer w.closeResources()
 	for _, n := range nodes {
 		w.states[n] = &state{done: make(chan struct{}), value: cty.DynamicVal}
 	}

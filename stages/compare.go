@@ -83,7 +83,7 @@ func checkCompare(c *pipeline.Checker, a *compareArgs) (outline compareResult) {
 	}
 	var units models.Inputs
 	for _, s := range scenarios {
-		if (nominalRun{Model: s.Model}).checkResponse(c, &a.Response); s.Model != nil {
+		if checkOwnResponse(c, s.Model, &a.Response); s.Model != nil {
 			units = append(units, models.NamedInput{Name: s.Name, Input: models.Input{Unit: s.Model.Unit(a.Response)}})
 		}
 	}
@@ -120,6 +120,11 @@ func runCompare(c *pipeline.Context, a *compareArgs) (r compareResult, err error
 	})
 	if err != nil {
 		return r, err
+	}
+	for _, s := range scenarios {
+		if err := warnOfHabits(c, models.Batch{Model: s.Model, Parameters: s.Model.Inputs().Parameters(), Stream: models.Stream(c.Stream())}, models.Rows{}); err != nil {
+			return r, err
+		}
 	}
 	names := slices.Sorted(maps.Keys(a.Scenarios))
 	moments := tabulate(len(names), func(i int) stat.Moments { return stat.Describe(responses[i]) })

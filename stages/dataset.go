@@ -36,6 +36,10 @@ func newDataset(columns []results.Column, lines []int64) dataset {
 // check reports what the declared columns already show to be wrong with the
 // arguments column and where. The column must have one of the kinds.
 func (d dataset) check(c *pipeline.Checker, column string, where pipeline.Filter, kinds ...results.Kind) {
+	if d.Declared != nil && len(d.Declared) == 0 {
+		c.Errorf("data", "That stage gives no table. Set its argument table")
+		return
+	}
 	d.checkColumn(c, "column", column, kinds...)
 	d.checkFilter(c, "where", where)
 	if column == "" && len(d.Declared) > 1 {

@@ -3,6 +3,9 @@ package stages
 import (
 	"cmp"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/internal/text"
@@ -41,8 +44,9 @@ type nominalResult struct {
 type nominalRun struct {
 	Model     models.Model   `plumb:"model,hidden"`
 	Stream    uint64         `plumb:"stream,hidden"`
+	Names     []string       `plumb:"names,hidden"` // of the responses
 	Responses *results.Table `plumb:"replications" help:"A row for each replication: its number, and each response."`
-	Estimates *results.Table `plumb:"estimates" help:"A row for each replication: uncertain parameters as re-estimated from its own draws. Absent if all inputs are exact."`
+	Estimates *results.Table `plumb:"estimates" help:"A row for each replication: uncertain parameters as re-estimated from its own draws. Absent if all inputs are exact, or the model gives none."`
 }
 
 // A summary describes one response over replications.
@@ -87,7 +91,11 @@ func runNominal(c *pipeline.Context, a *nominalArgs) (nominalResult, error) {
 		}
 	}
 	n := len(rows.Responses[0].Values)
-	r := nominalResult{map[string]summary{}, n, met, nominalRun{a.Model, c.Stream(), replicationTable(rows.Responses), replicationTable(rows.Estimates)}}
+	if err := warnOfHabits(c, batch, rows); err != nil {
+		return nominalResult{}, err
+	}
+	estimates := slices.DeleteFunc(rows.Estimates, func(column models.Column) bool { return floats.HasNaN(column.Values) })
+	r := nominalResult{map[string]summary{}, n, met, nominalRun{a.Model, c.Stream(), rows.Responses.Names(), replicationTable(rows.Responses), replicationTable(estimates)}}
 	var nulls []string
 	for _, column := range rows.Responses {
 		s := summarize(column.Values, a.Level)

@@ -4,6 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plumbsim/plumb/stages/internal/observe"
+	"github.com/plumbsim/plumb/stages/internal/simulate"
+
 	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
@@ -29,7 +32,7 @@ func (t *targetArgs) check(c *pipeline.Checker, a *nominalArgs) {
 		}
 		return
 	}
-	nominalRun{Model: a.Model}.checkResponse(c, &t.Response)
+	checkOwnResponse(c, a.Model, &t.Response)
 	if c.Known("replications", "max_replications") && t.Most < a.Replications {
 		c.Errorf("max_replications", "max_replications must be at least replications, which is %s", text.Int(a.Replications))
 	}
@@ -42,6 +45,10 @@ func (t targetArgs) extend(c *pipeline.Context, s models.Simulator, batch models
 	least, seen, z := batch.Count, 0, stat.Critical(level, math.Inf(1))
 	for {
 		y := rows.Responses.Get(t.Response)
+		if y == nil {
+			_, err := observe.Column(rows, t.Response)
+			return rows, false, c.Errorf("response", "%w", err)
+		}
 		for ; seen < len(y) && !met; seen++ {
 			running.Add(y[seen])
 			// Student's quantile is costly, and never less than the normal one.
@@ -57,6 +64,9 @@ func (t targetArgs) extend(c *pipeline.Context, s models.Simulator, batch models
 		batch.First, batch.Count = seen, min(t.Most-seen, int(float64(seen)*(growth-0.98))+1)
 		more, err := s.Simulate(c, batch)
 		if err != nil {
+			return rows, false, err
+		}
+		if err := simulate.Match(rows, more[0], seen); err != nil {
 			return rows, false, err
 		}
 		rows = models.Rows{Responses: joinRows(rows.Responses, more[0].Responses), Estimates: joinRows(rows.Estimates, more[0].Estimates)}

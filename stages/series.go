@@ -10,7 +10,7 @@ import (
 
 // startArgs are the arguments of every model that can start from a given state.
 type startArgs struct {
-	Start *float64      `plumb:"start" help:"The state at the start: for a queue the number present, by default 0; for ar1 the value, by default the mean."`
+	Start *float64      `plumb:"start" help:"The state at the start: for a queue the number present, by default 0; for ar1 the value, by default the mean; for an external model a number that it is passed."`
 	From  *models.Input `plumb:"start_from,ref" help:"In place of that, a distribution from which each replication draws its own, such as an initial_state stage. A queue rounds it down, but not below 0."`
 }
 
@@ -43,7 +43,7 @@ func checkPilot(c *pipeline.Checker, model models.Model, shortest int) {
 	}
 	switch series := models.SeriesOf(model); {
 	case series.Length == 0:
-		c.Errorf("model", "This model has no series of observations. Use an ar1 model, or a queue with a length")
+		c.Errorf("model", "This model has no series of observations. Use an ar1 model, or a queue or an external model with a length")
 	case series.Length < shortest:
 		c.Errorf("model", "A pilot needs at least %s, and the model's length is %d", text.Count(shortest, "observation"), series.Length)
 	}

@@ -67,14 +67,25 @@ func (n nominalRun) checkResponse(c *pipeline.Checker, name *string) {
 	if n.Model == nil {
 		return
 	}
-	switch names := n.Model.Responses(); {
-	case len(names) == 0: // the model's own mistake has been reported
+	names := n.Names
+	if names == nil {
+		names = n.Model.Responses()
+	}
+	switch {
+	case len(names) == 0: // only a run can tell, or the model's own mistake has been reported
 	case *name == "" && len(names) == 1:
 		*name = names[0]
 	case *name == "":
 		c.Errorf("response", "Choose a response, as in response = %q. The model's are %s", names[0], text.List(names, "and"))
 	case !slices.Contains(names, *name):
 		c.Errorf("response", "The model has no response %q.%s", *name, text.Choices(*name, "responses", names))
+	}
+}
+
+// checkOwnResponse is checkResponse for a stage that takes a model which has not run.
+func checkOwnResponse(c *pipeline.Checker, model models.Model, name *string) {
+	if (nominalRun{Model: model}).checkResponse(c, name); *name == "" && c.Known() {
+		c.Errorf("response", "Choose a response, or declare the model's responses")
 	}
 }
 

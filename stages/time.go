@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/zclconf/go-cty/cty"
 
@@ -84,4 +85,23 @@ func unitWords(prefix, unit string) string {
 		return ""
 	}
 	return prefix + map[string]string{"ms": "milliseconds", "s": "seconds", "m": "minutes", "h": "hours", "d": "days"}[unit]
+}
+
+// A timeout is an argument that limits real time. It has no exported field,
+// and so is in no cache key: a result does not depend on it.
+type timeout struct{ minutes float64 }
+
+func (*timeout) TypeName() string { return "duration" }
+
+func (t *timeout) Decode(v cty.Value) error {
+	var m moment
+	if err := m.Decode(v); err != nil || !m.Clock || !(m.Value > 0 && m.Value < 1e8) {
+		return errors.New(`write a positive time with its unit, such as "30s" or "2h"`)
+	}
+	t.minutes = m.Value
+	return nil
+}
+
+func (t timeout) duration() time.Duration {
+	return time.Duration(t.minutes * float64(time.Minute)).Round(time.Microsecond)
 }

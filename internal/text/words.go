@@ -75,9 +75,9 @@ func Count(n int, noun string) string {
 	return Int(n) + " " + noun
 }
 
-// Sentence returns s with a period at its end, unless it has a closing mark.
+// Sentence returns s with a period at its end, unless it has a closing mark or ends a line.
 func Sentence(s string) string {
-	if strings.HasSuffix(s, ".") || strings.HasSuffix(s, "?") {
+	if strings.HasSuffix(s, ".") || strings.HasSuffix(s, "?") || strings.HasSuffix(s, "\n") {
 		return s
 	}
 	return s + "."

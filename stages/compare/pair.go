@@ -101,7 +101,7 @@ func (p *pair) subtract(a, b models.Rows) (rows models.Rows) {
 	y := slices.Clone(stat.Complete(a.Responses.Get(p.response)))
 	floats.Sub(y, stat.Complete(b.Responses.Get(p.response)))
 	rows.Responses = models.Columns{{Name: p.response, Values: y}}
-	if slices.EqualFunc(a.Estimates, b.Estimates, func(a, b models.Column) bool { return a.Name == b.Name && slices.Equal(a.Values, b.Values) }) {
+	if slices.EqualFunc(a.Estimates, b.Estimates, func(a, b models.Column) bool { return a.Name == b.Name && floats.Same(a.Values, b.Values) }) {
 		rows.Estimates = a.Estimates
 	}
 	return rows

@@ -42,7 +42,7 @@ func New(dir string, types map[string]reflect.Type, log zerolog.Logger) *Cache {
 // A record is a stored value.
 type record struct {
 	Value json.RawMessage `json:"value"`
-	// Blobs maps the digest of each table or long array in Value to the hash of its file.
+	// Blobs maps the digest of each table, long array or artifact in Value to the hash of its file.
 	Blobs map[string]string `json:"blobs"`
 }
 
@@ -72,7 +72,10 @@ func (c *Cache) Put(name string, value any) (Files, error) {
 		}
 	}
 	for digest, array := range e.arrays {
-		if r.Blobs[digest], err = c.writeBlob(arrayBytes(array)); err != nil {
+		e.bytes[digest] = arrayBytes(array)
+	}
+	for digest, data := range e.bytes {
+		if r.Blobs[digest], err = c.writeBlob(data); err != nil {
 			return nil, err
 		}
 	}

@@ -45,6 +45,10 @@ func (d decoder) value(tree any, dst reflect.Value) error {
 			return d.table(digest, target)
 		case *[]float64:
 			return d.array(digest, target)
+		case *[]byte:
+			var err error
+			*target, err = d.cache.Blob(d.blobs[digest])
+			return err
 		}
 	}
 	if kind == reflect.Pointer {

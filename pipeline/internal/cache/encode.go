@@ -27,6 +27,7 @@ type encoder struct {
 	json   []byte
 	tables map[string]*results.Table // by digest
 	arrays map[string][]float64
+	bytes  map[string][]byte
 	found  []*results.Table // including equal ones
 }
 
@@ -41,7 +42,7 @@ type span struct {
 const longMatrix = 32
 
 func (c *Cache) encode(value any, keying bool) (*encoder, error) {
-	e := &encoder{cache: c, keying: keying, tables: map[string]*results.Table{}, arrays: map[string][]float64{}}
+	e := &encoder{cache: c, keying: keying, tables: map[string]*results.Table{}, arrays: map[string][]float64{}, bytes: map[string][]byte{}}
 	return e, e.value(reflect.ValueOf(value))
 }
 
@@ -67,6 +68,11 @@ func (e *encoder) value(v reflect.Value) error {
 			e.string(digest)
 			return nil
 		}
+	case []byte:
+		digest := Hash(x)
+		e.bytes[digest] = x
+		e.string(digest)
+		return nil
 	case encoding.TextMarshaler:
 		text, err := x.MarshalText()
 		e.string(string(text))

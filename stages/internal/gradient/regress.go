@@ -16,7 +16,11 @@ import (
 
 // CanRegress reports whether there are re-estimates of every uncertain parameter.
 func CanRegress(s *space.Space, estimates models.Columns) bool {
-	return len(estimates) > 0 && !slices.ContainsFunc(s.Uncertain(), func(i int) bool { return estimates.Get(s.Labels[i]) == nil })
+	return len(estimates) > 0 && !slices.ContainsFunc(s.Uncertain(), func(i int) bool { return !given(estimates.Get(s.Labels[i])) })
+}
+
+func given(column []float64) bool {
+	return column != nil && !floats.HasNaN(column)
 }
 
 // Regress is the internal gradient estimator of Wieland and Schmeiser (2006):
@@ -155,8 +159,15 @@ func regressors(inputs models.Inputs, estimates models.Columns, plain bool) [][]
 		if ratios != nil && !plain { // where a run stops by chance, a model can only guess the expected number of draws
 			ratios = slices.Repeat([]float64{stat.Describe(ratios).Mean}, len(ratios))
 		}
+		if draws := estimates.Get(input.Draws()); given(draws) && !plain {
+			ratios = slices.Repeat([]float64{stat.Describe(draws).Mean}, len(draws))
+			floats.Div(ratios, draws)
+		}
 		for i, label := range input.Labels() {
 			x := estimates.Get(label)
+			if !given(x) {
+				x = nil
+			}
 			if input.IsProcess() && !slices.ContainsFunc(x, func(e float64) bool { return e != input.Parameters[i] }) {
 				x = nil // a rate that never came into play costs no degree of freedom
 			}

@@ -91,11 +91,7 @@ func Column(rows models.Rows, name string) ([]float64, error) {
 	y := rows.Responses.Get(name)
 	switch {
 	case y == nil:
-		var names []string
-		for _, c := range rows.Responses {
-			names = append(names, c.Name)
-		}
-		return nil, fmt.Errorf("the model has no response %q.%s", name, text.Choices(name, "responses", names))
+		return nil, fmt.Errorf("the model has no response %q.%s", name, text.Choices(name, "responses", rows.Responses.Names()))
 	case !slices.ContainsFunc(y, func(x float64) bool { return !math.IsNaN(x) }):
 		return nil, fmt.Errorf("%s is null in all %s, as a mean over nobody is; use more or longer replications, or another response",
 			name, text.Count(len(y), "replication"))

@@ -4,7 +4,11 @@ package simulate
 
 import (
 	"context"
+	"fmt"
+	"slices"
 	"sync"
+
+	"github.com/plumbsim/plumb/internal/text"
 
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
@@ -90,4 +94,14 @@ func one(ctx context.Context, s models.Simulator, batch models.Batch) (models.Ro
 		return models.Rows{}, err
 	}
 	return all[0], nil
+}
+
+// Match reports if more, whose first row is replication first, has other responses
+// than the rows before it. Only a model that does not declare them can do that.
+func Match(rows, more models.Rows, first int) error {
+	if had, has := rows.Responses.Names(), more.Responses.Names(); had != nil && !slices.Equal(had, has) {
+		return fmt.Errorf("replication %d has the responses %s, and others have %s; give every one in each replication, as null where it is undefined",
+			first+1, text.List(has, "and"), text.List(had, "and"))
+	}
+	return nil
 }

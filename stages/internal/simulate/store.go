@@ -4,6 +4,8 @@ import (
 	"context"
 	"time"
 
+	"github.com/plumbsim/plumb/models/external"
+
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
@@ -34,7 +36,8 @@ func (k keep) Simulate(ctx context.Context, batches ...models.Batch) ([]models.R
 	for i, b := range batches {
 		start := time.Now()
 		rows, err := one(ctx, k.inner, b)
-		if err == nil && b.Groups < mostGroups && time.Since(start) >= worthKeeping*time.Duration(b.Count) {
+		_, outside := b.Model.(external.Model)
+		if err == nil && b.Groups < mostGroups && (outside || time.Since(start) >= worthKeeping*time.Duration(b.Count)) {
 			var s pipeline.Shelf
 			if s, err = shelf(k.stage, b); err == nil {
 				err = s.Put(pipeline.Range{First: b.First, Count: b.Count}, rows)

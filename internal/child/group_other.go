@@ -1,0 +1,14 @@
+//go:build !unix
+
+package child
+
+import (
+	"os"
+	"syscall"
+)
+
+func attributes() *syscall.SysProcAttr { return nil }
+
+func kill(p *os.Process) {
+	_ = p.Kill() // it may have ended
+}

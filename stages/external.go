@@ -1,0 +1,141 @@
+package stages
+
+import (
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"sync/atomic"
+
+	"github.com/rs/zerolog"
+	"github.com/zclconf/go-cty/cty"
+	ctyjson "github.com/zclconf/go-cty/cty/json"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/models/external"
+	"github.com/plumbsim/plumb/pipeline"
+)
+
+var externalModel = pipeline.Model[externalArgs, external.Model]{
+	Name:    "external",
+	Help:    "A simulator of your own, in any language. plumb runs it as a pool of workers.",
+	Version: 1,
+	Build:   buildExternal,
+}
+
+type externalArgs struct {
+	Command   pipeline.Command        `plumb:"command,required" help:"The program and its arguments, run in the experiment's directory and without a shell. Editing a file that it names reruns the model."`
+	Sources   pipeline.Files          `plumb:"sources" help:"Any other files that it depends on."`
+	Inputs    map[string]models.Input `plumb:"inputs,ref" help:"The inputs, by the names that the worker knows them by."`
+	Settings  settings                `plumb:"settings" help:"Passed to the worker as they are."`
+	Responses []string                `plumb:"responses" help:"The responses to keep, in order. By default all that it gives, whose names cannot be checked until it has run."`
+	Units     map[string]string       `plumb:"units" oneof:"ms s m h d" help:"The unit of each response that is a time."`
+	Timeout   timeout                 `plumb:"timeout" help:"The longest that one replication may take, with the worker's start. By default there is no limit."`
+	Length    int                     `plumb:"length" min:"1" max:"10000000" help:"Makes each replication a series, of this many observations after the warm-up. Their mean is the response series_mean."`
+	Warmup    int                     `plumb:"warmup" min:"0" max:"10000000" help:"With length: the observations that are discarded."`
+	Counted   bool                    `plumb:"counted" help:"With length: whether a state is a count, so that a drawn start is rounded down, but not below 0."`
+	Start     startArgs               `plumb:",inline"`
+}
+
+// settings are an argument that is any object, as JSON.
+type settings struct{ JSON string }
+
+func (*settings) TypeName() string { return "object" }
+
+func (s *settings) Decode(v cty.Value) error {
+	if !v.Type().IsObjectType() && !v.Type().IsMapType() {
+		return errors.New("write an object, such as { servers = 9 }")
+	}
+	// A number that HCL has worked out has 150 digits, and the worker is to get the nearest double.
+	v, err := cty.Transform(v, func(_ cty.Path, v cty.Value) (cty.Value, error) {
+		switch {
+		case v.Type().IsCapsuleType():
+			return v, errors.New("a setting cannot be a whole block; name one of its values, or put it in inputs")
+		case v.IsNull() && v.Type() == cty.DynamicPseudoType:
+			return cty.NullVal(cty.String), nil
+		case v.IsNull() || v.Type() != cty.Number:
+			return v, nil
+		case v.AsBigFloat().IsInf():
+			return v, errors.New("JSON has no infinite number; use null or text")
+		}
+		x, _ := v.AsBigFloat().Float64()
+		return cty.NumberFloatVal(x), nil
+	})
+	if err != nil {
+		return err
+	}
+	data, err := ctyjson.Marshal(v, v.Type())
+	s.JSON = string(data)
+	return err
+}
+
+func buildExternal(c *pipeline.Checker, a *externalArgs) external.Model {
+	m := external.Model{Settings: a.Settings.JSON, Out: a.Responses, Units: a.Units, Warmup: a.Warmup, Length: a.Length, Counted: a.Counted}
+	for _, name := range slices.Sorted(maps.Keys(a.Inputs)) {
+		m.In = append(m.In, models.NamedInput{Name: name, Input: a.Inputs[name]})
+	}
+	commonUnit(c, m.In, func(name string) string { return "inputs." + name })
+	if start := a.Start.build(c, 0, a.Counted); c.Given("start") || c.Given("start_from") {
+		m.Start = &start
+	}
+	for _, name := range []string{"warmup", "counted", "start", "start_from"} {
+		if c.Given(name) && !c.Given("length") {
+			c.Errorf(name, "%s is for a series, and needs length. Anything else that the worker needs goes in settings", name)
+		}
+	}
+	names := m.Responses()
+	if distinct := slices.Compact(slices.Sorted(slices.Values(names))); !c.Known("responses") {
+		m.Out, names = nil, nil
+	} else if c.Given("responses") && len(names) == 0 || len(distinct) < len(names) || slices.Contains(names, replicationColumn) || slices.Contains(names, "") {
+		c.Errorf("responses", "responses must name at least one response, each once, and none that plumb adds: %s or %s", replicationColumn, external.SeriesMean)
+	}
+	for _, name := range slices.Sorted(maps.Keys(a.Units)) {
+		if names != nil && !slices.Contains(names, name) {
+			c.Errorf("units."+name, "The model has no response %q.%s", name, text.Choices(name, "responses", names))
+		}
+	}
+	files := slices.AppendSeq(slices.Clone(a.Sources), maps.Values(a.Command.Files))
+	if slices.ContainsFunc(files, func(f pipeline.File) bool { return f.Path() == "" }) {
+		c.Errorf("", "A worker runs in the experiment's directory, and cannot use a file that a stage has made. Pass what it needs in settings or inputs")
+	}
+	if c.Known() {
+		m.Program = providePool(c, a, files)
+	}
+	return m
+}
+
+// providePool gives the run a pool for the program, and returns the key under which a model finds it.
+// A stored model so holds no path, and works wherever its experiment has moved to.
+func providePool(c *pipeline.Checker, a *externalArgs, files []pipeline.File) external.Program {
+	command, _ := a.Command.MarshalText() // neither can fail
+	sources, _ := a.Sources.MarshalText()
+	program := external.Program(fmt.Sprintf("%x", sha256.Sum256(append(command, sources...))))
+	verify := func() error {
+		if i := slices.IndexFunc(files, pipeline.File.Changed); i >= 0 {
+			return fmt.Errorf("%s changed during the run; run again", files[i].Name())
+		}
+		return nil
+	}
+	c.Provide(program, func(log zerolog.Logger) io.Closer {
+		return &external.Pool{Command: a.Command.Words, Dir: a.Command.Dir, Log: chatterLog(log), Verify: verify}
+	}).(*external.Pool).Allow(a.Timeout.duration())
+	return program
+}
+
+// chatterLog shows the first lines that workers print, and the rest only on request.
+func chatterLog(log zerolog.Logger) func(line string, notice bool) {
+	const shown = 10
+	var lines atomic.Int64
+	return func(line string, notice bool) {
+		if notice {
+			log.Warn().Msg(line)
+		} else if n := lines.Add(1); n <= shown || log.GetLevel() <= zerolog.DebugLevel {
+			log.Info().Msg(text.Printable(line))
+		} else if n == shown+1 {
+			log.Info().Msg("(--verbose shows the rest of what it prints)")
+		}
+	}
+}
