@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/plumbsim/plumb/internal/text"
 )
@@ -122,6 +123,23 @@ func (c *Context) Progress(done, total int) {
 // Threads returns the most calls that [Context.Spread] makes at once. A result
 // must not depend on it.
 func (c *Context) Threads() int { return c.walk.options.Threads }
+
+// idle lends the stage's thread to others while it waits.
+func (c *Context) idle(wait func()) {
+	c.walk.release()
+	defer func() { c.walk.threads <- struct{}{} }()
+	wait()
+}
+
+func (c *Context) sleep(d time.Duration) error {
+	c.idle(func() {
+		select {
+		case <-c.Done():
+		case <-time.After(d):
+		}
+	})
+	return c.Err()
+}
 
 // Spread calls step over and over, on the stage's own thread and on any that
 // are idle, until a call returns false or the run is interrupted. It returns

@@ -17,7 +17,7 @@ type history struct {
 }
 
 func (w *walk) historyPath(n *node) string {
-	return filepath.Join(lastFolder, cache.Hash([]byte(w.experiment.name+"\n"+n.name)))
+	return filepath.Join(cache.Last, cache.Hash([]byte(w.experiment.name+"\n"+n.name)))
 }
 
 func (w *walk) history(n *node) (h history) {
@@ -30,8 +30,8 @@ func (w *walk) history(n *node) (h history) {
 // remember notes how a run of a stage ended.
 func (w *walk) remember(n *node, r recipe, failure error) error {
 	h := history{Recipe: r}
-	if failure != nil {
-		h = history{w.history(n).Recipe, failure.Error(), r.key()}
+	if before := w.history(n); failure != nil { // reading it reports any damage
+		h = history{before.Recipe, failure.Error(), r.key()}
 	}
 	_, err := w.cache.Put(w.historyPath(n), h)
 	return err

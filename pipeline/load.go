@@ -27,10 +27,12 @@ type Source struct {
 
 // An Experiment is a valid graph of blocks, ready to plan or run.
 type Experiment struct {
-	dir   string // that paths are relative to
-	name  string // of the file without its extension, or "" for a directory
-	types registry
-	files map[string]*hcl.File
+	dir    string // that paths are relative to
+	name   string // of the file without its extension, or "" for a directory
+	origin Source
+	texts  map[string][]byte // of its files, on a cluster's node
+	types  registry
+	files  map[string]*hcl.File
 
 	nodes     []*node // each after all that it depends on
 	byAddress map[string]*node
@@ -40,7 +42,12 @@ type Experiment struct {
 // Load reads an experiment and checks all that can be known of it without
 // reading data or running a stage. Its error is of type [Problems].
 func Load(source Source, types []Type) (*Experiment, error) {
-	e := &Experiment{types: newRegistry(types), files: map[string]*hcl.File{}, byAddress: map[string]*node{}, folders: map[string]bool{}}
+	return load(source, types, nil)
+}
+
+// load takes the experiment's files from texts, if that is not nil.
+func load(source Source, types []Type, texts map[string][]byte) (*Experiment, error) {
+	e := &Experiment{origin: source, texts: texts, types: newRegistry(types), files: map[string]*hcl.File{}, byAddress: map[string]*node{}, folders: map[string]bool{}}
 	paths, diags := e.locate(source.Path)
 	var bodies []*hclsyntax.Body
 	for _, path := range paths {
@@ -81,7 +88,7 @@ func (e *Experiment) locate(path string) ([]string, hcl.Diagnostics) {
 	var paths []string
 	for _, entry := range entries {
 		// Editors keep their locks and backups in hidden files.
-		if name := entry.Name(); filepath.Ext(name) == ".hcl" && name[0] != '.' && !entry.IsDir() {
+		if name := entry.Name(); filepath.Ext(name) == ".hcl" && name[0] != '.' && !entry.IsDir() && (e.texts == nil || e.texts[filepath.Join(path, name)] != nil) {
 			paths = append(paths, filepath.Join(path, name))
 		}
 	}

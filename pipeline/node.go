@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"reflect"
 	"slices"
 
@@ -48,6 +49,9 @@ func (n *node) address() string {
 
 // isStep reports whether the node has a result that is cached and published.
 func (n *node) isStep() bool { return n.kind == kindStage || n.kind == kindStudy }
+
+// outermost returns the study that the node stands in, or else the node.
+func (n *node) outermost() *node { return cmp.Or(n.study, n) }
 
 // record returns the node of a study's record argument, or nil.
 func (n *node) record() *node { return n.inner[kindRecord] }

@@ -20,6 +20,9 @@ const (
 // returns nil if the syntax is wrong.
 func (e *Experiment) parseFile(path string) (*hclsyntax.Body, hcl.Diagnostics) {
 	source, err := readAtMost(path, maxFileSize+1)
+	if e.texts[path] != nil {
+		source, err = e.texts[path], nil
+	}
 	switch {
 	case err != nil:
 		return nil, hcl.Diagnostics{mistake(hcl.Range{}, "Cannot read a file", "%v", err)}

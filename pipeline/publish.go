@@ -1,6 +1,8 @@
 package pipeline
 
 import (
+	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -8,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/plumbsim/plumb/pipeline/internal/decl"
 	"github.com/plumbsim/plumb/pipeline/internal/disk"
@@ -16,16 +19,18 @@ import (
 
 // A manifest is the file result.json beside a stage's tables. docs/formats.md describes it.
 type manifest struct {
-	Format   int      `json:"format"`
-	Type     string   `json:"type"`
-	Finding  string   `json:"finding"`
-	Warnings []string `json:"warnings"`
-	Values   any      `json:"values"`
-	Tables   []string `json:"tables"`
-	Files    []string `json:"files,omitempty"`
+	Format     int             `json:"format"`
+	Experiment string          `json:"experiment"`
+	Type       string          `json:"type"`
+	Stale      bool            `json:"stale,omitempty"`
+	Finding    string          `json:"finding"`
+	Warnings   []string        `json:"warnings"`
+	Values     json.RawMessage `json:"values"`
+	Tables     []string        `json:"tables"`
+	Files      []string        `json:"files,omitempty"`
 }
 
-const manifestFormat = 1
+const manifestFile, manifestFormat = "result.json", 1
 
 // tables returns the tables that an entry shows, by name and in order.
 func (e *entry) tables() (names []string, tables []*results.Table) {
@@ -47,64 +52,115 @@ func (e *entry) warnings() []string {
 
 // publish brings a stage's folder of results up to date. It rewrites only files that differ.
 func (w *walk) publish(c *call, e *entry) error {
-	if err := w.writeResults(filepath.Join(w.options.Out, c.node.name), c, e); err != nil {
-		return fmt.Errorf("cannot write the results: %w; make room or allow writing there, or choose another folder with --out", err)
-	}
-	return nil
-}
-
-func (w *walk) writeResults(dir string, c *call, e *entry) error {
 	names, tables := e.tables()
-	for i, table := range tables {
-		data, err := w.cache.Blob(e.files(table))
-		if err == nil {
-			err = disk.Write(filepath.Join(dir, names[i]+".parquet"), data)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	m := manifest{manifestFormat, c.node.def.name, e.notes.Finding, e.warnings(), plain(c.value(e.result.Interface(), false), nil), append([]string{}, names...), nil}
-	for _, a := range e.artifacts() {
-		if m.Files = append(m.Files, a.Name); !filepath.IsLocal(a.Name) {
-			return fmt.Errorf("the name %q leads outside the stage's folder", a.Name)
-		}
-		if err := disk.Write(filepath.Join(dir, a.Name), a.Content); err != nil {
-			return err
-		}
-	}
-	path := filepath.Join(dir, "result.json")
-	if err := removeFormer(path, m.files()); err != nil {
-		return err
-	}
-	data, err := json.MarshalIndent(m, "", "  ")
+	values, err := json.Marshal(plain(c.value(e.result.Interface(), false), nil))
 	if err != nil {
 		return err
 	}
-	return disk.Write(path, append(data, '\n'))
+	m := manifest{manifestFormat, w.experiment.name, c.node.def.name, false, e.notes.Finding, e.warnings(), values, append([]string{}, names...), nil}
+	files := map[string][]byte{}
+	for i, table := range tables {
+		files[names[i]+".parquet"] = e.files(table)
+	}
+	for _, a := range e.artifacts() {
+		if m.Files, files[a.Name] = append(m.Files, a.Name), a.Content; !filepath.IsLocal(a.Name) {
+			return fmt.Errorf("the name %q leads outside the stage's folder", a.Name)
+		}
+	}
+	return unpublished(m.replace(filepath.Join(w.options.Out, c.node.name), files))
 }
 
-func (m manifest) files() []string {
+func unpublished(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot write the results: %w; make room or allow writing there, or choose another folder with --out", err)
+}
+
+// replace puts a result in place of the one in dir. The old manifest is marked as stale first,
+// and the new one written last, so that none vouches for a mix of both.
+func (m manifest) replace(dir string, files map[string][]byte) error {
+	disk.Sweep(dir)
+	if old, ok := readManifest(dir); ok && !bytes.Equal(old.encode(), m.encode()) {
+		if err := cmp.Or(old.markStale(dir), old.removeFiles(dir, files)); err != nil {
+			return err
+		}
+	}
+	for name, data := range files {
+		if err := disk.Write(filepath.Join(dir, name), data); err != nil {
+			return err
+		}
+	}
+	return disk.Write(filepath.Join(dir, manifestFile), m.encode())
+}
+
+func (m manifest) encode() []byte {
+	data, _ := json.MarshalIndent(m, "", "  ") // its values are JSON already
+	return append(data, '\n')
+}
+
+func (m manifest) markStale(dir string) error {
+	m.Stale = true
+	return disk.Write(filepath.Join(dir, manifestFile), m.encode())
+}
+
+// readManifest reports whether dir has one that this plumb could have written.
+func readManifest(dir string) (m manifest, ok bool) {
+	data, err := os.ReadFile(filepath.Join(dir, manifestFile))
+	ok = err == nil && json.Unmarshal(data, &m) == nil
+	return m, ok && m.Format == manifestFormat && m.Type != "" && m.Values != nil && m.Tables != nil
+}
+
+// removeFiles removes those that the manifest lists, but for some. Files that plumb did not write are not listed.
+func (m manifest) removeFiles(dir string, but map[string][]byte) error {
 	names := slices.Clone(m.Files)
 	for _, table := range m.Tables {
 		names = append(names, table+".parquet")
 	}
-	return names
-}
-
-// removeFormer removes the files that the manifest at path lists and that the
-// stage no longer has. Files that plumb did not write are not listed.
-func removeFormer(path string, current []string) error {
-	var old manifest
-	if data, err := os.ReadFile(path); err == nil {
-		_ = json.Unmarshal(data, &old) // a damaged manifest lists nothing
-	}
-	for _, name := range old.files() {
-		if !slices.Contains(current, name) && filepath.IsLocal(name) {
-			if err := os.Remove(filepath.Join(filepath.Dir(path), name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-				return err
-			}
+	for _, name := range names {
+		if _, stays := but[name]; stays || !filepath.IsLocal(name) {
+			continue
+		}
+		if err := os.Remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+		for name = filepath.Dir(name); name != "." && os.Remove(filepath.Join(dir, name)) == nil; { // only if it is empty
+			name = filepath.Dir(name)
 		}
 	}
 	return nil
+}
+
+// retire removes the results of stages that the experiment no longer has, and marks those
+// of any that the run could not bring up to date.
+func (w *walk) retire() error {
+	entries, err := os.ReadDir(w.options.Out)
+	for _, entry := range entries {
+		dir, e := filepath.Join(w.options.Out, entry.Name()), w.experiment
+		n := cmp.Or(e.byAddress[kindStage+"."+entry.Name()], e.byAddress[kindStudy+"."+entry.Name()])
+		if s := w.states[n]; !entry.IsDir() || n != nil && (s == nil || s.entry != nil || w.ctx.Err() != nil) {
+			continue
+		}
+		switch m, ok := readManifest(dir); {
+		case !ok || m.Experiment != e.name:
+		case n != nil:
+			err = cmp.Or(err, m.markStale(dir))
+		case !w.isFolderOfStage(dir):
+			disk.Sweep(dir)
+			if err = cmp.Or(err, m.markStale(dir), m.removeFiles(dir, nil)); err == nil {
+				_, _ = os.Remove(filepath.Join(dir, manifestFile)), os.Remove(dir) // it stays if it holds anything of the user's
+				w.options.Log.Info().Str("stage", entry.Name()).Msg("is no longer in the experiment, so its results are removed")
+			}
+		}
+	}
+	return err
+}
+
+// isFolderOfStage reports whether dir is a stage's after all, on a disk that ignores case.
+func (w *walk) isFolderOfStage(dir string) bool {
+	info, err := os.Stat(dir)
+	return err == nil && w.experiment.folders[strings.ToLower(filepath.Base(dir))] && slices.ContainsFunc(w.experiment.nodes, func(n *node) bool {
+		other, err := os.Stat(filepath.Join(w.options.Out, n.name))
+		return n.isStep() && err == nil && os.SameFile(info, other)
+	})
 }

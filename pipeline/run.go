@@ -4,6 +4,10 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/hashicorp/hcl/v2"
+
+	"github.com/plumbsim/plumb/pipeline/internal/slurm"
+
 	"github.com/rs/zerolog"
 
 	"github.com/plumbsim/plumb/pipeline/internal/disk"
@@ -20,7 +24,9 @@ type Options struct {
 	// Targets, if any, are the only stages wanted, with those that they need.
 	Targets []string
 	// Force computes every stage, whatever the cache holds.
-	Force    bool
+	Force bool
+	// Slurm, if not nil, sends costly work to a cluster. No result depends on it.
+	Slurm    *Slurm
 	Log      zerolog.Logger
 	Observer Observer
 }
@@ -94,7 +100,12 @@ func (w *walk) report() (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	if w.mode == running {
+	if w.publishes() {
+		if w.options.Slurm != nil {
+			if err := slurm.Find(); err != nil {
+				return nil, err
+			}
+		}
 		if err := disk.MakeIgnored(w.options.Cache); err != nil {
 			return nil, fmt.Errorf("cannot make the cache: %w; choose another folder with --cache", err)
 		}
@@ -113,6 +124,11 @@ func (w *walk) report() (*Report, error) {
 			source := n.attrs["value"].Expr
 			r.Outputs = append(r.Outputs, Member{n.name, plain(s.value, source)})
 			r.StandardErrors = append(r.StandardErrors, Member{n.name, standardErrors(source, w.scope(n))})
+		}
+	}
+	if w.publishes() {
+		if err := w.retire(); err != nil {
+			r.Problems = append(r.Problems, w.experiment.problems(hcl.Diagnostics{mistake(hcl.Range{}, "Cannot write the results", "%v", unpublished(err))})...)
 		}
 	}
 	return r, nil

@@ -3,8 +3,12 @@ package pipeline
 import (
 	"cmp"
 	"fmt"
+	"math/rand/v2"
 	"path/filepath"
 	"slices"
+	"sync"
+
+	"github.com/plumbsim/plumb/pipeline/internal/cache"
 )
 
 // A Shelf is a place in the cache for numbered pieces of work that outlive one
@@ -13,6 +17,8 @@ import (
 type Shelf struct {
 	walk   *walk
 	folder string
+	// claim notes which stage uses the shelf, so that gc spares it.
+	claim func()
 }
 
 // A Range is Count successive pieces of work, counted from 0.
@@ -23,10 +29,17 @@ type Range struct {
 const rangeName = "%d+%d"
 
 // Shelf returns the shelf for the given plain data, which must determine all
-// that is put on it.
+// that is put on it. In a forced run it starts empty.
 func (c *Context) Shelf(key any) (Shelf, error) {
-	digest, err := c.walk.cache.Digest(key)
-	return Shelf{c.walk, filepath.Join(shelvesFolder, digest)}, err
+	w := c.walk
+	digest, err := w.cache.Digest(key)
+	s := Shelf{walk: w, folder: filepath.Join(cache.Shelves, digest)}
+	s.claim = sync.OnceFunc(func() { w.cache.Claim(s.folder, w.states[c.call.node.outermost()].key) })
+	if w.options.Force && err == nil {
+		empty, _ := w.emptied.LoadOrStore(digest, sync.OnceValue(func() error { return w.cache.Remove(s.folder) }))
+		err = empty.(func() error)()
+	}
+	return s, err
 }
 
 func (s Shelf) path(r Range) string {
@@ -35,26 +48,39 @@ func (s Shelf) path(r Range) string {
 
 // Put stores the outcome of a range of work.
 func (s Shelf) Put(r Range, value any) error {
+	if s.walk.mode == verifying {
+		return nil
+	}
 	_, err := s.walk.cache.Put(s.path(r), value)
+	s.claim()
 	return err
+}
+
+// stored lists the ranges on the shelf, in order. A verification sees only those outside its sample.
+func (s Shelf) stored() (ranges []Range) {
+	for _, name := range s.walk.cache.List(s.folder) {
+		var r Range
+		if _, err := fmt.Sscanf(name, rangeName, &r.First, &r.Count); err == nil && r.First >= 0 && r.Count > 0 && r.First+r.Count > 0 {
+			ranges = append(ranges, r)
+		}
+	}
+	if s.walk.mode == verifying {
+		rand.Shuffle(len(ranges), func(a, b int) { ranges[a], ranges[b] = ranges[b], ranges[a] })
+		ranges = ranges[:s.walk.spared(len(ranges))]
+	} else if ranges != nil {
+		s.claim()
+	}
+	slices.SortFunc(ranges, func(a, b Range) int { return cmp.Compare(a.First, b.First) })
+	return ranges
 }
 
 // Recall passes to use, in order, stored values that cover as much of want as
 // possible, and returns the gaps between them. A value comes with the number of
 // its first piece and with the part of want that it is to supply; it may reach
-// beyond that part. A forced run recalls nothing.
-func Recall[T any](s Shelf, want Range, use func(value T, first int, part Range)) (gaps []Range, err error) {
-	var stored []Range
-	for _, name := range s.walk.cache.List(s.folder) {
-		var r Range
-		if _, err := fmt.Sscanf(name, rangeName, &r.First, &r.Count); err == nil && !s.walk.options.Force {
-			stored = append(stored, r)
-		}
-	}
-	slices.SortFunc(stored, func(a, b Range) int { return cmp.Compare(a.First, b.First) })
-
+// beyond that part.
+func Recall[T any](s Shelf, want Range, use func(value T, first int, part Range) error) (gaps []Range, err error) {
 	next, end := want.First, want.First+want.Count
-	for _, r := range stored {
+	for _, r := range s.stored() {
 		from, to := max(next, r.First), min(end, r.First+r.Count)
 		if from >= to {
 			continue
@@ -65,13 +91,15 @@ func Recall[T any](s Shelf, want Range, use func(value T, first int, part Range)
 		} else if found == nil {
 			continue
 		}
-		if err := s.walk.cache.Load(value); err != nil {
+		if err := cmp.Or(s.walk.ctx.Err(), s.walk.cache.Load(value)); err != nil {
+			return nil, err
+		}
+		if err := use(value, r.First, Range{from, to - from}); err != nil {
 			return nil, err
 		}
 		if from > next {
 			gaps = append(gaps, Range{next, from - next})
 		}
-		use(value, r.First, Range{from, to - from})
 		next = to
 	}
 	if next < end {
@@ -90,7 +118,7 @@ func Once[T any](c *Context, key any, compute func() (T, error)) (value T, err e
 		return value, err
 	}
 	only := Range{Count: 1}
-	if gaps, err := Recall(s, only, func(stored T, _ int, _ Range) { value = stored }); gaps == nil {
+	if gaps, err := Recall(s, only, func(stored T, _ int, _ Range) error { value = stored; return nil }); gaps == nil {
 		return value, err
 	}
 	if value, err = compute(); err != nil {

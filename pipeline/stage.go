@@ -19,13 +19,6 @@ import (
 	"github.com/plumbsim/plumb/pipeline/internal/cache"
 )
 
-// The folders of the cache.
-const (
-	entriesFolder = "entries" // results, by key
-	lastFolder    = "last"    // the recipe that each stage last ran with
-	shelvesFolder = "shelves" // what stages keep of their work; see [Shelf]
-)
-
 // An entry is a stage's result, with all that it said.
 type entry struct {
 	result reflect.Value
@@ -65,8 +58,12 @@ func (w *walk) visitStage(c *call, s *state) {
 	if len(c.diags) == 0 {
 		o = w.resolve(c, s)
 	}
-	if o.entry != nil && o.err == nil && w.mode == running {
+	switch {
+	case o.entry == nil || o.err != nil:
+	case w.publishes():
 		o.err = w.publish(c, o.entry)
+	case w.mode == verifying:
+		o.status, s.report.Reasons, o.err = w.verify(c, o.entry)
 	}
 	s.report.Seconds = time.Since(start).Seconds()
 	s.report.Status, s.pending = o.status, []string{c.node.name}
@@ -102,7 +99,7 @@ func (w *walk) finish(n *node, s *state) {
 	case s.report.Status == Skipped:
 		s.report.Reasons = []string{"needs " + text.List(s.failed, "and")}
 	}
-	if w.mode == running && w.options.Observer != nil {
+	if w.mode >= verifying && w.options.Observer != nil {
 		w.options.Observer.Finished(s.report)
 	}
 }
@@ -116,7 +113,7 @@ func (w *walk) resolve(c *call, s *state) outcome {
 		return outcome{err: err}
 	}
 	if _, seeded := w.seedFor(c); !c.complete() || !seeded {
-		if w.options.Force || w.cache.IsEmpty(entriesFolder) {
+		if w.options.Force || w.cache.IsEmpty(cache.Entries) {
 			s.report.Reasons = w.reasons(c.node, r)
 			return outcome{status: WillRun}
 		}
@@ -124,7 +121,13 @@ func (w *walk) resolve(c *call, s *state) outcome {
 		return outcome{status: MayRun}
 	}
 
-	s.key = r.key()
+	if s.key = r.key(); w.task != nil && w.task.Stage == c.node.name {
+		if s.key != w.task.Key {
+			return outcome{err: errors.New("a file that the stage depends on has changed since the run began, or is not the same on the node; run again")}
+		}
+		_, err := w.compute(c)
+		return outcome{err: err}
+	}
 	job, shared := w.jobs.LoadOrStore(r.key(), sync.OnceValue(func() outcome { return w.obtain(c, r.key()) }))
 	o := job.(func() outcome)()
 	if o.err != nil && shared { // the twin's error would name the twin's file
@@ -135,7 +138,7 @@ func (w *walk) resolve(c *call, s *state) outcome {
 			s.report.Reasons = []string{"its result is not in the cache"}
 		}
 	}
-	if w.mode == running && (o.err == nil || w.ctx.Err() == nil) {
+	if w.publishes() && (o.err == nil || w.ctx.Err() == nil) {
 		o.err = cmp.Or(o.err, w.remember(c.node, r, o.err))
 	}
 	return o
@@ -176,7 +179,7 @@ func (w *walk) recipe(c *call) (recipe, error) {
 // lookUp returns the entry that the cache has under a key, or nil.
 func (w *walk) lookUp(d *definition, key string) (*entry, error) {
 	record := newRecord(d)
-	files, err := w.cache.Get(filepath.Join(entriesFolder, key), record.Interface())
+	files, err := w.cache.Get(filepath.Join(cache.Entries, key), record.Interface())
 	if files == nil {
 		return nil, err
 	}
@@ -188,10 +191,13 @@ func (w *walk) obtain(c *call, key string) outcome {
 	w.options.Log.Debug().Str("stage", c.node.name).Str("key", key).Msg("looking in the cache")
 	if !w.options.Force {
 		if e, err := w.lookUp(c.node.def, key); err != nil || e != nil {
+			if w.mode == running {
+				w.cache.Touch(filepath.Join(cache.Entries, key))
+			}
 			return outcome{Cached, e, err}
 		}
 	}
-	if w.mode == planning {
+	if w.mode != running {
 		return outcome{status: WillRun}
 	}
 	e, err := w.compute(c)
@@ -203,7 +209,7 @@ func (w *walk) obtain(c *call, key string) outcome {
 	if record := newRecord(c.node.def); err == nil {
 		record.Elem().Field(0).Set(e.result)
 		record.Elem().Field(1).Set(reflect.ValueOf(e.notes))
-		e.files, err = w.cache.Put(filepath.Join(entriesFolder, r.key()), record.Interface())
+		e.files, err = w.cache.Put(filepath.Join(cache.Entries, r.key()), record.Interface())
 	}
 	return outcome{Ran, e, err}
 }

@@ -23,7 +23,8 @@ type program struct {
 	files    []File // as they were when the key was made
 	fixed    frame
 	steps    []step
-	warnings []stageWarning // from the blocks that do not vary
+	warnings []stageWarning               // from the blocks that do not vary
+	watch    func(c *Context, result any) // if not nil, sees each stage
 }
 
 type step struct {
@@ -41,8 +42,8 @@ type stageWarning struct {
 }
 
 // compile evaluates the part of a case that does not vary.
-func (s *study) compile(ctx *Context, sc studyCase, settings string) (*program, error) {
-	p := &program{study: s, ctx: ctx, settings: settings, files: sc.files, fixed: s.newFrame(sc.value)}
+func (s *study) compile(ctx *Context, sc studyCase, settings string, watch func(*Context, any)) (*program, error) {
+	p := &program{study: s, ctx: ctx, settings: settings, files: sc.files, watch: watch, fixed: s.newFrame(sc.value)}
 	varies := map[*node]bool{}
 	for _, n := range s.call.node.body {
 		st := step{node: n, needed: s.neededOf(n)}
@@ -135,6 +136,9 @@ func (p *program) take(st step, f frame, repeat int, warnings *[]stageWarning) e
 			if !slices.ContainsFunc(p.files, func(keyed File) bool { return keyed.path == file.path && *keyed.digest == *file.digest }) {
 				return fatal{fmt.Errorf("%s: %s changed while the study ran, or its name depends on a result. Read it outside the study", n.address(), file.Name())}
 			}
+		}
+		if p.watch != nil {
+			p.watch(ctx, result)
 		}
 		for _, w := range ctx.notes.Warnings {
 			*warnings = append(*warnings, stageWarning{n.name, w})

@@ -6,13 +6,9 @@ import (
 	"math"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/plumbsim/plumb/internal/text"
 )
-
-// chunkTime is how long a chunk of repeats should take. An interrupted study loses at most this much of each thread.
-const chunkTime = 500 * time.Millisecond
 
 // A chunk is successive repeats of one case, as they are stored.
 type chunk struct {
@@ -33,17 +29,8 @@ type warningTally struct {
 	Repeats     []int
 }
 
-// A caseRun is the work on one case.
-type caseRun struct {
-	chunk   // all its repeats, as they come in
-	shelf   Shelf
-	program func() (*program, error)
-	gaps    []Range // not yet handed out
-	size    int     // of the next chunk
-}
-
 // add takes in the part of a chunk whose first repeat is first.
-func (r *caseRun) add(c chunk, first int, part Range) {
+func (r *chunk) add(c chunk, first int, part Range) error {
 	outside := func(repeat int) bool { return repeat < part.First || repeat >= part.First+part.Count }
 	for i, values := range c.Recorded {
 		copy(r.Recorded[i][part.First:part.First+part.Count], values[part.First-first:])
@@ -54,27 +41,23 @@ func (r *caseRun) add(c chunk, first int, part Range) {
 			r.Warnings = append(r.Warnings, tally)
 		}
 	}
+	return nil
 }
 
-// A studyRun hands out the chunks that are not stored.
+// A studyRun is the work of a study.
 type studyRun struct {
 	*study
 	ctx  *Context
-	runs []*caseRun
-
-	mu          sync.Mutex
-	current     int // the first case with work left
-	done, total int
-	err         error
+	runs []*chunk // with all the repeats of each case, as they come in
 }
 
 func runStudy(c *Context, a *studyArgs) (studyResult, error) {
 	r := &studyRun{study: c.call.study, ctx: c}
-	if err := r.recall(); err != nil {
-		return studyResult{}, err
+	works, err := r.works()
+	if err == nil {
+		err = Divide(&Divider{Context: c, Noun: "repeat"}, works...)
 	}
-	c.Spread(r.step)
-	if err := cmp.Or(c.Err(), r.err); err != nil {
+	if err != nil {
 		return studyResult{}, err
 	}
 	for i, run := range r.runs {
@@ -88,99 +71,57 @@ func runStudy(c *Context, a *studyArgs) (studyResult, error) {
 	return r.summarize(), nil
 }
 
-// recall reads the stored repeats of each case. A case's key holds neither the
-// other cases nor the number of repeats, so a study extends what it has.
-func (r *studyRun) recall() error {
-	store := r.call.walk.cache
-	body, err := r.bodyParts()
-	if err != nil {
-		return err
-	}
+// load reads the tables that the study takes from outside, since a repeat touches no disk.
+func (s *study) load() error {
 	var outside []*reference
-	for _, captured := range r.captures() {
+	for _, captured := range s.captures() {
 		outside = append(outside, references(captured.value)...)
 	}
-	for _, sc := range r.cases {
+	for _, sc := range s.cases {
 		outside = append(outside, references(sc.value)...)
 	}
-	for _, reference := range outside { // once, since a repeat touches no disk
-		if err := store.Load(reference.value.Interface()); err != nil {
+	for _, reference := range outside {
+		if err := s.call.walk.cache.Load(reference.value.Interface()); err != nil {
 			return err
 		}
-	}
-	common, wanted := recipe{kindStudy, r.call.node.def.version, body}.key(), 0
-	for _, sc := range r.cases {
-		settings, files, err := sc.digest(store)
-		if err != nil {
-			return err
-		}
-		run := &caseRun{size: 1, program: sync.OnceValues(func() (*program, error) { return r.compile(r.ctx, sc, settings) })}
-		for range r.names {
-			run.Recorded = append(run.Recorded, make([]float64, sc.repeat))
-		}
-		if run.shelf, err = r.ctx.Shelf(append([]string{common, fmt.Sprint(r.ctx.Stream()), settings, files}, r.names...)); err != nil {
-			return err
-		}
-		if run.gaps, err = Recall(run.shelf, Range{0, sc.repeat}, run.add); err != nil {
-			return err
-		}
-		for _, gap := range run.gaps {
-			r.total += gap.Count
-		}
-		r.runs, wanted = append(r.runs, run), wanted+sc.repeat
-	}
-	if r.total < wanted {
-		r.ctx.Logf("%s of %s are in the cache", text.Int(wanted-r.total), text.Count(wanted, "repeat"))
 	}
 	return nil
 }
 
-// step computes and stores one chunk, and reports whether there was one.
-func (r *studyRun) step() bool {
-	i, part := r.take()
-	if part.Count == 0 {
-		return false
+// works returns that of each case. Its key holds neither the other cases nor
+// the number of repeats, so a study extends what it has.
+func (r *studyRun) works() (works []Work[chunk], err error) {
+	body, err := r.bodyParts()
+	if err = cmp.Or(err, r.load()); err != nil {
+		return nil, err
 	}
-	run, start := r.runs[i], time.Now()
-	c, err := r.compute(run, part)
-	if err == nil {
-		err = run.shelf.Put(part, c)
-	}
-
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if err != nil {
-		r.err = cmp.Or(r.err, fmt.Errorf("%s: %w", r.describe(i), err))
-		return false
-	}
-	run.add(c, part.First, part)
-	run.size = max(1, min(16*run.size, int(float64(part.Count)*float64(chunkTime)/float64(time.Since(start)+time.Microsecond))))
-	r.done += part.Count
-	r.ctx.Progress(r.done, r.total)
-	return true
-}
-
-func (r *studyRun) take() (int, Range) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	for ; r.current < len(r.runs); r.current++ {
-		if run := r.runs[r.current]; len(run.gaps) > 0 {
-			gap := &run.gaps[0]
-			part := Range{gap.First, min(gap.Count, run.size, max(1, (r.total-r.done)/r.ctx.Threads()))}
-			if gap.First, gap.Count = gap.First+part.Count, gap.Count-part.Count; gap.Count == 0 {
-				run.gaps = run.gaps[1:]
-			}
-			return r.current, part
+	common := recipe{kindStudy, r.call.node.def.version, body}.key()
+	for i, sc := range r.cases {
+		settings, files, err := sc.digest(r.call.walk.cache)
+		if err != nil {
+			return nil, err
 		}
+		run, compiled := &chunk{}, sync.OnceValues(func() (*program, error) { return r.compile(r.ctx, sc, settings, nil) })
+		for range r.names {
+			run.Recorded = append(run.Recorded, make([]float64, sc.repeat))
+		}
+		do := func(part Range) (c chunk, err error) {
+			p, err := compiled()
+			if err == nil {
+				c, err = r.compute(p, part)
+			}
+			if err != nil {
+				return c, fmt.Errorf("%s: %w", r.describe(i), err)
+			}
+			return c, nil
+		}
+		key := append([]string{common, fmt.Sprint(r.ctx.Stream()), settings, files}, r.names...)
+		r.runs, works = append(r.runs, run), append(works, Work[chunk]{Key: key, Want: Range{0, sc.repeat}, Do: do, Use: run.add})
 	}
-	return 0, Range{}
+	return works, nil
 }
 
-func (r *studyRun) compute(run *caseRun, part Range) (chunk, error) {
-	p, err := run.program()
-	if err != nil {
-		return chunk{}, err
-	}
+func (r *studyRun) compute(p *program, part Range) (chunk, error) {
 	c := chunk{Recorded: make([][]float64, len(r.names))}
 	for number := part.First; number < part.First+part.Count; number++ {
 		recorded, warnings, err := p.repeat(number)

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/zclconf/go-cty/cty"
@@ -25,6 +26,7 @@ type mode int
 const (
 	validating mode = iota // no stage has a result
 	planning               // those in the cache do
+	verifying              // and are computed again
 	running                // the others are computed
 )
 
@@ -41,6 +43,12 @@ type walk struct {
 	jobs       sync.Map // cache key -> func() outcome, so that equal stages run once
 	files      sync.Map // path -> digest, of each that was read
 	resources  sync.Map // see [Checker.Provide]
+	emptied    sync.Map // the digest of a shelf -> func() error, in a forced run
+
+	executor executor
+	task     *task   // the same, on a cluster's node
+	sample   float64 // see [Experiment.Verify]
+	sampled  atomic.Bool
 }
 
 // A state is what a walk has found for a node. It is complete once done is closed.
@@ -54,6 +62,7 @@ type state struct {
 	report          StageReport
 	check           CheckReport
 	key             string // of a stage whose arguments are all known
+	call            *call  // of a stage
 	entry           *entry // of a stage that has a result
 }
 
@@ -69,6 +78,9 @@ func (e *Experiment) newWalk(ctx context.Context, mode mode, options Options) *w
 		threads: make(chan struct{}, options.Threads),
 		states:  map[*node]*state{},
 	}
+	if w.executor = (threads{}); options.Slurm != nil {
+		w.executor = newCluster(*options.Slurm)
+	}
 	for path, file := range e.files {
 		if !strings.HasPrefix(path, "--var ") {
 			w.files.Store(path, cache.Hash(file.Bytes))
@@ -76,6 +88,9 @@ func (e *Experiment) newWalk(ctx context.Context, mode mode, options Options) *w
 	}
 	return w
 }
+
+// publishes reports whether the walk writes results, and remembers how stages fared.
+func (w *walk) publishes() bool { return w.mode == running && w.task == nil }
 
 // visit evaluates nodes, which include all that they depend on.
 func (w *walk) visit(nodes []*node) (diags hcl.Diagnostics) {
@@ -131,6 +146,7 @@ func (w *walk) visitNode(n *node, s *state) {
 		}
 		s.value, s.diags = c.value(result, n.isStep() || !c.complete()), c.diags
 		if n.isStep() && w.mode != validating {
+			s.call = c
 			w.visitStage(c, s)
 		}
 	case n.attrs["value"] != nil:

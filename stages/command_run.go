@@ -110,7 +110,7 @@ func create(dir, name string, write func(io.Writer) error) error {
 }
 
 func (a *commandArgs) wait(c *pipeline.Context, words []string, dir string, printed io.Writer) error {
-	p, err := child.Start(words, dir, printed, printed)
+	p, err := child.Start(words, dir, nil, printed, printed)
 	if err != nil {
 		return err
 	}

@@ -56,7 +56,10 @@ func eachFile[T any](in *intake, step []string, do func(*source) (T, error)) ([]
 			if err != nil {
 				return nil, err
 			}
-			gaps, err := pipeline.Recall(shelf, only, func(outcome T, _ int, _ pipeline.Range) { outcomes[i], f.recalled = outcome, true })
+			gaps, err := pipeline.Recall(shelf, only, func(outcome T, _ int, _ pipeline.Range) error {
+				outcomes[i], f.recalled = outcome, true
+				return nil
+			})
 			if err != nil {
 				return nil, err
 			} else if gaps == nil {

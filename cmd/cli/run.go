@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -24,7 +25,12 @@ func (a *app) runCommand() *cobra.Command {
 		},
 	}
 	command.Flags().StringVar(&a.junit, "junit", "", "write the checks and errors to `FILE` as JUnit XML")
+	a.forceFlag(command)
 	a.walkFlags(command)
+	checkJobs, chooseExecutor := command.PreRunE, a.executorFlags(command.Flags())
+	command.PreRunE = func(command *cobra.Command, args []string) error {
+		return cmp.Or(checkJobs(command, args), chooseExecutor())
+	}
 	return command
 }
 
@@ -41,8 +47,13 @@ func (a *app) planCommand() *cobra.Command {
 			return a.walk(command.Context(), args, plan, describePlan)
 		},
 	}
+	a.forceFlag(command)
 	a.walkFlags(command)
 	return command
+}
+
+func (a *app) forceFlag(command *cobra.Command) {
+	command.Flags().BoolVar(&a.options.Force, "force", false, "compute every stage, whatever the cache holds")
 }
 
 func (a *app) walkFlags(command *cobra.Command) {
@@ -50,7 +61,6 @@ func (a *app) walkFlags(command *cobra.Command) {
 	flags := command.Flags()
 	flags.StringArrayVar(&a.options.Targets, "target", nil, "take only the stage `NAME` and those that it needs; may be repeated")
 	flags.IntVarP(&a.options.Threads, "jobs", "j", 0, "use `N` threads, which changes no result (default one for each processor)")
-	flags.BoolVar(&a.options.Force, "force", false, "compute every stage, whatever the cache holds")
 	command.PreRunE = func(*cobra.Command, []string) error {
 		if flags.Changed("jobs") && (a.options.Threads < 1 || a.options.Threads > maxThreads) {
 			return errors.New("-j must be between 1 and 4096")
@@ -60,10 +70,14 @@ func (a *app) walkFlags(command *cobra.Command) {
 }
 
 func (a *app) run(ctx context.Context, e *pipeline.Experiment) (*pipeline.Report, error) {
-	display := a.newProgress()
-	defer display.close()
-	a.options.Observer, a.options.Log = display, display.log
+	defer a.showProgress()()
 	return e.Run(ctx, a.options)
+}
+
+func (a *app) showProgress() (stop func()) {
+	display := a.newProgress()
+	a.options.Observer, a.options.Log = display, display.log
+	return display.close
 }
 
 // walk is what run and plan share: load, do, and report whatever came of it.

@@ -28,10 +28,11 @@ type Process struct {
 // lingering is how long a program's output is awaited after its end, in case it left that open in another.
 const lingering = 200 * time.Millisecond
 
-// Start runs a command line in a folder, without a shell.
-func Start(words []string, dir string, stdout, stderr io.Writer) (*Process, error) {
+// Start runs a command line in a folder, without a shell. A nil env is plumb's own.
+func Start(words []string, dir string, env []string, stdout, stderr io.Writer) (*Process, error) {
 	command := exec.Command(words[0], words[1:]...)
-	command.Dir, command.Stdout, command.Stderr, command.WaitDelay, command.SysProcAttr = dir, stdout, stderr, lingering, attributes()
+	command.Dir, command.Env = dir, env
+	command.Stdout, command.Stderr, command.WaitDelay, command.SysProcAttr = stdout, stderr, lingering, attributes()
 	stdin, err := command.StdinPipe()
 	if err == nil {
 		err = command.Start()

@@ -18,6 +18,8 @@ const (
 	longestChatter = 1000
 	// patience is how long a reply may take before the user is told of it.
 	patience = time.Minute
+	// batchTime is added to the timeout for a call with several seeds, which is sized to take less.
+	batchTime = time.Second
 	// farewell is the time that a worker has to exit by itself.
 	farewell = 300 * time.Millisecond
 )
@@ -38,7 +40,7 @@ type worker struct {
 
 func (p *Pool) start() (w *worker, err error) {
 	w = &worker{pool: p, replies: make(chan reply, 1), flooded: make(chan struct{}, 1)}
-	w.Process, err = child.Start(p.Command, p.Dir, &output{worker: w, tail: &w.chatter, replies: true}, &output{worker: w, tail: &w.stderr})
+	w.Process, err = child.Start(p.Command, p.Dir, nil, &output{worker: w, tail: &w.chatter, replies: true}, &output{worker: w, tail: &w.stderr})
 	return w, err
 }
 
@@ -53,7 +55,7 @@ func (w *worker) ask(ctx context.Context, r request) (reply, error) {
 	var deadline <-chan time.Time
 	timeout, slow := time.Duration(w.pool.timeout.Load()), time.After(patience)
 	if timeout > 0 {
-		deadline = time.After(timeout)
+		deadline = time.After(timeout + time.Duration(min(1, len(r.Seeds)-1))*batchTime)
 	}
 	for {
 		select {

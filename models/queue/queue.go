@@ -126,7 +126,8 @@ type run struct {
 	queue    Queue
 	leaving  []float64 // see window
 	start    models.Sampler
-	recorder *models.Recorder // nil unless the series is wanted
+	recorder *models.Recorder             // nil unless the series is wanted
+	watch    func(b *block, arrived bool) // if not nil, sees every customer
 	source   *source
 	desk     desk
 	tally    tally
@@ -196,6 +197,9 @@ func (r *run) replicate(ctx context.Context, stream models.Stream) (err error) {
 		if r.tally.addInitial(b); looking {
 			r.look(b)
 		}
+		if r.watch != nil {
+			r.watch(b, false)
+		}
 	}); err != nil {
 		return err
 	}
@@ -211,6 +215,9 @@ func (r *run) replicate(ctx context.Context, stream models.Stream) (err error) {
 		}
 		if r.tally.add(&r.block); looking {
 			r.look(&r.block)
+		}
+		if r.watch != nil {
+			r.watch(&r.block, true)
 		}
 	}
 	return nil

@@ -79,7 +79,19 @@ func (n Network) order() (sorted []int, err error) {
 
 // Run implements [models.Model]. It works arc by arc through all the
 // replications, each arc's durations being one stream.
-func (n Network) Run(ctx context.Context, batch models.Batch) (rows models.Rows, err error) {
+func (n Network) Run(ctx context.Context, batch models.Batch) (models.Rows, error) {
+	return n.run(ctx, batch, func(Arc, float64, float64) {})
+}
+
+// Events implements [models.Eventful], with a row for each arc.
+func (n Network) Events(ctx context.Context, batch models.Batch) (models.Events, error) {
+	events := models.Events{Label: "arc", Columns: models.NewColumns([]string{"start", "duration", "end"}, 0)}
+	_, err := n.run(ctx, batch, func(arc Arc, start, duration float64) { events.Add(arc.Duration.Name, start, duration, start+duration) })
+	return events, err
+}
+
+// run shows watch each arc of the first replication.
+func (n Network) run(ctx context.Context, batch models.Batch, watch func(arc Arc, start, duration float64)) (rows models.Rows, err error) {
 	inputs, err := batch.Inputs(n)
 	if err != nil {
 		return rows, err
@@ -103,6 +115,9 @@ func (n Network) Run(ctx context.Context, batch models.Batch) (rows models.Rows,
 			}
 		}
 		from, to, longest := reached[n.Arcs[i].From], reached[n.Arcs[i].To], rows.Responses[0].Values
+		if batch.Count > 0 {
+			watch(n.Arcs[i], from[0], durations[0])
+		}
 		for j, duration := range durations {
 			to[j] = max(to[j], from[j]+duration)
 			longest[j] = max(longest[j], to[j])

@@ -20,6 +20,15 @@ import (
 	"github.com/plumbsim/plumb/results"
 )
 
+// The folders of a cache.
+const (
+	Entries = "entries" // results, by key
+	Last    = "last"    // how each stage last fared
+	Shelves = "shelves" // what stages keep of their work
+	Jobs    = "jobs"    // what is out on a cluster
+	blobs   = "blobs"   // tables, long arrays and artifacts, by their hash
+)
+
 // A Cache is a folder, and what one run has read from it. It is safe for
 // concurrent use.
 type Cache struct {
@@ -46,8 +55,9 @@ type record struct {
 	Blobs map[string]string `json:"blobs"`
 }
 
-// Files tells in which blob each of a stored value's tables lies.
-type Files func(*results.Table) (hash string)
+// Files gives each of a stored value's tables as Parquet. It holds them in
+// memory, so that nothing which happens to the cache can take them from a run.
+type Files func(*results.Table) []byte
 
 // Digest returns a hash of a value's content.
 func (c *Cache) Digest(value any) (string, error) {
@@ -63,11 +73,7 @@ func (c *Cache) Put(name string, value any) (Files, error) {
 	}
 	r := record{e.json, map[string]string{}}
 	for digest, table := range e.tables {
-		data, err := table.Parquet()
-		if err != nil {
-			return nil, err
-		}
-		if r.Blobs[digest], err = c.writeBlob(data); err != nil {
+		if e.bytes[digest], err = table.Parquet(); err != nil {
 			return nil, err
 		}
 	}
@@ -79,7 +85,7 @@ func (c *Cache) Put(name string, value any) (Files, error) {
 			return nil, err
 		}
 	}
-	return c.files(r), c.writeRecord(c.path(name), r)
+	return c.files(e.bytes), c.writeRecord(c.path(name), r)
 }
 
 // Get reads what is stored under name into what dst points to. It returns nil
@@ -87,15 +93,16 @@ func (c *Cache) Put(name string, value any) (Files, error) {
 // [Cache.Load] is called.
 func (c *Cache) Get(name string, dst any) (Files, error) {
 	var r record
+	tables := map[string][]byte{}
 	err := unseal(c.path(name), &r)
 	if err == nil {
-		if err = c.decode(r, dst); errors.Is(err, errShape) {
+		if err = c.decode(r, tables, dst); errors.Is(err, errShape) {
 			err = fmt.Errorf("%s is %w: %w", c.path(name), errDamaged, err)
 		}
 	}
 	switch {
 	case err == nil:
-		return c.files(r), nil
+		return c.files(tables), nil
 	case errors.Is(err, errDamaged):
 		c.log.Warn().Msgf("%v; it will be computed again", err)
 	case !errors.Is(err, fs.ErrNotExist):
@@ -104,8 +111,8 @@ func (c *Cache) Get(name string, dst any) (Files, error) {
 	return nil, nil
 }
 
-func (c *Cache) files(r record) Files {
-	return func(t *results.Table) string { return r.Blobs[c.digestOf(t, t.Digest)] }
+func (c *Cache) files(tables map[string][]byte) Files {
+	return func(t *results.Table) []byte { return tables[c.digestOf(t, t.Digest)] }
 }
 
 // List returns the names of the records in a folder of the cache.

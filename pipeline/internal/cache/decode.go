@@ -20,18 +20,19 @@ var errShape = errors.New("it does not hold")
 
 // A decoder undoes an [encoder]. An empty slice or map comes back nil.
 type decoder struct {
-	cache *Cache
-	blobs map[string]string
+	cache  *Cache
+	blobs  map[string]string
+	tables map[string][]byte // that it has read, by digest
 }
 
-func (c *Cache) decode(r record, dst any) error {
+func (c *Cache) decode(r record, tables map[string][]byte, dst any) error {
 	var tree any
 	reader := json.NewDecoder(bytes.NewReader(r.Value))
 	reader.UseNumber()
 	if reader.Decode(&tree) != nil {
 		return fmt.Errorf("%w a value", errShape)
 	}
-	return decoder{c, r.Blobs}.value(tree, reflect.ValueOf(dst).Elem())
+	return decoder{c, r.Blobs, tables}.value(tree, reflect.ValueOf(dst).Elem())
 }
 
 func (d decoder) value(tree any, dst reflect.Value) error {
@@ -47,7 +48,7 @@ func (d decoder) value(tree any, dst reflect.Value) error {
 			return d.array(digest, target)
 		case *[]byte:
 			var err error
-			*target, err = d.cache.Blob(d.blobs[digest])
+			*target, err = d.cache.blob(d.blobs[digest])
 			return err
 		}
 	}
@@ -139,17 +140,14 @@ func (d decoder) object(members map[string]any, dst reflect.Value) error {
 // table checks a table's file now, but leaves decoding it to [Cache.Load]:
 // most runs never look at most rows.
 func (d decoder) table(digest string, dst **results.Table) error {
-	hash := d.blobs[digest]
-	if _, err := d.cache.Blob(hash); err != nil {
+	data, err := d.cache.blob(d.blobs[digest])
+	if err != nil {
 		return err
 	}
+	d.tables[digest] = data
 	table := new(results.Table)
 	d.cache.digests.Store(table, digest)
 	d.cache.unread.Store(table, sync.OnceValue(func() error {
-		data, err := d.cache.Blob(hash)
-		if err != nil {
-			return err
-		}
 		read, err := results.ReadParquet(data)
 		if err == nil {
 			*table = *read
@@ -165,7 +163,7 @@ func (d decoder) array(digest string, dst *[]float64) error {
 		*dst = values.([]float64)
 		return nil
 	}
-	data, err := d.cache.Blob(d.blobs[digest])
+	data, err := d.cache.blob(d.blobs[digest])
 	if err != nil {
 		return err
 	}

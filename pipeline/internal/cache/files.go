@@ -61,9 +61,13 @@ func (c *Cache) path(parts ...string) string {
 
 func (c *Cache) write(path string, data []byte) error {
 	if err := disk.Write(path, data); err != nil {
-		return fmt.Errorf("cannot write to the cache: %w; make room or allow writing there, or choose another folder with --cache", err)
+		return unwritable(err)
 	}
 	return nil
+}
+
+func unwritable(err error) error {
+	return fmt.Errorf("cannot write to the cache: %w; make room or allow writing there, or choose another folder with --cache", err)
 }
 
 func (c *Cache) writeRecord(path string, record any) error {
@@ -76,12 +80,13 @@ func (c *Cache) writeRecord(path string, record any) error {
 
 func (c *Cache) writeBlob(data []byte) (hash string, err error) {
 	hash = Hash(data)
-	return hash, c.write(c.path("blobs", hash), data)
+	c.Touch(filepath.Join(blobs, hash)) // if it is there already, a trim that is under way spares it
+	return hash, c.write(c.path(blobs, hash), data)
 }
 
-// Blob returns the bytes that have the given hash, after checking them.
-func (c *Cache) Blob(hash string) ([]byte, error) {
-	path := c.path("blobs", filepath.Base(hash))
+// blob returns the bytes that have the given hash, after checking them.
+func (c *Cache) blob(hash string) ([]byte, error) {
+	path := c.path(blobs, filepath.Base(hash))
 	data, err := os.ReadFile(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):

@@ -3,12 +3,17 @@ package disk
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 )
+
+// Temporary begins the name of a file that is being written.
+const Temporary = ".tmp-"
 
 // Write replaces the file at path in one step, making its folder if need be.
 // It leaves alone a file that already holds data.
@@ -18,24 +23,45 @@ func Write(path string, data []byte) error {
 			return nil
 		}
 	}
+	// Another run may sweep away the temporary file, or a trim its folder.
+	err := fs.ErrNotExist
+	for attempt := 0; attempt < 10 && errors.Is(err, fs.ErrNotExist); attempt++ {
+		err = replace(path, data)
+	}
+	return err
+}
+
+func replace(path string, data []byte) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return err
 	}
 	// os.CreateTemp would keep the file from others who share the folder.
-	temporary := filepath.Join(filepath.Dir(path), ".tmp-"+rand.Text())
+	temporary := filepath.Join(filepath.Dir(path), Temporary+rand.Text())
 	err := os.WriteFile(temporary, data, 0o666)
 	if err == nil {
 		err = os.Rename(temporary, path)
 	}
 	if err != nil {
 		_ = os.Remove(temporary) // it may not exist, and err says what matters
+		return &fs.PathError{Op: "write", Path: path, Err: cmp.Or(errors.Unwrap(err), err)}
 	}
-	return err
+	return nil
+}
+
+// Sweep removes what a run that was killed has left half written in a folder.
+func Sweep(dir string) {
+	entries, _ := os.ReadDir(dir) // what stays does no harm
+	for _, entry := range entries {
+		if rest, ok := strings.CutPrefix(entry.Name(), Temporary); ok && len(rest) == len(rand.Text()) {
+			_ = os.Remove(filepath.Join(dir, entry.Name()))
+		}
+	}
 }
 
 // MakeIgnored makes a folder that ignores itself in git. A folder that already
 // holds something may be the user's own, and is left as it is.
 func MakeIgnored(dir string) error {
+	Sweep(dir)
 	entries, err := os.ReadDir(dir)
 	if len(entries) > 0 || err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err

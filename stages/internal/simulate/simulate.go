@@ -1,16 +1,17 @@
-// Package simulate gives a stage a simulator that uses the run's threads and
-// its cache. Each is a wrapper of its own, and neither can change a number.
+// Package simulate gives a stage a simulator whose batches the run divides among
+// its cache and its threads or cluster. None of those can change a number.
 package simulate
 
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
-	"sync"
+	"time"
 
 	"github.com/plumbsim/plumb/internal/text"
-
 	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/models/external"
 	"github.com/plumbsim/plumb/pipeline"
 )
 
@@ -20,88 +21,82 @@ func New(c *pipeline.Context, planned int) models.Simulator {
 	if c.Repeated() {
 		return models.Direct{}
 	}
-	m := &meter{report: c.Progress, total: planned}
-	// What is stored is taken out before the rest is divided among threads, and
-	// each chunk is stored as it finishes, so an interrupted run loses little.
-	return reuse{c, m, &threads{pool: c, meter: m, inner: keep{c, models.Direct{}}, chunk: 1}}
+	return divided{&pipeline.Divider{Context: c, Noun: "replication", Planned: planned, Alike: true}}
 }
 
-// A meter counts replications.
-type meter struct {
-	report func(done, total int)
+type divided struct{ divider *pipeline.Divider }
 
-	mu                 sync.Mutex
-	done, asked, total int
-}
-
-// ask notes replications that are about to run, and others that need not.
-func (m *meter) ask(n, spared int) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	m.asked += n
-	m.total = max(m.total-spared, m.asked)
-	m.report(m.done, m.total)
-}
-
-func (m *meter) finish(n int) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	m.done += n
-	m.report(m.done, m.total)
-}
-
-// A piece is a range of the replications of one of the batches asked for.
-type piece struct {
-	batch        int
-	first, count int
-}
-
-func (p piece) of(batches []models.Batch) models.Batch {
-	b := batches[p.batch]
-	b.First, b.Count = p.first, p.count
-	return b
-}
-
-// place copies into dst, the rows of a batch, whatever belongs there of src,
-// whose first row is replication first.
-func place(dst *models.Rows, batch models.Batch, src models.Rows, first int) {
-	placeColumns(&dst.Responses, batch, src.Responses, first)
-	placeColumns(&dst.Estimates, batch, src.Estimates, first)
-	if src.Series != nil {
-		if dst.Series == nil {
-			dst.Series = make([]models.Trace, batch.Count)
+func (d divided) Simulate(ctx context.Context, batches ...models.Batch) ([]models.Rows, error) {
+	all, works := make([]models.Rows, len(batches)), make([]pipeline.Work[models.Rows], len(batches))
+	for i, batch := range batches {
+		key := batch
+		key.First, key.Count = 0, 0
+		works[i] = pipeline.Work[models.Rows]{
+			Key: key, Want: pipeline.Range{First: batch.First, Count: batch.Count}, Cheap: cheap(batch),
+			Do: func(r pipeline.Range) (models.Rows, error) {
+				chunk := batch
+				chunk.First, chunk.Count = r.First, r.Count
+				rows, err := models.Direct{}.Simulate(ctx, chunk)
+				if err != nil {
+					return models.Rows{}, err
+				}
+				return rows[0], nil
+			},
+			Use: func(rows models.Rows, first int, part pipeline.Range) error {
+				if err := Match(all[i], rows, first); err != nil {
+					return err
+				}
+				place(&all[i], batch.Count, part.First-batch.First, rows, part.First-first, part.Count)
+				return nil
+			},
 		}
-		copy(dst.Series[max(0, first-batch.First):], src.Series[max(0, batch.First-first):])
 	}
+	return all, pipeline.Divide(d.divider, works...)
 }
 
-func placeColumns(dst *models.Columns, batch models.Batch, src models.Columns, first int) {
-	for i, column := range src {
-		if first == batch.First && len(column.Values) == batch.Count {
-			*dst = src
-			return
-		}
-		if i == len(*dst) {
-			*dst = append(*dst, models.Column{Name: column.Name, Values: make([]float64, batch.Count)})
-		}
-		copy((*dst)[i].Values[max(0, first-batch.First):], column.Values[max(0, batch.First-first):])
-	}
-}
+// worthKeeping is the cost of a replication from which it is stored. Cheaper
+// ones are computed again sooner than the disk could give them back by the thousand.
+const worthKeeping = 200 * time.Microsecond
 
-func one(ctx context.Context, s models.Simulator, batch models.Batch) (models.Rows, error) {
-	all, err := s.Simulate(ctx, batch)
-	if err != nil {
-		return models.Rows{}, err
+// mostGroups keeps whole series off the disk, where they would take far longer to write than to simulate.
+const mostGroups = 500
+
+func cheap(b models.Batch) time.Duration {
+	if _, outside := b.Model.(external.Model); outside {
+		return 0
+	} else if b.Groups >= mostGroups {
+		return math.MaxInt64
 	}
-	return all[0], nil
+	return worthKeeping
 }
 
 // Match reports if more, whose first row is replication first, has other responses
-// than the rows before it. Only a model that does not declare them can do that.
+// than the rows so far. Only a model that does not declare them can do that.
 func Match(rows, more models.Rows, first int) error {
 	if had, has := rows.Responses.Names(), more.Responses.Names(); had != nil && !slices.Equal(had, has) {
 		return fmt.Errorf("replication %d has the responses %s, and others have %s; give every one in each replication, as null where it is undefined",
 			first+1, text.List(has, "and"), text.List(had, "and"))
 	}
 	return nil
+}
+
+// place copies n rows from one place in src to another in dst, which is to have size rows.
+func place(dst *models.Rows, size, to int, src models.Rows, from, n int) {
+	if n == size && from == 0 && len(src.Responses) > 0 && len(src.Responses[0].Values) == n {
+		*dst = src
+		return
+	}
+	if dst.Responses == nil {
+		dst.Responses, dst.Estimates = models.NewColumns(src.Responses.Names(), size), models.NewColumns(src.Estimates.Names(), size)
+		if src.Series != nil {
+			dst.Series = make([]models.Trace, size)
+		}
+	}
+	columns := slices.Concat(src.Responses, src.Estimates)
+	for i, column := range slices.Concat(dst.Responses, dst.Estimates) {
+		copy(column.Values[to:to+n], columns[i].Values[from:])
+	}
+	if src.Series != nil {
+		copy(dst.Series[to:to+n], src.Series[from:])
+	}
 }

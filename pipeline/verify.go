@@ -1,0 +1,61 @@
+package pipeline
+
+import (
+	"context"
+	"math/rand/v2"
+	"reflect"
+
+	"github.com/plumbsim/plumb/pipeline/internal/decl"
+)
+
+// The statuses of a stage that has been computed again, and compared with the cache.
+const (
+	Same    Status = "same"
+	Differs Status = "differs"
+)
+
+// Verify computes each stage that has a current result again, from the stored
+// results before it, and compares. It writes nothing. Of the costly replications
+// and repeats that are stored by themselves, it computes a share at random and takes the rest as they are.
+func (e *Experiment) Verify(ctx context.Context, share float64, options Options) (*Report, error) {
+	options.Force, options.Slurm = false, nil
+	w := e.newWalk(ctx, verifying, options)
+	w.sample = share
+	return w.report()
+}
+
+// spared returns how many of n stored chunks a verification takes on trust.
+func (w *walk) spared(n int) int {
+	if w.sampled.CompareAndSwap(false, n > 0) && n > 0 { // so that no sample is empty
+		return min(n-1, int(float64(n)*(1-w.sample)))
+	}
+	return min(n, int(float64(n)*(1-w.sample)+rand.Float64()))
+}
+
+// verify compares a stage's stored entry with a fresh one, and names what differs.
+func (w *walk) verify(c *call, stored *entry) (status Status, differences []string, err error) {
+	fresh, err := w.compute(c)
+	if err != nil {
+		return Failed, nil, err
+	}
+	compare := func(name string, a, b reflect.Value) {
+		pair := [2]string{}
+		for i, v := range []reflect.Value{a, b} {
+			box := reflect.New(v.Type()) // which keeps the name of a model's type
+			box.Elem().Set(v)
+			if err == nil {
+				pair[i], err = w.cache.Digest(box.Interface())
+			}
+		}
+		if pair[0] != pair[1] {
+			differences = union(differences, []string{name})
+		}
+	}
+	for _, f := range decl.Fields(stored.result.Type()) {
+		compare(f.Name, stored.result.FieldByIndex(f.Index), fresh.result.FieldByIndex(f.Index))
+	}
+	if compare("its finding, warnings or figures", reflect.ValueOf(stored.notes), reflect.ValueOf(fresh.notes)); differences != nil {
+		return Differs, differences, err
+	}
+	return Same, nil, err
+}
