@@ -16,6 +16,10 @@ const (
 	maxNesting  = 500
 )
 
+func newExperiment(types []Type) *Experiment {
+	return &Experiment{types: newRegistry(types), files: map[string]*hcl.File{}, byAddress: map[string]*node{}, folders: map[string]bool{}}
+}
+
 // parseFile reads one file of HCL, and keeps its source for messages. It
 // returns nil if the syntax is wrong.
 func (e *Experiment) parseFile(path string) (*hclsyntax.Body, hcl.Diagnostics) {
