@@ -13,6 +13,7 @@ type Description struct {
 	Block     string  `json:"block"` // input, model, stage, study or check
 	Name      string  `json:"name"`
 	Help      string  `json:"help"`
+	Example   string  `json:"example"`
 	Version   int     `json:"version"`
 	Arguments []Entry `json:"arguments"`
 	Values    []Entry `json:"values"`
@@ -34,7 +35,7 @@ func Describe(types []Type) []Description {
 	r := newRegistry(types)
 	descriptions := make([]Description, len(r))
 	for i, d := range r {
-		about := Description{Block: d.kind, Name: d.name, Help: d.help, Version: d.version, Arguments: r.arguments("", d.args)}
+		about := Description{Block: d.kind, Name: d.name, Help: d.help, Example: d.example, Version: d.version, Arguments: r.arguments("", d.args)}
 		for _, f := range decl.Fields(d.result) {
 			switch entry := r.entry(f); {
 			case f.Hidden:

@@ -16,6 +16,8 @@ type Type interface {
 type Stage[A, R any] struct {
 	Name string
 	Help string
+	// Example, which may be empty, is a block of the type, for "plumb help".
+	Example string
 	// Version must rise whenever the same arguments come to give another result.
 	Version int
 	// Random says that Run calls [Context.Stream].
@@ -35,6 +37,8 @@ type Stage[A, R any] struct {
 type Model[A, R any] struct {
 	Name string
 	Help string
+	// Example, which may be empty, is a block of the type, for "plumb help".
+	Example string
 	// Version must rise whenever the same model comes to simulate other numbers.
 	Version int
 	// Build returns the model, or its outline if some argument is not known.
@@ -44,6 +48,8 @@ type Model[A, R any] struct {
 // An Input is the type of the input block, of which there is one.
 type Input[A, R any] struct {
 	Help string
+	// Example, which may be empty, is a block of the type, for "plumb help".
+	Example string
 	// Build returns the input, or its outline if some argument is not known.
 	Build func(*Checker, *A) R
 }
@@ -65,6 +71,7 @@ const (
 // A definition is a [Type] without its type parameters.
 type definition struct {
 	kind, name, help string
+	example          string
 	version          int
 	random           bool
 	args, result     reflect.Type
@@ -75,7 +82,7 @@ type definition struct {
 
 func (s Stage[A, R]) define() *definition {
 	d := newDefinition(kindStage, s.Name, s.Help, s.Version, s.Check)
-	d.random = s.Random
+	d.example, d.random = s.Example, s.Random
 	d.run = func(c *Context, args any) (any, error) { return s.Run(c, args.(*A)) }
 	d.draw = func(args, result any) []results.Figure {
 		if r := result.(R); s.Draw != nil {
@@ -87,11 +94,15 @@ func (s Stage[A, R]) define() *definition {
 }
 
 func (m Model[A, R]) define() *definition {
-	return newDefinition(kindModel, m.Name, m.Help, m.Version, m.Build)
+	d := newDefinition(kindModel, m.Name, m.Help, m.Version, m.Build)
+	d.example = m.Example
+	return d
 }
 
 func (in Input[A, R]) define() *definition {
-	return newDefinition(kindInput, kindInput, in.Help, 0, in.Build)
+	d := newDefinition(kindInput, kindInput, in.Help, 0, in.Build)
+	d.example = in.Example
+	return d
 }
 
 func newDefinition[A, R any](kind, name, help string, version int, check func(*Checker, *A) R) *definition {

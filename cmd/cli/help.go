@@ -24,7 +24,7 @@ func (a *app) helpCommand() *cobra.Command {
 }
 
 func (a *app) help(command *cobra.Command, args []string) error {
-	types := pipeline.Describe(a.types)
+	types := describe(a.types)
 	if len(args) == 0 && a.json {
 		return a.printJSON(types)
 	}
@@ -34,15 +34,14 @@ func (a *app) help(command *cobra.Command, args []string) error {
 		}
 		return a.print(listTypes(types))
 	}
-	var topics []string
 	for _, other := range command.Root().Commands() {
-		if topics = append(topics, other.Name()); other.Name() == args[0] {
+		if other.Name() == args[0] {
 			other.InitDefaultHelpFlag()
 			return other.Help()
 		}
 	}
 	for _, t := range types {
-		if topics = append(topics, t.Name); t.Name == args[0] && a.json {
+		if t.Name == args[0] && a.json {
 			return a.printJSON(t)
 		} else if t.Name == args[0] {
 			return a.print(describeType(t))
@@ -51,14 +50,32 @@ func (a *app) help(command *cobra.Command, args []string) error {
 	if ofBlock := slices.DeleteFunc(types, func(t pipeline.Description) bool { return t.Block != args[0] }); len(ofBlock) > 0 {
 		return a.print(strings.TrimPrefix(listTypes(ofBlock), "\n"))
 	}
-	return failure{exitMistake, fmt.Errorf("there is no command or type %q.%s", args[0], text.Choices(args[0], "topics", topics))}
+	return failure{exitMistake, fmt.Errorf(`there is no command or type %q.%s "plumb help" lists them.`, args[0], text.DidYouMean(args[0], a.topics(command.Root())))}
+}
+
+// topics lists all that help explains.
+func (a *app) topics(root *cobra.Command) (topics []string) {
+	for _, command := range root.Commands() {
+		if !command.Hidden {
+			topics = append(topics, command.Name())
+		}
+	}
+	for _, t := range pipeline.Describe(a.types) {
+		topics = append(topics, t.Block, t.Name)
+	}
+	slices.Sort(topics)
+	return slices.Compact(topics)
 }
 
 func listTypes(types []pipeline.Description) string {
 	var b strings.Builder
 	b.WriteString("\nTypes of block (see \"plumb help TYPE\"):\n")
+	width := 0
 	for _, t := range types {
-		writeWrapped(&b, fmt.Sprintf("  %-12s ", t.Name), t.Help)
+		width = max(width, len(t.Name))
+	}
+	for _, t := range types {
+		writeWrapped(&b, fmt.Sprintf("  %-*s ", width, t.Name), t.Help)
 	}
 	return b.String()
 }
@@ -97,6 +114,12 @@ func describeType(t pipeline.Description) string {
 	var b strings.Builder
 	b.WriteString(header(t) + "\n\n")
 	writeWrapped(&b, "", t.Help)
+	if t.Example != "" {
+		b.WriteString("\nExample\n")
+		for line := range strings.SplitSeq(t.Example, "\n") {
+			b.WriteString(strings.TrimRight("  "+line, " ") + "\n")
+		}
+	}
 	for _, s := range sections(t) {
 		b.WriteString("\n" + s.title + "\n")
 		for _, e := range s.entries {

@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/plumbsim/plumb/internal/testkit"
-	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/stages"
 )
 
@@ -16,9 +15,11 @@ var update = flag.Bool("update", false, "write docs/reference.md")
 
 func TestReferencePage(t *testing.T) {
 	var b strings.Builder
-	b.WriteString("# Types of block\n\n`make docs` writes this page from the declarations in `stages/`. `plumb help TYPE` prints the same.\n")
-	for _, d := range pipeline.Describe(stages.All()) {
-		fmt.Fprintf(&b, "\n## %s\n\n`%s { ... }`\n\n%s\n", d.Name, header(d), d.Help)
+	b.WriteString("# Types of block\n\n`make docs` writes this page from the declarations in `stages/`. `plumb help TYPE` prints the same.\n" +
+		"The examples refer to each other, and are parts of [one experiment](../cmd/cli/examples.hcl).\n")
+	for _, d := range describe(stages.All()) {
+		// A block marked hcl would have to be a whole experiment.
+		fmt.Fprintf(&b, "\n## %s\n\n%s\n\n```terraform\n%s\n```\n", d.Name, d.Help, d.Example)
 		for _, s := range sections(d) {
 			fmt.Fprintf(&b, "\n| %s | type | |\n|---|---|---|\n", strings.ToLower(strings.TrimSuffix(s.title, "s")))
 			for _, e := range s.entries {
