@@ -1,5 +1,11 @@
 package pipeline
 
+import (
+	"slices"
+
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+)
+
 // A Block is an input, model, stage, study or check, as a part of the experiment's graph.
 type Block struct {
 	// Kind is the word that opens the block, and Type its first label, if it has two.
@@ -22,12 +28,36 @@ func (e *Experiment) Blocks() (blocks []Block) {
 				needs[n] = union(needs[n], needs[dep])
 			}
 		}
-		if n.def != nil {
-			blocks = append(blocks, Block{Kind: n.kind, Name: n.name, Needs: needs[n]})
-			if n.def.name != n.kind {
-				blocks[len(blocks)-1].Type = n.def.name
-			}
+		if slices.Sort(needs[n]); n.def != nil {
+			blocks = append(blocks, n.block(needs[n]))
 		}
 	}
 	return blocks
+}
+
+func (n *node) block(needs []string) Block {
+	b := Block{Kind: n.kind, Name: n.name, Needs: needs}
+	if n.def != nil && n.def.name != n.kind {
+		b.Type = n.def.name
+	}
+	return b
+}
+
+// Skim lists the blocks, without their needs, and the variables of the experiment
+// at path, as far as its mistakes allow. It evaluates nothing.
+func Skim(path string, types []Type) (blocks []Block, variables []string) {
+	e := newExperiment(types)
+	paths, _ := e.locate(path)
+	for _, path := range paths {
+		e.parseFile(path)
+		if file := e.files[path]; file != nil && file.Body != nil { // after an error, what the parser recovered
+			e.declare(file.Body.(*hclsyntax.Body))
+		}
+	}
+	for _, n := range e.nodes {
+		if n.def != nil || n.isStep() {
+			blocks = append(blocks, n.block(nil))
+		}
+	}
+	return blocks, e.names(kindVariable)
 }

@@ -10,10 +10,12 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"slices"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/stages"
 )
@@ -45,6 +47,7 @@ type app struct {
 	options       pipeline.Options
 	json, verbose bool
 	junit         string
+	logFormat     string
 }
 
 // A failure is an error with an exit status. Its cause may be nil, if it has been shown.
@@ -55,24 +58,33 @@ type failure struct {
 
 func (f failure) Error() string { return fmt.Sprint(f.cause) }
 
-func (a *app) execute(ctx context.Context, args []string) int {
+func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "plumb",
 		Short: "Measure the error that a simulation inherits from its data",
 		Long: "plumb runs a simulation experiment that is declared in HCL. It measures the error that comes\n" +
 			"from fitting the inputs to limited data, and reruns only what has changed.",
+		Example:       "  plumb init\n  plumb run\n  plumb report",
 		Version:       version(),
 		SilenceErrors: true, SilenceUsage: true,
+		PersistentPreRunE: func(*cobra.Command, []string) error { return checkFormat(a.logFormat, logFormats) },
 	}
-	root.CompletionOptions.DisableDefaultCmd = true
+	a.logFlag(root)
 	root.SetVersionTemplate("plumb {{.Version}}\n")
 	root.AddCommand(a.initCommand(), a.runCommand(), a.planCommand(), a.reportCommand(), a.showCommand(), a.replayCommand(), a.validateCommand(),
 		a.fmtCommand(), a.graphCommand(), a.verifyCommand(), a.gcCommand(), a.taskCommand(), a.versionCommand())
+	root.AddCommand(a.completionCommand())
 	root.SetHelpCommand(a.helpCommand())
-	root.SetArgs(args)
+	root.InitDefaultHelpCmd()
 	root.SetOut(a.stdout)
 	root.SetErr(a.stderr)
+	a.addCompletions(root)
+	return root
+}
 
+func (a *app) execute(ctx context.Context, args []string) int {
+	root := a.rootCommand()
+	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
 	var f failure
 	var problems pipeline.Problems
@@ -83,7 +95,7 @@ func (a *app) execute(ctx context.Context, args []string) int {
 		a.complain("Interrupted. Finished work is kept.")
 		return exitInterrupted
 	case errors.As(err, &problems):
-		a.complain(problems.Error())
+		a.complainOf(problems)
 		return exitMistake
 	case errors.As(err, &f):
 		if f.cause != nil {
@@ -91,12 +103,17 @@ func (a *app) execute(ctx context.Context, args []string) int {
 		}
 		return f.status
 	}
+	a.findLogFormat(args)
 	a.complain(fmt.Sprintf("Error: %v\nSee \"%s --help\".", err, command.CommandPath()))
 	return exitMistake
 }
 
-func (a *app) complain(message string) {
-	_, _ = fmt.Fprintln(a.stderr, message) // there is nowhere left to report a failure
+// checkFormat refuses a format that is not one of those known.
+func checkFormat(format string, known []string) error {
+	if !slices.Contains(known, format) {
+		return fmt.Errorf("there is no format %q.%s", format, text.Choices(format, "formats", known))
+	}
+	return nil
 }
 
 // print writes a result. If that fails, so does the command.

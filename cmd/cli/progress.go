@@ -2,8 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"io"
-	"os"
 	"strings"
 	"sync"
 	"time"
@@ -11,7 +9,6 @@ import (
 	"github.com/rs/zerolog"
 	"github.com/vbauerster/mpb/v8"
 	"github.com/vbauerster/mpb/v8/decor"
-	"golang.org/x/term"
 
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline"
@@ -20,26 +17,10 @@ import (
 // lineInterval is how often a stage's progress is logged where there is no terminal.
 const lineInterval = 5 * time.Second
 
-// newLogger returns a logger of plain lines, such as "base: ran in 0.08 s".
-func (a *app) newLogger(w io.Writer) zerolog.Logger {
-	level := zerolog.InfoLevel
-	if a.verbose {
-		level = zerolog.DebugLevel
-	}
-	console := zerolog.ConsoleWriter{Out: w, NoColor: true, PartsOrder: []string{zerolog.MessageFieldName}}
-	console.FormatPrepare = func(event map[string]any) error {
-		if stage, ok := event["stage"]; ok {
-			event[zerolog.MessageFieldName] = fmt.Sprint(stage, ": ", event[zerolog.MessageFieldName])
-			delete(event, "stage")
-		}
-		return nil
-	}
-	return zerolog.New(zerolog.SyncWriter(console)).Level(level)
-}
-
 // A progress shows a run on standard error: as bars on a terminal, and as lines elsewhere.
 type progress struct {
 	log  zerolog.Logger
+	json bool
 	bars *mpb.Progress // nil without a terminal
 
 	mu     sync.Mutex
@@ -52,9 +33,9 @@ type running struct {
 }
 
 func (a *app) newProgress() *progress {
-	p := &progress{log: a.newLogger(a.stderr), stages: map[string]*running{}}
-	if f, ok := a.stderr.(*os.File); ok && term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" {
-		p.bars = mpb.New(mpb.WithOutput(f), mpb.WithWidth(40), mpb.WithRefreshRate(100*time.Millisecond))
+	p := &progress{log: a.newLogger(a.stderr), json: a.logsJSON(), stages: map[string]*running{}}
+	if a.onTerminal() && !p.json {
+		p.bars = mpb.New(mpb.WithOutput(a.stderr), mpb.WithWidth(40), mpb.WithRefreshRate(100*time.Millisecond))
 		p.log = a.newLogger(p.bars) // which prints above the bars
 	}
 	return p
@@ -81,7 +62,11 @@ func (p *progress) Progress(stage string, done, total int) {
 		r.bar.SetCurrent(int64(done))
 	case time.Since(r.logged) >= lineInterval:
 		r.logged = time.Now()
-		p.log.Info().Str("stage", stage).Msg(r.status(done, total))
+		event := p.log.Info().Str("stage", stage)
+		if p.json {
+			event.Int("done", done).Int("total", total)
+		}
+		event.Msg(r.status(done, total))
 	}
 }
 
@@ -109,10 +94,20 @@ func (p *progress) Finished(s pipeline.StageReport) {
 	if len(s.Reasons) > 0 {
 		message += " (" + strings.Join(s.Reasons, "; ") + ")"
 	}
+	if s.Status == pipeline.Failed {
+		level = zerolog.ErrorLevel
+	}
 	if p.bars != nil && s.Status != pipeline.Ran { // the summary is about to say the same on the same screen
 		level = zerolog.DebugLevel
 	}
-	p.log.WithLevel(level).Str("stage", s.Name).Msg(message)
+	event := p.log.WithLevel(level).Str("stage", s.Name)
+	if p.json { // people find these in the summary
+		event.Str("status", string(s.Status)).Float64("seconds", s.Seconds)
+		for _, warning := range s.Warnings {
+			p.log.Warn().Str("stage", s.Name).Msg(warning)
+		}
+	}
+	event.Msg(message)
 }
 
 func (p *progress) close() {

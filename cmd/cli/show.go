@@ -8,10 +8,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 )
+
+var tableFormatNames = []string{"text", "csv", "json", "markdown", "latex"}
 
 var tableFormats = map[string]func(*results.Table, io.Writer) error{
 	"text":     (*results.Table).WriteText,
@@ -35,8 +36,8 @@ func (a *app) showCommand() *cobra.Command {
 			if a.json {
 				format = "json"
 			}
-			if tableFormats[format] == nil {
-				return fmt.Errorf("there is no format %q.%s", format, text.Choices(format, "formats", []string{"text", "csv", "json", "markdown", "latex"}))
+			if err := checkFormat(format, tableFormatNames); err != nil {
+				return err
 			}
 			e, err := a.load(args[1:])
 			if err != nil {

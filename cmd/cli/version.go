@@ -10,9 +10,15 @@ import (
 
 const module = "github.com/plumbsim/plumb"
 
-// version returns the module's version as the Go toolchain recorded it, also
-// in a program that imports plumb.
+// release is set by the linker, for "make dist VERSION=...".
+var release string
+
+// version returns the release, or else the module's version as the Go
+// toolchain recorded it, also in a program that imports plumb.
 func version() string {
+	if release != "" {
+		return release
+	}
 	if info, ok := debug.ReadBuildInfo(); ok {
 		modules := append([]*debug.Module{&info.Main}, info.Deps...)
 		i := slices.IndexFunc(modules, func(m *debug.Module) bool { return m.Path == module })
@@ -25,9 +31,10 @@ func version() string {
 
 func (a *app) versionCommand() *cobra.Command {
 	command := &cobra.Command{
-		Use:   "version",
-		Short: "Print the version",
-		Args:  cobra.NoArgs,
+		Use:     "version",
+		Short:   "Print the version",
+		Example: "  plumb version --json",
+		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			platform := runtime.GOOS + "/" + runtime.GOARCH
 			if a.json {
