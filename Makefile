@@ -1,13 +1,20 @@
 GO ?= go
 GOLANGCI_LINT ?= golangci-lint
 
-.PHONY: run build test lint bench docs papers papers-full coverage
+.PHONY: run build dist test lint bench docs papers papers-full coverage
 
 run: build ## run the sample experiment
 	bin/plumb run experiments/call-center
 
 build: ## build bin/plumb
 	$(GO) build -o bin/plumb ./cmd/plumb
+
+PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+VERSION :=
+
+dist: ## build archives and checksums in dist/; PLATFORMS=linux/amd64 narrows them, and VERSION=v1.2.0 names them
+	rm -rf dist
+	$(GO) run ./internal/dist -version "$(VERSION)" $(PLATFORMS)
 
 test: ## run all tests; those that need a missing tool skip, and say why under "go test -v"
 	$(GO) test ./...

@@ -1,0 +1,93 @@
+package main
+
+import (
+	"archive/tar"
+	"archive/zip"
+	"bytes"
+	"compress/gzip"
+	"crypto/sha256"
+	"fmt"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/plumbsim/plumb/internal/testkit"
+)
+
+// pretend stands in for the compiler, which .ci/install runs.
+func pretend(goos, goarch, version string) (binary, error) {
+	return binary{[]byte(goos + " " + goarch), version, time.Date(2026, 3, 4, 0, 0, 0, 0, time.UTC)}, nil
+}
+
+// unpack returns each member's mode and content, by its name.
+func unpack(name string, archive []byte) map[string]string {
+	members := map[string]string{}
+	if filepath.Ext(name) == ".zip" {
+		r := testkit.Must(zip.NewReader(bytes.NewReader(archive), int64(len(archive))))
+		for _, f := range r.File {
+			members[f.Name] = fmt.Sprintf("%o %s", f.Mode(), testkit.Must(fs.ReadFile(r, f.Name)))
+		}
+		return members
+	}
+	r := tar.NewReader(testkit.Must(gzip.NewReader(bytes.NewReader(archive))))
+	for header, err := r.Next(); err == nil; header, err = r.Next() {
+		members[header.Name] = fmt.Sprintf("%o %s", header.Mode, testkit.Must(io.ReadAll(r)))
+	}
+	return members
+}
+
+func TestArchivesAndChecksums(t *testing.T) {
+	t.Chdir(testkit.Root())
+	out, sums := t.TempDir(), ""
+	read := func(path ...string) []byte { return testkit.Must(os.ReadFile(filepath.Join(path...))) }
+	if err := dist(out, "v1.2.0", []string{"darwin/arm64", "windows/amd64"}, pretend); err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range []struct{ stem, extension, program, content string }{
+		{"plumb_v1.2.0_darwin_arm64", ".tar.gz", "plumb", "darwin arm64"},
+		{"plumb_v1.2.0_windows_amd64", ".zip", "plumb.exe", "windows amd64"},
+	} {
+		name := c.stem + c.extension
+		sums += fmt.Sprintf("%x  %s\n", sha256.Sum256(read(out, name)), name)
+		want := map[string]string{
+			c.stem + "/" + c.program: "755 " + c.content,
+			c.stem + "/LICENSE":      "644 " + string(read("LICENSE")),
+			c.stem + "/README.md":    "644 " + string(read("README.md")),
+		}
+		if got := unpack(name, read(out, name)); !maps.Equal(got, want) {
+			t.Errorf("%s holds %.40q", name, got)
+		}
+	}
+	if got := string(read(out, "SHA256SUMS")); got != sums {
+		t.Errorf("the checksums are\n%swant\n%s", got, sums)
+	}
+}
+
+func TestMistakes(t *testing.T) {
+	t.Chdir(testkit.Root())
+	for _, c := range []struct{ version, platforms, want string }{
+		{"1.2", "linux/amd64", "not a version"},
+		{"v1.2.0 -X a=b", "linux/amd64", "not a version"},
+		{"", "linux", "not a platform"},
+		{"", "", "name a platform"},
+	} {
+		if err := dist(t.TempDir(), c.version, strings.Fields(c.platforms), pretend); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%+v: %v", c, err)
+		}
+	}
+}
+
+// Go falls back on that package where the machine has no zones, which a test cannot arrange.
+func TestTheBinaryCarriesTimeZones(t *testing.T) {
+	packages := testkit.Must(exec.Command("go", "list", "-deps", "github.com/plumbsim/plumb/cmd/plumb").Output())
+	if !slices.Contains(strings.Fields(string(packages)), "time/tzdata") {
+		t.Error("plumb does not import time/tzdata")
+	}
+}
