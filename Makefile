@@ -3,8 +3,9 @@ GOLANGCI_LINT ?= golangci-lint
 
 .PHONY: run build dist test lint bench docs papers papers-full coverage
 
-run: build ## run the sample experiment
+run: build ## run the sample experiment, and write its report
 	bin/plumb run experiments/call-center
+	bin/plumb report experiments/call-center
 
 build: ## build bin/plumb
 	$(GO) build -o bin/plumb ./cmd/plumb
