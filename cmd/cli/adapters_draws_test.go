@@ -213,7 +213,9 @@ func checkArrivals(t *testing.T, p *probe, in models.Input, variance float64) {
 	between := func(i int, from, to float64) float64 {
 		return float64(sort.SearchFloat64s(r.Responses[i].Series, to) - sort.SearchFloat64s(r.Responses[i].Series, from))
 	}
-	expected := func(from, to float64) float64 { return process.Expected(min(to, until)) - process.Expected(min(from, until)) }
+	expected := func(from, to float64) float64 {
+		return process.Expected(min(to, until)) - process.Expected(min(from, until))
+	}
 	var squares, total float64 // of the whole count's variance
 	for from := 0.0; from < 12; from += 0.5 {
 		sum, m := 0.0, expected(from, from+0.5)

@@ -3,6 +3,7 @@ package cli
 import (
 	"bufio"
 	"encoding/json"
+	"errors"
 	"io"
 	"math"
 	"os"
@@ -82,8 +83,7 @@ func withEachProbe(t *testing.T, test func(t *testing.T, p *probe)) {
 		}
 		p := &probe{language: l, requests: requests, replies: bufio.NewReader(replies), stderr: stderr.Name()}
 		defer func() {
-			requests.Close()
-			if err := command.Wait(); err != nil {
+			if err := errors.Join(requests.Close(), command.Wait()); err != nil {
 				t.Errorf("at the end of its input: %v\n%s", err, p.log())
 			}
 		}()
@@ -187,6 +187,10 @@ func TestAdaptersReportMistakesAndGoOn(t *testing.T) {
 			if r := p.ask(t, request); !strings.Contains(r.Error, want) || r.Responses != nil {
 				t.Errorf("%v gave %s, want an error with %q", request, r.line, want)
 			}
+		}
+		want := map[string]string{"simpy": "KeyError: 'y'", "r": "there is no input y"}[p.template]
+		if r := p.ask(t, object{"settings": object{"do": "mingle"}, "inputs": object{"x": unit, "yy": unit}}); !strings.Contains(r.Error, want) {
+			t.Errorf("a misspelled input gave %s, want an error with %q", r.line, want)
 		}
 		if !strings.Contains(p.log(), "divide()") {
 			t.Errorf("standard error has no traceback:\n%s", p.log())

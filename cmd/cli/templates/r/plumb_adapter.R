@@ -237,6 +237,11 @@ serve <- local(envir = new.env(parent = asNamespace("stats")), {
     list(view = view, estimate = function() if (transparent) sampler$estimate())
   }
 
+  # A plain list would answer a misspelled name with NULL, or with another input that starts alike.
+  registerS3method("$", "plumb_inputs", function(x, name) {
+    x[[name]] %||% fail("there is no input ", name, "; the model's block has: ", toString(names(x)))
+  })
+
   # JSON ----
 
   # Makes vectors of arrays of one kind, and doubles of all numbers, which then cannot overflow.
@@ -295,8 +300,9 @@ serve <- local(envir = new.env(parent = asNamespace("stats")), {
       }
       seed <- as.integer(request$seeds[[i]])
       inputs <- lapply(specs, open_input, seed)
+      views <- structure(lapply(inputs, `[[`, "view"), class = "plumb_inputs")
       set.seed(seed)
-      result <- simulate(lapply(inputs, `[[`, "view"), c(request$settings, series), seed)
+      result <- simulate(views, c(request$settings, series), seed)
       responses[i] <- encode(checked(result))
       estimates[i] <- encode(Filter(length, lapply(inputs[uncertain], function(input) input$estimate())))
     }
@@ -306,7 +312,7 @@ serve <- local(envir = new.env(parent = asNamespace("stats")), {
   # Prints an error with the model's own calls that led to it, the innermost last.
   report <- function(error) {
     calls <- vapply(sys.calls(), function(call) deparse(call, nlines = 1), "")
-    from <- match(TRUE, startsWith(calls, "simulate(lapply("), length(calls))
+    from <- match(TRUE, startsWith(calls, "simulate(views,"), length(calls))
     calls <- calls[-seq_len(from)]
     calls <- calls[!grepl("^(\\.handleSimpleError|h\\(simpleError|\\(function \\(error)", calls)]
     writeLines(c(sprintf("  in %s", calls), paste("Error:", conditionMessage(error))), stderr())

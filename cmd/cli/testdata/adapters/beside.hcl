@@ -7,12 +7,23 @@ input "curve" {
   edges             = [0, "2h", "4h"]
   rates             = [0.1, 0.35, 0.15]
   busyness_variance = 0.05
-  observations      = 10
+}
+
+stage "sample" "days" {
+  from = input.curve
+  size = 40
+  bin  = "30m"
+}
+
+stage "piecewise_linear" "curve_fit" {
+  arrivals  = stage.days
+  intervals = 2
+  busyness  = true
 }
 
 model "external" "uneven" {
   command  = var.command
-  inputs   = { arrivals = input.curve, service = stage.handle }
+  inputs   = { arrivals = stage.curve_fit, service = stage.handle }
   settings = { agents = 2, late_after = 2 }
 }
 
@@ -24,7 +35,7 @@ model "queue" "center_queue" {
 }
 
 model "queue" "uneven_queue" {
-  arrivals   = input.curve
+  arrivals   = stage.curve_fit
   service    = stage.handle
   servers    = 2
   late_after = 2
