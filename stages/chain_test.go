@@ -23,7 +23,7 @@ type workspace struct {
 // Between them, the chains have every type of block.
 var (
 	chain  = testdata("chain.hcl")
-	chains = [][]byte{chain, testdata("rates.hcl"), testdata("budget.hcl"), testdata("series.hcl")}
+	chains = [][]byte{chain, testdata("rates.hcl"), testdata("budget.hcl"), testdata("series.hcl"), testdata("own.hcl")}
 )
 
 func testdata(name string) []byte { return testkit.Must(os.ReadFile(filepath.Join("testdata", name))) }

@@ -119,6 +119,7 @@ func TestEveryArgumentRerunsExactlyWhatItAffects(t *testing.T) {
 			for stage := range fresh[to] {
 				used := needs(sources[to], "stage."+stage)
 				direct := changed == "stage."+stage || d.Block != "stage" && slices.Contains(used, changed)
+				direct = direct && !v.idle
 				// What a stage takes from another can change while the files do not: the model in a nominal run.
 				indirect := slices.ContainsFunc(used, func(other string) bool {
 					name, isStage := strings.CutPrefix(other, "stage.")

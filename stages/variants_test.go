@@ -6,11 +6,13 @@ type variant struct {
 	// set replaces or adds arguments. The last is the one under test; any before
 	// it are set on both sides of the comparison.
 	set []string
+	// idle says that the argument must rerun nothing.
+	idle bool
 }
 
 func set(arguments ...string) variant { return variant{set: arguments} }
 
-func in(block string, arguments ...string) variant { return variant{block, arguments} }
+func in(block string, arguments ...string) variant { return variant{block: block, set: arguments} }
 
 // extra gives the log one more column, declared in one way and then in another.
 func extra(declarations ...string) (v variant) {
@@ -233,6 +235,26 @@ var variants = map[string]variant{
 	"compare.baseline":     set(`baseline = "one"`),
 	"compare.level":        set(`level = 0.8`),
 	"compare.replications": set(`replications = 60`),
+
+	"external.command":    set(`command = ["worker", "serve"]`),
+	"external.sources":    set(`sources = ["log.csv"]`),
+	"external.inputs":     set(`inputs = { job = input.other_task }`),
+	"external.settings":   set(`settings = { jobs = 3 }`),
+	"external.responses":  set(`responses = ["total"]`),
+	"external.units":      set(`responses = ["total"]`, `units = { total = "h" }`),
+	"external.timeout":    {set: []string{`timeout = "1h"`}, idle: true},
+	"external.length":     set(`length = 3`),
+	"external.warmup":     set(`length = 3`, `warmup = 2`),
+	"external.start":      set(`length = 3`, `start = 2`),
+	"external.start_from": set(`length = 3`, `start_from = input.other_task`),
+	"external.counted":    set(`length = 3`, `start_from = input.other_task`, `counted = true`),
+
+	"command.command": set(`command = ["worker", "join", "loud.csv", "log.csv"]`),
+	"command.sources": set(`sources = ["log.csv"]`),
+	"command.tables":  set(`tables = { "replications.csv" = stage.shop }`),
+	"command.outputs": set(`command = ["worker", "join", "loud.csv", "other.csv"]`, `table = "loud.csv"`, `outputs = []`),
+	"command.table":   set(`table = "loud.csv"`),
+	"command.timeout": {set: []string{`timeout = "1h"`}, idle: true},
 
 	"iu.nominal":      set(`nominal = stage.other`),
 	"iu.response":     set(`response = "share_late"`),

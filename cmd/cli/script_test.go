@@ -10,6 +10,9 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
+
+	"github.com/plumbsim/plumb/internal/testkit/worker"
 
 	"github.com/rogpeppe/go-internal/testscript"
 
@@ -17,7 +20,7 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"plumb": func() { Main() }})
+	testscript.Main(m, map[string]func(){"plumb": func() { Main() }, "worker": worker.Main})
 }
 
 // Each script runs in a folder of its own, with the sample's log as calls.csv
@@ -31,7 +34,7 @@ func TestScripts(t *testing.T) {
 				os.WriteFile(filepath.Join(env.WorkDir, "calls.csv"), log, 0o666),
 				os.WriteFile(filepath.Join(env.WorkDir, "small.hcl"), testkit.Must(os.ReadFile("testdata/small.hcl")), 0o666))
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": status, "json": checkJSON, "replace": replace},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": status, "json": checkJSON, "replace": replace, "await": await, "gone": gone},
 	})
 }
 
@@ -64,4 +67,36 @@ func replace(ts *testscript.TestScript, _ bool, args []string) {
 		ts.Fatalf("%s does not hold %q", args[0], args[1])
 	}
 	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(strings.ReplaceAll(content, args[1], strings.ReplaceAll(args[2], `\n`, "\n"))), 0o666))
+}
+
+// eventually reports whether a condition comes to hold. Its limit is only so that a failure ends.
+func eventually(holds func() bool) bool {
+	for end := time.Now().Add(2 * time.Minute); !holds(); time.Sleep(5 * time.Millisecond) {
+		if time.Now().After(end) {
+			return false
+		}
+	}
+	return true
+}
+
+// await FILE PATTERN waits until a file matches.
+func await(ts *testscript.TestScript, _ bool, args []string) {
+	if !eventually(func() bool {
+		data, _ := os.ReadFile(ts.MkAbs(args[0]))
+		return regexp.MustCompile(args[1]).Match(data)
+	}) {
+		ts.Fatalf("%s never matched", args[0])
+	}
+}
+
+// gone FILE checks, where there is a /proc, that the processes listed in a file have ended.
+func gone(ts *testscript.TestScript, _ bool, args []string) {
+	for _, pid := range strings.Fields(ts.ReadFile(args[0])) {
+		if !eventually(func() bool {
+			stat, err := os.ReadFile(filepath.Join("/proc", pid, "stat"))
+			return err != nil || strings.Contains(string(stat), ") Z ")
+		}) {
+			ts.Fatalf("process %s lives on", pid)
+		}
+	}
 }

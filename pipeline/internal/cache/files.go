@@ -80,7 +80,7 @@ func (c *Cache) writeRecord(path string, record any) error {
 
 func (c *Cache) writeBlob(data []byte) (hash string, err error) {
 	hash = Hash(data)
-	c.Touch(filepath.Join(blobs, hash)) // if it is there already, a trim that is under way spares it
+	c.touch(filepath.Join(blobs, hash)) // if it is there already, a trim that is under way spares it
 	return hash, c.write(c.path(blobs, hash), data)
 }
 

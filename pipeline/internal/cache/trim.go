@@ -27,9 +27,15 @@ func (c *Cache) Claim(shelf, key string) {
 	}
 }
 
-// Touch notes that a record was used now.
+// Touch notes that a record was used, to the hour, so that most runs write nothing.
 func (c *Cache) Touch(name string) {
-	_ = os.Chtimes(c.path(name), time.Time{}, time.Now()) // without it, the record is only trimmed sooner
+	if info, err := os.Stat(c.path(name)); err == nil && time.Since(info.ModTime()) > time.Hour {
+		c.touch(name)
+	}
+}
+
+func (c *Cache) touch(name string) {
+	_ = os.Chtimes(c.path(name), time.Time{}, time.Now()) // without it, the file is only trimmed sooner
 }
 
 // Remove empties a folder of the cache.

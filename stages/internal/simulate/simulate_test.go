@@ -78,9 +78,6 @@ func TestCostlyReplicationsAreComputedOnce(t *testing.T) {
 			t.Errorf("%+v: computed %d at two points; %v", c, computed, problems)
 		}
 	}
-	if computed, _ := ask(t, dir, model, 0, 20, pipeline.Options{Force: true}); computed != 40 {
-		t.Errorf("a forced run computed %d of 40", computed)
-	}
 	for _, path := range testkit.Must(filepath.Glob(filepath.Join(dir, ".plumb/shelves/*/170+*"))) {
 		if err := os.Truncate(path, 100); err != nil {
 			t.Fatal(err)
@@ -88,6 +85,9 @@ func TestCostlyReplicationsAreComputedOnce(t *testing.T) {
 	}
 	if computed, problems := ask(t, dir, model, 0, 200, pipeline.Options{}); computed == 0 || computed > 20 || problems != nil {
 		t.Errorf("after damage to a chunk, computed %d; %v", computed, problems)
+	}
+	if computed, _ := ask(t, dir, model, 0, 20, pipeline.Options{Force: true}); computed != 40 {
+		t.Errorf("a forced run computed %d of 40", computed)
 	}
 }
 
