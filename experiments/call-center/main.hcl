@@ -1,5 +1,5 @@
 # How long do callers wait at a two-agent help line, and how far can that figure be trusted?
-# The log is synthetic: one week of calls from ./generate, and so few that input error matters.
+# The log is synthetic: one made-up week of calls, and so few that input error matters.
 seed = 1
 
 variable "agents" { default = 2 }
