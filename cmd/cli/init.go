@@ -24,22 +24,27 @@ import (
 var templates embed.FS
 
 func (a *app) initCommand() *cobra.Command {
-	var template string
+	var template, from string
 	command := &cobra.Command{
 		Use:     "init [DIR]",
-		Short:   "Write an experiment to start from",
-		Example: "  plumb init\n  plumb init --template calls demo",
+		Short:   "Write an experiment to start from: an example, or a draft for your own log",
+		Example: "  plumb init\n  plumb init --from calls.xlsx my-center",
 		Args:    cobra.MaximumNArgs(1),
-		RunE: func(_ *cobra.Command, args []string) error {
+		RunE: func(command *cobra.Command, args []string) error {
 			dir := "."
 			if len(args) > 0 {
 				dir = filepath.Clean(args[0])
+			}
+			if command.Flags().Changed("from") {
+				return a.draftFrom(command.Context(), from, dir)
 			}
 			return a.copyTemplate(template, dir)
 		},
 		ValidArgsFunction: cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs),
 	}
 	command.Flags().StringVar(&template, "template", "calls", "copy the example `NAME`: "+text.List(templateNames(), "or"))
+	command.Flags().StringVar(&from, "from", "", "draft the experiment from the log in `FILE`, or in the files of a pattern in quotes")
+	command.MarkFlagsMutuallyExclusive("from", "template")
 	// It fails only for a flag that does not exist.
 	_ = command.RegisterFlagCompletionFunc("template", cobra.FixedCompletions(templateNames(), cobra.ShellCompDirectiveNoFileComp))
 	return command
@@ -81,7 +86,7 @@ func (a *app) copyTemplate(name, dir string) error {
 
 // checkRoom fails if dir holds any of the names, or an experiment that new files would become part of.
 func checkRoom(dir string, names []string) error {
-	const remedy = "so nothing was written. Name a new folder, as in \"plumb init my-experiment\""
+	const remedy = "so nothing was written. Name a new folder at the end of the command"
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
 		return failure{exitMistake, fmt.Errorf("%s is a file and not a folder, %s", text.Printable(dir), remedy)}
 	}

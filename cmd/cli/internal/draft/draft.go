@@ -1,0 +1,130 @@
+// Package draft writes a first experiment for a user's log.
+//
+// It reads nothing itself. It runs an ingest stage to see the columns and
+// guesses their roles. Then it runs each part of the draft that touches the
+// data, and writes the next from the result.
+package draft
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/hashicorp/hcl/v2/hclwrite"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/results"
+)
+
+// A Draft is an experiment, and the guesses that its comments state.
+type Draft struct {
+	Source []byte
+	Notes  []Note
+}
+
+// A Note says what was guessed, and why.
+type Note struct {
+	Text string
+	// Confirm says that the data cannot settle it.
+	Confirm bool
+}
+
+// A Fault is a reason why a file cannot be drafted from, which its owner can mend.
+type Fault string
+
+func (f Fault) Error() string { return string(f) }
+
+// From drafts an experiment from the file or pattern at an absolute path, which the draft spells as written.
+func From(ctx context.Context, path, written string) (_ *Draft, err error) {
+	dir, err := os.MkdirTemp("", "plumb-init-")
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
+	t := trial{ctx, dir}
+
+	survey, err := t.read(reading{path: path, missing: placeholders, skip: true})
+	if err != nil {
+		return nil, err
+	}
+	r := guessRoles(survey.rows)
+	if r.arrival == nil && r.duration == nil && r.span == nil {
+		return nil, nothingIn(survey.rows)
+	}
+	log, err := t.readRoles(path, r)
+	if err != nil {
+		return nil, err
+	}
+	service, err := t.service(log, r)
+	if err != nil {
+		return nil, err
+	}
+	demand, err := t.demand(log, r, service.mean)
+	if err != nil {
+		return nil, err
+	}
+
+	var p page
+	p.comment("How long do people wait, and how far can that figure be trusted?")
+	p.comment(`A draft by "plumb init --from". It runs as it is, but the answer means little until you have ` +
+		`been through each mark below. "plumb help TYPE" explains a block.`)
+	p.line("seed = 1\n")
+	log.path = written
+	p.add(log.page(), &demand.page, &service.page)
+	writeModel(&p, demand, service)
+	return &Draft{hclwrite.Format([]byte(p.source)), p.notes}, nil
+}
+
+func nothingIn(rows *results.Table) error {
+	var columns []string
+	for _, c := range rows.Columns() {
+		columns = append(columns, fmt.Sprintf("%.40q (%s)", c.Name(), c.Kind()))
+	}
+	return Fault("no column looks like times of arrival or like durations. There are " + text.List(columns, "and") +
+		`. A draft needs time stamps such as 2026-03-01 07:30, or two or more durations under a name such as "service_minutes". ` +
+		`For another layout, start from "plumb init" and see "plumb help ingest"`)
+}
+
+// writeModel writes the queue and its analysis.
+func writeModel(p *page, d *demand, s *service) {
+	writeStaffing(p, d, s.mean)
+	p.line("model \"queue\" \"system\" {\narrivals = %s\nservice = %s\nservers = var.servers", d.address, s.address)
+	days := 1
+	if warmup := warmupDays(s.mean); warmup > 0 {
+		days = 5 * warmup
+		p.found("A service lasts %s on average, so one day's work runs into the next. Each run starts empty, "+
+			"and measures %s after a warm-up of %d.", spoken(s.mean), text.Count(days-warmup, "day"), warmup)
+		p.line("warmup = \"%dd\"\nhorizon = \"%dd\"", warmup, days)
+	}
+	p.line("}\n")
+
+	n := replications(d.perDay() * float64(days))
+	p.comment("The usual answer, whose error is that of simulation alone.")
+	p.line("stage \"nominal\" \"base\" {\nmodel = model.system\nreplications = %d\n}\n", n)
+	p.comment("The variance and the bias that it has because the inputs are estimates.")
+	p.line("stage \"iu\" \"uncertainty\" {\nnominal = stage.base\nresponse = \"mean_wait\"\n}\n")
+	p.line("stage \"bias\" \"bias\" {\nnominal = stage.base\nresponse = \"mean_wait\"\nreplications = %d\n}\n", n/5)
+	p.comment("One interval for all of it, and what would narrow that.")
+	p.line("stage \"error_budget\" \"total\" {\niu = stage.uncertainty\nbias = stage.bias\n}\n")
+
+	guessed := "The staffing is a guess"
+	if d.invented {
+		guessed = "The staffing and the arrivals are made up"
+	} else if s.invented {
+		guessed = "The staffing and the service time are made up"
+	}
+	p.comment("This stands beside the answer until you remove it.")
+	p.line("output \"draft\" {\nvalue = %s\n}", quote(guessed+", so the answer is not yet about your system."))
+}
+
+// replications returns a round number of runs that takes seconds, given the arrivals in each.
+func replications(arrivals float64) int {
+	const work = 1e7
+	for _, n := range []int{20000, 10000, 5000, 2000, 1000} {
+		if float64(n)*arrivals <= work {
+			return n
+		}
+	}
+	return 500
+}
