@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/plumbsim/plumb/cmd/cli/internal/draft"
-	"github.com/plumbsim/plumb/internal/text"
 )
 
 const draftName = "main.hcl"
@@ -35,7 +34,7 @@ func (a *app) draftFrom(ctx context.Context, file, dir string) error {
 	}
 	d, err := draft.From(ctx, path, filepath.ToSlash(written))
 	if errors.As(err, new(draft.Fault)) {
-		return failure{exitMistake, fmt.Errorf("cannot draft an experiment from %s: %w", text.Printable(file), err)}
+		return failure{exitMistake, fmt.Errorf("cannot draft an experiment: %w", err)}
 	} else if err != nil {
 		return failure{exitFailed, err}
 	}

@@ -12,7 +12,7 @@ import (
 )
 
 // maxIntervals keeps the rate readable, and the bias quick: it takes two runs for each.
-const maxIntervals = 16
+const maxIntervals = 12
 
 // A demand is a day's arrivals, at a rate per minute that is constant between edges.
 type demand struct {
@@ -52,9 +52,6 @@ func (t trial) demand(l *log, r roles, meanService float64) (*demand, error) {
 		return nil, err
 	}
 	d.edges, d.rates, d.busyness = numbers(rate, "edges"), numbers(rate, "rates"), number(rate, "busyness_variance")
-	if !(d.perDay() > 0) {
-		return nil, Fault("all the counts are zero, so there are no arrivals to simulate")
-	}
 	return d, nil
 }
 
@@ -102,6 +99,9 @@ func countArrivals(l *log, r roles, carryOver bool) *page {
 	if r.count != nil {
 		writeGaps(&p, times, counts)
 	}
+	if r.arrival.dated() {
+		writeRange(&p, days)
+	}
 	if len(days) > 0 {
 		writeDays(&p, days, r.arrival.dated() && !carryOver, r.count == nil, carryOver)
 	}
@@ -135,6 +135,37 @@ func writeGaps(p *page, times, counts []float64) {
 	p.line(`empty_intervals = "unobserved"`)
 }
 
+// writeRange leaves out, also from days, a few stray rows whose dates are far from all the others.
+func writeRange(p *page, days map[int]float64) {
+	var numbers []float64
+	total := 0.0
+	for _, day := range slices.Sorted(maps.Keys(days)) {
+		numbers, total = append(numbers, float64(day)), total+days[day]
+	}
+	far := max(30, 20*median(gapsOf(numbers)))
+	for _, end := range []string{"from", "to"} {
+		for i, left := 1, 0.0; i < len(numbers); i++ {
+			if left += days[int(numbers[i-1])]; left > total/50 {
+				break
+			}
+			if math.Abs(numbers[i]-numbers[i-1]) > far {
+				p.confirm("This leaves out %s dated as far off as %s, which looks like a slip.", text.Count(int(left), "arrival"), date(numbers[0]))
+				p.line("%s = %q", end, date(numbers[i]))
+				for _, day := range numbers[:i] {
+					delete(days, int(day))
+				}
+				numbers = numbers[i:]
+				break
+			}
+		}
+		slices.Reverse(numbers)
+	}
+}
+
+func date(day float64) string {
+	return time.Unix(int64(day)*60*clock.Day, 0).UTC().Format(time.DateOnly)
+}
+
 // writeDays chooses the days that the model's one day stands for, given the arrivals on those that have rows.
 func writeDays(p *page, days map[int]float64, byWeekday, events, carryOver bool) {
 	numbers := slices.Sorted(maps.Keys(days))
@@ -142,7 +173,7 @@ func writeDays(p *page, days map[int]float64, byWeekday, events, carryOver bool)
 	for i, day := range numbers {
 		total, longestGap = total+days[day], max(longestGap, day-numbers[max(0, i-1)])
 	}
-	// Under 7 arrivals a day, a day with none is no surprise. A very long gap is more likely a wrong date.
+	// Under 7 arrivals a day, a day with none is no surprise. A very long gap is more likely a break in the log.
 	quiet := total < 7*float64(len(days))
 	empty := last - first + 1 - len(days)
 	if empty > 0 && (quiet && events || carryOver) && longestGap <= max(30, (last-first)/4) {

@@ -13,8 +13,8 @@ import (
 
 	"github.com/hashicorp/hcl/v2/hclwrite"
 
+	"github.com/plumbsim/plumb/internal/clock"
 	"github.com/plumbsim/plumb/internal/text"
-	"github.com/plumbsim/plumb/results"
 )
 
 // A Draft is an experiment, and the guesses that its comments state.
@@ -49,16 +49,20 @@ func From(ctx context.Context, path, written string) (_ *Draft, err error) {
 		return nil, err
 	}
 	r := guessRoles(survey.rows)
-	if r.arrival == nil && r.duration == nil && r.span == nil {
-		return nil, nothingIn(survey.rows)
+	if err := r.check(survey.rows); err != nil {
+		return nil, err
 	}
-	log, err := t.readRoles(path, r)
+	log, err := t.readRoles(survey.reading, r)
 	if err != nil {
 		return nil, err
 	}
 	service, err := t.service(log, r)
 	if err != nil {
 		return nil, err
+	}
+	if service.mean > 365*clock.Day {
+		return nil, Fault(fmt.Sprintf("the service times seem to average %s, which is too long to simulate. "+
+			`If their unit is mistaken, put it in the column's name, as in "service_seconds"`, spoken(service.mean)))
 	}
 	demand, err := t.demand(log, r, service.mean)
 	if err != nil {
@@ -76,37 +80,38 @@ func From(ctx context.Context, path, written string) (_ *Draft, err error) {
 	return &Draft{hclwrite.Format([]byte(p.source)), p.notes}, nil
 }
 
-func nothingIn(rows *results.Table) error {
-	var columns []string
-	for _, c := range rows.Columns() {
-		columns = append(columns, fmt.Sprintf("%.40q (%s)", c.Name(), c.Kind()))
-	}
-	return Fault("no column looks like times of arrival or like durations. There are " + text.List(columns, "and") +
-		`. A draft needs time stamps such as 2026-03-01 07:30, or two or more durations under a name such as "service_minutes". ` +
-		`For another layout, start from "plumb init" and see "plumb help ingest"`)
-}
-
 // writeModel writes the queue and its analysis.
 func writeModel(p *page, d *demand, s *service) {
-	writeStaffing(p, d, s.mean)
+	peak := writeStaffing(p, d, s.mean)
 	p.line("model \"queue\" \"system\" {\narrivals = %s\nservice = %s\nservers = var.servers", d.address, s.address)
 	days := 1
 	if warmup := warmupDays(s.mean); warmup > 0 {
 		days = 5 * warmup
 		p.found("A service lasts %s on average, so one day's work runs into the next. Each run starts empty, "+
-			"and measures %s after a warm-up of %d.", spoken(s.mean), text.Count(days-warmup, "day"), warmup)
+			"and measures %s after a warm-up of %s.", spoken(s.mean), text.Count(days-warmup, "day"), text.Count(warmup, "day"))
 		p.line("warmup = \"%dd\"\nhorizon = \"%dd\"", warmup, days)
+	}
+	response := "mean_wait"
+	if d.busyness*peak > 1 { // so the load varies more between days than within one
+		response = "share_late"
+		p.found("In so large a system the mean wait rests on a few overloaded days, and takes very many runs to settle. " +
+			"The answer is instead share_late, the share who wait longer than late_after.")
+		p.line(`late_after = "20s"`)
 	}
 	p.line("}\n")
 
-	n := replications(d.perDay() * float64(days))
+	arrivals := d.perDay() * float64(days)
+	n := replications(arrivals)
+	if arrivals > 2e5 {
+		p.found("Each replication has about %s arrivals, so a run takes minutes or more.", text.Int(int(arrivals)))
+	}
 	p.comment("The usual answer, whose error is that of simulation alone.")
 	p.line("stage \"nominal\" \"base\" {\nmodel = model.system\nreplications = %d\n}\n", n)
 	p.comment("The variance and the bias that it has because the inputs are estimates.")
-	p.line("stage \"iu\" \"uncertainty\" {\nnominal = stage.base\nresponse = \"mean_wait\"\n}\n")
-	p.line("stage \"bias\" \"bias\" {\nnominal = stage.base\nresponse = \"mean_wait\"\nreplications = %d\n}\n", n/5)
+	p.line("stage \"iu\" \"uncertainty\" {\nnominal = stage.base\nresponse = %q\n}\n", response)
+	p.line("stage \"bias\" \"bias\" {\nnominal = stage.base\nresponse = %q\nreplications = %d\n}\n", response, n/10)
 	p.comment("One interval for all of it, and what would narrow that.")
-	p.line("stage \"error_budget\" \"total\" {\niu = stage.uncertainty\nbias = stage.bias\n}\n")
+	p.line("stage \"error_budget\" \"total\" {\niu = stage.uncertainty\nbias = stage.bias\nreplications = %d\n}\n", n/2)
 
 	guessed := "The staffing is a guess"
 	if d.invented {
@@ -118,13 +123,13 @@ func writeModel(p *page, d *demand, s *service) {
 	p.line("output \"draft\" {\nvalue = %s\n}", quote(guessed+", so the answer is not yet about your system."))
 }
 
-// replications returns a round number of runs that takes seconds, given the arrivals in each.
+// replications returns a round number of runs that takes seconds, given the arrivals in each, but no fewer than the gradient needs.
 func replications(arrivals float64) int {
 	const work = 1e7
-	for _, n := range []int{20000, 10000, 5000, 2000, 1000} {
+	for _, n := range []int{20000, 10000, 5000, 2000} {
 		if float64(n)*arrivals <= work {
 			return n
 		}
 	}
-	return 500
+	return 1000
 }

@@ -7,14 +7,15 @@ import (
 
 // What the words in a column's name suggest. They are English, with the commonest in German, French and Spanish.
 var (
-	arrivalWords = anyOf(`arriv\w*|arr|entry|enter\w*|creat\w*|open\w*|receiv\w*|admi[ts]\w*|regist\w*|check ?in|in|offered|queued|enqueued|submit\w*|ankunft\w*|eingang\w*|aufnahme\w*|llegada`)
+	arrivalWords = anyOf(`arriv\w*|arr|entry|enter\w*|creat\w*|open\w*|receiv\w*|admi[ts]\w*|regist\w*|check ?in|in$|in (time|date)|offered|queued|enqueued|submit\w*|ankunft\w*|eingang\w*|aufnahme\w*|llegada`)
 	startWords   = anyOf(`start\w*|began|begin\w*|answer\w*|seen|from|d.but|inicio`)
-	endWords     = anyOf(`end\w*|exit\w*|finish\w*|clos\w*|complet\w*|resol\w*|discharg\w*|depart\w*|left|leave|check ?out|out|stop\w*|done|until|entlass\w*|fin|salida`)
+	endWords     = anyOf(`end\w*|exit\w*|finish\w*|clos\w*|complet\w*|resol\w*|discharg\w*|depart\w*|left|leave|check ?out|out$|out (time|date)|stop\w*|done|until|entlass\w*|fin|salida`)
 	dayWords     = anyOf(`date|day|\w*datum|tag|jour|fecha|d.a`)
 	timeWords    = anyOf(`time|\w*stamp|ts|epoch|unix|hour|hr|interval|slot|\w*zeit|stunde|heure|hora`)
 	serviceWords = anyOf(`handl\w*|aht|serv(ice\w*|e|ed)?|ser|svc|talk\w*|stay|los|process\w*|treat\w*|consult\w*|repair\w*|bearbeitung\w*`)
 	lengthWords  = anyOf(`dur|duration|length|elapsed|\w*dauer|dur.e|duraci.n`)
-	waitWords    = anyOf(`wait\w*|queue\w*|q|hold|delay\w*|ring\w*|vru|ivr|patience|asa|inter ?arrival\w*|gaps?|warte\w*|attente|espera`)
+	waitWords    = anyOf(`wait\w*|queue\w*|q|hold|delay\w*|ring\w*|vru|ivr|patience|asa|warte\w*|attente|espera`)
+	gapWords     = anyOf(`inter ?arrival\w*|gaps?|between`)
 	countWords   = anyOf(`counts?|n|calls|volume|arrivals|offered|contacts|visits|visitors|customers|patients|admissions|orders|tickets|requests|anzahl|anrufe|appels|llamadas`)
 	outcomeWords = anyOf(`outcome|status|result|disposition|answered|abandoned|ergebnis`)
 	// otherWords mark what is neither a time of arrival, a count nor a duration.

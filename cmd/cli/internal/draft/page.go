@@ -14,7 +14,7 @@ import (
 	"github.com/plumbsim/plumb/internal/text"
 )
 
-const commentWidth = 100
+const commentWidth = 96 // and 100 once indented
 
 // A page is some HCL, not yet formatted, with the notes among its comments.
 type page struct {

@@ -1,13 +1,14 @@
 package draft
 
 import (
-	"cmp"
 	"fmt"
+	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
@@ -37,6 +38,8 @@ type choice struct {
 	others   []string
 }
 
+func (c choice) name() string { return strings.Fields(c.argument)[0] }
+
 func (r reading) page() *page {
 	var p page
 	p.line("stage \"ingest\" \"log\" {\npath = %s", quote(r.path))
@@ -46,8 +49,7 @@ func (r reading) page() *page {
 		p.line("}")
 	}
 	for _, c := range r.choices {
-		name, _, _ := strings.Cut(c.argument, " ")
-		p.confirm("Nothing in the file settles %s. This takes %s, but %s reads it too.", openQuestions[name], c.argument, text.List(c.others, "or"))
+		p.confirm("Nothing in the file settles %s. This takes %s, but %s reads it too.", openQuestions[c.name()], c.argument, text.List(c.others, "or"))
 		p.line("%s", c.argument)
 	}
 	if r.missing != nil {
@@ -94,7 +96,7 @@ func (t trial) read(r reading) (*log, error) {
 		return &log{r, result, rows}, err
 	}
 	offers := offer.FindAllString(err.Error(), -1)
-	if !isFault(err) || len(offers) < 2 || slices.ContainsFunc(r.choices, func(c choice) bool { return c.argument[:3] == offers[0][:3] }) {
+	if !isFault(err) || len(offers) < 2 || slices.ContainsFunc(r.choices, func(c choice) bool { return strings.HasPrefix(offers[0], c.name()) }) {
 		return nil, err
 	}
 	var logs []*log
@@ -110,22 +112,28 @@ func (t trial) read(r reading) (*log, error) {
 	if logs == nil {
 		return nil, err
 	}
-	// Dates in the wrong order spread a week over months, and 1,250 is more often a fraction than 1.250 is a thousand.
-	return slices.MinFunc(logs, func(a, b *log) int {
-		return cmp.Or(cmp.Compare(number(a.result, "rows_skipped"), number(b.result, "rows_skipped")),
-			cmp.Compare(a.extent(results.Datetime), b.extent(results.Datetime)),
-			cmp.Compare(a.extent(results.Duration, results.Number, results.Integer), b.extent(results.Duration, results.Number, results.Integer)))
-	}), nil
+	name := choice{argument: offers[0]}.name()
+	return slices.MinFunc(logs, func(a, b *log) int { return slices.Compare(a.oddness(name), b.oddness(name)) }), nil
 }
 
-// extent adds up the ranges of the columns of some kinds.
-func (l *log) extent(kinds ...results.Kind) (sum float64) {
+// oddness ranks the readings that differ in an argument, first by the rows that they lose. Dates in the wrong order
+// spread a week over months. 1,250 is on the scale of the numbers around it, and if all are like it, more likely a fraction.
+func (l *log) oddness(argument string) []float64 {
+	var spread, size float64
 	for _, c := range l.rows.Columns() {
-		if slices.Contains(kinds, c.Kind()) {
-			sum += extent(c.Floats())
+		values := positive(c.Floats())
+		switch dates := c.Kind() == results.Datetime; {
+		case argument == "date_order" && dates:
+			size += extent(values)
+		case argument == "decimal" && !dates && len(values) > 1:
+			for i, x := range values {
+				values[i] = math.Log(x)
+			}
+			logs := stat.Describe(values)
+			spread, size = spread+logs.Variance, size+logs.Mean
 		}
 	}
-	return sum
+	return []float64{number(l.result, "rows_skipped"), math.Round(spread * 1e6), size}
 }
 
 // values returns a column that the reading declares.
@@ -135,8 +143,13 @@ func (l *log) values(name string) []float64 {
 }
 
 // readRoles reads the columns that have a role, with no more leniency than the file needs.
-func (t trial) readRoles(path string, roles roles) (*log, error) {
-	r := reading{path: path, roles: roles, skip: true}
+func (t trial) readRoles(survey reading, roles roles) (*log, error) {
+	r := reading{path: survey.path, roles: roles, skip: true}
+	for _, c := range survey.choices {
+		if c.name() == "header_line" { // on which the columns' names rest; the others may no longer be needed
+			r.choices = []choice{c}
+		}
+	}
 	for {
 		l, err := t.read(r)
 		if err != nil {

@@ -48,6 +48,31 @@ func guessRoles(rows *results.Table) (r roles) {
 	return r
 }
 
+// check fails for a log whose draft would be plainly wrong.
+func (r roles) check(rows *results.Table) error {
+	switch {
+	case r.arrival == nil && r.duration == nil:
+		var columns []string
+		for _, c := range rows.Columns() {
+			columns = append(columns, fmt.Sprintf("%.40q (%s)", c.Name(), c.Kind()))
+		}
+		return Fault("no column looks like times of arrival or like durations. There are " + text.List(columns, "and") +
+			`. A draft needs time stamps such as 2026-03-01 07:30, or two or more durations under a name such as "service_minutes". ` +
+			`For another layout, start from "plumb init" and see "plumb help ingest"`)
+	case r.arrival != nil && r.arrival.time.packedClock():
+		return Fault(fmt.Sprintf("%q seems to have 830 for 8:30, which cannot be read as a time. Write it with the colon", r.arrival.time.Name()))
+	case r.count == nil:
+		return nil
+	case len(positive(r.count.values)) == 0:
+		return Fault(fmt.Sprintf("%q looks like counts of arrivals, but none is above zero", r.count.Name()))
+	}
+	if step := gridOf(r.arrival.minutes()).askew; step > 0 {
+		return Fault(fmt.Sprintf("%q looks like counts for %s at a time. A rate through the day needs intervals of a day or less, "+
+			"in even steps from midnight. Export those, or a row for each arrival", r.count.Name(), stepWords(step)))
+	}
+	return nil
+}
+
 // columns declares those that have a role.
 func (r roles) columns() *page {
 	var p page
@@ -109,7 +134,7 @@ func (r *roles) guessCount(fields []field) {
 			f.named(serviceWords, lengthWords, waitWords, dayWords, timeWords) || unitIn(f.words) != ""
 	})
 	named := slices.IndexFunc(fields, func(f field) bool { return f.named(countWords) })
-	if len(fields) == 0 || !g.full && (named < 0 || g.step < 5) {
+	if len(fields) == 0 || !g.full && (named < 0 || max(g.step, g.askew) < 5) {
 		return
 	}
 	count := fields[max(0, named)]
@@ -143,10 +168,12 @@ func (f field) serial() bool {
 func (f field) durationRank() int {
 	read, isClock := f.asClock("s")
 	switch {
-	case !f.numeric() && !isClock || len(positive(read.values)) < 2 || f.named(waitWords, countWords) && !f.named(serviceWords):
+	case !f.numeric() && !isClock || len(positive(read.values)) < 2 || f.named(waitWords, gapWords, countWords, arrivalWords) && !f.named(serviceWords, lengthWords):
 		return 0
 	case f.named(serviceWords):
 		return 4
+	case f.named(waitWords):
+		return 0
 	case f.named(lengthWords):
 		return 3
 	case isClock || unitIn(f.words) != "" && !f.named(timeWords) || f.named(timeWords) && len(distinct(f.values)) > 24 && !slices.IsSorted(present(f.values)):

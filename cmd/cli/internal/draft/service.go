@@ -69,22 +69,26 @@ func averageService(l *log) *service {
 }
 
 func (t trial) fitService(l *log) (*service, error) {
-	all := l.values("duration")
+	minutes, limit, left := usable(l.values("duration"))
 	var filter page
-	if left := unusable(all); left != "" {
+	if left != "" {
 		filter.confirm("The fit leaves out %s.%s", left, stillCounted(l.roles))
-		filter.line("where = row.duration != null && row.duration > 0")
+		where := "row.duration != null && row.duration > 0"
+		if !math.IsInf(limit, 1) {
+			where += fmt.Sprintf(" && row.duration < %.0f # minutes", limit)
+		}
+		filter.line("where = %s", where)
 	}
-	block, _, err := t.fit(l.page(), &filter, positive(all))
+	block, _, err := t.fit(l.page(), &filter, minutes)
 	if err != nil {
 		return nil, err
 	}
-	return &service{input{page: *block, address: "stage.service"}, stat.Describe(positive(all)).Mean}, nil
+	return &service{input{page: *block, address: "stage.service"}, stat.Describe(minutes).Mean}, nil
 }
 
 // serviceBetween fits the differences now and states the result, since an experiment cannot subtract columns.
 func (t trial) serviceBetween(l *log, r roles) (*service, error) {
-	minutes := positive(r.span.minutes)
+	minutes, _, left := usable(r.span.minutes)
 	var file bytes.Buffer
 	if err := results.NewTable(results.Numbers("duration", minutes)).WriteCSV(&file); err != nil {
 		return nil, err
@@ -99,7 +103,7 @@ func (t trial) serviceBetween(l *log, r roles) (*service, error) {
 	s := &service{input{address: "input.service"}, stat.Describe(minutes).Mean}
 	why := fmt.Sprintf("The service time is %s, which has a mean of %s in %s of %s.", r.span, spoken(s.mean),
 		text.Int(len(minutes)), text.Count(int(number(l.result, "rows_read")), "row"))
-	if left := unusable(r.span.minutes); left != "" {
+	if left != "" {
 		why += " That leaves out " + left + "." + stillCounted(r)
 	}
 	if r.span.start.time.Name() == r.arrival.time.Name() {
@@ -142,8 +146,9 @@ func (t trial) fit(ingest, filter *page, minutes []float64) (*page, *pipeline.Re
 	return p, result, err
 }
 
-// unusable words the durations that cannot be fitted, or returns "" if there are none.
-func unusable(minutes []float64) string {
+// usable returns the durations to fit, which are above zero and below a limit, and words those that are left out.
+func usable(minutes []float64) (kept []float64, limit float64, left string) {
+	limit = ceiling(positive(minutes))
 	var kinds []string
 	for _, kind := range []struct {
 		what string
@@ -152,17 +157,18 @@ func unusable(minutes []float64) string {
 		{"no duration", math.IsNaN},
 		{"a duration of zero", func(x float64) bool { return x == 0 }},
 		{"a negative duration", func(x float64) bool { return x < 0 }},
+		{"a duration over ten times as long as any of the rest", func(x float64) bool { return x >= limit }},
 	} {
 		if n := len(keep(minutes, kind.test)); n > 0 {
 			kinds = append(kinds, text.Count(n, "row")+" with "+kind.what)
 		}
 	}
-	return text.List(kinds, "and")
+	return keep(positive(minutes), between(0, limit)), limit, text.List(kinds, "and")
 }
 
 func stillCounted(r roles) string {
 	if r.arrival == nil {
 		return ""
 	}
-	return " They still count as arrivals, and the model serves them like the rest."
+	return " Such rows still count as arrivals, and the model serves them like the rest."
 }

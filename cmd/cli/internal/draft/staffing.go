@@ -58,7 +58,8 @@ func rota(peaks [24]float64, busyness float64) (shifts []shift) {
 	return shifts
 }
 
-func writeStaffing(p *page, d *demand, meanService float64) {
+// writeStaffing declares var.servers, and returns the peak of the load.
+func writeStaffing(p *page, d *demand, meanService float64) float64 {
 	peaks := offeredLoad(d, meanService)
 	peak, shifts := slices.Max(peaks[:]), rota(peaks, d.busyness)
 	if len(shifts) < 2 || warmupDays(meanService) > 0 {
@@ -66,7 +67,7 @@ func writeStaffing(p *page, d *demand, meanService float64) {
 		p.confirm("The staffing is a GUESS, and the answer depends on it more than on anything. Put in your own number of agents, desks or beds. "+
 			"At the peak the work would keep %s busy, and %d allows one standard deviation more.", figure(peak), n)
 		p.line("variable \"servers\" {\ntype = any\ndefault = %d # or a schedule, as { \"00:00\" = 2, \"08:00\" = 5 }\n}\n", n)
-		return
+		return peak
 	}
 	p.confirm("The staffing is a GUESS, and the answer depends on it more than on anything. Put in your own schedule, or one number. "+
 		"Each hour has the servers that its work would keep busy (%s at the peak), and one standard deviation more.", figure(peak))
@@ -75,4 +76,5 @@ func writeStaffing(p *page, d *demand, meanService float64) {
 		p.line("\"%02d:00\" = %d", s.hour, s.servers)
 	}
 	p.line("}\n}\n")
+	return peak
 }

@@ -63,7 +63,8 @@ func (f field) asTimeOfDay() (field, bool) {
 		// Few calls last two hours, and few logs end by two at night.
 		return read, mostly(read.values, between(0, clock.Day)) && (event || !mostly(read.values, between(0, 120)))
 	}
-	if !f.numeric() || f.named(countWords) || !slices.Contains([]string{"hour", "hr", "hour of day", "stunde", "heure", "hora", "time"}, f.words) && !event {
+	plainly := slices.Contains([]string{"hour", "hr", "hour of day", "stunde", "heure", "hora", "time"}, f.words)
+	if !f.numeric() || !plainly && (!event || !f.named(timeWords) && unitIn(f.words) == "") {
 		return f, false
 	}
 	for _, unit := range []string{"h", "m", "s"} {
@@ -78,9 +79,16 @@ func (f field) asTimeOfDay() (field, bool) {
 	return f, false
 }
 
-// asRunning reads numbers that run on from one day to the next.
-func (f field) asRunning() (field, bool) {
-	if !f.numeric() || !f.named(arrivalWords, startWords, endWords, timeWords, dayWords) || f.named(lengthWords, countWords) {
+// packedClock reports whether whole numbers look like 830 for 8:30, which ingest cannot read.
+func (f field) packedClock() bool {
+	values := distinct(f.Floats())
+	return f.Kind() == results.Integer && len(values) >= 20 && between(100, 2400)(values[len(values)-1]) &&
+		!slices.ContainsFunc(values, func(x float64) bool { return math.Mod(x, 100) >= 60 })
+}
+
+// asRunning reads numbers that run on from one day to the next. Unless bold, they must count from a known date.
+func (f field) asRunning(bold bool) (field, bool) {
+	if !f.numeric() || !f.named(arrivalWords, startWords, endWords, timeWords, dayWords) || f.named(lengthWords, gapWords) {
 		return f, false
 	}
 	for _, epoch := range []struct {
@@ -98,7 +106,7 @@ func (f field) asRunning() (field, bool) {
 	}
 	unit := cmp.Or(unitIn(f.words), clock.Minute)
 	f.doubt = "The numbers are taken as " + unitNames[unit] + " since the first midnight."
-	return f.inUnit(unit), f.named(arrivalWords, startWords, endWords) && mostly(f.values, between(0, math.Inf(1)))
+	return f.inUnit(unit), bold && f.named(arrivalWords, startWords, endWords) && !f.named(countWords) && mostly(f.values, between(0, math.Inf(1)))
 }
 
 // moments finds the columns that say when, in the order of the file.
@@ -121,10 +129,10 @@ func moments(fields []field) (all []moment) {
 		} else if time, ok := f.asTimeOfDay(); ok && len(days) > 0 && f.Name() != days[0].Name() {
 			day := slices.MaxFunc(days, func(a, b field) int { return cmp.Compare(kinship(a, f), kinship(b, f)) })
 			all = append(all, moment{time, &day})
-		} else if ok && !f.numeric() {
+		} else if ok && !f.numeric() && len(stamps) == 0 {
 			time.doubt = "There are no dates, so all rows are taken as one day. If they are from several, the rates are too high."
 			all = append(all, moment{time: time})
-		} else if running, ok := f.asRunning(); ok {
+		} else if running, ok := f.asRunning(len(stamps) == 0); ok {
 			all = append(all, moment{time: running})
 		}
 	}

@@ -57,6 +57,8 @@ type grid struct {
 	step float64 // 0 if it is under a minute
 	// full says that most steps have the same number of rows, as in a table of counts.
 	full bool
+	// askew, if not 0, is the longer step that the rows really go in, as with weeks, or with half hours from 08:10.
+	askew float64
 }
 
 func gridOf(times []float64) grid {
@@ -77,5 +79,30 @@ func gridOf(times []float64) grid {
 			followed++
 		}
 	}
-	return grid{float64(step), 2*followed >= len(rows)}
+	g, gaps := grid{step: float64(step), full: 2*followed >= len(rows)}, gapsOf(distinct(times))
+	if len(gaps) > 1 {
+		if least := math.Round(slices.Min(gaps)); least > g.step && (g.step == clock.Day || math.Round(median(gaps)) == least) {
+			g.askew = least
+		}
+	}
+	return g
+}
+
+func gapsOf(sorted []float64) (gaps []float64) {
+	for i := 1; i < len(sorted); i++ {
+		gaps = append(gaps, sorted[i]-sorted[i-1])
+	}
+	return gaps
+}
+
+// ceiling returns a bound between some positive values and a few that are far beyond them all, such as a
+// code 99999 for no value: in the top 2%, and past a tenfold gap. Without such values it is infinite.
+func ceiling(values []float64) float64 {
+	sorted := slices.Sorted(slices.Values(values))
+	for i := len(sorted) - len(sorted)/50; i < len(sorted); i++ {
+		if sorted[i] > 10*sorted[i-1] {
+			return math.Ceil(5 * sorted[i-1])
+		}
+	}
+	return math.Inf(1)
 }
