@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -14,8 +15,8 @@ import (
 const draftName = "main.hcl"
 
 func (a *app) draftFrom(ctx context.Context, file, dir string) error {
-	if info, err := os.Stat(file); file == "" || err == nil && !info.Mode().IsRegular() {
-		return failure{exitMistake, fmt.Errorf("--from needs a file, which %q is not. For many files, give a pattern in quotes, as in \"logs/*.csv\"", file)}
+	if info, err := os.Stat(file); errors.Is(err, fs.ErrNotExist) && !strings.ContainsAny(file, "*?[") || err == nil && !info.Mode().IsRegular() {
+		return failure{exitMistake, fmt.Errorf("there is no file %q. --from takes one, or a pattern in quotes such as \"logs/*.csv\"", file)}
 	}
 	if err := checkRoom(dir, []string{draftName}); err != nil {
 		return err
@@ -54,7 +55,7 @@ func resolve(here, path string) string {
 	if resolved, err := filepath.EvalSymlinks(parent); err == nil {
 		return filepath.Join(resolved, last)
 	}
-	if parent = strings.TrimRight(parent, "/"+string(filepath.Separator)); parent == filepath.VolumeName(parent) {
+	if parent = strings.TrimRight(filepath.FromSlash(parent), string(filepath.Separator)); parent == filepath.VolumeName(parent) {
 		return path
 	}
 	return filepath.Join(resolve(here, parent), last)

@@ -71,7 +71,7 @@ func writeStaffing(p *page, d *demand, meanService float64) float64 {
 	}
 	p.confirm("The staffing is a GUESS, and the answer depends on it more than on anything. Put in your own schedule, or one number. "+
 		"Each hour has the servers that its work would keep busy (%s at the peak), and one standard deviation more.", figure(peak))
-	p.line("variable \"servers\" {\ndefault = {")
+	p.line("variable \"servers\" {\ntype = any\ndefault = {")
 	for _, s := range shifts {
 		p.line("\"%02d:00\" = %d", s.hour, s.servers)
 	}
