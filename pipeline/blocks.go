@@ -49,9 +49,9 @@ func Skim(path string, types []Type) (blocks []Block, variables []string) {
 	e := newExperiment(types)
 	paths, _ := e.locate(path)
 	for _, path := range paths {
-		e.parseFile(path)
+		_, _ = e.parseFile(path)
 		if file := e.files[path]; file != nil && file.Body != nil { // after an error, what the parser recovered
-			e.declare(file.Body.(*hclsyntax.Body))
+			_ = e.declare(file.Body.(*hclsyntax.Body))
 		}
 	}
 	for _, n := range e.nodes {

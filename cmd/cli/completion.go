@@ -3,6 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -43,15 +44,11 @@ func (a *app) completionCommand() *cobra.Command {
 // addCompletions says how to complete every command's arguments, by their
 // names in its usage line, and its flags. Other flags complete to files.
 func (a *app) addCompletions(root *cobra.Command) {
-	_ = root.RegisterFlagCompletionFunc("log-format", oneOf(logFormats)) // these fail only for a flag that is absent
+	_ = root.RegisterFlagCompletionFunc("log-format", listedBy("log-format")) // these fail only for a flag that is absent
 	for _, command := range root.Commands() {
-		formats := tableFormatNames
-		if command.Name() == "graph" {
-			formats = graphFormats
-		}
 		for flag, complete := range map[string]cobra.CompletionFunc{
-			"var": a.completeVariable, "target": a.completeStage, "format": oneOf(formats),
-			"cache": directories, "out": directories,
+			"var": a.completeVariable, "target": a.completeStage, "format": listedBy("format"), "template": listedBy("template"),
+			"cache": directories, "out": directories, "figures": directories,
 			"jobs": cobra.NoFileCompletions, "columns": cobra.NoFileCompletions, "pivot": cobra.NoFileCompletions,
 		} {
 			_ = command.RegisterFlagCompletionFunc(flag, complete)
@@ -156,9 +153,13 @@ func directories(*cobra.Command, []string, string) ([]string, cobra.ShellCompDir
 	return nil, cobra.ShellCompDirectiveFilterDirs
 }
 
-func oneOf(words []string) cobra.CompletionFunc {
-	return func(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
-		return matching(words, typed)
+var closingList = regexp.MustCompile(`([\w-]+, )*[\w-]+ or [\w-]+$`)
+
+// listedBy completes a flag whose help ends with its values, as in "print as dot or mermaid".
+func listedBy(flag string) cobra.CompletionFunc {
+	return func(command *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
+		list := closingList.FindString(strings.ReplaceAll(command.Flag(flag).Usage, "`", ""))
+		return matching(strings.Fields(strings.NewReplacer(",", "", " or ", " ").Replace(list)), typed)
 	}
 }
 

@@ -50,7 +50,7 @@ func (a *app) help(command *cobra.Command, args []string) error {
 	if ofBlock := slices.DeleteFunc(types, func(t pipeline.Description) bool { return t.Block != args[0] }); len(ofBlock) > 0 {
 		return a.print(strings.TrimPrefix(listTypes(ofBlock), "\n"))
 	}
-	return failure{exitMistake, fmt.Errorf(`there is no command or type %q.%s "plumb help" lists them.`, args[0], text.DidYouMean(args[0], a.topics(command.Root())))}
+	return failure{exitMistake, fmt.Errorf(`there is no command or type %q.%s For a list, run "plumb help"`, args[0], text.DidYouMean(args[0], a.topics(command.Root())))}
 }
 
 // topics lists all that help explains.
