@@ -1,5 +1,5 @@
 # The first block of each type is its example in "plumb help" and on the reference page.
-# calls.csv is a log like experiments/call-center/synthetic-calls.csv.
+# calls.csv is a log like experiments/call-center/synthetic-calls.csv; shop.py and histogram.R stand for your own.
 seed = 1
 
 input "job" {
@@ -115,6 +115,13 @@ model "ar1" "wave" {
   length          = 500
 }
 
+model "external" "shop" {
+  command   = ["python3", "shop.py"]
+  inputs    = { gap = input.gap, job = input.job }
+  settings  = { customers = 100 }
+  responses = ["mean_wait"]
+}
+
 # The error budget.
 
 stage "nominal" "base" {
@@ -141,6 +148,12 @@ stage "compare" "staffing" {
   scenarios = { now = model.center, more = model.larger }
   baseline  = "now"
   response  = "mean_wait"
+}
+
+stage "command" "histogram" {
+  command = ["Rscript", "histogram.R"]
+  tables  = { "replications.csv" = stage.base }
+  outputs = ["histogram.pdf"]
 }
 
 # Testing for bias, and removing it.
