@@ -48,10 +48,13 @@ func (a *app) addCompletions(root *cobra.Command) {
 	for _, command := range root.Commands() {
 		for flag, complete := range map[string]cobra.CompletionFunc{
 			"var": a.completeVariable, "target": a.completeStage, "format": listedBy("format"), "template": listedBy("template"),
-			"cache": directories, "out": directories, "figures": directories,
-			"jobs": cobra.NoFileCompletions, "columns": cobra.NoFileCompletions, "pivot": cobra.NoFileCompletions,
+			"executor": cobra.FixedCompletions([]string{"local", "slurm"}, cobra.ShellCompDirectiveNoFileComp),
+			"cache":    directories, "out": directories, "figures": directories,
 		} {
 			_ = command.RegisterFlagCompletionFunc(flag, complete)
+		}
+		for _, flag := range []string{"jobs", "columns", "pivot", "replication", "case", "repeat", "older-than", "max-size", "sample"} {
+			_ = command.RegisterFlagCompletionFunc(flag, cobra.NoFileCompletions)
 		}
 		if command.ValidArgsFunction == nil {
 			command.ValidArgsFunction = a.completeArgument
@@ -153,12 +156,12 @@ func directories(*cobra.Command, []string, string) ([]string, cobra.ShellCompDir
 	return nil, cobra.ShellCompDirectiveFilterDirs
 }
 
-var closingList = regexp.MustCompile(`([\w-]+, )*[\w-]+ or [\w-]+$`)
+var alternatives = regexp.MustCompile(`([\w-]+, )*[\w-]+ or [\w-]+`)
 
-// listedBy completes a flag whose help ends with its values, as in "print as dot or mermaid".
+// listedBy completes a flag whose help lists its values, as in "print as dot or mermaid".
 func listedBy(flag string) cobra.CompletionFunc {
 	return func(command *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
-		list := closingList.FindString(strings.ReplaceAll(command.Flag(flag).Usage, "`", ""))
+		list := strings.Join(alternatives.FindAllString(strings.ReplaceAll(command.Flag(flag).Usage, "`", ""), -1), " ")
 		return matching(strings.Fields(strings.NewReplacer(",", "", " or ", " ").Replace(list)), typed)
 	}
 }

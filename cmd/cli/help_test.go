@@ -69,10 +69,10 @@ func TestAnExtraTypeShowsItsOwnExample(t *testing.T) {
 
 func TestEveryListOfValuesCompletes(t *testing.T) {
 	for _, command := range (&app{}).rootCommand().Commands() {
-		for _, name := range []string{"format", "template", "log-format"} {
+		for _, name := range []string{"format", "template", "executor", "log-format"} {
 			if flag := command.Flag(name); flag != nil && !command.Hidden {
 				if got := execute(t, "__complete", command.Name(), "--"+name, ""); !slices.Contains(strings.Fields(got), flag.DefValue) {
-					t.Errorf("%s --%s completes to %q; end its help with \"a, b or c\"", command.Name(), name, got)
+					t.Errorf("%s --%s completes to %q; list them in its help as \"a, b or c\"", command.Name(), name, got)
 				}
 			}
 		}
