@@ -44,7 +44,7 @@ func (f File) Local() string { return f.local }
 func (f File) Changed() bool {
 	was := *f.digest
 	f.digest = new(string)
-	return f.hash() != nil || *f.digest != was
+	return f.path != "" && (f.hash() != nil || *f.digest != was)
 }
 
 func (f File) hash() error { return f.Read(func(io.Reader) error { return nil }) }
