@@ -69,11 +69,14 @@ func (c *cluster) claim(j *job) error {
 
 // execute works here for as long as the rest looks too little to schedule, which also measures its cost.
 func (c *cluster) execute(j *job) error {
-	var cost time.Duration
-	start := time.Now()
-	err := j.spread(func(latest time.Duration) bool {
-		cost = latest
-		return time.Since(start) >= min(2*time.Second, c.TaskTime/4) && float64(cost)*float64(j.left) >= float64(c.TaskTime)
+	var cost, measured time.Duration
+	chunks := 0
+	err := j.spread(func(pieces int, took time.Duration) bool {
+		// A thread's first chunk may have had a worker to start.
+		if chunks++; chunks > j.Context.Threads() || took > time.Minute {
+			cost, measured = took/time.Duration(pieces), measured+took
+		}
+		return measured >= min(2*time.Second, c.TaskTime/2) && float64(cost)*float64(j.left) >= float64(c.TaskTime)
 	})
 	for attempt := 0; err == nil && j.left > 0; attempt++ {
 		var a *array

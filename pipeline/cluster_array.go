@@ -40,6 +40,9 @@ const (
 	outage = 15 * time.Minute
 )
 
+// hopeless is how many tasks may end, with none finishing, before the rest are canceled.
+const hopeless = 10
+
 func (a *array) own() bool {
 	a.lock = flock.New(filepath.Join(a.dir, "lock"))
 	locked, _ := a.lock.TryLock() // where locks do not work, no run takes over another's array
@@ -119,9 +122,13 @@ func (a *array) wait(progress func(share float64)) error {
 				cause, err := os.ReadFile(filepath.Join(a.dir, failed[0]))
 				return errors.Join(err, fmt.Errorf("in task %s_%s on Slurm: %s", a.id, strings.TrimSuffix(failed[0], errorMark), cause))
 			}
-			finished := a.finished()
-			if progress(float64(finished) / float64(a.size)); finished == a.size {
+			switch finished := a.finished(); {
+			case finished == a.size:
 				return nil
+			case finished > 0:
+				progress(float64(finished) / float64(a.size))
+			case len(a.tasks)-a.live() >= hopeless:
+				return a.Cancel(c)
 			}
 		}
 		if a.tasks != nil && a.live() == 0 {
@@ -196,11 +203,12 @@ func (a *array) casualty() string {
 
 func (a *array) giveUp(attempts int) error {
 	defer a.release()
-	log, tail := filepath.Join(a.dir, strconv.Itoa(max(0, a.lost()))+".log"), new(child.Tail)
+	log, tail, about := filepath.Join(a.dir, strconv.Itoa(max(0, a.lost()))+".log"), new(child.Tail), "It left no log."
 	if file, err := os.Open(log); err == nil {
 		defer file.Close()
 		_, _ = io.Copy(tail, file) // as much as can be read
+		about = "Its log is " + shortPath(log) + tail.Quote("It ends:") + "\n"
 	}
-	return fmt.Errorf("after %s on Slurm, %s are still lacking: %s. Finished work is kept. Raise --slurm-time or --slurm-memory, or see that the nodes share the cache and the binary.\n\nIts log is %s%s\n", //nolint:revive,staticcheck // the quotation must end the message
-		text.Count(attempts, "attempt"), text.Count(a.job.left, a.job.Noun), a.casualty(), shortPath(log), tail.Quote("It ends:"))
+	return fmt.Errorf("after %s on Slurm, %s are still lacking: %s. Finished work is kept. Raise --slurm-time or --slurm-memory, or see that the nodes share the cache and the binary.\n\n%s",
+		text.Count(attempts, "attempt"), text.Count(a.job.left, a.job.Noun), a.casualty(), about)
 }

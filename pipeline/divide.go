@@ -164,11 +164,11 @@ type threads struct{}
 func (threads) claim(*job) error { return nil }
 
 func (threads) execute(j *job) error {
-	return j.spread(func(time.Duration) bool { return false })
+	return j.spread(func(int, time.Duration) bool { return false })
 }
 
-// spread does chunks on threads, until there are none or enough says so. That is told the cost of a piece in each chunk.
-func (j *job) spread(enough func(cost time.Duration) bool) error {
+// spread does chunks on threads, until there are none or enough says so. That is told of each chunk.
+func (j *job) spread(enough func(pieces int, took time.Duration) bool) error {
 	j.Context.Spread(func() bool {
 		j.mu.Lock()
 		p, ok := j.take(func(another bool) int {
@@ -201,7 +201,7 @@ func (j *job) spread(enough func(cost time.Duration) bool) error {
 		}
 		j.done += p.Range.Count
 		j.Context.Progress(j.done, j.Planned)
-		return !enough(took / time.Duration(p.Range.Count))
+		return !enough(p.Range.Count, took)
 	})
 	return cmp.Or(j.Context.Err(), j.err)
 }

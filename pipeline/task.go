@@ -82,6 +82,8 @@ func RunTask(ctx context.Context, binary, dir, index string, types []Type, log z
 	if err != nil || i < 0 {
 		return fmt.Errorf("%q is not the index of a task", index)
 	}
+	host, _ := os.Hostname() // it is only a hint
+	log.Info().Msgf("task %d on %s", i, host)
 	mark, cause := doneMark, ""
 	if err = runTask(ctx, binary, dir, i, types, log); err != nil {
 		// Slurm signals all of a task's processes, and a worker may die of that first.
@@ -102,9 +104,8 @@ func runTask(ctx context.Context, binary, dir string, index int, types []Type, l
 	if own, err := binaryDigest(); err != nil {
 		return err
 	} else if own != binary {
-		host, _ := os.Hostname() // it is only a hint
-		path, _ := os.Executable()
-		return fmt.Errorf("%s on the node %s is another binary than the one that sent the task, and might give other numbers. Run one that all nodes share, and do not replace it meanwhile", path, host)
+		path, _ := os.Executable() // it has just been read
+		return fmt.Errorf("%s on the node is another binary than the one that sent the task, and might give other numbers. Run one that all nodes share, and do not replace it meanwhile", path)
 	}
 	t, store := &task{index: index}, filepath.Dir(filepath.Dir(dir))
 	found, err := cache.New(store, nil, log).Get(filepath.Join(cache.Jobs, filepath.Base(dir), orderFile), &t.order)

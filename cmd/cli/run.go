@@ -107,7 +107,10 @@ func (a *app) walk(ctx context.Context, args []string,
 	case err != nil:
 		return err
 	case len(report.Problems) > 0:
-		a.complain("\n" + report.Problems.Error())
+		if !a.logsJSON() {
+			a.complain("")
+		}
+		a.complainOf(report.Problems)
 		return failure{status: exitFailed}
 	case ctx.Err() == nil && slices.ContainsFunc(report.Checks, func(c pipeline.CheckReport) bool { return !c.OK }):
 		return failure{status: exitFalse}

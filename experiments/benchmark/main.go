@@ -27,7 +27,8 @@ func main() {
 	scratch, err := os.MkdirTemp("", "plumb-bench")
 	if err == nil {
 		err = errors.Join(benchmarkDay(scratch), benchmarkCalls(scratch), benchmarkReading(scratch), benchmarkSpline(scratch), benchmarkBudget(scratch),
-			benchmarkStudies(scratch), benchmarkRunDesign(scratch), benchmarkExternal(scratch), os.RemoveAll(scratch))
+			benchmarkStudies(scratch), benchmarkRunDesign(scratch), benchmarkExternal(scratch),
+benchmarkReport(scratch), os.RemoveAll(scratch))
 	}
 	if err != nil {
 		log.Fatal(err)

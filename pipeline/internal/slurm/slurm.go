@@ -88,13 +88,14 @@ func (a Array) Submit(ctx context.Context, dir string, command, options []string
 	if atOnce > 0 {
 		indexes += fmt.Sprintf("%%%d", atOnce)
 	}
-	script := "#!/bin/sh\nexec " + child.Shell(command...) + ` "$SLURM_ARRAY_TASK_ID"` + "\n"
+	// The script opens the log, since Slurm would take a percent sign or a backslash in its folder's name for a pattern.
+	script := fmt.Sprintf("#!/bin/sh\nexec %s %[3]s >>%[2]s/%[3]s.log 2>&1\n", child.Shell(command...), child.Shell(dir), `"$SLURM_ARRAY_TASK_ID"`)
 	// An sbatch that was cut off might yet make a job, after it had been canceled.
 	patient, stop := context.WithCancel(context.WithoutCancel(ctx))
 	defer stop()
 	defer context.AfterFunc(ctx, func() { time.AfterFunc(5*time.Second, stop) })()
 	out, err := call(patient, script, slices.Concat([]string{"sbatch"}, options,
-		[]string{"--parsable", "--job-name=" + string(a), indexes, "--chdir=" + dir, "--output=%a.log", "--error=%a.log", "--open-mode=append"})...)
+		[]string{"--parsable", "--job-name=" + string(a), indexes, "--chdir=" + dir, "--output=/dev/null", "--error=/dev/null"})...)
 	return strings.TrimSpace(out), err
 }
 

@@ -42,7 +42,7 @@ stage "nominal" "base" {
 }
 
 stage "nominal" "null" { model = null }       # error: cannot be null
-stage "nominal" "wrong" { model = input.job } # error: must refer to a queue model, formula model, san model or ar1 model, not input.job
+stage "nominal" "wrong" { model = input.job } # error: must refer to a queue model, formula model, san model, ar1 model or external model, not input.job
 
 # The model has mistakes, but its responses are known all the same.
 stage "iu" "slip" {
