@@ -25,6 +25,7 @@ type Result struct {
 	Tables []string
 
 	walk   *walk
+	entry  *entry
 	tables []*results.Table
 }
 
@@ -93,7 +94,7 @@ func (w *walk) result(n *node) *Result {
 		r.Finding, r.Conclusion, r.Warnings = e.notes.Finding, e.notes.Conclusion, e.warnings()
 	}
 	if r.Values != nil {
-		r.Figures = e.notes.Figures
+		r.entry, r.Figures = e, e.notes.Figures
 		r.Tables, r.tables = e.tables()
 	}
 	return r
@@ -118,10 +119,25 @@ func (e *Experiment) Result(ctx context.Context, stage string, options Options) 
 
 // Table reads one of the result's tables. The error for an unknown one is of type [Problems].
 func (r *Result) Table(name string) (*results.Table, error) {
-	for i, table := range r.tables {
-		if r.Tables[i] == name {
-			return table, r.walk.cache.Load(table)
-		}
+	table, err := r.unread(name)
+	if err != nil {
+		return nil, err
+	}
+	return table, r.walk.cache.Load(table)
+}
+
+// Head is [Result.Table] for the first rows alone. It also returns how many there are in all.
+func (r *Result) Head(name string, rows int) (head *results.Table, total int, err error) {
+	table, err := r.unread(name)
+	if err != nil {
+		return nil, 0, err
+	}
+	return results.ReadParquetHead(r.entry.files(table), rows)
+}
+
+func (r *Result) unread(name string) (*results.Table, error) {
+	if i := slices.Index(r.Tables, name); i >= 0 {
+		return r.tables[i], nil
 	}
 	return nil, r.walk.experiment.problems(hcl.Diagnostics{mistake(hcl.Range{}, "Unknown table", "%s has no table %q.%s",
 		r.Name, name, text.Choices(name, "tables", r.Tables))})

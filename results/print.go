@@ -12,7 +12,7 @@ import (
 )
 
 // A printed column is one for people. A column x takes in the column x_se, and
-// is rounded to the digits that it supports; other numbers get six.
+// is rounded to the digits that it supports.
 type printed struct {
 	Column
 	se *Column
@@ -37,7 +37,7 @@ func (p printed) numeric() bool { return p.floats != nil || p.kind == Integer }
 
 // lines passes each line's cells to use, starting with the header. escape is
 // applied to users' text, and number to numbers.
-func (t *Table) lines(null string, escape, number func(string) string, use func(row int, cells []string)) {
+func (t *Table) lines(digits int, null string, escape, number func(string) string, use func(row int, cells []string)) {
 	columns := t.printed()
 	cells := make([]string, len(columns))
 	for row := -1; row < t.Len(); row++ {
@@ -50,7 +50,7 @@ func (t *Table) lines(null string, escape, number func(string) string, use func(
 			case c.se != nil:
 				cells[i] = number(text.Estimate(c.floats[row], c.se.Float(row)))
 			case c.floats != nil:
-				cells[i] = number(text.Digits(c.floats[row], 6))
+				cells[i] = number(text.Digits(c.floats[row], digits))
 			case c.numeric():
 				cells[i] = number(c.Text(row))
 			default:
@@ -71,11 +71,21 @@ func (t *Table) alignments(left, right string) (marks []string) {
 
 func asItIs(s string) string { return s }
 
+// Cells returns the table for people, starting with the header, and which of its
+// columns hold numbers. Those without a standard error get the given digits, and null is "".
+func (t *Table) Cells(digits int) (rows [][]string, numeric []bool) {
+	t.lines(digits, "", asItIs, asItIs, func(_ int, cells []string) { rows = append(rows, slices.Clone(cells)) })
+	for _, c := range t.printed() {
+		numeric = append(numeric, c.numeric())
+	}
+	return rows, numeric
+}
+
 // WriteText writes the table in aligned columns for people.
 func (t *Table) WriteText(w io.Writer) error {
 	buffered := bufio.NewWriter(w) // which keeps the first error for Flush
 	tab := tabwriter.NewWriter(buffered, 0, 0, 2, ' ', 0)
-	t.lines("null", asItIs, asItIs, func(_ int, cells []string) { _, _ = fmt.Fprintln(tab, strings.Join(cells, "\t")) })
+	t.lines(6, "null", asItIs, asItIs, func(_ int, cells []string) { _, _ = fmt.Fprintln(tab, strings.Join(cells, "\t")) })
 	_ = tab.Flush()
 	return buffered.Flush()
 }
@@ -93,7 +103,7 @@ var escapeMarkdown = escaper("\\`*_[]<>|&~$!", func(r rune) string { return `\` 
 // WriteMarkdown writes the table in GitHub's Markdown, rounded as [Table.WriteText] does.
 func (t *Table) WriteMarkdown(w io.Writer) error {
 	var b strings.Builder
-	t.lines("", escapeMarkdown, asItIs, func(row int, cells []string) {
+	t.lines(6, "", escapeMarkdown, asItIs, func(row int, cells []string) {
 		if b.WriteString("| " + strings.Join(cells, " | ") + " |\n"); row < 0 {
 			b.WriteString("|" + strings.Join(t.alignments("---", "--:"), "|") + "|\n")
 		}
@@ -128,7 +138,7 @@ func mathLaTeX(number string) string {
 func (t *Table) WriteLaTeX(w io.Writer) error {
 	var b strings.Builder
 	b.WriteString(`\begin{tabular}{` + strings.Join(t.alignments("l", "r"), "") + "}\n\\toprule\n")
-	t.lines("--", escapeLaTeX, mathLaTeX, func(row int, cells []string) {
+	t.lines(6, "--", escapeLaTeX, mathLaTeX, func(row int, cells []string) {
 		if b.WriteString(strings.Join(cells, " & ") + " \\\\\n"); row < 0 {
 			b.WriteString("\\midrule\n")
 		}

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow/memory"
@@ -21,8 +22,15 @@ const maxImported = 500_000_000
 
 // ReadParquet reads a file that [Table.Parquet] wrote.
 func ReadParquet(data []byte) (*Table, error) {
-	table, _, err := readParquet(data, func(string) bool { return true }, 0)
+	table, _, err := ReadParquetHead(data, math.MaxInt)
 	return table, err
+}
+
+// ReadParquetHead is [ReadParquet] for the first rows alone, whatever follows them. It also returns how many the file has.
+func ReadParquetHead(data []byte, rows int) (head *Table, total int, err error) {
+	r := reading{want: func(string) bool { return true }, rows: int64(rows)}
+	head, err = r.read(data)
+	return head, int(r.total), err
 }
 
 // ImportParquet reads a file that any program wrote. It asks want about each
@@ -30,45 +38,56 @@ func ReadParquet(data []byte) (*Table, error) {
 // times of day durations, and decimals numbers. instants names the columns of
 // time stamps that are adjusted to UTC, which are read as UTC's clock time.
 func ImportParquet(data []byte, want func(name string) bool) (table *Table, instants []string, err error) {
-	return readParquet(data, want, maxImported)
+	r := reading{want: want, rows: math.MaxInt64, limit: maxImported}
+	table, err = r.read(data)
+	return table, r.instants, err
 }
 
-// readParquet refuses to read more values than limit, unless that is 0.
-func readParquet(data []byte, want func(string) bool, limit int64) (table *Table, instants []string, err error) {
+// A reading is what is wanted of a file, and what is learned of it besides.
+type reading struct {
+	want  func(name string) bool
+	rows  int64 // the most to read
+	limit int64 // on the values in the file, unless it is 0
+
+	total    int64
+	instants []string
+}
+
+func (r *reading) read(data []byte) (table *Table, err error) {
 	// Arrow panics on some damaged files. Reading column by column keeps that
 	// on this goroutine; pqarrow.ReadTable would panic on one of its own.
 	defer func() {
-		if r := recover(); r != nil {
-			table, err = nil, fmt.Errorf("damaged Parquet file: %v", r)
+		if cause := recover(); cause != nil {
+			table, err = nil, fmt.Errorf("damaged Parquet file: %v", cause)
 		}
 	}()
 	raw, err := file.NewParquetReader(bytes.NewReader(data))
 	if err != nil {
-		return nil, nil, fmt.Errorf("damaged Parquet file: %w", err)
+		return nil, fmt.Errorf("damaged Parquet file: %w", err)
 	}
 	durations, err := durationColumns(raw)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	reader, err := pqarrow.NewFileReader(raw, pqarrow.ArrowReadProperties{}, memory.DefaultAllocator)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	var fields []int
 	for i, field := range reader.Manifest.Fields {
-		if want(field.Field.Name) {
+		if r.want(field.Field.Name) {
 			fields = append(fields, i)
 		}
 	}
-	if limit > 0 && raw.NumRows() > limit/int64(max(1, len(fields))) {
-		return nil, nil, fmt.Errorf("the columns hold over %s, which is the limit; read fewer, or split the file", text.Count(int(limit), "value"))
+	if r.total = raw.NumRows(); r.limit > 0 && r.total > r.limit/int64(max(1, len(fields))) {
+		return nil, fmt.Errorf("the columns hold over %s, which is the limit; read fewer, or split the file", text.Count(int(r.limit), "value"))
 	}
 	table = &Table{}
 	for _, i := range fields {
 		field := reader.Manifest.Fields[i]
-		c, err := readColumn(reader, i)
+		c, err := readColumn(reader, i, min(r.rows, r.total))
 		if err != nil {
-			return nil, nil, fmt.Errorf("column %q: %w", field.Field.Name, err)
+			return nil, fmt.Errorf("column %q: %w", field.Field.Name, err)
 		}
 		if c.kind == Number && slices.Contains(durations, c.name) {
 			c.kind = Duration
@@ -76,11 +95,11 @@ func readParquet(data []byte, want func(string) bool, limit int64) (table *Table
 		// Arrow labels every time stamp as UTC, so the file's own schema must tell.
 		logical := raw.MetaData().Schema.Column(field.ColIndex).LogicalType()
 		if stamp, ok := logical.(interface{ IsAdjustedToUTC() bool }); ok && c.kind == Datetime && stamp.IsAdjustedToUTC() {
-			instants = append(instants, c.name)
+			r.instants = append(r.instants, c.name)
 		}
 		table.columns = append(table.columns, c)
 	}
-	return table, instants, table.validate()
+	return table, table.validate()
 }
 
 func durationColumns(raw *file.Reader) (names []string, err error) {
@@ -94,15 +113,21 @@ func durationColumns(raw *file.Reader) (names []string, err error) {
 	return names, err
 }
 
-func readColumn(reader *pqarrow.FileReader, index int) (Column, error) {
+func readColumn(reader *pqarrow.FileReader, index int, rows int64) (Column, error) {
 	raw, field := reader.ParquetReader(), reader.Manifest.Fields[index]
 	kind := kindOf(field.Field.Type)
 	if kind == "" {
 		return Column{}, fmt.Errorf("the type %s is not supported; leave the column out", field.Field.Type)
 	}
-	c := newColumn(field.Field.Name, kind, int(min(raw.NumRows(), 1<<23))) // a damaged file may claim any number
+	c := newColumn(field.Field.Name, kind, int(min(rows, 1<<23))) // a damaged file may claim any number
 	for group := range raw.NumRowGroups() {
 		metadata := raw.MetaData().RowGroup(group)
+		count := metadata.NumRows()
+		if rows < raw.NumRows() {
+			if count = min(count, rows-int64(c.Len())); count <= 0 {
+				continue
+			}
+		}
 		chunk, err := metadata.ColumnChunk(field.ColIndex)
 		if err != nil {
 			return c, err
@@ -114,7 +139,7 @@ func readColumn(reader *pqarrow.FileReader, index int) (Column, error) {
 		if err != nil {
 			return c, err
 		}
-		batch, err := values.NextBatch(metadata.NumRows())
+		batch, err := values.NextBatch(count)
 		if err != nil {
 			return c, err
 		}
@@ -128,7 +153,7 @@ func readColumn(reader *pqarrow.FileReader, index int) (Column, error) {
 		batch.Release()
 	}
 	// Arrow reads a column in an encoding that it lacks as empty, with no error.
-	if int64(c.Len()) != raw.NumRows() {
+	if int64(c.Len()) != rows {
 		return c, fmt.Errorf("it gave %d of the file's %d rows; the file is damaged, or in an encoding that is not supported, such as BYTE_STREAM_SPLIT",
 			c.Len(), raw.NumRows())
 	}

@@ -94,6 +94,15 @@ func (t *Table) Pivot(key string, names ...string) (*Table, error) {
 	return pivoted, pivoted.validate()
 }
 
+// Head returns the first rows, or all if there are no more.
+func (t *Table) Head(rows int) *Table {
+	head := &Table{}
+	for _, c := range t.columns {
+		head.columns = append(head.columns, c.gather(c.name, min(rows, t.Len()), func(i int) (int, bool) { return i, true }))
+	}
+	return head
+}
+
 // gather returns a column of n rows, each taken from the row that from gives, or null.
 func (c Column) gather(name string, n int, from func(i int) (row int, ok bool)) Column {
 	g := Column{name: name, kind: c.kind, null: make([]bool, n)}

@@ -17,6 +17,7 @@ var ccdStage = pipeline.Stage[ccdArgs, ccdResult]{
 	Random:  true,
 	Check:   checkCCD,
 	Run:     runCCD,
+	Draw:    drawCCD,
 }
 
 type ccdArgs struct {

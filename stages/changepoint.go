@@ -18,6 +18,7 @@ var changepointStage = pipeline.Stage[changepointArgs, changepointResult]{
 	Version: 1,
 	Check:   checkChangepoint,
 	Run:     runChangepoint,
+	Draw:    drawChangepoint,
 }
 
 type changepointArgs struct {

@@ -18,6 +18,7 @@ var errorBudgetStage = pipeline.Stage[errorBudgetArgs, errorBudgetResult]{
 	Random:  true,
 	Check:   checkErrorBudget,
 	Run:     runErrorBudget,
+	Draw:    drawErrorBudget,
 }
 
 type errorBudgetArgs struct {

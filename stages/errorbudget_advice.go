@@ -129,12 +129,15 @@ func sourceUnit(inputs models.Inputs, s budget.Source) string {
 	return "observation"
 }
 
+// round writes a response with as many digits as the interval supports.
+func (r *errorBudgetResult) round(x float64) string {
+	return text.Round(x, max(min(r.Estimate-r.Low, r.High-r.Estimate), r.HalfWidth/10)/5)
+}
+
 // describe states the finding and the conclusion.
 func (r *errorBudgetResult) describe(c *pipeline.Context, a *errorBudgetArgs, sources []budget.Source) {
 	inputs, unit := a.IU.Model.Inputs(), unitWords(" ", a.IU.Model.Unit(a.IU.Of.Response))
-	round := func(x float64) string {
-		return text.Round(x, max(min(r.Estimate-r.Low, r.High-r.Estimate), r.HalfWidth/10)/5)
-	}
+	round := r.round
 	answer := fmt.Sprintf("%s is %s%s, and with %s%% confidence between %s and %s.", a.IU.Of.Response, round(r.Estimate), unit, text.Number(100*a.Level), round(r.Low), round(r.High))
 
 	most := slices.MaxFunc(append(inputNames(inputs), ""), func(a, b string) int { return cmp.Compare(r.InputShares[a], r.InputShares[b]) })

@@ -21,6 +21,7 @@ var fitStage = pipeline.Stage[fitArgs, fitResult]{
 	Version: 1,
 	Check:   checkFit,
 	Run:     runFit,
+	Draw:    drawFit,
 }
 
 type fitArgs struct {

@@ -21,6 +21,7 @@ var iuStage = pipeline.Stage[iuArgs, iuResult]{
 	Random:  true,
 	Check:   checkIU,
 	Run:     runIU,
+	Draw:    drawIU,
 }
 
 type iuArgs struct {

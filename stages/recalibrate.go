@@ -21,6 +21,7 @@ var recalibrateStage = pipeline.Stage[recalibrateArgs, recalibrateResult]{
 	Random:  true,
 	Check:   checkRecalibrate,
 	Run:     runRecalibrate,
+	Draw:    drawRecalibrate,
 }
 
 type recalibrateArgs struct {

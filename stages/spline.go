@@ -16,6 +16,7 @@ var splineStage = pipeline.Stage[splineArgs, splineResult]{
 	Version: 1,
 	Check:   checkSpline,
 	Run:     runSpline,
+	Draw:    drawSpline,
 }
 
 type splineArgs struct {

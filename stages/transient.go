@@ -13,6 +13,7 @@ var transientStage = pipeline.Stage[transientArgs, transientResult]{
 	Version: 1,
 	Check:   checkTransient,
 	Run:     runTransient,
+	Draw:    drawTransient,
 }
 
 type transientArgs struct {

@@ -19,6 +19,7 @@ var warmupStage = pipeline.Stage[warmupArgs, warmupResult]{
 	Random:  true,
 	Check:   checkWarmup,
 	Run:     runWarmup,
+	Draw:    drawWarmup,
 }
 
 type warmupArgs struct {

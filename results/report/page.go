@@ -1,0 +1,147 @@
+package report
+
+import (
+	"bytes"
+	"cmp"
+	"embed"
+	"html/template"
+	"slices"
+	"strings"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/results/internal/chart"
+)
+
+//go:embed page.html page.css
+var files embed.FS
+
+// A figure is drawn at two widths, so that its text has one size on any screen. page.css chooses.
+const wide, narrow = 680, 330
+
+// maxAnswers bounds the stages that stand in for a conclusion.
+const maxAnswers = 3
+
+// A page is a report as the template takes it.
+type page struct {
+	*Report
+	Answers  []answer
+	Warnings []warning
+	Sections []section
+	// Behind has the names of the stages in each state but the current one.
+	Behind      map[string][]string
+	FalseChecks int
+}
+
+// An answer is a stage's conclusion, or else its finding, with the figures that lead.
+type answer struct {
+	Stage
+	Headline string
+	Points   []string
+	Figures  []results.Figure
+}
+
+type warning struct {
+	Stages []string
+	Text   string
+}
+
+type section struct {
+	Stage
+	Answered      bool
+	Shown, Folded []results.Figure
+	Grids         []grid
+}
+
+// HTML returns the report as a page that needs no other file and runs no script.
+func (r *Report) HTML() ([]byte, error) {
+	t, err := template.New("page.html").Funcs(template.FuncMap{
+		"wide":   func(f results.Figure) template.HTML { return template.HTML(chart.SVG(f, wide)) }, // which escapes its text
+		"narrow": func(f results.Figure) template.HTML { return template.HTML(chart.SVG(f, narrow)) },
+		"count":  text.Count,
+		"list":   func(names []string) string { return text.List(names, "and") },
+		"plain":  plainWords,
+		"keep":   keepTogether,
+	}).ParseFS(files, "*")
+	if err != nil {
+		return nil, err
+	}
+	var b bytes.Buffer
+	err = t.Execute(&b, r.layOut())
+	return b.Bytes(), err
+}
+
+// plainWords writes a name such as mean_wait for a reader who has not seen the experiment.
+func plainWords(s string) string { return keepTogether(strings.ReplaceAll(s, "_", " ")) }
+
+// keepTogether keeps a number on one line with its error.
+func keepTogether(s string) string { return strings.ReplaceAll(s, " ± ", "\u00a0±\u00a0") }
+
+func (r *Report) layOut() page {
+	p := page{Report: r, Behind: map[string][]string{}}
+	answering := r.answering()
+	for i, s := range r.Stages {
+		sec := section{Stage: s, Answered: slices.Contains(answering, i), Grids: grids(s.Tables)}
+		var leading []results.Figure
+		for _, f := range s.Figures {
+			switch {
+			case f.Place == results.Lead && sec.Answered:
+				leading = append(leading, f)
+			case f.Place == results.Folded:
+				sec.Folded = append(sec.Folded, f)
+			default:
+				sec.Shown = append(sec.Shown, f)
+			}
+		}
+		if p.Sections = append(p.Sections, sec); sec.Answered {
+			p.Answers = append(p.Answers, newAnswer(s, leading))
+		}
+		if s.State != "" {
+			p.Behind[string(s.State)] = append(p.Behind[string(s.State)], s.Name)
+		}
+		for _, said := range s.Warnings {
+			if i := slices.IndexFunc(p.Warnings, func(w warning) bool { return w.Text == said }); i >= 0 {
+				p.Warnings[i].Stages = append(p.Warnings[i].Stages, s.Name)
+			} else {
+				p.Warnings = append(p.Warnings, warning{[]string{s.Name}, said})
+			}
+		}
+	}
+	for _, c := range r.Checks {
+		if !c.OK {
+			p.FalseChecks++
+		}
+	}
+	return p
+}
+
+// answering returns the stages that open the page: those with a conclusion, or
+// else the last that have a leading figure. If some have no result, those
+// would pass a part of the work for the whole.
+func (r *Report) answering() []int {
+	var concluding, leading []int
+	for i, s := range r.Stages {
+		if s.Conclusion != "" {
+			concluding = append(concluding, i)
+		}
+		if slices.ContainsFunc(s.Figures, func(f results.Figure) bool { return f.Place == results.Lead }) {
+			leading = append(leading, i)
+		}
+	}
+	if concluding != nil || slices.ContainsFunc(r.Stages, func(s Stage) bool { return s.State == Failed || s.State == NotRun }) {
+		return concluding
+	}
+	return leading[max(0, len(leading)-maxAnswers):]
+}
+
+// newAnswer leaves to each figure the sentence that it shows. A headline such as "a: b; c" becomes a list.
+func newAnswer(s Stage, figures []results.Figure) answer {
+	a := answer{Stage: s, Headline: cmp.Or(s.Conclusion, s.Finding), Figures: figures}
+	for _, f := range figures {
+		a.Headline = strings.TrimSpace(strings.Replace(a.Headline, f.Finding, "", 1))
+	}
+	if lead, rest, ok := strings.Cut(a.Headline, ": "); ok && strings.Contains(rest, "; ") {
+		a.Headline, a.Points = lead+":", strings.Split(strings.TrimSuffix(rest, "."), "; ")
+	}
+	return a
+}

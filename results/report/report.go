@@ -1,0 +1,76 @@
+// Package report writes an experiment's results as one HTML page, and its
+// figures as files. It takes plain data, and knows no type of stage.
+package report
+
+import "github.com/plumbsim/plumb/results"
+
+// A Report is all that a page says.
+type Report struct {
+	Title string
+	// Stages has each after those that it needs.
+	Stages  []Stage
+	Outputs []Fact
+	Checks  []Check
+	// Problems are errors that would stop a run.
+	Problems []string
+
+	// Command is a line for a shell that runs the experiment again.
+	Command       string
+	Version, Seed string
+	Variables     []Fact
+	// Files has the SHA-256 of each.
+	Files []Fact
+	Graph []Block
+}
+
+// A Stage is one step, with its last result if it has any.
+type Stage struct {
+	Name, Type string
+	State      State
+	// Reason says why it is not current.
+	Reason              string
+	Finding, Conclusion string
+	Warnings            []string
+	Values              []Fact
+	Figures             []results.Figure
+	Tables              []Table
+}
+
+// A State says how far a stage's result can be trusted.
+type State string
+
+// The states. By default a result is current.
+const (
+	OutOfDate State = "out of date"
+	Failed    State = "failed"
+	NotRun    State = "not run"
+)
+
+// A Fact is a named value, in one line or several.
+type Fact struct {
+	Name  string
+	Lines []string
+}
+
+// A Table is the start of one that may be long.
+type Table struct {
+	Name string
+	Head *results.Table
+	// Rows is the number in the whole.
+	Rows int
+}
+
+// A Check is a claim about results.
+type Check struct {
+	Name string
+	OK   bool
+	// Summary says how it came out, and Failures how each item that is false did.
+	Summary  string
+	Failures []string
+}
+
+// A Block is a node of the experiment's graph.
+type Block struct {
+	Name, Type string
+	Needs      []string
+}

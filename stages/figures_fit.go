@@ -1,0 +1,83 @@
+package stages
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sort"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/results"
+)
+
+func drawFit(a *fitArgs, r *fitResult) []results.Figure {
+	step := stride(len(r.Input.Data), maxSorted)
+	sample := func(all []float64) []float64 {
+		return slices.Sorted(slices.Values(every(step, len(all), func(i int) float64 { return all[i] })))
+	}
+	values := sample(r.Input.Data)
+	law, err := r.Input.Distribution()
+	if err != nil || len(values) == 0 {
+		return nil
+	}
+	below, h := productLimit(values, sample(r.Input.Censored)), newHistogram(values)
+	for i, x := range values {
+		h.add(x, below[i+1]-below[i])
+	}
+	name, note := inUnit(cmp.Or(a.Column, a.Data.Rows.Names()[0]), r.Input.Unit), ""
+	if r.Censored > 0 {
+		note = " The observed figures are Kaplan and Meier's, which allow for the censored values."
+	}
+	if step > 1 {
+		note += " It is drawn from one value in " + text.Int(step) + "."
+	}
+	bars := results.Figure{
+		Name: "histogram", Title: "The observed values", Caption: "Each bar is the share of the values in its range." + h.outside() + note,
+		X: results.Axis{Label: name}, Y: results.Axis{Label: "share of the values", Scale: results.Percent}, Series: []results.Series{h.bars("observed")},
+	}
+	if r.Family == models.Empirical || r.Family == models.Constant {
+		return []results.Figure{bars}
+	}
+	bars.Title, bars.Series = "The observed values and the fitted distribution", append(bars.Series, results.Series{
+		Mark: results.Line, Label: "fitted " + r.Family, X: tabulate(len(h.shares), func(i int) float64 { return h.edge(i) + h.width/2 }),
+		Y: tabulate(len(h.shares), func(i int) float64 { return law.CDF(h.edge(i+1)) - law.CDF(h.edge(i)) }),
+	})
+
+	n, points := min(len(values), maxMarks/2), results.Series{Mark: results.Points, Label: "quantile"}
+	for i := range n {
+		p := below[len(values)] * (float64(i) + 0.5) / float64(n)
+		points.X, points.Y = append(points.X, quantile(law, p)), append(points.Y, values[sort.SearchFloat64s(below, p)-1])
+	}
+	return []results.Figure{bars, {
+		Name: "qq", Title: "Observed against fitted quantiles (Q-Q plot)",
+		Caption: "A good fit keeps the points near the line. Points above it on the right mean more large values than the fit expects." + note,
+		X:       results.Axis{Label: "fitted " + name}, Y: results.Axis{Label: "observed " + name},
+		Series: []results.Series{diagonal("perfect fit", points.X), points},
+	}}
+}
+
+// productLimit returns Kaplan and Meier's estimate of the chance that lies in the first i values, for each i from 0. Both samples are sorted.
+func productLimit(values, censored []float64) []float64 {
+	below := make([]float64, len(values)+1)
+	for i, x := range values {
+		atRisk := len(values) - i + len(censored) - sort.SearchFloat64s(censored, x)
+		below[i+1] = below[i] + (1-below[i])/float64(atRisk)
+	}
+	return below
+}
+
+// quantile inverts a distribution function by bisection, within the bounds that Chebyshev's inequality gives.
+func quantile(law models.Distribution, p float64) float64 {
+	mean, variance := law.Moments()
+	reach := min(math.Sqrt(variance/min(p, 1-p)), 1e150)
+	low, high := min(mean, 1e150)-reach, min(mean, 1e150)+reach
+	for i := 0; i < 600 && high-low > 1e-7*math.Abs(high) || i < 40; i++ {
+		if middle := (low + high) / 2; law.CDF(middle) < p {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return high
+}
