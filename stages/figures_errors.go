@@ -48,7 +48,7 @@ func drawIU(a *iuArgs, r *iuResult) (figures []results.Figure) {
 	}
 	axis, parts := results.Axis{Label: "share of the input variance of " + a.Response}, r.Found.Result.Parameters
 	figures = append(figures, drawShares(results.Figure{
-		Name: "inputs", Title: "Which data the error comes from", Place: results.Lead, X: axis, Caption: "More data helps most where the bar is longest.",
+		Name: "inputs", Title: "Which data the error comes from", Place: results.Lead, X: axis, Caption: "More data would help most where the bar is longest.",
 	}, sharesOf("Limited data on ", r.Shares, inputNames(a.Nominal.inputs()))))
 	if len(parts) > len(r.Shares) {
 		figures = append(figures, drawShares(results.Figure{
@@ -83,7 +83,7 @@ func (r *errorBudgetResult) drawInterval(a *errorBudgetArgs) results.Figure {
 	}
 	half := r.SE * stat.Critical(a.Level, float64(of.N-1))
 	addRow(&f, 0, "Allowing for limited data", r.round(r.Low)+" to "+r.round(r.High), r.Estimate, r.Low, r.High)
-	addRow(&f, 1, "If the data were perfect", rangeWords(r.Estimate-half, r.Estimate+half), r.Estimate, r.Estimate-half, r.Estimate+half)
+	addRow(&f, 1, "Simulation noise alone", rangeWords(r.Estimate-half, r.Estimate+half), r.Estimate, r.Estimate-half, r.Estimate+half)
 	f.Caption += " The model rests on a limited sample, and another sample would have given another answer. Go by the upper line, which allows for that. It does not allow for a wrong model."
 	return f
 }
@@ -111,11 +111,9 @@ func (r *errorBudgetResult) drawSources(a *errorBudgetArgs, finding string) resu
 func (r *errorBudgetResult) drawAdvice(a *errorBudgetArgs, finding string) results.Figure {
 	f := results.Figure{
 		Name: "advice", Title: "What to do next", Finding: finding, Place: results.Lead,
-		Caption: "Each bar is the doubt that would remain after that step alone, so shorter is better.",
+		Caption: "Each bar is the doubt that would remain, so shorter is better.",
 		X:       results.Axis{Label: inUnit("half the width of the interval", a.IU.Model.Unit(a.IU.Of.Response))},
-		Series: []results.Series{
-			{Mark: results.Bars, Role: results.Observed}, {Mark: results.Bars}, {Mark: results.Rules, Role: results.Notable, Label: "target", X: []float64{r.Advice.Target}},
-		},
+		Series:  []results.Series{{Mark: results.Bars, Role: results.Observed}, {Mark: results.Bars}, {Mark: results.Bars, Role: results.Expected}},
 	}
 	words := func(half float64) string { return "± " + text.Round(half, r.HalfWidth/10) }
 	addRow(&f, 0, "As it is now", words(r.HalfWidth), r.HalfWidth)
@@ -127,5 +125,10 @@ func (r *errorBudgetResult) drawAdvice(a *errorBudgetArgs, finding string) resul
 		}
 		addRow(&f, 1, name, words(half), half)
 	}
+	goal := "With all that is advised"
+	if r.Advice.Target >= r.HalfWidth || math.IsNaN(r.Advice.Planned[r.Advice.First]) {
+		goal = "The target"
+	}
+	addRow(&f, 2, goal, words(r.Advice.Target), r.Advice.Target)
 	return f
 }

@@ -41,6 +41,9 @@ func (a *app) newReport(o *pipeline.Overview, blocks []pipeline.Block) (*report.
 	}
 	for _, b := range blocks {
 		r.Graph = append(r.Graph, report.Block{Name: b.Kind + "." + b.Name, Type: b.Type, Needs: b.Needs})
+		if b.Kind == "check" {
+			r.Checks = append(r.Checks, reportCheck(b.Name, o.Checks))
+		}
 	}
 	for _, p := range o.Problems {
 		r.Problems = append(r.Problems, p.Summary+": "+p.Detail)
@@ -55,9 +58,6 @@ func (a *app) newReport(o *pipeline.Overview, blocks []pipeline.Block) (*report.
 		}
 		r.Stages = append(r.Stages, s)
 	}
-	for _, c := range o.Checks {
-		r.Checks = append(r.Checks, reportCheck(c))
-	}
 	return r, nil
 }
 
@@ -71,13 +71,12 @@ func reportStage(r *pipeline.Result) (report.Stage, error) {
 	case r.Status == pipeline.Cached:
 	case r.Status == pipeline.Failed:
 		s.State, s.Reason = report.Failed, reasons
+	case r.Status == pipeline.WillFail && r.Values != nil:
+		s.State, s.Reason = report.OutOfDate, "This is its last result. It cannot run again until the error at the top is mended."
 	case r.Values != nil:
-		s.State, s.Reason = report.OutOfDate, "This is its last result. Since then: "+reasons
+		s.State, s.Reason = report.OutOfDate, "This is its last result. Why it is out of date: "+reasons
 	default:
 		s.State = report.NotRun
-	}
-	if r.Status == pipeline.WillFail {
-		s.Reason = "It cannot run until the error at the top is mended."
 	}
 	for _, name := range r.Tables {
 		head, rows, err := r.Head(name, wholeRows)
@@ -92,7 +91,12 @@ func reportStage(r *pipeline.Result) (report.Stage, error) {
 	return s, nil
 }
 
-func reportCheck(c pipeline.CheckReport) report.Check {
+func reportCheck(name string, made []pipeline.CheckReport) report.Check {
+	i := slices.IndexFunc(made, func(c pipeline.CheckReport) bool { return c.Name == name })
+	if i < 0 {
+		return report.Check{Name: name, Waiting: true, Summary: "It needs a result that is not current."}
+	}
+	c := made[i]
 	check := report.Check{Name: c.Name, OK: c.OK}
 	for _, item := range c.Items {
 		if !item.OK {

@@ -14,9 +14,9 @@ import (
 
 // Bounds on a study's figures. Up to namedCases get a row each, and more are numbered along an axis.
 const (
-	namedCases  = 12
-	drawnCases  = 400
-	drawnFigure = 8
+	namedCases   = 12
+	drawnCases   = 400
+	drawnFigures = 8
 )
 
 // drawStudy shows what checks expected of a study, and then what it recorded.
@@ -24,7 +24,7 @@ const (
 func drawStudy(r *pipeline.Result, checks []pipeline.CheckReport) (figures []results.Figure, err error) {
 	for _, c := range checks {
 		c.Items = slices.DeleteFunc(slices.Clone(c.Items), func(item pipeline.CheckItem) bool { return item.Distance == nil || item.Tolerance == nil })
-		if len(c.Items) > 0 && len(figures) < drawnFigure {
+		if len(c.Items) > 0 && len(figures) < drawnFigures {
 			figures = append(figures, drawCheck(c))
 		}
 	}
@@ -35,7 +35,7 @@ func drawStudy(r *pipeline.Result, checks []pipeline.CheckReport) (figures []res
 	// The columns are case, the settings, failed, and five for each recorded name.
 	columns, checked := cases.Columns(), len(figures)
 	failed := slices.Index(cases.Names(), "failed")
-	for recorded := range slices.Chunk(columns[failed+1:min(len(columns), failed+1+5*drawnFigure)], 5) {
+	for recorded := range slices.Chunk(columns[failed+1:min(len(columns), failed+1+5*drawnFigures)], 5) {
 		f := drawRecorded(columns[1:failed], recorded[0], recorded[1])
 		if total > cases.Len() {
 			f.Caption += " It shows the first " + text.Int(cases.Len()) + " of " + text.Count(total, "case") + "."

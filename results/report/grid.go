@@ -17,7 +17,7 @@ const (
 
 // The widths in characters up to which a table fits on a phone, and on anything
 // larger. Beyond them, each row becomes a card.
-const phoneWidth, pageWidth = 36, 78
+const phoneWidth, pageWidth = 43, 76
 
 // A grid is a table as the template takes it.
 type grid struct {
@@ -32,13 +32,14 @@ type cell struct {
 	Numeric      bool
 }
 
-// grids leaves out the tables that are empty, and opens the first if it is short.
+// grids leaves out the tables that are empty, and opens the first that is short.
 func grids(tables []Table) (all []grid) {
+	opened := false
 	for _, t := range tables {
 		if t.Rows > 0 {
 			g := newGrid(t)
-			g.Open = all == nil && t.Rows <= maxOpen
-			all = append(all, g)
+			g.Open = !opened && t.Rows <= maxOpen
+			all, opened = append(all, g), opened || g.Open
 		}
 	}
 	return all
@@ -60,10 +61,10 @@ func newGrid(t Table) grid {
 		g.Header = append(g.Header, cell{Text: breakable, Numeric: numeric[j]})
 		least := longestWord(breakable)
 		for i, row := range rows[1:] {
-			c := cell{name, keepTogether(cut(row[j], maxCell)), numeric[j]}
+			c := cell{breakable, strings.Replace(cut(row[j], maxCell), "± ", "±\u00a0", 1), numeric[j]}
 			g.Rows[i], least = append(g.Rows[i], c), max(least, longestWord(c.Text))
 		}
-		width += least + 2
+		width += least + 1
 	}
 	if width > pageWidth {
 		g.Class = "cards"

@@ -48,7 +48,6 @@ type warning struct {
 
 type section struct {
 	Stage
-	Answered      bool
 	Shown, Folded []results.Figure
 	Grids         []grid
 }
@@ -56,12 +55,13 @@ type section struct {
 // HTML returns the report as a page that needs no other file and runs no script.
 func (r *Report) HTML() ([]byte, error) {
 	t, err := template.New("page.html").Funcs(template.FuncMap{
-		"wide":   func(f results.Figure) template.HTML { return template.HTML(chart.SVG(f, wide)) }, // which escapes its text
-		"narrow": func(f results.Figure) template.HTML { return template.HTML(chart.SVG(f, narrow)) },
-		"count":  text.Count,
-		"list":   func(names []string) string { return text.List(names, "and") },
-		"plain":  plainWords,
-		"keep":   keepTogether,
+		"wide":     func(f results.Figure) template.HTML { return template.HTML(chart.SVG(f, wide)) }, // which escapes its text
+		"narrow":   func(f results.Figure) template.HTML { return template.HTML(chart.SVG(f, narrow)) },
+		"count":    text.Count,
+		"list":     func(names []string) string { return text.List(names, "and") },
+		"contains": strings.Contains,
+		"plain":    plainWords,
+		"keep":     keepTogether,
 	}).ParseFS(files, "*")
 	if err != nil {
 		return nil, err
@@ -81,11 +81,11 @@ func (r *Report) layOut() page {
 	p := page{Report: r, Behind: map[string][]string{}}
 	answering := r.answering()
 	for i, s := range r.Stages {
-		sec := section{Stage: s, Answered: slices.Contains(answering, i), Grids: grids(s.Tables)}
+		sec, answers := section{Stage: s, Grids: grids(s.Tables)}, slices.Contains(answering, i)
 		var leading []results.Figure
 		for _, f := range s.Figures {
 			switch {
-			case f.Place == results.Lead && sec.Answered:
+			case f.Place == results.Lead && answers:
 				leading = append(leading, f)
 			case f.Place == results.Folded:
 				sec.Folded = append(sec.Folded, f)
@@ -93,7 +93,7 @@ func (r *Report) layOut() page {
 				sec.Shown = append(sec.Shown, f)
 			}
 		}
-		if p.Sections = append(p.Sections, sec); sec.Answered {
+		if p.Sections = append(p.Sections, sec); answers {
 			p.Answers = append(p.Answers, newAnswer(s, leading))
 		}
 		if s.State != "" {
@@ -108,7 +108,7 @@ func (r *Report) layOut() page {
 		}
 	}
 	for _, c := range r.Checks {
-		if !c.OK {
+		if !c.OK && !c.Waiting {
 			p.FalseChecks++
 		}
 	}

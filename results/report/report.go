@@ -63,7 +63,8 @@ type Table struct {
 // A Check is a claim about results.
 type Check struct {
 	Name string
-	OK   bool
+	// Waiting says that it needs a result which is not current.
+	OK, Waiting bool
 	// Summary says how it came out, and Failures how each item that is false did.
 	Summary  string
 	Failures []string

@@ -33,9 +33,20 @@ type style struct {
 // styles has gray and colors of Okabe and Ito's palette. Dashes and symbols tell them apart without color.
 var styles = map[results.Role]style{
 	"":               {rgb(0x0072b2), rgb(0x0072b2), 2, nil, draw.CircleGlyph{}, 4.5},
-	results.Observed: {rgb(0x77828d), rgb(0xbcc5cd), 0.8, nil, draw.RingGlyph{}, 4},
+	results.Observed: {rgb(0x6b7682), rgb(0xbcc5cd), 0.8, nil, ring{}, 4},
 	results.Expected: {rgb(0x009e73), rgb(0x009e73), 1.5, []vg.Length{6, 4}, draw.PyramidGlyph{}, 5},
 	results.Notable:  {rgb(0xd55e00), rgb(0xd55e00), 1.5, []vg.Length{1.5, 3}, draw.BoxGlyph{}, 5},
+}
+
+// A ring is an open circle, bolder than gonum's.
+type ring struct{}
+
+func (ring) DrawGlyph(c *draw.Canvas, s draw.GlyphStyle, at vg.Point) {
+	var circle vg.Path
+	circle.Move(at.Add(vg.Point{X: s.Radius}))
+	circle.Arc(at, s.Radius, 0, 2*math.Pi)
+	c.SetLineStyle(draw.LineStyle{Color: s.Color, Width: max(1, s.Radius/2.5)})
+	c.Stroke(circle)
 }
 
 func (s style) line() draw.LineStyle {
