@@ -45,9 +45,10 @@ func drawFit(a *fitArgs, r *fitResult) []results.Figure {
 	})
 
 	n, points := min(len(values), maxMarks/2), results.Series{Mark: results.Points, Label: "quantile"}
-	for i := range n {
-		p := below[len(values)] * (float64(i) + 0.5) / float64(n)
-		points.X, points.Y = append(points.X, quantile(law, p)), append(points.Y, values[sort.SearchFloat64s(below, p)-1])
+	for i, last := 0, 0; i < n; i++ { // a value stands in the middle of its step, however high censoring has made that
+		if k := sort.SearchFloat64s(below, below[len(values)]*(float64(i)+0.5)/float64(n)); k > last {
+			points.X, points.Y, last = append(points.X, quantile(law, (below[k-1]+below[k])/2)), append(points.Y, values[k-1]), k
+		}
 	}
 	return []results.Figure{bars, {
 		Name: "qq", Title: "Observed against fitted quantiles (Q-Q plot)",

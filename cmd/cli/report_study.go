@@ -95,7 +95,7 @@ func drawCheck(c pipeline.CheckReport) results.Figure {
 
 func drawRecorded(settings []results.Column, means, errors results.Column) results.Figure {
 	f := results.Figure{
-		Name: means.Name(), Title: "The mean of " + means.Name() + " in each case", Caption: "The intervals allow for the limited number of repeats.",
+		Name: means.Name(), Title: "The mean of " + means.Name() + " in each case",
 		X: results.Axis{Label: means.Name()}, Series: []results.Series{{Mark: results.Points, Label: "mean", RangeLabel: "95% interval"}},
 	}
 	// A setting that all cases share tells none apart.
@@ -109,6 +109,9 @@ func drawRecorded(settings []results.Column, means, errors results.Column) resul
 	})
 	for i := range means.Len() {
 		mean, half := means.Float(i), stat.Critical(0.95, math.Inf(1))*errors.Float(i)
+		if half > 0 {
+			f.Caption = "The intervals allow for the limited number of repeats."
+		}
 		if means.Len() > namedCases {
 			f.X, f.Y = results.Axis{Label: "case", Scale: results.Whole}, results.Axis{Label: means.Name()}
 			addPoint(&f.Series[0], float64(i+1), mean, mean-half, mean+half)

@@ -23,13 +23,16 @@ func setAxis(a *plot.Axis, declared results.Axis, values []float64, fit func(lab
 		values = append(values, 0)
 	}
 	low, high := slices.Min(values), slices.Max(values)
-	pad := (high - low) / 30
+	pad, onClock := (high-low)/30, declared.Scale == results.Day || declared.Scale == results.Week
+	if onClock && (low < 0 || high > 7*clock.Day) {
+		declared.Scale, onClock = "", false
+	}
 	switch size := max(-low, high); {
 	case size < 1e-290:
 		low, high, pad = 0, 1, 0
 	case high-low < 1e-9*size:
 		pad = size / 10
-	case declared.Scale == results.Day || declared.Scale == results.Week:
+	case onClock:
 		pad = 0
 	}
 	if a.Min, a.Max = low-pad, high+pad; low == 0 && declared.Scale != results.Whole {

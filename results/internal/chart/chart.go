@@ -169,11 +169,9 @@ func (c *chart) GlyphBoxes(p *plot.Plot) (boxes []plot.GlyphBox) {
 		boxes = append(boxes, plot.GlyphBox{X: x, Rectangle: vg.Rectangle{Min: vg.Point{X: -half}, Max: vg.Point{X: half}}})
 	}
 	add(1, 5)
-	if len(c.Rows) > 0 {
-		add(0, 5)
-		for _, tick := range p.X.Tick.Marker.Ticks(p.X.Min, p.X.Max) {
-			add(p.X.Norm(tick.Value), widthOf(tick.Label)/2)
-		}
+	add(0, 5)
+	for _, tick := range p.X.Tick.Marker.Ticks(p.X.Min, p.X.Max) {
+		add(p.X.Norm(tick.Value), widthOf(tick.Label)/2)
 	}
 	return boxes
 }

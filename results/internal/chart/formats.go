@@ -53,7 +53,17 @@ func SVG(f results.Figure, width int) string {
 // PDF returns a figure as a file. The width is in points. lacking says that some character is not in the font.
 func PDF(f results.Figure, width int) (file []byte, lacking bool, err error) {
 	c := layOut(f, vg.Length(width))
-	return c.outlined(vgpdf.New(c.width, c.height))
+	return c.outlined(pdfCanvas{vgpdf.New(c.width, c.height)})
+}
+
+// A pdfCanvas keeps the hue of a band. gonum would fade the color and then apply its alpha too, which turns it gray.
+type pdfCanvas struct{ *vgpdf.Canvas }
+
+func (p pdfCanvas) SetColor(c color.Color) {
+	if straight, ok := c.(color.NRGBA); ok {
+		c = color.RGBA(straight)
+	}
+	p.Canvas.SetColor(c)
 }
 
 // PNG is like [PDF], at 300 dots to the inch.
