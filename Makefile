@@ -24,8 +24,8 @@ lint:
 	$(GO) vet ./...
 	$(GOLANGCI_LINT) run
 
-bench: build ## measure plumb beside its baselines
-	$(GO) run ./experiments/benchmark
+bench: build ## measure plumb beside its baselines; ONLY="day calls" picks some
+	$(GO) run ./experiments/benchmark $(ONLY)
 
 PAPERS := $(wildcard experiments/papers/*.hcl)
 

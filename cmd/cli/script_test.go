@@ -34,8 +34,22 @@ func TestScripts(t *testing.T) {
 				os.WriteFile(filepath.Join(env.WorkDir, "calls.csv"), log, 0o666),
 				os.WriteFile(filepath.Join(env.WorkDir, "small.hcl"), testkit.Must(os.ReadFile("testdata/small.hcl")), 0o666))
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": status, "json": checkJSON, "replace": replace, "await": await, "gone": gone},
+		Cmds: scriptCommands,
 	})
+}
+
+var scriptCommands = map[string]func(*testscript.TestScript, bool, []string){"status": status, "json": checkJSON, "replace": replace, "await": await, "gone": gone}
+
+// It uses only a cluster that is named for it, since it cancels jobs and expects an empty queue.
+func TestOnSlurm(t *testing.T) {
+	conf := os.Getenv("PLUMB_SLURM_CONF")
+	if conf == "" {
+		testkit.Missing(t, "PLUMB_SLURM_CONF is not set; docs/development.md says how to start a cluster for the tests")
+	}
+	testscript.Run(t, testscript.Params{Dir: "testdata/slurm", Cmds: scriptCommands, Setup: func(env *testscript.Env) error {
+		env.Setenv("SLURM_CONF", conf)
+		return nil
+	}})
 }
 
 // status N ARGS... runs plumb, and checks its exit status.

@@ -1,5 +1,5 @@
 // Benchmark measures plumb beside its baselines, in one run and on one thread.
-// "make bench" runs it from the root of the repository.
+// "make bench" runs it from the root of the repository. Its arguments, if any, name the only ones to run.
 package main
 
 import (
@@ -22,15 +22,31 @@ const (
 	rounds   = 3 // each figure is the median of these, taken in turns
 )
 
+var benchmarks = []struct {
+	name string
+	run  func(scratch string) error
+}{
+	{"day", benchmarkDay}, {"calls", benchmarkCalls}, {"reading", benchmarkReading}, {"spline", benchmarkSpline}, {"budget", benchmarkBudget},
+	{"studies", benchmarkStudies}, {"design", benchmarkRunDesign}, {"external", benchmarkExternal}, {"report", benchmarkReport},
+	{"stages", benchmarkStages}, {"threads", benchmarkThreads}, {"million", benchmarkMillion},
+}
+
 func main() {
 	log.SetFlags(0)
 	scratch, err := os.MkdirTemp("", "plumb-bench")
-	if err == nil {
-		err = errors.Join(benchmarkDay(scratch), benchmarkCalls(scratch), benchmarkReading(scratch), benchmarkSpline(scratch), benchmarkBudget(scratch),
-			benchmarkStudies(scratch), benchmarkRunDesign(scratch), benchmarkExternal(scratch),
-benchmarkReport(scratch), os.RemoveAll(scratch))
-	}
 	if err != nil {
+		log.Fatal(err)
+	}
+	var names []string
+	for _, b := range benchmarks {
+		if names = append(names, b.name); len(os.Args) == 1 || slices.Contains(os.Args[1:], b.name) {
+			err = errors.Join(err, b.run(scratch))
+		}
+	}
+	if slices.ContainsFunc(os.Args[1:], func(name string) bool { return !slices.Contains(names, name) }) {
+		err = errors.Join(err, fmt.Errorf("the benchmarks are %v", names))
+	}
+	if err = errors.Join(err, os.RemoveAll(scratch)); err != nil {
 		log.Fatal(err)
 	}
 }
