@@ -56,7 +56,7 @@ func (r registry) arguments(prefix string, t reflect.Type) []Entry {
 		entry := r.entry(f)
 		entry.Name = prefix + entry.Name
 		entries = append(entries, entry)
-		if f.Type.Kind() == reflect.Map && !f.Ref && r.typeName(f.Type.Elem(), f) == "object" {
+		if f.Type.Kind() == reflect.Map && !f.Ref && f.Type.Elem().Kind() == reflect.Struct && r.typeName(f.Type.Elem(), f) == "object" {
 			entries = append(entries, r.arguments(entry.Name+".NAME.", f.Type.Elem())...)
 		}
 	}
