@@ -42,6 +42,9 @@ type Experiment struct {
 // Load reads an experiment and checks all that can be known of it without
 // reading data or running a stage. Its error is of type [Problems].
 func Load(source Source, types []Type) (*Experiment, error) {
+	if err := CheckTypes(types); err != nil {
+		return nil, err
+	}
 	return load(source, types, nil)
 }
 

@@ -83,6 +83,11 @@ func (a *app) rootCommand() *cobra.Command {
 }
 
 func (a *app) execute(ctx context.Context, args []string) int {
+	if err := pipeline.CheckTypes(a.types); err != nil {
+		a.findLogFormat(args)
+		a.complainOf(problemsIn(err))
+		return exitMistake
+	}
 	root := a.rootCommand()
 	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
