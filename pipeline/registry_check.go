@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -278,7 +277,6 @@ func checkFields(t reflect.Type, path string) error {
 }
 
 var (
-	tagPair    = regexp.MustCompile(`([^\s:"]+):"(?:[^"\\]|\\.)*"`)
 	tagKeys    = []string{"plumb", "help", "default", "min", "max", "above", "below", "oneof"}
 	tagOptions = []string{"required", "ref", "hidden", "inline"}
 )
@@ -297,14 +295,17 @@ func checkTags(t reflect.Type, path string) error {
 		if !f.IsExported() && !slices.Contains(unkeyed, typePath(t)) {
 			return fmt.Errorf("the field %s is unexported, so the cache would neither keep it nor see it change. Export it, or work it out where it is used", at)
 		}
-		if strings.TrimSpace(tagPair.ReplaceAllString(string(f.Tag), "")) != "" {
+		keys, ok := keysOf(f.Tag)
+		if !ok {
 			return fmt.Errorf(`the field %s has a malformed tag. Write key:"value" pairs, with spaces between`, at)
 		}
-		for _, pair := range tagPair.FindAllStringSubmatch(string(f.Tag), -1) {
-			if key := pair[1]; slices.Contains(tagOptions, key) {
+		for _, key := range keys {
+			switch { // a key unlike any of these is another package's
+			case slices.Contains(tagKeys, key):
+			case slices.Contains(tagOptions, key):
 				return fmt.Errorf(`the field %s has the tag %s. Write it as an option: plumb:"name,%[2]s"`, at, key)
-			} else if hint := text.DidYouMean(key, tagKeys); hint != "" && !slices.Contains(tagKeys, key) { // any other is another package's
-				return fmt.Errorf("the field %s has the tag %s.%s", at, key, hint)
+			case text.Nearest(key, tagKeys) != "":
+				return fmt.Errorf("the field %s has the tag %s.%s", at, key, text.DidYouMean(key, tagKeys))
 			}
 		}
 		name, options := splitTag(f)
@@ -317,11 +318,24 @@ func checkTags(t reflect.Type, path string) error {
 			if err := checkTags(f.Type, at); err != nil {
 				return err
 			}
-		} else if _, tagged := f.Tag.Lookup("plumb"); tagged && !hclsyntax.ValidIdentifier(name) {
+		} else if _, tagged := f.Tag.Lookup("plumb"); tagged && (name == "" || strings.ContainsAny(name, " .:=#")) {
 			return fmt.Errorf("the field %s is called %q. Its tag must begin with a name of letters, digits and underscores", at, name)
 		}
 	}
 	return nil
+}
+
+// keysOf returns the keys of a tag, unless it is malformed, which reflect would pass over in silence.
+func keysOf(tag reflect.StructTag) (keys []string, ok bool) {
+	for rest := strings.TrimSpace(string(tag)); rest != ""; {
+		key, after, _ := strings.Cut(rest, ":")
+		value, err := strconv.QuotedPrefix(after)
+		if err != nil || value[0] != '"' || strings.ContainsAny(key, ` ",;`) {
+			return nil, false
+		}
+		keys, rest = append(keys, key), strings.TrimLeft(after[len(value):], " ")
+	}
+	return keys, true
 }
 
 func splitTag(f reflect.StructField) (name string, options []string) {
