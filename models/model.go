@@ -86,13 +86,16 @@ type Direct struct{}
 // largest is the greatest response whose square can still be summed.
 const largest = 1e145
 
-// Simulate implements [Simulator]. It refuses a response that is infinite, or
-// so large that its variance would be.
+// Simulate implements [Simulator]. It refuses too few rows or too many, and a response
+// that is infinite, or so large that its variance would be.
 func (Direct) Simulate(ctx context.Context, batches ...Batch) ([]Rows, error) {
 	all := make([]Rows, len(batches))
 	for i, batch := range batches {
 		var err error
 		if all[i], err = batch.Model.Run(ctx, batch); err != nil {
+			return nil, err
+		}
+		if err := all[i].check(batch); err != nil {
 			return nil, err
 		}
 		for _, column := range all[i].Responses {
@@ -116,6 +119,15 @@ type Rows struct {
 	Estimates Columns
 	// Series has a trace for each replication, if the batch asked for groups.
 	Series []Trace
+}
+
+// check reports rows that are not as many as a batch asked for.
+func (r Rows) check(b Batch) error {
+	wrong := func(c Column) bool { return len(c.Values) != b.Count }
+	if len(r.Responses) == 0 || slices.ContainsFunc(r.Responses, wrong) || slices.ContainsFunc(r.Estimates, wrong) || b.Groups > 0 && len(r.Series) != b.Count {
+		return fmt.Errorf("the model, a %T, must return at least one response, and %d rows in each column; tell its author", b.Model, b.Count)
+	}
+	return nil
 }
 
 // A Column is one quantity across replications.

@@ -165,7 +165,7 @@ func (w *walk) contain(n *node, s *state) {
 	if r := recover(); r != nil {
 		w.options.Log.Debug().Msgf("%s: %v\n%s", n.address(), r, debug.Stack())
 		s.value, s.failed = cty.DynamicVal, []string{n.address()}
-		s.diags = append(s.diags, mistake(n.at, "Fault in plumb", "The code behind %s failed: %v. Please report it, with the log from --verbose", n.address(), r))
+		s.diags = append(s.diags, mistake(n.at, "Fault in plumb", "The code behind %s failed: %v. Please report it, with the log from --verbose, to the authors of plumb or of that type", n.address(), r))
 	}
 }
 

@@ -125,6 +125,9 @@ func runBias(c *pipeline.Context, a *biasArgs) (r biasResult, err error) {
 
 // roughly is [text.Estimate] for a figure of which three digits are plenty, however small its error.
 func roughly(x, se float64) string {
+	if math.Abs(x) < 1e-14 && se < 1e-14 { // mere rounding
+		return "0"
+	}
 	if se < 1e-3*math.Abs(x) || se < 1e-12 {
 		return text.Digits(x, 3)
 	}

@@ -26,7 +26,9 @@ var (
 	chains = [][]byte{chain, testdata("rates.hcl"), testdata("budget.hcl"), testdata("series.hcl"), testdata("own.hcl")}
 )
 
-func testdata(name string) []byte { return testkit.Must(os.ReadFile(testkit.Root("stages", "testdata", name))) }
+func testdata(name string) []byte {
+	return testkit.Must(os.ReadFile(testkit.Root("stages", "testdata", name)))
+}
 
 // newChain returns a workspace with the data that testdata/chain.hcl reads.
 func newChain(t *testing.T) workspace {

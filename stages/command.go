@@ -86,7 +86,7 @@ func runCommand(c *pipeline.Context, a *commandArgs) (r commandResult, err error
 	if a.Table != "" {
 		read, err := runIngest(c, &ingestArgs{Path: pipeline.Glob{Files: []pipeline.File{r.Files[a.Table].File()}}, Missing: []string{"NA"}})
 		if err != nil {
-			return r, c.Errorf("table", "%w. To set how it is read, put it in outputs, and give it to an ingest stage as its path", err)
+			return r, c.Errorf("table", "%w. Any argument for reading it belongs to an ingest stage: put the file in outputs, and give it to one as its path", err)
 		}
 		r.Data, rows = read.Data, "; the table has "+text.Count(read.Kept, "row")
 	}

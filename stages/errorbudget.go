@@ -65,13 +65,13 @@ func checkErrorBudget(c *pipeline.Checker, a *errorBudgetArgs) errorBudgetResult
 
 func runErrorBudget(c *pipeline.Context, a *errorBudgetArgs) (r errorBudgetResult, err error) {
 	of, run := a.IU.Of, a.IU.run()
-	known := budget.Errors{Mean: of.Mean, SE: of.SE, N: of.N, Input: a.IU.Result}
+	known := budget.Errors{Mean: of.Mean, SE: of.SE, N: of.N, Batches: of.Batches, Input: a.IU.Result}
 	if b := a.Bias; b != nil && b.Trusted {
 		if known.Bias = b.Curvature; math.IsNaN(known.Bias) {
 			known.Bias = b.Bias.Mean
 		}
 	}
-	if of.N < 2 {
+	if max(of.N, of.Batches) < 2 {
 		return r, c.Errorf("iu", "an interval needs the noise in %s, and the nominal run has only %s of it; raise its replications", of.Response, text.Count(of.N, "value"))
 	}
 	replications := cmp.Or(a.Replications, of.Replications)

@@ -166,7 +166,9 @@ func (r *errorBudgetResult) describe(c *pipeline.Context, a *errorBudgetArgs, so
 	case !math.IsNaN(r.Corrected):
 		finding += "; less its bias, the estimate is " + round(r.Corrected) + unit
 	}
-	if r.Statement = answer + " " + doubt; r.HalfWidth > 0 {
+	if total := a.IU.Result.Total; !inputs.Exact() && total.Variance < 2*total.SE {
+		r.Statement = answer + " Simulation noise hides how much of the doubt comes from the data, and that interval may be too narrow; raise the replications first."
+	} else if r.Statement = answer + " " + doubt; r.HalfWidth > 0 {
 		r.Statement = strings.TrimSpace(r.Statement + " " + planWords(inputs, sources, a.Advice.Target, unit))
 	}
 	c.Findf("%s", finding)

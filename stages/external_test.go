@@ -184,13 +184,12 @@ func TestHabitsAreNoticed(t *testing.T) {
 }
 
 // Without common random numbers, a second difference has the variance 6 v / n, and one run's is v = 50/3 + 5/2.
-// The worker cannot be seeded, so this allows six standard errors.
 func TestErrorsStayHonestWithoutCommonNumbers(t *testing.T) {
-	w := shop(t, `settings = { habit = "unseeded" }`, everyMethod)
+	w := shop(t, `settings = { habit = "out of step" }`, everyMethod)
 	w.run(pipeline.Options{Targets: []string{"bias"}})
 	values := w.result("bias").Values
 	testkit.Relative(t, "curvature_se", figure(values, "curvature_se"), math.Sqrt(6*(50.0/3+2.5)/2000)/(2*1.8*1.8), 0.2)
-	testkit.Near(t, "curvature", figure(values, "curvature"), 0.1/(1-1.8*1.8/50), 6*figure(values, "curvature_se"))
+	w.near("bias", "curvature", "curvature_se", 0.1/(1-1.8*1.8/50))
 }
 
 func (w workspace) lines(name string) []string {
@@ -314,5 +313,14 @@ study "repeated" {
 		if err := os.Remove(filepath.Join(w.dir, "mended")); err != nil {
 			t.Fatal(err)
 		}
+	}
+}
+
+func TestNoisyInputVarianceGetsNoAdviceOnData(t *testing.T) {
+	w := shop(t, `settings = { habit = "out of step" }`, everyMethod)
+	w.edit("observations = 50", "observations = 50000000")
+	w.run(pipeline.Options{Targets: []string{"budget"}, Threads: 1})
+	if said := w.result("budget").Conclusion; !strings.HasSuffix(said, "raise the replications first.") {
+		t.Error(said)
 	}
 }

@@ -81,7 +81,7 @@ func (r *errorBudgetResult) drawInterval(a *errorBudgetArgs) results.Figure {
 		addRow(&f, 0, "Simulation noise", rangeWords(r.Low, r.High), r.Estimate, r.Low, r.High)
 		return f
 	}
-	half := r.SE * stat.Critical(a.Level, float64(of.N-1))
+	half := r.SE * stat.Critical(a.Level, float64(max(of.N, of.Batches)-1))
 	addRow(&f, 0, "Allowing for limited data", r.round(r.Low)+" to "+r.round(r.High), r.Estimate, r.Low, r.High)
 	addRow(&f, 1, "Simulation noise alone", rangeWords(r.Estimate-half, r.Estimate+half), r.Estimate, r.Estimate-half, r.Estimate+half)
 	f.Caption += " The model rests on a limited sample, and another sample would have given another answer. Go by the upper line, which allows for that. It does not allow for a wrong model."

@@ -31,7 +31,7 @@ type iuArgs struct {
 	Corrections  bool         `plumb:"corrections" default:"true" help:"Whether to take out the simulation noise, and to correct the slopes for a random number of draws. Without them the estimators are the papers'."`
 	Resamples    int          `plumb:"resamples" min:"4" max:"100000" default:"100" help:"For the methods that resample: how often. It must be at least three more than the number of regressors."`
 	Gradient     gradientArgs `plumb:",inline"`
-	Replications int          `plumb:"replications" min:"1" max:"10000000" help:"The runs at each resample, or at each point of differences. By default as many as the nominal run has."`
+	Replications int          `plumb:"replications" min:"1" max:"10000000" help:"The runs at each resample, or at each point of differences. By default as many as the nominal run has, or 5 for one long run."`
 }
 
 // gradientArgs are the arguments of every stage that needs a gradient.
@@ -86,10 +86,10 @@ var resamplingMethods = map[string]func(context.Context, models.Response, iu.Res
 }
 
 func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
-	s := space.New(a.Nominal.inputs())
+	s, of := space.New(a.Nominal.inputs()), a.Nominal.subject(a.Response)
 	options := iu.Options{
-		Plain: !a.Corrections, Differences: a.Gradient.Method == "differences",
-		Step: a.Gradient.Step, Replications: cmp.Or(a.Replications, a.Nominal.Responses.Len()),
+		Plain: !a.Corrections, Differences: a.Gradient.Method == "differences" || of.Batches > 0,
+		Step: a.Gradient.Step, Replications: cmp.Or(a.Replications, of.Replications),
 	}
 	var found iu.Result
 	var err error
@@ -103,9 +103,9 @@ func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
 		return iuResult{}, err
 	}
 
-	total, noise := found.Total, a.Nominal.moments(a.Response).SE()
+	total, noise := found.Total, of.SE
 	r := iuResult{Variance: total.Variance, VarianceSE: total.SE, SD: math.Sqrt(total.Variance), Simulation: noise * noise}
-	r.Found = knownVariance{a.Nominal.subject(a.Response), a.Nominal.Model, found}
+	r.Found = knownVariance{of, a.Nominal.Model, found}
 	if r.Gradient = "regression"; found.Differences {
 		r.Gradient = "differences"
 	}

@@ -42,11 +42,19 @@ type nominalResult struct {
 
 // A nominalRun is what later stages take from a nominal one.
 type nominalRun struct {
-	Model     models.Model   `plumb:"model,hidden"`
-	Stream    uint64         `plumb:"stream,hidden"`
+	Model  models.Model `plumb:"model,hidden"`
+	Stream uint64       `plumb:"stream,hidden"`
+	// Long has the error of the one response that batch means give it to, in a single long run.
+	Long      longRun        `plumb:"long,hidden"`
 	Names     []string       `plumb:"names,hidden"` // of the responses
 	Responses *results.Table `plumb:"replications" help:"A row for each replication: its number, and each response."`
 	Estimates *results.Table `plumb:"estimates" help:"A row for each replication: uncertain parameters as re-estimated from its own draws. Absent if all inputs are exact, or the model gives none."`
+}
+
+type longRun struct {
+	Response string
+	SE       float64
+	Batches  int
 }
 
 // A summary describes one response over replications.
@@ -95,7 +103,7 @@ func runNominal(c *pipeline.Context, a *nominalArgs) (nominalResult, error) {
 		return nominalResult{}, err
 	}
 	estimates := slices.DeleteFunc(rows.Estimates, func(column models.Column) bool { return floats.HasNaN(column.Values) })
-	r := nominalResult{map[string]summary{}, n, met, nominalRun{a.Model, c.Stream(), rows.Responses.Names(), replicationTable(rows.Responses), replicationTable(estimates)}}
+	r := nominalResult{map[string]summary{}, n, met, nominalRun{a.Model, c.Stream(), longRun{}, rows.Responses.Names(), replicationTable(rows.Responses), replicationTable(estimates)}}
 	var nulls []string
 	for _, column := range rows.Responses {
 		s := summarize(column.Values, a.Level)
@@ -130,6 +138,7 @@ func (r *nominalResult) useBatches(c *pipeline.Context, response string, b warmu
 	s := r.Responses[response]
 	half := b.SE * stat.Critical(level, float64(b.N-1))
 	s.SE, s.Low, s.High = b.SE, s.Mean-half, s.Mean+half
+	r.Run.Long = longRun{response, b.SE, b.N}
 	if r.Responses[response] = s; b.Short {
 		c.Warnf("short_batches", "The run is too short for its batches to be independent, so the interval of %s is too narrow; give the model a greater length", response)
 	}

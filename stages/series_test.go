@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/plumbsim/plumb/internal/testkit"
+	"github.com/plumbsim/plumb/pipeline"
 )
 
 // The expected values are those of experiments/examples/README.md.
@@ -48,4 +49,38 @@ func TestPilotAndPlanSayWhatIsWrong(t *testing.T) {
 			t.Errorf("no warning %q, but %s%v", want, problem, r)
 		}
 	}
+}
+
+// The wait is rho / (mu (1 - rho)) = 1, and its slope in the arrival rate is 1 / (1 - rho)^2 = 4.
+func TestOneLongRunGetsAnErrorBudget(t *testing.T) {
+	w := workspace{t, t.TempDir()}.with([]byte(`
+input "gap" {
+  family       = "exponential"
+  rate         = 0.5
+  observations = 2500
+}
+input "job" {
+  family = "exponential"
+  rate   = 1
+}
+model "queue" "line" {
+  arrivals = input.gap
+  service  = input.job
+  servers  = 1
+  length   = 200000
+}
+stage "nominal" "base" {
+  model        = model.line
+  replications = 1
+}
+stage "iu" "iu" {
+  nominal  = stage.base
+  response = "mean_wait"
+}
+stage "error_budget" "total" { iu = stage.iu }`))
+	w.run(pipeline.Options{})
+	w.near("total", "estimate", "se", 1)
+	w.near("iu", "sd", "sd_se", 4*0.5/50)
+	total := w.result("total").Values
+	testkit.Relative(t, "half-width", figure(total, "half_width"), 1.96*math.Hypot(0.04, figure(total, "se")), 0.1)
 }

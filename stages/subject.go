@@ -15,14 +15,19 @@ import (
 type subject struct {
 	Response string
 	// Stream tells one nominal stage from another.
-	Stream          uint64
-	Mean, SE        float64
+	Stream   uint64
+	Mean, SE float64
+	// Replications is the number for a method to run at each point, unless it is told otherwise.
 	N, Replications int
+	Batches         int // behind SE, if N is 1
 }
 
 func (n nominalRun) subject(response string) subject {
 	m := n.moments(response)
-	return subject{response, n.Stream, m.Mean, m.SE(), m.N, n.Responses.Len()}
+	if n.Long.Response == response { // differences need a few runs, to tell their own noise
+		return subject{response, n.Stream, m.Mean, n.Long.SE, m.N, 5, n.Long.Batches}
+	}
+	return subject{response, n.Stream, m.Mean, m.SE(), m.N, n.Responses.Len(), 0}
 }
 
 // checkSame reports an argument whose subject is not that of another.

@@ -13,6 +13,8 @@ import (
 	"slices"
 	"syscall"
 
+	"github.com/plumbsim/plumb/internal/child"
+
 	"github.com/spf13/cobra"
 
 	"github.com/plumbsim/plumb/internal/text"
@@ -26,6 +28,7 @@ const (
 	exitFailed      = 1 // a stage did
 	exitMistake     = 2 // in the experiment or on the command line
 	exitFalse       = 3 // a check was, or could not be made
+	exitHangup      = 129
 	exitInterrupted = 130
 )
 
@@ -33,8 +36,24 @@ const (
 func Main(extra ...pipeline.Type) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // so that a second signal kills at once
+	exitOnHangup()
 	a := &app{types: append(stages.All(), extra...), stdout: os.Stdout, stderr: os.Stderr}
 	os.Exit(a.execute(ctx, os.Args[1:]))
+}
+
+// exitOnHangup ends the workers when the terminal closes, which their process groups
+// keep them from hearing of. Unlike an interruption, it leaves jobs on a cluster to go on.
+func exitOnHangup() {
+	if signal.Ignored(syscall.SIGHUP) { // as under nohup
+		return
+	}
+	hangup := make(chan os.Signal, 1)
+	signal.Notify(hangup, syscall.SIGHUP)
+	go func() {
+		<-hangup
+		child.KillAll()
+		os.Exit(exitHangup)
+	}()
 }
 
 // An app is one invocation of the command.

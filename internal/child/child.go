@@ -21,8 +21,20 @@ type Process struct {
 	Done <-chan struct{}
 
 	command *exec.Cmd
-	mu      sync.Mutex
-	ended   bool // after which its number may be another's
+}
+
+// running holds every process that has not ended.
+var running = struct {
+	sync.Mutex
+	all map[*Process]bool
+}{all: map[*Process]bool{}}
+
+// KillAll ends every process, for a plumb that is about to exit. None is seen to end after it, and none is started.
+func KillAll() {
+	running.Lock()
+	for p := range running.all {
+		kill(p.command.Process)
+	}
 }
 
 // lingering is how long a program's output is awaited after its end, in case it left that open in another.
@@ -33,6 +45,8 @@ func Start(words []string, dir string, env []string, stdout, stderr io.Writer) (
 	command := exec.Command(words[0], words[1:]...)
 	command.Dir, command.Env = dir, env
 	command.Stdout, command.Stderr, command.WaitDelay, command.SysProcAttr = stdout, stderr, lingering, attributes()
+	running.Lock()
+	defer running.Unlock()
 	stdin, err := command.StdinPipe()
 	if err == nil {
 		err = command.Start()
@@ -49,12 +63,13 @@ func Start(words []string, dir string, env []string, stdout, stderr io.Writer) (
 	}
 	done := make(chan struct{})
 	p := &Process{Stdin: stdin, Done: done, command: command}
+	running.all[p] = true
 	go func() {
 		_ = command.Wait() // the state has all that matters
-		p.mu.Lock()
+		running.Lock()
 		kill(command.Process) // any that it left behind
-		p.ended = true
-		p.mu.Unlock()
+		delete(running.all, p)
+		running.Unlock()
 		close(done)
 	}()
 	return p, nil
@@ -62,11 +77,11 @@ func Start(words []string, dir string, env []string, stdout, stderr io.Writer) (
 
 // Kill ends the process and its group, and waits for that.
 func (p *Process) Kill() {
-	p.mu.Lock()
-	if !p.ended {
+	running.Lock()
+	if running.all[p] { // or else its number may be another's
 		kill(p.command.Process)
 	}
-	p.mu.Unlock()
+	running.Unlock()
 	<-p.Done
 }
 

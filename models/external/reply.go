@@ -99,7 +99,7 @@ func (c call) readResponses(r *row, members map[string]json.RawMessage) (err err
 		if c.model.Out != nil && !slices.Contains(c.model.Out, name) {
 			r.responses[name] = 0 // only its name matters, as a hint
 		} else if r.responses[name], err = number(members[name]); err != nil {
-			return fmt.Errorf("gave %s for %s. A response is a finite number, or null where it is undefined", excerpt(string(members[name]), 60), text.Printable(name))
+			return fmt.Errorf("gave %s for %s. A response is a finite number of at most 1e145, or null where it is undefined", excerpt(string(members[name]), 60), text.Printable(name))
 		}
 	}
 	if len(r.responses) == 0 {
@@ -118,7 +118,11 @@ func number(value json.RawMessage) (float64, error) {
 	case "false":
 		return 0, nil
 	}
-	return strconv.ParseFloat(string(value), 64)
+	x, err := strconv.ParseFloat(string(value), 64)
+	if math.Abs(x) > 1e145 { // its variance would not be finite
+		err = strconv.ErrRange
+	}
+	return x, err
 }
 
 // readSeries takes the series and the final state out of members.

@@ -19,7 +19,9 @@ type Errors struct {
 	// Mean and SE are those of the nominal run, over N replications.
 	Mean, SE float64
 	N        int
-	Input    iu.Result
+	// Batches is the number behind SE, if N is 1 and that run is a long one.
+	Batches int
+	Input   iu.Result
 	// Bias is that from curvature, or 0 if it is not known.
 	Bias float64
 }
@@ -84,7 +86,7 @@ type Interval struct {
 // (1946), where a covariance comes from a few days. Estimates whose own bias is
 // of the size of their error are first freed of it.
 func New(ctx context.Context, r models.Response, e Errors, o Options) (*Interval, error) {
-	if e.N < 2 || o.Replications < 2 || !(0 < o.Level && o.Level < 1) {
+	if max(e.N, e.Batches) < 2 || o.Replications < 2 || !(0 < o.Level && o.Level < 1) {
 		return nil, errors.New("an interval needs at least two replications with a value, and a level between 0 and 1")
 	}
 	in := &Interval{errors: e, inputs: r.Model.Inputs(), level: o.Level, replications: o.Replications, Basis: Simulated, noise: [2]float64{e.SE * e.SE, e.SE * e.SE}}
@@ -178,7 +180,7 @@ func (in *Interval) reach(grown []float64, replications float64) (below, above f
 	if now := floats.Sum(in.variances(nil)); now > 0 { // more of one input can lower the degrees of freedom, but never really hurts
 		along = min(1, math.Sqrt(floats.Sum(in.variances(grown))/now)*in.critical(grown)/in.Critical)
 	}
-	t, armT := stat.Critical(in.level, float64(in.errors.N)*replications-1), stat.Critical(in.level, float64(in.replications)*replications-1)
+	t, armT := stat.Critical(in.level, float64(max(in.errors.N, in.errors.Batches))*replications-1), stat.Critical(in.level, float64(in.replications)*replications-1)
 	side := func(i int) float64 {
 		half, whole := max(0, in.arms[i][0]), max(0, in.arms[i][1])
 		arm := 2 * along * min(half, whole)

@@ -130,6 +130,8 @@ func (r request) replicate(i int, seed uint64) (response, estimate string) {
 		random = seededOnce
 	case "seeded alike":
 		random = rand.New(rand.NewPCG(1, 2))
+	case "out of step": // seeded, but common random numbers do not help
+		random = rand.New(rand.NewPCG(seed, math.Float64bits(job.Rate)))
 	case "deaf":
 		job.Rate = 1
 	case "chatty":
