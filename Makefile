@@ -1,10 +1,12 @@
 GO ?= go
 GOLANGCI_LINT ?= golangci-lint
 
-.PHONY: run build dist test lint bench docs papers papers-full coverage
+.PHONY: run report build dist test lint bench docs papers papers-full coverage
 
-run: build ## run the sample experiment, and write its report
+run: build ## run the sample experiment
 	bin/plumb run experiments/call-center
+
+report: run ## and write its report
 	bin/plumb report experiments/call-center
 
 build: ## build bin/plumb

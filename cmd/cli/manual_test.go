@@ -61,3 +61,24 @@ func TestManualsExperimentsAreValid(t *testing.T) {
 		t.Error("the manual has no examples")
 	}
 }
+
+func TestManualsLinksLeadSomewhere(t *testing.T) {
+	pages := append(testkit.Must(filepath.Glob(testkit.Root("docs", "*.md"))), testkit.Root("README.md"))
+	anchor := regexp.MustCompile(`[^\w\- \n#]`)
+	for _, path := range pages {
+		if name := filepath.Base(path); name != "README.md" && !strings.Contains(page("README.md"), "(docs/"+name+")") {
+			t.Errorf("the README does not lead to %s", name)
+		}
+		for _, link := range regexp.MustCompile(`\]\(([\w./-]*)(?:#([\w-]+))?\)`).FindAllStringSubmatch(string(testkit.Must(os.ReadFile(path))), -1) {
+			target := path
+			if link[1] != "" {
+				target = filepath.Join(filepath.Dir(path), link[1])
+			}
+			content, _ := os.ReadFile(target)
+			headings := strings.ReplaceAll(strings.ToLower(anchor.ReplaceAllString(string(content), "")), " ", "-")
+			if _, err := os.Stat(target); err != nil || link[2] != "" && !strings.Contains(headings, "#-"+link[2]+"\n") {
+				t.Errorf("%s has the link %s", filepath.Base(path), link[0])
+			}
+		}
+	}
+}
