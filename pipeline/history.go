@@ -29,9 +29,14 @@ func (w *walk) history(n *node) (h history) {
 
 // remember notes how a run of a stage ended.
 func (w *walk) remember(n *node, r recipe, failure error) error {
-	h := history{Recipe: r}
-	if before := w.history(n); failure != nil { // reading it reports any damage
+	h, before := history{Recipe: r}, history{}
+	switch found, err := w.cache.Get(w.historyPath(n), &before); {
+	case err != nil: // as for a newer format, which must not be written over
+		return err
+	case failure != nil && found != nil:
 		h = history{before.Recipe, failure.Error(), r.key()}
+	case failure != nil:
+		h = history{Failure: failure.Error(), FailedKey: r.key()}
 	}
 	_, err := w.cache.Put(w.historyPath(n), h)
 	return err

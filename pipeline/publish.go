@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -11,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/plumbsim/plumb/pipeline/internal/decl"
 	"github.com/plumbsim/plumb/pipeline/internal/disk"
@@ -21,6 +21,7 @@ import (
 type manifest struct {
 	Format     int             `json:"format"`
 	Experiment string          `json:"experiment"`
+	Stage      string          `json:"stage"`
 	Type       string          `json:"type"`
 	Stale      bool            `json:"stale,omitempty"`
 	Finding    string          `json:"finding"`
@@ -57,7 +58,7 @@ func (w *walk) publish(c *call, e *entry) error {
 	if err != nil {
 		return err
 	}
-	m := manifest{manifestFormat, w.experiment.name, c.node.def.name, false, e.notes.Finding, e.warnings(), values, append([]string{}, names...), nil}
+	m := manifest{manifestFormat, w.experiment.name, c.node.name, c.node.def.name, false, e.notes.Finding, e.warnings(), values, append([]string{}, names...), nil}
 	files := map[string][]byte{}
 	for i, table := range tables {
 		files[names[i]+".parquet"] = e.files(table)
@@ -77,21 +78,48 @@ func unpublished(err error) error {
 	return fmt.Errorf("cannot write the results: %w; make room or allow writing there, or choose another folder with --out", err)
 }
 
-// replace puts a result in place of the one in dir. The old manifest is marked as stale first,
-// and the new one written last, so that none vouches for a mix of both.
+// replace puts a result in place of the one in dir. While files change, the manifest lists
+// them and is marked as stale. So it never vouches for a mix, and a run that is killed orphans none.
 func (m manifest) replace(dir string, files map[string][]byte) error {
-	disk.Sweep(dir)
-	if old, ok := readManifest(dir); ok && !bytes.Equal(old.encode(), m.encode()) {
-		if err := cmp.Or(old.markStale(dir), old.removeFiles(dir, files)); err != nil {
+	if old, ok := readManifest(dir); ok {
+		if err := old.removeFiles(dir, files); err != nil {
 			return err
 		}
+	} else {
+		m.sweep(dir)
 	}
-	for name, data := range files {
-		if err := disk.Write(filepath.Join(dir, name), data); err != nil {
-			return err
+	marked := sync.OnceValue(func() error { return m.markStale(dir) })
+	for _, name := range m.names() {
+		if path := filepath.Join(dir, name); !disk.Holds(path, files[name]) {
+			if err := marked(); err != nil {
+				return err
+			}
+			if err := disk.Write(path, files[name]); err != nil {
+				return err
+			}
 		}
 	}
 	return disk.Write(filepath.Join(dir, manifestFile), m.encode())
+}
+
+// names lists the files beside the manifest. Those that plumb did not write are not among them.
+func (m manifest) names() []string {
+	names := slices.Clone(m.Files)
+	for _, table := range m.Tables {
+		names = append(names, table+".parquet")
+	}
+	return slices.DeleteFunc(names, func(name string) bool { return !filepath.IsLocal(name) })
+}
+
+// sweep removes what is half written, wherever the manifest has files.
+func (m manifest) sweep(dir string) {
+	folders := map[string]bool{".": true}
+	for _, name := range m.names() {
+		folders[filepath.Dir(name)] = true
+	}
+	for folder := range folders {
+		disk.Sweep(filepath.Join(dir, folder))
+	}
 }
 
 func (m manifest) encode() []byte {
@@ -104,22 +132,23 @@ func (m manifest) markStale(dir string) error {
 	return disk.Write(filepath.Join(dir, manifestFile), m.encode())
 }
 
-// readManifest reports whether dir has one that this plumb could have written.
+// readManifest reports whether dir has one that this plumb could have written there.
+// A folder that the user has copied or renamed is theirs.
 func readManifest(dir string) (m manifest, ok bool) {
 	data, err := os.ReadFile(filepath.Join(dir, manifestFile))
 	ok = err == nil && json.Unmarshal(data, &m) == nil
-	return m, ok && m.Format == manifestFormat && m.Type != "" && m.Values != nil && m.Tables != nil
+	return m, ok && m.Format == manifestFormat && strings.EqualFold(m.Stage, filepath.Base(dir)) && m.Type != "" && m.Values != nil && m.Tables != nil
 }
 
-// removeFiles removes those that the manifest lists, but for some. Files that plumb did not write are not listed.
+// removeFiles removes those that the manifest lists, but for some. It is marked as stale before any goes.
 func (m manifest) removeFiles(dir string, but map[string][]byte) error {
-	names := slices.Clone(m.Files)
-	for _, table := range m.Tables {
-		names = append(names, table+".parquet")
-	}
-	for _, name := range names {
-		if _, stays := but[name]; stays || !filepath.IsLocal(name) {
+	m.sweep(dir)
+	for _, name := range m.names() {
+		if _, stays := but[name]; stays {
 			continue
+		}
+		if err := m.markStale(dir); err != nil {
+			return err
 		}
 		if err := os.Remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
@@ -138,7 +167,7 @@ func (w *walk) retire() error {
 	for _, entry := range entries {
 		dir, e := filepath.Join(w.options.Out, entry.Name()), w.experiment
 		n := cmp.Or(e.byAddress[kindStage+"."+entry.Name()], e.byAddress[kindStudy+"."+entry.Name()])
-		if s := w.states[n]; !entry.IsDir() || n != nil && (s == nil || s.entry != nil || w.ctx.Err() != nil) {
+		if s := w.states[n]; !entry.IsDir() || n != nil && (s == nil || s.entry != nil) {
 			continue
 		}
 		switch m, ok := readManifest(dir); {
@@ -146,8 +175,7 @@ func (w *walk) retire() error {
 		case n != nil:
 			err = cmp.Or(err, m.markStale(dir))
 		case !w.isFolderOfStage(dir):
-			disk.Sweep(dir)
-			if err = cmp.Or(err, m.markStale(dir), m.removeFiles(dir, nil)); err == nil {
+			if err = cmp.Or(err, m.removeFiles(dir, nil)); err == nil {
 				_, _ = os.Remove(filepath.Join(dir, manifestFile)), os.Remove(dir) // it stays if it holds anything of the user's
 				w.options.Log.Info().Str("stage", entry.Name()).Msg("is no longer in the experiment, so its results are removed")
 			}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline/internal/cache"
 )
 
@@ -36,7 +37,7 @@ func (c *Context) Shelf(key any) (Shelf, error) {
 	s := Shelf{walk: w, folder: filepath.Join(cache.Shelves, digest)}
 	s.claim = sync.OnceFunc(func() { w.cache.Claim(s.folder, w.states[c.call.node.outermost()].key) })
 	if w.options.Force && err == nil {
-		empty, _ := w.emptied.LoadOrStore(digest, sync.OnceValue(func() error { return w.cache.Remove(s.folder) }))
+		empty, _ := w.emptied.LoadOrStore(digest, sync.OnceValue(s.empty))
 		err = empty.(func() error)()
 	}
 	return s, err
@@ -51,19 +52,31 @@ func (s Shelf) Put(r Range, value any) error {
 	if s.walk.mode == verifying {
 		return nil
 	}
-	_, err := s.walk.cache.Put(s.path(r), value)
 	s.claim()
+	_, err := s.walk.cache.Put(s.path(r), value)
 	return err
 }
 
-// stored lists the ranges on the shelf, in order. A verification sees only those outside its sample.
-func (s Shelf) stored() (ranges []Range) {
+func (s Shelf) empty() (err error) {
+	for _, r := range s.list() {
+		err = cmp.Or(err, s.walk.cache.Remove(s.path(r)))
+	}
+	return err
+}
+
+func (s Shelf) list() (ranges []Range) {
 	for _, name := range s.walk.cache.List(s.folder) {
 		var r Range
 		if _, err := fmt.Sscanf(name, rangeName, &r.First, &r.Count); err == nil && r.First >= 0 && r.Count > 0 && r.First+r.Count > 0 {
 			ranges = append(ranges, r)
 		}
 	}
+	return ranges
+}
+
+// stored lists the ranges on the shelf, in order. A verification sees only those outside its sample.
+func (s Shelf) stored() []Range {
+	ranges := s.list()
 	if s.walk.mode == verifying {
 		rand.Shuffle(len(ranges), func(a, b int) { ranges[a], ranges[b] = ranges[b], ranges[a] })
 		ranges = ranges[:s.walk.spared(len(ranges))]
@@ -77,7 +90,7 @@ func (s Shelf) stored() (ranges []Range) {
 // Recall passes to use, in order, stored values that cover as much of want as
 // possible, and returns the gaps between them. A value comes with the number of
 // its first piece and with the part of want that it is to supply; it may reach
-// beyond that part.
+// beyond that part. If it has a method Holds(count int) bool, that must agree with its range.
 func Recall[T any](s Shelf, want Range, use func(value T, first int, part Range) error) (gaps []Range, err error) {
 	next, end := want.First, want.First+want.Count
 	for _, r := range s.stored() {
@@ -89,6 +102,12 @@ func Recall[T any](s Shelf, want Range, use func(value T, first int, part Range)
 		if found, err := s.walk.cache.Get(s.path(r), &value); err != nil {
 			return nil, err
 		} else if found == nil {
+			s.discard(r)
+			continue
+		}
+		if counted, ok := any(value).(interface{ Holds(count int) bool }); ok && !counted.Holds(r.Count) {
+			s.walk.cache.Reject(s.path(r), fmt.Errorf("it does not hold %s", text.Count(r.Count, "row")))
+			s.discard(r)
 			continue
 		}
 		if err := cmp.Or(s.walk.ctx.Err(), s.walk.cache.Load(value)); err != nil {
@@ -106,6 +125,19 @@ func Recall[T any](s Shelf, want Range, use func(value T, first int, part Range)
 		gaps = append(gaps, Range{next, end - next})
 	}
 	return gaps, nil
+}
+
+// discard removes a damaged range, since the work that replaces it may be cut otherwise.
+// On a cluster it may only be slow to arrive.
+func (s Shelf) discard(r Range) {
+	if s.walk.publishes() && s.walk.options.Slurm == nil {
+		_ = s.walk.cache.Remove(s.path(r)) // if it stays, it is only reported again
+	}
+}
+
+// Holds reports whether a study's chunk has count repeats.
+func (c chunk) Holds(count int) bool {
+	return !slices.ContainsFunc(c.Recorded, func(values []float64) bool { return len(values) != count })
 }
 
 // Once returns what compute does, from the shelf for key if it is there. Inside a study it always computes.

@@ -6,6 +6,7 @@ import (
 	"reflect"
 
 	"github.com/plumbsim/plumb/pipeline/internal/decl"
+	"github.com/plumbsim/plumb/results"
 )
 
 // The statuses of a stage that has been computed again, and compared with the cache.
@@ -35,6 +36,9 @@ func (w *walk) spared(n int) int {
 // verify compares a stage's stored entry with a fresh one, and names what differs.
 func (w *walk) verify(c *call, stored *entry) (status Status, differences []string, err error) {
 	fresh, err := w.compute(c)
+	if err == nil {
+		err = w.cache.Load(stored.result.Interface())
+	}
 	if err != nil {
 		return Failed, nil, err
 	}
@@ -43,7 +47,9 @@ func (w *walk) verify(c *call, stored *entry) (status Status, differences []stri
 		for i, v := range []reflect.Value{a, b} {
 			box := reflect.New(v.Type()) // which keeps the name of a model's type
 			box.Elem().Set(v)
-			if err == nil {
+			if table, ok := v.Interface().(*results.Table); ok && table != nil {
+				pair[i] = table.Digest() // of its rows, and not the one that its record claims
+			} else if err == nil {
 				pair[i], err = w.cache.Digest(box.Interface())
 			}
 		}

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"reflect"
 	"strings"
 	"sync"
@@ -50,6 +51,8 @@ func New(dir string, types map[string]reflect.Type, log zerolog.Logger) *Cache {
 
 // A record is a stored value.
 type record struct {
+	// Name is its path within the cache, so that it cannot pass for another.
+	Name  string          `json:"name"`
 	Value json.RawMessage `json:"value"`
 	// Blobs maps the digest of each table, long array or artifact in Value to the hash of its file.
 	Blobs map[string]string `json:"blobs"`
@@ -71,7 +74,7 @@ func (c *Cache) Put(name string, value any) (Files, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := record{e.json, map[string]string{}}
+	r := record{filepath.ToSlash(name), e.json, map[string]string{}}
 	for digest, table := range e.tables {
 		if e.bytes[digest], err = table.Parquet(); err != nil {
 			return nil, err
@@ -95,7 +98,9 @@ func (c *Cache) Get(name string, dst any) (Files, error) {
 	var r record
 	tables := map[string][]byte{}
 	err := unseal(c.path(name), &r)
-	if err == nil {
+	if err == nil && r.Name != filepath.ToSlash(name) {
+		err = fmt.Errorf("%s is %w: it was written as %q", c.path(name), errDamaged, r.Name)
+	} else if err == nil {
 		if err = c.decode(r, tables, dst); errors.Is(err, errShape) {
 			err = fmt.Errorf("%s is %w: %w", c.path(name), errDamaged, err)
 		}
@@ -104,12 +109,19 @@ func (c *Cache) Get(name string, dst any) (Files, error) {
 	case err == nil:
 		return c.files(tables), nil
 	case errors.Is(err, errDamaged):
-		c.log.Warn().Msgf("%v; it will be computed again", err)
+		c.warn(err)
 	case !errors.Is(err, fs.ErrNotExist):
 		return nil, fmt.Errorf("cannot read the cache: %w", err)
 	}
 	return nil, nil
 }
+
+// Reject reports a record as damaged, for a cause that only its user can see.
+func (c *Cache) Reject(name string, cause error) {
+	c.warn(fmt.Errorf("%s is %w: %w", c.path(name), errDamaged, cause))
+}
+
+func (c *Cache) warn(damage error) { c.log.Warn().Msgf("%v; it will be computed again", damage) }
 
 func (c *Cache) files(tables map[string][]byte) Files {
 	return func(t *results.Table) []byte { return tables[c.digestOf(t, t.Digest)] }

@@ -48,7 +48,7 @@ func (d decoder) value(tree any, dst reflect.Value) error {
 			return d.array(digest, target)
 		case *[]byte:
 			var err error
-			*target, err = d.cache.blob(d.blobs[digest])
+			*target, err = d.cache.blob(digest)
 			return err
 		}
 	}
@@ -144,15 +144,19 @@ func (d decoder) table(digest string, dst **results.Table) error {
 	if err != nil {
 		return err
 	}
+	if magic := []byte("PAR1"); !bytes.HasPrefix(data, magic) || !bytes.HasSuffix(data, magic) {
+		return fmt.Errorf("%w a table", errShape)
+	}
 	d.tables[digest] = data
 	table := new(results.Table)
 	d.cache.digests.Store(table, digest)
 	d.cache.unread.Store(table, sync.OnceValue(func() error {
 		read, err := results.ReadParquet(data)
-		if err == nil {
-			*table = *read
+		if err != nil {
+			return fmt.Errorf("cannot read %s: %w; delete it, and run again", d.cache.path(blobs, d.blobs[digest]), err)
 		}
-		return err
+		*table = *read
+		return nil
 	}))
 	*dst = table
 	return nil
@@ -163,9 +167,12 @@ func (d decoder) array(digest string, dst *[]float64) error {
 		*dst = values.([]float64)
 		return nil
 	}
-	data, err := d.cache.blob(d.blobs[digest])
+	data, err := d.cache.blob(digest)
 	if err != nil {
 		return err
+	}
+	if len(data)%8 != 0 || len(data) < 8*longArray {
+		return fmt.Errorf("%w a long array", errShape)
 	}
 	*dst = make([]float64, len(data)/8)
 	for i := range *dst {

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/plumbsim/plumb/pipeline/internal/decl"
 	"github.com/plumbsim/plumb/results"
@@ -147,6 +148,9 @@ func (e *encoder) member(name string, v reflect.Value) error {
 }
 
 func (e *encoder) string(s string) {
+	if !utf8.ValidString(s) {
+		s = string([]rune(s)) // as it will be read back, so that its digest stays the same
+	}
 	quoted, _ := json.Marshal(s) // cannot fail for a string
 	e.json = append(e.json, quoted...)
 }

@@ -10,6 +10,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strconv"
 
 	"github.com/plumbsim/plumb/pipeline/internal/disk"
@@ -26,6 +27,8 @@ func Hash(data []byte) string {
 	sum := sha256.Sum256(data)
 	return hex.EncodeToString(sum[:])
 }
+
+var hashName = regexp.MustCompile(`^[0-9a-f]{64}$`)
 
 // seal returns a record as a file: a checksum of the rest, the format, and JSON.
 func seal(record any) ([]byte, error) {
@@ -44,7 +47,7 @@ func unseal(path string, record any) error {
 	checksum, rest, _ := bytes.Cut(data, []byte("\n"))
 	marker, body, _ := bytes.Cut(rest, []byte("\n"))
 	version, err := strconv.Atoi(string(bytes.TrimPrefix(marker, []byte("plumb "))))
-	intact := string(checksum) == Hash(rest) && err == nil
+	intact := string(checksum) == Hash(rest) && err == nil && version > 0 && bytes.HasPrefix(marker, []byte("plumb "))
 	switch {
 	case intact && version > format:
 		return fmt.Errorf("%s is in cache format %d, and this plumb reads format %d; upgrade plumb, or choose another folder with --cache",
@@ -86,7 +89,10 @@ func (c *Cache) writeBlob(data []byte) (hash string, err error) {
 
 // blob returns the bytes that have the given hash, after checking them.
 func (c *Cache) blob(hash string) ([]byte, error) {
-	path := c.path(blobs, filepath.Base(hash))
+	if !hashName.MatchString(hash) {
+		return nil, fmt.Errorf("%w the name of a blob", errShape)
+	}
+	path := c.path(blobs, hash)
 	data, err := os.ReadFile(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):

@@ -38,12 +38,12 @@ func (c *Cache) touch(name string) {
 	_ = os.Chtimes(c.path(name), time.Time{}, time.Now()) // without it, the file is only trimmed sooner
 }
 
-// Remove empties a folder of the cache.
-func (c *Cache) Remove(folder string) error {
-	for _, name := range c.List(folder) {
-		if err := os.Remove(c.path(folder, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return unwritable(err)
-		}
+// Remove removes a record, if it is there.
+func (c *Cache) Remove(name string) error { return remove(c.path(name)) }
+
+func remove(path string) error {
+	if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return unwritable(err)
 	}
 	return nil
 }
@@ -68,13 +68,16 @@ type item struct {
 	blobs []string
 	used  time.Time
 	kept  bool
+	// grace is how long it stays after its last use, whatever the limits.
+	grace time.Duration
 }
 
 // A blob or a temporary file that nothing points to may be part of a write, and a job may be queued, until it is this old.
 const writeTime, queueTime = time.Hour, 14 * 24 * time.Hour
 
-// ownName matches the names that plumb gives in the cache's folders. Nothing else is removed.
-var ownName = regexp.MustCompile(`^([0-9a-f]{64}|[0-9a-f]{24}-[a-z2-7]{10}|` + regexp.QuoteMeta(disk.Temporary) + `.*)$`)
+// ownPath matches the files that plumb makes in a cache, but for temporary ones. Nothing else is removed.
+var ownPath = regexp.MustCompile(strings.ReplaceAll(
+	`^((blobs|entries|last)/HASH|shelves/HASH/(\d+\+\d+|\.for-HASH)|jobs/[0-9a-f]{24}-[a-z2-7]{10}/[^/]+)$`, "HASH", "[0-9a-f]{64}"))
 
 // Trim removes items past the limits, but none whose name or claim is in keep.
 func (c *Cache) Trim(ctx context.Context, keep map[string]bool, limits Limits) (t Tally, err error) {
@@ -101,65 +104,69 @@ func (c *Cache) Trim(ctx context.Context, keep map[string]bool, limits Limits) (
 		}
 	}
 
-	remove := func(it *item) {
+	drop := func(it *item) {
 		t.Files, t.Removed, t.Left = t.Files+len(it.files), t.Removed+it.size(), t.Left-it.size()
 		if !limits.DryRun && err == nil {
 			err = it.remove()
 		}
 	}
 	for _, b := range folders[blobs] {
-		if holders[filepath.Base(b.path)] == 0 && start.Sub(b.used) > writeTime {
-			remove(b)
+		if holders[filepath.Base(b.path)] == 0 && start.Sub(b.used) > writeTime && b.untouched() {
+			drop(b)
 		}
 	}
 	slices.SortStableFunc(items, func(a, b *item) int { return a.used.Compare(b.used) })
 	for _, it := range items {
-		age := start.Sub(it.used)
+		age := max(0, start.Sub(it.used)) // another machine's clock may be ahead
 		due := limits.Age != nil && age >= *limits.Age || limits.Size != nil && t.Left > *limits.Size
-		if strings.HasPrefix(filepath.Base(it.path), disk.Temporary) {
-			due = age > writeTime
-		}
-		if it.kept || !due || filepath.Dir(it.path) == c.path(Jobs) && age < queueTime || ctx.Err() != nil {
+		if it.kept || !due && !disk.IsTemporary(filepath.Base(it.path)) || age < it.grace || ctx.Err() != nil {
 			continue
 		}
-		remove(it)
+		drop(it)
 		for _, hash := range it.blobs {
 			if holders[hash]--; holders[hash] == 0 && blob[hash].untouched() {
-				remove(blob[hash])
+				drop(blob[hash])
 			}
 		}
 	}
 	return t, errors.Join(err, ctx.Err())
 }
 
-// survey lists the items in a folder.
+// survey lists the items in a folder. A temporary file is one by itself.
 func (c *Cache) survey(ctx context.Context, folder string, keep map[string]bool) (items []*item, err error) {
-	entries, err := os.ReadDir(c.path(folder))
-	for _, entry := range entries {
-		if !ownName.MatchString(entry.Name()) || err != nil {
-			continue
+	byPath := map[string]*item{}
+	visit := func(name string, d fs.DirEntry) error {
+		path, grace := c.path(name), writeTime
+		if !disk.IsTemporary(d.Name()) {
+			if !ownPath.MatchString(name) {
+				return nil
+			}
+			if path, grace = c.path(strings.Split(name, "/")[:2]...), 0; folder == Jobs {
+				grace = queueTime
+			}
 		}
-		it := &item{path: c.path(folder, entry.Name()), files: map[string]int64{}}
-		items = append(items, it)
-		err = filepath.WalkDir(it.path, func(path string, d fs.DirEntry, err error) error {
-			var info fs.FileInfo
-			if err == nil {
-				info, err = d.Info()
-			}
-			if err == nil && !d.IsDir() {
-				it.kept = it.kept || folder != blobs && keep[strings.TrimPrefix(d.Name(), claimPrefix)]
-				err = it.add(path, info, folder != blobs && (folder != Jobs || d.Name() == "order"))
-			}
-			if errors.Is(err, fs.ErrNotExist) { // another run has moved it
-				err = nil
-			}
-			return errors.Join(err, ctx.Err())
-		})
+		info, err := d.Info()
+		if err != nil {
+			return err
+		}
+		it := byPath[path]
+		if it == nil {
+			it = &item{path: path, files: map[string]int64{}, grace: grace}
+			byPath[path], items = it, append(items, it)
+		}
+		it.kept = it.kept || folder != blobs && keep[strings.TrimPrefix(d.Name(), claimPrefix)]
+		return it.add(c.path(name), info, folder != blobs && (folder != Jobs || d.Name() == "order"))
 	}
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("cannot read the cache: %w", err)
-	}
-	return items, nil
+	err = fs.WalkDir(os.DirFS(c.dir), folder, func(name string, d fs.DirEntry, err error) error {
+		if err == nil && !d.IsDir() {
+			err = visit(name, d)
+		}
+		if err != nil && !errors.Is(err, fs.ErrNotExist) { // which means that another run has moved it
+			return fmt.Errorf("cannot read the cache %s: %w", c.dir, err)
+		}
+		return ctx.Err()
+	})
+	return items, err
 }
 
 func (it *item) add(path string, info fs.FileInfo, isRecord bool) error {
@@ -193,10 +200,12 @@ func (it *item) untouched() bool {
 
 func (it *item) remove() error {
 	for path := range it.files {
-		if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return unwritable(err)
+		if err := remove(path); err != nil {
+			return err
 		}
 	}
-	_ = os.Remove(it.path) // a folder stays if a run has just put something in it
+	if _, isFile := it.files[it.path]; !isFile {
+		_ = os.Remove(it.path) // a folder stays if anything else is in it
+	}
 	return nil
 }

@@ -9,23 +9,35 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
+	"regexp"
 )
 
-// Temporary begins the name of a file that is being written.
-const Temporary = ".tmp-"
+// temporaryPrefix begins the name of a file that is being written.
+const temporaryPrefix = ".tmp-"
+
+var temporaryName = regexp.MustCompile(`^` + regexp.QuoteMeta(temporaryPrefix) + `[A-Z2-7]{26,}$`)
+
+// IsTemporary reports whether a file of this name is being written, or was by a run that was killed.
+func IsTemporary(name string) bool { return temporaryName.MatchString(name) }
+
+// Holds reports whether the file at path holds data.
+func Holds(path string, data []byte) bool {
+	if info, err := os.Stat(path); err != nil || info.Size() != int64(len(data)) {
+		return false
+	}
+	old, err := os.ReadFile(path)
+	return err == nil && bytes.Equal(old, data)
+}
 
 // Write replaces the file at path in one step, making its folder if need be.
 // It leaves alone a file that already holds data.
 func Write(path string, data []byte) error {
-	if info, err := os.Stat(path); err == nil && info.Size() == int64(len(data)) {
-		if old, err := os.ReadFile(path); err == nil && bytes.Equal(old, data) {
-			return nil
-		}
+	if Holds(path, data) {
+		return nil
 	}
-	// Another run may sweep away the temporary file, or a trim its folder.
+	// Another run may sweep away the temporary file, or a trim its folder, even while that is being made.
 	err := fs.ErrNotExist
-	for attempt := 0; attempt < 10 && errors.Is(err, fs.ErrNotExist); attempt++ {
+	for attempt := 0; attempt < 10 && (errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrExist)); attempt++ {
 		err = replace(path, data)
 	}
 	return err
@@ -36,7 +48,7 @@ func replace(path string, data []byte) error {
 		return err
 	}
 	// os.CreateTemp would keep the file from others who share the folder.
-	temporary := filepath.Join(filepath.Dir(path), Temporary+rand.Text())
+	temporary := filepath.Join(filepath.Dir(path), temporaryPrefix+rand.Text())
 	err := os.WriteFile(temporary, data, 0o666)
 	if err == nil {
 		err = os.Rename(temporary, path)
@@ -52,7 +64,7 @@ func replace(path string, data []byte) error {
 func Sweep(dir string) {
 	entries, _ := os.ReadDir(dir) // what stays does no harm
 	for _, entry := range entries {
-		if rest, ok := strings.CutPrefix(entry.Name(), Temporary); ok && len(rest) == len(rand.Text()) {
+		if IsTemporary(entry.Name()) {
 			_ = os.Remove(filepath.Join(dir, entry.Name()))
 		}
 	}

@@ -1,0 +1,52 @@
+# Puts every sort of file into a cache and among the results. Its data is synthetic.
+variable "size" { default = 512 }
+variable "replications" { default = 12 }
+
+input "truth" {
+  family = "exponential"
+  rate   = 2
+}
+
+stage "sample" "data" {
+  from = input.truth
+  size = var.size
+}
+
+stage "fit" "job" {
+  data   = stage.data
+  family = "exponential"
+}
+
+model "external" "shop" {
+  command = ["worker"]
+  inputs  = { job = stage.job }
+}
+
+stage "nominal" "base" {
+  model        = model.shop
+  replications = var.replications
+}
+
+study "means" {
+  grid   = { size = [5, 10] }
+  repeat = var.replications
+
+  stage "sample" "few" {
+    from = stage.job
+    size = case.size
+  }
+  stage "fit" "again" {
+    data   = stage.few
+    family = "exponential"
+  }
+  record = { mean = stage.again.mean }
+}
+
+stage "command" "note" {
+  command = ["worker", "join", "notes/runs.txt", "replications.csv"]
+  tables  = { "replications.csv" = stage.base }
+  outputs = ["notes/runs.txt"]
+}
+
+output "total" { value = stage.base.responses.total.mean }
+output "mean" { value = study.means.cases[1].mean.mean }
