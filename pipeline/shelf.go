@@ -105,16 +105,15 @@ func Recall[T any](s Shelf, want Range, use func(value T, first int, part Range)
 			s.discard(r)
 			continue
 		}
-		if counted, ok := any(value).(interface{ Holds(count int) bool }); ok && !counted.Holds(r.Count) {
-			s.walk.cache.Reject(s.path(r), fmt.Errorf("it does not hold %s", text.Count(r.Count, "row")))
-			s.discard(r)
-			continue
-		}
 		if err := cmp.Or(s.walk.ctx.Err(), s.walk.cache.Load(value)); err != nil {
 			return nil, err
 		}
-		if err := use(value, r.First, Range{from, to - from}); err != nil {
+		if fits, err := offer(value, r, Range{from, to - from}, use); err != nil {
 			return nil, err
+		} else if !fits {
+			s.walk.cache.Reject(s.path(r), fmt.Errorf("it does not hold %s of this work", text.Count(r.Count, "row")))
+			s.discard(r)
+			continue
 		}
 		if from > next {
 			gaps = append(gaps, Range{next, from - next})
@@ -125,6 +124,17 @@ func Recall[T any](s Shelf, want Range, use func(value T, first int, part Range)
 		gaps = append(gaps, Range{next, end - next})
 	}
 	return gaps, nil
+}
+
+// offer passes a stored value to use, and reports whether it had the right shape. A panic
+// says that it had not. If use is at fault instead, it panics again at the work that is done anew.
+func offer[T any](value T, stored, part Range, use func(T, int, Range) error) (fits bool, err error) {
+	defer func() { _ = recover() }()
+	if counted, ok := any(value).(interface{ Holds(count int) bool }); ok && !counted.Holds(stored.Count) {
+		return false, nil
+	}
+	err = use(value, stored.First, part)
+	return true, err
 }
 
 // discard removes a damaged range, since the work that replaces it may be cut otherwise.

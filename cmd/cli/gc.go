@@ -95,6 +95,6 @@ func showSize(bytes int64) string {
 	if bytes < 1000 {
 		return text.Count(int(bytes), "byte")
 	}
-	power := min(4, int(math.Log10(float64(bytes)))/3)
+	power := min(4, int(math.Log10(float64(bytes)/0.9995))/3) // what rounds to 1000 takes the next unit
 	return text.Digits(float64(bytes)/math.Pow10(3*power), 3) + " " + string(" kMGT"[power]) + "B"
 }

@@ -23,6 +23,7 @@ type decoder struct {
 	cache  *Cache
 	blobs  map[string]string
 	tables map[string][]byte // that it has read, by digest
+	seen   map[string]bool   // the digests in blobs that it has met
 }
 
 func (c *Cache) decode(r record, tables map[string][]byte, dst any) error {
@@ -32,7 +33,14 @@ func (c *Cache) decode(r record, tables map[string][]byte, dst any) error {
 	if reader.Decode(&tree) != nil {
 		return fmt.Errorf("%w a value", errShape)
 	}
-	return decoder{c, r.Blobs, tables}.value(tree, reflect.ValueOf(dst).Elem())
+	d := decoder{c, r.Blobs, tables, map[string]bool{}}
+	err := d.value(tree, reflect.ValueOf(dst).Elem())
+	for digest := range r.Blobs {
+		if err == nil && !d.seen[digest] {
+			err = fmt.Errorf("%w all that it has blobs for", errShape)
+		}
+	}
+	return err
 }
 
 func (d decoder) value(tree any, dst reflect.Value) error {
@@ -41,6 +49,9 @@ func (d decoder) value(tree any, dst reflect.Value) error {
 		return nil
 	}
 	if digest, ok := tree.(string); ok {
+		if d.blobs[digest] != "" {
+			d.seen[digest] = true
+		}
 		switch target := dst.Addr().Interface().(type) {
 		case **results.Table:
 			return d.table(digest, target)

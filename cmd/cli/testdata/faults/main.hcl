@@ -1,6 +1,6 @@
 # Puts every sort of file into a cache and among the results. Its data is synthetic.
 variable "size" { default = 512 }
-variable "replications" { default = 12 }
+variable "replications" { default = 6 }
 
 input "truth" {
   family = "exponential"
@@ -17,9 +17,12 @@ stage "fit" "job" {
   family = "exponential"
 }
 
-model "external" "shop" {
-  command = ["worker"]
-  inputs  = { job = stage.job }
+# A replication is long enough to be stored by itself.
+model "queue" "shop" {
+  arrivals = input.truth
+  service  = stage.job
+  servers  = 2
+  horizon  = 10000
 }
 
 stage "nominal" "base" {
@@ -43,10 +46,10 @@ study "means" {
 }
 
 stage "command" "note" {
-  command = ["worker", "join", "notes/runs.txt", "replications.csv"]
+  command = ["cp", "replications.csv", "notes/runs.txt"]
   tables  = { "replications.csv" = stage.base }
   outputs = ["notes/runs.txt"]
 }
 
-output "total" { value = stage.base.responses.total.mean }
+output "wait" { value = stage.base.responses.mean_wait.mean }
 output "mean" { value = study.means.cases[1].mean.mean }
