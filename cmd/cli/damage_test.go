@@ -156,11 +156,14 @@ func TestRunsShareACacheWhileItIsTrimmed(t *testing.T) {
 		s.check(<-trims)
 	}()
 	for range 4 {
-		s.remove("results", "variant")
-		for _, p := range []*process{s.start("run"), s.start("run"), s.start("run", variant, "--out=variant/results"), s.start("gc", "--max-size=0", "--var=size=700")} {
+		s.remove("same", "variant")
+		for _, p := range []*process{
+			s.start("run", "--out=same/results"), s.start("run", "--out=same/results"), s.start("run", variant, "--out=variant/results"),
+			s.start("gc", "--max-size=0", "--var=size=700"),
+		} {
 			s.await(p, 0)
 		}
-		s.has("results/", want)
+		site{t, s.path("same")}.has("", want.only("results/"))
 		site{t, s.path("variant")}.has("", other.only("results/"))
 	}
 }

@@ -61,9 +61,10 @@ func (a *app) gcCommand() *cobra.Command {
 }
 
 func parseAge(typed string) (*time.Duration, error) {
-	if typed == "" {
+	switch typed {
+	case "":
 		return nil, nil
-	} else if typed == "0" {
+	case "0":
 		return new(time.Duration), nil
 	}
 	minutes, err := clock.ParseDuration(typed)

@@ -113,8 +113,8 @@ func TestKilledRunResumes(t *testing.T) {
 			s.check(os.Chtimes(s.path(name), long, long))
 		}
 		point := 1 + random.IntN(len(want)-len(want.under("results/note")))
-		p, ended := s.start("run", "-j2"), make(chan error, 1)
-		go func() { ended <- p.Wait() }()
+		p, ended := s.start("run", "-j2"), make(chan bool, 1)
+		go func() { ended <- p.Wait() == nil }()
 		for len(ended) == 0 && s.written(long.Add(time.Minute)) < point {
 			time.Sleep(500 * time.Microsecond)
 		}
