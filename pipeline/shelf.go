@@ -3,7 +3,6 @@ package pipeline
 import (
 	"cmp"
 	"fmt"
-	"math/rand/v2"
 	"path/filepath"
 	"slices"
 	"sync"
@@ -17,6 +16,7 @@ import (
 // data, and is safe for concurrent use.
 type Shelf struct {
 	walk   *walk
+	stage  *node
 	folder string
 	// claim notes which stage uses the shelf, so that gc spares it.
 	claim func()
@@ -34,8 +34,8 @@ const rangeName = "%d+%d"
 func (c *Context) Shelf(key any) (Shelf, error) {
 	w := c.walk
 	digest, err := w.cache.Digest(key)
-	s := Shelf{walk: w, folder: filepath.Join(cache.Shelves, digest)}
-	s.claim = sync.OnceFunc(func() { w.cache.Claim(s.folder, w.states[c.call.node.outermost()].key) })
+	s := Shelf{walk: w, stage: c.call.node.outermost(), folder: filepath.Join(cache.Shelves, digest)}
+	s.claim = sync.OnceFunc(func() { w.cache.Claim(s.folder, w.states[s.stage].key) })
 	if w.options.Force && err == nil {
 		empty, _ := w.emptied.LoadOrStore(digest, sync.OnceValue(s.empty))
 		err = empty.(func() error)()
@@ -74,13 +74,12 @@ func (s Shelf) list() (ranges []Range) {
 	return ranges
 }
 
-// stored lists the ranges on the shelf, in order. A verification sees only those outside its sample.
-func (s Shelf) stored() []Range {
-	ranges := s.list()
+// stored lists the ranges on the shelf that overlap want, in order. A verification sees only those outside its sample.
+func (s Shelf) stored(want Range) []Range {
+	ranges := slices.DeleteFunc(s.list(), func(r Range) bool { return r.First >= want.First+want.Count || r.First+r.Count <= want.First })
 	if s.walk.mode == verifying {
-		rand.Shuffle(len(ranges), func(a, b int) { ranges[a], ranges[b] = ranges[b], ranges[a] })
-		ranges = ranges[:s.walk.spared(len(ranges))]
-	} else if ranges != nil {
+		ranges = s.walk.spared(s.stage, ranges)
+	} else if len(ranges) > 0 {
 		s.claim()
 	}
 	slices.SortFunc(ranges, func(a, b Range) int { return cmp.Compare(a.First, b.First) })
@@ -93,7 +92,7 @@ func (s Shelf) stored() []Range {
 // beyond that part. If it has a method Holds(count int) bool, that must agree with its range.
 func Recall[T any](s Shelf, want Range, use func(value T, first int, part Range) error) (gaps []Range, err error) {
 	next, end := want.First, want.First+want.Count
-	for _, r := range s.stored() {
+	for _, r := range s.stored(want) {
 		from, to := max(next, r.First), min(end, r.First+r.Count)
 		if from >= to {
 			continue

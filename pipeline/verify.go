@@ -4,6 +4,7 @@ import (
 	"context"
 	"math/rand/v2"
 	"reflect"
+	"sync"
 
 	"github.com/plumbsim/plumb/pipeline/internal/decl"
 	"github.com/plumbsim/plumb/results"
@@ -20,17 +21,28 @@ const (
 // and repeats that are stored by themselves, it computes a share at random and takes the rest as they are.
 func (e *Experiment) Verify(ctx context.Context, share float64, options Options) (*Report, error) {
 	options.Force, options.Slurm = false, nil
-	w := e.newWalk(ctx, verifying, options)
-	w.sample = share
-	return w.report()
+	return e.newWalk(context.WithValue(ctx, sampleKey{}, &sample{share: share}), verifying, options).report()
 }
 
-// spared returns how many of n stored chunks a verification takes on trust.
-func (w *walk) spared(n int) int {
-	if w.sampled.CompareAndSwap(false, n > 0) && n > 0 { // so that no sample is empty
-		return min(n-1, int(float64(n)*(1-w.sample)))
+// A sample says how much of the stored work a verification computes.
+type sample struct {
+	share float64
+	begun sync.Map // holds each *node of which it has a chunk
+}
+
+type sampleKey struct{}
+
+// spared returns those of a stage's stored chunks that a verification takes on trust.
+func (w *walk) spared(n *node, chunks []Range) []Range {
+	s, most := w.ctx.Value(sampleKey{}).(*sample), len(chunks)
+	if most == 0 {
+		return nil
 	}
-	return min(n, int(float64(n)*(1-w.sample)+rand.Float64()))
+	if _, begun := s.begun.LoadOrStore(n, true); !begun { // so that no stage is the same on trust alone
+		most--
+	}
+	rand.Shuffle(len(chunks), func(a, b int) { chunks[a], chunks[b] = chunks[b], chunks[a] })
+	return chunks[:min(most, int(float64(len(chunks))*(1-s.share)+rand.Float64()))]
 }
 
 // verify compares a stage's stored entry with a fresh one, and names what differs.

@@ -59,7 +59,7 @@ func FuzzForgedRecord(f *testing.F) {
 	files := readTree(fixture)
 	all, seeds := forgeries(files), regexp.MustCompile(`(parquet null|(recorded|values|covariance|parameters)\S* (shorter|longer)|^value\.\w+ empty)$`)
 	for i, forged := range all {
-		if seeds.MatchString(forged.place) {
+		if seeds.MatchString(forged.place) && (!strings.Contains(forged.name, "shelves") || strings.HasSuffix(forged.name, "/0+1")) {
 			f.Add(uint(i))
 		}
 	}

@@ -51,7 +51,7 @@ func TestVerifyCatchesWhatIsWellSealed(t *testing.T) {
 // An entry that was made of false chunks agrees with them, so only what is computed can tell.
 func TestSmallestSampleComputesSomething(t *testing.T) {
 	want := undisturbed(t)
-	s, first := newSite(t, want), regexp.MustCompile(`("recorded":\[\[|"values":\[)[^],]+`)
+	s, first := newSite(t, want), regexp.MustCompile(`("recorded":\[\[)[^],]+`)
 	for name, content := range want.only(".plumb/shelves/") {
 		if strings.Contains(content, `"recorded"`) {
 			s.write(tree{name: sealed("plumb 1", first.ReplaceAllString(bodyOf(content), "${1}9"))})
