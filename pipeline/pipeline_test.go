@@ -288,7 +288,7 @@ func TestSecondRunWritesNothing(t *testing.T) {
 func TestUsersOwnFolderIsNotIgnoredOrCleaned(t *testing.T) {
 	b := newBench(t, `stage "sum" "a" {}`)
 	b.run(Options{Out: b.dir})
-	b.write("a/result.json", `{"format": 1, "type": "rows", "values": {}, "tables": ["rows", "former", "../main"]}`)
+	b.write("a/result.json", `{"format": 1, "stage": "a", "type": "rows", "values": {}, "tables": ["rows", "former", "../main"]}`)
 	for _, name := range []string{"a/former.parquet", "a/mine.parquet", "main.parquet"} {
 		b.write(name, "")
 	}

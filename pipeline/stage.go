@@ -190,7 +190,9 @@ func (w *walk) lookUp(d *definition, key string) (*entry, error) {
 func (w *walk) obtain(c *call, key string) outcome {
 	w.options.Log.Debug().Str("stage", c.node.name).Str("key", key).Msg("looking in the cache")
 	if !w.options.Force {
-		if e, err := w.lookUp(c.node.def, key); err != nil || e != nil {
+		if e, err := w.lookUp(c.node.def, key); e != nil && c.study != nil && len(e.result.Interface().(studyResult).Cases) != len(c.study.cases) {
+			w.cache.Reject(filepath.Join(cache.Entries, key), errors.New("it does not hold the study's cases"))
+		} else if err != nil || e != nil {
 			if w.mode == running {
 				w.cache.Touch(filepath.Join(cache.Entries, key))
 			}

@@ -10,7 +10,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"sync/atomic"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/zclconf/go-cty/cty"
@@ -46,9 +45,7 @@ type walk struct {
 	emptied    sync.Map // the digest of a shelf -> func() error, in a forced run
 
 	executor executor
-	task     *task   // the same, on a cluster's node
-	sample   float64 // see [Experiment.Verify]
-	sampled  atomic.Bool
+	task     *task // the same, on a cluster's node
 }
 
 // A state is what a walk has found for a node. It is complete once done is closed.

@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/signal"
 	"slices"
+	"sync/atomic"
 	"syscall"
 
 	"github.com/plumbsim/plumb/internal/child"
@@ -38,6 +39,7 @@ func Main(extra ...pipeline.Type) {
 	context.AfterFunc(ctx, stop) // so that a second signal kills at once
 	exitOnHangup()
 	a := &app{types: append(stages.All(), extra...), stdout: os.Stdout, stderr: os.Stderr}
+	context.AfterFunc(ctx, a.exitSoon)
 	os.Exit(a.execute(ctx, os.Args[1:]))
 }
 
@@ -60,6 +62,7 @@ func exitOnHangup() {
 type app struct {
 	types          []pipeline.Type
 	stdout, stderr io.Writer
+	hasJobs        atomic.Bool // whether any may be out on a cluster
 
 	// From the flags:
 	source        pipeline.Source
@@ -116,7 +119,7 @@ func (a *app) execute(ctx context.Context, args []string) int {
 	case err == nil:
 		return exitOK
 	case ctx.Err() != nil:
-		a.complain("Interrupted. Finished work is kept.")
+		a.complain(interrupted)
 		return exitInterrupted
 	case errors.As(err, &problems):
 		a.complainOf(problems)

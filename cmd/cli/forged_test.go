@@ -57,7 +57,7 @@ func forgeries(files tree) (all []forgery) {
 // FuzzForgedRecord runs the stored experiment on a cache with one forgery. The run may fail, but must not panic.
 func FuzzForgedRecord(f *testing.F) {
 	files := readTree(fixture)
-	all, seeds := forgeries(files), regexp.MustCompile(`(parquet null|(recorded|values|covariance|parameters)\S* (shorter|longer)|^value\.\w+ empty)$`)
+	all, seeds := forgeries(files), regexp.MustCompile(`(parquet null|(recorded|values|estimates|cases|covariance|parameters)\S* (shorter|longer)|^value\.\w+ empty)$`)
 	for i, forged := range all {
 		if seeds.MatchString(forged.place) && (!strings.Contains(forged.name, "shelves") || strings.HasSuffix(forged.name, "/0+1")) {
 			f.Add(uint(i))

@@ -71,6 +71,7 @@ func (a *app) walkFlags(command *cobra.Command) {
 
 func (a *app) run(ctx context.Context, e *pipeline.Experiment) (*pipeline.Report, error) {
 	defer a.showProgress()()
+	a.hasJobs.Store(a.options.Slurm != nil)
 	return e.Run(ctx, a.options)
 }
 

@@ -87,6 +87,19 @@ func TestSignalsKeepFinishedWork(t *testing.T) {
 	}
 }
 
+// A write to a full pipe heeds no context, and so stands for any work that does not.
+func TestSignalEndsWorkThatDoesNotHeedIt(t *testing.T) {
+	s, many := newSite(t, faultsExperiment()), "--var=size=100000"
+	s.plumb(0, "run", "--target=data", many)
+	p := s.command("plumb", "show", "data.rows", "--format=csv", many)
+	p.Stdout = nil
+	pipe := testkit.Must(p.StdoutPipe())
+	s.check(p.Start())
+	testkit.Must(pipe.Read(make([]byte, 1)))
+	s.check(p.Process.Signal(syscall.SIGTERM))
+	s.await(p, 130)
+}
+
 // written counts the files in a site that are newer than a time.
 func (s site) written(since time.Time) (n int) {
 	_ = filepath.WalkDir(s.dir, func(_ string, d fs.DirEntry, err error) error { // files come and go

@@ -76,6 +76,8 @@ func Match(rows, more models.Rows, first int) error {
 	if had, has := rows.Responses.Names(), more.Responses.Names(); had != nil && !slices.Equal(had, has) {
 		return fmt.Errorf("replication %d has the responses %s, and others have %s; give every one in each replication, as null where it is undefined",
 			first+1, text.List(has, "and"), text.List(had, "and"))
+	} else if had != nil && !slices.Equal(rows.Estimates.Names(), more.Estimates.Names()) {
+		return fmt.Errorf(`replication %d has other estimates than the rest; "plumb run --force" replaces those in the cache`, first+1)
 	}
 	return nil
 }
