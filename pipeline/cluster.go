@@ -73,7 +73,7 @@ func (c *cluster) execute(j *job) error {
 	chunks := 0
 	err := j.spread(func(pieces int, took time.Duration) bool {
 		// A thread's first chunk may have had a worker to start.
-		if chunks++; chunks > j.Context.Threads() || took > time.Minute {
+		if chunks++; chunks > j.Context.threads() || took > time.Minute {
 			cost, measured = took/time.Duration(pieces), measured+took
 		}
 		return measured >= min(2*time.Second, c.TaskTime/2) && float64(cost)*float64(j.left) >= float64(c.TaskTime)

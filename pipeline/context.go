@@ -120,9 +120,7 @@ func (c *Context) Progress(done, total int) {
 	}
 }
 
-// Threads returns the most calls that [Context.Spread] makes at once. A result
-// must not depend on it.
-func (c *Context) Threads() int { return c.walk.options.Threads }
+func (c *Context) threads() int { return c.walk.options.Threads }
 
 // idle lends the stage's thread to others while it waits.
 func (c *Context) idle(wait func()) {
@@ -141,11 +139,11 @@ func (c *Context) sleep(d time.Duration) error {
 	return c.Err()
 }
 
-// Spread calls step over and over, on the stage's own thread and on any that
+// spread calls step over and over, on the stage's own thread and on any that
 // are idle, until a call returns false or the run is interrupted. It returns
 // when all calls have. A thread goes back to the pool after each step, so
 // steps should be short.
-func (c *Context) Spread(step func() (more bool)) {
+func (c *Context) spread(step func() (more bool)) {
 	ctx, stop := context.WithCancel(c)
 	var fault atomic.Pointer[any]
 	guarded := func() {
@@ -160,7 +158,7 @@ func (c *Context) Spread(step func() (more bool)) {
 		}
 	}
 	var helpers sync.WaitGroup
-	for range c.Threads() - 1 {
+	for range c.threads() - 1 {
 		helpers.Go(func() {
 			for c.walk.acquire(ctx) {
 				guarded()

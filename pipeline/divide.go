@@ -169,14 +169,14 @@ func (threads) execute(j *job) error {
 
 // spread does chunks on threads, until there are none or enough says so. That is told of each chunk.
 func (j *job) spread(enough func(pieces int, took time.Duration) bool) error {
-	j.Context.Spread(func() bool {
+	j.Context.spread(func() bool {
 		j.mu.Lock()
 		p, ok := j.take(func(another bool) int {
 			if another && !j.Alike {
 				j.size = 1
 			}
 			// Chunks shrink toward the end, so that the threads finish together.
-			return min(j.size, max(j.left/j.Context.Threads(), j.size/100))
+			return min(j.size, max(j.left/j.Context.threads(), j.size/100))
 		})
 		j.mu.Unlock()
 		if !ok {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/plumbsim/plumb/pipeline/internal/disk"
+	"github.com/plumbsim/plumb/internal/disk"
 )
 
 func TestGlob(t *testing.T) {

@@ -30,6 +30,9 @@ func (w *walk) history(n *node) (h history) {
 // remember notes how a run of a stage ended.
 func (w *walk) remember(n *node, r recipe, failure error) error {
 	h, before := history{Recipe: r}, history{}
+	if failure == nil && w.cache.Holds(w.historyPath(n), h) {
+		return nil
+	}
 	switch found, err := w.cache.Get(w.historyPath(n), &before); {
 	case err != nil: // as for a newer format, which must not be written over
 		return err

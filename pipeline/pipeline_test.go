@@ -161,7 +161,7 @@ func TestFailureSkipsOnlyWhatDependsOnIt(t *testing.T) {
 	for want, fail := range map[string]func(*Context) error{
 		"it broke": func(c *Context) error { return c.Errorf("tag", "it broke") },
 		"on a thread": func(c *Context) error {
-			c.Spread(func() bool { panic("on a thread") })
+			c.spread(func() bool { panic("on a thread") })
 			return nil
 		},
 	} {
@@ -199,7 +199,7 @@ func TestStagesAndTheirStepsShareTheThreads(t *testing.T) {
 	b.before = func(c *Context, _ *sumArgs) error {
 		stages.Done()
 		stages.Wait() // which hangs unless the stages run side by side
-		c.Spread(func() bool {
+		c.spread(func() bool {
 			most.Store(max(most.Load(), busy.Add(1)))
 			defer busy.Add(-1)
 			n := started.Add(1)

@@ -12,8 +12,8 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/plumbsim/plumb/internal/disk"
 	"github.com/plumbsim/plumb/pipeline/internal/decl"
-	"github.com/plumbsim/plumb/pipeline/internal/disk"
 	"github.com/plumbsim/plumb/results"
 )
 
@@ -81,6 +81,10 @@ func unpublished(err error) error {
 // replace puts a result in place of the one in dir. While files change, the manifest lists
 // them and is marked as stale. So it never vouches for a mix, and a run that is killed orphans none.
 func (m manifest) replace(dir string, files map[string][]byte) error {
+	differs := func(name string) bool { return !disk.Holds(filepath.Join(dir, name), files[name]) }
+	if disk.Holds(filepath.Join(dir, manifestFile), m.encode()) && !slices.ContainsFunc(m.names(), differs) {
+		return nil
+	}
 	if old, ok := readManifest(dir); ok {
 		if err := old.removeFiles(dir, files); err != nil {
 			return err
@@ -90,11 +94,11 @@ func (m manifest) replace(dir string, files map[string][]byte) error {
 	}
 	marked := sync.OnceValue(func() error { return m.markStale(dir) })
 	for _, name := range m.names() {
-		if path := filepath.Join(dir, name); !disk.Holds(path, files[name]) {
+		if differs(name) {
 			if err := marked(); err != nil {
 				return err
 			}
-			if err := disk.Write(path, files[name]); err != nil {
+			if err := disk.Write(filepath.Join(dir, name), files[name]); err != nil {
 				return err
 			}
 		}

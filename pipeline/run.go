@@ -10,7 +10,7 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/plumbsim/plumb/pipeline/internal/disk"
+	"github.com/plumbsim/plumb/internal/disk"
 )
 
 // Options say how to plan or run an experiment. The zero value is the default.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/plumbsim/plumb/internal/disk"
 	"github.com/plumbsim/plumb/pipeline/internal/cache"
-	"github.com/plumbsim/plumb/pipeline/internal/disk"
 )
 
 // No work is ever sent as such. A stage is a pure function, so a task runs it again, finds

@@ -3,6 +3,8 @@ package cli
 import (
 	"os"
 	"time"
+
+	"github.com/plumbsim/plumb/internal/child"
 )
 
 // patience is how long work may take to stop by itself, once it has been interrupted.
@@ -16,6 +18,7 @@ func (a *app) exitSoon() {
 	if time.Sleep(patience); a.hasJobs.Load() {
 		return
 	}
+	child.KillAll()
 	time.AfterFunc(patience/3, func() { os.Exit(exitInterrupted) }) // standard error may be what blocks
 	a.complain(interrupted)
 	os.Exit(exitInterrupted)

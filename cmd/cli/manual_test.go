@@ -37,8 +37,8 @@ func TestManualShowsRealOutput(t *testing.T) {
 	if !strings.Contains(page("README.md"), filepath.ToSlash(output)) || !strings.HasSuffix(output, "halve the interval.\n") {
 		t.Errorf("the README should show this, which ends with the answer:\n%s", output)
 	}
-	if output := execute(t, "plan", sample, "--var", "agents=3"); !strings.Contains(page("docs", "command.md"), output) {
-		t.Errorf("docs/command.md should show:\n%s", output)
+	if output := execute(t, "plan", sample, "--var", "agents=3"); !strings.Contains(page("docs", "cache.md"), output) {
+		t.Errorf("docs/cache.md should show:\n%s", output)
 	}
 	for _, command := range regexp.MustCompile(`(?m)^bin/plumb ([^#\n]*)#`).FindAllStringSubmatch(page("README.md"), -1) {
 		execute(t, strings.Fields(command[1])...)

@@ -2,13 +2,14 @@ package cli
 
 import (
 	"cmp"
-	"crypto/rand"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/plumbsim/plumb/internal/child"
+	"github.com/plumbsim/plumb/internal/disk"
 
 	"github.com/spf13/cobra"
 
@@ -78,7 +79,7 @@ func (f reportFlags) check(command *cobra.Command) error {
 func (a *app) writeReport(r *report.Report, to reportFlags) error {
 	page, err := r.HTML()
 	if err == nil {
-		err = writeWhole(to.page, page)
+		err = disk.Write(to.page, page)
 	}
 	if err != nil {
 		return failure{exitFailed, fmt.Errorf("cannot write the report: %w; choose another file with -o", err)}
@@ -92,7 +93,7 @@ func (a *app) writeReport(r *report.Report, to reportFlags) error {
 	paths := []string{}
 	for _, file := range files {
 		path := filepath.Join(to.figures, file.Name)
-		if err := writeWhole(path, file.Data); err != nil {
+		if err := disk.Write(path, file.Data); err != nil {
 			return failure{exitFailed, fmt.Errorf("cannot save a figure: %w; choose another folder with --figures", err)}
 		}
 		if paths = append(paths, path); file.Lacking {
@@ -112,22 +113,6 @@ func (a *app) writeReport(r *report.Report, to reportFlags) error {
 		return a.printJSON(pipeline.Object{{Name: "report", Value: to.page}, {Name: "figures", Value: paths}, {Name: "current", Value: behind == nil}})
 	}
 	return a.print(strings.Join(append([]string{to.page}, paths...), "\n") + "\n")
-}
-
-// writeWhole replaces a file in one step, making its folder if need be.
-func writeWhole(path string, data []byte) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return err
-	}
-	temporary := filepath.Join(filepath.Dir(path), ".tmp-"+rand.Text())
-	err := os.WriteFile(temporary, data, 0o666)
-	if err == nil {
-		err = os.Rename(temporary, path)
-	}
-	if err != nil {
-		_ = os.Remove(temporary) // it may not exist, and err says what matters
-	}
-	return err
 }
 
 // runLine returns a line for a POSIX shell that runs the experiment. Its folders change no result.
@@ -150,11 +135,5 @@ func (a *app) runLine(withFolders bool) string {
 	if withFolders && a.options.Out != "" {
 		words = append(words, "--out", a.options.Out)
 	}
-	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./:,="
-	for i, word := range words {
-		if word == "" || word[0] == '=' || strings.Trim(word, plain) != "" {
-			words[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
-	}
-	return strings.Join(words, " ")
+	return child.Shell(words...)
 }

@@ -38,13 +38,13 @@ func (t *Tail) Quote(title string) string {
 	return "\n\n" + title
 }
 
-var plainWord = regexp.MustCompile(`^[\w@%+:,./-]+$`)
+var plainWord = regexp.MustCompile(`^[\w@%+:,./-][\w@%+:,./=-]*$`)
 
 // Shell returns a command line that a POSIX shell reads as exactly these words.
 func Shell(words ...string) string {
 	quoted := make([]string, len(words))
 	for i, word := range words {
-		if quoted[i] = word; !plainWord.MatchString(word) {
+		if quoted[i] = word; !plainWord.MatchString(word) || i == 0 && strings.Contains(word, "=") {
 			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 		}
 	}

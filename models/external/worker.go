@@ -21,7 +21,7 @@ const (
 	// batchTime is added to the timeout for a call with several seeds, which is sized to take less.
 	batchTime = time.Second
 	// farewell is the time that a worker has to exit by itself.
-	farewell = 300 * time.Millisecond
+	farewell = 200 * time.Millisecond
 )
 
 var errTimeout = errors.New("the timeout")

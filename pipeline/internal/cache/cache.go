@@ -16,6 +16,8 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/plumbsim/plumb/internal/disk"
+
 	"github.com/rs/zerolog"
 
 	"github.com/plumbsim/plumb/results"
@@ -89,6 +91,16 @@ func (c *Cache) Put(name string, value any) (Files, error) {
 		}
 	}
 	return c.files(e.bytes), c.writeRecord(c.path(name), r)
+}
+
+// Holds reports whether value, which has no part that needs a blob, is what is stored under name.
+func (c *Cache) Holds(name string, value any) bool {
+	e, err := c.encode(value, false)
+	if err != nil {
+		return false
+	}
+	data, err := seal(record{filepath.ToSlash(name), e.json, map[string]string{}})
+	return err == nil && disk.Holds(c.path(name), data)
 }
 
 // Get reads what is stored under name into what dst points to. It returns nil

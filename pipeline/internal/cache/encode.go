@@ -10,7 +10,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/plumbsim/plumb/pipeline/internal/decl"
 	"github.com/plumbsim/plumb/results"
@@ -56,7 +55,11 @@ func (e *encoder) value(v reflect.Value) error {
 	if kind == reflect.Interface {
 		return e.concrete(v.Elem())
 	}
-	switch x := v.Interface().(type) {
+	var special any
+	if kind == reflect.Slice || v.Type().NumMethod() > 0 { // the others need not be boxed
+		special = v.Interface()
+	}
+	switch x := special.(type) {
 	case *results.Table:
 		digest := e.cache.digestOf(x, x.Digest)
 		e.tables[digest], e.found = x, append(e.found, x)
@@ -147,12 +150,16 @@ func (e *encoder) member(name string, v reflect.Value) error {
 	return e.value(v)
 }
 
-func (e *encoder) string(s string) {
-	if !utf8.ValidString(s) {
-		s = string([]rune(s)) // as it will be read back, so that its digest stays the same
+func (e *encoder) string(s string) { e.json = appendString(e.json, s) }
+
+func appendString(dst []byte, s string) []byte {
+	if !strings.ContainsFunc(s, func(r rune) bool {
+		return r < ' ' || r > '~' || r == '"' || r == '\\' || r == '<' || r == '>' || r == '&'
+	}) {
+		return append(append(append(dst, '"'), s...), '"')
 	}
-	quoted, _ := json.Marshal(s) // cannot fail for a string
-	e.json = append(e.json, quoted...)
+	quoted, _ := json.Marshal(string([]rune(s))) // as it will be read back, if it is not UTF-8, so that its digest stays the same
+	return append(dst, quoted...)
 }
 
 // memberName keeps a table apart from a value of the same name.

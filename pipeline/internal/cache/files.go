@@ -8,12 +8,11 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"path/filepath"
 	"regexp"
 	"strconv"
 
-	"github.com/plumbsim/plumb/pipeline/internal/disk"
+	"github.com/plumbsim/plumb/internal/disk"
 )
 
 // format is the version of everything in the cache. docs/formats.md describes it.
@@ -31,16 +30,16 @@ func Hash(data []byte) string {
 var hashName = regexp.MustCompile(`^[0-9a-f]{64}$`)
 
 // seal returns a record as a file: a checksum of the rest, the format, and JSON.
-func seal(record any) ([]byte, error) {
-	body, err := json.Marshal(record)
-	rest := fmt.Appendf(nil, "plumb %d\n%s\n", format, body)
+func seal(r record) ([]byte, error) {
+	hashes, err := json.Marshal(r.Blobs)
+	rest := fmt.Appendf(nil, `plumb %d%c{"name":%s,"value":%s,"blobs":%s}%[2]c`, format, '\n', appendString(nil, r.Name), r.Value, hashes)
 	return append([]byte(Hash(rest)+"\n"), rest...), err
 }
 
 // unseal reads the record at path. The checksum covers the format, so that a
 // newer format can be told from damage.
 func unseal(path string, record any) error {
-	data, err := os.ReadFile(path)
+	data, err := disk.Read(path)
 	if err != nil {
 		return err
 	}
@@ -73,8 +72,8 @@ func unwritable(err error) error {
 	return fmt.Errorf("cannot write to the cache: %w; make room or allow writing there, or choose another folder with --cache", err)
 }
 
-func (c *Cache) writeRecord(path string, record any) error {
-	data, err := seal(record)
+func (c *Cache) writeRecord(path string, r record) error {
+	data, err := seal(r)
 	if err != nil {
 		return err
 	}
@@ -93,7 +92,7 @@ func (c *Cache) blob(hash string) ([]byte, error) {
 		return nil, fmt.Errorf("%w the name of a blob", errShape)
 	}
 	path := c.path(blobs, hash)
-	data, err := os.ReadFile(path)
+	data, err := disk.Read(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, fmt.Errorf("%s is missing, so its entry is %w", path, errDamaged)

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/plumbsim/plumb/pipeline/internal/disk"
+	"github.com/plumbsim/plumb/internal/disk"
 )
 
 // claimPrefix begins the name of an empty file on a shelf. The key of a stage that uses the shelf follows.
