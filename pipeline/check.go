@@ -58,6 +58,7 @@ type CheckItem struct {
 // A claim is a check block being evaluated.
 type claim struct {
 	node    *node
+	meter   meter // for all its items
 	diags   hcl.Diagnostics
 	waiting bool // on a result
 }
@@ -67,7 +68,7 @@ func (c *claim) reject(argument, format string, args ...any) {
 }
 
 func (c *claim) argument(name string, scope *hcl.EvalContext) cty.Value {
-	value, diags := c.node.evaluate(name, scope)
+	value, diags := c.meter.argument(c.node, name, scope)
 	c.diags, c.waiting = append(c.diags, diags...), c.waiting || !value.IsWhollyKnown()
 	return value
 }

@@ -35,6 +35,8 @@ func (e *Experiment) declareBlocks(blocks hclsyntax.Blocks, study *node) (diags 
 	for _, block := range blocks {
 		labels, known := blockLabels[block.Type]
 		switch {
+		case len(diags) > maxProblems:
+			return diags
 		case !known:
 			diags = append(diags, e.unknownBlock(block))
 		case study != nil && !slices.Contains([]string{"locals", kindInput, kindModel, kindStage}, block.Type):
@@ -77,10 +79,8 @@ func (e *Experiment) declareBlock(block *hclsyntax.Block, study *node) (diags hc
 
 	last := len(block.Labels) - 1
 	n := &node{kind: block.Type, name: block.Labels[last], at: block.DefRange(), attrs: block.Body.Attributes}
-	// A stage's name becomes a folder's, so this also keeps results in their place.
-	if !hclsyntax.ValidIdentifier(n.name) {
-		return append(diags, mistake(block.LabelRanges[last], "Invalid name",
-			"A name starts with a letter, and holds only letters, digits, underscores and hyphens"))
+	if wrong := checkName(n, block.LabelRanges[last]); wrong != nil {
+		return append(diags, wrong...)
 	}
 	switch block.Type {
 	case "variable":
@@ -123,10 +123,10 @@ func (e *Experiment) add(n, study *node) hcl.Diagnostics {
 		return nil
 	}
 	e.nodes = append(e.nodes, n)
-	if folder := strings.ToLower(n.name); n.isStep() && e.folders[folder] {
-		return hcl.Diagnostics{mistake(n.at, "Declared twice", "Another stage or study is called %q, or differs from that only in case, and they would share a folder. Rename one", n.name)}
+	if folder := folderOf(n.name); n.isStep() && e.folders[folder] {
+		return hcl.Diagnostics{mistake(n.at, "Declared twice", "Another stage or study is called %q, or differs from that only in case or in the form of a letter, and they would share a folder. Rename one", n.name)}
 	} else if n.isStep() {
-		e.folders[folder] = true
+		e.folders[folder], e.folders[strings.ToLower(n.name)] = true, true
 	}
 	return nil
 }

@@ -44,24 +44,43 @@ func (e *Experiment) source(expr hcl.Expression) string {
 
 // evaluate returns the value of an expression, which is unknown after a mistake.
 func evaluate(expr hclsyntax.Expression, scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
-	if enclosed, ok := expr.(*hclsyntax.ParenthesesExpr); ok {
-		return evaluate(enclosed.Expression, scope)
+	if isPlain(expr) {
+		if value, diags := expr.Value(scope); diags == nil {
+			return value, nil
+		}
 	}
-	value, diags := expr.Value(scope)
+	return new(meter).evaluate(expr, scope)
+}
+
+// argument is [node.evaluate] on this meter.
+func (m *meter) argument(n *node, name string, scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+	if n.unsound[name] || n.attrs[name] == nil {
+		return n.evaluate(name, scope)
+	}
+	return m.evaluate(n.attrs[name].Expr, scope)
+}
+
+func (m *meter) evaluate(expr hclsyntax.Expression, scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+	if enclosed, ok := expr.(*hclsyntax.ParenthesesExpr); ok {
+		return m.evaluate(enclosed.Expression, scope)
+	}
+	value, diags := m.value(expr, scope)
 	if !diags.HasErrors() {
 		return value, nil
+	} else if m.refusal != nil {
+		return value, diags
 	}
 	// HCL wants both sides of a condition to have one type, which a stated input
 	// and a fitted one do not. Only the side that is chosen matters.
 	if choice, ok := expr.(*hclsyntax.ConditionalExpr); ok {
-		switch test, diags := choice.Condition.Value(scope); {
+		switch test, diags := m.value(choice.Condition, scope); {
 		case diags != nil || test.Type() != cty.Bool || test.IsNull():
 		case !test.IsKnown():
 			return cty.DynamicVal, nil
 		case test.True():
-			return evaluate(choice.TrueResult, scope)
+			return m.evaluate(choice.TrueResult, scope)
 		default:
-			return evaluate(choice.FalseResult, scope)
+			return m.evaluate(choice.FalseResult, scope)
 		}
 	}
 	for _, d := range diags {

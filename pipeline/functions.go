@@ -43,8 +43,6 @@ var builtins = &hcl.EvalContext{Functions: map[string]function.Function{
 	"tomap":      stdlib.MakeToFunc(cty.Map(cty.DynamicPseudoType)),
 	"jsonencode": onVisible(stdlib.JSONEncodeFunc), "jsondecode": stdlib.JSONDecodeFunc, "csvdecode": stdlib.CSVDecodeFunc,
 	"one": oneFunction, "try": tryfunc.TryFunc, "can": tryfunc.CanFunc,
-
-	visibleFunction: onVisible(identityFunction),
 }}
 
 func init() {
@@ -63,9 +61,6 @@ var oneFunction = function.New(&function.Spec{
 	},
 })
 
-// visibleFunction is applied to whatever a for expression runs over. No experiment can name it.
-const visibleFunction = "#visible"
-
 var anyValues = &function.Parameter{Name: "value", Type: cty.DynamicPseudoType, AllowUnknown: true, AllowNull: true, AllowDynamicType: true}
 
 // onVisible returns a function that sees only the values of a block, and not the reference to it.
@@ -76,20 +71,12 @@ func onVisible(f function.Function) function.Function {
 		Impl: func(args []cty.Value, _ cty.Type) (cty.Value, error) {
 			args = slices.Clone(args)
 			for i, arg := range args {
-				if referenceIn(arg) != nil {
-					args[i] = cty.ObjectVal(attributes(arg))
-				}
+				args[i] = visible(arg)
 			}
 			return f.Call(args)
 		},
 	})
 }
-
-var identityFunction = function.New(&function.Spec{
-	VarParam: anyValues,
-	Type:     function.StaticReturnType(cty.DynamicPseudoType),
-	Impl:     func(args []cty.Value, _ cty.Type) (cty.Value, error) { return args[0], nil },
-})
 
 // logarithm is natural unless it is given a base.
 func logarithm(x []float64) float64 {

@@ -13,6 +13,8 @@ import (
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
+
+	"github.com/plumbsim/plumb/internal/text"
 )
 
 // A Source says where an experiment is, and sets its variables.
@@ -36,7 +38,10 @@ type Experiment struct {
 
 	nodes     []*node // each after all that it depends on
 	byAddress map[string]*node
-	folders   map[string]bool // the stages' names in lower case
+	folders   map[string]bool // the stages' names, in lower case, and as folderOf gives them
+
+	bulk  bulk  // of its source
+	meter meter // for its variables, and for checkSteps
 }
 
 // Load reads an experiment and checks all that can be known of it without
@@ -56,20 +61,31 @@ func load(source Source, types []Type, texts map[string][]byte) (*Experiment, er
 	for _, path := range paths {
 		body, more := e.parseFile(path)
 		bodies, diags = append(bodies, body), append(diags, more...)
+		if e.bulk.exceeded() {
+			break
+		}
 	}
 	if diags != nil { // with a file missing, every later message would be a guess
-		return nil, e.problems(diags)
+		return nil, e.fewProblems(diags)
 	}
 	for _, body := range bodies {
-		diags = slices.Concat(diags, repeatedKeys(body), e.declare(body))
+		diags = append(append(diags, repeatedKeys(body)...), e.declare(body)...)
 	}
 	diags = append(diags, e.setVariables(source)...)
-	diags = append(diags, e.link()...)
-	diags = append(diags, e.newWalk(context.Background(), validating, Options{}).visit(e.nodes)...)
+	// Past a limit, or with more mistakes than are shown, it is no use going on.
+	for _, check := range []func() hcl.Diagnostics{e.link, e.checkSteps, e.validate} {
+		if e.meter.refusal == nil && len(diags) <= maxProblems {
+			diags = append(diags, check()...)
+		}
+	}
 	if len(diags) > 0 {
-		return nil, e.problems(diags)
+		return nil, e.fewProblems(diags)
 	}
 	return e, nil
+}
+
+func (e *Experiment) validate() hcl.Diagnostics {
+	return e.newWalk(context.Background(), validating, Options{}).visit(e.nodes)
 }
 
 // locate lists the experiment's files.
@@ -94,6 +110,10 @@ func (e *Experiment) locate(path string) ([]string, hcl.Diagnostics) {
 		if name := entry.Name(); filepath.Ext(name) == ".hcl" && name[0] != '.' && !entry.IsDir() && (e.texts == nil || e.texts[filepath.Join(path, name)] != nil) {
 			paths = append(paths, filepath.Join(path, name))
 		}
+	}
+	if len(paths) > maxFiles {
+		return nil, hcl.Diagnostics{mistake(hcl.Range{}, "Too many files", "The directory %q holds %s .hcl files, and the limit is %s. Join them, or name one",
+			path, text.Int(len(paths)), text.Int(maxFiles))}
 	}
 	if paths == nil {
 		return nil, hcl.Diagnostics{mistake(hcl.Range{}, "No experiment", "The directory %q holds no .hcl file. Name one, or a directory of them", path)}

@@ -30,6 +30,7 @@ type lowering struct {
 	slot
 	scope    *hcl.EvalContext
 	roots    []string
+	meter    meter
 	captured []string // "var.limit = 5", to show in a plan
 }
 
@@ -109,7 +110,7 @@ func (l *lowering) apply(op string, args ...hclsyntax.Expression) expr.Node {
 }
 
 func (l *lowering) capture(source hclsyntax.Expression) cty.Value {
-	value, diags := evaluate(source, l.scope)
+	value, diags := l.meter.evaluate(source, l.scope)
 	l.call.diags = append(l.call.diags, diags...)
 	if len(source.Variables()) > 0 {
 		l.captured = append(l.captured, l.source(source)+" = "+show(value))

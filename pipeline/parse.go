@@ -4,16 +4,9 @@ import (
 	"bytes"
 	"io"
 	"os"
-	"strings"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
-)
-
-// Limits on an experiment's files, far above real use.
-const (
-	maxFileSize = 8 << 20
-	maxNesting  = 500
 )
 
 func newExperiment(types []Type) *Experiment {
@@ -30,14 +23,11 @@ func (e *Experiment) parseFile(path string) (*hclsyntax.Body, hcl.Diagnostics) {
 	switch {
 	case err != nil:
 		return nil, hcl.Diagnostics{mistake(hcl.Range{}, "Cannot read a file", "%v", err)}
-	case len(source) > maxFileSize:
-		return nil, hcl.Diagnostics{mistake(hcl.Range{}, "File too large",
-			"%s is over %d MB. Data belong in a file that an ingest stage reads", path, maxFileSize>>20)}
 	case bytes.HasPrefix(source, []byte("\xff\xfe")) || bytes.HasPrefix(source, []byte("\xfe\xff")):
 		return nil, hcl.Diagnostics{mistake(hcl.Range{}, "Wrong encoding", "%s is in UTF-16. Save it as UTF-8", path)}
 	}
 	e.files[path] = &hcl.File{Bytes: source}
-	if diags := checkNesting(source, path); diags != nil {
+	if diags := e.bulk.admit(source, path); diags != nil {
 		return nil, diags
 	}
 	file, diags := hclsyntax.ParseConfig(source, path, hcl.InitialPos)
@@ -46,15 +36,18 @@ func (e *Experiment) parseFile(path string) (*hclsyntax.Body, hcl.Diagnostics) {
 		return nil, explainBackslashes(diags)
 	}
 	body := file.Body.(*hclsyntax.Body)
-	return body, hclsyntax.VisitAll(body, hideReferences)
+	return body, hclsyntax.VisitAll(body, lockLoops)
 }
 
-// hideReferences keeps a for expression over a block from meeting [referenceAttribute].
-func hideReferences(n hclsyntax.Node) hcl.Diagnostics {
+// loopFunction is applied to whatever a for expression runs over. There is no such function,
+// and only a [meter] takes it off, so no loop runs where HCL looks for a constant.
+const loopFunction = "#loop"
+
+func lockLoops(n hclsyntax.Node) hcl.Diagnostics {
 	if loop, ok := n.(*hclsyntax.ForExpr); ok {
 		at := loop.CollExpr.Range()
 		loop.CollExpr = &hclsyntax.FunctionCallExpr{
-			Name: visibleFunction, Args: []hclsyntax.Expression{loop.CollExpr}, NameRange: at, OpenParenRange: at, CloseParenRange: at,
+			Name: loopFunction, Args: []hclsyntax.Expression{loop.CollExpr}, NameRange: at, OpenParenRange: at, CloseParenRange: at,
 		}
 	}
 	return nil
@@ -91,47 +84,10 @@ func readAtMost(path string, limit int64) ([]byte, error) {
 // parseExpression parses text from the command line, where name stands for a file's.
 func (e *Experiment) parseExpression(source, name string) (hclsyntax.Expression, hcl.Diagnostics) {
 	e.files[name] = &hcl.File{Bytes: []byte(source)}
-	if diags := checkNesting([]byte(source), name); diags != nil {
+	if diags := e.bulk.admit([]byte(source), name); diags != nil {
 		return nil, diags
 	}
 	return hclsyntax.ParseExpression([]byte(source), name, hcl.InitialPos)
-}
-
-// checkNesting refuses source that would overflow the stack of the parser or
-// the evaluator, which Go cannot recover from. Each open bracket adds a level,
-// and so does each operator until its expression ends.
-func checkNesting(source []byte, name string) hcl.Diagnostics {
-	tokens, _ := hclsyntax.LexConfig(source, name, hcl.InitialPos) // the parser reports these errors again
-	type bracket struct {
-		depth int // just inside it
-		brace bool
-	}
-	open, depth := []bracket{{brace: true}}, 0
-	for _, token := range tokens {
-		inner := open[len(open)-1]
-		switch token.Type {
-		case hclsyntax.TokenOBrace, hclsyntax.TokenOBrack, hclsyntax.TokenOParen, hclsyntax.TokenTemplateInterp, hclsyntax.TokenTemplateControl:
-			depth++
-			open = append(open, bracket{depth, token.Type == hclsyntax.TokenOBrace})
-		case hclsyntax.TokenCBrace, hclsyntax.TokenCBrack, hclsyntax.TokenCParen, hclsyntax.TokenTemplateSeqEnd:
-			depth, open = inner.depth, open[:max(1, len(open)-1)]
-		case hclsyntax.TokenComma:
-			depth = inner.depth
-		case hclsyntax.TokenNewline, hclsyntax.TokenComment:
-			if inner.brace && bytes.HasSuffix(token.Bytes, []byte("\n")) {
-				depth = inner.depth
-			}
-		default:
-			if token.Type != hclsyntax.TokenQuotedLit && token.Type != hclsyntax.TokenStringLit && strings.ContainsAny(string(token.Bytes[:min(1, len(token.Bytes))]), "+-*/%!?<>=&|") {
-				depth++
-			}
-		}
-		if depth > maxNesting {
-			return hcl.Diagnostics{mistake(token.Range, "Nested too deeply",
-				"An expression may have at most %d levels of brackets and operators. Split it into locals", maxNesting)}
-		}
-	}
-	return nil
 }
 
 // explainBackslashes replaces the errors that a Windows path causes, one for

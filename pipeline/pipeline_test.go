@@ -334,7 +334,7 @@ func TestManualListsEveryFunction(t *testing.T) {
 	page := string(testkit.Must(os.ReadFile(testkit.Root("docs", "language.md"))))
 	onRows, everywhere, _ := strings.Cut(page, "## Functions")
 	for name := range builtins.Functions {
-		if name != visibleFunction && !strings.Contains(everywhere, "`"+name+"`") {
+		if !strings.Contains(everywhere, "`"+name+"`") {
 			t.Errorf("%s is not in the table", name)
 		}
 	}

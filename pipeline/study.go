@@ -12,12 +12,6 @@ import (
 	"github.com/plumbsim/plumb/internal/text"
 )
 
-// Limits on a study, far above real use.
-const (
-	maxCases = 100_000
-	maxRows  = 50_000_000 // repeats in all
-)
-
 // caseName begins a study's references to the current case.
 const caseName = "case"
 
@@ -66,34 +60,49 @@ func (c *call) planStudy(scope *hcl.EvalContext, outer func(*node) cty.Value) {
 	if values == nil {
 		values = []cty.Value{cty.DynamicVal}
 	}
-	seen, rows := map[string]bool{}, 0
-	for _, value := range values {
-		if !s.keeps(value, scope) {
-			continue
-		}
-		sc := studyCase{value: value, repeat: s.repeatOf(value, scope)}
-		sc.files = s.outline(value)
+	rows, seen := s.keepCases(values, scope), map[string]bool{}
+	for i := range s.cases {
+		sc := &s.cases[i]
+		sc.files = s.outline(sc.value)
 		var digest string
-		if value.IsKnown() {
-			digest, _ = digestOf(value, c.walk.cache) // an error comes up again when the key is made
+		if sc.value.IsKnown() {
+			digest, _ = digestOf(sc.value, c.walk.cache) // an error comes up again when the key is made
 		}
-		if rows += sc.repeat; seen[digest] {
-			s.reject(s.casesArgument(), "The case %s equals an earlier one, and would give the same numbers again", show(value))
+		if seen[digest] {
+			s.reject(s.casesArgument(), "The case %s equals an earlier one, and would give the same numbers again", show(sc.value))
 		}
-		if s.cases, seen[digest] = append(s.cases, sc), true; len(c.diags) > 0 {
+		if columns := len(s.settings) + len(s.names); i == 0 && rows <= maxRows && rows*columns > maxRecorded {
+			s.reject("repeat", "The study has %s, each with %s settings and recorded names, and the limit is %s values. Lower repeat, or record less",
+				text.Count(rows, "repeat"), text.Int(columns), text.Int(maxRecorded))
+		}
+		if seen[digest] = true; len(c.diags) > 0 {
 			break // the other cases would mostly say the same
 		}
-	}
-	switch {
-	case s.known && len(s.cases) == 0:
-		s.reject("where", "where rules out all %s", text.Count(len(values), "case"))
-	case rows > maxRows:
-		s.reject("repeat", "The study has %s in all, and the limit is %s", text.Count(rows, "repeat"), text.Int(maxRows))
 	}
 	c.waiting = !s.known || slices.ContainsFunc(s.captures(), func(v capture) bool { return !isFinal(v.value) })
 	if c.waiting && len(c.diags) == 0 && c.walk.mode == running { // by now, nothing outside is unknown
 		s.reject("record", "The names in record must be known before the study runs. Write them out, as in { estimate = stage.test.estimate }")
 	}
+}
+
+// keepCases sets the cases that where keeps, and returns their repeats in all.
+func (s *study) keepCases(values []cty.Value, scope *hcl.EvalContext) (rows int) {
+	for _, value := range values {
+		if !s.keeps(value, scope) {
+			continue
+		}
+		sc := studyCase{value: value, repeat: s.repeatOf(value, scope)}
+		if rows += sc.repeat; rows > maxRows {
+			s.reject("repeat", "The study has over %s in all, which is the limit. Lower repeat, or split the cases among studies", text.Count(maxRows, "repeat"))
+		}
+		if s.cases = append(s.cases, sc); len(s.call.diags) > 0 {
+			break
+		}
+	}
+	if s.known && len(s.cases) == 0 {
+		s.reject("where", "where rules out all %s", text.Count(len(values), "case"))
+	}
+	return rows
 }
 
 func (s *study) reject(argument, format string, args ...any) {
@@ -110,11 +119,11 @@ func (s *study) argument(name string, scope *hcl.EvalContext) cty.Value {
 
 // outline evaluates the body for one case, without running a stage, and returns the files that it reads.
 func (s *study) outline(value cty.Value) (files []File) {
-	f := s.newFrame(value)
+	f, m := s.newFrame(value), new(meter)
 	for _, n := range s.call.node.body {
 		var diags hcl.Diagnostics
 		if n.def == nil {
-			f.values[n], diags = n.evaluate("value", f.scope(n))
+			f.values[n], diags = m.argument(n, "value", f.scope(n))
 		} else {
 			c, result := s.call.walk.newCall(n, f.scope(n))
 			f.values[n], diags, files = c.value(result, n.kind == kindStage || !c.complete()), c.diags, append(files, c.files()...)
@@ -150,8 +159,9 @@ func (s *study) checkRecord(record cty.Value, source hclsyntax.Expression) {
 		}
 		columns[name] = true
 	}
+	values := attributes(record)
 	for _, name := range names {
-		if t := attributes(record)[name].Type(); t != cty.Number && t != cty.Bool && t != cty.DynamicPseudoType {
+		if t := values[name].Type(); t != cty.Number && t != cty.Bool && t != cty.DynamicPseudoType {
 			s.reject("record."+name, "%s must be a number or a truth value, and is of type %s. Record one of its parts, such as its mean", name, t.FriendlyName())
 		}
 	}

@@ -58,28 +58,34 @@ func (s *study) expandGrid(grid cty.Value) []cty.Value {
 		return nil
 	}
 	s.settings = orderedNames(grid, s.call.node.attrs["grid"].Expr)
-	combinations := []map[string]cty.Value{{}}
+	members, levels, n := attributes(grid), map[string][]cty.Value{}, 1
 	for _, name := range s.settings {
-		levels := attributes(grid)[name]
-		if levels.IsNull() || !isList(levels) || levels.LengthInt() == 0 {
+		if length(members[name]) == 0 || !isList(members[name]) {
 			s.reject("grid."+name, "%s must be a list that is not empty", name)
 			return nil
 		}
-		if len(combinations)*levels.LengthInt() > maxCases {
-			s.reject("grid", "The grid has more than %s, which is the limit", text.Count(maxCases, "case"))
+		if levels[name] = members[name].AsValueSlice(); n*len(levels[name]) > maxCases {
+			s.reject("grid", "The grid has more than %s, which is the limit. Give it fewer levels, or split it among studies", text.Count(maxCases, "case"))
 			return nil
 		}
-		var longer []map[string]cty.Value
-		for _, combination := range combinations {
-			for _, level := range levels.AsValueSlice() {
-				longer = append(longer, maps.Clone(combination))
-				longer[len(longer)-1][name] = level
-			}
-		}
-		combinations = longer
+		n *= len(levels[name])
 	}
-	cases := make([]cty.Value, len(combinations))
-	for i, combination := range combinations {
+	// Each level stands in many cases, and is paid for in each.
+	m := new(meter)
+	if diags := m.watch(s.call.node.place([]string{"grid"}), func() {
+		for _, name := range s.settings {
+			m.spend(m.sizeOf(members[name]) * float64(n/len(levels[name])))
+		}
+	}); diags != nil {
+		s.call.diags = append(s.call.diags, diags...)
+		return nil
+	}
+	cases := make([]cty.Value, n)
+	for i := range cases {
+		combination, rest := map[string]cty.Value{}, i
+		for _, name := range slices.Backward(s.settings) {
+			combination[name], rest = levels[name][rest%len(levels[name])], rest/len(levels[name])
+		}
 		cases[i] = cty.ObjectVal(combination)
 	}
 	return cases

@@ -45,6 +45,14 @@ func attributes(v cty.Value) map[string]cty.Value {
 	return values
 }
 
+// visible returns a block's values without the reference to it, and any other value as it is.
+func visible(v cty.Value) cty.Value {
+	if referenceIn(v) != nil {
+		return cty.ObjectVal(attributes(v))
+	}
+	return v
+}
+
 // hcl returns the result as the experiment sees it.
 func (r reference) hcl() cty.Value {
 	switch v := r.value; v.Kind() {

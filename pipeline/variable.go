@@ -7,6 +7,7 @@ import (
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/ext/typeexpr"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/zclconf/go-cty/cty"
 	"github.com/zclconf/go-cty/cty/convert"
 
@@ -19,13 +20,14 @@ type variable struct {
 	typ      cty.Type
 	defaults *typeexpr.Defaults // of an object's optional attributes
 	isPath   bool
+	meter    *meter
 }
 
 // setVariables gives every variable its value, or an unknown one after a mistake.
 func (e *Experiment) setVariables(source Source) (diags hcl.Diagnostics) {
 	variables := map[string]*variable{}
 	for _, name := range e.names(kindVariable) {
-		variables[name] = &variable{node: e.byAddress[kindVariable+"."+name]}
+		variables[name] = &variable{node: e.byAddress[kindVariable+"."+name], meter: &e.meter}
 		diags = append(diags, variables[name].declare()...)
 	}
 	find := func(name string, at hcl.Range) *variable {
@@ -37,6 +39,9 @@ func (e *Experiment) setVariables(source Source) (diags hcl.Diagnostics) {
 	}
 
 	for _, path := range source.VarFiles {
+		if e.bulk.exceeded() {
+			break
+		}
 		body, more := e.parseFile(path)
 		if diags = append(diags, more...); body == nil {
 			continue
@@ -92,6 +97,10 @@ func (e *Experiment) setFromFlag(v *variable, typed string) hcl.Diagnostics {
 		return v.set(cty.StringVal(typed), hcl.Range{}, ".")
 	}
 	expr, diags := e.parseExpression(typed, "--var "+v.name)
+	if expr == nil { // it is past a limit
+		v.value = cty.DynamicVal
+		return diags
+	}
 	if !diags.HasErrors() && len(expr.Variables()) == 0 {
 		return v.evaluate(expr, ".")
 	}
@@ -101,13 +110,13 @@ func (e *Experiment) setFromFlag(v *variable, typed string) hcl.Diagnostics {
 		typed, typeexpr.TypeString(v.typ))}
 }
 
-func (v *variable) evaluate(expr hcl.Expression, dir string) hcl.Diagnostics {
+func (v *variable) evaluate(expr hclsyntax.Expression, dir string) hcl.Diagnostics {
 	v.value = cty.DynamicVal
 	if references := expr.Variables(); len(references) > 0 {
 		return hcl.Diagnostics{mistake(references[0].SourceRange(), "Reference in a variable",
 			"A variable's value cannot refer to anything. Text needs quotes, and a derived value belongs in a locals block")}
 	}
-	value, diags := expr.Value(builtins)
+	value, diags := v.meter.evaluate(expr, builtins)
 	if diags.HasErrors() {
 		return diags
 	}
@@ -116,10 +125,21 @@ func (v *variable) evaluate(expr hcl.Expression, dir string) hcl.Diagnostics {
 
 // set takes a value. A path in it is relative to dir, or to the experiment if dir is "".
 func (v *variable) set(value cty.Value, at hcl.Range, dir string) hcl.Diagnostics {
-	if v.defaults != nil {
-		value = v.defaults.Apply(value)
+	var err error
+	if diags := v.meter.watch(at, func() {
+		if v.typ != cty.DynamicPseudoType {
+			v.meter.unify(value.Type())
+		}
+		if v.defaults != nil {
+			value = v.defaults.Apply(value)
+		}
+		if value, err = convert.Convert(value, v.typ); err == nil {
+			v.meter.weigh(value, 0)
+		}
+	}); diags != nil {
+		v.value = cty.DynamicVal
+		return diags
 	}
-	value, err := convert.Convert(value, v.typ)
 	if err == nil && v.isPath && dir != "" && !value.IsNull() {
 		var absolute string
 		absolute, err = filepath.Abs(relativeTo(dir, value.AsString()))

@@ -63,6 +63,7 @@ func checkBias(c *pipeline.Checker, a *biasArgs) biasResult {
 	} else {
 		a.Step = 0
 	}
+	checkRuns(c, a.Resamples+1, a.Replications)
 	parts := outlineOf[float64](inputNames(a.Nominal.inputs()))
 	return biasResult{Inputs: parts, InputsSE: parts, Found: knownBias{Of: subject{Response: a.Response}}}
 }

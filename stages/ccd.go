@@ -57,6 +57,7 @@ func checkCCD(c *pipeline.Checker, a *ccdArgs) ccdResult {
 	if c.Known("size", "power") && a.Power <= a.Size {
 		c.Errorf("power", "power must be above the size of the test, %g", a.Size)
 	}
+	checkRuns(c, a.CenterPoints, a.Replications)
 	return ccdResult{}
 }
 

@@ -71,7 +71,12 @@ func (a *compareArgs) layOut() (scenarios []compare.Scenario, pairs [][2]int) {
 }
 
 func checkCompare(c *pipeline.Checker, a *compareArgs) (outline compareResult) {
+	if len(a.Scenarios) > maxPairs+1 { // too many to list their pairs
+		c.Errorf("scenarios", "There must be from 1 to %d pairs to compare, and there are %s; split them among stages", maxPairs, text.Count(len(a.Scenarios), "scenario"))
+		return outline
+	}
 	scenarios, pairs := a.layOut()
+	checkHeld(c, tabulate(len(scenarios), func(i int) models.Batch { return models.Batch{Model: scenarios[i].Model, Count: a.Replications} })...)
 	names := slices.Sorted(maps.Keys(a.Scenarios))
 	switch {
 	case len(names) == 0 && !c.Known("scenarios"):

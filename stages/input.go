@@ -1,6 +1,7 @@
 package stages
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/plumbsim/plumb/internal/clock"
@@ -127,6 +128,9 @@ func assumeObserved(input *models.Input, n int) (err error) {
 	if input.Estimator, input.Observations = models.MaximumLikelihood, n; !input.IsProcess() {
 		input.Covariance, err = fit.Covariance(*input)
 		return err
+	}
+	if len(input.Parameters) > maxRates {
+		return fmt.Errorf("with observations, an input may have at most %s; join some intervals, or leave observations out", text.Count(maxRates, "rate"))
 	}
 	for i := range input.Parameters {
 		input.Exposure = append(input.Exposure, float64(n)*(input.Edges[i+1]-input.Edges[i]))

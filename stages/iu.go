@@ -75,6 +75,7 @@ func checkIU(c *pipeline.Checker, a *iuArgs) iuResult {
 	} else {
 		a.Gradient = gradientArgs{}
 	}
+	checkRuns(c, a.Resamples, a.Replications)
 	if a.Method == "bootstrap" && a.Corrections && a.Replications == 1 {
 		c.Errorf("replications", "Taking out the simulation noise needs at least 2 replications. For a model without noise, set corrections = false")
 	}

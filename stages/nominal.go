@@ -75,6 +75,7 @@ func summarize(values []float64, level float64) summary {
 
 func checkNominal(c *pipeline.Checker, a *nominalArgs) (outline nominalResult) {
 	a.Target.check(c, a)
+	checkHeld(c, models.Batch{Model: a.Model, Count: a.Replications, Reestimate: true})
 	if a.Model != nil {
 		outline.Responses, outline.Run.Model = outlineOf[summary](a.Model.Responses()), a.Model
 	}

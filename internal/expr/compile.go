@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/plumbsim/plumb/internal/clock"
@@ -74,16 +75,45 @@ func Compile(n Node, scope Scope) (Value, error) {
 	return operation.compile(args)
 }
 
-// compileContains treats contains([a, b], x) as x == a || x == b.
+// compileContains treats contains([a, b], x) as x == a || x == b, but evaluates x once,
+// or the work would multiply where x holds another.
 func compileContains(n Node, scope Scope) (Value, error) {
 	if len(n.Args) != 2 || n.Args[0].Op != List {
 		return Value{}, errors.New("contains takes a list and then a value; for text within text, use strcontains")
 	}
-	either := Node{Op: Bool}
-	for _, item := range n.Args[0].Args {
-		either = Node{Op: "||", Args: []Node{either, {Op: "==", Args: []Node{n.Args[1], item}}}}
+	x, err := Compile(n.Args[1], scope)
+	if err != nil {
+		return Value{}, err
 	}
-	return Compile(either, scope)
+	pairs := make([][2]Value, len(n.Args[0].Args))
+	for i, node := range n.Args[0].Args {
+		item, err := Compile(node, scope)
+		if err == nil {
+			pairs[i][0], pairs[i][1], err = unify(x, item)
+		}
+		if err != nil {
+			return Value{}, err
+		}
+	}
+	if x.literal || x.Type == nothing { // it takes the type of each item, and costs nothing
+		return predicate(func(row int) bool {
+			return slices.ContainsFunc(pairs, func(p [2]Value) bool { return equal(&p[0], &p[1], row) })
+		}), nil
+	}
+	if x.Type == Text {
+		return predicate(func(row int) bool {
+			text := x.Text(row)
+			return slices.ContainsFunc(pairs, func(p [2]Value) bool { return p[1].Text(row) == text })
+		}), nil
+	}
+	return predicate(func(row int) bool {
+		number := x.Number(row)
+		return slices.ContainsFunc(pairs, func(p [2]Value) bool { return same(p[1].Number(row), number) })
+	}), nil
+}
+
+func predicate(holds func(row int) bool) Value {
+	return Value{Type: Truth, Number: func(row int) float64 { return truth(holds(row)) }}
 }
 
 func constant(t Type, x float64) Value {

@@ -98,16 +98,19 @@ func choose[T any](test func(int) float64, yes, no func(int) T, null T) func(int
 func equality(ifEqual float64) operation {
 	return operation{2, func(args []Value) (Value, error) {
 		a, b, err := unify(args[0], args[1])
-		equal := func(row int) bool {
-			x, y := a.Number(row), b.Number(row)
-			return x == y || math.IsNaN(x) && math.IsNaN(y)
-		}
-		if a.Type == Text {
-			equal = func(row int) bool { return a.Text(row) == b.Text(row) }
-		}
-		return Value{Type: Truth, Number: func(row int) float64 { return truth(truth(equal(row)) == ifEqual) }}, err
+		return Value{Type: Truth, Number: func(row int) float64 { return truth(truth(equal(&a, &b, row)) == ifEqual) }}, err
 	}}
 }
+
+// equal compares two values of one type.
+func equal(a, b *Value, row int) bool {
+	if a.Type == Text {
+		return a.Text(row) == b.Text(row)
+	}
+	return same(a.Number(row), b.Number(row))
+}
+
+func same(x, y float64) bool { return x == y || math.IsNaN(x) && math.IsNaN(y) }
 
 func ordering(holds func(a, b float64) bool) operation {
 	return operation{2, func(args []Value) (Value, error) {

@@ -19,9 +19,9 @@ import (
 // the stage expects to ask for, and serves only to show progress.
 func New(c *pipeline.Context, planned int) models.Simulator {
 	if c.Repeated() {
-		return models.Direct{}
+		return limited{models.Direct{}, planned}
 	}
-	return divided{&pipeline.Divider{Context: c, Noun: "replication", Planned: planned, Alike: true}}
+	return limited{divided{&pipeline.Divider{Context: c, Noun: "replication", Planned: planned, Alike: true}}, planned}
 }
 
 type divided struct{ divider *pipeline.Divider }
