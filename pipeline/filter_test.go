@@ -69,6 +69,8 @@ func TestFilters(t *testing.T) {
 		`row["the kind"] == "hang"`: "nyn", `row["the ${"kind"}"] == null`: "nny", `contains(["agent", "x"], lower(row["the kind"]))`: "ynn",
 		`strlen(row["the kind"]) == 5 && startswith(row["the kind"], "Ag")`: "ynn",
 		`row.wait > "90s"`: "ny?", `row.wait + "30s" == 1`: "ynn", `row.at < "2026-03-02"`: "yn?", `row.at + row.wait == "2026-03-01 12:00:30"`: "ynn",
+		`contains([2, null], row.x)`: "nyy", `contains(["2m"], row.wait)`: "nyn", `contains([row.wait, row.wait + 1.5], "2m")`: "yyn", `contains([], row.x)`: "nnn",
+		strings.Repeat("contains([true, false], ", 60) + "row.ok" + strings.Repeat(")", 60): "yyy",
 
 		"row.x":                  "must give true or false",
 		"row.y > 0":              `no column "y"`,
@@ -88,6 +90,26 @@ func TestFilters(t *testing.T) {
 			t.Errorf("%s gives %q, want %q", source, got, want)
 		}
 	}
+}
+
+// Whatever compiles can be run on every row, and means the same in parentheses.
+func FuzzFilter(f *testing.F) {
+	for _, seed := range []string{
+		`row.x > 0 && !row.ok || row.s == null`, `contains(["a", null], lower(row.s))`, `(row.ok ? row.s : null) != "a"`, `max(row.x, -1) % 2 <= pow(row.d, 2)`,
+		`row.t + "90s" - row.t < row.d`, `row["t"] >= "2026-03-01"`, `strlen(row.s) > length([for i in range(3) : i])`, `contains([row.d], row.ok ? null : null)`,
+	} {
+		f.Add(seed)
+	}
+	last := []bool{false, true}
+	table := results.NewTable(results.Numbers("x", []float64{1, math.NaN()}), results.Durations("d", []float64{2, math.NaN()}),
+		results.Strings("s", []string{"a", ""}).WithNulls(last), results.Bools("ok", last).WithNulls(last), results.Datetimes("t", []int64{1, 0}).WithNulls(last))
+	f.Fuzz(func(t *testing.T, source string) {
+		if got := verdicts(source, table); len(got) == table.Len() && !strings.Contains(source, "\n") {
+			if again := verdicts("("+source+"\n)", table); again != got && !strings.Contains(again, "Nested too deeply") {
+				t.Errorf("%s gives %q, and in parentheses %q", source, got, again)
+			}
+		}
+	})
 }
 
 func anyNumber(t *rapid.T, depth int) string {

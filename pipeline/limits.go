@@ -15,12 +15,12 @@ import (
 const (
 	maxFiles    = 10_000
 	maxFileSize = 8 << 20   // of all its files together
-	maxTokens   = 2_000_000 // as [countTokens] counts them
+	maxTokens   = 1_000_000 // as [countTokens] counts them
 	maxBlocks   = 100_000   // with each local as one
 	maxNesting  = 500
 	maxName     = 200 // bytes, which leaves room below the 255 of most file systems
 
-	maxSteps    = 2_000_000 // see [meter]
+	maxSteps    = 1_000_000 // see [meter]
 	maxDepth    = 32        // of lists and objects in a value
 	maxDigits   = 1000      // in a number as it is written, and in its power of ten
 	maxProblems = 100       // that are shown
@@ -43,7 +43,10 @@ func (b *bulk) admit(source []byte, name string) hcl.Diagnostics {
 		return hcl.Diagnostics{mistake(hcl.Range{}, "File too large",
 			"With %s, the experiment has over %s words and signs, which is the limit. Data belong in a file that an ingest stage reads", name, text.Int(maxTokens))}
 	}
-	tokens, _ := hclsyntax.LexConfig(source, name, hcl.InitialPos) // the parser reports these errors again
+	tokens, diags := hclsyntax.LexConfig(source, name, hcl.InitialPos)
+	if len(diags) > maxProblems { // the parser reports fewer again, with its own
+		return diags
+	}
 	if diags := checkNesting(tokens); diags != nil {
 		return diags
 	}
@@ -117,7 +120,7 @@ func isVastNumeral(s string) bool {
 		return false
 	}
 	number, err := cty.ParseNumberVal(s)
-	return err == nil && isVast(number)
+	return err == nil && (isVast(number) || number.AsBigFloat().IsInf())
 }
 
 func vastNumber(at hcl.Range) *hcl.Diagnostic {
@@ -161,11 +164,22 @@ func checkNesting(tokens hclsyntax.Tokens) hcl.Diagnostics {
 	return nil
 }
 
-// fewProblems cuts a long list short, since showing each takes a pass over its file.
+// fewProblems cuts a long list short, since showing each takes a pass over its file, and long lines too.
 func (e *Experiment) fewProblems(diags hcl.Diagnostics) Problems {
-	if len(diags) <= maxProblems {
-		return e.problems(diags)
+	const longestLine = 2000
+	most := min(maxProblems, max(1, maxFileSize/max(1, e.bulk.bytes)))
+	shown := e.problems(diags[:min(most, len(diags))])
+	for i, p := range shown {
+		lines := strings.Split(p.text, "\n")
+		for j, line := range lines {
+			if len(line) > longestLine {
+				lines[j] = strings.ToValidUTF8(line[:longestLine], "") + " ..."
+			}
+		}
+		shown[i].text = strings.Join(lines, "\n")
 	}
-	return append(e.problems(diags[:maxProblems]), e.problems(hcl.Diagnostics{mistake(hcl.Range{}, "Too many mistakes",
-		"At most %d are shown. Correct those first", maxProblems)})...)
+	if len(diags) > most {
+		shown = append(shown, e.problems(hcl.Diagnostics{mistake(hcl.Range{}, "Too many mistakes", "Only the first %d are shown. Correct those", most)})...)
+	}
+	return shown
 }

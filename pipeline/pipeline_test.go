@@ -300,7 +300,7 @@ func TestUsersOwnFolderIsNotIgnoredOrCleaned(t *testing.T) {
 }
 
 func TestSourceThatWouldBreakTheParser(t *testing.T) {
-	const n = 200_000
+	const n = 50_000
 	for _, c := range [][2]string{
 		{"locals { a = " + strings.Repeat("[", n), "Nested too deeply"},
 		{"locals { a = " + strings.Repeat("-", n) + "1 }", "Nested too deeply"},

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/models/formula"
 	"github.com/plumbsim/plumb/pipeline"
@@ -30,6 +31,10 @@ func buildFormula(c *pipeline.Checker, a *formulaArgs) formula.Formula {
 	}
 	if len(f.Out) == 0 || slices.Contains(f.Responses(), replicationColumn) {
 		c.Errorf("responses", "responses must name at least one response, and none may be called %s", replicationColumn)
+	}
+	if len(f.Let)+len(f.Out) > maxFormulas {
+		c.Errorf("", "A model may have at most %s, in let and responses together. Split it, or write an external model", text.Count(maxFormulas, "formula"))
+		return f
 	}
 	// Names can be checked as soon as every input's parameters have them.
 	unnamed := func(in models.NamedInput) bool { return len(in.Parameters) == 0 && in.Family != models.Empirical }

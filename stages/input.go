@@ -130,7 +130,7 @@ func assumeObserved(input *models.Input, n int) (err error) {
 		return err
 	}
 	if len(input.Parameters) > maxRates {
-		return fmt.Errorf("with observations, an input may have at most %s; join some intervals, or leave observations out", text.Count(maxRates, "rate"))
+		return fmt.Errorf("an input with observations may have at most %s; join some intervals, or leave observations out", text.Count(maxRates, "rate"))
 	}
 	for i := range input.Parameters {
 		input.Exposure = append(input.Exposure, float64(n)*(input.Edges[i+1]-input.Edges[i]))
