@@ -40,7 +40,7 @@ func (m *meter) wrapCall(e hclsyntax.FunctionCallExpr) hclsyntax.Expression {
 		e.Args[i] = &metered{arg, m, func(v cty.Value) cty.Value {
 			all := args
 			if last := i == len(args)-1; last && e.ExpandFinal && length(v) > 0 && isList(v) {
-				all = append(args[:i:i], v.AsValueSlice()...)
+				all = slices.Concat(args[:i], v.AsValueSlice())
 				for j := i; j < len(all); j++ {
 					all[j] = m.pass(e.Name, all[j], typeOf(j))
 				}
@@ -51,6 +51,12 @@ func (m *meter) wrapCall(e hclsyntax.FunctionCallExpr) hclsyntax.Expression {
 				v = args[i]
 			}
 			m.payFor(e.Name, all)
+			return v
+		}}
+	}
+	if e.Name == "range" { // cty limits its length, but takes long over each item
+		return &metered{&e, m, func(v cty.Value) cty.Value {
+			m.spend(2 * length(v))
 			return v
 		}}
 	}
@@ -123,7 +129,12 @@ func (m *meter) checkNumerals(v cty.Value) {
 
 // payFor takes the steps of a call that may make or do far more than its arguments hold.
 func (m *meter) payFor(function string, args []cty.Value) {
-	arg := func(i int) cty.Value { return append(args[min(i, len(args)):len(args):len(args)], absent)[0] }
+	arg := func(i int) cty.Value {
+		if i < len(args) {
+			return args[i]
+		}
+		return absent // the call will say so
+	}
 	size := func(i int) float64 { return float64(len(textOf(arg(i)))) }
 	switch function {
 	case "split", "csvdecode":

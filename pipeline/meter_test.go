@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -53,7 +54,8 @@ func TestWhatExplodesIsRefusedOnce(t *testing.T) {
 		{"check \"c\" {\nfor_each = range(999)\ncondition = strlen(" + spaces + ") > each.value\n}", steps},
 		{"study \"s\" {\ngrid = { a = range(999), b = [" + spaces + "] }\nrepeat = 1\nrecord = { x = 1 }\n}", steps},
 	} {
-		if problems, _ := loadText(t, c[0]).(Problems); len(problems) != 1 || problems[0].Summary != c[1] || problems[0].Line == 0 {
+		var problems Problems
+		if !errors.As(loadText(t, c[0]), &problems) || len(problems) != 1 || problems[0].Summary != c[1] || problems[0].Line == 0 {
 			t.Errorf("%.120s\ngives %.300v, want %s", c[0], problems, c[1])
 		}
 	}

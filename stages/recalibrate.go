@@ -76,7 +76,7 @@ func checkRecalibrate(c *pipeline.Checker, a *recalibrateArgs) recalibrateResult
 	if a.Response != "" || !c.Given("bias") {
 		a.Nominal.checkResponse(c, &a.Response)
 	}
-	if !c.Given("bias") && !(c.Given("target") && c.Given("tolerance")) {
+	if !c.Given("bias") && (!c.Given("target") || !c.Given("tolerance")) {
 		checkRuns(c, a.Resamples+1, a.Replications)
 	}
 	inputs := a.Nominal.inputs()
