@@ -7,6 +7,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/zclconf/go-cty/cty"
 )
 
 func loadText(t *testing.T, source string, vars ...string) error {
@@ -86,20 +88,35 @@ func FuzzMeter(f *testing.F) {
 	} {
 		f.Add(seed)
 	}
-	f.Fuzz(func(t *testing.T, source string) {
-		expression, diags := newExperiment(nil).parseExpression(source, "fuzz")
-		if diags != nil {
-			return
+	f.Fuzz(compareWithHCL)
+}
+
+func TestMeterTakesAnyArguments(t *testing.T) {
+	values := []string{"null", "unknown", "2", `"%v"`, "[]", `[1, "a"]`, "[unknown, unknown]", "{ a = [1] }", "toset([1])"}
+	for name := range builtins.Functions {
+		for _, a := range values {
+			compareWithHCL(t, fmt.Sprintf("%s(%s)", name, a))
+			compareWithHCL(t, fmt.Sprintf("%s(%s...)", name, a))
+			for _, b := range values {
+				compareWithHCL(t, fmt.Sprintf("%s(%s, %s)", name, a, b))
+			}
 		}
-		var m meter
-		got, gotDiags := m.value(expression, builtins)
-		if m.refusal != nil {
-			return
-		}
-		if want, diags := expression.Value(builtins); diags.HasErrors() != gotDiags.HasErrors() || diags == nil && !got.RawEquals(want) {
-			t.Errorf("got %#v, %v; want %#v, %v", got, gotDiags, want, diags)
-		}
-	})
+	}
+}
+
+func compareWithHCL(t *testing.T, source string) {
+	expression, diags := newExperiment(nil).parseExpression(source, "fuzz")
+	if diags != nil {
+		return
+	}
+	m, scope := new(meter), with(builtins, "unknown", cty.UnknownVal(cty.Number))
+	got, gotDiags := m.value(expression, scope)
+	if m.refusal != nil {
+		return
+	}
+	if want, diags := expression.Value(scope); diags.HasErrors() != gotDiags.HasErrors() || diags == nil && !got.RawEquals(want) {
+		t.Errorf("%s gives %#v, %v; want %#v, %v", source, got, gotDiags, want, diags)
+	}
 }
 
 func TestNamesStayInTheResultsFolder(t *testing.T) {
