@@ -126,7 +126,7 @@ func (e *Experiment) add(n, study *node) hcl.Diagnostics {
 	if folder := folderOf(n.name); n.isStep() && e.folders[folder] {
 		return hcl.Diagnostics{mistake(n.at, "Declared twice", "Another stage or study is called %q, or differs from that only in case or in the form of a letter, and they would share a folder. Rename one", n.name)}
 	} else if n.isStep() {
-		e.folders[folder], e.folders[strings.ToLower(n.name)] = true, true
+		e.folders[folder] = true
 	}
 	return nil
 }

@@ -114,7 +114,9 @@ func (e *Experiment) edges(n *node) (edges []edge, diags hcl.Diagnostics) {
 			if to := e.lookUp(n, reference.RootName()+"."+stepName(reference, 1)); to != nil && slices.Contains(referable, to.kind) {
 				edges = append(edges, edge{argument, to, reference.SourceRange()})
 			} else {
-				diags = append(diags, mistake(reference.SourceRange(), "Unknown reference", "%s", e.explainUnknown(n, reference)))
+				if e.unknown++; e.unknown <= maxProblems+1 { // each looks through all names
+					diags = append(diags, mistake(reference.SourceRange(), "Unknown reference", "%s", e.explainUnknown(n, reference)))
+				}
 				n.distrust(argument)
 			}
 		}

@@ -38,6 +38,7 @@ type Experiment struct {
 
 	nodes     []*node // each after all that it depends on
 	byAddress map[string]*node
+	unknown   int             // the references that lead nowhere
 	folders   map[string]bool // the stages' names, in lower case, and as folderOf gives them
 
 	bulk  bulk  // of its source

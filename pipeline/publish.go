@@ -191,7 +191,7 @@ func (w *walk) retire() error {
 // isFolderOfStage reports whether dir is a stage's after all, on a disk that ignores case.
 func (w *walk) isFolderOfStage(dir string) bool {
 	info, err := os.Stat(dir)
-	return err == nil && w.experiment.folders[strings.ToLower(filepath.Base(dir))] && slices.ContainsFunc(w.experiment.nodes, func(n *node) bool {
+	return err == nil && w.experiment.folders[folderOf(filepath.Base(dir))] && slices.ContainsFunc(w.experiment.nodes, func(n *node) bool {
 		other, err := os.Stat(filepath.Join(w.options.Out, n.name))
 		return n.isStep() && err == nil && os.SameFile(info, other)
 	})

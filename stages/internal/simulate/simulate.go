@@ -16,7 +16,7 @@ import (
 )
 
 // New returns a stage's simulator. planned is the number of replications that
-// the stage expects to ask for, and serves only to show progress.
+// the stage expects to ask for, for its progress and its limit.
 func New(c *pipeline.Context, planned int) models.Simulator {
 	if c.Repeated() {
 		return limited{models.Direct{}, planned}
