@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
@@ -58,14 +59,25 @@ func (s slot) reject(format string, args ...any) {
 // of null, and returns the one that it used.
 func (s slot) decodeField(v cty.Value) cty.Value {
 	if source := s.field.Tag.Get("default"); v.IsNull() && source != "" {
-		expr, _ := hclsyntax.ParseExpression([]byte(source), "", hcl.InitialPos)
-		v, _ = expr.Value(nil) // a test checks every declared default
+		v = defaultValue(source)
 	}
 	if !v.IsNull() {
 		s.decode(v)
 	} else if s.field.Required {
 		s.reject("is required, and cannot be null")
 	}
+	return v
+}
+
+var defaults sync.Map // source -> value
+
+func defaultValue(source string) cty.Value {
+	if v, ok := defaults.Load(source); ok {
+		return v.(cty.Value)
+	}
+	expr, _ := hclsyntax.ParseExpression([]byte(source), "", hcl.InitialPos)
+	v, _ := expr.Value(nil) // [CheckTypes] has checked it
+	defaults.Store(source, v)
 	return v
 }
 

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
+	"sync"
 
 	"github.com/zclconf/go-cty/cty"
 
@@ -102,11 +103,16 @@ func (c *call) parts(store *cache.Cache) ([]part, error) {
 			if r.call.node.isStep() {
 				continue
 			}
-			inner, err := r.call.parts(store)
+			once, _ := c.walk.recipes.LoadOrStore(r.call, sync.OnceValues(func() ([]part, error) { return r.call.parts(store) }))
+			inner, err := once.(func() ([]part, error))()
 			if err != nil {
 				return nil, err
 			}
-			p.Parts = append(p.Parts, inner...)
+			for _, argument := range inner {
+				if argument.Text != nullPart.Text { // most are, and every stage that takes the block would store them
+					p.Parts = append(p.Parts, argument)
+				}
+			}
 		}
 		parts = append(parts, p)
 	}
@@ -157,7 +163,7 @@ func changes(prefix string, old, current []part) (found []string) {
 		case p.Digest == "" || sameBlock:
 			var inner []string
 			if sameBlock {
-				inner = changes(p.Text+" ", was.Parts, p.Parts)
+				inner = changes(p.Text+" ", withNulls(was.Parts, p.Parts), withNulls(p.Parts, was.Parts))
 			}
 			if found = append(found, inner...); inner == nil && p.Digest != "" {
 				found = append(found, p.Text+" changed")
@@ -169,6 +175,20 @@ func changes(prefix string, old, current []part) (found []string) {
 		}
 	}
 	return found
+}
+
+var nullPart = part{Digest: "null", Text: "null"}
+
+// withNulls returns a block's arguments, with a null for each that only the others have.
+func withNulls(arguments, others []part) []part {
+	for _, other := range others {
+		if _, ok := find(arguments, other.Name); !ok {
+			null := nullPart
+			null.Name = other.Name
+			arguments = append(slices.Clip(arguments), null)
+		}
+	}
+	return arguments
 }
 
 func find(parts []part, name string) (part, bool) {

@@ -42,6 +42,7 @@ type walk struct {
 	jobs       sync.Map // cache key -> func() outcome, so that equal stages run once
 	files      sync.Map // path -> digest, of each that was read
 	resources  sync.Map // see [Checker.Provide]
+	recipes    sync.Map // the call of an input or a model -> func() ([]part, error), since many stages may take it
 	emptied    sync.Map // the digest of a shelf -> func() error, in a forced run
 
 	executor executor

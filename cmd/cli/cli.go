@@ -10,6 +10,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
 	"slices"
 	"sync/atomic"
 	"syscall"
@@ -38,6 +39,8 @@ func Main(extra ...pipeline.Type) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // so that a second signal kills at once
 	exitOnHangup()
+	// This is never touched, so it takes no memory. Without it, the collector runs over and over on a small heap.
+	defer runtime.KeepAlive(make([]byte, 8<<20))
 	a := &app{types: append(stages.All(), extra...), stdout: os.Stdout, stderr: os.Stderr}
 	context.AfterFunc(ctx, a.exitSoon)
 	os.Exit(a.execute(ctx, os.Args[1:]))
@@ -104,8 +107,16 @@ func (a *app) rootCommand() *cobra.Command {
 	return root
 }
 
+// checkExtraTypes is for the commands that load no experiment, which would check them.
+func (a *app) checkExtraTypes() error {
+	if len(a.types) == len(stages.All()) {
+		return nil
+	}
+	return pipeline.CheckTypes(a.types)
+}
+
 func (a *app) execute(ctx context.Context, args []string) int {
-	if err := pipeline.CheckTypes(a.types); err != nil {
+	if err := a.checkExtraTypes(); err != nil {
 		a.findLogFormat(args)
 		a.complainOf(problemsIn(err))
 		return exitMistake

@@ -7,7 +7,6 @@ import (
 	"math"
 	"os"
 	"strconv"
-	"strings"
 	"sync"
 	"time"
 )
@@ -20,25 +19,19 @@ func benchmarkExternal(scratch string) error {
 	if err != nil {
 		return err
 	}
-	calibration, err := run(python, shop, "calibrate")
-	if err != nil {
-		return err
-	}
-	customers := strings.TrimSpace(string(calibration.stdout))
-
-	withPlumb := func(workers int, customers, chatter string) (usage, error) {
+	withPlumb := func(workers int, milliseconds, chatter string) (usage, error) {
 		dir, err := os.MkdirTemp(scratch, "external")
 		if err != nil {
 			return usage{}, err
 		}
 		return run(plumb, "run", "experiments/benchmark/external.hcl", "--json", "-j", strconv.Itoa(workers), "--cache", dir, "--out", dir+"-out",
-			"--var", "python="+python, "--var", "customers="+customers, "--var", "chatter="+chatter, "--var", "replications="+strconv.Itoa(replications))
+			"--var", "python="+python, "--var", "milliseconds="+milliseconds, "--var", "chatter="+chatter, "--var", "replications="+strconv.Itoa(replications))
 	}
 	loops := func(n int) (time.Duration, error) {
 		var all sync.WaitGroup
 		start, errs := time.Now(), make([]error, n)
 		for i := range n {
-			all.Go(func() { _, errs[i] = run(python, shop, customers, strconv.Itoa(replications/n)) })
+			all.Go(func() { _, errs[i] = run(python, shop, "10", strconv.Itoa(replications/n)) })
 		}
 		all.Wait()
 		return time.Since(start), errors.Join(errs...)
@@ -52,7 +45,7 @@ func benchmarkExternal(scratch string) error {
 			if err != nil {
 				return err
 			}
-			u, err := withPlumb(i+1, customers, "0")
+			u, err := withPlumb(i+1, "10", "0")
 			if err != nil {
 				return err
 			}
@@ -70,7 +63,7 @@ func benchmarkExternal(scratch string) error {
 	var megabytes [2][]float64
 	for range rounds {
 		for i, kilobytes := range []string{"20", "200"} {
-			u, err := withPlumb(1, "1", kilobytes)
+			u, err := withPlumb(1, "0", kilobytes)
 			if err != nil {
 				return err
 			}

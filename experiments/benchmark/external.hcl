@@ -1,6 +1,6 @@
 # The model of baselines/shop.py, through the Python adapter.
 variable "python" { default = "python3" }
-variable "customers" { default = 20000 }
+variable "milliseconds" { default = 10 }
 variable "replications" { default = 1000 }
 
 variable "chatter" {
@@ -11,7 +11,7 @@ variable "chatter" {
 model "external" "shop" {
   command  = [var.python, "baselines/shop.py"]
   sources  = ["../../cmd/cli/templates/simpy/plumb_adapter.py"]
-  settings = { customers = var.customers, chatter = var.chatter }
+  settings = { milliseconds = var.milliseconds, chatter = var.chatter }
 }
 
 stage "nominal" "base" {

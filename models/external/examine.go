@@ -23,7 +23,7 @@ const few, many = 3, 20
 func (m Model) Examine(ctx context.Context, batch models.Batch, rows models.Rows) (h Habits, err error) {
 	batch.Reestimate, batch.Groups = false, 0
 	n := len(rows.Responses[0].Values)
-	differs := func(b models.Batch, from, to int, fresh bool) bool {
+	differs := func(b models.Batch, from, to int) bool {
 		var backward []int // so that a generator which is seeded only once gives itself away
 		for i := min(to, n) - 1; i >= from; i-- {
 			backward = append(backward, i)
@@ -32,17 +32,17 @@ func (m Model) Examine(ctx context.Context, batch models.Batch, rows models.Rows
 			return false
 		}
 		var again models.Rows
-		again, err = m.run(ctx, b, backward, fresh)
+		again, err = m.run(ctx, b, backward)
 		return slices.ContainsFunc(again.Responses, func(column models.Column) bool {
 			slices.Reverse(column.Values)
 			return !slices.EqualFunc(column.Values, rows.Responses.Get(column.Name)[from:min(to, n)], same)
 		})
 	}
-	if h.Unseeded = differs(batch, 0, few, true); h.Unseeded {
+	if h.Unseeded = differs(batch, 0, few); h.Unseeded {
 		return h, err
 	}
 	for i, input := range m.In {
-		if other, ok := m.move(batch, i); ok && !differs(other, 0, 1, false) && !differs(other, 1, many, false) {
+		if other, ok := m.move(batch, i); ok && !differs(other, 0, 1) && !differs(other, 1, many) {
 			h.Ignored = append(h.Ignored, input.Name)
 		}
 	}

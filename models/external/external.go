@@ -61,11 +61,11 @@ func (m Model) Run(ctx context.Context, batch models.Batch) (models.Rows, error)
 	for i := range replications {
 		replications[i] = batch.First + i
 	}
-	return m.run(ctx, batch, replications, false)
+	return m.run(ctx, batch, replications)
 }
 
-// run simulates some of a batch's replications, if need be on a worker that has done nothing yet.
-func (m Model) run(ctx context.Context, batch models.Batch, replications []int, fresh bool) (models.Rows, error) {
+// run simulates some of a batch's replications.
+func (m Model) run(ctx context.Context, batch models.Batch, replications []int) (models.Rows, error) {
 	pool, ok := ctx.Value(m.Program).(*Pool)
 	if !ok || !m.Series().Valid(batch.Groups) {
 		return models.Rows{}, errors.New("an external model needs its pool in the context, and a series of at most a billion observations")
@@ -74,7 +74,7 @@ func (m Model) run(ctx context.Context, batch models.Batch, replications []int, 
 	if err != nil {
 		return models.Rows{}, err
 	}
-	rows, err := pool.do(ctx, c, fresh)
+	rows, err := pool.do(ctx, c)
 	if err != nil {
 		return models.Rows{}, err
 	}

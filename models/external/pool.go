@@ -4,13 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/plumbsim/plumb/internal/child"
 	"github.com/plumbsim/plumb/internal/text"
 )
 
@@ -72,8 +69,8 @@ func (p *Pool) give(w *worker) {
 
 // do makes a call. If it fails as a whole, its replications are tried one at
 // a time, to find the one at fault. They keep their seeds, so nothing is redrawn.
-func (p *Pool) do(ctx context.Context, c call, fresh bool) ([]row, error) {
-	rows, err := p.try(ctx, c, fresh)
+func (p *Pool) do(ctx context.Context, c call) ([]row, error) {
+	rows, err := p.try(ctx, c, false)
 	var whole *fault
 	if !errors.As(err, &whole) || len(whole.call.Seeds) == 1 || whole.worker == nil {
 		return rows, err
@@ -122,61 +119,4 @@ func (p *Pool) try(ctx context.Context, c call, fresh bool) (rows []row, err err
 		c, err = c.only(one.i), one.error
 	}
 	return nil, c.fault(w, err)
-}
-
-// A fault is an error of a worker, or of starting one.
-type fault struct {
-	call   call
-	worker *worker
-	cause  error
-
-	message func() string
-}
-
-func (c call) fault(w *worker, cause error) error {
-	f := &fault{call: c, worker: w, cause: cause}
-	f.message = sync.OnceValue(f.describe)
-	return f
-}
-
-func (f *fault) Error() string { return f.message() }
-
-// Transient says that the fault may lie with the machine, so that it must not be stored as a result.
-func (*fault) Transient() bool { return true }
-
-// longestEcho is the longest request that a message shows. A longer one goes to a file.
-const longestEcho = 1000
-
-func (f *fault) describe() string {
-	c := f.call
-	where := fmt.Sprintf("replication %d, with seed %d", c.replications[0]+1, c.Seeds[0])
-	if last := len(c.Seeds) - 1; last > 0 {
-		where = fmt.Sprintf("replications %d to %d, the first with seed %d", c.replications[0]+1, c.replications[last]+1, c.Seeds[0])
-	}
-	what, tail := f.cause.Error(), ""
-	if f.worker != nil {
-		if what, tail = "the worker "+what, f.worker.stderr.Quote("The end of its standard error:"); tail == "" {
-			tail = f.worker.chatter.Quote("Its standard error is empty. The end of its other output:")
-		}
-	}
-	request, command := c.line(1), child.Shell(c.pool.Command...)
-	repeat := child.Shell("printf", `%s\n`, strings.TrimSpace(string(request))) + " | " + command
-	if len(request) > longestEcho {
-		if name, err := saveRequest(request); err == nil {
-			repeat = command + " < " + child.Shell(name)
-		}
-	}
-	if c.pool.Dir != "." && c.pool.Dir != "" {
-		repeat = "(" + child.Shell("cd", "--", c.pool.Dir) + " && " + repeat + ")"
-	}
-	return fmt.Sprintf("In %s: %s%s\n\nTo repeat the call:\n  %s\n", where, text.Sentence(what), tail, repeat)
-}
-
-func saveRequest(request []byte) (string, error) {
-	file, err := os.CreateTemp("", "plumb-request-*.json")
-	if err != nil {
-		return "", err
-	}
-	_, err = file.Write(request)
-	return file.Name(), errors.Join(err, file.Close())
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os"
 	"sync/atomic"
 	"time"
 
@@ -24,6 +25,9 @@ const (
 	farewell = 200 * time.Millisecond
 )
 
+// hashSeed is set unless the user has, or a Python set of strings would have another order in each worker.
+const hashSeed = "PYTHONHASHSEED"
+
 var errTimeout = errors.New("the timeout")
 
 // A worker is one running copy of a program.
@@ -40,7 +44,7 @@ type worker struct {
 
 func (p *Pool) start() (w *worker, err error) {
 	w = &worker{pool: p, replies: make(chan reply, 1), flooded: make(chan struct{}, 1)}
-	w.Process, err = child.Start(p.Command, p.Dir, nil, &output{worker: w, tail: &w.chatter, replies: true}, &output{worker: w, tail: &w.stderr})
+	w.Process, err = child.Start(p.Command, p.Dir, append([]string{hashSeed + "=0"}, os.Environ()...), &output{worker: w, tail: &w.chatter, replies: true}, &output{worker: w, tail: &w.stderr})
 	return w, err
 }
 

@@ -1,8 +1,7 @@
 """One model, in a plain loop or as plumb's worker.
 
-Usage: shop.py                         serves plumb
-       shop.py calibrate               prints the number of customers that take 10 ms
-       shop.py CUSTOMERS REPLICATIONS  prints their mean wait
+Usage: shop.py                            serves plumb
+       shop.py MILLISECONDS REPLICATIONS  prints their mean wait
 """
 
 import os
@@ -12,18 +11,21 @@ import time
 from typing import Any
 
 
-def mean_wait(customers: int) -> float:
-    wait = total = 0.0
-    for _ in range(customers):
-        total += wait
-        wait = max(0.0, wait + random.expovariate(1.0) - random.expovariate(0.5))
+def mean_wait(milliseconds: float) -> float:
+    """Serves customers for a set CPU time. A set number of them would take longer whenever a shared host is busy."""
+    end, customers, wait, total = time.process_time() + milliseconds / 1000, 0, 0.0, 0.0
+    while customers == 0 or time.process_time() < end:
+        for _ in range(100):
+            total += wait
+            wait = max(0.0, wait + random.expovariate(1.0) - random.expovariate(0.5))
+        customers += 100
     return total / customers
 
 
 def simulate(inputs: Any, settings: Any, seed: int) -> dict[str, float]:
     for _ in range(settings["chatter"]):
         print("x" * 999)
-    return {"mean_wait": mean_wait(settings["customers"])}
+    return {"mean_wait": mean_wait(settings["milliseconds"])}
 
 
 if len(sys.argv) == 1:
@@ -31,13 +33,9 @@ if len(sys.argv) == 1:
     from plumb_adapter import serve
 
     serve(simulate)
-elif sys.argv[1] == "calibrate":
-    start = time.process_time()
-    mean_wait(2_000_000)
-    print(round(2_000_000 * 0.01 / (time.process_time() - start)))
 else:
-    customers, replications, total = int(sys.argv[1]), int(sys.argv[2]), 0.0
+    milliseconds, replications, total = float(sys.argv[1]), int(sys.argv[2]), 0.0
     for seed in range(replications):
         random.seed(seed)
-        total += mean_wait(customers)
+        total += mean_wait(milliseconds)
     print(total / replications)
