@@ -10,13 +10,10 @@ import (
 	"github.com/plumbsim/plumb/internal/text"
 )
 
-func typePath(t reflect.Type) string { return t.PkgPath() + "." + t.Name() }
-
-const inputPath = "github.com/plumbsim/plumb/models.Input"
-
-// unkeyed are the structs that leave a field out of the cache on purpose: an
-// input's sample is in the key of its batch, and a timeout changes no result.
-var unkeyed = []string{inputPath, "github.com/plumbsim/plumb/stages.timeout"}
+var (
+	tagKeys    = []string{"plumb", "help", "default", "min", "max", "above", "below", "oneof"}
+	tagOptions = []string{"required", "ref", "hidden", "inline"}
+)
 
 func checkTags(t reflect.Type, path string) error {
 	for f := range t.Fields() {

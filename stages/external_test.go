@@ -192,9 +192,10 @@ func TestErrorsStayHonestWithoutCommonNumbers(t *testing.T) {
 	w.near("bias", "curvature", "curvature_se", 0.1/(1-1.8*1.8/50))
 }
 
-func (w workspace) lines(name string) []string {
-	data, _ := os.ReadFile(filepath.Join(w.dir, name))
-	w.write(name, nil)
+// seeds returns those that the worker has logged since it was last asked.
+func (w workspace) seeds() []string {
+	data, _ := os.ReadFile(filepath.Join(w.dir, "seeds"))
+	w.write("seeds", nil)
 	return strings.Fields(string(data))
 }
 
@@ -211,14 +212,14 @@ func TestWhatRerunsAnExternalModel(t *testing.T) {
 	w.write("model.py", []byte("1"))
 	w.write("lib/a.py", []byte("1"))
 	testkit.Must(w.load().Plan(t.Context(), pipeline.Options{}))
-	if len(w.lines("seeds")) > 0 {
+	if len(w.seeds()) > 0 {
 		t.Fatal("a plan ran the worker")
 	}
 	w.run(pipeline.Options{})
-	first := slices.Compact(slices.Sorted(slices.Values(w.lines("seeds"))))
+	first := slices.Compact(slices.Sorted(slices.Values(w.seeds())))
 	w.edit("4000", "4100")
 	w.run(pipeline.Options{})
-	if more := w.lines("seeds"); len(first) != 4000 || len(more) != 100 || slices.ContainsFunc(more, func(seed string) bool { return slices.Contains(first, seed) }) {
+	if more := w.seeds(); len(first) != 4000 || len(more) != 100 || slices.ContainsFunc(more, func(seed string) bool { return slices.Contains(first, seed) }) {
 		t.Errorf("%d distinct seeds, and then %d more", len(first), len(more))
 	}
 	for file, reason := range map[string]string{"model.py": "model.py changed", "lib/a.py": "lib/a.py changed", "lib/b.py": "lib/b.py added"} {
@@ -226,7 +227,7 @@ func TestWhatRerunsAnExternalModel(t *testing.T) {
 		if plan := testkit.Must(w.load().Plan(t.Context(), pipeline.Options{})); fmt.Sprint(plan.Stages[0].Reasons) != "["+reason+"]" {
 			t.Errorf("the reasons are %q, and not %q", plan.Stages[0].Reasons, reason)
 		}
-		if w.run(pipeline.Options{}); len(w.lines("seeds")) < 4100 {
+		if w.run(pipeline.Options{}); len(w.seeds()) < 4100 {
 			t.Errorf("a new %s left replications in the cache", file)
 		}
 	}
@@ -304,10 +305,10 @@ study "repeated" {
 		if message := w.failure(options); !strings.Contains(message, "exited with status 7") || stage == "repeated" && !strings.Contains(message, "the only case: repeat ") {
 			t.Error(message)
 		}
-		first := w.lines("seeds")[0]
+		first := w.seeds()[0]
 		w.write("mended", nil)
 		w.run(options)
-		if seeds := w.lines("seeds"); seeds[0] == first || len(w.result(stage).Warnings) > 0 {
+		if seeds := w.seeds(); seeds[0] == first || len(w.result(stage).Warnings) > 0 {
 			t.Errorf("%s began again, or warns %q", stage, w.result(stage).Warnings)
 		}
 		if err := os.Remove(filepath.Join(w.dir, "mended")); err != nil {

@@ -38,6 +38,7 @@ func fingerprintOf(w workspace, source []byte, stage string) fingerprint {
 	result := testkit.Must(w.load().Result(w.t.Context(), stage, pipeline.Options{}))
 	var all strings.Builder
 	all.Write(testkit.Must(json.Marshal([]any{result.Values, result.Finding, result.Warnings})))
+	fmt.Fprint(&all, result.Figures)
 	for _, name := range result.Tables {
 		if err := testkit.Must(result.Table(name)).WriteCSV(&all); err != nil {
 			w.t.Fatal(err)

@@ -40,10 +40,12 @@ func Main(extra ...pipeline.Type) {
 	context.AfterFunc(ctx, stop) // so that a second signal kills at once
 	exitOnHangup()
 	// This is never touched, so it takes no memory. Without it, the collector runs over and over on a small heap.
-	defer runtime.KeepAlive(make([]byte, 8<<20))
+	ballast := make([]byte, 8<<20)
 	a := &app{types: append(stages.All(), extra...), stdout: os.Stdout, stderr: os.Stderr}
 	context.AfterFunc(ctx, a.exitSoon)
-	os.Exit(a.execute(ctx, os.Args[1:]))
+	status := a.execute(ctx, os.Args[1:])
+	runtime.KeepAlive(ballast)
+	os.Exit(status)
 }
 
 // exitOnHangup ends the workers when the terminal closes, which their process groups

@@ -9,9 +9,10 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/plumbsim/plumb/internal/child"
 
 	"github.com/spf13/cobra"
 
@@ -138,19 +139,14 @@ func wrote(dir string, names []string) string {
 	return "Wrote " + text.List(names, "and") + " in " + text.Printable(dir) + ".\n"
 }
 
-var shellWord = regexp.MustCompile(`^[\pL\pN_./:+-]+$`)
-
 func nextSteps(dir string) string {
 	if dir = filepath.ToSlash(dir); dir[0] == '-' {
 		dir = "./" + dir
 	}
-	switch {
-	case dir == ".":
+	if dir == "." {
 		dir = ""
-	case shellWord.MatchString(dir):
-		dir = " " + dir
-	default:
-		dir = " '" + strings.ReplaceAll(text.Printable(dir), "'", `'\''`) + "'"
+	} else {
+		dir = " " + child.Shell(text.Printable(dir))
 	}
 	return fmt.Sprintf("\nNext:\n  plumb run%s      # the answer, and how far to trust it\n  plumb report%[1]s   # the same as a page, with figures\n", dir)
 }

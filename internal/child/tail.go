@@ -38,7 +38,7 @@ func (t *Tail) Quote(title string) string {
 	return "\n\n" + title
 }
 
-var plainWord = regexp.MustCompile(`^[\w@%+:,./-][\w@%+:,./=-]*$`)
+var plainWord = regexp.MustCompile(`^[\pL\pN_@%+:,./-][\pL\pN_@%+:,./=-]*$`)
 
 // Shell returns a command line that a POSIX shell reads as exactly these words.
 func Shell(words ...string) string {

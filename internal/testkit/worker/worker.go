@@ -87,10 +87,7 @@ func command(verb string, args []string) {
 	}
 }
 
-var (
-	seededOnce = rand.New(rand.NewPCG(1, 2))
-	served     int
-)
+var seededOnce = rand.New(rand.NewPCG(1, 2))
 
 func (r request) reply() string {
 	var responses, estimates []string
@@ -98,7 +95,7 @@ func (r request) reply() string {
 		note(r.Settings.Log, seed)
 		time.Sleep(time.Duration(r.Settings.Sleep * float64(time.Second)))
 		response, estimate := r.replicate(i, seed)
-		if served++; r.Settings.Fault != "" && seed%cmp.Or(r.Settings.Every, 1) == 0 && !exists(os.Getenv("WORKER_MENDED")) {
+		if r.Settings.Fault != "" && seed%cmp.Or(r.Settings.Every, 1) == 0 && !exists(os.Getenv("WORKER_MENDED")) {
 			if response = r.misbehave(seed, response); strings.HasPrefix(response, `{"id"`) {
 				return response
 			}
