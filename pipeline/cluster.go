@@ -73,14 +73,17 @@ func (c *cluster) execute(j *job) error {
 	chunks := 0
 	err := j.spread(func(pieces int, took time.Duration) bool {
 		// A thread's first chunk may have had a worker to start.
-		if chunks++; chunks > j.Context.threads() || took > time.Minute {
+		if chunks++; chunks > j.Context.threads() || took > 10*time.Second {
 			cost, measured = took/time.Duration(pieces), measured+took
 		}
 		return measured >= min(2*time.Second, c.TaskTime/2) && float64(cost)*float64(j.left) >= float64(c.TaskTime)
 	})
+	tasks := 0
 	for attempt := 0; err == nil && j.left > 0; attempt++ {
 		var a *array
-		if a, err = c.send(j, cost); err == nil && j.left > 0 && attempt == c.Retries {
+		// What is left after an attempt may have been too much for its tasks' time, so it is spread thinner.
+		tasks = max(2*tasks, int(min(1e7, math.Ceil(float64(cost)*float64(j.left)/float64(c.TaskTime)/float64(c.CPUs)))))
+		if a, err = c.send(j, tasks); err == nil && j.left > 0 && attempt == c.Retries {
 			return a.giveUp(attempt + 1)
 		}
 		if err == nil && j.left > 0 {
@@ -94,7 +97,7 @@ func (c *cluster) execute(j *job) error {
 }
 
 // send submits an array for all that the job lacks, waits for its end, and takes in what it has done.
-func (c *cluster) send(j *job, cost time.Duration) (*array, error) {
+func (c *cluster) send(j *job, size int) (*array, error) {
 	if c.MaxTasks > 0 {
 		j.Context.idle(c.turn.Lock)
 		defer c.turn.Unlock()
@@ -104,7 +107,7 @@ func (c *cluster) send(j *job, cost time.Duration) (*array, error) {
 		return nil, err
 	}
 	before, a := j.left, c.newArray(j, j.name()+"-"+strings.ToLower(rand.Text()[:10]))
-	tasks := j.deal(int(min(float64(most), math.Ceil(float64(cost)*float64(j.left)/float64(c.TaskTime)/float64(c.CPUs)))))
+	tasks := j.deal(min(most, size))
 	if err = a.submit(tasks); err == nil {
 		err = a.wait(func(share float64) { j.Context.Progress(j.done+int(share*float64(before)), j.Planned) })
 	}
@@ -112,12 +115,15 @@ func (c *cluster) send(j *job, cost time.Duration) (*array, error) {
 		return nil, a.abandon(err)
 	}
 	// A shared file system can be slow to show what another machine has written.
-	for pause := time.Second; err == nil && j.left > 0 && a.finished() == len(tasks) && pause < time.Minute; pause *= 2 {
+	lags := func() bool { return j.left > 0 && (a.finished() == len(tasks) || a.finished() < a.count(completed)) }
+	for pause := time.Second; err == nil && lags() && pause < time.Minute; pause *= 2 {
 		if err = j.Context.sleep(pause); err == nil {
 			err = j.recall()
 		}
 	}
-	j.done += before - j.left
+	if j.done += before - j.left; j.left > 0 && err == nil { // in case squeue could not see some
+		err = a.Cancel(j.Context)
+	}
 	return a, err
 }
 

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -43,8 +44,15 @@ const (
 // hopeless is how many tasks may end, with none finishing, before the rest are canceled.
 const hopeless = 10
 
+// own makes this run answer for the array, unless another does. Locks may not reach
+// from one machine to the next, so only the one that sent an array can take it over.
 func (a *array) own() bool {
-	a.lock = flock.New(filepath.Join(a.dir, "lock"))
+	host, _ := os.Hostname() // without it, machines only look alike
+	path := filepath.Join(a.dir, "lock-"+filepath.Base(host))
+	if _, err := os.Stat(path); err != nil && a.size == 0 {
+		return false
+	}
+	a.lock = flock.New(path)
 	locked, _ := a.lock.TryLock() // where locks do not work, no run takes over another's array
 	return locked
 }
@@ -88,14 +96,18 @@ func (a *array) adopt() (err error) {
 	return err
 }
 
-func (a *array) live() (n int) {
+func (a *array) count(which func(slurm.Task) bool) (n int) {
 	for _, t := range a.tasks {
-		if !t.Ended() {
+		if which(t) {
 			n++
 		}
 	}
 	return n
 }
+
+func (a *array) live() int { return len(a.tasks) - a.count(slurm.Task.Ended) }
+
+func completed(t slurm.Task) bool { return t.State == "COMPLETED" }
 
 // marked returns the files of the tasks that have left a mark.
 func (a *array) marked(mark string) (names []string) {
@@ -113,6 +125,9 @@ func (a *array) finished() int { return len(a.marked(doneMark)) }
 // wait returns when all tasks have finished or ended, or one has met an error that a retry would meet again.
 func (a *array) wait(progress func(share float64)) error {
 	c, answered, pause, said := a.job.Context, time.Now(), firstPoll, ""
+	if a.lock != nil && a.lock.Locked() { // at once, since this goroutine may first have to wait for a thread
+		defer context.AfterFunc(c, func() { _ = a.Cancel(c) })() // abandon reports any failure
+	}
 	for next := answered.Add(pause); ; {
 		if err := c.sleep(pause / 10); err != nil {
 			return err
@@ -127,7 +142,7 @@ func (a *array) wait(progress func(share float64)) error {
 				return nil
 			case finished > 0:
 				progress(float64(finished) / float64(a.size))
-			case len(a.tasks)-a.live() >= hopeless:
+			case a.count(completed) == 0 && a.count(slurm.Task.Ended) >= hopeless:
 				return a.Cancel(c)
 			}
 		}

@@ -67,7 +67,7 @@ type work struct {
 	gaps  []Range // that have not been handed out
 	// do computes, stores and takes in a chunk; recall takes in what is stored of a range, and returns the rest.
 	do     func(Range) error
-	recall func(Range) ([]Range, error)
+	recall func(stored []Range, want Range) ([]Range, error)
 }
 
 // A piece is a range of one of a job's works.
@@ -102,7 +102,7 @@ func Divide[T any](d *Divider, works ...Work[T]) error {
 			}
 			return use(outcome, r.First, r)
 		}
-		recall := func(r Range) ([]Range, error) { return Recall(shelf, r, use) }
+		recall := func(stored []Range, r Range) ([]Range, error) { return recallAmong(shelf, stored, r, use) }
 		j.works, wanted = append(j.works, &work{shelf, w.Want, []Range{w.Want}, do, recall}), wanted+w.Want.Count
 	}
 	if err := c.walk.executor.claim(j); err != nil {
@@ -123,9 +123,12 @@ func Divide[T any](d *Divider, works ...Work[T]) error {
 func (j *job) recall() error {
 	j.current, j.left = 0, 0
 	for _, w := range j.works {
-		var gaps []Range
+		var gaps, stored []Range
+		if len(w.gaps) > 0 {
+			stored = w.shelf.stored(w.want)
+		}
 		for _, gap := range w.gaps {
-			rest, err := w.recall(gap)
+			rest, err := w.recall(stored, gap)
 			if err = cmp.Or(err, j.Context.Err()); err != nil {
 				return err
 			}

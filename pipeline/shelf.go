@@ -91,8 +91,12 @@ func (s Shelf) stored(want Range) []Range {
 // its first piece and with the part of want that it is to supply; it may reach
 // beyond that part. If it has a method Holds(count int) bool, that must agree with its range.
 func Recall[T any](s Shelf, want Range, use func(value T, first int, part Range) error) (gaps []Range, err error) {
+	return recallAmong(s, s.stored(want), want, use)
+}
+
+func recallAmong[T any](s Shelf, stored []Range, want Range, use func(T, int, Range) error) (gaps []Range, err error) {
 	next, end := want.First, want.First+want.Count
-	for _, r := range s.stored(want) {
+	for _, r := range stored {
 		from, to := max(next, r.First), min(end, r.First+r.Count)
 		if from >= to {
 			continue

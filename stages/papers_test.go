@@ -40,7 +40,8 @@ func TestPapersChecksFailWrongEstimators(t *testing.T) {
 	} {
 		types := All()
 		if c.wrong != nil {
-			types = slices.Insert(types, 0, c.wrong) // the first of a name is used
+			name := func(t pipeline.Type) string { return pipeline.Describe([]pipeline.Type{t})[0].Name }
+			types[slices.IndexFunc(types, func(t pipeline.Type) bool { return name(t) == name(c.wrong) })] = c.wrong
 		}
 		e := testkit.Must(pipeline.Load(pipeline.Source{Path: testkit.Root("experiments", "papers", c.table+".hcl")}, types))
 		report := testkit.Must(e.Run(t.Context(), pipeline.Options{Cache: t.TempDir(), Out: t.TempDir()}))

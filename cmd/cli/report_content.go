@@ -25,6 +25,7 @@ func (a *app) newReport(o *pipeline.Overview, blocks []pipeline.Block) (*report.
 	r := &report.Report{
 		Title:   strings.TrimSuffix(filepath.Base(path), ".hcl"),
 		Outputs: facts(figure{value: o.Outputs, se: o.StandardErrors, digits: 4}),
+		Remarks: remarks(o),
 		Command: a.runLine(false), Version: fmt.Sprintf("%s on %s/%s", version(), runtime.GOOS, runtime.GOARCH), Seed: "not known yet",
 	}
 	if r.Title == "main" {
@@ -165,4 +166,15 @@ func fewLines(lines []string) []string {
 		}
 	}
 	return lines
+}
+
+// remarks returns the outputs that are sentences, unless a stage says the same.
+func remarks(o *pipeline.Overview) (all []string) {
+	for _, output := range o.Outputs {
+		sentence, _ := output.Value.(string)
+		if strings.HasSuffix(sentence, ".") && !slices.ContainsFunc(o.Stages, func(s pipeline.StageReport) bool { return s.Conclusion == sentence }) {
+			all = append(all, sentence)
+		}
+	}
+	return all
 }

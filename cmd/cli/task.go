@@ -29,7 +29,7 @@ func (a *app) taskCommand() *cobra.Command {
 }
 
 // ownOptions are those of sbatch that plumb sets itself, or cannot work under.
-var ownOptions = []string{"--array", "-a", "--job-name", "-J", "--chdir", "-D", "--output", "-o", "--error", "-e", "--wrap", "--wait", "-W", "--test-only", "--clusters", "-M"}
+var ownOptions = []string{"--array", "-a", "--job-name", "-J", "--chdir", "-D", "--output", "-o", "--error", "-e", "--wrap", "--wait", "-W", "--test-only", "--cluster", "--clusters", "-M"}
 
 // executorFlags adds the flags that choose where work is done. The function that it returns reads them.
 func (a *app) executorFlags(flags *pflag.FlagSet) func() error {

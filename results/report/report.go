@@ -10,6 +10,8 @@ type Report struct {
 	// Stages has each after those that it needs.
 	Stages  []Stage
 	Outputs []Fact
+	// Remarks are the author's own sentences, which stand above the answer.
+	Remarks []string
 	Checks  []Check
 	// Problems are errors that would stop a run.
 	Problems []string

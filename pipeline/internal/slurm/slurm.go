@@ -31,10 +31,12 @@ func Find() error {
 // answerTime is how long one of those may take. They retry by themselves while the controller is down.
 const answerTime = 2 * time.Minute
 
+var misleading = regexp.MustCompile(`^(SQUEUE_|SCANCEL_|SBATCH_(CLUSTERS|WAIT)=)`)
+
 // call runs a command and returns its output.
 func call(ctx context.Context, stdin string, words ...string) (string, error) {
-	// Variables such as SQUEUE_STATES would hide jobs.
-	env := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "SQUEUE_") || strings.HasPrefix(v, "SCANCEL_") })
+	// Variables such as SQUEUE_STATES would hide jobs, and SBATCH_CLUSTERS send them where squeue does not look.
+	env := slices.DeleteFunc(os.Environ(), misleading.MatchString)
 	var stdout bytes.Buffer
 	var stderr child.Tail
 	p, err := child.Start(words, "", env, &stdout, &stderr)
@@ -57,11 +59,25 @@ func call(ctx context.Context, stdin string, words ...string) (string, error) {
 	return stdout.String(), nil
 }
 
+// ask is call for a question, which is put again if a busy controller fails to answer.
+func ask(ctx context.Context, words ...string) (out string, err error) {
+	for pause := time.Second; ; pause *= 2 {
+		if out, err = call(ctx, "", words...); err == nil || pause > 8*time.Second {
+			return out, err
+		}
+		select {
+		case <-ctx.Done():
+			return "", ctx.Err()
+		case <-time.After(pause):
+		}
+	}
+}
+
 var limits = regexp.MustCompile(`(?:MaxArraySize\s*=\s*|max_array_tasks=)(\d+)`)
 
 // MostTasks returns the most that one array may have.
 func MostTasks(ctx context.Context) (int, error) {
-	config, err := call(ctx, "", "scontrol", "show", "config")
+	config, err := ask(ctx, "scontrol", "show", "config")
 	if err != nil {
 		return 0, err
 	}
@@ -116,7 +132,7 @@ func (a Array) filter() []string {
 
 // Tasks asks for the array's tasks.
 func (a Array) Tasks(ctx context.Context) (tasks []Task, err error) {
-	out, err := call(ctx, "", append([]string{"squeue", "--noheader", "--all", "--array", "--states=all", "--format=%K %T %r"}, a.filter()...)...)
+	out, err := ask(ctx, append([]string{"squeue", "--noheader", "--all", "--array", "--states=all", "--format=%K %T %r"}, a.filter()...)...)
 	for line := range strings.Lines(out) {
 		if fields := strings.SplitN(strings.TrimSpace(line), " ", 3); len(fields) == 3 {
 			index, _ := strconv.Atoi(fields[0]) // only its state matters if it has none

@@ -18,7 +18,7 @@ import (
 // A slow model sleeps in each replication, so that it is costly on any machine.
 type slow struct {
 	Sleep time.Duration
-	work  *work
+	Work  int // its place in works
 }
 
 // work is what a test sets and sees outside the model's key.
@@ -27,6 +27,15 @@ type work struct {
 	failFrom int
 }
 
+var works []*work
+
+func newSlow(sleep time.Duration, failFrom int) slow {
+	works = append(works, &work{failFrom: failFrom})
+	return slow{sleep, len(works) - 1}
+}
+
+func (s slow) work() *work { return works[s.Work] }
+
 func (slow) Inputs() models.Inputs { return nil }
 func (slow) Responses() []string   { return []string{"y"} }
 func (slow) Unit(string) string    { return "" }
@@ -34,11 +43,11 @@ func (slow) Unit(string) string    { return "" }
 func (s slow) Run(_ context.Context, b models.Batch) (models.Rows, error) {
 	rows := models.Rows{Responses: models.NewColumns([]string{"y"}, b.Count), Estimates: models.NewColumns([]string{"number"}, b.Count)}
 	for i := range b.Count {
-		if s.work.failFrom > 0 && b.First+i >= s.work.failFrom {
+		if s.work().failFrom > 0 && b.First+i >= s.work().failFrom {
 			return rows, fmt.Errorf("replication %d fails", b.First+i)
 		}
 		time.Sleep(s.Sleep)
-		s.work.done.Add(1)
+		s.work().done.Add(1)
 		rows.Responses[0].Values[i], rows.Estimates[0].Values[i] = b.Replication(i).Uniform(0), float64(b.First+i)
 	}
 	return rows, nil
@@ -66,13 +75,13 @@ func ask(t *testing.T, dir string, model slow, first, count int, o pipeline.Opti
 	if err := os.WriteFile(filepath.Join(dir, "main.hcl"), fmt.Appendf(nil, `stage "ask" "a" { call = "%d %d" }`, first, count), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	e := testkit.Must(pipeline.Load(pipeline.Source{Path: dir}, []pipeline.Type{stage, pipeline.Model[args, slow]{Name: "slow"}}))
+	e := testkit.Must(pipeline.Load(pipeline.Source{Path: dir}, []pipeline.Type{stage, pipeline.Model[args, slow]{Name: "slow", Build: func(*pipeline.Checker, *args) slow { return model }}}))
 	problems = testkit.Must(e.Run(t.Context(), o)).Problems
-	return model.work.done.Swap(0), problems
+	return model.work().done.Swap(0), problems
 }
 
 func TestCostlyReplicationsAreComputedOnce(t *testing.T) {
-	dir, model := t.TempDir(), slow{2 * worthKeeping, &work{}}
+	dir, model := t.TempDir(), newSlow(2*worthKeeping, 0)
 	for i, c := range []struct{ first, count, want int }{{0, 100, 100}, {0, 150, 50}, {0, 120, 0}, {37, 5, 0}, {170, 10, 10}, {140, 60, 40}} {
 		if computed, problems := ask(t, dir, model, c.first, c.count, pipeline.Options{Threads: 1 + i%3}); computed != int64(2*c.want) || problems != nil {
 			t.Errorf("%+v: computed %d at two points; %v", c, computed, problems)
@@ -92,11 +101,11 @@ func TestCostlyReplicationsAreComputedOnce(t *testing.T) {
 }
 
 func TestWorkBeforeAFailureIsKept(t *testing.T) {
-	dir, model := t.TempDir(), slow{2 * worthKeeping, &work{failFrom: 60}}
+	dir, model := t.TempDir(), newSlow(2*worthKeeping, 60)
 	if _, problems := ask(t, dir, model, 0, 100, pipeline.Options{Threads: 1}); problems == nil {
 		t.Fatal("the run did not fail")
 	}
-	model.work.failFrom = 0
+	model.work().failFrom = 0
 	if computed, problems := ask(t, dir, model, 0, 100, pipeline.Options{}); computed >= 200 || problems != nil {
 		t.Errorf("computed %d of 200; %v", computed, problems)
 	}
@@ -104,10 +113,10 @@ func TestWorkBeforeAFailureIsKept(t *testing.T) {
 
 func TestRowsAndTheFirstFailureDoNotDependOnThreads(t *testing.T) {
 	for _, threads := range []int{1, 2, 16} {
-		if computed, problems := ask(t, t.TempDir(), slow{0, &work{}}, 3, 50_000, pipeline.Options{Threads: threads}); computed != 100_000 || problems != nil {
+		if computed, problems := ask(t, t.TempDir(), newSlow(0, 0), 3, 50_000, pipeline.Options{Threads: threads}); computed != 100_000 || problems != nil {
 			t.Errorf("%d threads computed %d; %v", threads, computed, problems)
 		}
-		if _, problems := ask(t, t.TempDir(), slow{0, &work{failFrom: 777}}, 0, 50_000, pipeline.Options{Threads: threads}); !strings.Contains(problems.Error(), "replication 777 fails") {
+		if _, problems := ask(t, t.TempDir(), newSlow(0, 777), 0, 50_000, pipeline.Options{Threads: threads}); !strings.Contains(problems.Error(), "replication 777 fails") {
 			t.Errorf("%d threads: %v", threads, problems)
 		}
 	}
