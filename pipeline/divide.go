@@ -13,7 +13,8 @@ import (
 const chunkTime = 250 * time.Millisecond
 
 // Work is numbered pieces, such as replications, of which any range can be done
-// by itself. Its outcome T is plain data.
+// by itself. Its outcome T is plain data. If that has a method Holds(count int) bool,
+// a stored one is used only if the method agrees with its number of pieces.
 type Work[T any] struct {
 	// Key is plain data that determines every piece. It leaves out Want, so that more pieces extend the old.
 	Key  any
@@ -62,7 +63,7 @@ type job struct {
 }
 
 type work struct {
-	shelf Shelf
+	shelf shelf
 	want  Range
 	gaps  []Range // that have not been handed out
 	// do computes, stores and takes in a chunk; recall takes in what is stored of a range, and returns the rest.
@@ -81,7 +82,7 @@ type piece struct {
 func Divide[T any](d *Divider, works ...Work[T]) error {
 	c, j, wanted := d.Context, &job{Divider: d}, 0
 	for _, w := range works {
-		shelf, err := c.Shelf(w.Key)
+		shelf, err := c.shelf(w.Key)
 		if err != nil {
 			return err
 		}
@@ -95,15 +96,15 @@ func Divide[T any](d *Divider, works ...Work[T]) error {
 			outcome, err := w.Do(r)
 			// A task on a cluster finds its place by doing the stage again, so for it nothing is cheap.
 			if err == nil && (time.Since(start)/time.Duration(r.Count) >= w.Cheap || c.walk.executor != threads{}) {
-				err = shelf.Put(r, outcome)
+				err = shelf.put(r, outcome)
 			}
 			if err != nil {
 				return err
 			}
 			return use(outcome, r.First, r)
 		}
-		recall := func(stored []Range, r Range) ([]Range, error) { return recallAmong(shelf, stored, r, use) }
-		j.works, wanted = append(j.works, &work{shelf, w.Want, []Range{w.Want}, do, recall}), wanted+w.Want.Count
+		fetch := func(stored []Range, r Range) ([]Range, error) { return recall(shelf, stored, r, use) }
+		j.works, wanted = append(j.works, &work{shelf, w.Want, []Range{w.Want}, do, fetch}), wanted+w.Want.Count
 	}
 	if err := c.walk.executor.claim(j); err != nil {
 		return err

@@ -11,10 +11,10 @@ import (
 	"github.com/plumbsim/plumb/pipeline/internal/cache"
 )
 
-// A Shelf is a place in the cache for numbered pieces of work that outlive one
+// A shelf is a place in the cache for numbered pieces of work that outlive one
 // result, such as replications that a longer run can use again. It holds plain
 // data, and is safe for concurrent use.
-type Shelf struct {
+type shelf struct {
 	walk   *walk
 	stage  *node
 	folder string
@@ -29,12 +29,12 @@ type Range struct {
 
 const rangeName = "%d+%d"
 
-// Shelf returns the shelf for the given plain data, which must determine all
+// shelf returns the shelf for the given plain data, which must determine all
 // that is put on it. In a forced run it starts empty.
-func (c *Context) Shelf(key any) (Shelf, error) {
+func (c *Context) shelf(key any) (shelf, error) {
 	w := c.walk
 	digest, err := w.cache.Digest(key)
-	s := Shelf{walk: w, stage: c.call.node.outermost(), folder: filepath.Join(cache.Shelves, digest)}
+	s := shelf{walk: w, stage: c.call.node.outermost(), folder: filepath.Join(cache.Shelves, digest)}
 	s.claim = sync.OnceFunc(func() { w.cache.Claim(s.folder, w.states[s.stage].key) })
 	if w.options.Force && err == nil {
 		empty, _ := w.emptied.LoadOrStore(digest, sync.OnceValue(s.empty))
@@ -43,12 +43,12 @@ func (c *Context) Shelf(key any) (Shelf, error) {
 	return s, err
 }
 
-func (s Shelf) path(r Range) string {
+func (s shelf) path(r Range) string {
 	return filepath.Join(s.folder, fmt.Sprintf(rangeName, r.First, r.Count))
 }
 
-// Put stores the outcome of a range of work.
-func (s Shelf) Put(r Range, value any) error {
+// put stores the outcome of a range of work.
+func (s shelf) put(r Range, value any) error {
 	if s.walk.mode == verifying {
 		return nil
 	}
@@ -57,14 +57,14 @@ func (s Shelf) Put(r Range, value any) error {
 	return err
 }
 
-func (s Shelf) empty() (err error) {
+func (s shelf) empty() (err error) {
 	for _, r := range s.list() {
 		err = cmp.Or(err, s.walk.cache.Remove(s.path(r)))
 	}
 	return err
 }
 
-func (s Shelf) list() (ranges []Range) {
+func (s shelf) list() (ranges []Range) {
 	for _, name := range s.walk.cache.List(s.folder) {
 		var r Range
 		if _, err := fmt.Sscanf(name, rangeName, &r.First, &r.Count); err == nil && r.First >= 0 && r.Count > 0 && r.First+r.Count > 0 {
@@ -75,7 +75,7 @@ func (s Shelf) list() (ranges []Range) {
 }
 
 // stored lists the ranges on the shelf that overlap want, in order. A verification sees only those outside its sample.
-func (s Shelf) stored(want Range) []Range {
+func (s shelf) stored(want Range) []Range {
 	ranges := slices.DeleteFunc(s.list(), func(r Range) bool { return r.First >= want.First+want.Count || r.First+r.Count <= want.First })
 	if s.walk.mode == verifying {
 		ranges = s.walk.spared(s.stage, ranges)
@@ -86,15 +86,11 @@ func (s Shelf) stored(want Range) []Range {
 	return ranges
 }
 
-// Recall passes to use, in order, stored values that cover as much of want as
+// recall passes to use, in order, those of the stored values that cover as much of want as
 // possible, and returns the gaps between them. A value comes with the number of
 // its first piece and with the part of want that it is to supply; it may reach
-// beyond that part. If it has a method Holds(count int) bool, that must agree with its range.
-func Recall[T any](s Shelf, want Range, use func(value T, first int, part Range) error) (gaps []Range, err error) {
-	return recallAmong(s, s.stored(want), want, use)
-}
-
-func recallAmong[T any](s Shelf, stored []Range, want Range, use func(T, int, Range) error) (gaps []Range, err error) {
+// beyond that part.
+func recall[T any](s shelf, stored []Range, want Range, use func(T, int, Range) error) (gaps []Range, err error) {
 	next, end := want.First, want.First+want.Count
 	for _, r := range stored {
 		from, to := max(next, r.First), min(end, r.First+r.Count)
@@ -142,7 +138,7 @@ func offer[T any](value T, stored, part Range, use func(T, int, Range) error) (f
 
 // discard removes a damaged range, since the work that replaces it may be cut otherwise.
 // On a cluster it may only be slow to arrive.
-func (s Shelf) discard(r Range) {
+func (s shelf) discard(r Range) {
 	if s.walk.publishes() && s.walk.options.Slurm == nil {
 		_ = s.walk.cache.Remove(s.path(r)) // if it stays, it is only reported again
 	}
@@ -153,21 +149,25 @@ func (c chunk) Holds(count int) bool {
 	return !slices.ContainsFunc(c.Recorded, func(values []float64) bool { return len(values) != count })
 }
 
-// Once returns what compute does, from the shelf for key if it is there. Inside a study it always computes.
+// Once returns what compute does, from the cache if an earlier call had an equal key. That is plain
+// data, which must determine the value. Inside a study it always computes.
 func Once[T any](c *Context, key any, compute func() (T, error)) (value T, err error) {
 	if c.Repeated() {
 		return compute()
 	}
-	s, err := c.Shelf(key)
+	s, err := c.shelf(key)
 	if err != nil {
 		return value, err
 	}
 	only := Range{Count: 1}
-	if gaps, err := Recall(s, only, func(stored T, _ int, _ Range) error { value = stored; return nil }); gaps == nil {
+	if gaps, err := recall(s, s.stored(only), only, func(stored T, _ int, _ Range) error { value = stored; return nil }); gaps == nil {
 		return value, err
 	}
 	if value, err = compute(); err != nil {
 		return value, err
 	}
-	return value, s.Put(only, value)
+	if s, err = c.shelf(key); err != nil { // anew, since a File in the key now stands for the bytes that were read
+		return value, err
+	}
+	return value, s.put(only, value)
 }

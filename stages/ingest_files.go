@@ -47,55 +47,43 @@ func newIntake(c *pipeline.Context, a *ingestArgs) *intake {
 // eachFile does a step on every file. For a pattern it stores each result, and
 // parses a file only if one is lacking: because the file is new, or because a
 // new one has changed what was decided. The words in step tell it from other steps.
-func eachFile[T any](in *intake, step []string, do func(*source) (T, error)) ([]T, error) {
-	outcomes := make([]T, len(in.sources))
-	stored, only := in.args.Path.IsPattern() && !in.Repeated(), pipeline.Range{Count: 1}
+func eachFile[T any](in *intake, step []string, do func(*source) (T, error)) (outcomes []T, err error) {
+	outcomes = make([]T, len(in.sources))
 	for i, f := range in.sources {
-		if stored {
-			shelf, err := in.shelf(f, step)
-			if err != nil {
-				return nil, err
+		computed := false
+		compute := func() (outcome T, err error) {
+			if computed, err = true, in.prepare(f); err == nil {
+				outcome, err = do(f)
 			}
-			gaps, err := pipeline.Recall(shelf, only, func(outcome T, _ int, _ pipeline.Range) error {
-				outcomes[i], f.recalled = outcome, true
-				return nil
-			})
 			if err != nil {
-				return nil, err
-			} else if gaps == nil {
-				continue
+				err = in.explain(f, err)
 			}
+			return outcome, err
 		}
-		err := in.prepare(f)
-		if err == nil {
-			outcomes[i], err = do(f)
+		if in.args.Path.IsPattern() {
+			outcomes[i], err = pipeline.Once(in.Context, in.key(f, step), compute)
+		} else {
+			outcomes[i], err = compute()
 		}
 		if err != nil {
-			return nil, in.explain(f, err)
+			return nil, err
 		}
-		if stored {
-			shelf, err := in.shelf(f, step) // anew, for a file that changed before it was read
-			if err == nil {
-				err = shelf.Put(only, outcomes[i])
-			}
-			if err != nil {
-				return nil, err
-			}
-		}
+		f.recalled = f.recalled || !computed
 	}
 	return outcomes, nil
 }
 
-func (in *intake) shelf(f *source, step []string) (pipeline.Shelf, error) {
+// key returns all that a step on a file depends on.
+func (in *intake) key(f *source, step []string) any {
 	args := *in.args
 	args.Path = pipeline.Glob{}
-	return in.Shelf(struct {
+	return struct {
 		Version   int
 		Args      ingestArgs
 		Source    *source
 		Step      []string
 		Filtering bool
-	}{ingestVersion, args, f, step, in.filtering})
+	}{ingestVersion, args, f, step, in.filtering}
 }
 
 // prepare parses and filters a file, as far as that is due and not yet done.
