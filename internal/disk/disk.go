@@ -6,12 +6,11 @@ import (
 	"cmp"
 	"crypto/rand"
 	"errors"
-	"io"
 	"io/fs"
+	"math"
 	"os"
 	"path/filepath"
 	"regexp"
-	"syscall"
 )
 
 // temporaryPrefix begins the name of a file that is being written.
@@ -22,33 +21,14 @@ var temporaryName = regexp.MustCompile(`^` + regexp.QuoteMeta(temporaryPrefix) +
 // IsTemporary reports whether a file of this name is being written, or was by a run that was killed.
 func IsTemporary(name string) bool { return temporaryName.MatchString(name) }
 
-// Read is [os.ReadFile] in half the system calls, which are most of what a cached stage costs.
-func Read(path string) ([]byte, error) { return read(path, -1) }
-
-// read returns nothing for a file that does not have the size, unless that is negative.
-func read(path string, size int64) ([]byte, error) {
-	file, err := os.OpenFile(path, os.O_RDONLY|syscall.O_NONBLOCK, 0) // or Go would switch that on, and off again
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	info, err := file.Stat()
-	if err != nil || size >= 0 && info.Size() != size {
-		return nil, err
-	}
-	data := make([]byte, info.Size())
-	n, err := io.ReadFull(file, data)
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) { // it was cut short just now
-		err = nil
-	}
-	return data[:n], err
-}
-
 // Holds reports whether the file at path holds data.
 func Holds(path string, data []byte) bool {
-	old, err := read(path, int64(len(data)))
-	return err == nil && old != nil && bytes.Equal(old, data)
+	old, err := read(path, len(data)+1)
+	return err == nil && bytes.Equal(old, data)
 }
+
+// Read is [os.ReadFile] in fewer system calls, which are much of what a cached stage costs.
+func Read(path string) ([]byte, error) { return read(path, math.MaxInt) }
 
 // Write replaces the file at path in one step, making its folder if need be.
 // It leaves alone a file that already holds data.

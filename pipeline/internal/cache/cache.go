@@ -42,6 +42,7 @@ type Cache struct {
 	// Results never change, so their bulky parts are hashed and read only once.
 	digests sync.Map // *results.Table or span -> digest
 	arrays  sync.Map // digest -> []float64
+	parquet sync.Map // the hash of a table's file -> its bytes
 	unread  sync.Map // *results.Table -> func() error, which fills it
 }
 

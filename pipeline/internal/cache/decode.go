@@ -151,12 +151,9 @@ func (d decoder) object(members map[string]any, dst reflect.Value) error {
 // table checks a table's file now, but leaves decoding it to [Cache.Load]:
 // most runs never look at most rows.
 func (d decoder) table(digest string, dst **results.Table) error {
-	data, err := d.cache.blob(d.blobs[digest])
+	data, err := d.cache.tableFile(d.blobs[digest])
 	if err != nil {
 		return err
-	}
-	if magic := []byte("PAR1"); !bytes.HasPrefix(data, magic) || !bytes.HasSuffix(data, magic) {
-		return fmt.Errorf("%w a table", errShape)
 	}
 	d.tables[digest] = data
 	table := new(results.Table)
@@ -171,6 +168,21 @@ func (d decoder) table(digest string, dst **results.Table) error {
 	}))
 	*dst = table
 	return nil
+}
+
+func (c *Cache) tableFile(hash string) ([]byte, error) {
+	if data, ok := c.parquet.Load(hash); ok {
+		return data.([]byte), nil
+	}
+	data, err := c.blob(hash)
+	if err != nil {
+		return nil, err
+	}
+	if magic := []byte("PAR1"); !bytes.HasPrefix(data, magic) || !bytes.HasSuffix(data, magic) {
+		return nil, fmt.Errorf("%w a table", errShape)
+	}
+	c.parquet.Store(hash, data)
+	return data, nil
 }
 
 func (d decoder) array(digest string, dst *[]float64) error {
