@@ -97,6 +97,9 @@ func (e *Experiment) locate(path string) ([]string, hcl.Diagnostics) {
 		return nil, hcl.Diagnostics{mistake(hcl.Range{}, "No experiment", "There is no file or directory %s. Name an .hcl file, or a directory of them", path)}
 	}
 	if info == nil || !info.IsDir() { // reading it will report any other error
+		if slices.Contains([]string{".csv", ".tsv", ".xlsx", ".parquet", ".jsonl", ".gz"}, strings.ToLower(filepath.Ext(path))) {
+			return nil, hcl.Diagnostics{mistake(hcl.Range{}, "No experiment", `%s is a data file. Name an .hcl file, or draft one for it with "plumb init --from"`, path)}
+		}
 		e.dir, e.name = filepath.Dir(path), strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
 		return []string{path}, nil
 	}
@@ -117,7 +120,7 @@ func (e *Experiment) locate(path string) ([]string, hcl.Diagnostics) {
 			path, text.Int(len(paths)), text.Int(maxFiles))}
 	}
 	if paths == nil {
-		return nil, hcl.Diagnostics{mistake(hcl.Range{}, "No experiment", "The directory %q holds no .hcl file. Name one, or a directory of them", path)}
+		return nil, hcl.Diagnostics{mistake(hcl.Range{}, "No experiment", `The directory %q holds no .hcl file. Name one, or a directory of them, or start one with "plumb init"`, path)}
 	}
 	return paths, nil
 }

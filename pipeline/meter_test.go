@@ -48,6 +48,7 @@ func TestWhatExplodesIsRefusedOnce(t *testing.T) {
 		{one(`jsondecode(replace(` + spaces + `, " ", "["))`), deep},
 		{one(`"is ${1e999999999}"`), vast}, {one(`"1e600000000" % 7`), vast}, {one(`ceil("1e600000000")`), vast},
 		{one(`format("%d", "1e600000000")`), vast}, {one(`jsondecode("1e-600000000")`), vast}, {one(strings.Repeat("1", 2000)), vast},
+		{one(`[1]["1e600000000"]`), vast}, {one(`[1][("1e600000000")]`), vast}, {grown("[1]", `@["1e600000000"]`), vast},
 		{grown("1", "[@, @]"), steps}, {grown("1", "{ a = @, b = @ }"), steps}, {grown(`"ab"`, `"${@}${@}"`), steps},
 		{grown(`"aaaa"`, `replace(@, "a", @)`), steps}, {grown(`"aaaa"`, `regexreplace(@, "", @)`), steps}, {grown("1", "toset([@])"), steps},
 		{grown("10", "@ * @"), vast}, {grown("0.1", "@ * @"), vast}, {grown("1", "[@]"), deep},
@@ -72,6 +73,7 @@ func TestLargeButSoundExpressionsPass(t *testing.T) {
 		total = sum([for i, x in local.list : x * local.list[i]])
 		kinds = distinct([for x in local.list : x % 3])
 		id    = format("%s", "12e45678")
+		byId  = { "12e45678" = 1 }["12e45678"]
 	}`); err != nil {
 		t.Error(err)
 	}
