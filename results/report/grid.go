@@ -5,6 +5,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/results"
 )
 
 // Bounds on what a page shows of a table. It folds away one with more rows than maxOpen.
@@ -57,6 +58,9 @@ func newGrid(t Table) grid {
 	width := 0
 	for j := range min(len(numeric), maxColumns) {
 		name := cut(rows[0][j], maxCell/4)
+		if column, ok := t.Head.Column(rows[0][j]); ok && column.Kind() == results.Duration {
+			name += " (minutes)"
+		}
 		breakable := strings.NewReplacer("_", "_\u200b", ".", ".\u200b").Replace(name)
 		g.Header = append(g.Header, cell{Text: breakable, Numeric: numeric[j]})
 		least := longestWord(breakable)
