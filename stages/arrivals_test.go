@@ -139,6 +139,28 @@ func TestEveryRateIsFlatOnPartlyObservedBins(t *testing.T) {
 	}
 }
 
+func TestACurveThatCannotFollowOpeningHoursSaysSo(t *testing.T) {
+	log := "at,n\n"
+	for hour := range 10 * 24 {
+		log += fmt.Sprintf("%s,%d\n", time.Date(2026, 3, 2, hour, 0, 0, 0, time.UTC).Format(time.DateTime), map[bool]int{true: 60}[hour%24 >= 9 && hour%24 < 17])
+	}
+	for _, c := range []struct{ kind, settings, warning string }{
+		{"spline", "", "give those in open"}, {"spline", "spans = 24", "give those in open"}, {"spline", "penalty = 1000", "within the intervals"},
+		{"piecewise_linear", "", "give those in open"}, {"piecewise_quadratic", "", "give those in open"},
+	} {
+		for _, open := range []string{"", `open = ["09:00", "17:00"]`} {
+			r, problem := try(t, log, `stage "arrivals" "days" {; data = stage.log; column = "at"; count_column = "n";`+open+`;}
+				stage "`+c.kind+`" "x" {; arrivals = stage.days;`+c.settings+`;}`)
+			if problem != "" {
+				t.Fatal(problem)
+			}
+			if open == "" && !strings.Contains(strings.Join(r.Warnings, ""), c.warning) || open != "" && len(r.Warnings) > 0 {
+				t.Errorf("%s %s %s warns %q", c.kind, c.settings, open, r.Warnings)
+			}
+		}
+	}
+}
+
 func TestLogsWhoseDaysHardlyOverlap(t *testing.T) {
 	log, hourly := "at\n", "at\n"
 	for i, now := 0, time.Date(2026, 3, 2, 12, 0, 0, 0, time.UTC); now.Day() < 3 || now.Hour() < 12; i++ {

@@ -1,6 +1,8 @@
 package stages
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"github.com/plumbsim/plumb/internal/stat"
@@ -39,7 +41,7 @@ func (a curveArgs) options(log models.Log, spans int) spline.Options {
 }
 
 // finish returns a fitted input as the arguments want it drawn, and its results. The finding starts with what.
-func (a curveArgs) finish(c *pipeline.Context, input models.Input, what string) (_ models.Input, r fittedCurve, err error) {
+func (a curveArgs) finish(c *pipeline.Context, log models.Log, input models.Input, what string) (_ models.Input, r fittedCurve, err error) {
 	input.Thinning, r = a.Generation == "thinning", fittedCurve{Edges: input.Edges, Cyclic: input.Cyclic, Generation: a.Generation}
 	var process *models.Process
 	if r.Rate, process, err = newFittedRate(c, input); err != nil {
@@ -55,7 +57,45 @@ func (a curveArgs) finish(c *pipeline.Context, input models.Input, what string) 
 	peak := slices.Index(rates, slices.Max(rates))
 	c.Findf("%s; it peaks at %s%s at %s, and expects %s arrivals a %s%s", what, text.Estimate(rates[peak], se[peak]), perUnit(input.Unit),
 		timeWord(input, times[peak]), text.Estimate(r.Rate.Expected, r.Rate.ExpectedSE), periodWord(input), r.Rate.busyWords(input))
+	warnOfMisfit(c, input, process, log)
 	return input, r, nil
+}
+
+// warnOfMisfit names the hour, or the wider bin, in which a curve is furthest from its log.
+// That must be beyond chance, and either be enough to matter or lie where nobody ever came.
+func warnOfMisfit(c *pipeline.Context, input models.Input, process *models.Process, log models.Log) {
+	const errors, matters = 4, 0.1 // standard errors, and a share of the peak
+	type hour struct{ from, to, seen, expected, time float64 }
+	var open []models.Window
+	for window := range slices.Chunk(log.Open(), 2) {
+		open = append(open, models.Window{From: window[0], To: window[1]})
+	}
+	counts, exposure := log.Pooled()
+	widths, step := log.Exposure(open), stride(len(counts), 24*(len(log.DayEdges())-1))
+	var hours []hour
+	peak := 0.0
+	for first := 0; first < len(counts); first += step {
+		h := hour{from: log.Edges[first]}
+		for bin := first; bin < min(first+step, len(counts)); bin++ {
+			if h.to = log.Edges[bin+1]; exposure[bin] > 0 {
+				h.seen, h.time = h.seen+counts[bin], h.time+exposure[bin]
+				h.expected += exposure[bin] / widths[bin] * (process.Expected(h.to) - process.Expected(log.Edges[bin]))
+			}
+		}
+		if h.time > 0 {
+			hours, peak = append(hours, h), max(peak, h.seen/h.time)
+		}
+	}
+	miss := func(h hour) float64 { return math.Abs(h.seen-h.expected) / h.time }
+	hours = slices.DeleteFunc(hours, func(h hour) bool {
+		return miss(h)*h.time <= errors*math.Sqrt(max(1, input.Dispersion)*max(h.seen, h.expected)) || h.seen > 0 && miss(h) <= matters*peak
+	})
+	if len(hours) > 0 {
+		h := slices.MaxFunc(hours, func(a, b hour) int { return cmp.Compare(miss(a), miss(b)) })
+		c.Warnf("misfit", "From %s to %s the curve averages %s%s, where the log has %s, so it is too smooth for these arrivals. "+
+			"If they start or stop at set times, give those in open on the arrivals stage; otherwise use a changepoint stage, which follows sudden changes",
+			timeWord(input, h.from), timeWord(input, h.to), text.Digits(h.expected/h.time, 2), perUnit(input.Unit), text.Digits(h.seen/h.time, 2))
+	}
 }
 
 // curveTimes returns at least four times for each piece, at round minutes of a day or a week.

@@ -54,7 +54,7 @@ func piecewiseStage(family, help string, fit func(*pipeline.Context, models.Log,
 			if r.Intervals, r.Rates = len(input.Edges)-1, input.Rates(); r.Intervals < a.Intervals {
 				return r, c.Errorf("intervals", "the bins of these counts allow only %s; ask for fewer, or use narrower bins", text.Count(r.Intervals, "interval"))
 			}
-			r.Input, r.Curve, err = a.Curve.finish(c, input, "Fitted a "+strings.TrimPrefix(family, "piecewise_")+" rate on "+text.Count(r.Intervals, "interval"))
+			r.Input, r.Curve, err = a.Curve.finish(c, a.Arrivals, input, "Fitted a "+strings.TrimPrefix(family, "piecewise_")+" rate on "+text.Count(r.Intervals, "interval"))
 			warnOfCutOff(c, r.Input, r.Curve.Rate.Expected)
 			return r, err
 		},

@@ -21,7 +21,7 @@ var splineStage = pipeline.Stage[splineArgs, splineResult]{
 
 type splineArgs struct {
 	Arrivals models.Log `plumb:"arrivals,required,ref" help:"The arrivals. Their own times are used if they are known, and otherwise their counts."`
-	Spans    int        `plumb:"spans" min:"1" max:"500" help:"The number of equal pieces. The penalty smooths, so too many cost only time. By default 48, or 168 for a week."`
+	Spans    int        `plumb:"spans" min:"1" max:"500" help:"The number of equal pieces. The penalty smooths, so there may be many. By default 48, or 168 for a week."`
 	Penalty  []float64  `plumb:"penalty" min:"0" help:"The weight on roughness, or a list from which RIC chooses. By default RIC chooses from all. It scales with the fifth power of the unit of time."`
 	Curve    curveArgs  `plumb:",inline"`
 }
@@ -36,7 +36,7 @@ type splineResult struct {
 	RIC           float64        `plumb:"ric" help:"Twice edf less twice the log-likelihood. Less is better."`
 	Coefficients  []float64      `plumb:"coefficients" help:"Those of the B-splines."`
 	Curve         fittedCurve    `plumb:",inline"`
-	Profile       *results.Table `plumb:"penalties" help:"A row for each penalty tried: penalty, log_likelihood, roughness, edf, edf_poisson and ric."`
+	Profile       *results.Table `plumb:"penalties" help:"A row for each penalty tried: penalty, log_likelihood, roughness, edf, edf_poisson, ric, and whether the curve swings within the intervals of counts, which rules it out."`
 }
 
 func checkSpline(c *pipeline.Checker, a *splineArgs) splineResult {
@@ -63,9 +63,12 @@ func runSpline(c *pipeline.Context, a *splineArgs) (r splineResult, err error) {
 		Penalty: fitted.Penalty, LogLikelihood: fitted.LogLikelihood, Roughness: fitted.Roughness, EDF: fitted.EDF, PoissonEDF: fitted.PoissonEDF,
 		RIC: fitted.RIC(), Coefficients: fitted.Input.Rates(), Profile: profileTable(fitted.Profile),
 	}
-	r.Input, r.Curve, err = a.Curve.finish(c, fitted.Input, "Fitted a spline with "+text.Digits(r.PoissonEDF, 2)+" effective parameters of "+text.Int(len(r.Coefficients)))
+	r.Input, r.Curve, err = a.Curve.finish(c, a.Arrivals, fitted.Input, "Fitted a spline with "+text.Digits(r.PoissonEDF, 2)+" effective parameters of "+text.Int(len(r.Coefficients)))
 	if fitted.Least {
 		c.Warnf("least_penalty", "RIC is least with next to no penalty, so the rate has detail that %s cannot follow; raise spans", text.Count(spans, "span"))
+	}
+	if fitted.Swings {
+		c.Warnf("swinging_curve", "The curve goes up and down within the intervals of the counts, which cannot show that. Raise penalty, or leave it out")
 	}
 	return r, err
 }
@@ -80,5 +83,6 @@ func profileTable(scores []spline.Score) *results.Table {
 		column("roughness", func(s spline.Score) float64 { return s.Roughness }),
 		column("edf", func(s spline.Score) float64 { return s.EDF }),
 		column("edf_poisson", func(s spline.Score) float64 { return s.PoissonEDF }),
-		column("ric", spline.Score.RIC))
+		column("ric", spline.Score.RIC),
+		results.Bools("swings", tabulate(len(scores), func(i int) bool { return scores[i].Swings })))
 }

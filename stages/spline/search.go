@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/plumbsim/plumb/models"
 )
 
 // fewDays is the number below which the spread of their scores says too little.
@@ -49,7 +51,7 @@ func (l *likelihood) newCandidate(penalty float64, start []float64) (*candidate,
 	}
 	f.hat.Mul(f.inverse, information)
 	f.parts.Mul(scores, f.inverse)
-	f.Score = Score{penalty, l.value(c), max(0, floats.Dot(c, bend)), floats.Dot(f.parts.RawMatrix().Data, scores.RawMatrix().Data), mat.Trace(&f.hat)}
+	f.Score = Score{penalty, l.value(c), max(0, floats.Dot(c, bend)), floats.Dot(f.parts.RawMatrix().Data, scores.RawMatrix().Data), mat.Trace(&f.hat), false}
 	if l.repeats < fewDays {
 		f.EDF = max(f.EDF, f.PoissonEDF)
 	}
@@ -82,27 +84,29 @@ func rowsOf(m *mat.Dense) [][]float64 {
 // A search looks for the penalty with the least RIC. After an error it does nothing.
 type search struct {
 	ctx        context.Context
+	log        models.Log
 	likelihood *likelihood
 	best, last *candidate
 	tried      []Score
 	err        error
 }
 
-// try fits at a penalty, starting from the last fit, and returns the RIC.
-func (s *search) try(penalty float64) float64 {
+// try fits at a penalty, starting from the last fit, and reports whether it is the best so far.
+func (s *search) try(penalty float64) bool {
 	start := s.likelihood.flat()
 	if s.err = cmp.Or(s.err, s.ctx.Err()); s.err != nil {
-		return math.NaN()
+		return false
 	} else if s.last != nil {
 		start = s.last.coefficients
 	}
 	if s.last, s.err = s.likelihood.newCandidate(penalty, start); s.err != nil {
-		return math.NaN()
+		return false
 	}
-	if s.tried = append(s.tried, s.last.Score); s.best == nil || s.last.RIC() < s.best.RIC() {
+	s.last.Swings = swings(s.log, s.likelihood.basis, s.last.coefficients)
+	if s.tried = append(s.tried, s.last.Score); s.best == nil || s.last.beats(s.best.Score) {
 		s.best = s.last
 	}
-	return s.last.RIC()
+	return s.best == s.last
 }
 
 // even returns the penalty at which roughness and data weigh alike on one coefficient.
@@ -125,17 +129,16 @@ func (s *search) everywhere() (least bool) {
 		return false
 	}
 	least, s.last = s.best.Penalty == smallest, s.best
-	at := func(x float64) float64 { return s.try(math.Exp2(x)) }
 	const golden = math.Phi - 1
 	middle := math.Log2(s.best.Penalty)
-	near, far, x, ric := middle-1, middle+1, middle, s.best.RIC()
+	near, far, x := middle-1, middle+1, middle
 	for math.Abs(far-near) > 0.005 && !least {
 		if math.Abs(far-x) < math.Abs(near-x) {
 			near, far = far, near
 		}
 		next := x + (1-golden)*(far-x)
-		if other := at(next); other < ric {
-			near, x, ric = x, next, other
+		if s.try(math.Exp2(next)) {
+			near, x = x, next
 		} else {
 			far = next
 		}

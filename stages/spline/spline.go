@@ -45,17 +45,27 @@ type Score struct {
 	// EDF is the effective degrees of freedom from the spread of the days' scores,
 	// and PoissonEDF that from Poisson's law. With fewer than ten days, the first is never less.
 	EDF, PoissonEDF float64
+	// Swings says that the curve goes up and down within the bins of counts, which cannot show that.
+	Swings bool
 }
 
 // RIC returns the regularization information criterion of Shibata (1989). Less is better.
 func (s Score) RIC() float64 { return 2*s.EDF - 2*s.LogLikelihood }
 
+// beats reports whether s is to be chosen before another.
+func (s Score) beats(other Score) bool {
+	if s.Swings != other.Swings {
+		return other.Swings
+	}
+	return s.RIC() < other.RIC()
+}
+
 var errEmpty = errors.New("there are no arrivals to fit")
 
 // Cubic returns the sum of cubic B-splines, with no negative coefficient, that
 // has the greatest log-likelihood less half the penalty times its roughness
-// (section 5.3). Of the penalties it takes that with the least RIC; if there
-// are none, it searches them all.
+// (section 5.3). Of the penalties it takes that with the least RIC, but none whose
+// curve [Score.Swings] if it can help it. If there are none, it searches them all.
 //
 // The covariance for Poisson days is the sandwich of Gray (1992). A coefficient
 // at 0 is left out of it, and of the degrees of freedom.
@@ -92,7 +102,7 @@ func fit(ctx context.Context, log models.Log, input models.Input, days dispersio
 	if floats.Sum(log.Counts) == 0 {
 		return r, errEmpty
 	}
-	s := &search{ctx: ctx, likelihood: newLikelihood(basisOf(input), log)}
+	s := &search{ctx: ctx, log: log, likelihood: newLikelihood(basisOf(input), log)}
 	if len(penalties) == 0 {
 		r.Least = s.everywhere()
 	}

@@ -136,3 +136,45 @@ func TestCovarianceByDaysGivesTheVarianceOfTheMeanTotal(t *testing.T) {
 		}
 	}
 }
+
+// hourly returns twenty days that all have the expected counts of a rate, which is given by its integral.
+func hourly(integral func(hour float64) float64) models.Log {
+	log := models.Log{Edges: floats.Span(make([]float64, 25), 0, 24)}
+	for day := range 20 {
+		log.Windows = append(log.Windows, models.Window{Period: day, To: 24})
+		for hour := range 24 {
+			log.Counts = append(log.Counts, math.Round(integral(float64(hour+1))-integral(float64(hour))))
+		}
+	}
+	return log
+}
+
+func peakOf(t *testing.T, log models.Log, spans int) (peak float64) {
+	process := testkit.Must(testkit.Must(Cubic(t.Context(), log, Options{Spans: spans, Cyclic: true})).Input.Process())
+	for minute := range 1440 {
+		peak = max(peak, process.Rate(float64(minute)/60))
+	}
+	return peak
+}
+
+// The curve with the least RIC peaks at about twice the true rate.
+func TestCountsBesideASharpChangeSetOffNoRinging(t *testing.T) {
+	for _, night := range []float64{0, 1, 10} {
+		log := hourly(func(hour float64) float64 { return night*hour + (60-night)*min(max(hour-9, 0), 8) })
+		for _, spans := range []int{48, 96} {
+			if peak := peakOf(t, log, spans); peak > 1.2*60 {
+				t.Errorf("with %g an hour at night and %d spans, a rate of 60 is fitted with a peak of %.0f", night, spans, peak)
+			}
+		}
+	}
+}
+
+// A bell of one hour's standard deviation rises up to 17% above the highest count.
+func TestATruePeakIsNotTakenForRinging(t *testing.T) {
+	for _, center := range []float64{12, 12.25, 12.5} {
+		log := hourly(func(hour float64) float64 {
+			return 100*hour + 500*math.Sqrt(math.Pi/2)*math.Erf((hour-center)/math.Sqrt2)
+		})
+		testkit.Relative(t, "peak", peakOf(t, log, 48), 600, 0.02)
+	}
+}
