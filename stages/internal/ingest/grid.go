@@ -76,8 +76,7 @@ func (g *grid) setHeader() error {
 		return cell != "" && !isValue(cell) && !slices.Contains(g.options.Missing, cell)
 	}
 	if g.options.HeaderLine == nil && !slices.ContainsFunc(g.names.cells, isName) {
-		return &Fault{Line: g.HeaderLine, Reason: "it holds values, and not the names of columns",
-			Remedy: fmt.Sprintf("Set header_line = 0 if the file has no header, or header_line = %d if this is it", g.HeaderLine)}
+		return noHeader(g.HeaderLine)
 	}
 	if len(g.header) == 1 && g.options.Delimiter == "" {
 		g.Delimiter = ""

@@ -176,6 +176,8 @@ func TestLayouts(t *testing.T) {
 		"x\na\ntotal\nb\nc\nd":                           "x string: a|total|b|c|d",
 		"x,x\n1,2\n":                                     `line 1: two columns are called "x"`,
 		"1,2\n3,4\n":                                     "line 1: it holds values, and not the names of columns",
+		"2026-03-01,AGENT,35\n2026-03-02,HANG,7\n":       "line 1: it holds values, and not the names of columns",
+		"who,2026\nAnn,7\n":                              "who string: Ann; 2026 integer: 7",
 		"x\ncafé\ncaf\xe9":                               "line 3: this is not UTF-8, though line 2 is",
 		"x\n\xcf\xf0\xe8\xe2\xe5\xf2":                    "line 2: this is neither UTF-8 nor, by its look, Windows-1252",
 		"{\"x\":1}\n{\"x\":NaN}":                         "line 2: this is not JSON",

@@ -114,6 +114,9 @@ func (o Options) checkGuess(head []record, at int, m merit) error {
 	if o.HeaderLine != nil || m.names > 0 {
 		return nil
 	}
+	if o.isRow(head, at) {
+		return noHeader(head[at].line)
+	}
 	if wide := slices.IndexFunc(head, func(r record) bool { return r.filled() > 1 }); m.rows == 0 && head[at].filled() == 1 && wide > at && isWide(head) {
 		return doubt(head[at], head[wide])
 	}
@@ -123,6 +126,19 @@ func (o Options) checkGuess(head []record, at int, m merit) error {
 		}
 	}
 	return nil
+}
+
+// isRow reports whether a record has values like those below it, and no word where they have values.
+func (o Options) isRow(head []record, at int) bool {
+	if at+1 == len(head) || o.standsOut(head, at) || namesPeriods(head, at) {
+		return false
+	}
+	for i, cell := range head[at].cells {
+		if below := head[at+1].cell(i); isValue(cell) && isValue(below) && (!isPeriod(cell) || isPeriod(below)) {
+			return true
+		}
+	}
+	return false
 }
 
 // mayBeHeader reports whether a record would also do as the header, with the one that was found as a row.
@@ -154,6 +170,11 @@ func isWide(head []record) bool {
 		}
 	}
 	return len(head) > 2 && 2*wide > len(rows)
+}
+
+func noHeader(line int) error {
+	return &Fault{Line: line, Reason: "it holds values, and not the names of columns",
+		Remedy: fmt.Sprintf("Set header_line = 0 if the file has no header, or header_line = %d if this is it", line)}
 }
 
 func doubt(upper, lower record) error {
