@@ -147,7 +147,7 @@ func runCompare(c *pipeline.Context, a *compareArgs) (r compareResult, err error
 		}
 		verdicts[i], sentences[i] = verdict(firsts[i], seconds[i], d, unit)
 		if d.Basis != budget.Noisy || d.InputSD > 0 { // scenarios that are the same have nothing to warn of
-			warnOfInterval(c, d.Interval, "The interval for "+firsts[i]+" against "+seconds[i])
+			warnOfInterval(c, d.Interval, "The interval for "+firsts[i]+" against "+seconds[i], "this stage")
 		}
 	}
 	r.Pairs = results.NewTable(results.Strings("scenario", firsts), results.Strings("against", seconds),

@@ -70,6 +70,7 @@ func runErrorBudget(c *pipeline.Context, a *errorBudgetArgs) (r errorBudgetResul
 		if known.Bias = b.Curvature; math.IsNaN(known.Bias) {
 			known.Bias = b.Bias.Mean
 		}
+		known.InputBiases = tabulate(len(b.Inputs), func(i int) float64 { return b.Inputs[i].Mean })
 	}
 	if max(of.N, of.Batches) < 2 {
 		return r, c.Errorf("iu", "an interval needs the noise in %s, and the nominal run has only %s of it; raise its replications", of.Response, text.Count(of.N, "value"))
@@ -85,13 +86,16 @@ func runErrorBudget(c *pipeline.Context, a *errorBudgetArgs) (r errorBudgetResul
 	}
 	r.divide(a)
 	if r.correct(c, a.Bias); a.Bias != nil && a.Bias.Bias.SE > r.RMSE/5 {
-		c.Warnf("noisy_bias", `The bias is known only to ± %s, so its share and the correction are rough. Raise its replications; or, where many parameters are correlated, as a spline's are, use method = "bootstrap"`,
-			text.Digits(a.Bias.Bias.SE, 2))
+		remedy := `Raise its replications; or, where many parameters are correlated, as a spline's are, use method = "bootstrap"`
+		if math.IsNaN(a.Bias.Curvature) { // it comes from resamples
+			remedy = "Raise its resamples or its replications"
+		}
+		c.Warnf("noisy_bias", "The bias is known only to ± %s, so its share and the correction are rough. %s", text.Digits(a.Bias.Bias.SE, 2), remedy)
 	}
 	var sources []budget.Source
 	r.Advice, sources = a.Advice.advise(in, run.inputs())
 	r.describe(c, a, sources)
-	warnOfInterval(c, in, "The interval")
+	warnOfInterval(c, in, "The interval", "the nominal run")
 	warnOfSmallSamples(c, run.inputs(), r.InputShares)
 	warnOfPoisson(c, run.inputs(), false)
 	warnOfPoisson(c, run.inputs(), true)
@@ -139,13 +143,13 @@ func (r *errorBudgetResult) correct(c *pipeline.Context, b *knownBias) {
 	}
 }
 
-var basisRemedies = map[budget.Basis]string{
-	budget.Noisy:       "the gradient is lost in simulation noise, or is zero. More replications in the nominal run may find it",
-	budget.NotMonotone: "the response does not rise steadily across the inputs' errors. Only more data will mend that",
-}
-
-func warnOfInterval(c *pipeline.Context, in *budget.Interval, which string) {
-	if remedy, ok := basisRemedies[in.Basis]; ok {
+// warnOfInterval takes the words for the interval, and for the stage whose replications gave the gradient.
+func warnOfInterval(c *pipeline.Context, in *budget.Interval, which, runs string) {
+	remedies := map[budget.Basis]string{
+		budget.Noisy:       "the gradient is lost in simulation noise, or is zero. More replications in " + runs + " may find it",
+		budget.NotMonotone: "the response does not rise steadily across the inputs' errors. Only more data will mend that",
+	}
+	if remedy, ok := remedies[in.Basis]; ok {
 		c.Warnf(string(in.Basis), "%s falls back on a normal one, which covers too seldom where the response is skewed, because %s", which, remedy)
 	}
 	if in.Shortened && in.Basis == budget.Resampled {

@@ -161,6 +161,8 @@ func (r *errorBudgetResult) describe(c *pipeline.Context, a *errorBudgetArgs, so
 		finding, doubt = "Every input is exact, so the error is simulation noise alone", "Every input is exact, so the only doubt is simulation noise."
 	case r.RMSE == 0:
 		finding, doubt = "The response has no noise, and no slope or bend could be seen", "That leaves out any error which its slope and its bend at the estimates do not show."
+	case r.Shares.Simulation+r.Shares.Input == 0 && !a.Bias.Trusted:
+		finding, doubt = "The response has no noise and no slope, but is not smooth near the estimates", "That leaves out the error from a jump or a kink near the estimates, and so is too narrow."
 	case a.Bias == nil:
 		finding = fmt.Sprintf("Of the variance, %s is from the inputs and %s from simulation; no bias was given", text.Percent(r.Shares.Input), text.Percent(r.Shares.Simulation))
 	case !math.IsNaN(r.Corrected):

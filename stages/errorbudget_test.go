@@ -76,3 +76,41 @@ func TestNominalStopsAtTheFirstReplicationThatMeetsItsTarget(t *testing.T) {
 		t.Errorf("with few data: %q", r.Warnings)
 	}
 }
+
+// In M/M/1 the mean wait is a / (s (s - a)). By the delta method, 1,000 observations of each of a = 0.5 and s = 1 give it a variance of 0.013.
+func TestAFewLongRunsGetTheirInputVariance(t *testing.T) {
+	for _, replications := range []int{1, 2, 6} {
+		r, problem := try(t, "x\n1\n", fmt.Sprintf(`input "a" {; family = "exponential"; rate = 0.5; observations = 1000;}
+			input "s" {; family = "exponential"; rate = 1; observations = 1000;}
+			model "queue" "q" {; arrivals = input.a; service = input.s; servers = 1; length = 50000; warmup = 100;}
+			stage "nominal" "base" {; model = model.q; replications = %d;}
+			stage "iu" "x" {; nominal = stage.base; response = "mean_wait";}`, replications))
+		if problem != "" {
+			t.Fatal(problem)
+		}
+		se := at(r.Values, "variance_se").(float64)
+		if testkit.Near(t, "variance", at(r.Values, "variance").(float64), 0.013, testkit.Sigmas*se); se > 0.002 || len(r.Warnings) > 0 {
+			t.Errorf("%d replications leave a standard error of %g, and warn %q", replications, se, r.Warnings)
+		}
+	}
+}
+
+func TestAdviceWhereTheResponseHasNoSlope(t *testing.T) {
+	for _, c := range [][3]string{
+		{"pow(param.a.mean - 10, 2)", "0", "more observations of a would halve"},
+		{"max(0, param.a.mean - 10.2)", "0.0001", "more observations of a would halve"},
+		{"param.a.mean > 10.2 ? 1 : 0", "0", "leaves out the error from a jump"},
+	} {
+		r, problem := try(t, "x\n1\n", `input "a" {; family = "normal"; mean = 10; sd = 3; observations = 100;}
+			input "b" {; family = "normal"; mean = 5; sd = 8; observations = 400;}
+			model "formula" "f" {; inputs = { a = input.a, b = input.b }; responses = { y = `+c[0]+` }; noise_variance = `+c[1]+`;}
+			stage "nominal" "base" { model = model.f }; stage "iu" "u" { nominal = stage.base }; stage "bias" "b" { nominal = stage.base }
+			stage "error_budget" "x" {; iu = stage.u; bias = stage.b;}`)
+		if problem != "" {
+			t.Fatal(problem)
+		}
+		if !strings.Contains(r.Conclusion, c[2]) || strings.Contains(r.Conclusion, "of b") {
+			t.Errorf("%s with a noise of %s: %s", c[0], c[1], r.Conclusion)
+		}
+	}
+}

@@ -31,7 +31,7 @@ type iuArgs struct {
 	Corrections  bool         `plumb:"corrections" default:"true" help:"Whether to take out the simulation noise, and to correct the slopes for a random number of draws. Without them the estimators are the papers'."`
 	Resamples    int          `plumb:"resamples" min:"4" max:"100000" default:"100" help:"For the methods that resample: how often. It must be at least three more than the number of regressors."`
 	Gradient     gradientArgs `plumb:",inline"`
-	Replications int          `plumb:"replications" min:"1" max:"10000000" help:"The runs at each resample, or at each point of differences. By default as many as the nominal run has, or 5 for one long run."`
+	Replications int          `plumb:"replications" min:"1" max:"10000000" help:"The runs at each resample, or at each point of differences. By default as many as the nominal run has, and for long runs at least 5."`
 }
 
 // gradientArgs are the arguments of every stage that needs a gradient.
@@ -89,7 +89,7 @@ var resamplingMethods = map[string]func(context.Context, models.Response, iu.Res
 func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
 	s, of := space.New(a.Nominal.inputs()), a.Nominal.subject(a.Response)
 	options := iu.Options{
-		Plain: !a.Corrections, Differences: a.Gradient.Method == "differences" || of.Batches > 0,
+		Plain: !a.Corrections, Differences: a.Gradient.Method == "differences" || a.Nominal.fewAndLong(),
 		Step: a.Gradient.Step, Replications: cmp.Or(a.Replications, of.Replications),
 	}
 	var found iu.Result
@@ -127,7 +127,13 @@ func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
 		c.Findf("%s did not change with any input, so it shows no input uncertainty", a.Response)
 	case total.Variance < 2*total.SE:
 		c.Findf("The input variance of %s is %s", a.Response, text.Estimate(total.Variance, total.SE))
-		c.Warnf("noisy_gradient", "The input variance is lost in simulation noise, so neither it nor its shares can be trusted; raise replications, or resamples")
+		remedy := "raise replications"
+		if a.Method != "taylor" {
+			remedy += ", or resamples"
+		} else if !found.Differences {
+			remedy += ` in the nominal run, or set gradient = "differences"`
+		}
+		c.Warnf("noisy_gradient", "The input variance is lost in simulation noise, so neither it nor its shares can be trusted; %s", remedy)
 	default:
 		most := slices.MaxFunc(found.Inputs, func(a, b iu.Part) int { return cmp.Compare(a.Variance, b.Variance) })
 		c.Findf("Limited data give %s a standard error of %s, beside %s from simulation; %s of that variance comes from %s",

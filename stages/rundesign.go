@@ -85,8 +85,11 @@ func runRunDesign(c *pipeline.Context, a *runDesignArgs) (runDesignResult, error
 	c.Findf("Best is %s of %s, with %s, for a mean squared error of %s%s",
 		text.Count(r.Replications, "replication"), text.Count(r.Length, "observation"), discard, text.Number(r.MSE), against)
 	if r.Replications == 1 && r.Length < 20 {
-		c.Warnf("no_interval", "The start is so far off that nearly all the budget goes on the warm-up, and one short run gives no interval worth having; "+
-			"raise the budget, start nearer the steady state, or set min_replications")
+		cause := "The budget is so small that it buys one short run"
+		if r.Warmup > r.Length {
+			cause = "The start is so far off that most of the budget goes on the warm-up of one short run"
+		}
+		c.Warnf("no_interval", "%s, which gives no interval worth having; raise the budget, start nearer the steady state, or set min_replications", cause)
 	}
 	return r, nil
 }

@@ -24,10 +24,19 @@ type subject struct {
 
 func (n nominalRun) subject(response string) subject {
 	m := n.moments(response)
-	if n.Long.Response == response { // differences need a few runs, to tell their own noise
-		return subject{response, n.Stream, m.Mean, n.Long.SE, m.N, 5, n.Long.Batches}
+	s := subject{response, n.Stream, m.Mean, m.SE(), m.N, n.Responses.Len(), 0}
+	if n.Long.Response == response {
+		s.SE, s.Batches = n.Long.SE, n.Long.Batches
 	}
-	return subject{response, n.Stream, m.Mean, m.SE(), m.N, n.Responses.Len(), 0}
+	if n.fewAndLong() { // differences need a few runs, to tell their own noise
+		s.Replications = max(s.Replications, 5)
+	}
+	return s
+}
+
+// fewAndLong reports whether the runs are series, and too few for a regression to find slopes in, as those of a run design often are.
+func (n nominalRun) fewAndLong() bool {
+	return models.SeriesOf(n.Model).Length > 0 && n.Responses.Len() < 30
 }
 
 // checkSame reports an argument whose subject is not that of another.

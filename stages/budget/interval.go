@@ -24,6 +24,8 @@ type Errors struct {
 	Input   iu.Result
 	// Bias is that from curvature, or 0 if it is not known.
 	Bias float64
+	// InputBiases, which may be nil, has each input's part of the bias.
+	InputBiases []float64
 }
 
 // A Basis says how an interval was found.
@@ -145,17 +147,27 @@ func (in *Interval) variances(grown []float64) []float64 {
 			parts[i] = part.Variance
 		}
 	}
-	if floats.Sum(parts) == 0 { // any error is then one of curvature, of whose source nothing is known
-		for i, input := range in.inputs {
-			if !input.Exact() {
-				parts[i] = 1e-100
-			}
-		}
+	if floats.Sum(parts) == 0 && !in.inputs.Exact() {
+		in.shareUnseen(parts)
 	}
 	if grown != nil {
 		floats.Div(parts, grown)
 	}
 	return parts
+}
+
+// shareUnseen shares out what [Interval.widen] allows for where no slope shows: by the inputs' parts of the bias, or else equally.
+func (in *Interval) shareUnseen(parts []float64) {
+	const trace = 1e-100 // so that shares can be taken of it
+	for i, input := range in.inputs {
+		if !input.Exact() {
+			parts[i] = trace
+		}
+		if biases := in.errors.InputBiases; biases != nil && math.Abs(biases[i]) > trace {
+			parts[i] = math.Abs(biases[i])
+		}
+	}
+	floats.Scale(max(trace, 3*in.errors.Bias*in.errors.Bias+in.errors.Input.Total.SE)/floats.Sum(parts), parts)
 }
 
 func (in *Interval) critical(grown []float64) float64 {

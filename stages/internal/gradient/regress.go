@@ -40,7 +40,7 @@ func Regress(inputs models.Inputs, y []float64, estimates models.Columns, plain 
 		}
 	}
 	if len(y) < offered+3 {
-		return Estimate{}, fmt.Errorf("a regression on %d parameters needs at least %d replications; raise replications", offered, (offered+3)*max(1, batch))
+		return Estimate{}, fmt.Errorf(`a regression on %d parameters needs at least %d replications; raise replications, or set gradient = "differences"`, offered, (offered+3)*max(1, batch))
 	}
 	return fit(inputs.Labels(), inputs.Parameters(), columns, y)
 }
