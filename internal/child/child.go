@@ -64,12 +64,14 @@ func Start(words []string, dir string, env []string, stdout, stderr io.Writer) (
 	done := make(chan struct{})
 	p := &Process{Stdin: stdin, Done: done, command: command}
 	running.all[p] = true
+	release := guard(command.Process)
 	go func() {
 		_ = command.Wait() // the state has all that matters
 		running.Lock()
 		kill(command.Process) // any that it left behind
 		delete(running.all, p)
 		running.Unlock()
+		release()
 		close(done)
 	}()
 	return p, nil

@@ -9,6 +9,8 @@ import (
 
 func attributes() *syscall.SysProcAttr { return nil }
 
+func guard(*os.Process) (release func()) { return func() {} }
+
 func kill(p *os.Process) {
 	_ = p.Kill() // it may have ended
 }
