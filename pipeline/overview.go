@@ -17,7 +17,8 @@ import (
 type Result struct {
 	// Its status is Cached if the result is current, and Failed if the stage, as it now
 	// stands, failed in its last run. Otherwise it is that of a plan, and the rest is
-	// out of date, or empty if the stage never ran.
+	// out of date, or empty if the stage never ran. A current one has reasons if it is
+	// not the one that the last run gave.
 	StageReport
 	Values  Object
 	Figures []results.Figure
@@ -87,6 +88,10 @@ func (w *walk) result(n *node) *Result {
 	r, e := &Result{StageReport: s.report, walk: w}, s.entry
 	if e != nil {
 		r.Values = plain(s.value, nil).(Object)
+		if last := w.history(n).Recipe; last.Type != "" && last.key() != s.key {
+			now, _ := w.recipe(s.call) // it has been made once already
+			r.Reasons = now.changesSince(last)
+		}
 	} else if last := w.history(n); last.Failure != "" && last.FailedKey == s.key {
 		r.Status, r.Reasons = Failed, []string{last.Failure}
 	} else if e, _ = w.lookUp(n.def, last.Recipe.key()); e != nil && last.Recipe.Type == n.def.name { // if it cannot be read, there is none to show

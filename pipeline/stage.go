@@ -206,6 +206,9 @@ func (w *walk) obtain(c *call, key string) outcome {
 	if err != nil {
 		return outcome{err: err}
 	}
+	if w.options.Force {
+		w.warnIfOtherwise(c, key, e)
+	}
 	// The key is taken anew, for a file that changed before the stage read it.
 	r, err := w.recipe(c)
 	if record := newRecord(c.node.def); err == nil {

@@ -48,11 +48,37 @@ func (w *walk) spared(n *node, chunks []Range) []Range {
 // verify compares a stage's stored entry with a fresh one, and names what differs.
 func (w *walk) verify(c *call, stored *entry) (status Status, differences []string, err error) {
 	fresh, err := w.compute(c)
-	if err == nil {
-		err = w.cache.Load(stored.result.Interface())
-	}
 	if err != nil {
 		return Failed, nil, err
+	}
+	switch differences, err = w.differences(stored, fresh); {
+	case err != nil:
+		return Failed, nil, err
+	case differences != nil:
+		return Differs, differences, nil
+	}
+	return Same, nil, nil
+}
+
+// warnIfOtherwise tells of a forced result that is not the one it replaces. Whatever
+// changed it is in no key, and so may have outdated work that this run does not reach.
+func (w *walk) warnIfOtherwise(c *call, key string, fresh *entry) {
+	stored, _ := w.lookUp(c.node.def, key) // one that cannot be read shows nothing
+	if stored == nil {
+		return
+	}
+	if differences, _ := w.differences(stored, fresh); differences != nil {
+		w.surprised.Do(func() {
+			w.options.Log.Warn().Str("stage", c.node.name).Msgf("came out otherwise than before, for a cause that plumb cannot see. What is stored for other targets or variables "+
+				"may be as outdated, and a later run could mix it with this; to be rid of it, delete %s", shortPath(w.options.Cache))
+		})
+	}
+}
+
+// differences names the parts in which two results of a stage differ.
+func (w *walk) differences(stored, fresh *entry) (differences []string, err error) {
+	if err := w.cache.Load(stored.result.Interface()); err != nil {
+		return nil, err
 	}
 	compare := func(name string, a, b reflect.Value) {
 		pair := [2]string{}
@@ -72,8 +98,6 @@ func (w *walk) verify(c *call, stored *entry) (status Status, differences []stri
 	for _, f := range decl.Fields(stored.result.Type()) {
 		compare(f.Name, stored.result.FieldByIndex(f.Index), fresh.result.FieldByIndex(f.Index))
 	}
-	if compare("its finding, warnings or figures", reflect.ValueOf(stored.notes), reflect.ValueOf(fresh.notes)); differences != nil {
-		return Differs, differences, err
-	}
-	return Same, nil, err
+	compare("its finding, warnings or figures", reflect.ValueOf(stored.notes), reflect.ValueOf(fresh.notes))
+	return differences, err
 }

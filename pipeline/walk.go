@@ -39,11 +39,12 @@ type walk struct {
 	cache      *cache.Cache
 	threads    chan struct{} // holds a token for each that is busy
 	states     map[*node]*state
-	jobs       sync.Map // cache key -> func() outcome, so that equal stages run once
-	files      sync.Map // path -> digest, of each that was read
-	resources  sync.Map // see [Checker.Provide]
-	recipes    sync.Map // the call of an input or a model -> func() ([]part, error), since many stages may take it
-	emptied    sync.Map // the digest of a shelf -> func() error, in a forced run
+	jobs       sync.Map  // cache key -> func() outcome, so that equal stages run once
+	files      sync.Map  // path -> digest, of each that was read
+	resources  sync.Map  // see [Checker.Provide]
+	recipes    sync.Map  // the call of an input or a model -> func() ([]part, error), since many stages may take it
+	emptied    sync.Map  // the digest of a shelf -> func() error, in a forced run
+	surprised  sync.Once // by a forced result
 
 	executor executor
 	task     *task // the same, on a cluster's node

@@ -169,7 +169,7 @@ func (r *errorBudgetResult) describe(c *pipeline.Context, a *errorBudgetArgs, so
 		finding += "; less its bias, the estimate is " + round(r.Corrected) + unit
 	}
 	if total := a.IU.Result.Total; !inputs.Exact() && total.Variance < 2*total.SE {
-		r.Statement = answer + " Simulation noise hides how much of the doubt comes from the data, and that interval may be too narrow; raise the replications first."
+		r.Statement = answer + " Simulation noise hides how much of the doubt comes from the data, and that interval may be too narrow. Raise the replications first."
 	} else if r.Statement = answer + " " + doubt; r.HalfWidth > 0 {
 		r.Statement = strings.TrimSpace(r.Statement + " " + planWords(inputs, sources, a.Advice.Target, unit))
 	}

@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"io"
 	"maps"
+	"os"
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"github.com/rs/zerolog"
 	"github.com/zclconf/go-cty/cty"
@@ -113,16 +115,33 @@ func providePool(c *pipeline.Checker, a *externalArgs, files []pipeline.File) ex
 	command, _ := a.Command.MarshalText() // neither can fail
 	sources, _ := a.Sources.MarshalText()
 	program := external.Program(fmt.Sprintf("%x", sha256.Sum256(append(command, sources...))))
-	verify := func() error {
-		if i := slices.IndexFunc(files, pipeline.File.Changed); i >= 0 {
-			return fmt.Errorf("%s changed during the run; run again", files[i].Name())
+	c.Provide(program, func(log zerolog.Logger) io.Closer {
+		return &external.Pool{Command: a.Command.Words, Dir: a.Command.Dir, Log: chatterLog(log), Verify: watch(files)}
+	}).(*external.Pool).Allow(a.Timeout.duration())
+	return program
+}
+
+// watch returns a function that fails if one of the files has changed. It reads one
+// again only if its size or time has, or if that time is too recent to rule out a write.
+func watch(files []pipeline.File) func() error {
+	const tick = 2 * time.Second // of the coarsest file system
+	checked := make([]atomic.Pointer[os.FileInfo], len(files))
+	return func() error {
+		for i, f := range files {
+			start := time.Now()
+			now, err := os.Stat(f.Path())
+			if was := checked[i].Load(); err == nil && was != nil && (*was).Size() == now.Size() && (*was).ModTime().Equal(now.ModTime()) {
+				continue
+			}
+			if err != nil || f.Changed() {
+				return fmt.Errorf("%s changed during the run; run again", f.Name())
+			}
+			if start.Sub(now.ModTime()) > tick {
+				checked[i].Store(&now)
+			}
 		}
 		return nil
 	}
-	c.Provide(program, func(log zerolog.Logger) io.Closer {
-		return &external.Pool{Command: a.Command.Words, Dir: a.Command.Dir, Log: chatterLog(log), Verify: verify}
-	}).(*external.Pool).Allow(a.Timeout.duration())
-	return program
 }
 
 // chatterLog shows the first lines that workers print, and the rest only on request.

@@ -321,7 +321,7 @@ func TestNoisyInputVarianceGetsNoAdviceOnData(t *testing.T) {
 	w := shop(t, `settings = { habit = "out of step" }`, everyMethod)
 	w.edit("observations = 50", "observations = 50000000")
 	w.run(pipeline.Options{Targets: []string{"budget"}, Threads: 1})
-	if said := w.result("budget").Conclusion; !strings.HasSuffix(said, "raise the replications first.") {
+	if said := w.result("budget").Conclusion; !strings.HasSuffix(said, "Raise the replications first.") {
 		t.Error(said)
 	}
 }

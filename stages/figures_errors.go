@@ -8,6 +8,7 @@ import (
 
 	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/results"
 )
 
@@ -38,10 +39,11 @@ func drawIU(a *iuArgs, r *iuResult) (figures []results.Figure) {
 	if !(r.Variance > 0) {
 		return nil
 	}
+	periods := ratePeriods(a.Nominal.inputs())
 	sharesOf := func(prefix string, values map[string]float64, names []string) (shares []share) {
 		for _, name := range names {
 			if !math.IsNaN(values[name]) {
-				shares = append(shares, share{prefix + name, values[name]})
+				shares = append(shares, share{prefix + name + periods[name], values[name]})
 			}
 		}
 		return shares
@@ -56,6 +58,19 @@ func drawIU(a *iuArgs, r *iuResult) (figures []results.Figure) {
 		}, sharesOf("", r.ParameterShares, tabulate(len(parts), func(i int) string { return parts[i].Name }))))
 	}
 	return figures
+}
+
+// ratePeriods has, by the label of each rate that is a step, words for when it holds.
+func ratePeriods(inputs models.Inputs) map[string]string {
+	periods := map[string]string{}
+	for _, input := range inputs {
+		for i, label := range input.Labels() {
+			if input.Family == models.PiecewiseConstant && i+1 < len(input.Edges) {
+				periods[label] = ", " + timeWord(input.Input, input.Edges[i]) + " to " + timeWord(input.Input, input.Edges[i+1])
+			}
+		}
+	}
+	return periods
 }
 
 // drawErrorBudget gives a figure for each sentence of the statement: the answer, the doubt and the plan.

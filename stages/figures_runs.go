@@ -1,23 +1,18 @@
 package stages
 
 import (
-	"cmp"
 	"maps"
 	"math"
 	"slices"
 
 	"github.com/plumbsim/plumb/internal/text"
-	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/results"
 )
 
 // drawNominal shows the spread of the response in the finding, and folds away that of others.
 func drawNominal(a *nominalArgs, r *nominalResult) (figures []results.Figure) {
 	names := r.Run.Responses.Names()[1:]
-	first := cmp.Or(a.Target.Response, names[0])
-	if series := models.SeriesOf(a.Model); series.Length > 0 {
-		first = cmp.Or(a.Target.Response, series.Response)
-	}
+	first := a.leading(names)
 	for _, name := range append([]string{first}, slices.DeleteFunc(names, func(name string) bool { return name == first })...) {
 		s := r.Responses[name]
 		f := results.Figure{Name: name, Place: results.Folded, X: results.Axis{Label: inUnit(name, a.Model.Unit(name))}}

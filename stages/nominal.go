@@ -112,12 +112,12 @@ func runNominal(c *pipeline.Context, a *nominalArgs) (nominalResult, error) {
 			nulls = append(nulls, column.Name+" in "+text.Int(n-s.N))
 		}
 	}
-	first, over := cmp.Or(a.Target.Response, rows.Responses[0].Name), text.Count(n, "replication")
-	if series.Length > 0 {
-		first = cmp.Or(a.Target.Response, series.Response)
+	first, over := a.leading(r.Run.Names), text.Count(n, "replication")
+	if !slices.Contains(r.Run.Names, first) { // which only a run can tell, of a model that declares none
+		return r, c.Errorf("response", "the model has no response %q.%s", first, text.Choices(first, "responses", r.Run.Names))
 	}
 	if batch.Groups > 1 {
-		over = r.useBatches(c, first, warmup.BatchMeans(rows.Series[0].Means), a.Level)
+		over = r.useBatches(c, series.Response, warmup.BatchMeans(rows.Series[0].Means), a.Level)
 	} else if n == 1 {
 		c.Warnf("one_replication", "One replication has no standard error; raise replications, or for a steady state give the model a length, so that batch means can serve")
 	}
@@ -132,6 +132,14 @@ func runNominal(c *pipeline.Context, a *nominalArgs) (nominalResult, error) {
 		err = a.Target.advise(c, r.Run, a.Level, met)
 	}
 	return r, err
+}
+
+// leading returns the response that the finding is about.
+func (a *nominalArgs) leading(responses []string) string {
+	if series := models.SeriesOf(a.Model); series.Length > 0 {
+		return cmp.Or(a.Target.Response, series.Response)
+	}
+	return cmp.Or(a.Target.Response, responses[0])
 }
 
 // useBatches gives the response of one long run its interval, and returns words for what that rests on.

@@ -4,13 +4,12 @@ import (
 	"math"
 	"slices"
 
-	"github.com/plumbsim/plumb/stages/internal/observe"
-	"github.com/plumbsim/plumb/stages/internal/simulate"
-
 	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/stages/internal/observe"
+	"github.com/plumbsim/plumb/stages/internal/simulate"
 	"github.com/plumbsim/plumb/stages/internal/space"
 	"github.com/plumbsim/plumb/stages/iu"
 )
@@ -18,7 +17,7 @@ import (
 // targetArgs make a nominal run go on until it is precise enough.
 type targetArgs struct {
 	HalfWidth float64 `plumb:"half_width" above:"0" help:"Runs on, past replications, until a response's interval is no wider than this to each side."`
-	Response  string  `plumb:"response" help:"That response. It may be left out if the model has only one."`
+	Response  string  `plumb:"response" help:"That response, which the finding and the first figure are also about. Only half_width needs it, and only if the model has several."`
 	Most      int     `plumb:"max_replications" min:"2" max:"10000000" default:"1000000" help:"Where it gives up."`
 }
 
@@ -28,7 +27,7 @@ func (t *targetArgs) check(c *pipeline.Checker, a *nominalArgs) {
 			c.Errorf("max_replications", "max_replications needs a half_width to run to")
 		}
 		if c.Given("response") {
-			c.Errorf("response", "response says whose half_width to meet, and there is none; a nominal run gives all the responses")
+			checkOwnResponse(c, a.Model, &t.Response)
 		}
 		return
 	}

@@ -10,8 +10,10 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"syscall"
 
@@ -42,6 +44,9 @@ func Main(extra ...pipeline.Type) {
 	// This is never touched, so it takes no memory. Without it, the collector runs over and over on a small heap.
 	ballast := make([]byte, 8<<20)
 	a := &app{types: append(stages.All(), extra...), stdout: os.Stdout, stderr: os.Stderr}
+	if extra != nil {
+		a.name = strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe")
+	}
 	context.AfterFunc(ctx, a.exitSoon)
 	status := a.execute(ctx, os.Args[1:])
 	runtime.KeepAlive(ballast)
@@ -65,6 +70,7 @@ func exitOnHangup() {
 
 // An app is one invocation of the command.
 type app struct {
+	name           string // of the program, if it has types that plumb lacks
 	types          []pipeline.Type
 	stdout, stderr io.Writer
 	hasJobs        atomic.Bool // whether any may be out on a cluster

@@ -51,6 +51,10 @@ func (a *app) reportCommand() *cobra.Command {
 			if err != nil {
 				return readFailure(err)
 			}
+			if i := slices.IndexFunc(o.Results, func(r *pipeline.Result) bool { return r.Status == pipeline.Cached && r.Reasons != nil }); i >= 0 {
+				a.options.Log.Warn().Msgf("this report is not of the last run, but of an earlier one (%s: %s). For the last, give the same --var as to that",
+					o.Results[i].Name, strings.Join(o.Results[i].Reasons, "; "))
+			}
 			to.page = cmp.Or(to.page, filepath.Join(o.Out, "report.html"))
 			return a.writeReport(r, to)
 		},
@@ -117,7 +121,7 @@ func (a *app) writeReport(r *report.Report, to reportFlags) error {
 
 // runLine returns a line for a POSIX shell that runs the experiment. Its folders change no result.
 func (a *app) runLine(withFolders bool) string {
-	words := []string{"plumb", "run"}
+	words := []string{cmp.Or(a.name, "plumb"), "run"}
 	if path := a.source.Path; strings.HasPrefix(path, "-") {
 		words = append(words, "./"+path)
 	} else if path != "" {

@@ -10,7 +10,9 @@ import (
 // read returns up to so many bytes of a file. An [os.File] would cost more than a small file's bytes do.
 func read(path string, most int) ([]byte, error) {
 	// Without O_NONBLOCK, a pipe in the file's place would hang the run.
-	file, err := again(func() (int, error) { return syscall.Open(path, syscall.O_RDONLY|syscall.O_CLOEXEC|syscall.O_NONBLOCK, 0) })
+	file, err := again(func() (int, error) {
+		return syscall.Open(path, syscall.O_RDONLY|syscall.O_CLOEXEC|syscall.O_NONBLOCK, 0)
+	})
 	if err != nil {
 		return nil, &fs.PathError{Op: "open", Path: path, Err: err}
 	}

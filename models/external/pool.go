@@ -19,7 +19,7 @@ type Pool struct {
 	Dir     string
 	// Log, if not nil, takes each line that a worker prints besides its replies, and notices of plumb's own.
 	Log func(line string, notice bool)
-	// Verify, if not nil, is called when a worker first replies, and says if it may have loaded other code than was meant.
+	// Verify, if not nil, is called after each reply, and says if the worker may have read other files than were meant.
 	Verify func() error
 
 	timeout   atomic.Int64
@@ -96,7 +96,7 @@ func (p *Pool) try(ctx context.Context, c call, fresh bool) (rows []row, err err
 		return nil, c.fault(nil, err)
 	}
 	r, err := w.ask(ctx, c.request)
-	if err == nil && w.asked == 1 && p.Verify != nil {
+	if err == nil && p.Verify != nil {
 		if err := p.Verify(); err != nil {
 			w.Kill()
 			return nil, c.fault(nil, err)

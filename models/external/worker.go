@@ -17,8 +17,8 @@ const (
 	flood = 256 << 20
 	// longestChatter is as much of a line as is kept, unless it may be a reply.
 	longestChatter = 1000
-	// patience is how long a reply may take before the user is told of it.
-	patience = time.Minute
+	// patience is how long a reply may take before the user is told of it, and firstPatience a worker's first.
+	patience, firstPatience = time.Minute, 15 * time.Second
 	// batchTime is added to the timeout for a call with several seeds, which is sized to take less.
 	batchTime = time.Second
 	// farewell is the time that a worker has to exit by itself.
@@ -57,7 +57,11 @@ func (w *worker) ask(ctx context.Context, r request) (reply, error) {
 	}(r.line(w.asked))
 
 	var deadline <-chan time.Time
-	timeout, slow := time.Duration(w.pool.timeout.Load()), time.After(patience)
+	timeout, wait := time.Duration(w.pool.timeout.Load()), patience
+	if w.asked == 1 {
+		wait = firstPatience
+	}
+	slow := time.After(wait)
 	if timeout > 0 {
 		deadline = time.After(timeout + time.Duration(min(1, len(r.Seeds)-1))*batchTime)
 	}
@@ -78,7 +82,7 @@ func (w *worker) ask(ctx context.Context, r request) (reply, error) {
 		case <-deadline:
 			return reply{}, fmt.Errorf("gave no reply within %w of %v. Raise that; or look for a loop that never ends, and see that the reply is one line and is flushed", errTimeout, timeout)
 		case <-slow:
-			w.pool.log("A worker has not replied for a minute. If its replications are quicker than that, see that it flushes its reply, and set a timeout", true)
+			w.pool.log(fmt.Sprintf("A worker has not replied for %.0f seconds. If it should be quicker, see that it flushes its reply, and set a timeout", wait.Seconds()), true)
 		case <-ctx.Done():
 			return reply{}, ctx.Err()
 		}

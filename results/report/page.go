@@ -55,13 +55,14 @@ type section struct {
 // HTML returns the report as a page that needs no other file and runs no script.
 func (r *Report) HTML() ([]byte, error) {
 	t, err := template.New("page.html").Funcs(template.FuncMap{
-		"wide":     func(f results.Figure) template.HTML { return template.HTML(chart.SVG(f, wide)) }, // which escapes its text
-		"narrow":   func(f results.Figure) template.HTML { return template.HTML(chart.SVG(f, narrow)) },
-		"count":    text.Count,
-		"list":     func(names []string) string { return text.List(names, "and") },
-		"contains": strings.Contains,
-		"plain":    plainWords,
-		"keep":     keepTogether,
+		"wide":      func(f results.Figure) template.HTML { return template.HTML(chart.SVG(f, wide)) }, // which escapes its text
+		"narrow":    func(f results.Figure) template.HTML { return template.HTML(chart.SVG(f, narrow)) },
+		"count":     text.Count,
+		"list":      func(names []string) string { return text.List(names, "and") },
+		"contains":  strings.Contains,
+		"firstLine": func(s string) string { return strings.SplitN(s, "\n", 2)[0] },
+		"plain":     plainWords,
+		"keep":      keepTogether,
 	}).ParseFS(files, "*")
 	if err != nil {
 		return nil, err

@@ -91,8 +91,8 @@ func writeModel(p *page, d *demand, s *service) {
 			"and measures %s after a warm-up of %s.", spoken(s.mean), text.Count(days-warmup, "day"), text.Count(warmup, "day"))
 		p.line("warmup = \"%dd\"\nhorizon = \"%dd\"", warmup, days)
 	}
-	response := "mean_wait"
-	if d.busyness*peak > 1 { // so the load varies more between days than within one
+	response, large := "mean_wait", d.busyness*peak > 1 // so the load varies more between days than within one
+	if large {
 		response = "share_late"
 		p.found("In so large a system the mean wait rests on a few overloaded days, and takes very many runs to settle. " +
 			"The answer is instead share_late, the share who wait longer than late_after.")
@@ -106,9 +106,13 @@ func writeModel(p *page, d *demand, s *service) {
 		p.found("Each replication has about %s arrivals, so a run takes minutes or more.", text.Int(int(arrivals)))
 	}
 	p.comment("The usual answer, whose error is that of simulation alone.")
-	p.line("stage \"nominal\" \"base\" {\nmodel = model.system\nreplications = %d\n}\n", n)
+	p.line("stage \"nominal\" \"base\" {\nmodel = model.system\nresponse = %q\nreplications = %d\n}\n", response, n)
 	p.comment("The variance and the bias that it has because the inputs are estimates.")
-	p.line("stage \"iu\" \"uncertainty\" {\nnominal = stage.base\nresponse = %q\n}\n", response)
+	p.line("stage \"iu\" \"uncertainty\" {\nnominal = stage.base\nresponse = %q", response)
+	if large { // each day's own estimates then vary too little to regress on
+		p.line("gradient = \"differences\"\nreplications = %d", n/10)
+	}
+	p.line("}\n")
 	p.line("stage \"bias\" \"bias\" {\nnominal = stage.base\nresponse = %q\nreplications = %d\n}\n", response, n/10)
 	p.comment("One interval for all of it, and what would narrow that.")
 	p.line("stage \"error_budget\" \"total\" {\niu = stage.uncertainty\nbias = stage.bias\nreplications = %d\n}\n", n/2)
