@@ -3,6 +3,7 @@
 package disk
 
 import (
+	"errors"
 	"io/fs"
 	"syscall"
 )
@@ -16,7 +17,7 @@ func read(path string, most int) ([]byte, error) {
 	if err != nil {
 		return nil, &fs.PathError{Op: "open", Path: path, Err: err}
 	}
-	defer syscall.Close(file)
+	defer func() { _ = syscall.Close(file) }() // nothing was written
 	var info syscall.Stat_t
 	_, err = again(func() (int, error) { return 0, syscall.Fstat(file, &info) })
 	data, have := make([]byte, min(info.Size, int64(most))), 0
@@ -32,7 +33,7 @@ func read(path string, most int) ([]byte, error) {
 // again repeats a system call that a signal has interrupted.
 func again(call func() (int, error)) (int, error) {
 	for {
-		if n, err := call(); err != syscall.EINTR {
+		if n, err := call(); !errors.Is(err, syscall.EINTR) {
 			return n, err
 		}
 	}
