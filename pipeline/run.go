@@ -5,12 +5,10 @@ import (
 	"fmt"
 
 	"github.com/hashicorp/hcl/v2"
-
-	"github.com/plumbsim/plumb/pipeline/internal/slurm"
-
 	"github.com/rs/zerolog"
 
 	"github.com/plumbsim/plumb/internal/disk"
+	"github.com/plumbsim/plumb/pipeline/internal/slurm"
 )
 
 // Options say how to plan or run an experiment. The zero value is the default.

@@ -13,10 +13,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/plumbsim/plumb/results"
-
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline/internal/cache"
+	"github.com/plumbsim/plumb/results"
 )
 
 // An entry is a stage's result, with all that it said.

@@ -17,10 +17,10 @@ import (
 	"sync/atomic"
 	"syscall"
 
-	"github.com/plumbsim/plumb/internal/child"
-
 	"github.com/spf13/cobra"
 
+	"github.com/plumbsim/plumb/cmd/cli/internal/ballast"
+	"github.com/plumbsim/plumb/internal/child"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/stages"
@@ -41,15 +41,13 @@ func Main(extra ...pipeline.Type) {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // so that a second signal kills at once
 	exitOnHangup()
-	// This is never touched, so it takes no memory. Without it, the collector runs over and over on a small heap.
-	ballast := make([]byte, 8<<20)
 	a := &app{types: append(stages.All(), extra...), stdout: os.Stdout, stderr: os.Stderr}
 	if extra != nil {
 		a.name = strings.TrimSuffix(filepath.Base(os.Args[0]), ".exe")
 	}
 	context.AfterFunc(ctx, a.exitSoon)
 	status := a.execute(ctx, os.Args[1:])
-	runtime.KeepAlive(ballast)
+	runtime.KeepAlive(ballast.Weight)
 	os.Exit(status)
 }
 

@@ -12,10 +12,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plumbsim/plumb/internal/child"
-
 	"github.com/spf13/cobra"
 
+	"github.com/plumbsim/plumb/internal/child"
 	"github.com/plumbsim/plumb/internal/text"
 )
 

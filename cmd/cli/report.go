@@ -8,11 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plumbsim/plumb/internal/child"
-	"github.com/plumbsim/plumb/internal/disk"
-
 	"github.com/spf13/cobra"
 
+	"github.com/plumbsim/plumb/internal/child"
+	"github.com/plumbsim/plumb/internal/disk"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results/report"

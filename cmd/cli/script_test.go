@@ -12,11 +12,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/plumbsim/plumb/internal/testkit/worker"
-
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/plumbsim/plumb/internal/testkit"
+	"github.com/plumbsim/plumb/internal/testkit/worker"
 )
 
 func TestMain(m *testing.M) {

@@ -16,10 +16,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/plumbsim/plumb/internal/disk"
-
 	"github.com/rs/zerolog"
 
+	"github.com/plumbsim/plumb/internal/disk"
 	"github.com/plumbsim/plumb/results"
 )
 
