@@ -9,8 +9,11 @@ run: build ## run the sample experiment
 report: run ## and write its report
 	bin/plumb report experiments/call-center
 
-build: ## build bin/plumb
-	$(GO) build -o bin/plumb ./cmd/plumb
+build: bin/plumb ## build the command
+
+bin/plumb: go.mod go.sum $(shell find cmd internal models pipeline results stages -name testdata -prune -o -print)
+	$(GO) build -o $@ ./cmd/plumb
+	@touch $@
 
 PLATFORMS := linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 VERSION :=
@@ -31,7 +34,13 @@ bench: build ## measure plumb beside its baselines; ONLY="day calls" picks some
 
 PAPERS := $(wildcard experiments/papers/*.hcl)
 
-run_each = @status=0; for file in $(1); do echo "== $$file"; bin/plumb run $$file $(FLAGS) || status=1; done; exit $$status
+# So many experiments run at once. With JOBS=1 their progress shows as they go.
+JOBS := 2
+WHOLE := $(if $(filter output-sync,$(.FEATURES)),--output-sync=target)
+run_each = @$(MAKE) --no-print-directory --keep-going -j$(JOBS) $(WHOLE) $(addprefix run/,$(1))
+
+run/%.hcl:
+	@echo "== $*.hcl"; bin/plumb run $*.hcl $(FLAGS)
 
 papers: build ## reproduce the papers' tables; FLAGS="--var seed=2" tries another seed
 	$(call run_each,$(PAPERS))
@@ -40,8 +49,8 @@ coverage: build ## count how often the error budget's intervals hold the truth
 	$(call run_each,$(wildcard experiments/coverage/*.hcl))
 
 papers-full: ## the same at the papers' own sizes
-	$(MAKE) papers PAPERS="$(shell grep -l 'variable "full"' $(PAPERS))" FLAGS="--var full=true $(FLAGS)"
-	$(MAKE) papers PAPERS="$(shell grep -L 'variable "full"' $(PAPERS))" FLAGS="$(FLAGS)"
+	$(MAKE) papers JOBS=1 PAPERS="$(shell grep -l 'variable "full"' $(PAPERS))" FLAGS="--var full=true $(FLAGS)"
+	$(MAKE) papers JOBS=1 PAPERS="$(shell grep -L 'variable "full"' $(PAPERS))" FLAGS="$(FLAGS)"
 
 docs: ## write docs/reference.md from the declarations
 	$(GO) test ./cmd/cli -run TestReferencePage -update
