@@ -145,14 +145,14 @@ func watch(files []pipeline.File) func() error {
 }
 
 // chatterLog shows the first lines that workers print, and the rest only on request.
-func chatterLog(log zerolog.Logger) func(line string, notice bool) {
+func chatterLog(log zerolog.Logger) func(line []byte, notice bool) {
 	const shown = 10
 	var lines atomic.Int64
-	return func(line string, notice bool) {
+	return func(line []byte, notice bool) {
 		if notice {
-			log.Warn().Msg(line)
+			log.Warn().Msg(string(line))
 		} else if n := lines.Add(1); n <= shown || log.GetLevel() <= zerolog.DebugLevel {
-			log.Info().Msg(text.Printable(line))
+			log.Info().Msg(text.Printable(string(line)))
 		} else if n == shown+1 {
 			log.Info().Msg("(--verbose shows the rest of what it prints)")
 		}

@@ -57,7 +57,7 @@ func benchmarkStages(scratch string) error {
 func benchmarkThreads(scratch string) error {
 	for _, c := range [][2]string{{"benchmark-day.hcl", "days=100000"}, {"power.hcl", "repeat=12000"}} {
 		var ratios []float64
-		for round := range rounds {
+		for round := range 3 * rounds { // a ratio of two short runs swings by a tenth
 			timed := func(threads int, names ...string) (seconds float64, err error) {
 				start, done := time.Now(), make(chan error)
 				for _, name := range names {

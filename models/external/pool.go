@@ -17,8 +17,8 @@ type Pool struct {
 	// Command is run in Dir, without a shell.
 	Command []string
 	Dir     string
-	// Log, if not nil, takes each line that a worker prints besides its replies, and notices of plumb's own.
-	Log func(line string, notice bool)
+	// Log, if not nil, takes each line that a worker prints besides its replies, and notices of plumb's own. It must not keep the bytes.
+	Log func(line []byte, notice bool)
 	// Verify, if not nil, is called after each reply, and says if the worker may have read other files than were meant.
 	Verify func() error
 

@@ -25,10 +25,11 @@ var bareWords = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|-?\b(?:NaN|nan|Infinity|In
 
 // parseReply reports whether a line ends in a reply. It is lenient, since a
 // reply that is taken for chatter would leave plumb waiting for ever.
-func parseReply(line []byte) (r reply, ok bool) {
+func parseReply(line []byte) (reply, bool) {
 	if !bytes.Contains(line, []byte(`"responses"`)) && !bytes.Contains(line, []byte(`"error"`)) {
-		return r, false
+		return reply{}, false
 	}
+	var r reply // only now, so that chatter allocates nothing
 	if json.Unmarshal(line, &r) != nil {
 		line = bareWords.ReplaceAllFunc(line, func(word []byte) []byte {
 			if word[0] == '"' {

@@ -82,7 +82,7 @@ func (w *worker) ask(ctx context.Context, r request) (reply, error) {
 		case <-deadline:
 			return reply{}, fmt.Errorf("gave no reply within %w of %v. Raise that; or look for a loop that never ends, and see that the reply is one line and is flushed", errTimeout, timeout)
 		case <-slow:
-			w.pool.log(fmt.Sprintf("A worker has not replied for %.0f seconds. If it should be quicker, see that it flushes its reply, and set a timeout", wait.Seconds()), true)
+			w.pool.log(fmt.Appendf(nil, "A worker has not replied for %.0f seconds. If it should be quicker, see that it flushes its reply, and set a timeout", wait.Seconds()), true)
 		case <-ctx.Done():
 			return reply{}, ctx.Err()
 		}
@@ -106,7 +106,7 @@ func (w *worker) dismiss() {
 	}
 }
 
-func (p *Pool) log(line string, notice bool) {
+func (p *Pool) log(line []byte, notice bool) {
 	if p.Log != nil {
 		p.Log(line, notice)
 	}
@@ -150,7 +150,7 @@ func (o *output) finishLine() {
 		o.object = nil
 	}
 	if line := bytes.TrimRight(append(o.start, o.object[:min(len(o.object), longestChatter)]...), "\r\n"); len(line) > 0 {
-		if o.worker.pool.log(string(line), false); o.replies {
+		if o.worker.pool.log(line, false); o.replies {
 			_, _ = o.tail.Write(append(line, '\n')) // cannot fail
 		}
 	}
