@@ -52,6 +52,8 @@ type studyRun struct {
 }
 
 func runStudy(c *Context, a *studyArgs) (studyResult, error) {
+	// Repeats make much garbage and keep little. Without room for each thread's, they would all wait on the collector.
+	c.walk.ballasted.Do(func() { c.walk.ballast = make([]byte, min(c.threads()-1, 4)*16<<20) })
 	r := &studyRun{study: c.call.study, ctx: c}
 	works, err := r.works()
 	if err == nil {

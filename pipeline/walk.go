@@ -45,6 +45,8 @@ type walk struct {
 	recipes    sync.Map  // the call of an input or a model -> func() ([]part, error), since many stages may take it
 	emptied    sync.Map  // the digest of a shelf -> func() error, in a forced run
 	surprised  sync.Once // by a forced result
+	ballasted  sync.Once
+	ballast    []byte // that is never used, from the first study on
 
 	executor executor
 	task     *task // the same, on a cluster's node
