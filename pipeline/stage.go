@@ -127,10 +127,10 @@ func (w *walk) resolve(c *call, s *state) outcome {
 		_, err := w.compute(c)
 		return outcome{err: err}
 	}
-	job, shared := w.jobs.LoadOrStore(r.key(), sync.OnceValue(func() outcome { return w.obtain(c, r.key()) }))
+	job, shared := w.jobs.LoadOrStore(s.key, sync.OnceValue(func() outcome { return w.obtain(c, s.key) }))
 	o := job.(func() outcome)()
 	if o.err != nil && shared { // the twin's error would name the twin's file
-		o = w.obtain(c, r.key())
+		o = w.obtain(c, s.key)
 	}
 	if o.err == nil && o.status != Cached {
 		if s.report.Reasons = w.reasons(c.node, r); s.report.Reasons == nil {
