@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/results"
 )
 
 // A Context is what a running stage may use besides its arguments. It ends
@@ -57,6 +58,17 @@ func (c *Context) Warnf(kind, format string, args ...any) {
 	}
 }
 
+// ShowAsClock says that the named columns of the stage's tables hold times of a day or of a week,
+// which a report then writes as a clock shows them. The scale is [results.Day] or [results.Week].
+func (c *Context) ShowAsClock(scale results.Scale, columns ...string) {
+	if c.notes.Clocks == nil {
+		c.notes.Clocks = map[string]results.Scale{}
+	}
+	for _, column := range columns {
+		c.notes.Clocks[column] = scale
+	}
+}
+
 // Logf tells of how the work went. Unlike a finding, this is not part of the result.
 func (c *Context) Logf(format string, args ...any) {
 	c.walk.options.Log.Info().Str("stage", c.call.node.name).Msgf(format, args...)
@@ -80,7 +92,7 @@ func (e argumentError) Unwrap() error { return e.error }
 func (c *Context) Origin(argument string) string {
 	a := c.call.argument(argument)
 	if len(a.references) == 1 {
-		source := a.references[0].call
+		source := a.references[0].call.reader()
 		if files := source.files(); len(files) == 1 {
 			return files[0].Name()
 		}
@@ -96,11 +108,22 @@ func (c *Context) Origin(argument string) string {
 // Origins names, for use in errors, each file behind the blocks that an argument refers to.
 func (c *Context) Origins(argument string) (names []string) {
 	for _, r := range c.call.argument(argument).references {
-		for _, file := range r.call.files() {
+		for _, file := range r.call.reader().files() {
 			names = append(names, file.Name())
 		}
 	}
 	return names
+}
+
+// reader returns the stage that read the files behind a stage's data: the stage
+// itself, or else the one that its argument data leads back to.
+func (c *call) reader() *call {
+	for _, a := range c.arguments {
+		if a.field.Name == "data" && len(a.references) == 1 {
+			return a.references[0].call.reader()
+		}
+	}
+	return c
 }
 
 // Stream returns the address under which the stage draws its random numbers.

@@ -21,9 +21,12 @@
 //	          argument's type or has a field of that type
 //	hidden    the result is stored and can be referred to, but is no attribute
 //	inline    the fields of this struct count as those of the outer one
+//	omitzero  the field is left out of the cache and its keys while it is zero or
+//	          empty, so adding it to a released type keeps stored results current
 //
 // An argument is a bool, an int, a float64, a string, a [File], a [Glob], [Files], a
-// [Command], [Tables], a [Filter] or a [Decoder], or a pointer, slice, map or struct of these.
+// [Command], [Tables], a [Filter], [RowExpressions] or a [Decoder], or a pointer, slice, map or
+// struct of these.
 // A result is plain data, and never changes once returned. Its *results.Table fields
 // become Parquet files, and NaN becomes null.
 //

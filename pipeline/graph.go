@@ -144,7 +144,7 @@ func (e *Experiment) explainUnknown(n *node, reference hcl.Traversal) string {
 	known := slices.Contains(referable, root)
 	switch {
 	case root == rowName:
-		return "The columns of a row can be used only in a where argument"
+		return "The columns of a row can be used only in an argument that works on rows, such as where"
 	case root == caseName:
 		return "A case can be used only inside a study, and in its where and repeat"
 	case root == eachName:

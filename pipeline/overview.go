@@ -22,6 +22,8 @@ type Result struct {
 	StageReport
 	Values  Object
 	Figures []results.Figure
+	// Clocks names the columns of its tables that hold times of a day or of a week.
+	Clocks map[string]results.Scale
 	// Tables names the tables that [Result.Table] can read.
 	Tables []string
 
@@ -99,7 +101,7 @@ func (w *walk) result(n *node) *Result {
 		r.Finding, r.Conclusion, r.Warnings = e.notes.Finding, e.notes.Conclusion, e.warnings()
 	}
 	if r.Values != nil {
-		r.entry, r.Figures = e, e.notes.Figures
+		r.entry, r.Figures, r.Clocks = e, e.notes.Figures, e.notes.Clocks
 		r.Tables, r.tables = e.tables()
 	}
 	return r

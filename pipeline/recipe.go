@@ -78,6 +78,9 @@ func (c *call) parts(store *cache.Cache) ([]part, error) {
 		if a.field.Type == reflect.TypeFor[deferred]() {
 			continue
 		}
+		if a.known() && a.field.Omits(c.args.Elem().FieldByIndex(a.field.Index)) {
+			continue
+		}
 		p := part{Name: a.field.Name, Text: a.text, Named: len(a.files)+len(a.references) > 0}
 		var err error
 		if a.known() {

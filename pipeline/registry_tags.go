@@ -12,7 +12,7 @@ import (
 
 var (
 	tagKeys    = []string{"plumb", "help", "default", "min", "max", "above", "below", "oneof"}
-	tagOptions = []string{"required", "ref", "hidden", "inline"}
+	tagOptions = []string{"required", "ref", "hidden", "inline", "omitzero"}
 )
 
 func checkTags(t reflect.Type, path string) error {

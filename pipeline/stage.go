@@ -29,6 +29,7 @@ type notes struct {
 	Finding, Conclusion string
 	Warnings            []warning
 	Figures             []results.Figure
+	Clocks              map[string]results.Scale `plumb:"clocks,hidden,omitzero"` // see [Context.ShowAsClock]
 }
 
 // A warning has a kind, so that many of one kind can be counted.

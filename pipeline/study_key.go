@@ -97,6 +97,9 @@ func (e *Experiment) syntax(n *node) string {
 	if n.def != nil {
 		fmt.Fprintln(&b, n.def.name, n.def.version)
 	}
+	if n.def != nil && n.def.revision > 0 {
+		fmt.Fprintln(&b, "revision", n.def.revision)
+	}
 	for _, name := range slices.Sorted(maps.Keys(n.attrs)) {
 		b.WriteString("\n" + name)
 		tokens, _ := hclsyntax.LexExpression([]byte(e.source(n.attrs[name].Expr)), "", hcl.InitialPos) // it has been parsed already

@@ -41,6 +41,9 @@ type Model[A, R any] struct {
 	Example string
 	// Version must rise whenever the same model comes to simulate other numbers.
 	Version int
+	// Revision must rise whenever Build comes to return another model for the same
+	// arguments. A stage sees such a change in the model, but a study is keyed by its text.
+	Revision int
 	// Build returns the model, or its outline if some argument is not known.
 	Build func(*Checker, *A) R
 }
@@ -73,6 +76,7 @@ type definition struct {
 	kind, name, help string
 	example          string
 	version          int
+	revision         int
 	random           bool
 	args, result     reflect.Type
 	check            func(c *Checker, args any) any
@@ -95,7 +99,7 @@ func (s Stage[A, R]) define() *definition {
 
 func (m Model[A, R]) define() *definition {
 	d := newDefinition(kindModel, m.Name, m.Help, m.Version, m.Build)
-	d.example = m.Example
+	d.example, d.revision = m.Example, m.Revision
 	return d
 }
 

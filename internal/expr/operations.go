@@ -29,9 +29,9 @@ var operations = map[string]operation{
 
 	"+": additive(1),
 	"-": additive(-1),
-	"*": binary(2, func(a, b float64) float64 { return a * b }),
-	"/": binary(2, func(a, b float64) float64 { return a / b }),
-	"%": binary(2, math.Mod),
+	"*": binary(2, func(a, b float64) float64 { return a * b }, widest),
+	"/": binary(2, func(a, b float64) float64 { return a / b }, quotient),
+	"%": binary(2, math.Mod, remainder),
 
 	Negate:  unary(func(x float64) float64 { return -x }),
 	"abs":   unary(math.Abs),
@@ -41,9 +41,11 @@ var operations = map[string]operation{
 	"sqrt":  unary(math.Sqrt),
 	"exp":   unary(math.Exp),
 	"log":   unary(math.Log),
-	"pow":   binary(2, math.Pow),
-	"min":   binary(0, math.Min),
-	"max":   binary(0, math.Max),
+	"pow":   binary(2, math.Pow, remainder),
+	"min":   binary(0, math.Min, extreme),
+	"max":   binary(0, math.Max, extreme),
+
+	"coalesce": {0, coalesce},
 
 	"lower":       rewrite(strings.ToLower),
 	"upper":       rewrite(strings.ToUpper),
@@ -162,7 +164,7 @@ func additive(sign float64) operation {
 				err = need([]Value{b}, Duration, Numeric)
 			}
 		default:
-			err = need(args, Numeric, Duration)
+			result, err = widest(args), need(args, Numeric, Duration)
 		}
 		return Value{Type: result, Number: func(row int) float64 { return a.Number(row) + sign*b.Number(row) }}, err
 	}}
@@ -183,11 +185,73 @@ func unary(f func(float64) float64) operation {
 	}}
 }
 
-// binary folds f over the arguments from the left.
-func binary(arity int, f func(a, b float64) float64) operation {
+// widest is the type of a product: a duration if any argument is one.
+func widest(args []Value) Type {
+	if slices.ContainsFunc(args, func(v Value) bool { return v.Type == Duration }) {
+		return Duration
+	}
+	return Numeric
+}
+
+// quotient is the type of a ratio: a duration only if one is divided by a number.
+func quotient(args []Value) Type {
+	if args[0].Type == Duration && args[1].Type == Numeric {
+		return Duration
+	}
+	return Numeric
+}
+
+// remainder is the type of a remainder: a time stamp modulo a duration is a time of day.
+func remainder(args []Value) Type {
+	if args[0].Type == Numeric {
+		return Numeric
+	}
+	return widest(args)
+}
+
+// extreme is the type of the least or the greatest of some values.
+func extreme(args []Value) Type {
+	if need(args, Timestamp) == nil {
+		return Timestamp
+	}
+	return widest(args)
+}
+
+// coalesce gives the first of its arguments that is not null.
+func coalesce(args []Value) (Value, error) {
+	if len(args) == 1 {
+		return args[0], nil
+	}
+	rest, err := coalesce(args[1:])
+	if err != nil {
+		return Value{}, err
+	}
+	first, rest, err := unify(args[0], rest)
+	number := func(row int) float64 {
+		if x := first.Number(row); !math.IsNaN(x) {
+			return x
+		}
+		return rest.Number(row)
+	}
+	text := func(row int) string {
+		if s := first.Text(row); s != "" {
+			return s
+		}
+		return rest.Text(row)
+	}
+	return Value{Type: first.Type, Number: number, Text: text}, err
+}
+
+// binary folds f over the arguments from the left. Text such as "1h" among them is a duration.
+func binary(arity int, f func(a, b float64) float64, result func(args []Value) Type) operation {
 	return operation{arity, func(args []Value) (Value, error) {
-		result, err := quantity(args)
-		return Value{Type: result, Number: func(row int) float64 {
+		for i, arg := range args {
+			if duration, err := adapt(arg, Duration); err == nil && arg.Type == Text {
+				args[i] = duration
+			}
+		}
+		_, err := quantity(args)
+		return Value{Type: result(args), Number: func(row int) float64 {
 			x := args[0].Number(row)
 			for i := 1; i < len(args); i++ {
 				x = f(x, args[i].Number(row))

@@ -119,7 +119,11 @@ func (d decoder) slice(items []any, dst reflect.Value) error {
 func (d decoder) object(members map[string]any, dst reflect.Value) error {
 	if dst.Kind() == reflect.Struct {
 		for _, f := range decl.Fields(dst.Type()) {
-			if err := d.value(members[memberName(f)], dst.FieldByIndex(f.Index)); err != nil {
+			member, stored := members[memberName(f)]
+			if !stored && f.OmitZero {
+				continue
+			}
+			if err := d.value(member, dst.FieldByIndex(f.Index)); err != nil {
 				return err
 			}
 		}

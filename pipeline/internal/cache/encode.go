@@ -112,12 +112,22 @@ func (e *encoder) value(v reflect.Value) error {
 		slices.SortFunc(keys, func(a, b reflect.Value) int { return strings.Compare(a.String(), b.String()) })
 		return e.items("{}", len(keys), func(i int) error { return e.member(keys[i].String(), v.MapIndex(keys[i])) })
 	case kind == reflect.Struct:
-		fields := decl.Fields(v.Type())
+		fields := storedFields(v)
 		return e.items("{}", len(fields), func(i int) error { return e.member(memberName(fields[i]), v.FieldByIndex(fields[i].Index)) })
 	default:
 		return fmt.Errorf("a %s is not plain data, and cannot be stored", v.Type())
 	}
 	return nil
+}
+
+// storedFields returns the fields of a struct that the cache keeps.
+func storedFields(v reflect.Value) []decl.Field {
+	fields := decl.Fields(v.Type())
+	omitted := func(f decl.Field) bool { return f.OmitZero && f.Omits(v.FieldByIndex(f.Index)) }
+	if !slices.ContainsFunc(fields, omitted) {
+		return fields
+	}
+	return slices.DeleteFunc(slices.Clone(fields), omitted)
 }
 
 // concrete writes what an interface holds as {"type name": value}.

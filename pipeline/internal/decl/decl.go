@@ -22,6 +22,18 @@ type Field struct {
 	Required bool
 	Ref      bool // given as a reference to another block
 	Hidden   bool // stored, but not shown to the experiment
+	OmitZero bool // left out of the cache and its keys while it is zero or empty
+}
+
+// Omits reports whether the cache and its keys leave out v, which is the field's value.
+func (f Field) Omits(v reflect.Value) bool {
+	if !f.OmitZero {
+		return false
+	}
+	if v.Kind() == reflect.Slice || v.Kind() == reflect.Map {
+		return v.Len() == 0
+	}
+	return v.IsZero()
 }
 
 // IsTable reports whether the field holds a table.
@@ -57,7 +69,10 @@ func Fields(t reflect.Type) []Field {
 		if !tagged {
 			options[0] = strings.ToLower(wordBoundary.ReplaceAllString(f.Name, "${1}_${2}"))
 		}
-		fields = append(fields, Field{options[0], f.Index, f.Type, f.Tag, has("required"), has("ref"), has("hidden") || !tagged})
+		fields = append(fields, Field{
+			Name: options[0], Index: f.Index, Type: f.Type, Tag: f.Tag,
+			Required: has("required"), Ref: has("ref"), Hidden: has("hidden") || !tagged, OmitZero: has("omitzero"),
+		})
 	}
 	known.Store(t, fields)
 	return fields
