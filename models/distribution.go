@@ -62,7 +62,7 @@ func (in Input) Distribution() (Distribution, error) {
 	case in.Family == Constant:
 		d.law = empirical(p)
 	case in.Family == Empirical:
-		d.law = empirical(in.Data)
+		d.law = empirical(in.Values())
 	default:
 		return Distribution{}, fmt.Errorf("%s is an arrival process, not a distribution", in.Family)
 	}

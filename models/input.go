@@ -19,7 +19,7 @@ const (
 	Uniform     = "uniform"     // min, max
 	Triangular  = "triangular"  // min, mode, max
 	Constant    = "constant"    // value
-	Empirical   = "empirical"   // none: it draws from its Data, which must be sorted
+	Empirical   = "empirical"   // none: it draws from its [Input.Values]; Data and Censored must be sorted
 )
 
 // The families of arrival process, with their parameters.
@@ -28,6 +28,7 @@ const (
 	PiecewiseLinear    = "piecewise_linear"    // the rate at each edge
 	PiecewiseQuadratic = "piecewise_quadratic" // the mean rate in each interval
 	Spline             = "spline"              // the coefficient of each cubic B-spline
+	Replayed           = "replayed"            // none: it replays the periods of its Log
 )
 
 // The estimators of an [Input].
@@ -81,18 +82,26 @@ type Input struct {
 	// Shift, if not nil, is how far the parameters were moved from what the data give.
 	Shift []float64
 
+	// Replay is set for the family [Replayed], and for no other.
+	Replay *Replay `plumb:"replay,hidden,omitzero"`
+	// Profile, if not nil, makes a distribution vary with the time of day. Data are then free of its factors.
+	Profile *Profile `plumb:"profile,hidden,omitzero"`
+	// Evidence, if not nil, says on which day of a log each observation of a distribution was made.
+	Evidence *Evidence `plumb:"evidence,hidden,omitzero"`
+
 	sample []float64 // see [Batch.Samples]
 }
 
 // IsProcess reports whether the input is an arrival process.
 func (in Input) IsProcess() bool {
 	_, ok := degrees[in.Family]
-	return ok
+	return ok || in.Family == Replayed
 }
 
 // Exact reports whether the input is taken as known, so that no data could change it.
 func (in Input) Exact() bool {
-	return in.Covariance == nil && (in.Family != Empirical || in.Observations == 0)
+	nonparametric := in.Family == Empirical || in.Family == Replayed
+	return in.Covariance == nil && (!nonparametric || in.Observations == 0)
 }
 
 // Freedom returns the degrees of freedom of the covariance: one fewer than the
@@ -181,12 +190,16 @@ func (in Input) Validate() error {
 		}
 	}
 	switch {
+	case in.Family == Replayed:
+		return in.validateReplay()
 	case in.IsProcess():
 		return in.validateEdges()
 	case (in.Family == Uniform || in.Family == Triangular) && !(p[0] < p[len(p)-1]):
 		return fmt.Errorf("%s cannot have min = %g and max = %g; min must be less", in.Family, p[0], p[len(p)-1])
 	case in.Family == Empirical && len(in.Data) == 0:
 		return errors.New("empirical needs at least one value")
+	case in.Profile != nil:
+		return in.Profile.validate()
 	}
 	return nil
 }

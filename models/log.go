@@ -21,6 +21,8 @@ type Log struct {
 	// Windows are when somebody was looking, in the order of their periods. Two
 	// overlap where the clocks went back.
 	Windows []Window
+	// Days, if not nil, names each period by its first day.
+	Days []string `plumb:"days,hidden,omitzero"`
 }
 
 // A Window is a stretch of time in one period of a [Log], counted from 0.
@@ -40,6 +42,8 @@ func (l Log) DayEdges() []float64 {
 	period := l.Edges[len(l.Edges)-1]
 	return floats.Span(make([]float64, daysIn(period, l.Unit)+1), 0, period)
 }
+
+func (l Log) periodCount() int { return len(l.Counts) / max(1, len(l.Edges)-1) }
 
 // Periods returns each period's part of the log.
 func (l Log) Periods() (days []Period) {

@@ -38,6 +38,8 @@ type Batch struct {
 	// Samples, by the name of an input, are values that it draws from with equal
 	// chances, in place of its family.
 	Samples map[string][]float64
+	// Replace, by the name of an input, has inputs that take the place of the model's own, with their own parameters.
+	Replace map[string]Input `plumb:"replace,hidden,omitzero"`
 	// Stream and Point address the random numbers. Batches that agree in both
 	// run under common random numbers.
 	Stream Stream
@@ -55,6 +57,9 @@ type Batch struct {
 func (b Batch) Inputs(m Model) (Inputs, error) {
 	inputs, err := m.Inputs().At(b.Parameters)
 	for i := range inputs {
+		if other, ok := b.Replace[inputs[i].Name]; ok {
+			inputs[i].Input = other
+		}
 		inputs[i].sample = b.Samples[inputs[i].Name]
 	}
 	return inputs, err

@@ -44,13 +44,17 @@ type Piece struct {
 	rate bspline.Poly
 }
 
-// Process returns the law of the arrivals. It fails for an invalid input and for a distribution.
+// Process returns the law of the arrivals, or for a replay the Poisson process with its mean rate.
+// It fails for an invalid input and for a distribution.
 func (in Input) Process() (*Process, error) {
 	if err := in.Validate(); err != nil {
 		return nil, err
 	}
 	if !in.IsProcess() {
 		return nil, fmt.Errorf("%s is a distribution, not an arrival process", in.Family)
+	}
+	if in.Family == Replayed {
+		return in.meanProcess()
 	}
 	p := &Process{Period: cmp.Or(in.Period, in.Edges[len(in.Edges)-1]), input: in, basis: bspline.New(in.Edges, degrees[in.Family], in.Cyclic)}
 	coefficients, parts := in.Rates(), 1

@@ -103,6 +103,15 @@ func (t *Table) Head(rows int) *Table {
 	return head
 }
 
+// Take returns the given rows, in that order.
+func (t *Table) Take(rows []int) *Table {
+	taken := &Table{}
+	for _, c := range t.columns {
+		taken.columns = append(taken.columns, c.gather(c.name, len(rows), func(i int) (int, bool) { return rows[i], true }))
+	}
+	return taken
+}
+
 // gather returns a column of n rows, each taken from the row that from gives, or null.
 func (c Column) gather(name string, n int, from func(i int) (row int, ok bool)) Column {
 	g := Column{name: name, kind: c.kind, null: make([]bool, n)}

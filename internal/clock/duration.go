@@ -75,3 +75,10 @@ func Word(minutes float64, unit string) string {
 	seconds := int(math.Round(minutes * 60))
 	return strings.TrimSuffix(fmt.Sprintf("%02d:%02d:%02d", seconds/3600, seconds/60%60, seconds%60), ":00")
 }
+
+// WeekWord writes minutes from the start of a Monday as "Tue 07:30".
+func WeekWord(minutes float64) string {
+	day, part := math.Modf(minutes / Day)
+	name := []string{"Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"}[max(0, int(day))%7]
+	return name + " " + Word(part*Day, Minute)
+}

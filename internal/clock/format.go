@@ -50,6 +50,7 @@ func (f Format) Parse(s string) (Stamp, bool) {
 		switch c := f.pattern[i]; c {
 		case '%':
 			i++
+			r.apart = i >= 2 && f.pattern[i-2] == ' '
 			r.directive(f.pattern[i])
 		case ' ':
 			r.expect(' ')
@@ -91,8 +92,9 @@ func ParseISO(s string) (int64, bool) {
 // A reader takes fields off the front of a time stamp. After the first
 // mismatch ok stays false.
 type reader struct {
-	rest string
-	ok   bool
+	apart bool // whether a space comes before the directive in hand
+	rest  string
+	ok    bool
 
 	year, month, day, hour, minute, second, microsecond int
 
@@ -115,9 +117,9 @@ func (r *reader) directive(c byte) {
 	case 'I':
 		r.hour += r.number(1, 2, 1, 12) % 12
 	case 'M':
-		r.minute = r.number(2, 2, 0, 59)
+		r.minute = r.sixtieths()
 	case 'S':
-		r.second = r.number(2, 2, 0, 59)
+		r.second = r.sixtieths()
 	case 'f':
 		before := len(r.rest)
 		nanoseconds := r.number(1, 9, 0, 1e9)
@@ -187,6 +189,14 @@ func (r *reader) number(fewest, most, low, high int) int {
 	}
 	r.rest, r.ok = r.rest[n:], r.ok && n >= fewest && value >= low && value <= high
 	return value
+}
+
+// sixtieths reads minutes or seconds. They have two digits, unless they stand apart, as a column of their own does.
+func (r *reader) sixtieths() int {
+	if r.apart {
+		return r.number(1, 2, 0, 59)
+	}
+	return r.number(2, 2, 0, 59)
 }
 
 // name reads one of n English names, whole or as its first three letters.

@@ -54,9 +54,15 @@ func same(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
 // move returns a batch with one uncertain input about as far off as a method would take it.
 func (m Model) move(batch models.Batch, i int) (_ models.Batch, ok bool) {
 	input := m.In[i]
-	if input.Family == models.Empirical {
-		batch.Samples = map[string][]float64{input.Name: input.Data[len(input.Data)/10+1:]}
-		return batch, !input.Exact() && input.Data[0] < input.Data[len(input.Data)-1]
+	switch input.Family {
+	case models.Empirical:
+		values := input.Values()
+		batch.Samples = map[string][]float64{input.Name: values[len(values)/10+1:]}
+		return batch, !input.Exact() && values[0] < values[len(values)-1]
+	case models.Replayed:
+		input.Replay = &models.Replay{Scale: 1.2 * input.Replay.Scale}
+		batch.Replace = map[string]models.Input{input.Name: input.Input}
+		return batch, true
 	}
 	batch.Parameters = slices.Clone(batch.Parameters)
 	own := batch.Parameters[len(m.In[:i].Parameters()):]

@@ -31,6 +31,9 @@ type Model struct {
 	Warmup, Length int
 	Counted        bool
 	Start          *models.Start
+
+	// Periods is the number that each replication gets of a replayed input. 0 stands for 1.
+	Periods int `plumb:"periods,hidden,omitzero"`
 }
 
 // A Program is a digest of a command line, and of the files that it depends on.

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/plumbsim/plumb/models"
 )
 
@@ -21,6 +23,8 @@ type request struct {
 	Estimate     []string        `json:"estimate,omitempty"`
 	Observations int             `json:"observations,omitempty"`
 	Starts       []float64       `json:"starts,omitempty"`
+	// Replays has, for each seed, the arrival times of each replayed input.
+	Replays []map[string][]float64 `json:"replays,omitempty"`
 }
 
 // A call is a request, with what it takes to read the reply.
@@ -37,7 +41,7 @@ type call struct {
 func (m Model) newCall(pool *Pool, batch models.Batch, replications []int) (call, error) {
 	c := call{pool: pool, model: m, batch: batch, replications: replications}
 	c.request = request{Protocol: protocol, Settings: json.RawMessage(cmp.Or(m.Settings, "{}")), Observations: m.Warmup + m.Length}
-	inputs, err := m.In.At(batch.Parameters)
+	inputs, err := batch.Inputs(m)
 	if err != nil {
 		return c, err
 	}
@@ -45,6 +49,11 @@ func (m Model) newCall(pool *Pool, batch models.Batch, replications []int) (call
 	c.kind = fmt.Sprint(m.Settings, m.Length > 0)
 	for _, input := range inputs {
 		forms[input.Name], c.kind = form(input.Input, batch.Samples[input.Name]), c.kind+" "+input.Name
+		if input.Family == models.Replayed {
+			if forms[input.Name], err = c.replay(input); err != nil {
+				return c, fmt.Errorf("%s: %w", input.Name, err)
+			}
+		}
 		if batch.Reestimate && input.Covariance != nil {
 			c.Estimate, c.estimated = append(c.Estimate, input.Name), append(c.estimated, input)
 		}
@@ -68,10 +77,38 @@ func (m Model) newCall(pool *Pool, batch models.Batch, replications []int) (call
 	return c, err
 }
 
+// replay adds each replication's arrivals from a replayed input to the call, and returns the input as a worker sees it.
+func (c *call) replay(input models.NamedInput) (map[string]any, error) {
+	replayer, err := input.Replayer()
+	if err != nil {
+		return nil, err
+	}
+	periods := max(1, c.model.Periods)
+	for i, replication := range c.replications {
+		if i == len(c.Replays) {
+			c.Replays = append(c.Replays, map[string][]float64{})
+		}
+		stream := c.batch.Replication(replication - c.batch.First).Sub(len(c.Replays[i]))
+		times := []float64{}
+		for period := range periods {
+			first := len(times)
+			times = replayer.Arrivals(times, replayer.Source(replication, period), stream.Sub(period))
+			floats.AddConst(float64(period)*replayer.Period, times[first:])
+		}
+		c.Replays[i][input.Name] = times
+	}
+	f := form(input.Input, nil)
+	f["period"], f["periods"] = replayer.Period, periods
+	return f, nil
+}
+
 // only returns the call for its i-th replication alone.
 func (c call) only(i int) call {
 	if c.Seeds, c.replications = c.Seeds[i:i+1], c.replications[i:i+1]; c.Starts != nil {
 		c.Starts = c.Starts[i : i+1]
+	}
+	if c.Replays != nil {
+		c.Replays = c.Replays[i : i+1]
 	}
 	return c
 }
@@ -88,6 +125,9 @@ func form(in models.Input, sample []float64) map[string]any {
 	if in.Unit != "" {
 		f["unit"] = in.Unit
 	}
+	if in.Family == models.Replayed {
+		return f
+	}
 	if in.IsProcess() {
 		return processForm(f, in)
 	}
@@ -100,7 +140,7 @@ func form(in models.Input, sample []float64) map[string]any {
 	case in.Family == models.Exponential:
 		f["mean"] = 1 / in.Parameters[0]
 	case in.Family == models.Empirical:
-		f["values"] = in.Data
+		f["values"] = in.Values()
 	}
 	if sample != nil {
 		f["values"] = sample

@@ -12,6 +12,7 @@ type arrivals struct {
 	thinning bool
 	gaps     duration
 	perGap   float64            // the reciprocal of their mean
+	slack    float64            // an arrival within this share of the horizon is at it, and does not come
 	rates    *models.RateScorer // nil if there are no re-estimates
 
 	stream  models.Stream // of the replication
@@ -29,7 +30,8 @@ type arrivals struct {
 
 // reset starts a replication. Its draws count toward re-estimates only if scoring is set.
 func (a *arrivals) reset(stream models.Stream, horizon float64, scoring bool) {
-	a.stream, a.horizon, a.scoring, a.interval, a.day, a.open = stream, horizon, scoring, -1, -1, false
+	a.stream, a.horizon, a.scoring = stream, horizon*(1-a.slack), scoring
+	a.interval, a.day, a.open = -1, -1, false
 }
 
 func (a *arrivals) inverting() bool { return !a.thinning && !a.process.Flat() }

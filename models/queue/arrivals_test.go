@@ -48,7 +48,8 @@ func TestCurvesGiveTheIntegratedRateInEveryBin(t *testing.T) {
 	} {
 		for _, c.input.Thinning = range []bool{false, true} {
 			const days, bins, horizon = 3000, 35, 17.5 // into a second period
-			s := testkit.Must(newSource(Queue{Arrivals: c.input, Service: exponential(1)}.Inputs(), horizon, 0, false))
+			q := Queue{Arrivals: c.input, Service: exponential(1), Horizon: horizon}
+			s := testkit.Must(newSource(q, q.Inputs(), false))
 			var counts [bins]float64
 			var b block
 			for day := range days {

@@ -21,9 +21,11 @@ type desk interface {
 
 // newDesk picks the fastest desk that can run q, whose schedule is unrolled.
 func newDesk(q Queue) desk {
-	if servers := q.Servers[0].Servers; len(q.Servers) == 1 && q.Patience == nil {
-		switch {
-		case servers == 1 && q.Capacity > 0 && q.Capacity <= maxSingle:
+	// Only a rota takes a departure and an arrival as simultaneous when rounding has parted them.
+	tiedGaps := discrete(q.Arrivals) && !q.Arrivals.IsProcess()
+	if q.Roster == nil && len(q.Servers) == 1 && q.Patience == nil && !tiedGaps {
+		switch servers := q.Servers[0].Servers; {
+		case servers == 1 && q.Capacity > 0 && q.Capacity <= maxSingle && !discrete(q.Arrivals):
 			return &single{leaving: make([]float64, q.Capacity)}
 		case q.Capacity > 0:
 		case servers == Infinite:
@@ -32,7 +34,13 @@ func newDesk(q Queue) desk {
 			return newPool(servers)
 		}
 	}
-	return &rota{schedule: q.Servers, capacity: q.Capacity, impatient: q.Patience != nil, unit: q.Unit("mean_wait")}
+	return &rota{
+		schedule:  q.Servers,
+		capacity:  q.Capacity,
+		impatient: q.Patience != nil,
+		stretch:   1 + q.slack(),
+		unit:      q.Unit("mean_wait"),
+	}
 }
 
 // selfService is the desk with infinitely many servers.
@@ -50,6 +58,7 @@ type rota struct {
 	schedule  Schedule
 	capacity  int
 	impatient bool
+	stretch   float64 // a time, times this, is the last that coincides with it
 	unit      string
 
 	// clock is a time before which no newcomer can start. It runs ahead of the
@@ -67,7 +76,7 @@ func (r *rota) reset() {
 func (r *rota) serve(b *block) error {
 	for i, arrive := range b.arrive[:b.n] {
 		if r.capacity > 0 {
-			if r.present.dropUpTo(arrive); len(r.present) >= r.capacity {
+			if r.present.dropUpTo(arrive * r.stretch); len(r.present) >= r.capacity {
 				b.start[i] = blocked
 				continue
 			}
@@ -75,7 +84,7 @@ func (r *rota) serve(b *block) error {
 		start := r.nextFree(arrive)
 		leave := start + b.service[i]
 		switch {
-		case r.impatient && start > arrive+b.patience[i]:
+		case r.impatient && start > (arrive+b.patience[i])*r.stretch:
 			start, leave = abandoned, arrive+b.patience[i]
 		case math.IsInf(start, 1):
 			return fmt.Errorf("the customer who arrives at %s can never be served, since no server is on duty from %s onward; "+
@@ -96,10 +105,11 @@ func (r *rota) serve(b *block) error {
 func (r *rota) nextFree(arrive float64) float64 {
 	r.clock = max(r.clock, arrive)
 	for {
-		for r.shift+1 < len(r.schedule) && r.schedule[r.shift+1].From <= r.clock {
+		now := r.clock * r.stretch
+		for r.shift+1 < len(r.schedule) && r.schedule[r.shift+1].From <= now {
 			r.shift++
 		}
-		r.busy.dropUpTo(r.clock)
+		r.busy.dropUpTo(now)
 		if len(r.busy) < r.schedule[r.shift].Servers {
 			return r.clock
 		}

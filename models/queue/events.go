@@ -18,7 +18,7 @@ func (q Queue) Events(ctx context.Context, batch models.Batch) (models.Events, e
 	r.watch = func(b *block, arrived bool) {
 		for i := 0; i < b.n && len(events.Labels) <= models.MostEvents; i++ {
 			arrive, start, none, measured := b.arrive[i], b.start[i], math.NaN(), 0.0
-			if arrived && arrive >= r.tally.warmup {
+			if arrived && r.tally.isMeasured(arrive) {
 				measured = 1
 			}
 			switch {
@@ -31,7 +31,7 @@ func (q Queue) Events(ctx context.Context, batch models.Batch) (models.Events, e
 			}
 		}
 	}
-	if err = r.replicate(ctx, batch.Replication(0)); err == nil && len(events.Labels) > models.MostEvents {
+	if err = r.replicate(ctx, batch, 0); err == nil && len(events.Labels) > models.MostEvents {
 		err = models.ErrLongTrace
 	}
 	return events, err

@@ -42,9 +42,9 @@ func (s Schedule) Validate() error {
 	return nil
 }
 
-// unroll writes out the repeats of the schedule before the horizon.
-func (s Schedule) unroll(period, horizon float64) (Schedule, error) {
-	if len(s) == 1 || horizon <= period || s[len(s)-1].From >= period {
+// Repeat writes out the repeats of the schedule before the horizon. One that reaches beyond the period does not repeat.
+func (s Schedule) Repeat(period, horizon float64) (Schedule, error) {
+	if len(s) <= 1 || horizon <= period || s[len(s)-1].From >= period {
 		return s, nil
 	}
 	if horizon/period*float64(len(s)) > maxShifts {
@@ -57,6 +57,14 @@ func (s Schedule) unroll(period, horizon float64) (Schedule, error) {
 		}
 	}
 	return all, nil
+}
+
+// with appends a shift, unless it changes nothing.
+func (s Schedule) with(from float64, servers int) Schedule {
+	if len(s) > 0 && s[len(s)-1].Servers == servers {
+		return s
+	}
+	return append(s, Shift{From: from, Servers: servers})
 }
 
 // end returns when shift i ends.

@@ -94,16 +94,17 @@ func (r *run) waits(ctx context.Context, stream models.Stream) (warmup, horizon 
 			}
 			// Both end just after an arrival, so the next run can start as this one goes on.
 			if served++; served == o.Warmup {
-				warmup = justAfter(b.arrive[i])
+				warmup = r.justAfter(b.arrive[i])
 			} else if served == o.Warmup+o.Length {
-				return warmup, max(justAfter(b.arrive[i]), justAfter(warmup)), nil
+				return warmup, max(r.justAfter(b.arrive[i]), r.justAfter(warmup)), nil
 			}
 		}
 	}
 	return 0, 0, fmt.Errorf("only %d of %d customers had been served after %g arrivals; check the servers", served, o.Warmup+o.Length, 2*maxArrivals)
 }
 
-func justAfter(t float64) float64 { return t*(1+1e-14) + 1e-300 }
+// justAfter returns the first time that does not coincide with t.
+func (r *run) justAfter(t float64) float64 { return t*(1+1e-14+2*r.queue.slack()) + 1e-300 }
 
 // look records the customers of a block at each regular time at which they are present.
 func (r *run) look(b *block) {

@@ -16,6 +16,9 @@ import (
 // customers of every other interval exactly as they were.
 type source struct {
 	arrivals
+	replay      *replay // if not nil, it takes the place of arrivals
+	replication int
+
 	times  []duration // service, then patience if there is any
 	labels []string   // of the re-estimates
 	served int        // the customers of the current interval so far
@@ -31,15 +34,20 @@ const (
 // A duration is an input that every customer draws from once.
 type duration struct {
 	sampler models.Sampler
-	signed  bool           // whether a draw can be negative
-	scorer  *models.Scorer // nil if there are no re-estimates
+	signed  bool            // whether a draw can be negative
+	profile *models.Profile // nil unless it depends on the time of arrival
+	scorer  *models.Scorer  // nil if there are no re-estimates
 }
 
 // unitRate is the process that gaps with a distribution of their own go through.
 var unitRate = models.Input{Family: models.PiecewiseConstant, Edges: []float64{0, math.MaxFloat64}, Parameters: []float64{1}}
 
-// newSource prepares for replications that end at the horizon, or after so many customers.
-func newSource(inputs models.Inputs, horizon float64, departures int, reestimate bool) (s *source, err error) {
+// newSource prepares for the replications of a queue whose horizon is set, unless a number of customers ends them.
+func newSource(q Queue, inputs models.Inputs, reestimate bool) (s *source, err error) {
+	horizon, departures := q.Horizon, q.customers()
+	if inputs[0].Profile != nil {
+		return nil, errors.New("the gaps between arrivals cannot vary by the hour; fit an arrival rate, or replay the days")
+	}
 	gaps, process := inputs[0], unitRate
 	if gaps.IsProcess() {
 		gaps.Input, process = models.Input{Family: models.Exponential, Parameters: []float64{1}}, gaps.Input
@@ -47,6 +55,15 @@ func newSource(inputs models.Inputs, horizon float64, departures int, reestimate
 	s = &source{arrivals: arrivals{thinning: process.Thinning}}
 	if s.process, err = process.Process(); err != nil {
 		return nil, fmt.Errorf("%s: %w", gaps.Name, err)
+	}
+	if process.Family == models.Replayed {
+		replayer, err := process.Replayer()
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", gaps.Name, err)
+		}
+		s.replay = &replay{Replayer: replayer, lead: int(q.Warmup / replayer.Period)}
+	} else if discrete(gaps.Input) {
+		s.slack = tieSlack
 	}
 	if departures > 0 && s.process.Expected(s.process.Period) == 0 {
 		return nil, errors.New("every arrival rate is 0, so nobody would ever depart")
@@ -68,6 +85,9 @@ func newSource(inputs models.Inputs, horizon float64, departures int, reestimate
 	}
 
 	for _, input := range append(models.Inputs{gaps}, inputs[1:]...) {
+		if input.Name == availabilityName {
+			continue
+		}
 		law, err := input.Distribution()
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", input.Name, err)
@@ -75,7 +95,7 @@ func newSource(inputs models.Inputs, horizon float64, departures int, reestimate
 		if _, variance := law.Moments(); !(variance <= math.MaxFloat64) {
 			return nil, fmt.Errorf("%s: at the parameters %v, its draws are too large to compute with", input.Name, input.Parameters)
 		}
-		d := duration{sampler: law.Sampler(), signed: law.CDF(0) > 0 || input.Family == models.Normal}
+		d := duration{sampler: law.Sampler(), signed: law.CDF(0) > 0 || input.Family == models.Normal, profile: input.Profile}
 		if reestimate && input.Covariance != nil && law.Regular() {
 			d.scorer = law.Scorer(expected)
 			s.labels = append(append(s.labels, input.Labels()...), input.DrawRatio())
@@ -86,8 +106,21 @@ func newSource(inputs models.Inputs, horizon float64, departures int, reestimate
 	return s, nil
 }
 
+// reset starts a replication. Its draws count toward re-estimates only if scoring is set.
+func (s *source) reset(stream models.Stream, horizon float64, scoring bool) {
+	s.arrivals.reset(stream, horizon, scoring)
+	if s.replay != nil {
+		s.replay.reset(stream, s.replication, horizon)
+	}
+}
+
 // next fills b with the following customers, and reports whether there were any.
 func (s *source) next(b *block) bool {
+	if s.replay != nil {
+		first := s.replay.next(b)
+		s.endow(b, s.replay.streams, first)
+		return b.n > 0
+	}
 	for b.n = 0; b.n == 0; b.n = s.arrive(&b.arrive, b.start[:]) {
 		if !s.open {
 			if s.served = 0; !s.advance() {
@@ -106,6 +139,11 @@ func (s *source) endow(b *block, streams models.Stream, first int) {
 	for i := range s.times {
 		s.times[i].draw(into[i], streams.Sub(durationStream+i), first)
 		s.score(s.times[i], into[i])
+		if profile := s.times[i].profile; profile != nil {
+			for j, arrive := range b.arrive[:b.n] {
+				into[i][j] *= profile.At(arrive)
+			}
+		}
 	}
 }
 

@@ -5,6 +5,7 @@ import "math"
 // A tally adds up the responses of one replication.
 type tally struct {
 	warmup, horizon, lateAfter float64
+	slack                      float64 // see [Queue.slack]
 	onDuty                     float64 // server time between warm-up and horizon
 	sums
 }
@@ -20,15 +21,27 @@ type sums struct {
 
 // newTally returns a tally for q, whose horizon is set and schedule unrolled.
 func newTally(q Queue) tally {
-	return tally{warmup: q.Warmup, horizon: q.Horizon, lateAfter: q.LateAfter, onDuty: q.Servers.onDuty(q.Warmup, q.Horizon)}
+	return tally{
+		warmup:    q.Warmup,
+		horizon:   q.Horizon,
+		lateAfter: q.LateAfter,
+		slack:     q.slack(),
+		onDuty:    q.Servers.onDuty(q.Warmup, q.Horizon),
+	}
 }
+
+// isLate reports whether a customer waited for longer than is allowed.
+func (t *tally) isLate(arrive, start float64) bool { return start-arrive > t.lateAfter+t.slack*arrive }
+
+// isMeasured reports whether an arrival comes at the end of the warm-up or later.
+func (t *tally) isMeasured(arrive float64) bool { return arrive*(1+t.slack) >= t.warmup }
 
 func (t *tally) reset() { t.sums = sums{} }
 
 func (t *tally) add(b *block) {
 	for i := 0; i < b.n; i++ {
 		if i = t.addUsual(b, i); i < b.n {
-			t.addAny(b, i, b.arrive[i] >= t.warmup)
+			t.addAny(b, i, t.isMeasured(b.arrive[i]))
 		}
 	}
 }
@@ -42,7 +55,8 @@ func (t *tally) addUsual(b *block, first int) int {
 	}
 	var waits, services float64
 	late, i := 0, first
-	for n, horizon, lateAfter := min(b.n, blockSize), t.horizon, t.lateAfter; i < n && b.start[i]+b.service[i] <= horizon; i++ {
+	lateAfter := t.lateAfter + t.slack*b.arrive[b.n-1]
+	for n, horizon := min(b.n, blockSize), t.horizon; i < n && b.start[i]+b.service[i] <= horizon; i++ {
 		wait := b.start[i] - b.arrive[i]
 		waits += wait
 		services += b.service[i]
@@ -89,7 +103,7 @@ func (t *tally) addAny(b *block, i int, measured bool) {
 			t.served++
 			t.wait += start - arrive
 			t.service += service
-			if start-arrive > t.lateAfter {
+			if t.isLate(arrive, start) {
 				t.late++
 			}
 		}

@@ -147,7 +147,8 @@ func TestNeverServedIsAnError(t *testing.T) {
 func TestArrivalAtTheHorizonDoesNotHappen(t *testing.T) {
 	q := markov(1, 1, Schedule{{0, 1}}, 100)
 	arrivals := func(horizon float64) []float64 {
-		s := testkit.Must(newSource(q.Inputs(), horizon, 0, false))
+		q.Horizon = horizon
+		s := testkit.Must(newSource(q, q.Inputs(), false))
 		s.reset(5, horizon, false)
 		var b block
 		s.next(&b)

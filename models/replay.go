@@ -1,0 +1,266 @@
+package models
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// A Replay says how an input of the family [Replayed] uses the periods of its [Log].
+type Replay struct {
+	// Scale multiplies the expected number of arrivals.
+	Scale float64
+	// Omit lists periods that are never replayed, and that do not count toward the mean rate.
+	Omit []int
+	// Only, if not empty, lists the periods that replications take as their own. See [Replayer.Own].
+	Only []int
+}
+
+// A Replayer gives each replication arrivals from the periods of a log.
+//
+// Arrivals that the log has only as counts are spread evenly at random over their bin. A scale
+// below 1 keeps each arrival with that chance. A scale above 1 adds Poisson arrivals, at the
+// log's mean rate for the time of day times the level of the period. Such arrivals also fill
+// the part of a period that was not observed, though it was in others.
+type Replayer struct {
+	// Period is the length of a period.
+	Period float64
+
+	log     *Log
+	periods []Period
+	scale   float64
+	turns   []int       // the periods, in the order in which replications take them
+	kept    []int       // the periods that are not omitted, in order of time
+	added   [][]float64 // by period: the expected Poisson arrivals in each bin, or nil if there are none
+}
+
+// Replayer returns the replayer of an input of the family [Replayed].
+func (in Input) Replayer() (*Replayer, error) {
+	if in.Family != Replayed {
+		return nil, fmt.Errorf("%s does not replay a log", in.Family)
+	}
+	if err := in.Validate(); err != nil {
+		return nil, err
+	}
+	r := &Replayer{
+		Period:  in.Log.Edges[len(in.Log.Edges)-1],
+		log:     in.Log,
+		periods: in.Log.Periods(),
+		scale:   in.Replay.Scale,
+		turns:   in.Replay.Only,
+		kept:    in.keptPeriods(),
+	}
+	if len(r.turns) == 0 {
+		r.turns = spreadOut(len(r.periods))
+	}
+	r.added = r.expectedAdditions(in.meanRates())
+	return r, nil
+}
+
+func (in Input) validateReplay() error {
+	if in.Log == nil || in.Replay == nil || len(in.Log.Edges) < 2 {
+		return errors.New("a replay needs a log")
+	}
+	periods := in.Log.periodCount()
+	outside := func(period int) bool { return period < 0 || period >= periods }
+	switch {
+	case !(in.Replay.Scale > 0) || math.IsInf(in.Replay.Scale, 0):
+		return fmt.Errorf("a replay cannot have a scale of %g", in.Replay.Scale)
+	case slices.ContainsFunc(in.Replay.Omit, outside) || slices.ContainsFunc(in.Replay.Only, outside):
+		return fmt.Errorf("a replay can only choose among the %d periods of its log", periods)
+	case len(in.keptPeriods()) == 0:
+		return errors.New("a replay needs at least one period")
+	}
+	return nil
+}
+
+// keptPeriods returns the periods of a replay that are not omitted.
+func (in Input) keptPeriods() (kept []int) {
+	for period := range in.Log.periodCount() {
+		if !slices.Contains(in.Replay.Omit, period) {
+			kept = append(kept, period)
+		}
+	}
+	return kept
+}
+
+// meanRates returns the rate in each bin over the kept periods of a replay, before it is scaled.
+func (in Input) meanRates() []float64 {
+	all := in.Log.Periods()
+	rates := make([]float64, len(in.Log.Edges)-1)
+	var windows []Window
+	for _, period := range in.keptPeriods() {
+		floats.Add(rates, all[period].Counts)
+		windows = append(windows, all[period].Windows...)
+	}
+	for bin, exposure := range in.Log.Exposure(windows) {
+		if exposure > 0 {
+			rates[bin] /= exposure
+		}
+	}
+	return rates
+}
+
+// meanProcess returns the Poisson process that has a replay's mean rate.
+func (in Input) meanProcess() (*Process, error) {
+	rates := in.meanRates()
+	floats.Scale(in.Replay.Scale, rates)
+	steps := Input{Family: PiecewiseConstant, Parameters: rates, Unit: in.Unit, Edges: in.Log.Edges, Open: in.Open}
+	return steps.Process()
+}
+
+// spreadOut returns the numbers below n, in an order in which any first few lie far apart.
+func spreadOut(n int) []int {
+	stride := max(1, int(float64(n)/math.Phi))
+	for greatestCommonDivisor(stride, n) > 1 {
+		stride++
+	}
+	order := make([]int, n)
+	for i := range order {
+		order[i] = i * stride % n
+	}
+	return order
+}
+
+func greatestCommonDivisor(a, b int) int {
+	for b != 0 {
+		a, b = b, a%b
+	}
+	return a
+}
+
+// expectedAdditions returns the value of [Replayer.added].
+func (r *Replayer) expectedAdditions(rates []float64) [][]float64 {
+	exposures := make([][]float64, len(r.periods))
+	for _, period := range r.kept {
+		exposures[period] = r.log.Exposure(r.periods[period].Windows)
+	}
+	levels := r.levels(rates, exposures)
+	additions := make([][]float64, len(r.periods))
+	for _, period := range r.kept {
+		for bin, exposure := range exposures[period] {
+			width := r.log.Edges[bin+1] - r.log.Edges[bin]
+			time := max(0, r.scale-1) * exposure
+			if unobserved := width - exposure; unobserved > 1e-9*r.Period {
+				time += r.scale * unobserved
+			}
+			if time*rates[bin] == 0 {
+				continue
+			}
+			if additions[period] == nil {
+				additions[period] = make([]float64, len(rates))
+			}
+			additions[period][bin] = levels[period] * rates[bin] * time
+		}
+	}
+	return additions
+}
+
+// levels returns how busy each kept period was, beside the mean. A level is drawn toward 1
+// as far as chance explains the differences between periods (Bühlmann 1967).
+func (r *Replayer) levels(rates []float64, exposures [][]float64) []float64 {
+	counts := make([]float64, len(r.periods))
+	expected := make([]float64, len(r.periods))
+	excess := 0.0 // of the squared deviations over those of Poisson counts
+	for _, period := range r.kept {
+		counts[period] = floats.Sum(r.periods[period].Counts)
+		expected[period] = floats.Dot(rates, exposures[period])
+		deviation := counts[period] - expected[period]
+		excess += deviation*deviation - expected[period]
+	}
+	variance := 0.0
+	if excess > 0 {
+		variance = excess / floats.Dot(expected, expected)
+	}
+	levels := make([]float64, len(r.periods))
+	for _, period := range r.kept {
+		levels[period] = (1 + variance*counts[period]) / (1 + variance*expected[period])
+	}
+	return levels
+}
+
+// Own returns the period of the log that a replication takes as its own. Replications
+// take the periods in turn, so any run of as many as there are periods has each once.
+func (r *Replayer) Own(replication int) int { return r.turns[replication%len(r.turns)] }
+
+// Source returns the period of the log that a replication replays at an offset from its own
+// period. Its neighbors are those in the log, whose last period is followed by its first.
+// An omitted period is passed over.
+func (r *Replayer) Source(replication, offset int) int {
+	place, _ := slices.BinarySearch(r.kept, r.Own(replication))
+	n := len(r.kept)
+	return r.kept[((place+offset)%n+n)%n]
+}
+
+// The streams of a replayed period.
+const (
+	spreadStream = iota
+	keepStream
+	addStream
+)
+
+// Arrivals appends the arrivals of one period of the log to dst, in order, as times from its start.
+func (r *Replayer) Arrivals(dst []float64, period int, stream Stream) []float64 {
+	first := len(dst)
+	if r.log.Times != nil {
+		dst = append(dst, r.periods[period].Times...)
+	} else {
+		dst = r.spread(dst, r.periods[period].Counts, stream.Sub(spreadStream))
+	}
+	if r.scale < 1 {
+		dst = dst[:first+thin(dst[first:], r.scale, stream.Sub(keepStream))]
+	}
+	if r.added[period] != nil {
+		dst = r.add(dst, r.added[period], stream.Sub(addStream))
+		slices.Sort(dst[first:])
+	}
+	return dst
+}
+
+// spread appends each bin's count of arrivals, at uniform times within the bin.
+func (r *Replayer) spread(dst, counts []float64, stream Stream) []float64 {
+	drawn := 0
+	for bin, count := range counts {
+		if count == 0 {
+			continue
+		}
+		first := len(dst)
+		from, to := r.log.Edges[bin], r.log.Edges[bin+1]
+		for range int(count) {
+			dst = append(dst, from+(to-from)*stream.Uniform(drawn))
+			drawn++
+		}
+		slices.Sort(dst[first:])
+	}
+	return dst
+}
+
+// thin moves the times that it keeps, each with the given chance, to the front. It returns their number.
+func thin(times []float64, chance float64, stream Stream) (kept int) {
+	for i, t := range times {
+		if stream.Uniform(i) < chance {
+			times[kept] = t
+			kept++
+		}
+	}
+	return kept
+}
+
+// add appends Poisson arrivals, with the given expected number in each bin.
+func (r *Replayer) add(dst, expected []float64, stream Stream) []float64 {
+	drawn := 1
+	next := -math.Log(stream.Uniform(0)) // in expected arrivals from the start of the bin
+	for bin, mean := range expected {
+		from, to := r.log.Edges[bin], r.log.Edges[bin+1]
+		for next < mean {
+			dst = append(dst, from+(to-from)*next/mean)
+			next -= math.Log(stream.Uniform(drawn))
+			drawn++
+		}
+		next -= mean
+	}
+	return dst
+}
