@@ -1,7 +1,7 @@
 GO ?= go
 GOLANGCI_LINT ?= golangci-lint
 
-.PHONY: run report build dist test lint bench docs papers papers-full coverage
+.PHONY: run report build dist test lint bench docs papers papers-full coverage worlds
 
 run: build ## run the sample experiment
 	bin/plumb run experiments/call-center
@@ -47,6 +47,12 @@ papers: build ## reproduce the papers' tables; FLAGS="--var seed=2" tries anothe
 
 coverage: build ## count how often the error budget's intervals hold the truth
 	$(call run_each,$(wildcard experiments/coverage/*.hcl))
+
+PYTHON ?= python3
+LOGS := 100
+
+worlds: build ## count how often a draft's interval holds the truth in synthetic centers; LOGS=6 is quick
+	$(PYTHON) -B experiments/worlds/cover.py bin/plumb $(LOGS)
 
 papers-full: ## the same at the papers' own sizes
 	$(MAKE) papers JOBS=1 PAPERS="$(shell grep -l 'variable "full"' $(PAPERS))" FLAGS="--var full=true $(FLAGS)"

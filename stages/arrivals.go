@@ -16,7 +16,7 @@ import (
 var arrivalsStage = pipeline.Stage[arrivalsArgs, arrivalsResult]{
 	Name:    "arrivals",
 	Help:    "Counts arrivals by day and time of day, and settles which times were observed.",
-	Version: 1,
+	Version: 2,
 	Check:   checkArrivals,
 	Run:     runArrivals,
 }
@@ -39,6 +39,9 @@ type arrivalsArgs struct {
 	Exclude        []date   `plumb:"exclude" help:"Dates to leave out, such as holidays, or the numbers of days."`
 	EmptyDays      string   `plumb:"empty_days" oneof:"unobserved zero" default:"\"unobserved\"" help:"What a day without rows was, between the first day and the last."`
 	EmptyIntervals string   `plumb:"empty_intervals" oneof:"unobserved zero" help:"For counts: what an interval without a row was, on a day that has some. By default zero, with a warning."`
+	PartDays       string   `plumb:"part_days" oneof:"whole trim" default:"\"whole\"" help:"What to make of a first or last day that the log seems to cover only in part: take it as whole, with a warning, or trim it to its rows."`
+
+	KeepRows bool `plumb:"keep_rows" default:"false" help:"Whether later stages can take the counted rows as their data. They then know each row's day and time."`
 
 	Timezone  string `plumb:"timezone" help:"The zone whose clocks the arrivals follow, such as \"Europe/London\". Time stamps with an offset are converted to it, and a day on which the clocks change counts as the hours that it had."`
 	WrittenIn string `plumb:"written_in" help:"The zone of time stamps that have no offset, such as \"UTC\", if it is not timezone."`
@@ -51,6 +54,7 @@ type arrivalsResult struct {
 	Excluded int            `plumb:"excluded" help:"The arrivals that open, from, to, weekdays and exclude left out."`
 	Counts   *results.Table `plumb:"counts" help:"A row for each period and observed bin: the period's first day, start, end, count and exposure."`
 	Log      models.Log     `plumb:"log,hidden"`
+	Kept     dataset        `plumb:"kept,hidden,omitzero"`
 }
 
 var (
@@ -105,7 +109,10 @@ func checkArrivals(c *pipeline.Checker, a *arrivalsArgs) arrivalsResult {
 	a.Weekdays = slices.DeleteFunc(slices.Clone(weekdays), func(day string) bool {
 		return c.Given("weekdays") && !slices.Contains(a.Weekdays, day)
 	})
-	return arrivalsResult{}
+	if c.Known("keep_rows") && !a.KeepRows {
+		return arrivalsResult{Kept: dataset{Unkept: true}}
+	}
+	return arrivalsResult{Kept: dataset{Declared: a.Data.Declared, Calendar: &calendar{}}}
 }
 
 const binsADay = 96
@@ -115,32 +122,49 @@ func runArrivals(c *pipeline.Context, a *arrivalsArgs) (arrivalsResult, error) {
 	if err != nil {
 		return arrivalsResult{}, err
 	}
+	var moments []binning.Moment // in the order of the data, which counting does not keep
+	if a.KeepRows {
+		moments = tabulate(len(t.rows), func(i int) binning.Moment { return t.rows[i].Moment })
+	}
 	o, err := t.observed(c, a)
 	if err != nil {
 		return arrivalsResult{}, err
 	}
-	counts, err := binning.Count(t.rows, o)
+	counts, trimmed, err := t.count(a, o)
 	if straddle := (*binning.StraddleError)(nil); errors.As(err, &straddle) {
 		return arrivalsResult{}, c.Errorf("column", "the interval of %s from %s lies across the edge of a bin, of what was observed, or of the day, and its count cannot be divided. "+
 			"Make bin a multiple of the interval, and put open, from and to on its edges; if the interval is another, set interval; if a zone has moved it across midnight, remove timezone", t.length(o.Interval), t.word(straddle.Moment))
 	} else if err != nil {
 		return arrivalsResult{}, c.Errorf("bin", "%w", err)
 	}
-	r := arrivalsResult{int(counts.Total), counts.Days, len(counts.First), int(counts.Excluded), t.table(counts), counts.Log}
+	counts.Log.Days = tabulate(len(counts.First), func(i int) string { return t.dayWord(counts.First[i]) })
+	r := arrivalsResult{
+		Count:    int(counts.Total),
+		Days:     counts.Days,
+		Periods:  len(counts.First),
+		Excluded: int(counts.Excluded),
+		Counts:   t.table(counts),
+		Log:      counts.Log,
+	}
 	if r.Count == 0 {
 		return r, c.Errorf(cmp.Or(append(a.narrowing(), "column")...), "no rows are left: %s has %s, and none on %s within what was observed",
 			t.file, text.Count(r.Excluded, "arrival"), text.List(a.Weekdays, "or"))
 	}
 
+	if a.KeepRows {
+		r.Kept = t.keepRows(a, moments, counts, o.Interval)
+	}
+	showAsClock(c, r.Log, "start", "end")
+
 	finding := "Counted " + text.Count(r.Count, "arrival")
 	if o.Interval > 0 {
 		finding += ", in intervals of " + t.length(o.Interval) + ","
 	}
-	finding += " on " + text.Count(r.Days, t.noun()) + ", " + text.Number(counts.Total/float64(r.Days)) + " a " + t.noun()
+	finding += " on " + text.Count(r.Days, t.noun()) + ", " + t.dailyWords(counts)
 	if r.Excluded > 0 {
 		finding += "; " + text.List(a.narrowing(), "and") + " left out " + text.Int(r.Excluded)
 	}
-	c.Findf("%s", finding)
+	c.Findf("%s%s", finding, trimmed)
 	t.warnOfExposure(c, a, counts)
 	return r, nil
 }

@@ -56,6 +56,42 @@ func (t *timeline) observed(c *pipeline.Context, a *arrivalsArgs) (o binning.Opt
 	return o, err
 }
 
+// count bins the rows. If it trims a part day, it also returns words for that, which end the finding.
+func (t *timeline) count(a *arrivalsArgs, o binning.Options) (counts *binning.Counts, trimmed string, err error) {
+	if a.PartDays != "trim" {
+		counts, err = binning.Count(t.rows, o)
+		return counts, "", err
+	}
+	if counts, err = binning.Count(slices.Clone(t.rows), o); err != nil || counts.Cuts() == nil {
+		return counts, "", err
+	}
+	for _, cut := range counts.Cuts() {
+		if cut.Last {
+			o.To = &cut.Moment
+			trimmed += "; the log ends at " + t.word(cut.Moment)
+		} else {
+			o.From = &cut.Moment
+			trimmed += "; the log starts at " + t.word(cut.Moment)
+		}
+	}
+	counts, err = binning.Count(t.rows, o)
+	return counts, trimmed, err
+}
+
+// dailyWords returns the mean count of a day, as "93.3 a day". A day that was observed in part counts as that part.
+func (t *timeline) dailyWords(counts *binning.Counts) string {
+	plain := counts.Total / float64(counts.Days)
+	process, err := replayOf(counts.Log, 1).Process()
+	if err != nil || t.days > 1 {
+		return text.Number(plain) + " a " + t.noun()
+	}
+	whole := process.Expected(process.Period)
+	if text.Number(whole) == text.Number(plain) {
+		return text.Number(plain) + " a " + t.noun()
+	}
+	return text.Number(whole) + " a whole " + t.noun()
+}
+
 // moment returns a date, if there is one, on the timeline. A number is a day's, or else a time.
 func (t *timeline) moment(c *pipeline.Context, argument string, d *date, isDay bool) (*binning.Moment, error) {
 	switch {

@@ -18,10 +18,12 @@ import (
 // A timeline is the rows of an arrivals stage as days and times of day.
 type timeline struct {
 	rows []binning.Row
-	file string
-	unit string
-	day  float64 // its length
-	days int     // in a period
+	// picked has the row of the data that each came from, until they are counted.
+	picked []int
+	file   string
+	unit   string
+	day    float64 // its length
+	days   int     // in a period
 	// Days are dates, or have the names of day_column, or else numbers.
 	dated bool
 	names []string
@@ -33,7 +35,7 @@ func newTimeline(c *pipeline.Context, a *arrivalsArgs) (*timeline, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &timeline{rows: make([]binning.Row, len(s.rows)), file: s.file, unit: cmp.Or(a.Unit, a.Data.Unit), days: 1}
+	t := &timeline{rows: make([]binning.Row, len(s.rows)), picked: s.rows, file: s.file, unit: cmp.Or(a.Unit, a.Data.Unit), days: 1}
 	days, stamped := s, s.column.Kind() == results.Datetime
 	if stamped || s.column.Kind() == results.Duration {
 		if t.unit = clock.Minute; a.Unit != "" && a.Unit != t.unit {

@@ -8,6 +8,7 @@ import (
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/bias"
+	"github.com/plumbsim/plumb/stages/internal/space"
 )
 
 var biasStage = pipeline.Stage[biasArgs, biasResult]{
@@ -22,7 +23,7 @@ var biasStage = pipeline.Stage[biasArgs, biasResult]{
 type biasArgs struct {
 	Nominal      nominalRun `plumb:"nominal,required,ref" help:"The run at the estimates, which gives the model."`
 	Response     string     `plumb:"response" help:"The response. It may be left out if the model has only one."`
-	Method       string     `plumb:"method" oneof:"taylor bootstrap jackknife" default:"\"taylor\"" help:"The first takes second differences, and is by far the cheapest. The others serve where the response is not near a quadratic, and for empirical inputs."`
+	Method       string     `plumb:"method" oneof:"taylor bootstrap jackknife" default:"\"taylor\"" help:"The first takes second differences, and is by far the cheapest. The others serve where the response is not near a quadratic, and for empirical inputs. If it is left out, an input without parameters makes it \"bootstrap\"."`
 	Replications int        `plumb:"replications" min:"2" max:"10000000" default:"200" help:"The runs at each point."`
 	Step         float64    `plumb:"step" above:"0" max:"10" default:"1.8" help:"For taylor: the distance to either side, in standard deviations."`
 	Resamples    int        `plumb:"resamples" min:"2" max:"100000" default:"400" help:"For the others: the number of points."`
@@ -58,6 +59,7 @@ type knownBias struct {
 
 func checkBias(c *pipeline.Checker, a *biasArgs) biasResult {
 	a.Nominal.checkResponse(c, &a.Response)
+	a.chooseMethod(c)
 	if a.Method == "taylor" { // what a method ignores must not be in its key
 		a.Resamples = 0
 	} else {
@@ -66,6 +68,20 @@ func checkBias(c *pipeline.Checker, a *biasArgs) biasResult {
 	checkRuns(c, a.Resamples+1, a.Replications)
 	parts := outlineOf[float64](inputNames(a.Nominal.inputs()))
 	return biasResult{Inputs: parts, InputsSE: parts, Found: knownBias{Of: subject{Response: a.Response}}}
+}
+
+// chooseMethod changes a default method that cannot serve, and reports a stated one that cannot.
+func (a *biasArgs) chooseMethod(c *pipeline.Checker) {
+	needsResampling := space.Require(a.Nominal.inputs(), `leave method out, use method = "bootstrap"`)
+	switch {
+	case !c.Known("method"):
+	case !c.Given("method") && needsResampling != nil:
+		a.Method = "bootstrap"
+	case a.Method == "taylor" && needsResampling != nil:
+		c.Errorf("method", "With this method, %v", needsResampling)
+	case a.Method == "jackknife" && replays(a.Nominal.inputs()):
+		c.Errorf("method", `The jackknife cannot take replayed arrivals. Use method = "bootstrap"`)
+	}
 }
 
 func runBias(c *pipeline.Context, a *biasArgs) (r biasResult, err error) {

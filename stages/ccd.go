@@ -8,6 +8,7 @@ import (
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/ccd"
+	"github.com/plumbsim/plumb/stages/internal/space"
 )
 
 var ccdStage = pipeline.Stage[ccdArgs, ccdResult]{
@@ -56,6 +57,9 @@ func checkCCD(c *pipeline.Checker, a *ccdArgs) ccdResult {
 	a.Nominal.checkResponse(c, &a.Response)
 	if c.Known("size", "power") && a.Power <= a.Size {
 		c.Errorf("power", "power must be above the size of the test, %g", a.Size)
+	}
+	if err := space.Require(a.Nominal.inputs(), `use a bias stage`); err != nil {
+		c.Errorf("nominal", "A design cannot be laid out: %v", err)
 	}
 	checkRuns(c, a.CenterPoints, a.Replications)
 	return ccdResult{}

@@ -6,6 +6,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -23,7 +24,7 @@ type workspace struct {
 // Between them, the chains have every type of block.
 var (
 	chain  = testdata("chain.hcl")
-	chains = [][]byte{chain, testdata("rates.hcl"), testdata("budget.hcl"), testdata("series.hcl"), testdata("own.hcl")}
+	chains = [][]byte{chain, testdata("rates.hcl"), testdata("budget.hcl"), testdata("series.hcl"), testdata("own.hcl"), testdata("days.hcl")}
 )
 
 func testdata(name string) []byte {
@@ -34,9 +35,12 @@ func testdata(name string) []byte {
 func newChain(t *testing.T) workspace {
 	w := workspace{t, t.TempDir()}
 	log := testkit.Must(os.ReadFile(testkit.Root("experiments", "call-center", "synthetic-calls.csv")))
-	w.write("log.csv", log)
-	untilFriday, _, _ := bytes.Cut(log, []byte("2026-03-06"))
-	w.write("other.csv", untilFriday)
+	withoutWaits := regexp.MustCompile(`(?m),\w+$`).ReplaceAll(log, nil)
+	for prefix, content := range map[string][]byte{"": withoutWaits, "waits-": log} {
+		untilFriday, _, _ := bytes.Cut(content, []byte("2026-03-06"))
+		w.write(prefix+"log.csv", content)
+		w.write(prefix+"other.csv", untilFriday)
+	}
 	w.write("main.hcl", chain)
 	return w
 }

@@ -15,7 +15,7 @@ import (
 var changepointStage = pipeline.Stage[changepointArgs, changepointResult]{
 	Name:    "changepoint",
 	Help:    "Fits piecewise-constant rates, and finds where they change by binary segmentation.",
-	Version: 1,
+	Version: 2,
 	Check:   checkChangepoint,
 	Run:     runChangepoint,
 	Draw:    drawChangepoint,
@@ -94,9 +94,15 @@ func runChangepoint(c *pipeline.Context, a *changepointArgs) (changepointResult,
 
 	rates := input.Rates()
 	r := changepointResult{Input: input, Edges: edges, Rates: rates}
-	if r.Rate, _, err = newFittedRate(c, input); err != nil {
+	var process *models.Process
+	if r.Rate, process, err = newFittedRate(c, input); err != nil {
 		return r, err
 	}
+	if len(a.Edges) == 0 && !more { // steps that the user has chosen or limited are meant to be coarse
+		warnOfMisfit(c, input, process, bins, "step", "so a model would have the wrong load then. "+
+			"The search does not cut a run of fewer than three bins. Use narrower bins, state edges, or use a replayed_days stage")
+	}
+	showAsClock(c, bins, "start", "end", "at")
 	r.Intervals = results.NewTable(
 		results.Numbers("start", edges[:n]), results.Numbers("end", edges[1:]),
 		integers("count", n, func(i int) int { return int(math.Round(rates[i] * input.Exposure[i])) }),

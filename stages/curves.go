@@ -53,17 +53,20 @@ func (a curveArgs) finish(c *pipeline.Context, log models.Log, input models.Inpu
 	r.Curve = results.NewTable(results.Numbers("time", times), results.Numbers("rate", rates), results.Numbers("se", se),
 		numbers("low", n, func(i int) float64 { return max(0, rates[i]-z*se[i]) }), numbers("high", n, func(i int) float64 { return rates[i] + z*se[i] }))
 	r.Parameters = parameterTable(input)
+	showAsClock(c, log, "time")
 
 	peak := slices.Index(rates, slices.Max(rates))
 	c.Findf("%s; it peaks at %s%s at %s, and expects %s arrivals a %s%s", what, text.Estimate(rates[peak], se[peak]), perUnit(input.Unit),
 		timeWord(input, times[peak]), text.Estimate(r.Rate.Expected, r.Rate.ExpectedSE), periodWord(input), r.Rate.busyWords(input))
-	warnOfMisfit(c, input, process, log)
+	warnOfMisfit(c, input, process, log, "curve", "so it is too smooth for these arrivals. "+
+		"If they start or stop at set times, give those in open on the arrivals stage; otherwise use a changepoint stage, which follows sudden changes")
 	return input, r, nil
 }
 
-// warnOfMisfit names the hour, or the wider bin, in which a curve is furthest from its log.
+// warnOfMisfit names the hour, or the wider bin, in which a fitted rate is furthest from its log.
 // That must be beyond chance, and either be enough to matter or lie where nobody ever came.
-func warnOfMisfit(c *pipeline.Context, input models.Input, process *models.Process, log models.Log) {
+// noun is what to call the rate, and advice ends the warning.
+func warnOfMisfit(c *pipeline.Context, input models.Input, process *models.Process, log models.Log, noun, advice string) {
 	const errors, matters = 4, 0.1 // standard errors, and a share of the peak
 	type hour struct{ from, to, seen, expected, time float64 }
 	var open []models.Window
@@ -92,9 +95,8 @@ func warnOfMisfit(c *pipeline.Context, input models.Input, process *models.Proce
 	})
 	if len(hours) > 0 {
 		h := slices.MaxFunc(hours, func(a, b hour) int { return cmp.Compare(miss(a), miss(b)) })
-		c.Warnf("misfit", "From %s to %s the curve averages %s%s, where the log has %s, so it is too smooth for these arrivals. "+
-			"If they start or stop at set times, give those in open on the arrivals stage; otherwise use a changepoint stage, which follows sudden changes",
-			timeWord(input, h.from), timeWord(input, h.to), text.Digits(h.expected/h.time, 2), perUnit(input.Unit), text.Digits(h.seen/h.time, 2))
+		c.Warnf("misfit", "From %s to %s the %s averages %s%s, where the log has %s, %s",
+			timeWord(input, h.from), timeWord(input, h.to), noun, text.Digits(h.expected/h.time, 2), perUnit(input.Unit), text.Digits(h.seen/h.time, 2), advice)
 	}
 }
 

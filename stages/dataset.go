@@ -17,7 +17,8 @@ import (
 type dataset struct {
 	Rows *results.Table `plumb:"rows" help:"The data. Durations are in minutes."`
 	// Lines has a column with the line on which each row starts. If there are
-	// several files, a second has the number of the row's, counted from 1.
+	// several files, a second has the number of the row's, counted from 1. If
+	// there are several sheets, a third has the name of its sheet.
 	Lines *results.Table `plumb:"lines,hidden"`
 	// Offsets has a column for each column of time stamps in which any states an
 	// offset: its seconds east of UTC, or null. It is nil if there is no such column.
@@ -27,6 +28,9 @@ type dataset struct {
 	// Declared is set in an outline only, if the columns are declared. A kind is
 	// empty if it is to be inferred.
 	Declared map[string]results.Kind `plumb:"declared,hidden"`
+	// Calendar is nil unless the rows come from an arrivals stage. Unkept, in an outline, says that it keeps none.
+	Calendar *calendar `plumb:"calendar,hidden,omitzero"`
+	Unkept   bool      `plumb:"unkept,hidden,omitzero"`
 }
 
 func newDataset(columns []results.Column, lines []int64) dataset {
@@ -36,8 +40,7 @@ func newDataset(columns []results.Column, lines []int64) dataset {
 // check reports what the declared columns already show to be wrong with the
 // arguments column and where. The column must have one of the kinds.
 func (d dataset) check(c *pipeline.Checker, column string, where pipeline.Filter, kinds ...results.Kind) {
-	if d.Declared != nil && len(d.Declared) == 0 {
-		c.Errorf("data", "That stage gives no table. Set its argument table")
+	if !d.checkRows(c) {
 		return
 	}
 	d.checkColumn(c, "column", column, kinds...)
@@ -45,6 +48,19 @@ func (d dataset) check(c *pipeline.Checker, column string, where pipeline.Filter
 	if column == "" && len(d.Declared) > 1 {
 		c.Errorf("column", "The data have the columns %s. Choose one with column", text.List(slices.Sorted(maps.Keys(d.Declared)), "and"))
 	}
+}
+
+// checkRows reports a stage that gives no rows, and returns whether it may give some.
+func (d dataset) checkRows(c *pipeline.Checker) bool {
+	switch {
+	case d.Declared != nil && len(d.Declared) == 0:
+		c.Errorf("data", "That stage gives no table. Set its argument table")
+	case d.Unkept || c.Known("data") && d.Rows == nil:
+		c.Errorf("data", "That arrivals stage keeps no rows. Set keep_rows = true in it")
+	default:
+		return true
+	}
+	return false
 }
 
 // checkColumn is check for an argument that may name a column, of one of the kinds if any are given.
@@ -83,6 +99,12 @@ type selection struct {
 	rows   []int
 }
 
+// all returns the selection of every row, which has no column yet.
+func (d dataset) all(c *pipeline.Context) selection {
+	rows := tabulate(d.Lines.Len(), func(row int) int { return row })
+	return selection{dataset: d, file: c.Origin("data"), files: c.Origins("data"), rows: rows}
+}
+
 // pick applies the arguments data, column and where, which mean the same in
 // every stage. The column must have one of the kinds, and no empty values.
 func (d dataset) pick(c *pipeline.Context, name string, where pipeline.Filter, kinds ...results.Kind) (s selection, err error) {
@@ -103,13 +125,21 @@ func (d dataset) pick(c *pipeline.Context, name string, where pipeline.Filter, k
 // with returns the same rows of the column that an argument names. It must have
 // one of the kinds, and no empty values.
 func (s selection) with(c *pipeline.Context, argument, name string, kinds ...results.Kind) (selection, error) {
-	var ok bool
-	if s.column, ok = s.find(name); !ok {
-		return s, c.Errorf(argument, "the data from %s have no column %q.%s", s.file, name, text.Choices(name, "columns", s.Rows.Names()))
+	var found bool
+	if s.column, found = s.find(name); found {
+		if first, n := s.count(s.column.IsNull); n > 0 {
+			return s, c.Errorf(argument, "%s: the value is empty, as it is in %s in all; leave them out with where = %s != null",
+				s.place(first), text.Count(n, "row"), rowReference(name))
+		}
 	}
-	if first, n := s.count(s.column.IsNull); n > 0 {
-		return s, c.Errorf(argument, "%s: the value is empty, as it is in %s in all; leave them out with where = %s != null",
-			s.place(first), text.Count(n, "row"), rowReference(name))
+	return s.withEmpty(c, argument, name, kinds...)
+}
+
+// withEmpty is with for a column that may have empty values.
+func (s selection) withEmpty(c *pipeline.Context, argument, name string, kinds ...results.Kind) (selection, error) {
+	var found bool
+	if s.column, found = s.find(name); !found {
+		return s, c.Errorf(argument, "the data from %s have no column %q.%s", s.file, name, text.Choices(name, "columns", s.Rows.Names()))
 	}
 	if !slices.Contains(kinds, s.column.Kind()) {
 		return s, c.Errorf(argument, "%s", cmp.Or(s.whyText(s.column), fmt.Sprintf(
@@ -145,21 +175,32 @@ func noneKept(rows int, file, examples string) error {
 
 // compile returns where as a test of a row. It may spell a column in another letter case.
 func (s selection) compile(where pipeline.Filter) (keep func(row int) (bool, error), err error) {
+	if keep, err = where.Compile(s.spelledAs(where.Columns())); err != nil {
+		return nil, s.explainText(err, where.Columns())
+	}
+	return keep, nil
+}
+
+// spelledAs returns the rows with each column also under those of the names that differ from its own in letter case.
+func (s selection) spelledAs(names []string) *results.Table {
 	columns := s.Rows.Columns()
-	for _, name := range where.Columns() {
+	for _, name := range names {
 		if column, ok := s.find(name); ok && column.Name() != name {
 			columns = append(columns, column.WithName(name))
 		}
 	}
-	if keep, err = where.Compile(results.NewTable(columns...)); err != nil {
-		for _, name := range where.Columns() {
-			column, _ := s.find(name) // one that is not there is empty
-			if why := s.whyText(column); why != "" {
-				return nil, fmt.Errorf("%s %s", text.Sentence(err.Error()), why)
-			}
+	return results.NewTable(columns...)
+}
+
+// explainText adds to an error in an expression why one of its columns is text, if that looks unintended.
+func (s selection) explainText(err error, names []string) error {
+	for _, name := range names {
+		column, _ := s.find(name) // one that is not there is empty
+		if why := s.whyText(column); why != "" {
+			return fmt.Errorf("%s %s", text.Sentence(err.Error()), why)
 		}
 	}
-	return keep, err
+	return err
 }
 
 // examples shows the first few values of each column, to help mend a filter.
@@ -217,6 +258,9 @@ func (s selection) line(row int) string {
 	file, origin := s.file, s.Lines.Columns()
 	if len(origin) > 1 && int(origin[1].Float(row)) <= len(s.files) {
 		file = s.files[int(origin[1].Float(row))-1]
+	}
+	if len(origin) > 2 {
+		file += fmt.Sprintf(" sheet %q", origin[2].Text(row))
 	}
 	return fmt.Sprintf("%s line %d", file, int(origin[0].Float(row)))
 }

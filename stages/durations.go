@@ -38,3 +38,10 @@ func commonUnit(c *pipeline.Checker, inputs models.Inputs, argument func(input s
 	}
 	return first.Unit
 }
+
+// refuseProfile reports an input that varies by the hour, where there is no time of arrival to go by.
+func refuseProfile(c *pipeline.Checker, argument string, input models.Input) {
+	if input.Profile != nil {
+		c.Errorf(argument, "Only a queue's service and patience can vary by the hour. Remove by_hour from the fit of %s", argument)
+	}
+}

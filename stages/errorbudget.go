@@ -9,6 +9,7 @@ import (
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/budget"
+	"github.com/plumbsim/plumb/stages/iu"
 )
 
 var errorBudgetStage = pipeline.Stage[errorBudgetArgs, errorBudgetResult]{
@@ -22,11 +23,12 @@ var errorBudgetStage = pipeline.Stage[errorBudgetArgs, errorBudgetResult]{
 }
 
 type errorBudgetArgs struct {
-	IU           knownVariance `plumb:"iu,required,ref" help:"The input variance, which also gives the nominal run and the response."`
-	Bias         *knownBias    `plumb:"bias,ref" help:"The bias of the same. Without it, the shares leave bias out and nothing is corrected."`
-	Level        float64       `plumb:"level" above:"0" below:"1" default:"0.95" help:"The confidence level of low and high."`
-	Replications int           `plumb:"replications" min:"2" max:"10000000" help:"The runs at each of five or six points. By default as many as the nominal run has."`
-	Advice       adviceArgs    `plumb:",inline"`
+	IU           knownVariance   `plumb:"iu,required,ref" help:"The input variance, which also gives the nominal run and the response."`
+	Bias         *knownBias      `plumb:"bias,ref" help:"The bias of the same. Without it, the shares leave bias out and nothing is corrected."`
+	Validation   *verdictOnModel `plumb:"validation,ref,omitzero" help:"A validation of the model. If it disagrees with the log, the statement says so first."`
+	Level        float64         `plumb:"level" above:"0" below:"1" default:"0.95" help:"The confidence level of low and high."`
+	Replications int             `plumb:"replications" min:"2" max:"10000000" help:"The runs at each of five or six points. By default as many as the nominal run has."`
+	Advice       adviceArgs      `plumb:",inline"`
 }
 
 type errorBudgetResult struct {
@@ -37,7 +39,7 @@ type errorBudgetResult struct {
 	High        float64            `plumb:"high" help:"The upper end."`
 	HighSE      float64            `plumb:"high_se" help:"Its Monte Carlo error."`
 	HalfWidth   float64            `plumb:"half_width" help:"Half the distance between them."`
-	Basis       string             `plumb:"basis" help:"How they were found: simulated, resampled or exact_inputs; or else why the interval falls back on a normal one: noisy_gradient or not_monotone."`
+	Basis       string             `plumb:"basis" help:"How they were found: simulated, resampled, days or exact_inputs; or else why the interval falls back on a normal one: noisy_gradient or not_monotone."`
 	Corrected   float64            `plumb:"corrected" help:"The estimate less the bias. It is null if that lies outside the interval, or the bias is not trusted."`
 	CorrectedSE float64            `plumb:"corrected_se" help:"Its Monte Carlo error."`
 	RMSE        float64            `plumb:"rmse" help:"The root of the estimate's mean squared error."`
@@ -60,7 +62,7 @@ func checkErrorBudget(c *pipeline.Checker, a *errorBudgetArgs) errorBudgetResult
 		a.IU.Of.checkSame(c, "iu", "bias", a.Bias.Of)
 	}
 	inputs := a.IU.run().inputs()
-	return errorBudgetResult{InputShares: outlineOf[float64](inputNames(inputs)), Advice: a.Advice.check(c, inputs)}
+	return errorBudgetResult{InputShares: outlineOf[float64](inputNames(inputs)), Advice: a.Advice.check(c, inputs, a.IU.Result.Days != nil)}
 }
 
 func runErrorBudget(c *pipeline.Context, a *errorBudgetArgs) (r errorBudgetResult, err error) {
@@ -93,8 +95,11 @@ func runErrorBudget(c *pipeline.Context, a *errorBudgetArgs) (r errorBudgetResul
 		c.Warnf("noisy_bias", "The bias is known only to ± %s, so its share and the correction are rough. %s", text.Digits(a.Bias.Bias.SE, 2), remedy)
 	}
 	var sources []budget.Source
-	r.Advice, sources = a.Advice.advise(in, run.inputs())
-	r.describe(c, a, sources)
+	collectable, _ := budget.Sources(run.inputs(), a.IU.Result)
+	r.Advice, sources = a.Advice.advise(in, collectable)
+	r.Advice.shareWithLog(run.inputs(), a.IU.Result)
+	r.describe(c, a, collectable, sources)
+	warnOfFewDays(c, a.IU.Result.Days)
 	warnOfInterval(c, in, "The interval", "the nominal run")
 	warnOfSmallSamples(c, run.inputs(), r.InputShares)
 	warnOfPoisson(c, run.inputs(), false)
@@ -159,11 +164,19 @@ func warnOfInterval(c *pipeline.Context, in *budget.Interval, which, runs string
 	}
 }
 
+// warnOfFewDays says when the spread between days rests on too few of them.
+func warnOfFewDays(c *pipeline.Context, jackknife *iu.Jackknife) {
+	if jackknife != nil && jackknife.Days < fewDays {
+		c.Warnf("few_days", "The interval comes from the spread between only %s, so it is wide, and its width is very uncertain; collect more",
+			text.Count(jackknife.Days, "day"))
+	}
+}
+
 // warnOfSmallSamples names inputs that matter and whose estimates are far from normal.
 func warnOfSmallSamples(c *pipeline.Context, inputs models.Inputs, shares map[string]float64) {
 	for _, input := range inputs {
 		switch {
-		case shares[input.Name] < 0.25 || input.IsProcess():
+		case shares[input.Name] < 0.25 || input.IsProcess() || input.Family == models.Constant && input.Days() != nil:
 		case input.Family == models.Uniform || input.Family == models.Triangular:
 			c.Warnf("bounded_family", "The interval may cover less often than it says, since it rests on the estimated ends of the %s input %s, which no sample reaches. Prefer a family without ends",
 				input.Family, input.Name)

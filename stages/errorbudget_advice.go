@@ -12,17 +12,18 @@ import (
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/budget"
+	"github.com/plumbsim/plumb/stages/iu"
 )
 
 type adviceArgs struct {
 	Target          float64            `plumb:"target_half_width" above:"0" help:"The half-width to give advice for. By default, half the present one."`
-	Costs           map[string]float64 `plumb:"costs" above:"0" help:"By input, the cost of one more observation, or one more period of arrivals. By default, doubling any data set costs the same."`
+	Costs           map[string]float64 `plumb:"costs" above:"0" help:"By input, the cost of one more observation, or one more period of arrivals. With the method \"days\", log stands for all inputs from it, with the cost of one more day. By default, doubling any data set costs the same."`
 	ReplicationCost float64            `plumb:"replication_cost" above:"0" help:"That of one more replication. By default, doubling them costs a tenth of the cheapest data set."`
 }
 
 type advice struct {
 	Target  float64            `plumb:"target_half_width" help:"The half-width that the advice is for."`
-	First   string             `plumb:"collect_first" help:"The input whose data narrow the interval most for their cost, or \"replications\" if noise is most of the error."`
+	First   string             `plumb:"collect_first" help:"The input whose data narrow the interval most for their cost, \"log\" for more days of it, or \"replications\" if noise is most of the error."`
 	Doubled map[string]float64 `plumb:"doubled" help:"The half-width if an input's data, or the replications, were doubled."`
 	Planned map[string]float64 `plumb:"needed" help:"The size of each in the cheapest plan that meets the target."`
 	Table   *results.Table     `plumb:"advice" help:"A row for each, best first: unit, size, the cost and the half-width if doubled, the size that would meet the target alone, and that in the plan."`
@@ -30,19 +31,26 @@ type advice struct {
 
 const replicationsSource = "replications"
 
-func (a adviceArgs) check(c *pipeline.Checker, inputs models.Inputs) advice {
+func (a adviceArgs) check(c *pipeline.Checker, inputs models.Inputs, byDays bool) advice {
 	names := inputNames(inputs)
+	if byDays {
+		names = append(names, budget.LogSource)
+	}
 	for name := range a.Costs {
 		if inputs != nil && !slices.Contains(names, name) {
 			c.Errorf("costs", "The model has no input %q.%s", name, text.Choices(name, "inputs", names))
 		}
 	}
 	for _, input := range inputs {
-		if _, ok := a.Costs[input.Name]; !ok && c.Given("costs") && c.Known("iu") && !input.Exact() {
-			c.Errorf("costs", "costs needs every fitted input, and lacks %s. Give data that cannot be had a very high cost", input.Name)
+		source := input.Name
+		if byDays && input.Days() != nil {
+			source = budget.LogSource
 		}
-		if input.Name == replicationsSource {
-			c.Errorf("iu", "The advice has a row called %s, so an input cannot be; rename it in the model", replicationsSource)
+		if _, ok := a.Costs[source]; !ok && c.Given("costs") && c.Known("iu") && !input.Exact() {
+			c.Errorf("costs", "costs needs every fitted input, and lacks %s. Give data that cannot be had a very high cost", source)
+		}
+		if input.Name == replicationsSource || byDays && input.Name == budget.LogSource {
+			c.Errorf("iu", "The advice has a row called %s, so an input cannot be; rename it in the model", input.Name)
 		}
 	}
 	if c.Given("replication_cost") && !c.Given("costs") {
@@ -112,11 +120,30 @@ func (a adviceArgs) advise(in *budget.Interval, inputs models.Inputs) (advice, [
 	return r, sources
 }
 
+// shareWithLog gives each input that comes from the days of the log the figures of the log.
+func (r *advice) shareWithLog(inputs models.Inputs, found iu.Result) {
+	for _, input := range inputs {
+		if found.Days != nil && input.Days() != nil {
+			growth := r.Planned[budget.LogSource] / float64(found.Days.Days)
+			r.Doubled[input.Name] = r.Doubled[budget.LogSource]
+			r.Planned[input.Name] = math.Round(growth * float64(input.Observations))
+		}
+	}
+}
+
 func sourceName(inputs models.Inputs, s budget.Source) string {
 	if s.Input < 0 {
 		return replicationsSource
 	}
 	return inputs[s.Input].Name
+}
+
+// sourceWords returns the name of a source as a sentence has it.
+func sourceWords(name string) string {
+	if name == budget.LogSource {
+		return "the log"
+	}
+	return name
 }
 
 func sourceUnit(inputs models.Inputs, s budget.Source) string {
@@ -135,10 +162,13 @@ func (r *errorBudgetResult) round(x float64) string {
 }
 
 // describe states the finding and the conclusion.
-func (r *errorBudgetResult) describe(c *pipeline.Context, a *errorBudgetArgs, sources []budget.Source) {
+func (r *errorBudgetResult) describe(c *pipeline.Context, a *errorBudgetArgs, collectable models.Inputs, sources []budget.Source) {
 	inputs, unit := a.IU.Model.Inputs(), unitWords(" ", a.IU.Model.Unit(a.IU.Of.Response))
 	round := r.round
 	answer := fmt.Sprintf("%s is %s%s, and with %s%% confidence between %s and %s.", a.IU.Of.Response, round(r.Estimate), unit, text.Number(100*a.Level), round(r.Low), round(r.High))
+	if a.Validation != nil && !a.Validation.Agrees {
+		answer = "The model does not match the log, so take care: in the model, " + answer
+	}
 
 	most := slices.MaxFunc(append(inputNames(inputs), ""), func(a, b string) int { return cmp.Compare(r.InputShares[a], r.InputShares[b]) })
 	share, cause := r.InputShares[most], "the data on "+most
@@ -159,10 +189,15 @@ func (r *errorBudgetResult) describe(c *pipeline.Context, a *errorBudgetArgs, so
 	switch {
 	case inputs.Exact():
 		finding, doubt = "Every input is exact, so the error is simulation noise alone", "Every input is exact, so the only doubt is simulation noise."
+	case r.RMSE == 0 && a.IU.Result.Days != nil:
+		finding, doubt = "The response was the same on every day and in every run", "That leaves out any kind of day which the log does not have."
 	case r.RMSE == 0:
 		finding, doubt = "The response has no noise, and no slope or bend could be seen", "That leaves out any error which its slope and its bend at the estimates do not show."
 	case r.Shares.Simulation+r.Shares.Input == 0 && !a.Bias.Trusted:
 		finding, doubt = "The response has no noise and no slope, but is not smooth near the estimates", "That leaves out the error from a jump or a kink near the estimates, and so is too narrow."
+	case a.Bias == nil && a.IU.Result.Days != nil:
+		finding = fmt.Sprintf("Of the variance, %s is from the limited data, by the spread between %s, and %s from simulation",
+			text.Percent(r.Shares.Input), text.Count(a.IU.Result.Days.Days, "day"), text.Percent(r.Shares.Simulation))
 	case a.Bias == nil:
 		finding = fmt.Sprintf("Of the variance, %s is from the inputs and %s from simulation; no bias was given", text.Percent(r.Shares.Input), text.Percent(r.Shares.Simulation))
 	case !math.IsNaN(r.Corrected):
@@ -171,7 +206,7 @@ func (r *errorBudgetResult) describe(c *pipeline.Context, a *errorBudgetArgs, so
 	if total := a.IU.Result.Total; !inputs.Exact() && total.Variance < 2*total.SE {
 		r.Statement = answer + " Simulation noise hides how much of the doubt comes from the data, and that interval may be too narrow. Raise the replications first."
 	} else if r.Statement = answer + " " + doubt; r.HalfWidth > 0 {
-		r.Statement = strings.TrimSpace(r.Statement + " " + planWords(inputs, sources, a.Advice.Target, unit))
+		r.Statement = strings.TrimSpace(r.Statement + " " + planWords(collectable, sources, a.Advice.Target, unit))
 	}
 	c.Findf("%s", finding)
 	c.Concludef("%s", r.Statement)
@@ -185,7 +220,7 @@ func planWords(inputs models.Inputs, sources []budget.Source, target float64, un
 			scale := math.Pow10(max(0, int(math.Log10(more))-1)) // two digits are as many as mean anything
 			step := strings.Replace(text.Count(int(math.Ceil(more/scale)*scale), sourceUnit(inputs, s)), " ", " more ", 1)
 			if s.Input >= 0 {
-				step += " of " + inputs[s.Input].Name
+				step += " of " + sourceWords(inputs[s.Input].Name)
 			}
 			steps = append(steps, step)
 		}

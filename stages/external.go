@@ -39,6 +39,7 @@ type externalArgs struct {
 	Length    int                     `plumb:"length" min:"1" max:"10000000" help:"Makes each replication a series, of this many observations after the warm-up. Their mean is the response series_mean."`
 	Warmup    int                     `plumb:"warmup" min:"0" max:"10000000" help:"With length: the observations that are discarded."`
 	Counted   bool                    `plumb:"counted" help:"With length: whether a state is a count, so that a drawn start is rounded down, but not below 0."`
+	Periods   int                     `plumb:"periods" min:"1" max:"10000" help:"With replayed arrivals: how many successive days of the log, or weeks, each replication is given. By default 1."`
 	Start     startArgs               `plumb:",inline"`
 }
 
@@ -78,6 +79,11 @@ func buildExternal(c *pipeline.Checker, a *externalArgs) external.Model {
 	m := external.Model{Settings: a.Settings.JSON, Out: a.Responses, Units: a.Units, Warmup: a.Warmup, Length: a.Length, Counted: a.Counted}
 	for _, name := range slices.Sorted(maps.Keys(a.Inputs)) {
 		m.In = append(m.In, models.NamedInput{Name: name, Input: a.Inputs[name]})
+		refuseProfile(c, "inputs."+name, a.Inputs[name])
+	}
+	m.Periods = a.Periods
+	if c.Given("periods") && c.Known("inputs") && !replays(m.In) {
+		c.Errorf("periods", "periods is for replayed arrivals, and no input is. Anything else that the worker needs goes in settings")
 	}
 	commonUnit(c, m.In, func(name string) string { return "inputs." + name })
 	if start := a.Start.build(c, 0, a.Counted); c.Given("start") || c.Given("start_from") {

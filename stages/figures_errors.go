@@ -10,6 +10,7 @@ import (
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/budget"
 )
 
 // A share is one source's part of an error.
@@ -137,6 +138,8 @@ func (r *errorBudgetResult) drawAdvice(a *errorBudgetArgs, finding string) resul
 		name, half := "With twice the data on "+sources.Text(i), r.Advice.Doubled[sources.Text(i)]
 		if sources.Text(i) == replicationsSource {
 			name = "With twice the simulated runs"
+		} else if sources.Text(i) == budget.LogSource && a.IU.Result.Days != nil {
+			name = "With a log twice as long"
 		}
 		addRow(&f, 1, name, words(half), half)
 	}

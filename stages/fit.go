@@ -30,10 +30,11 @@ type fitArgs struct {
 	Where      pipeline.Filter `plumb:"where" help:"The rows to fit."`
 	Family     string          `plumb:"family,required" oneof:"auto exponential gamma lognormal weibull normal uniform triangular constant empirical" help:"\"auto\" takes the one with the least AIC. A constant is the mean, and an empirical draws from the values themselves."`
 	Candidates []string        `plumb:"candidates" oneof:"exponential gamma lognormal weibull normal uniform triangular" help:"The families that \"auto\" ranks. By default all of these, or with censoring the first five."`
-	Censored   pipeline.Filter `plumb:"censored" help:"The rows whose value is only a lower bound, as the patience of a caller who was answered is: row.outcome != \"hung up\"."`
+	Censored   pipeline.Filter `plumb:"censored" help:"The rows whose value is only a lower bound, as the patience of a caller who was answered is: row.outcome != \"hung up\". An empirical is then Kaplan and Meier's."`
 	Method     string          `plumb:"method" oneof:"mle moments" default:"\"mle\"" help:"Maximum likelihood, or matching the mean and the variance."`
 	Parameter  string          `plumb:"parameter" oneof:"rate mean" default:"\"rate\"" help:"What to estimate of an exponential. It matters to bias and to recalibration."`
 	Hold       []string        `plumb:"hold" help:"Parameters that are estimated, and then treated as known."`
+	ByHour     bool            `plumb:"by_hour,omitzero" help:"Whether the mean varies with the hour of arrival. Each hour then has a factor, and shares it with the next if it has under 50 values. The data must come from an arrivals stage."`
 	Unit       string          `plumb:"unit" oneof:"ms s m h d" help:"The unit of a column of plain numbers, so that a model can refuse to mix units."`
 }
 
@@ -51,15 +52,26 @@ type fitResult struct {
 	Distance      float64            `plumb:"ks_distance" help:"The largest gap between the fitted and the empirical distribution function."`
 	Table         *results.Table     `plumb:"parameters" help:"A row for each parameter: parameter, estimate and se."`
 	Ranking       *results.Table     `plumb:"ranking" help:"For \"auto\", a row for each family from the best: aic, its excess over the best, log_likelihood, ks_distance, mean, sd, and a note if it has no fit."`
+	Hours         *results.Table     `plumb:"hours,omitzero" help:"With by_hour, a row for each stretch of the day: start, end, factor and mean."`
 	Input         models.Input       `plumb:"input,hidden"`
 }
+
+// someObservations stands for their number in the outline of an input, which is then not taken as exact.
+const someObservations = 2
 
 var fittable = []results.Kind{results.Number, results.Integer, results.Duration}
 
 func checkFit(c *pipeline.Checker, a *fitArgs) fitResult {
 	a.Data.check(c, a.Column, a.Where, fittable...)
 	a.Data.checkFilter(c, "censored", a.Censored)
-	input := models.Input{Family: a.Family, ByMean: a.Parameter == "mean", Unit: a.Unit}
+	input := models.Input{Family: a.Family, ByMean: a.Parameter == "mean", Unit: a.Unit, Observations: someObservations}
+	if a.ByHour {
+		a.Data.needCalendar(c, "by_hour", "by_hour")
+		input.Profile = &models.Profile{}
+	}
+	if a.ByHour && c.Given("censored") {
+		c.Errorf("by_hour", "by_hour cannot be combined with censored, since censored values have no plain mean")
+	}
 	if !c.Known("family", "parameter") {
 		return fitResult{}
 	}
@@ -74,7 +86,9 @@ func checkFit(c *pipeline.Checker, a *fitArgs) fitResult {
 	}{{"method", `method = "moments"`, a.Method == models.Moments}, {"hold", "hold", len(a.Hold) > 0}, {"censored", "censored", c.Given("censored")}} {
 		switch {
 		case !extra.given:
-		case !fit.Regular(a.Family) && (a.Family != auto || extra.argument != "censored"):
+		case extra.argument == "censored" && !fit.Regular(a.Family) && a.Family != auto && a.Family != models.Empirical:
+			c.Errorf(extra.argument, "censored needs an exponential, gamma, lognormal, weibull, normal or empirical family")
+		case extra.argument != "censored" && !fit.Regular(a.Family):
 			c.Errorf(extra.argument, "%s needs an exponential, gamma, lognormal, weibull or normal family", extra.words)
 		case first != "":
 			c.Errorf(extra.argument, "%s cannot be combined with %s", extra.words, first)
@@ -83,7 +97,7 @@ func checkFit(c *pipeline.Checker, a *fitArgs) fitResult {
 		}
 	}
 	if checkCandidates(c, a); a.Family == auto {
-		return fitResult{Input: models.Input{Unit: a.Unit}}
+		return fitResult{Input: models.Input{Unit: a.Unit, Profile: input.Profile}}
 	}
 	for _, name := range a.Hold {
 		if !slices.Contains(input.Names(), name) {
@@ -106,10 +120,22 @@ func runFit(c *pipeline.Context, a *fitArgs) (r fitResult, err error) {
 		}
 	}
 	options := fit.Options{Family: a.Family, ByMean: a.Parameter == "mean", Moments: a.Method == models.Moments, Hold: a.Hold}
-	if s.rows, options.Censored, err = splitCensored(c, s, a.Censored); err != nil {
+	var censored []int
+	if s.rows, censored, err = splitCensored(c, s, a.Censored); err != nil {
 		return r, err
 	}
-	data := tabulate(len(s.rows), func(i int) float64 { return s.column.Float(s.rows[i]) })
+	data := s.values(s.rows)
+	if censored != nil {
+		options.Censored = s.values(censored)
+	}
+	var evidence *models.Evidence
+	var profile *models.Profile
+	if when := a.Data.Calendar; when != nil {
+		evidence = when.evidence(s.column, slices.Concat(s.rows, censored), len(censored))
+	}
+	if a.ByHour {
+		data, _, profile = fit.Observations(evidence, fit.HourEdges(evidence, a.Data.Calendar.Day), nil)
+	}
 	var ranking []fit.Candidate
 	if a.Family == auto {
 		ranking = fit.Rank(data, options, a.Candidates)
@@ -119,7 +145,10 @@ func runFit(c *pipeline.Context, a *fitArgs) (r fitResult, err error) {
 	if err != nil {
 		return r, explainFit(c, s, err)
 	}
-	fitted.Input.Unit = unit
+	fitted.Input.Unit, fitted.Input.Evidence, fitted.Input.Profile = unit, evidence, profile
+	if a.ByHour {
+		showAsClock(c, models.Log{Unit: a.Data.Calendar.Log.Unit, Edges: profile.Edges}, "start", "end")
+	}
 	if r, err = newFitResult(c, fitted, ranking); ranking != nil {
 		r.Ranking = rankingTable(ranking)
 		warnOfRanking(c, s, ranking)
@@ -127,9 +156,14 @@ func runFit(c *pipeline.Context, a *fitArgs) (r fitResult, err error) {
 	return r, err
 }
 
-// splitCensored returns the rows that are observed in full, and the values of the others.
-func splitCensored(c *pipeline.Context, s selection, filter pipeline.Filter) (complete []int, censored []float64, err error) {
-	if syntax, _ := filter.MarshalText(); slices.Equal(syntax, noFilter) {
+// values returns those of the selected column in some rows.
+func (s selection) values(rows []int) []float64 {
+	return tabulate(len(rows), func(i int) float64 { return s.column.Float(rows[i]) })
+}
+
+// splitCensored returns the rows that are observed in full, and the others.
+func splitCensored(c *pipeline.Context, s selection, filter pipeline.Filter) (complete, censored []int, err error) {
+	if !isGiven(filter) {
 		return s.rows, nil, nil
 	}
 	isCensored, err := filter.Compile(s.Rows)
@@ -143,7 +177,7 @@ func splitCensored(c *pipeline.Context, s selection, filter pipeline.Filter) (co
 		case is && s.column.Float(row) < 0:
 			return nil, nil, c.Errorf("column", "%s: a censored value cannot be negative; leave such rows out with where", s.place(row))
 		case is:
-			censored = append(censored, s.column.Float(row))
+			censored = append(censored, row)
 		default:
 			complete = append(complete, row)
 		}
@@ -155,7 +189,12 @@ func splitCensored(c *pipeline.Context, s selection, filter pipeline.Filter) (co
 	return complete, censored, nil
 }
 
-var noFilter, _ = pipeline.Filter{}.MarshalText()
+// isGiven reports whether a filter is other than that which keeps every row.
+func isGiven(filter pipeline.Filter) bool {
+	syntax, _ := filter.MarshalText()
+	keepAll, _ := pipeline.Filter{}.MarshalText()
+	return !slices.Equal(syntax, keepAll)
+}
 
 func explainFit(c *pipeline.Context, s selection, err error) error {
 	var outside *fit.SupportError
@@ -190,12 +229,17 @@ func newFitResult(c *pipeline.Context, fitted fit.Result, ranking []fit.Candidat
 	if len(input.Censored) > 0 {
 		values += ", " + text.Int(len(input.Censored)) + " of them censored"
 	}
-	if input.Family == models.Empirical {
-		c.Findf("Kept %s to draw from, with a mean of %s", values, text.Number(mean))
-	} else {
+	hours, byHour := hoursOf(input.Profile, mean)
+	switch {
+	case input.Family == models.Empirical && input.Censored != nil:
+		draws := input.Values()
+		c.Findf("By Kaplan and Meier's estimate from %s, the median is %s", values, text.Digits(draws[len(draws)/2], 3))
+	case input.Family == models.Empirical:
+		c.Findf("Kept %s to draw from, with a mean of %s%s", values, text.Number(mean), byHour)
+	default:
 		estimates := tabulate(len(names), func(i int) string { return names[i] + " " + text.Estimate(input.Parameters[i], se[i]) })
-		c.Findf("Fitted %s with %s to %s; its distribution function is off by at most %s%s",
-			input.Family, text.List(estimates, "and"), values, text.Digits(fitted.Distance, 2), rankingWords(ranking))
+		c.Findf("Fitted %s with %s to %s; its distribution function is off by at most %s%s%s",
+			input.Family, text.List(estimates, "and"), values, text.Digits(fitted.Distance, 2), rankingWords(ranking), byHour)
 	}
 	// A queue feels an error in the mean more than any other.
 	if sample := stat.Describe(input.Data); input.Censored == nil && math.Abs(mean-sample.Mean) > max(0.05*math.Abs(sample.Mean), 2*sample.SE()) {
@@ -206,5 +250,25 @@ func newFitResult(c *pipeline.Context, fitted fit.Result, ranking []fit.Candidat
 		Family: input.Family, Parameters: newInputValue(input).Parameters, SE: byName(names, func(i int) float64 { return se[i] }),
 		Covariance: input.Covariance, Observations: input.Observations, Censored: len(input.Censored), Mean: mean, SD: math.Sqrt(variance),
 		LogLikelihood: fitted.LogLikelihood, AIC: fitted.AIC, Distance: fitted.Distance, Input: input, Table: parameterTable(input),
+		Hours: hours,
 	}, nil
+}
+
+// hoursOf returns the table of a profile, which may be nil, and words for it that end a finding.
+func hoursOf(profile *models.Profile, mean float64) (*results.Table, string) {
+	if profile == nil {
+		return nil, ""
+	}
+	n := len(profile.Factors)
+	table := results.NewTable(
+		results.Numbers("start", profile.Edges[:n]),
+		results.Numbers("end", profile.Edges[1:]),
+		results.Numbers("factor", profile.Factors),
+		numbers("mean", n, func(i int) float64 { return mean * profile.Factors[i] }),
+	)
+	if n == 1 {
+		return table, "; they are too few to vary by the hour"
+	}
+	least, most := mean*slices.Min(profile.Factors), mean*slices.Max(profile.Factors)
+	return table, "; by the hour the mean runs from " + text.Digits(least, 3) + " to " + text.Digits(most, 3)
 }

@@ -2,6 +2,7 @@ package stages
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 
@@ -17,17 +18,21 @@ type intake struct {
 	args    *ingestArgs
 	sources []*source
 	layouts []ingest.Layout
+	parsed  map[int][]*ingest.Sheet // by the number of their file
 	// filtering says that the filter's columns are decided, so that steps see only the rows that it keeps.
 	filtering bool
 }
 
-// A source is one file. Its exported fields are all that a step on it depends
+// A source is one file, or one of several sheets of a file. Its exported fields are all that a step on it depends
 // on besides the arguments, and so are in the key of the step's result.
 type source struct {
 	File pipeline.File
+	// Place is its index among the sheets of its file that are read.
+	Place int
 	// Tested says how to read the filter's columns, and Kept those of the result.
 	Tested, Kept []ingest.Reading
 
+	number             int           // of its file, from 1
 	sheet              *ingest.Sheet // nil until a step needs it
 	examples           string        // of the values that the filter saw first
 	recalled, filtered bool
@@ -40,8 +45,25 @@ func (f *source) readings() []ingest.Reading {
 	})...)
 }
 
-func newIntake(c *pipeline.Context, a *ingestArgs) *intake {
-	return &intake{Context: c, args: a, sources: tabulate(len(a.Path.Files), func(i int) *source { return &source{File: a.Path.Files[i]} })}
+// newIntake returns an intake that has a source for each file, or for each of their sheets.
+func newIntake(c *pipeline.Context, a *ingestArgs) (*intake, error) {
+	in := &intake{Context: c, args: a, parsed: map[int][]*ingest.Sheet{}}
+	in.sources = tabulate(len(a.Path.Files), func(i int) *source { return &source{File: a.Path.Files[i], number: i + 1} })
+	if !a.severalSheets() {
+		return in, nil
+	}
+	counts, err := eachFile(in, []string{"sheets"}, func(f *source) (int, error) { return len(in.parsed[f.number]), nil })
+	if err != nil {
+		return nil, err
+	}
+	files := in.sources
+	in.sources = nil
+	for i, file := range files {
+		for place := range counts[i] {
+			in.sources = append(in.sources, &source{File: file.File, Place: place, number: file.number, recalled: file.recalled})
+		}
+	}
+	return in, nil
 }
 
 // eachFile does a step on every file. For a pattern it stores each result, and
@@ -88,37 +110,60 @@ func (in *intake) key(f *source, step []string) any {
 
 // prepare parses and filters a file, as far as that is due and not yet done.
 func (in *intake) prepare(f *source) error {
-	if f.sheet == nil {
-		before, _ := f.File.MarshalText() // cannot fail
-		err := f.File.Read(func(r io.Reader) (err error) {
-			f.sheet, err = ingest.Read(in, r, in.args.options())
+	if in.parsed[f.number] == nil {
+		if err := in.parse(f); err != nil {
 			return err
-		})
-		if err != nil {
-			return err
-		}
-		if after, _ := f.File.MarshalText(); f.recalled && !slices.Equal(before, after) {
-			return errors.New("it changed while it was being read; run again")
-		}
-		if in.args.Path.IsPattern() && !in.Repeated() {
-			in.Logf("parsed %s", f.File.Name())
 		}
 	}
+	f.sheet = in.parsed[f.number][f.Place]
 	if !in.filtering || f.filtered {
 		return nil
 	}
 	f.filtered = true
 	return f.sheet.Filter(f.Tested, func(p ingest.Part) (func(int) (bool, error), error) {
-		tested := selection{dataset: dataset{Rows: p.Rows, Lines: p.Lines}, file: f.File.Name()}
+		tested := selection{dataset: dataset{Rows: p.Rows, Lines: p.Lines}, file: in.name(f)}
 		if f.examples == "" {
-			f.examples = tested.examples(in.args.Where.Columns())
+			f.examples = tested.examples(in.args.earlyFilter().Columns())
 		}
-		keep, err := tested.compile(in.args.Where)
+		keep, err := tested.compile(in.args.earlyFilter())
 		if err != nil {
 			return nil, filterError{err}
 		}
 		return keep, nil
 	})
+}
+
+// parse reads the file of a source, with all its sheets that are wanted.
+func (in *intake) parse(f *source) error {
+	before, _ := f.File.MarshalText() // cannot fail
+	sheets := make([]*ingest.Sheet, 1)
+	err := f.File.Read(func(r io.Reader) (err error) {
+		if in.args.severalSheets() {
+			sheets, err = ingest.ReadSheets(in, r, in.args.options(), in.args.Sheet)
+		} else {
+			sheets[0], err = ingest.Read(in, r, in.args.options())
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if after, _ := f.File.MarshalText(); f.recalled && !slices.Equal(before, after) {
+		return errors.New("it changed while it was being read; run again")
+	}
+	if in.args.Path.IsPattern() && !in.Repeated() {
+		in.Logf("parsed %s", f.File.Name())
+	}
+	in.parsed[f.number] = sheets
+	return nil
+}
+
+// name returns that of a source, for errors.
+func (in *intake) name(f *source) string {
+	if i := slices.Index(in.sources, f); in.args.severalSheets() && i < len(in.layouts) && in.layouts[i].Sheet != "" {
+		return fmt.Sprintf("%s sheet %q", f.File.Name(), in.layouts[i].Sheet)
+	}
+	return f.File.Name()
 }
 
 // A filePart is a file's rows, with what helps to mend a filter that has kept none.
@@ -142,11 +187,11 @@ func (in *intake) explain(f *source, err error) error {
 	case errors.As(err, &filterError{}):
 		return in.Errorf("where", "%w", err)
 	case errors.As(err, &fault) && fault.Remedy == "": // the filter's own words on a row
-		return in.Errorf("where", "%s %w", f.File.Name(), err)
+		return in.Errorf("where", "%s %w", in.name(f), err)
 	case fault != nil:
-		return in.Errorf(in.args.blame(fault.Column), "%s %w", f.File.Name(), err)
+		return in.Errorf(in.args.blame(fault.Column), "%s %w", in.name(f), err)
 	}
-	return in.Errorf("path", "%s: %w", f.File.Name(), err)
+	return in.Errorf("path", "%s: %w", in.name(f), err)
 }
 
 // names returns the columns of the result: those declared, or else those of
@@ -161,13 +206,13 @@ func (in *intake) names() ([]string, error) {
 	}
 	names := in.layouts[first].Columns
 	if len(names) == 0 {
-		return nil, in.Errorf("path", "%s has no column that can be read", in.sources[first].File.Name())
+		return nil, in.Errorf("path", "%s has no column that can be read", in.name(in.sources[first]))
 	}
 	for i, layout := range in.layouts {
 		lacks := func(name string) bool { return ingest.Find(layout.Columns, name) < 0 }
 		if layout.Rows > 0 && (len(layout.Columns) != len(names) || slices.ContainsFunc(names, lacks)) {
 			return nil, in.Errorf("path", "%s has the columns %s, but %s has %s. List those that you need in columns",
-				in.sources[i].File.Name(), text.List(layout.Columns, "and"), in.sources[first].File.Name(), text.List(names, "and"))
+				in.name(in.sources[i]), text.List(layout.Columns, "and"), in.name(in.sources[first]), text.List(names, "and"))
 		}
 	}
 	return names, nil

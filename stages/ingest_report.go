@@ -9,10 +9,10 @@ import (
 	"github.com/plumbsim/plumb/stages/internal/ingest"
 )
 
-// report joins the files' parts, and says how they were read. A result holds no
+// report says how the files were read. A result holds no
 // names of files, since its key does not, so it numbers them from 1.
-func (in *intake) report(parts []filePart) (ingestResult, error) {
-	r := ingestResult{Data: joinParts(parts), Files: filesTable(in.layouts), Columns: columnsTable(in.sources)}
+func (in *intake) report(data dataset, parts []filePart) (ingestResult, error) {
+	r := ingestResult{Data: data, Files: in.filesTable(), Columns: columnsTable(in.sources)}
 	for i, part := range parts {
 		r.Read, r.Skipped = r.Read+in.layouts[i].Rows, r.Skipped+len(part.Skipped)
 	}
@@ -21,12 +21,20 @@ func (in *intake) report(parts []filePart) (ingestResult, error) {
 		return r, in.nothingLeft(r, parts)
 	}
 	from, skipped := "", ""
-	if len(parts) > 1 {
-		from = " from " + text.Count(len(parts), "file")
+	if files := len(in.args.Path.Files); len(parts) > files {
+		from = " from " + text.Count(len(parts), "sheet")
+	} else if files > 1 {
+		from = " from " + text.Count(files, "file")
 	}
 	if in.args.BadRows == "skip" {
-		r.BadRows = skippedTable(parts)
+		r.BadRows = faultsTable(parts, func(p filePart) []ingest.Fault { return p.Skipped })
 	}
+	if in.args.BadCells == "empty" {
+		r.BadCells = faultsTable(parts, func(p filePart) []ingest.Fault { return p.Emptied })
+		r.Emptied = r.BadCells.Len()
+		in.warnOfEmptied(r.BadCells)
+	}
+	r.Unread = in.warnOfUnread()
 	if r.Skipped > 0 {
 		skipped = ", skipped " + text.Int(r.Skipped)
 		in.Warnf("skipped_rows", "%s could not be read. The table skipped says where and why; check that the rest are still a fair sample", text.Count(r.Skipped, "row"))
@@ -42,11 +50,33 @@ func (in *intake) report(parts []filePart) (ingestResult, error) {
 	return r, nil
 }
 
+// warnOfEmptied says how many cells were taken as empty, and in which columns.
+func (in *intake) warnOfEmptied(cells *results.Table) {
+	column, _ := cells.Column("column")
+	names := slices.Compact(slices.Sorted(slices.Values(tabulate(cells.Len(), column.Text))))
+	if len(names) > 0 {
+		in.Warnf("emptied_cells", "%s of %s could not be read, and counted as empty. The table emptied says where and why",
+			text.Count(cells.Len(), "cell"), text.List(names, "and"))
+	}
+}
+
+// warnOfUnread returns the sheets that look like more of the data, and says that they were not read.
+func (in *intake) warnOfUnread() []string {
+	i := slices.IndexFunc(in.layouts, func(l ingest.Layout) bool { return len(l.Alike) > 0 })
+	if i < 0 {
+		return nil
+	}
+	layout := in.layouts[i]
+	in.Warnf("unread_sheets", "Only the sheet %q was read, though %s had the same columns. "+
+		`Set sheet to those that you want, as a list or as a pattern such as "*"`, layout.Sheet, text.List(layout.Alike, "and"))
+	return layout.Alike
+}
+
 func (in *intake) nothingLeft(r ingestResult, parts []filePart) error {
 	if i := slices.IndexFunc(parts, func(p filePart) bool { return len(p.Skipped) > 0 }); r.Filtered == 0 {
 		first := parts[i].Skipped[0]
 		first.Remedy = ""
-		return in.Errorf("bad_rows", "no rows are left, since none can be read. The first is %s %w", in.sources[i].File.Name(), &first)
+		return in.Errorf("bad_rows", "no rows are left, since none can be read. The first is %s %w", in.name(in.sources[i]), &first)
 	}
 	examples := parts[slices.IndexFunc(in.layouts, func(l ingest.Layout) bool { return l.Rows > 0 })].Examples
 	return in.Errorf("where", "%w", noneKept(r.Filtered, in.args.Path.Name(), examples))
@@ -79,14 +109,19 @@ func (in *intake) guesses() string {
 	return ". Found " + text.List(found, "and")
 }
 
-func joinParts(parts []filePart) dataset {
+func (in *intake) joinParts(parts []filePart) dataset {
 	stack := func(table func(i int, p filePart) *results.Table) *results.Table {
 		return results.Stack(tabulate(len(parts), func(i int) *results.Table { return table(i, parts[i]) })...)
 	}
 	d := dataset{Rows: stack(func(_ int, p filePart) *results.Table { return p.Rows }), Lines: parts[0].Lines}
 	if len(parts) > 1 {
 		d.Lines = stack(func(i int, p filePart) *results.Table {
-			return results.NewTable(p.Lines.Columns()[0], integers("file", p.Lines.Len(), func(int) int { return i + 1 }))
+			rows := p.Lines.Len()
+			origin := []results.Column{p.Lines.Columns()[0], integers("file", rows, func(int) int { return in.sources[i].number })}
+			if len(parts) > len(in.args.Path.Files) {
+				origin = append(origin, results.Strings("sheet", slices.Repeat([]string{in.layouts[i].Sheet}, rows)))
+			}
+			return results.NewTable(origin...)
 		})
 	}
 	zoned := slices.DeleteFunc(d.Rows.Names(), func(name string) bool {
@@ -110,7 +145,8 @@ func words(name string, n int, value func(i int) string) results.Column {
 	return results.Strings(name, tabulate(n, value)).WithNulls(tabulate(n, func(i int) bool { return value(i) == "" }))
 }
 
-func filesTable(l []ingest.Layout) *results.Table {
+func (in *intake) filesTable() *results.Table {
+	l := in.layouts
 	return results.NewTable(serial("file", 1, len(l)),
 		words("format", len(l), func(i int) string { return l[i].Format }),
 		words("encoding", len(l), func(i int) string { return l[i].Encoding }),
@@ -142,11 +178,12 @@ func columnsTable(sources []*source) *results.Table {
 		words("decimal", len(r), style(false)), words("date_order", len(r), style(true)))
 }
 
-func skippedTable(parts []filePart) *results.Table {
+func faultsTable(parts []filePart, of func(filePart) []ingest.Fault) *results.Table {
 	var files []int64
 	var faults []ingest.Fault
 	for i, part := range parts {
-		files, faults = append(files, slices.Repeat([]int64{int64(i + 1)}, len(part.Skipped))...), append(faults, part.Skipped...)
+		files = append(files, slices.Repeat([]int64{int64(i + 1)}, len(of(part)))...)
+		faults = append(faults, of(part)...)
 	}
 	return results.NewTable(results.Integers("file", files),
 		integers("line", len(faults), func(i int) int { return faults[i].Line }),

@@ -10,6 +10,7 @@ import (
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/internal/resample"
 	"github.com/plumbsim/plumb/stages/internal/space"
 	"github.com/plumbsim/plumb/stages/iu"
 )
@@ -27,11 +28,11 @@ var iuStage = pipeline.Stage[iuArgs, iuResult]{
 type iuArgs struct {
 	Nominal      nominalRun   `plumb:"nominal,required,ref" help:"The run at the estimates."`
 	Response     string       `plumb:"response" help:"The response. It may be left out if the model has only one."`
-	Method       string       `plumb:"method" oneof:"taylor mean_variance bootstrap" default:"\"taylor\"" help:"The first needs no further runs. The others simulate at resamples of the data."`
+	Method       string       `plumb:"method" oneof:"taylor mean_variance bootstrap days" default:"\"taylor\"" help:"The first needs no further runs. The next two simulate at resamples of the data, and the last leaves out one day of the log at a time. If it is left out, replayed arrivals make it \"days\", and any other input without parameters \"bootstrap\"."`
 	Corrections  bool         `plumb:"corrections" default:"true" help:"Whether to take out the simulation noise, and to correct the slopes for a random number of draws. Without them the estimators are the papers'."`
 	Resamples    int          `plumb:"resamples" min:"4" max:"100000" default:"100" help:"For the methods that resample: how often. It must be at least three more than the number of regressors."`
 	Gradient     gradientArgs `plumb:",inline"`
-	Replications int          `plumb:"replications" min:"1" max:"10000000" help:"The runs at each resample, or at each point of differences. By default as many as the nominal run has, and for long runs at least 5."`
+	Replications int          `plumb:"replications" min:"1" max:"10000000" help:"The runs at each resample, or at each point of differences. By default as many as the nominal run has, and for long runs at least 5. The method \"days\" stops short of them once it is precise enough."`
 }
 
 // gradientArgs are the arguments of every stage that needs a gradient.
@@ -70,6 +71,7 @@ func (k knownVariance) run() nominalRun { return nominalRun{Model: k.Model} }
 func checkIU(c *pipeline.Checker, a *iuArgs) iuResult {
 	a.Nominal.checkResponse(c, &a.Response)
 	shares := outlineOf[float64](inputNames(a.Nominal.inputs()))
+	a.chooseMethod(c)
 	if a.Method == "taylor" { // what a method ignores must not be in its key
 		a.Resamples = 0
 	} else {
@@ -79,11 +81,40 @@ func checkIU(c *pipeline.Checker, a *iuArgs) iuResult {
 	if a.Method == "bootstrap" && a.Corrections && a.Replications == 1 {
 		c.Errorf("replications", "Taking out the simulation noise needs at least 2 replications. For a model without noise, set corrections = false")
 	}
-	return iuResult{Contributions: shares, Shares: shares, SharesSE: shares, Found: knownVariance{Of: subject{Response: a.Response}, Model: a.Nominal.Model}}
+	found := knownVariance{Of: subject{Response: a.Response}, Model: a.Nominal.Model}
+	if a.Method == byDays {
+		found.Result.Days = &iu.Jackknife{}
+	}
+	return iuResult{Contributions: shares, Shares: shares, SharesSE: shares, Found: found}
+}
+
+const byDays = "days"
+
+// chooseMethod changes a default method that cannot serve, and reports a stated one that cannot.
+func (a *iuArgs) chooseMethod(c *pipeline.Checker) {
+	inputs := a.Nominal.inputs()
+	needsResampling := space.Require(inputs, `leave method out, use method = "bootstrap" or "mean_variance"`)
+	switch {
+	case !c.Known("method"):
+	case !c.Given("method") && replays(inputs):
+		a.Method = byDays
+	case !c.Given("method") && needsResampling != nil:
+		a.Method = "bootstrap"
+	case a.Method == "taylor" && needsResampling != nil:
+		c.Errorf("method", "With this method, %v", needsResampling)
+	case a.Method == byDays && c.Known("nominal") && resample.Days(inputs) == nil:
+		c.Errorf("method", "No input of the model says which days it rests on. "+
+			"Use a replayed_days stage, or fit to the data of an arrivals stage that has keep_rows = true")
+	}
+}
+
+// replays reports whether any of the inputs replays a log.
+func replays(inputs models.Inputs) bool {
+	return slices.ContainsFunc(inputs, func(input models.NamedInput) bool { return input.Family == models.Replayed })
 }
 
 var resamplingMethods = map[string]func(context.Context, models.Response, iu.Resampling) (iu.Result, error){
-	"mean_variance": iu.MeanVariance, "bootstrap": iu.Bootstrap,
+	"mean_variance": iu.MeanVariance, "bootstrap": iu.Bootstrap, byDays: iu.ByDays,
 }
 
 func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
@@ -92,13 +123,17 @@ func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
 		Plain: !a.Corrections, Differences: a.Gradient.Method == "differences" || a.Nominal.fewAndLong(),
 		Step: a.Gradient.Step, Replications: cmp.Or(a.Replications, of.Replications),
 	}
+	points := a.Resamples
+	if a.Method == byDays {
+		points = 0 // how many runs it takes is not known beforehand
+	}
 	var found iu.Result
 	var err error
 	if method := resamplingMethods[a.Method]; method != nil {
-		found, err = method(c, a.Nominal.response(c, a.Response, a.Resamples*options.Replications),
+		found, err = method(c, a.Nominal.response(c, a.Response, points*options.Replications),
 			iu.Resampling{Resamples: a.Resamples, Replications: options.Replications, Plain: options.Plain})
 	} else {
-		found, err = iu.Taylor(c, a.Nominal.response(c, a.Response, 2*len(s.Uncertain())*options.Replications), a.Nominal.rows(a.Response), options)
+		found, err = iu.Taylor(c, a.Nominal.response(c, a.Response, 2*len(s.Uncertain())*options.Replications), a.Nominal.rows(), options)
 	}
 	if err != nil {
 		return iuResult{}, err
@@ -128,7 +163,7 @@ func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
 	case total.Variance < 2*total.SE:
 		c.Findf("The input variance of %s is %s", a.Response, text.Estimate(total.Variance, total.SE))
 		remedy := "raise replications"
-		if a.Method != "taylor" {
+		if a.Method != "taylor" && a.Method != byDays {
 			remedy += ", or resamples"
 		} else if !found.Differences {
 			remedy += ` in the nominal run, or set gradient = "differences"`
@@ -140,7 +175,9 @@ func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
 			a.Response, text.Round(r.SD, r.SDSE)+unitWords(" ", a.Nominal.Model.Unit(a.Response)), text.Round(noise, noise), text.Percent(most.Share), most.Name)
 	}
 	warnOfPoisson(c, a.Nominal.inputs(), false)
-	warnOfTwins(c, a.Nominal.inputs())
+	if a.Method != byDays {
+		warnOfTwins(c, a.Nominal.inputs())
+	}
 	if found.Shortened {
 		c.Warnf("shortened_step", "A step of the differences was shortened so as not to cross zero, which makes its slope noisier; lower step, or collect more data")
 	}

@@ -107,7 +107,8 @@ func runNominal(c *pipeline.Context, a *nominalArgs) (nominalResult, error) {
 	r := nominalResult{map[string]summary{}, n, met, nominalRun{a.Model, c.Stream(), longRun{}, rows.Responses.Names(), replicationTable(rows.Responses), replicationTable(estimates)}}
 	var nulls []string
 	for _, column := range rows.Responses {
-		s := summarize(column.Values, a.Level)
+		s := summarize(models.Terms(a.Model, column.Name, rows.Responses), a.Level)
+		s.SD = math.Sqrt(stat.Describe(column.Values).Variance)
 		if r.Responses[column.Name] = s; s.N < n {
 			nulls = append(nulls, column.Name+" in "+text.Int(n-s.N))
 		}
@@ -128,6 +129,7 @@ func runNominal(c *pipeline.Context, a *nominalArgs) (nominalResult, error) {
 			text.List(nulls, "and"), text.Int(n))
 	}
 	warnOfPoisson(c, a.Model.Inputs(), true)
+	warnOfOverload(c, a.Model)
 	if a.Target.HalfWidth > 0 {
 		err = a.Target.advise(c, r.Run, a.Level, met)
 	}

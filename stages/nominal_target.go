@@ -43,9 +43,9 @@ func (t targetArgs) extend(c *pipeline.Context, s models.Simulator, batch models
 	var running stat.Running
 	least, seen, z := batch.Count, 0, stat.Critical(level, math.Inf(1))
 	for {
-		y := rows.Responses.Get(t.Response)
+		y := models.Terms(batch.Model, t.Response, rows.Responses)
 		if y == nil {
-			_, err := observe.Column(rows, t.Response)
+			_, err := observe.Column(batch.Model, rows, t.Response)
 			return rows, false, c.Errorf("response", "%w", err)
 		}
 		for ; seen < len(y) && !met; seen++ {
@@ -96,7 +96,7 @@ func (t targetArgs) advise(c *pipeline.Context, run nominalRun, level float64, m
 		c.Warnf("no_variance", "%s was the same in all %s, so any half-width seems met. If it comes from rare events, raise replications", t.Response, text.Count(m.N, "replication"))
 	}
 	if inputs := run.inputs(); !inputs.Exact() && m.N > 1 && space.Require(inputs, "") == nil {
-		r, rows := run.response(c, t.Response, 0), run.rows(t.Response)
+		r, rows := run.response(c, t.Response, 0), run.rows()
 		if r.Stream = r.Stream.Sub(-1 << 40); m.N < 10*len(inputs.Parameters()) { // too few to regress
 			rows.Estimates = nil
 		}

@@ -39,7 +39,7 @@ type piecewiseResult struct {
 // piecewiseStage returns the stage that has the name of the family that it fits.
 func piecewiseStage(family, help string, fit func(*pipeline.Context, models.Log, spline.Options) (models.Input, error)) pipeline.Type {
 	return pipeline.Stage[piecewiseArgs, piecewiseResult]{
-		Name: family, Help: help, Version: 1, Draw: drawPiecewise,
+		Name: family, Help: help, Version: 2, Draw: drawPiecewise,
 		Check: func(c *pipeline.Checker, a *piecewiseArgs) piecewiseResult {
 			return piecewiseResult{Input: a.Curve.Days.check(c, family)}
 		},

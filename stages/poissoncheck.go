@@ -14,7 +14,7 @@ import (
 var poissonCheckStage = pipeline.Stage[poissonCheckArgs, poissonCheckResult]{
 	Name:    "poisson_check",
 	Help:    "Tests whether days differ more than repeats of one Poisson process would, in their totals and bin by bin.",
-	Version: 1,
+	Version: 2,
 	Run:     runPoissonCheck,
 }
 
@@ -27,7 +27,7 @@ type poissonCheckResult struct {
 	Reject   bool           `plumb:"reject" help:"Whether the arrivals fail as Poisson."`
 	PValue   float64        `plumb:"p_value" help:"That of the next two tests together: twice the smaller."`
 	Totals   dispersionTest `plumb:"totals" help:"The test of the daily totals: dispersion, their variance over Poisson's; statistic; degrees_of_freedom; and p_value."`
-	Bins     dispersionTest `plumb:"bins" help:"The same for all bins together that average an arrival a day or more."`
+	Bins     dispersionTest `plumb:"bins" help:"The same for all bins together that average an arrival a day or more. Where most arrivals lie in emptier bins, neighbors are joined until they do."`
 	Rejected int            `plumb:"bins_rejected" help:"The bins that fail on their own."`
 	Table    *results.Table `plumb:"bins" help:"A row for each observed bin: start, end, count, and its own test, which is null if it has no arrivals."`
 }
@@ -72,6 +72,8 @@ func runPoissonCheck(c *pipeline.Context, a *poissonCheckArgs) (r poissonCheckRe
 		integers("count", n, func(i int) int { return int(counts[bins[i]]) }),
 		numbers("dispersion", n, func(i int) float64 { return tests[i].Dispersion }), numbers("statistic", n, func(i int) float64 { return tests[i].Statistic }),
 		integers("degrees_of_freedom", n, func(i int) int { return tests[i].Freedom }), numbers("p_value", n, func(i int) float64 { return tests[i].PValue }))
+
+	showAsClock(c, log, "start", "end")
 
 	verdict := "Nothing speaks against Poisson arrivals"
 	if r.Reject {

@@ -119,8 +119,7 @@ func timeWord(input models.Input, t float64) string {
 	case period == "day":
 		return clock.Word(clock.Convert(t, input.Unit, clock.Minute), clock.Minute)
 	case period == "week" && input.Unit == clock.Minute: // plain numbers need not start on a Monday
-		day, minute := math.Modf(clock.Convert(t, input.Unit, "d"))
-		return []string{"Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"}[int(day)%7] + " " + clock.Word(minute*clock.Day, clock.Minute)
+		return clock.WeekWord(t)
 	}
 	return clock.Word(t, input.Unit)
 }

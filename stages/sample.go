@@ -43,6 +43,10 @@ func checkSample(c *pipeline.Checker, a *sampleArgs) sampleResult {
 	if a.Dispersion != 1 && distribution {
 		c.Errorf("dispersion", "dispersion is for an arrival process only")
 	}
+	if a.Dispersion != 1 && a.From.Family == models.Replayed {
+		c.Errorf("dispersion", "Replayed days have the dispersion of their log. Remove dispersion")
+	}
+	refuseProfile(c, "from", a.From)
 	return sampleResult{Log: models.Log{Unit: a.From.Unit}}
 }
 
@@ -83,8 +87,14 @@ func drawDays(c *pipeline.Context, a *sampleArgs) (log models.Log, days []int64,
 	var rows []binning.Row
 	var times []float64
 	stream := models.Stream(c.Stream())
+	replayer, _ := a.From.Replayer() // nil for a rate
 	for day := 1; day <= a.Size && c.Err() == nil; day++ {
-		times = renewal.Day(times[:0], process, a.Dispersion, stream.Sub(day))
+		if replayer == nil {
+			times = renewal.Day(times[:0], process, a.Dispersion, stream.Sub(day))
+		} else {
+			period := stream.Sub(0).Index(day, a.From.Observations)
+			times = replayer.Arrivals(times[:0], period, stream.Sub(day))
+		}
 		for _, t := range times {
 			rows = append(rows, binning.Row{Moment: binning.Moment{Day: day, At: min(t, process.Period*(1-1e-11))}, Count: 1})
 		}

@@ -31,6 +31,7 @@ func buildSAN(c *pipeline.Checker, a *sanArgs) (n san.Network) {
 		arc := a.Arcs[name]
 		n.Arcs = append(n.Arcs, san.Arc{From: arc.From, To: arc.To, Duration: models.NamedInput{Name: name, Input: arc.Duration}})
 		checkDuration(c, "arcs."+name+".duration", arc.Duration)
+		refuseProfile(c, "arcs."+name+".duration", arc.Duration)
 	}
 	commonUnit(c, n.Inputs(), func(name string) string { return "arcs." + name })
 	if err := n.Validate(); err != nil {

@@ -28,9 +28,10 @@ func (a startArgs) build(c *pipeline.Checker, usual float64, counted bool) model
 	if from := a.From; from != nil && from.IsProcess() {
 		c.Errorf("start_from", "start_from must be a distribution, not an arrival process")
 	} else if from != nil { // its error is one of simulation, and not of the inputs
+		refuseProfile(c, "start_from", *from)
 		start.From = &models.Input{Family: from.Family, ByMean: from.ByMean, Parameters: from.Parameters}
 		if from.Family == models.Empirical {
-			start.From.Data = from.Data
+			start.From.Data = from.Values()
 		}
 	}
 	return start

@@ -13,7 +13,7 @@ import (
 var splineStage = pipeline.Stage[splineArgs, splineResult]{
 	Name:    "spline",
 	Help:    "Fits a smooth arrival rate: a cubic spline that is never negative, with a penalty on its roughness.",
-	Version: 1,
+	Version: 2,
 	Check:   checkSpline,
 	Run:     runSpline,
 	Draw:    drawSpline,

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/zclconf/go-cty/cty"
 
@@ -17,6 +18,8 @@ import (
 type staffing []struct {
 	From    moment
 	Servers int
+	// TimeOfDay says that From was written as a clock shows it.
+	TimeOfDay bool `plumb:"time_of_day,hidden,omitzero"`
 }
 
 func (*staffing) TypeName() string { return `whole number, "infinite" or schedule` }
@@ -30,6 +33,7 @@ func (s *staffing) Decode(v cty.Value) error {
 	fromZero := false
 	for i, key := range slices.Sorted(maps.Keys(levels)) {
 		shift := &(*s)[i]
+		shift.TimeOfDay = strings.Contains(key, ":")
 		err := shift.From.Decode(cty.StringVal(key))
 		if err == nil {
 			shift.Servers, err = decodeServers(levels[key])
@@ -60,6 +64,16 @@ func decodeServers(v cty.Value) (int, error) {
 		return 0, fmt.Errorf(`the number on duty must be a whole number from 0 to a billion, or "infinite", not %g`, n)
 	}
 	return int(n), nil
+}
+
+// byTheClock reports whether any time of a schedule is written as a time of day.
+func (s staffing) byTheClock() bool {
+	for _, shift := range s {
+		if shift.TimeOfDay {
+			return true
+		}
+	}
+	return false
 }
 
 func (s staffing) in(unit string) queue.Schedule {

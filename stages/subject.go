@@ -7,6 +7,7 @@ import (
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/internal/simulate"
 )
 
@@ -49,25 +50,25 @@ func (s subject) checkSame(c *pipeline.Checker, own, argument string, other subj
 	}
 }
 
-// rows returns the replications of one response, with the re-estimates.
-func (n nominalRun) rows(response string) (rows models.Rows) {
-	for _, column := range n.Responses.Columns()[1:] {
-		if column.Name() == response {
-			rows.Responses = append(rows.Responses, models.Column{Name: response, Values: column.Floats()})
-		}
+// rows returns the replications, with the re-estimates.
+func (n nominalRun) rows() models.Rows {
+	return models.Rows{Responses: replicationColumns(n.Responses), Estimates: replicationColumns(n.Estimates)}
+}
+
+// replicationColumns undoes replicationTable.
+func replicationColumns(table *results.Table) (columns models.Columns) {
+	if table == nil {
+		return nil
 	}
-	if n.Estimates != nil {
-		for _, column := range n.Estimates.Columns()[1:] {
-			rows.Estimates = append(rows.Estimates, models.Column{Name: column.Name(), Values: column.Floats()})
-		}
+	for _, column := range table.Columns()[1:] {
+		columns = append(columns, models.Column{Name: column.Name(), Values: column.Floats()})
 	}
-	return rows
+	return columns
 }
 
 // moments summarizes the replications of one response.
 func (n nominalRun) moments(response string) stat.Moments {
-	column, _ := n.Responses.Column(response)
-	return stat.Describe(column.Floats())
+	return stat.Describe(models.Terms(n.Model, response, replicationColumns(n.Responses)))
 }
 
 // response returns one of the model's responses for a method to study, in

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/plumbsim/plumb/internal/testkit"
@@ -102,5 +103,29 @@ func TestAdaptersPageRuns(t *testing.T) {
 		var got struct{ Wait struct{ Mean, SE float64 } }
 		l.runWith(t, "series", &got, filepath.Join(dir, "series.hcl"))
 		agree(t, "the mean wait", got.Wait.Mean, got.Wait.SE, 1, 0)
+	})
+}
+
+// A worker that counts its arrivals must give the log's own counts: 419 in 5 days.
+func TestAdaptersTakeReplayedDays(t *testing.T) {
+	inEachLanguage(t, func(t *testing.T, l language, dir string) {
+		write(t, filepath.Join(dir, "count.py"), `from plumb_adapter import serve
+serve(lambda inputs, settings, seed: {"n": len(list(inputs["calls"].arrivals(settings["until"])))})`)
+		write(t, filepath.Join(dir, "count.R"), `source("plumb_adapter.R")
+serve(function(inputs, settings, seed) list(n = nrow(inputs$calls$arrivals(settings$until))))`)
+		experiment := write(t, filepath.Join(dir, "count.hcl"), strings.ReplaceAll(`seed = 1
+variable "command" { type = list(string) }
+stage "ingest" "log" {; path = "synthetic-calls.csv"; where = row.outcome == "answered";}
+stage "arrivals" "days" {; data = stage.log; column = "arrived";}
+stage "replayed_days" "rate" { arrivals = stage.days }
+model "external" "m" {; command = var.command; inputs = { calls = stage.rate }; periods = 2; settings = { until = 2880 };}
+stage "nominal" "base" {; model = model.m; replications = 10;}
+stage "iu" "doubt" { nominal = stage.base }
+output "mean" { value = stage.base.responses.n.mean }
+output "ratio" { value = stage.doubt.sd / stage.rate.expected_count_se }`, ";", "\n"))
+		var got struct{ Mean, Ratio float64 }
+		l.runWith(t, "count", &got, experiment)
+		testkit.Near(t, "arrivals in two days", got.Mean, 2*419.0/5, 1e-9)
+		testkit.Relative(t, "their error, over that of one day's", got.Ratio, 2, 0.02) // as a jackknife of logarithms gives it
 	})
 }

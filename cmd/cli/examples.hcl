@@ -28,14 +28,48 @@ stage "ingest" "calls" {
   columns = {
     arrived = { type = "datetime" }
     handle  = { from = "handle_seconds", type = "duration", unit = "s" }
+    wait    = { from = "wait_seconds", type = "duration", unit = "s" }
   }
-  where = row.outcome == "answered"
+  derived = { ended = row.arrived + row.wait + row.handle }
+  where   = row.outcome == "answered"
+}
+
+stage "cases" "visits" {
+  data    = stage.events
+  by      = "case"
+  order   = "time"
+  first   = { arrived = row.time, seen = row.event == "seen" ? row.time : null }
+  last    = { left = row.time }
+  derived = { wait = row.seen - row.arrived, service = row.left - row.seen }
+}
+
+stage "ingest" "events" {
+  path = "events.csv"
 }
 
 stage "arrivals" "week" {
-  data   = stage.calls
-  column = "arrived"
-  bin    = "30m"
+  data      = stage.calls
+  column    = "arrived"
+  bin       = "30m"
+  keep_rows = true
+}
+
+stage "replayed_days" "busier" {
+  arrivals = stage.week
+  scale    = 1.1
+}
+
+stage "roster" "staff" {
+  data           = stage.week
+  wait_column    = "wait"
+  service_column = "handle"
+}
+
+stage "validation" "check" {
+  model       = model.center
+  data        = stage.week
+  wait_column = "wait"
+  roster      = stage.staff
 }
 
 stage "poisson_check" "dispersion" {

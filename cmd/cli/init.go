@@ -14,8 +14,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/plumbsim/plumb/cmd/cli/internal/draft"
 	"github.com/plumbsim/plumb/internal/child"
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline"
 )
 
 // Each folder is a template. Names that start with "." or "_", as __pycache__ does, are not embedded.
@@ -44,6 +46,7 @@ func (a *app) initCommand() *cobra.Command {
 	}
 	command.Flags().StringVar(&template, "template", "calls", "copy the example `NAME`: "+text.List(templateNames(), "or"))
 	command.Flags().StringVar(&from, "from", "", "draft the experiment from the log in `FILE`, or in the files of a pattern in quotes")
+	command.Flags().BoolVar(&a.json, "json", false, "print JSON")
 	command.MarkFlagsMutuallyExclusive("from", "template")
 	// It fails only for a flag that does not exist.
 	_ = command.RegisterFlagCompletionFunc("template", cobra.FixedCompletions(templateNames(), cobra.ShellCompDirectiveNoFileComp))
@@ -80,6 +83,9 @@ func (a *app) copyTemplate(name, dir string) error {
 	}
 	if err := writeNew(dir, files); err != nil {
 		return err
+	}
+	if a.json {
+		return a.printWritten(dir, names, nil)
 	}
 	return a.print(wrote(dir, names) + "It is an example, and its data are synthetic.\n" + nextSteps(dir))
 }
@@ -129,6 +135,24 @@ func writeNew(dir string, files map[string][]byte) error {
 		}
 	}
 	return nil
+}
+
+// printWritten prints as JSON what init has written, with the notes of a draft.
+func (a *app) printWritten(dir string, names []string, notes []draft.Note) error {
+	found, confirm := []string{}, []string{}
+	for _, note := range notes {
+		if note.Confirm {
+			confirm = append(confirm, note.Text)
+		} else {
+			found = append(found, note.Text)
+		}
+	}
+	return a.printJSON(pipeline.Object{
+		{Name: "dir", Value: dir},
+		{Name: "files", Value: names},
+		{Name: "found", Value: found},
+		{Name: "confirm", Value: confirm},
+	})
 }
 
 func wrote(dir string, names []string) string {

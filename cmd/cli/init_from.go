@@ -42,6 +42,9 @@ func (a *app) draftFrom(ctx context.Context, file, dir string) error {
 	if err := writeNew(dir, map[string][]byte{draftName: d.Source}); err != nil {
 		return err
 	}
+	if a.json {
+		return a.printWritten(dir, []string{draftName}, d.Notes)
+	}
 	return a.print(wrote(dir, []string{draftName}) + listNotes(d.Notes, false, "Found") +
 		listNotes(d.Notes, true, "To confirm (each is marked CONFIRM in "+draftName+")") + nextSteps(dir))
 }

@@ -19,9 +19,10 @@ import (
 
 var figureFormats = []string{"svg", "pdf", "png"}
 
-// reportFlags say where a report goes.
+// reportFlags say where a report goes, and whether it has rows of the data.
 type reportFlags struct {
 	page, figures, format string
+	rows                  bool
 }
 
 func (a *app) reportCommand() *cobra.Command {
@@ -46,7 +47,7 @@ func (a *app) reportCommand() *cobra.Command {
 			if !slices.ContainsFunc(o.Results, func(r *pipeline.Result) bool { return r.Values != nil || r.Status == pipeline.Failed }) && len(o.Results) > 0 {
 				return failure{exitFailed, fmt.Errorf("there are no results to report. Run the experiment first, with the same cache:\n  %s", a.runLine(true))}
 			}
-			r, err := a.newReport(o, e.Blocks())
+			r, err := a.newReport(o, e.Blocks(), to.rows)
 			if err != nil {
 				return readFailure(err)
 			}
@@ -63,6 +64,7 @@ func (a *app) reportCommand() *cobra.Command {
 	flags.StringVarP(&to.page, "output", "o", "", "write the page to `FILE` (default report.html among the results)")
 	flags.StringVar(&to.figures, "figures", "", "also save each figure in `DIR`")
 	flags.StringVar(&to.format, "format", "svg", "save the figures as `svg`, pdf or png")
+	flags.BoolVar(&to.rows, "rows", false, "include the first rows of the data, which a page that is passed on may be better without")
 	return command
 }
 

@@ -12,19 +12,18 @@ import (
 	"github.com/plumbsim/plumb/results/report"
 )
 
-// Bounds on what a report shows. A table of up to wholeRows is shown whole, and a longer one by its firstRows.
+// Bounds on what a report shows.
 const (
-	wholeRows, firstRows = 60, 10
-	maxFactLines         = 16
-	maxFactLength        = 400
+	maxFactLines  = 16
+	maxFactLength = 400
 )
 
-// newReport puts an overview into words.
-func (a *app) newReport(o *pipeline.Overview, blocks []pipeline.Block) (*report.Report, error) {
+// newReport puts an overview into words. withData includes rows of the data.
+func (a *app) newReport(o *pipeline.Overview, blocks []pipeline.Block, withData bool) (*report.Report, error) {
 	path, _ := filepath.Abs(a.source.Path) // without it, only the title is lost
 	r := &report.Report{
 		Title:   strings.TrimSuffix(filepath.Base(path), ".hcl"),
-		Outputs: facts(figure{value: o.Outputs, se: o.StandardErrors, digits: 4}),
+		Outputs: facts(figure{value: withoutBlanks(o.Outputs), se: o.StandardErrors, digits: 4}),
 		Remarks: remarks(o),
 		Command: a.runLine(false), Version: fmt.Sprintf("%s on %s/%s", version(), runtime.GOOS, runtime.GOARCH), Seed: "not known yet",
 	}
@@ -50,7 +49,7 @@ func (a *app) newReport(o *pipeline.Overview, blocks []pipeline.Block) (*report.
 		r.Problems = append(r.Problems, p.Summary+": "+p.Detail)
 	}
 	for _, result := range o.Results {
-		s, err := reportStage(result)
+		s, err := reportStage(result, withData)
 		if err == nil && result.Type == "study" && result.Values != nil {
 			s.Figures, err = drawStudy(result, checksOf("study."+result.Name, o.Checks, blocks))
 		}
@@ -62,7 +61,7 @@ func (a *app) newReport(o *pipeline.Overview, blocks []pipeline.Block) (*report.
 	return r, nil
 }
 
-func reportStage(r *pipeline.Result) (report.Stage, error) {
+func reportStage(r *pipeline.Result, withData bool) (report.Stage, error) {
 	s := report.Stage{
 		Name: r.Name, Type: r.Type, Finding: r.Finding, Conclusion: r.Conclusion, Warnings: r.Warnings,
 		Values: facts(figure{value: r.Values, digits: 4}), Figures: r.Figures,
@@ -79,17 +78,8 @@ func reportStage(r *pipeline.Result) (report.Stage, error) {
 	default:
 		s.State = report.NotRun
 	}
-	for _, name := range r.Tables {
-		head, rows, err := r.Head(name, wholeRows)
-		if err != nil {
-			return s, err
-		}
-		if rows > wholeRows {
-			head = head.Head(firstRows)
-		}
-		s.Tables = append(s.Tables, report.Table{Name: name, Head: head, Rows: rows})
-	}
-	return s, nil
+	err := addTables(&s, r, withData)
+	return s, err
 }
 
 func reportCheck(name string, made []pipeline.CheckReport) report.Check {

@@ -18,10 +18,10 @@ import (
 func reportOf(t *testing.T, args ...string) string {
 	t.Helper()
 	dir := t.TempDir()
-	for _, command := range []string{"run", "report"} {
+	for _, command := range [][]string{{"run"}, {"report", "--rows"}} {
 		var output strings.Builder
 		a := &app{types: stages.All(), stdout: &output, stderr: &output}
-		if status := a.execute(t.Context(), append([]string{command, "--cache", filepath.Join(dir, "cache"), "--out", dir}, args...)); status != exitOK && status != exitFalse {
+		if status := a.execute(t.Context(), slices.Concat(command, []string{"--cache", filepath.Join(dir, "cache"), "--out", dir}, args)); status != exitOK && status != exitFalse {
 			t.Fatalf("%s %v: status %d\n%s", command, args, status, output.String())
 		}
 	}

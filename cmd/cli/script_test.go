@@ -37,7 +37,10 @@ func TestScripts(t *testing.T) {
 	})
 }
 
-var scriptCommands = map[string]func(*testscript.TestScript, bool, []string){"status": status, "json": checkJSON, "replace": replace, "await": await, "gone": gone}
+var scriptCommands = map[string]func(*testscript.TestScript, bool, []string){
+	"status": status, "json": checkJSON, "between": checkBetween, "replace": replace,
+	"append": appendText, "copy": copyFolder, "await": await, "gone": gone,
+}
 
 // It uses only a cluster that is named for it, since it cancels jobs and expects an empty queue.
 func TestOnSlurm(t *testing.T) {
@@ -71,6 +74,29 @@ func checkJSON(ts *testscript.TestScript, negate bool, args []string) {
 	if compact := testkit.Must(json.Marshal(value)); regexp.MustCompile(args[0]).Match(compact) == negate {
 		ts.Fatalf("%s is not as expected", compact)
 	}
+}
+
+// between NAME LOW HIGH checks the first number under that name in the JSON on standard output.
+func checkBetween(ts *testscript.TestScript, _ bool, args []string) {
+	member := regexp.MustCompile(`"` + args[0] + `": (-?\d[^,\s]*)`).FindStringSubmatch(ts.ReadFile("stdout"))
+	if member == nil {
+		ts.Fatalf("there is no number %s", args[0])
+	}
+	number := func(text string) float64 { return testkit.Must(strconv.ParseFloat(text, 64)) }
+	if x := number(member[1]); x < number(args[1]) || x > number(args[2]) {
+		ts.Fatalf("%s is %g", args[0], x)
+	}
+}
+
+// copy FOLDER TO copies a folder of testdata.
+func copyFolder(ts *testscript.TestScript, _ bool, args []string) {
+	ts.Check(os.CopyFS(ts.MkAbs(args[1]), os.DirFS(testkit.Root("cmd", "cli", "testdata", args[0]))))
+}
+
+// append FILE TEXT adds to the end of a file.
+func appendText(ts *testscript.TestScript, _ bool, args []string) {
+	content := ts.ReadFile(args[0]) + strings.ReplaceAll(args[1], `\n`, "\n")
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(content), 0o666))
 }
 
 // replace FILE OLD NEW edits a file.

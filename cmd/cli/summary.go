@@ -30,9 +30,9 @@ func summarize(r *pipeline.Report) string {
 		}
 		writeWrapped(&b, fmt.Sprintf("%-*s  ", width, s.Name), sentence)
 	}
-	if len(r.Outputs) > 0 {
+	if outputs := withoutBlanks(r.Outputs); len(outputs) > 0 {
 		b.WriteString("\nOutputs\n")
-		writeMembers(&b, figure{value: r.Outputs, se: r.StandardErrors, digits: 4}, "  ")
+		writeMembers(&b, figure{value: outputs, se: r.StandardErrors, digits: 4}, "  ")
 	}
 	writeChecks(&b, r.Checks)
 	fmt.Fprintf(&b, "\n%s", tally(r.Stages, pipeline.Ran, pipeline.Cached, pipeline.Failed, pipeline.Skipped))
@@ -43,6 +43,14 @@ func summarize(r *pipeline.Report) string {
 	writeWarnings(&b, r.Stages)
 	writeConclusions(&b, r.Stages)
 	return strings.TrimLeft(b.String(), "\n")
+}
+
+// withoutBlanks leaves out the outputs that are empty text, as a notice is once it no longer applies.
+func withoutBlanks(outputs pipeline.Object) pipeline.Object {
+	return slices.DeleteFunc(slices.Clone(outputs), func(output pipeline.Member) bool {
+		sentence, isText := output.Value.(string)
+		return isText && sentence == ""
+	})
 }
 
 func describePlan(r *pipeline.Report) string {

@@ -26,7 +26,8 @@ var benchmarks = []struct {
 	name string
 	run  func(scratch string) error
 }{
-	{"day", benchmarkDay}, {"calls", benchmarkCalls}, {"reading", benchmarkReading}, {"spline", benchmarkSpline}, {"budget", benchmarkBudget},
+	{"day", benchmarkDay}, {"calls", benchmarkCalls}, {"drafts", benchmarkDrafts},
+	{"reading", benchmarkReading}, {"spline", benchmarkSpline}, {"budget", benchmarkBudget},
 	{"studies", benchmarkStudies}, {"design", benchmarkRunDesign}, {"external", benchmarkExternal}, {"report", benchmarkReport},
 	{"stages", benchmarkStages}, {"threads", benchmarkThreads}, {"million", benchmarkMillion},
 }

@@ -7,7 +7,7 @@ import (
 
 // A Source is something that more could be had of: an input's data, or replications.
 type Source struct {
-	// Input is its index among the model's, or -1 for replications.
+	// Input is its index among the [Sources], or -1 for replications.
 	Input int
 	// Size is the observations, periods or replications that there are now.
 	Size float64

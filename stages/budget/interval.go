@@ -31,12 +31,13 @@ type Errors struct {
 // A Basis says how an interval was found.
 type Basis string
 
-// The bases. With all but the first three, one arm or both are those of a normal
+// The bases. With the last two, one arm or both are those of a normal
 // interval, widened to hold any responses that were simulated.
 const (
 	Simulated   Basis = "simulated"
 	Exact       Basis = "exact_inputs"   // noise alone
 	Resampled   Basis = "resampled"      // percentiles, where the input variance is not one of parameters
+	Days        Basis = "days"           // from the spread between the days of a log
 	Noisy       Basis = "noisy_gradient" // or zero
 	NotMonotone Basis = "not_monotone"   // or bent more in other directions than it moves in this one
 )
@@ -64,7 +65,8 @@ type Interval struct {
 	Runs int
 
 	errors       Errors
-	inputs       models.Inputs
+	inputs       models.Inputs // see [Sources]
+	parts        []iu.Part     // of those
 	level        float64
 	replications int
 	offsets      []float64 // see [offsets]
@@ -87,15 +89,23 @@ type Interval struct {
 // arm in quadrature. z is Student's, with the degrees of freedom of Satterthwaite
 // (1946), where a covariance comes from a few days. Estimates whose own bias is
 // of the size of their error are first freed of it.
+//
+// If the input variance was measured by days, nothing is simulated, and the arms come from that.
 func New(ctx context.Context, r models.Response, e Errors, o Options) (*Interval, error) {
 	if max(e.N, e.Batches) < 2 || o.Replications < 2 || !(0 < o.Level && o.Level < 1) {
 		return nil, errors.New("an interval needs at least two replications with a value, and a level between 0 and 1")
 	}
-	in := &Interval{errors: e, inputs: r.Model.Inputs(), level: o.Level, replications: o.Replications, Basis: Simulated, noise: [2]float64{e.SE * e.SE, e.SE * e.SE}}
+	in := &Interval{errors: e, level: o.Level, replications: o.Replications, Basis: Simulated, noise: [2]float64{e.SE * e.SE, e.SE * e.SE}}
+	in.inputs, in.parts = Sources(r.Model.Inputs(), e.Input)
+	if e.Input.Days != nil {
+		in.errors.InputBiases = nil // which are those of the inputs, and not of the sources
+	}
 	in.Critical = in.critical(nil)
 	switch total := e.Input.Total; {
 	case in.inputs.Exact():
 		in.Basis = Exact
+	case e.Input.Days != nil:
+		in.fromDays()
 	case !(total.Variance > 2*total.SE) || e.Input.Parametric && e.Input.Steepest == nil:
 		in.Basis = Noisy
 	case !e.Input.Parametric:
@@ -111,6 +121,7 @@ func New(ctx context.Context, r models.Response, e Errors, o Options) (*Interval
 	}
 	below, above := in.reach(nil, 1)
 	in.Low, in.High = e.Mean-below, e.Mean+above
+	in.keepPositive()
 	if bounded, ok := r.Model.(models.Bounded); ok {
 		least, greatest := bounded.Bounds(r.Name)
 		in.Low, in.High = max(in.Low, least), min(in.High, greatest)
@@ -142,7 +153,7 @@ func (in *Interval) widen() {
 // variances returns each input's part, if its data grew by the factor that grown has for it, or by none.
 func (in *Interval) variances(grown []float64) []float64 {
 	parts := make([]float64, len(in.inputs))
-	for i, part := range in.errors.Input.Inputs {
+	for i, part := range in.parts {
 		if part.Variance > 0 {
 			parts[i] = part.Variance
 		}

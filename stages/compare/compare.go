@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 
 	"github.com/plumbsim/plumb/internal/stat"
@@ -62,7 +63,7 @@ func Run(ctx context.Context, scenarios []Scenario, o Options) (responses [][]fl
 		return nil, nil, err
 	}
 	for i, s := range scenarios {
-		y, err := observe.Column(rows[i], o.Response)
+		y, err := observe.Column(s.Model, rows[i], o.Response)
 		if err != nil {
 			return nil, nil, fmt.Errorf("%s: %w", s.Name, err)
 		}
@@ -80,21 +81,41 @@ func Run(ctx context.Context, scenarios []Scenario, o Options) (responses [][]fl
 }
 
 func (o Options) difference(ctx context.Context, p *pair, a, b models.Rows) (d Difference, err error) {
-	nominal := p.subtract(a, b)
 	r := models.Response{Name: o.Response, Model: p, Simulator: p, Stream: o.Stream.Sub(1)}
+	resampling := iu.Resampling{Resamples: o.Resamples, Replications: o.Replications}
+	level := 1 - (1-o.Level)/float64(len(o.Pairs))
+	byDays := slices.ContainsFunc(p.inputs, func(in models.NamedInput) bool { return in.Family == models.Replayed })
+	sign := 0.0
+	if byDays {
+		if sign, err = p.sign(ctx, r, a, b, resampling, level); err != nil {
+			return d, err
+		}
+	}
+	if sign != 0 { // what is left to find is the size of the difference
+		p.weights, p.positive = [2]float64{sign, -sign}, true
+	}
+
+	nominal := p.combine(a, b)
 	var input iu.Result
-	if space.Require(p.inputs, "") != nil {
-		input, err = iu.Bootstrap(ctx, r, iu.Resampling{Resamples: o.Resamples, Replications: o.Replications})
-	} else {
+	switch {
+	case byDays:
+		input, err = iu.ByDays(ctx, r, resampling)
+	case space.Require(p.inputs, "") != nil:
+		input, err = iu.Bootstrap(ctx, r, resampling)
+	default:
 		input, err = iu.Taylor(ctx, r, nominal, iu.Options{Step: o.Step, Replications: o.Replications})
 	}
 	if err != nil {
 		return d, err
 	}
 	m := stat.Describe(nominal.Responses[0].Values)
-	d, r.Stream = Difference{Mean: m.Mean, SE: m.SE(), InputSD: math.Sqrt(max(0, input.Total.Variance))}, o.Stream.Sub(2)
-	d.Interval, err = budget.New(ctx, r, budget.Errors{Mean: d.Mean, SE: d.SE, N: m.N, Input: input},
-		budget.Options{Level: 1 - (1-o.Level)/float64(len(o.Pairs)), Replications: o.Replications, Reaim: true})
+	d = Difference{Mean: m.Mean, SE: m.SE(), InputSD: math.Sqrt(max(0, input.Total.Variance))}
+	r.Stream = o.Stream.Sub(2)
+	known := budget.Errors{Mean: d.Mean, SE: d.SE, N: m.N, Input: input}
+	d.Interval, err = budget.New(ctx, r, known, budget.Options{Level: level, Replications: o.Replications, Reaim: true})
+	if err == nil && sign < 0 {
+		d.Mean, d.Low, d.High, d.LowSE, d.HighSE = -d.Mean, -d.High, -d.Low, d.HighSE, d.LowSE
+	}
 	return d, err
 }
 
@@ -119,7 +140,14 @@ func Validate(scenarios []Scenario) error {
 	return nil
 }
 
+// same reports whether two inputs are one fit. Two replays of a log are, whatever their scales.
 func same(a, b models.Input) bool {
+	if a.Family == models.Replayed && b.Family == models.Replayed {
+		return reflect.DeepEqual(a.Log, b.Log)
+	}
+	if !reflect.DeepEqual(a.Profile, b.Profile) || !slices.Equal(a.Censored, b.Censored) {
+		return false
+	}
 	return a.Family == b.Family && a.Observations == b.Observations && slices.Equal(a.Parameters, b.Parameters) && slices.Equal(a.Edges, b.Edges) &&
 		slices.EqualFunc(a.Covariance, b.Covariance, slices.Equal) && (a.Family != models.Empirical || slices.Equal(a.Data, b.Data))
 }

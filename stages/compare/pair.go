@@ -2,6 +2,7 @@ package compare
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -19,10 +20,13 @@ type pair struct {
 	places    [2][]int // among those, of each side's own; -1 for an exact one
 	response  string
 	simulator models.Simulator
+	// weights are those of the two sides in the response. positive says that it is known to be so.
+	weights  [2]float64
+	positive bool
 }
 
 func newPair(a, b models.Model, o Options) *pair {
-	p := &pair{sides: [2]models.Model{a, b}, response: o.Response, simulator: o.Simulator}
+	p := &pair{sides: [2]models.Model{a, b}, response: o.Response, simulator: o.Simulator, weights: [2]float64{1, -1}}
 	for side, model := range p.sides {
 		for _, input := range model.Inputs() {
 			p.places[side] = append(p.places[side], p.place(input, side))
@@ -55,6 +59,14 @@ func (p *pair) Inputs() models.Inputs       { return p.inputs }
 func (p *pair) Responses() []string         { return []string{p.response} }
 func (p *pair) Unit(response string) string { return p.sides[0].Unit(response) }
 
+// Bounds implements [models.Bounded]. Unless its sign is known, a difference may have either, whatever its replications show.
+func (p *pair) Bounds(string) (least, greatest float64) {
+	if p.positive {
+		return 0, math.Inf(1)
+	}
+	return math.Inf(-1), math.Inf(1)
+}
+
 func (p *pair) Run(ctx context.Context, batch models.Batch) (models.Rows, error) {
 	all, err := p.Simulate(ctx, batch)
 	if err != nil {
@@ -70,19 +82,7 @@ func (p *pair) Simulate(ctx context.Context, batches ...models.Batch) ([]models.
 		if err != nil {
 			return nil, err
 		}
-		for s, side := range p.sides {
-			own := batch
-			own.Model, own.Parameters, own.Samples = side, nil, map[string][]float64{}
-			for i, input := range side.Inputs() {
-				if place := p.places[s][i]; place >= 0 {
-					if input.Parameters = moved[place].Parameters; batch.Samples[moved[place].Name] != nil {
-						own.Samples[input.Name] = batch.Samples[moved[place].Name]
-					}
-				}
-				own.Parameters = append(own.Parameters, input.Parameters...)
-			}
-			both = append(both, own)
-		}
+		both = append(both, p.sideBatch(0, batch, moved), p.sideBatch(1, batch, moved))
 	}
 	rows, err := p.simulator.Simulate(ctx, both...)
 	if err != nil {
@@ -90,16 +90,44 @@ func (p *pair) Simulate(ctx context.Context, batches ...models.Batch) ([]models.
 	}
 	differences := make([]models.Rows, len(batches))
 	for i := range differences {
-		differences[i] = p.subtract(rows[2*i], rows[2*i+1])
+		differences[i] = p.combine(rows[2*i], rows[2*i+1])
 	}
 	return differences, nil
 }
 
-// subtract keeps the re-estimates only if both sides made the same draws, as
-// they do when they differ in their staff.
-func (p *pair) subtract(a, b models.Rows) (rows models.Rows) {
-	y := slices.Clone(stat.Complete(a.Responses.Get(p.response)))
-	floats.Sub(y, stat.Complete(b.Responses.Get(p.response)))
+// sideBatch returns a batch of the pair as one of a side. moved has the pair's inputs at the batch's parameters.
+func (p *pair) sideBatch(side int, batch models.Batch, moved models.Inputs) models.Batch {
+	own := batch
+	own.Model, own.Parameters = p.sides[side], nil
+	own.Samples, own.Replace = map[string][]float64{}, map[string]models.Input{}
+	for i, input := range own.Model.Inputs() {
+		place := p.places[side][i]
+		if place < 0 {
+			own.Parameters = append(own.Parameters, input.Parameters...)
+			continue
+		}
+		shared := moved[place]
+		own.Parameters = append(own.Parameters, shared.Parameters...)
+		if sample := batch.Samples[shared.Name]; sample != nil {
+			own.Samples[input.Name] = sample
+		}
+		other, replaced := batch.Replace[shared.Name]
+		if replaced && other.Replay != nil {
+			other.Replay = &models.Replay{Scale: input.Replay.Scale, Omit: other.Replay.Omit, Only: other.Replay.Only}
+		}
+		if replaced {
+			own.Replace[input.Name] = other
+		}
+	}
+	return own
+}
+
+// combine returns the pair's response from those of its sides. It keeps the re-estimates
+// only if both made the same draws, as they do when they differ in their staff.
+func (p *pair) combine(a, b models.Rows) (rows models.Rows) {
+	y := slices.Clone(stat.Complete(models.Terms(p.sides[0], p.response, a.Responses)))
+	floats.Scale(p.weights[0], y)
+	floats.AddScaled(y, p.weights[1], stat.Complete(models.Terms(p.sides[1], p.response, b.Responses)))
 	rows.Responses = models.Columns{{Name: p.response, Values: y}}
 	if slices.EqualFunc(a.Estimates, b.Estimates, func(a, b models.Column) bool { return a.Name == b.Name && floats.Same(a.Values, b.Values) }) {
 		rows.Estimates = a.Estimates

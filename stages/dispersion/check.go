@@ -3,6 +3,8 @@
 package dispersion
 
 import (
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
 )
@@ -25,26 +27,18 @@ type Result struct {
 	Totals Test
 	Bins   []Test
 	// Pooled adds up the bins that average at least one arrival a day. In emptier
-	// ones the statistic is far from chi-square.
+	// ones the statistic is far from chi-square. If most arrivals lie in such
+	// bins, neighbors are first joined.
 	Pooled Test
 }
 
 // Check tests each bin, and the daily totals.
 func Check(log models.Log) Result {
-	counts, exposure := log.Pooled()
-	r := Result{Bins: make([]Test, len(counts))}
-	for _, period := range log.Periods() {
-		for j, time := range log.Exposure(period.Windows) {
-			if time > 0 {
-				r.Bins[j].add(period.Counts[j], counts[j]*time/exposure[j])
-			}
-		}
-	}
-	for j := range r.Bins {
-		bin := &r.Bins[j]
-		if bin.finish(); counts[j] > float64(bin.Freedom) {
-			r.Pooled.join(*bin)
-		}
+	var r Result
+	var share float64
+	r.Bins, r.Pooled, share = checkBins(log)
+	if share < 0.5 {
+		_, r.Pooled, _ = checkBins(log.Rebin(fullerEdges(log)))
 	}
 	for _, days := range totals(log) {
 		var weekday Test
@@ -55,6 +49,43 @@ func Check(log models.Log) Result {
 		r.Totals.join(weekday)
 	}
 	return r
+}
+
+// checkBins tests each bin, and those together that are full enough. It also returns their share of the arrivals.
+func checkBins(log models.Log) (bins []Test, pooled Test, share float64) {
+	counts, exposure := log.Pooled()
+	bins = make([]Test, len(counts))
+	for _, period := range log.Periods() {
+		for j, time := range log.Exposure(period.Windows) {
+			if time > 0 {
+				bins[j].add(period.Counts[j], counts[j]*time/exposure[j])
+			}
+		}
+	}
+	total := floats.Sum(counts)
+	for j := range bins {
+		bins[j].finish()
+		if counts[j] > float64(bins[j].Freedom) {
+			pooled.join(bins[j])
+			share += counts[j] / total
+		}
+	}
+	return bins, pooled, share
+}
+
+// fullerEdges joins each bin to the next until it averages an arrival in each period.
+// Bins that were observed in different periods stay apart, since their rates may differ.
+func fullerEdges(log models.Log) []float64 {
+	counts, _ := log.Pooled()
+	seen := repeats(log)
+	edges, count := []float64{0}, 0.0
+	for j := range counts {
+		count += counts[j]
+		if j == len(counts)-1 || count >= float64(seen[j]) && count > 0 || seen[j+1] != seen[j] {
+			edges, count = append(edges, log.Edges[j+1]), 0
+		}
+	}
+	return edges
 }
 
 // A total is that of one day, with what the other days make of the part that was observed.

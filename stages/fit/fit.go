@@ -20,7 +20,7 @@ type Options struct {
 	// ByMean estimates an exponential's mean in place of its rate.
 	ByMean bool
 
-	// The rest are for the [Regular] families only, and only one may be set.
+	// Only one of the rest may be set. They are for the [Regular] families, but an empirical may be censored too.
 
 	// Moments matches the sample's mean and variance (with divisor n), in place
 	// of maximizing the likelihood.
@@ -89,7 +89,9 @@ func Fit(data []float64, o Options) (Result, error) {
 
 // estimate is [Fit] without the covariance.
 func estimate(data []float64, o Options) (r Result, err error) {
-	if extras := min(1, len(o.Hold)) + min(1, len(o.Censored)); extras > 1 || extras > 0 && o.Moments || (extras > 0 || o.Moments) && !Regular(o.Family) {
+	extras := min(1, len(o.Hold)) + min(1, len(o.Censored))
+	productLimit := o.Family == models.Empirical && len(o.Censored) > 0
+	if extras > 1 || extras > 0 && o.Moments || (extras > 0 || o.Moments) && !Regular(o.Family) && !productLimit {
 		return r, errors.New("moments, held parameters and censoring cannot be combined, and need a family whose support is fixed")
 	}
 	input := models.Input{
@@ -104,6 +106,7 @@ func estimate(data []float64, o Options) (r Result, err error) {
 	}
 	if o.Family == models.Empirical {
 		input.Data = slices.Sorted(slices.Values(data))
+		input.Censored = slices.Sorted(slices.Values(o.Censored))
 	}
 	law, err := input.Distribution()
 	if err != nil {

@@ -49,6 +49,8 @@ type Result struct {
 	// Unseen labels uncertain parameters that no replication drew from, and
 	// whose part is therefore taken as 0.
 	Unseen []string
+	// Days is set by [ByDays], which gives no parts of parameters.
+	Days *Jackknife `plumb:"days,hidden,omitzero"`
 }
 
 // A Part is a contribution to the input variance, with its Monte Carlo error.
@@ -71,7 +73,7 @@ type Part struct {
 func Taylor(ctx context.Context, r models.Response, nominal models.Rows, o Options) (Result, error) {
 	inputs := r.Model.Inputs()
 	s := space.New(inputs)
-	y, err := observe.Column(nominal, r.Name)
+	y, err := observe.Column(r.Model, nominal, r.Name)
 	if err = cmp.Or(space.Require(inputs, `use method = "bootstrap" or "mean_variance"`), err); err != nil {
 		return Result{}, err
 	}

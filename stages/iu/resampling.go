@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	gonumstat "gonum.org/v1/gonum/stat"
 
 	"github.com/plumbsim/plumb/internal/stat"
@@ -44,6 +45,7 @@ func MeanVariance(ctx context.Context, r models.Response, o Resampling) (Result,
 // regress simulates at resamples, and fits a plane to the mean responses. It also
 // returns those, and the variance of each. A distribution that is drawn from by its
 // values, as an empirical always is, has their mean and variance as its regressors.
+// A replay has its mean count.
 func (o Resampling) regress(ctx context.Context, r models.Response, fromValues bool) (result Result, means, noise []float64, err error) {
 	inputs := r.Model.Inputs()
 	byValues := func(in models.NamedInput) bool {
@@ -52,10 +54,14 @@ func (o Resampling) regress(ctx context.Context, r models.Response, fromValues b
 	s := &space.Space{}
 	moments := make([][3]float64, len(inputs)) // the central ones of each input's data, from the second
 	for i, input := range inputs {
-		if byValues(input) {
+		switch {
+		case replayed(input):
+			days := stat.Describe(dailyCounts(input.Input))
+			s.Add(i, []string{input.Name + ".count"}, []float64{days.Mean}, [][]float64{{days.Variance / float64(days.N)}})
+		case byValues(input):
 			moments[i] = centralMoments(input.Data)
 			s.Add(i, []string{input.Name + ".mean", input.Name + ".variance"}, []float64{0, 0}, [][]float64{{1, 0}, {0, 1}}) // set below
-		} else {
+		default:
 			s.Add(i, input.Labels(), input.Parameters, input.Covariance)
 		}
 	}
@@ -68,7 +74,9 @@ func (o Resampling) regress(ctx context.Context, r models.Response, fromValues b
 		at, first := 0, 0
 		for i, input := range inputs {
 			values := point.Parameters[first : first+len(input.Parameters)]
-			if sample := point.Samples[input.Name]; !byValues(input) {
+			if sample := point.Samples[input.Name]; replayed(input) {
+				values = []float64{stat.Describe(dailyCounts(point.Replace[input.Name])).Mean}
+			} else if !byValues(input) {
 				delete(point.Samples, input.Name)
 			} else {
 				mean, variance := gonumstat.PopMeanVariance(sample, nil)
@@ -97,6 +105,13 @@ func (o Resampling) regress(ctx context.Context, r models.Response, fromValues b
 			s.Set(at, []float64{mean, m[0]}, [][]float64{{m[0] / n, m[1] / n}, {m[1] / n, max(0, m[2]-m[0]*m[0]) / n}})
 		}
 	}
+	for i, input := range inputs {
+		if at := slices.Index(s.Input, i); byValues(input) && input.Censored != nil { // the data's moments are not the input's
+			mean, variance := stat.Describe(columns[at]), stat.Describe(columns[at+1])
+			both := gonumstat.Covariance(columns[at], columns[at+1], nil)
+			s.Set(at, []float64{mean.Mean, variance.Mean}, [][]float64{{mean.Variance, both}, {both, variance.Variance}})
+		}
+	}
 	g, err := gradient.FitAlong(s, columns, means)
 	if err != nil {
 		return result, nil, nil, err
@@ -110,6 +125,16 @@ func (o Resampling) regress(ctx context.Context, r models.Response, fromValues b
 		result.Resampled = append(result.Resampled, across.Mean+kept*(mean-across.Mean))
 	}
 	return result, means, noise, nil
+}
+
+func replayed(input models.NamedInput) bool { return input.Family == models.Replayed && !input.Exact() }
+
+// dailyCounts returns the arrivals in each period of an input's log.
+func dailyCounts(input models.Input) (counts []float64) {
+	for _, period := range input.Log.Periods() {
+		counts = append(counts, floats.Sum(period.Counts))
+	}
+	return counts
 }
 
 func centralMoments(data []float64) (m [3]float64) {
@@ -160,7 +185,7 @@ func (o Resampling) simulate(ctx context.Context, r models.Response, regressors 
 	resampling := r.Stream.Sub(1)
 	r.Stream = r.Stream.Sub(0)
 	err = bootstrap.Each(ctx, r, o.Resamples, o.Replications, resampling, func(b int, drawn resample.Point) observe.Point {
-		return observe.Point{Parameters: drawn.Parameters, Samples: note(drawn), Address: b}
+		return observe.Point{Parameters: drawn.Parameters, Samples: note(drawn), Replace: drawn.Replace, Address: b}
 	}, func(y []float64) {
 		m := stat.Describe(y)
 		means, noise = append(means, m.Mean), append(noise, m.Variance/float64(m.N))

@@ -185,7 +185,7 @@ func (s *search) visit(ctx context.Context, parameters []float64) (it Iterate, e
 	if it.rows, err = observe.Rows(ctx, s.response, it.point, s.Replications); err != nil {
 		return it, err
 	}
-	y, err := observe.Column(it.rows, s.response.Name)
+	y, err := observe.Column(s.response.Model, it.rows, s.response.Name)
 	if err != nil {
 		return it, err
 	}

@@ -8,6 +8,7 @@ import (
 	"log"
 	"math"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
@@ -24,6 +25,7 @@ var (
 
 const (
 	days         = 5
+	agents       = 2
 	wrongNumbers = 0.04 // share of calls
 )
 
@@ -39,8 +41,9 @@ func generate(w io.Writer) error {
 		return err
 	}
 	var rows strings.Builder
-	rows.WriteString("arrived,outcome,handle_seconds\n")
+	rows.WriteString("arrived,outcome,handle_seconds,wait_seconds\n")
 	for day := range days {
+		free := make([]float64, agents) // the second of the day from which each agent is
 		for i, shift := range shifts {
 			stream := models.Stream(1).Sub(day).Sub(i)
 			for n, now := 0, shift.from; ; n++ {
@@ -53,10 +56,22 @@ func generate(w io.Writer) error {
 					law.Sampler().Fill(seconds, stream.Sub(2), n)
 				}
 				at := monday.AddDate(0, 0, day).Add(time.Duration(now * float64(time.Minute)))
-				fmt.Fprintf(&rows, "%s,%s,%.0f\n", at.Format(time.DateTime), outcome, math.Ceil(seconds[0]))
+				handled, wait := math.Ceil(seconds[0]), 0.0
+				if outcome == "answered" {
+					wait = serve(free, math.Floor(60*now), handled)
+				}
+				fmt.Fprintf(&rows, "%s,%s,%.0f,%.0f\n", at.Format(time.DateTime), outcome, handled, wait)
 			}
 		}
 	}
 	_, err = io.WriteString(w, rows.String())
 	return err
+}
+
+// serve gives a call to the agent who is free first, and returns its wait.
+func serve(free []float64, arrival, length float64) (wait float64) {
+	agent := slices.Index(free, slices.Min(free))
+	start := max(arrival, free[agent])
+	free[agent] = start + length
+	return start - arrival
 }

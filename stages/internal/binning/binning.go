@@ -74,9 +74,7 @@ func (e *StraddleError) Error() string { return "an interval lies across the edg
 // Count bins rows, which it reorders. Each must lie within its day, and without From and To there must be one.
 func Count(rows []Row, o Options) (*Counts, error) {
 	for i := range rows {
-		if rows[i].At = o.round(rows[i].At); rows[i].At >= o.Day {
-			rows[i].Moment = Moment{rows[i].Day + 1, 0}
-		}
+		rows[i].Moment = o.settle(rows[i].Moment)
 	}
 	slices.SortFunc(rows, func(a, b Row) int { return a.compare(b.Moment) })
 	c := &Counts{Log: models.Log{Unit: o.Unit}, options: o, rows: rows[:0]}

@@ -36,7 +36,7 @@ func (c *Counts) Cuts() (cuts []Cut) {
 			end.Usual += row.Count / float64(c.Days-1)
 		}
 	}
-	end.At += max(o.Interval, o.slack())
+	end.At += max(o.Interval, 2*o.slack())
 	for _, cut := range []Cut{start, end} {
 		// Real days vary more than Poisson ones, so the gap must also be a fair part of a day.
 		if cut.Usual >= max(surprising, 0.05*c.Total/float64(c.Days)) {

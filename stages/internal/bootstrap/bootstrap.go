@@ -32,7 +32,7 @@ func Bias(ctx context.Context, r models.Response, center []float64, resamples in
 	var means []float64
 	shifts := floats.ScaleTo(make([]float64, len(center)), -1, center) // by replication
 	err := Each(ctx, r, resamples, len(center), stream, func(b int, drawn resample.Point) observe.Point {
-		point := observe.Point{Parameters: drawn.Parameters, Samples: drawn.Empirical}
+		point := observe.Point{Parameters: drawn.Parameters, Samples: drawn.Empirical, Replace: drawn.Replace}
 		if !common {
 			point.Address = b + 1
 		}

@@ -35,7 +35,7 @@ func (d Differences) OrRegress(ctx context.Context, at observe.Point, rows model
 	if err != nil {
 		return Estimate{}, err
 	}
-	return Regress(inputs, rows.Responses.Get(d.Response.Name), rows.Estimates, plain, batch)
+	return Regress(inputs, models.Terms(d.Response.Model, d.Response.Name, rows.Responses), rows.Estimates, plain, batch)
 }
 
 // At returns the gradient at a point. Each replication gives an estimate of

@@ -16,6 +16,8 @@ type Part struct {
 	Rows, Lines, Offsets *results.Table
 	// Skipped lists the rows that were set aside, in the order of their lines.
 	Skipped []Fault
+	// Emptied lists the cells that could not be read and were taken as empty, in the same order.
+	Emptied []Fault
 }
 
 // A Filter is given some rows, and returns a test of each.
@@ -82,6 +84,9 @@ func (s *Sheet) Convert(readings []Reading) (Part, error) {
 	}
 	part := partOf(builders, lines)
 	part.Skipped = slices.SortedFunc(slices.Values(s.skipped), func(a, b Fault) int { return cmp.Compare(a.Line, b.Line) })
+	// A column that a filter tests has been read twice.
+	slices.SortFunc(s.emptied, func(a, b Fault) int { return cmp.Or(cmp.Compare(a.Line, b.Line), cmp.Compare(a.From, b.From)) })
+	part.Emptied = slices.CompactFunc(s.emptied, func(a, b Fault) bool { return a.Line == b.Line && a.From == b.From })
 	return part, nil
 }
 
@@ -95,7 +100,7 @@ func (s *Sheet) convert(lines []int64, b *block, builders []*builder, final bool
 		if !b.keeps(row) {
 			continue
 		}
-		fault := readRow(builders, row, int(line))
+		fault := s.readRow(builders, row, int(line))
 		if fault == nil && final && s.isTotals(line) {
 			fault = &Fault{Line: int(line), Reason: "this looks like a line of totals, or belongs to one", Remedy: "Remove it, set totals = [] if it is data"}
 		}
@@ -116,20 +121,30 @@ func (s *Sheet) convert(lines []int64, b *block, builders []*builder, final bool
 	return lines, s.interrupted()
 }
 
-// readRow has each builder read its cell, and returns the first fault.
-func readRow(builders []*builder, row, line int) *Fault {
+// readRow has each builder read its cell, and returns the first fault, unless such cells are taken as empty.
+func (s *Sheet) readRow(builders []*builder, row, line int) *Fault {
 	for _, b := range builders {
 		cell, ok := b.cells[row], true
 		if cell != "" {
 			b.value, ok = b.parse(cell)
 		}
-		if !ok {
-			f := b.fault(line, fmt.Sprintf("%.80q %s", bare(cell), b.complaint(cell)))
-			if f.Remedy = "Mend it, list it in missing if it means no value"; b.Spec.Kind == "" {
-				f.Remedy += ", declare the column's type"
-			}
-			return &f
+		if ok {
+			continue
 		}
+		f := b.fault(line, fmt.Sprintf("%.80q %s", bare(cell), b.complaint(cell)))
+		if s.options.Empty {
+			b.cells[row] = ""
+			if !s.isTotals(int64(line)) {
+				s.emptied = append(s.emptied, f)
+			}
+			continue
+		}
+		f.Remedy = "Mend it, list it in missing if it means no value"
+		if b.Spec.Kind == "" {
+			f.Remedy += ", declare the column's type"
+		}
+		f.Remedy += `, keep the row with bad_cells = "empty"`
+		return &f
 	}
 	return nil
 }

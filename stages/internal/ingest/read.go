@@ -44,6 +44,8 @@ type Options struct {
 	Missing, Totals []string
 	// Skip sets aside the rows that cannot be read. Otherwise the first is an error.
 	Skip bool
+	// Empty reads a cell that cannot be read as an empty one, and keeps its row.
+	Empty bool
 }
 
 // A Layout is what a file turned out to be.
@@ -51,8 +53,10 @@ type Layout struct {
 	Format              string // text, jsonl, xlsx or parquet
 	Encoding, Delimiter string
 	// Sheet is the worksheet that was read, and Sheets the number to choose from.
-	Sheet      string
-	Sheets     int
+	Sheet  string
+	Sheets int
+	// Alike names the other sheets that have the same header, if none was asked for.
+	Alike      []string
 	HeaderLine int
 	// Columns names those that were kept. With [Options.All], those without a name
 	// are left out if they are empty, or if the first only numbers the rows, as Index says.
@@ -114,7 +118,7 @@ func (s *Sheet) read(r *bufio.Reader, mayBePacked bool) error {
 			return errors.New("the gzip file is cut short; copy or pack it again")
 		}
 		return err
-	case starts("PK\x03\x04"):
+	case starts(zipMagic):
 		return whole(r, s.readWorkbook)
 	case starts("PAR1\x15"):
 		return whole(r, s.readParquet)

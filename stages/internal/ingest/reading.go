@@ -17,7 +17,7 @@ type Spec struct {
 	// From names the file's columns, whose cells are joined by spaces.
 	From []string
 	Kind results.Kind
-	// Format, for a datetime, is a pattern as for strptime.
+	// Format, for a datetime or a duration, is a pattern as for strptime.
 	Format string
 	// Unit, for a duration, is that of plain numbers, and of the last field in "3:25".
 	Unit string
@@ -93,6 +93,12 @@ func (r Reading) parser() parser {
 	case results.Bool:
 		return parseBool
 	case results.Duration:
+		if format, err := clock.NewDurationFormat(r.Spec.Format); err == nil {
+			return func(cell string) (value, bool) {
+				minutes, ok := format.Parse(bare(cell))
+				return value{number: minutes}, ok
+			}
+		}
 		return func(cell string) (value, bool) { return r.Spec.parseDuration(cell, style) }
 	case results.Datetime:
 		return stampParser(r.Spec.Format, style)
@@ -187,7 +193,10 @@ func (r Reading) complaint(cell string) string {
 		results.Number: "a number", results.Integer: "a whole number", results.Bool: "true or false",
 		results.Datetime: "a real date and time", results.Duration: "a duration such as 0:01:30",
 	}[r.Kind]
-	switch declared := r.Spec.Kind == results.Duration; {
+	if r.Kind == results.Duration && r.Spec.Format != "" {
+		what = "a duration"
+	}
+	switch declared := r.Spec.Kind == results.Duration && r.Spec.Format == ""; {
 	case declared && r.Spec.Unit == "" && Looks(results.Number, cell):
 		return `has no unit, and the column states none, such as unit = "s"`
 	case declared && strings.Count(cell, ":") == 1 && r.Spec.Unit != "s" && r.Spec.Unit != clock.Minute:

@@ -20,6 +20,7 @@ type Sheet struct {
 	blocks  []*block
 	lines   []int64 // of the rows that are in no block yet
 	skipped []Fault
+	emptied []Fault
 	// runnerUp is the line below a header that was guessed. If it is a bad row, it may be the true header.
 	runnerUp int
 	// footer is the line from which only totals and notes follow, if any do. subtotals has the lines of other totals.

@@ -14,51 +14,70 @@ import (
 	"github.com/plumbsim/plumb/internal/text"
 )
 
-// readWorkbook reads the sheet that the options name, or else the first
-// visible one that holds a table with the most of the wanted columns.
-func (s *Sheet) readWorkbook(data []byte) (err error) {
+const zipMagic = "PK\x03\x04"
+
+// withWorkbook opens a workbook for as long as use runs.
+func withWorkbook(data []byte, interrupted func() error, use func(workbook) error) (err error) {
 	defer func() {
 		if r := recover(); r != nil { // excelize trusts the indexes in a file
 			err = notWorkbook(fmt.Errorf("%v", r))
 		}
 	}()
-	book, err := openWorkbook(data, s.interrupted)
+	book, err := openWorkbook(data, interrupted)
 	if err != nil {
 		return err
 	}
 	defer func() { err = cmp.Or(err, book.Close()) }()
+	return use(book)
+}
+
+func (s *Sheet) readWorkbook(data []byte) error {
+	return withWorkbook(data, s.interrupted, s.chooseWorksheet)
+}
+
+// chooseWorksheet reads the sheet that the options name, or else the first
+// visible one that holds a table with the most of the wanted columns.
+func (s *Sheet) chooseWorksheet(book workbook) error {
 	names, err := book.sheets(s.options.Sheet)
 	if err != nil {
 		return err
 	}
 	s.Format, s.Sheet, s.Sheets = "xlsx", names[0], len(names)
+	if len(names) == 1 {
+		return s.readWorksheet(book)
+	}
 	var most merit
-	for i := 0; i < len(names) && len(names) > 1; i++ {
-		head, err := book.records(names[i], s.options, headRecords)
-		if err != nil {
+	heads := make([][]record, len(names))
+	for i, name := range names {
+		if heads[i], err = book.records(name, s.options, headRecords); err != nil {
 			return err
 		}
 		// Any table will do: the longer is not the likelier.
-		_, m := s.options.findHeader(head)
+		_, m := s.options.findHeader(heads[i])
 		if m.rows, m.lone = min(m.rows, 1), min(m.lone, 1); m.exceeds(most) {
-			s.Sheet, most = names[i], m
+			s.Sheet, most = name, m
 		}
 	}
+	if err := s.readWorksheet(book); err != nil {
+		return fmt.Errorf("%s The sheets are %s; this is %q, unless sheet names another", text.Sentence(err.Error()), text.List(names, "and"), s.Sheet)
+	}
+	s.Alike = s.sheetsAlike(names, heads)
+	return nil
+}
+
+// readWorksheet reads the sheet that has been chosen.
+func (s *Sheet) readWorksheet(book workbook) error {
 	records, err := book.records(s.Sheet, s.options, excelize.TotalRows)
 	if err != nil {
 		return err
 	}
-	err = s.readGrid(func() (r record, err error) {
+	return s.readGrid(func() (r record, err error) {
 		if len(records) == 0 {
 			return r, io.EOF
 		}
 		r, records = records[0], records[1:]
 		return r, nil
 	})
-	if err != nil && len(names) > 1 {
-		return fmt.Errorf("%s The sheets are %s; this is %q, unless sheet names another", text.Sentence(err.Error()), text.List(names, "and"), s.Sheet)
-	}
-	return err
 }
 
 func notWorkbook(err error) error {

@@ -17,7 +17,8 @@ import (
 // with one address run under common random numbers.
 type Point struct {
 	Parameters []float64
-	Samples    map[string][]float64 // see [models.Batch]
+	Samples    map[string][]float64    // see [models.Batch]
+	Replace    map[string]models.Input // likewise
 	Address    int
 }
 
@@ -43,7 +44,7 @@ func Each(ctx context.Context, r models.Response, points []Point, replications i
 			return err
 		}
 		for _, rows := range all {
-			y, err := Column(rows, r.Name)
+			y, err := Column(r.Model, rows, r.Name)
 			if err != nil {
 				return fmt.Errorf("at point %d of %d: %w", i+1, len(points), err)
 			}
@@ -83,12 +84,20 @@ func Traces(ctx context.Context, r models.Response, replications, groups int, us
 }
 
 func batch(r models.Response, point Point, replications int) models.Batch {
-	return models.Batch{Model: r.Model, Parameters: point.Parameters, Samples: point.Samples, Stream: r.Stream, Point: point.Address, Count: replications}
+	return models.Batch{
+		Model:      r.Model,
+		Parameters: point.Parameters,
+		Samples:    point.Samples,
+		Replace:    point.Replace,
+		Stream:     r.Stream,
+		Point:      point.Address,
+		Count:      replications,
+	}
 }
 
-// Column returns a response's replications, or an error if it has no value in any.
-func Column(rows models.Rows, name string) ([]float64, error) {
-	y := rows.Responses.Get(name)
+// Column returns a response's replications as [models.Terms], or an error if it has no value in any.
+func Column(model models.Model, rows models.Rows, name string) ([]float64, error) {
+	y := models.Terms(model, name, rows.Responses)
 	switch {
 	case y == nil:
 		return nil, fmt.Errorf("the model has no response %q.%s", name, text.Choices(name, "responses", rows.Responses.Names()))

@@ -1,6 +1,7 @@
 package resample
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -47,6 +48,8 @@ func deal(input models.Input, groups int, stream models.Stream) (without func(gr
 	switch {
 	case input.Exact():
 		return func(int) (_, _ []float64, _ error) { return slices.Clone(input.Parameters), nil, nil }, nil
+	case input.Family == models.Replayed:
+		return nil, errors.New(`a replay cannot be dealt into groups; use method = "bootstrap"`)
 	case input.ByDays:
 		group := fit.Groups(input.Observations, groups, stream)
 		return func(g int) (parameters, _ []float64, err error) {
@@ -70,6 +73,9 @@ func deal(input models.Input, groups int, stream models.Stream) (without func(gr
 	return func(g int) (parameters, sample []float64, err error) {
 		sample, censored := fit.Without(input, group, g)
 		parameters, err = fit.Refit(input, sample, censored...)
+		if err == nil && input.Family == models.Empirical {
+			sample = drawnValues(sample, censored)
+		}
 		return parameters, sample, err
 	}, err
 }

@@ -18,6 +18,8 @@ type Point struct {
 	// Samples has the values behind each distribution that was resampled, by the
 	// name of its input. Empirical has those that a model must draw from, since no parameters stand for them.
 	Samples, Empirical map[string][]float64
+	// Replace has each replayed input, with other days.
+	Replace map[string]models.Input
 }
 
 // Draw resamples arrivals by Poisson counts or by whole days, a fitted
@@ -26,6 +28,10 @@ type Point struct {
 func Draw(inputs models.Inputs, stream models.Stream) (Point, error) {
 	var p Point
 	for i, input := range inputs {
+		if input.Family == models.Replayed && !input.Exact() {
+			p.replace(input.Name, otherDays(input.Input, stream.Sub(i)))
+			continue
+		}
 		parameters, sample, err := one(input.Input, stream.Sub(i))
 		if err != nil {
 			return p, fmt.Errorf("%s: %w", input.Name, err)
@@ -33,6 +39,13 @@ func Draw(inputs models.Inputs, stream models.Stream) (Point, error) {
 		p.add(input, parameters, sample)
 	}
 	return p, nil
+}
+
+func (p *Point) replace(name string, input models.Input) {
+	if p.Replace == nil {
+		p.Replace = map[string]models.Input{}
+	}
+	p.Replace[name] = input
 }
 
 func (p *Point) add(input models.NamedInput, parameters, sample []float64) {
@@ -64,6 +77,9 @@ func one(input models.Input, stream models.Stream) (parameters, sample []float64
 		if sample, censored, err = fit.Resample(input, stream); err == nil {
 			parameters, err = fit.Refit(input, sample, censored...)
 		}
+		if err == nil && input.Family == models.Empirical {
+			sample = drawnValues(sample, censored)
+		}
 	}
 	return shifted(input, parameters), sample, err
 }
@@ -71,7 +87,7 @@ func one(input models.Input, stream models.Stream) (parameters, sample []float64
 // Moved returns an input at other parameters, around which its resamples then lie.
 func Moved(input models.Input, parameters []float64) models.Input {
 	switch {
-	case input.Log != nil || input.Censored != nil || input.Family == models.Constant: // new draws could not stand in for these data
+	case input.Log != nil || input.Evidence != nil || input.Censored != nil || input.Family == models.Constant: // new draws could not stand in for these data
 		shift := floats.SubTo(make([]float64, len(parameters)), parameters, input.Parameters)
 		if input.Shift != nil {
 			floats.Add(shift, input.Shift)

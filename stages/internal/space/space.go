@@ -39,9 +39,15 @@ func New(inputs models.Inputs) *Space {
 // Require returns an error if an input is uncertain and has no covariance. remedy names the methods that need none.
 func Require(inputs models.Inputs, remedy string) error {
 	for _, input := range inputs {
-		if !input.Exact() && input.Covariance == nil {
-			return fmt.Errorf("the input %s is empirical, and has no parameters whose covariance this method could use; %s, or fit a family to it", input.Name, remedy)
+		if input.Exact() || input.Covariance != nil {
+			continue
 		}
+		what, other := "is empirical", "fit a family to it"
+		if input.IsProcess() {
+			what, other = "replays a log", "fit a rate to the log"
+		}
+		return fmt.Errorf("the input %s %s, and has no parameters whose covariance this method could use; %s, or %s",
+			input.Name, what, remedy, other)
 	}
 	return nil
 }

@@ -18,7 +18,7 @@ locals {
   minus    = var.n-1        # error: write "n - 1"
   word     = gamma          # error: Text needs quotes: "gamma"
   dynamic  = var[local.a]   # error: must name what it refers to
-  row      = row.x          # error: only in a where argument
+  row      = row.x          # error: only in an argument that works on rows
   function = sqr(4)         # error: Did you mean "sqrt"?
   nan      = sqrt(-1)       # error: undefined at -1
   power    = pow(-8, 0.5)   # error: undefined at -8 and 0.5

@@ -1,26 +1,42 @@
 package draft
 
 import (
-	"maps"
 	"math"
 	"slices"
-	"strings"
-	"time"
 
+	"github.com/plumbsim/plumb/cmd/cli/internal/layout"
 	"github.com/plumbsim/plumb/internal/clock"
-	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/internal/stat"
+	"github.com/plumbsim/plumb/results"
 )
 
-// maxIntervals keeps the rate readable, and the bias quick: it takes two runs for each.
-const maxIntervals = 12
+// An input is the part of a draft that gives the model its arrivals, its service times or its patience.
+type input struct {
+	page
+	address string
+	// notice, if not nil, says that it is made up.
+	notice *notice
+}
 
-// A demand is a day's arrivals, at a rate per minute that is constant between edges.
+// A notice stands beside the answer for as long as a variable is not set.
+type notice struct {
+	output, variable, text string
+}
+
+// A demand is the arrivals, and about their rate per minute, which is constant between edges.
 type demand struct {
 	input
 	edges, rates []float64
 	// busyness is the variance of the factor on a day's rate.
 	busyness float64
+	// days is the arrivals stage, if there is one, and modeled has the rows that it counts.
+	days    *calendar
+	modeled *sample
+	// horizon is the length of a run in minutes, where the arrivals have no period.
+	horizon float64
 }
+
+func (d *demand) replayed() bool { return d.days != nil && d.days.replayed() }
 
 func (d *demand) perDay() (n float64) {
 	for i, rate := range d.rates {
@@ -29,182 +45,117 @@ func (d *demand) perDay() (n float64) {
 	return n
 }
 
-func (t trial) demand(l *log, r roles, meanService float64) (*demand, error) {
-	if r.arrival == nil {
-		return inventedDemand(meanService), nil
+func (t trial) demand(l *log, s *sample) (*demand, error) {
+	switch {
+	case l.layout.Has(layout.Gap):
+		return t.demandOfGaps(l, s)
+	case !l.layout.Has(layout.Arrived):
+		return madeUpDemand(s), nil
 	}
-	d := &demand{input: input{page: *countArrivals(l, r, warmupDays(meanService) > 0), address: "stage.rate"}}
-	var check page
-	check.line("stage \"poisson_check\" \"check\" {\narrivals = stage.days\n}")
-	// A log that is too short for the check passes. Any other fault comes up again below.
-	checked, err := t.run("check", l.page(), &d.page, &check)
-	if err != nil && !isFault(err) {
-		return nil, err
+	days := newCalendar(l, s)
+	d := &demand{input: input{page: days.page, address: "stage.rate"}, days: days, modeled: s.on(days.modeled)}
+	if days.replayed() {
+		return d, t.replay(l, d)
 	}
-	d.line("stage \"changepoint\" \"rate\" {\narrivals = stage.days\nmax_intervals = %d", maxIntervals)
-	if err == nil && checked.Values.Get("reject") == true {
-		d.found("The days differ more than chance explains, so each simulated day is busier or quieter as a whole.")
-		d.line("busyness = true")
-	}
-	d.line("}\n")
+	return d, t.fitRate(l, d)
+}
+
+// replay writes the stage that replays the days.
+func (t trial) replay(l *log, d *demand) error {
+	d.comment("The model replays the log's own days.")
+	d.open(`stage "replayed_days" "rate"`)
+	d.line("arrivals = stage.days")
+	d.line("scale = 1 # 1.1 asks what happens if 10%% more come")
+	d.close()
 	rate, err := t.run("rate", l.page(), &d.page)
+	if err != nil {
+		return err
+	}
+	days, err := t.run("days", l.page(), &d.page)
+	if err != nil {
+		return err
+	}
+	counts, err := days.Table("counts")
+	if err != nil {
+		return err
+	}
+	d.edges, d.rates = hourlyRates(counts)
+	mean, se := number(rate, "expected_count"), number(rate, "expected_count_se")
+	d.busyness = max(0, number(days, "days")*se*se-mean) / (mean * mean)
+	return nil
+}
+
+// hourlyRates returns the mean rate in each hour of the day, from the table of an arrivals stage.
+func hourlyRates(counts *results.Table) (edges, rates []float64) {
+	column := func(name string) []float64 {
+		c, _ := counts.Column(name)
+		return c.Floats()
+	}
+	starts, ends, arrivals, exposures := column("start"), column("end"), column("count"), column("exposure")
+	var seen, time [24]float64
+	for row := range starts {
+		for hour := int(starts[row] / 60); hour < 24 && float64(60*hour) < ends[row]; hour++ {
+			part := (min(ends[row], float64(60*hour+60)) - max(starts[row], float64(60*hour))) / (ends[row] - starts[row])
+			seen[hour] += part * arrivals[row]
+			time[hour] += part * exposures[row]
+		}
+	}
+	for hour := range seen {
+		edges = append(edges, float64(60*hour))
+		rates = append(rates, seen[hour]/max(time[hour], math.SmallestNonzeroFloat64))
+	}
+	return append(edges, clock.Day), rates
+}
+
+// maxIntervals keeps the rate readable, and the bias quick: it takes two runs for each.
+const maxIntervals = 12
+
+// fitRate writes the stage that fits a rate to a log of one day or two.
+func (t trial) fitRate(l *log, d *demand) error {
+	d.confirm("The log is too short to show how days differ, so arrivals are taken as Poisson at a fitted rate, "+
+		"and the interval is too narrow if other days are busier or quieter. With %d days or more, draft it again.", leastReplayed)
+	d.open(`stage "changepoint" "rate"`)
+	d.line("arrivals = stage.days")
+	d.line("max_intervals = %d", maxIntervals)
+	d.close()
+	rate, err := t.run("rate", l.page(), &d.page)
+	if err == nil {
+		d.edges, d.rates = numbers(rate, "edges"), numbers(rate, "rates")
+	}
+	return err
+}
+
+// demandOfGaps fits the gaps between arrivals.
+func (t trial) demandOfGaps(l *log, s *sample) (*demand, error) {
+	gaps := keep(s.gaps, func(gap float64) bool { return gap >= 0 })
+	fitted := fitting{name: "rate", data: "stage.log", column: layout.Gap, conditions: []string{"row.gap != null", "row.gap >= 0"}}
+	block, err := t.fitFamily(fitted, gaps, l.page())
 	if err != nil {
 		return nil, err
 	}
-	d.edges, d.rates, d.busyness = numbers(rate, "edges"), numbers(rate, "rates"), number(rate, "busyness_variance")
-	return d, nil
+	mean := stat.Describe(gaps).Mean
+	return &demand{
+		input:   input{page: *block, address: "stage.rate"},
+		edges:   []float64{0, clock.Day},
+		rates:   []float64{1 / mean},
+		modeled: s,
+		horizon: math.Ceil(mean * float64(len(gaps))),
+	}, nil
 }
 
-// inventedDemand would keep four servers busy.
-func inventedDemand(meanService float64) *demand {
-	d := &demand{input: input{address: "input.arrivals", invented: true}, edges: []float64{0, clock.Day}, rates: []float64{4 / meanService}}
-	d.confirm("No column looks like a time of arrival, so a steady %s arrivals a day are MADE UP. Put in your own rates, per minute. "+
-		"They are taken as exact, so the interval allows only for the error in the service times.", figure(d.perDay()))
-	d.line("input \"arrivals\" {\nfamily = \"piecewise_constant\"\nedges = [\"00:00\", \"24:00\"]\nrates = [%s]\n}\n", plain(d.rates[0]))
+// madeUpDemand would keep four servers busy.
+func madeUpDemand(s *sample) *demand {
+	d := &demand{edges: []float64{0, clock.Day}, rates: []float64{4 / s.roughService()}, modeled: s}
+	d.address = "input.arrivals"
+	d.notice = &notice{output: "draft_arrivals", variable: "arrivals_a_day", text: "The arrivals are made up"}
+	perDay := plain(slices.Max(d.rates) * clock.Day)
+	d.confirm("No column looks like a time of arrival, so a steady %s arrivals a day are MADE UP. Put in your own. "+
+		"They are taken as exact, so the interval allows only for the error in the service times.", perDay)
+	d.variable("arrivals_a_day", "number")
+	d.open(`input "arrivals"`)
+	d.line(`family = "piecewise_constant"`)
+	d.line(`edges = ["00:00", "24:00"]`)
+	d.line("rates = [coalesce(var.arrivals_a_day, %s) / 1440]", perDay)
+	d.close()
 	return d
-}
-
-// countArrivals writes the arrivals stage. With carryOver, services run into later days, so that every day matters.
-func countArrivals(l *log, r roles, carryOver bool) *page {
-	var p page
-	p.line("stage \"arrivals\" \"days\" {\ndata = stage.log\ncolumn = \"arrived\"")
-	times, counts := l.values("arrived"), slices.Repeat([]float64{1}, l.rows.Len())
-	needs, lack := []string{"row.arrived != null"}, "time"
-	if r.arrival.day != nil {
-		p.line(`day_column = "day"`)
-		times = join(l.values("day"), times, r.arrival.dated())
-		needs = append(needs, "row.day != null", "row.arrived >= 0", `row.arrived < "24h"`)
-	} else if !r.arrival.dated() {
-		p.line(`period = "1d"`)
-	}
-	if r.count != nil {
-		p.line(`count_column = "count"`)
-		counts = l.values("count")
-		needs, lack = append(needs, "row.count != null", "row.count >= 0"), "time or count"
-	}
-	days := map[int]float64{}
-	for row, at := range times {
-		if counts[row] >= 0 && !math.IsNaN(at) {
-			days[int(math.Floor(at/clock.Day))] += counts[row]
-		} else {
-			times[row] = math.NaN()
-		}
-	}
-	left := len(times) - len(present(times))
-	if left > 0 {
-		p.confirm("This leaves out %s with no valid %s.", text.Count(left, "row"), lack)
-		p.line("where = %s", strings.Join(needs, " && "))
-	}
-	writeBins(&p, times, r.count != nil)
-	if r.count != nil {
-		writeGaps(&p, times, counts)
-	}
-	if r.arrival.dated() {
-		writeRange(&p, days)
-	}
-	if len(days) > 0 {
-		writeDays(&p, days, r.arrival.dated() && !carryOver, r.count == nil, carryOver)
-	}
-	p.line("}\n")
-	return &p
-}
-
-// writeBins makes the bins at least half an hour, and a whole number of any steps that the times go in.
-func writeBins(p *page, times []float64, counted bool) {
-	step, bin := gridOf(times).step, 30.0
-	if step == clock.Day {
-		p.confirm("There are dates but no times of day, so the arrivals are spread evenly over 24 hours. Any rush would make the waits longer.")
-	} else if step >= 5 && !counted {
-		p.found("The times go in steps of %s, and are taken as rounded down.", stepWords(step))
-	}
-	if step >= 5 || counted {
-		p.line("interval = \"%gm\"", step)
-		bin = step * math.Ceil(bin/step)
-	}
-	p.line("bin = \"%gm\"", bin)
-}
-
-// writeGaps says what an interval without a row means. A file with ones but no zeros seems to leave those out.
-func writeGaps(p *page, times, counts []float64) {
-	if slices.Contains(counts, 1) && !slices.Contains(counts, 0) && len(present(times)) == len(times) {
-		p.confirm(`No count is 0 though some are 1, so an interval without a row is taken to have had no arrivals. If nobody counted then, make it "unobserved".`)
-		p.line(`empty_intervals = "zero"`)
-		return
-	}
-	p.found("An interval without a row is taken as not observed. The model has no arrivals at times of day that never have one.")
-	p.line(`empty_intervals = "unobserved"`)
-}
-
-// writeRange leaves out, also from days, a few stray rows whose dates are far from all the others.
-func writeRange(p *page, days map[int]float64) {
-	var numbers []float64
-	total := 0.0
-	for _, day := range slices.Sorted(maps.Keys(days)) {
-		numbers, total = append(numbers, float64(day)), total+days[day]
-	}
-	far := max(30, 20*median(gapsOf(numbers)))
-	for _, end := range []string{"from", "to"} {
-		for i, left := 1, 0.0; i < len(numbers); i++ {
-			if left += days[int(numbers[i-1])]; left > total/50 {
-				break
-			}
-			if math.Abs(numbers[i]-numbers[i-1]) > far {
-				p.confirm("This leaves out %s dated as far off as %s, which looks like a slip.", text.Count(int(left), "arrival"), date(numbers[0]))
-				p.line("%s = %q", end, date(numbers[i]))
-				for _, day := range numbers[:i] {
-					delete(days, int(day))
-				}
-				numbers = numbers[i:]
-				break
-			}
-		}
-		slices.Reverse(numbers)
-	}
-}
-
-func date(day float64) string {
-	return time.Unix(int64(day)*60*clock.Day, 0).UTC().Format(time.DateOnly)
-}
-
-// writeDays chooses the days that the model's one day stands for, given the arrivals on those that have rows.
-func writeDays(p *page, days map[int]float64, byWeekday, events, carryOver bool) {
-	numbers := slices.Sorted(maps.Keys(days))
-	first, last, total, longestGap := numbers[0], numbers[len(numbers)-1], 0.0, 0
-	for i, day := range numbers {
-		total, longestGap = total+days[day], max(longestGap, day-numbers[max(0, i-1)])
-	}
-	// Under 7 arrivals a day, a day with none is no surprise. A very long gap is more likely a break in the log.
-	quiet := total < 7*float64(len(days))
-	empty := last - first + 1 - len(days)
-	if empty > 0 && (quiet && events || carryOver) && longestGap <= max(30, (last-first)/4) {
-		p.confirm("The log has %s without a row, taken as open with no arrivals. Remove this if the log was not kept then.", text.Count(empty, "day"))
-		p.line(`empty_days = "zero"`)
-	} else if byWeekday && !quiet {
-		writeWeekdays(p, days)
-	}
-}
-
-// writeWeekdays leaves out the days of the week that are plainly of another kind than the busiest.
-func writeWeekdays(p *page, days map[int]float64) {
-	var totals, n, means [7]float64
-	for day, count := range days {
-		w := (day%7 + 7 + int(time.Thursday)) % 7 // as 1970 began
-		totals[w], n[w] = totals[w]+count, n[w]+1
-		means[w] = totals[w] / n[w]
-	}
-	peak, left := slices.Max(means[:]), 0.0
-	var kept, dropped []string
-	for w, mean := range means {
-		// Four standard errors of a difference of Poisson means.
-		if name := time.Weekday(w).String(); n[w] > 0 && mean < peak/2 && peak-mean > 4*math.Sqrt((peak+mean)/n[w]) {
-			dropped, left = append(dropped, name), left+totals[w]
-		} else {
-			kept = append(kept, strings.ToLower(name[:3]))
-		}
-	}
-	if dropped != nil {
-		p.confirm("The model is of a full working day. This leaves out the %s arrivals on %s, when there are under half as many as on the busiest day of the week.",
-			text.Int(int(left)), text.List(dropped, "and"))
-		p.line("weekdays = %s", quoteAll(kept))
-	}
 }

@@ -16,8 +16,10 @@ import (
 	"golang.org/x/text/unicode/norm"
 	"pgregory.net/rapid"
 
+	"github.com/plumbsim/plumb/cmd/cli/internal/layout"
 	"github.com/plumbsim/plumb/internal/testkit"
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline"
 )
 
 func meanMinutes(all []visit) (mean float64) {
@@ -29,14 +31,13 @@ func meanMinutes(all []visit) (mean float64) {
 
 func hms(d time.Duration) string { return monday.Add(d).Format(time.TimeOnly) }
 
-// holds checks that the model has a log's arrivals and its mean service. The fit may miss that by 2%,
-// and the 6,000 or more services simulated have a standard error under 1%.
+// holds checks that the model has a log's arrivals and its mean service. A log may round that to 0.5%.
 func (o outcome) holds(t *testing.T, all []visit, days int, meanService float64) {
 	t.Helper()
 	testkit.Near(t, "arrivals", o.arrivals, float64(len(all)), 0)
 	testkit.Near(t, "days", o.days, float64(days), 0)
 	testkit.Relative(t, "arrivals a day", o.perDay, float64(len(all))/float64(days), 1e-9)
-	testkit.Relative(t, "mean service", o.meanService, meanService, 0.02+testkit.Sigmas*0.01)
+	testkit.Relative(t, "mean service", o.meanService, meanService, 0.005)
 }
 
 func TestLayoutsOfOneLogGiveOneModel(t *testing.T) {
@@ -46,7 +47,7 @@ func TestLayoutsOfOneLogGiveOneModel(t *testing.T) {
 		says   []string
 	}{
 		"plain": {"id,arrived,wait_duration,handle_time_in_seconds", func(v visit) []any { return []any{v.n, v.stamp(), v.wait.Seconds(), v.service.Seconds()} },
-			[]string{`^The arrival is "arrived"`, `^The service time is "handle_time_in_seconds", by its name, in seconds`}},
+			[]string{`^The arrival is "arrived"`, `^The service time is "handle_time_in_seconds", in seconds, by its name`}},
 		"German": {"Nr;Datum;Uhrzeit;Dauer (Min.)", func(v visit) []any {
 			return []any{v.n, v.at.Format("02.01.2006"), v.at.Format("15:04"), strings.Replace(fmt.Sprintf("%.2f", v.service.Minutes()), ".", ",", 1)}
 		}, []string{`"Datum" with "Uhrzeit"`, `^CONFIRM Nothing in the file settles the order.* takes date_order = "dmy", but date_order = "mdy"`}},
@@ -55,7 +56,7 @@ func TestLayoutsOfOneLogGiveOneModel(t *testing.T) {
 		}, []string{`takes date_order = "mdy"`}},
 		"yymmdd": {"date,entry,ser_start,ser_exit,ser_time", func(v visit) []any {
 			return []any{v.at.Format("060102"), v.at.Format(time.TimeOnly), v.start().Format(time.TimeOnly), v.end().Format(time.TimeOnly), v.service.Seconds()}
-		}, []string{`^CONFIRM The arrival is "date" with "entry".* %y%m%d, which spans the least`, `in seconds, since it then matches "ser_exit" minus "ser_start"`}},
+		}, []string{`^The arrival is "date" with "entry"`, `format = "%y%m%d"`, `in seconds, which equals "ser_exit" minus "ser_start"`}},
 		"ddmmyyyy": {"day,time,duration", func(v visit) []any { return []any{v.at.Format("02012006"), v.at.Format("15:04"), hms(v.service)[3:]} },
 			[]string{`format = "%d%m%Y"`, `^CONFIRM .* is taken as minutes and seconds`}},
 		"thousands": {"arrived;handle_s", func(v visit) []any { return []any{v.stamp(), text.Int(int(v.service.Seconds()))} },
@@ -73,13 +74,25 @@ func TestLayoutsOfOneLogGiveOneModel(t *testing.T) {
 			[]string{`^CONFIRM .* minutes since the first midnight`, `^CONFIRM .* minutes are a guess`}},
 		"three stamps": {"closed,answered,created", func(v visit) []any {
 			return []any{v.end().Format(time.RFC3339), v.start().Format(time.RFC3339), v.at.Format(time.RFC3339)}
-		}, []string{`The arrival is "created"`, `^CONFIRM The service time is "closed" minus "answered"`, fmt.Sprintf(`observations = %d `, len(calls))}},
+		}, []string{`The arrival is "created"`, `^The service time is "closed" minus "answered"`}},
 		"rounded": {"time,service_min", func(v visit) []any {
 			return []any{v.at.Truncate(15 * time.Minute).Format(time.DateTime), v.service.Minutes()}
-		}, []string{`interval = "15m"`}},
+		}, []string{`interval += "15m"`}},
 		"hostile names": {`"a""b ${x} %{y}","talk ` + "\u202e" + ` \ $${z} */ #` + "\n" + `seed = 2 (s)",status ${w}`, func(v visit) []any {
 			return []any{v.stamp(), v.service.Seconds(), []string{"${file()}", "\"x\n}\""}[v.n%2]}
-		}, []string{`from = "a\\"b \$\$\{x\} %%\{y\}"`, `^  # where = row\["status \$\$\{w\}"\] == `}},
+		}, []string{`from = "a\\"b \$\$\{x\} %%\{y\}"`, `from = "talk .* \$\$\$\{z\} \*/ # seed = 2 \(s\)"`}},
+		"830 for 8:30": {"date,time,service_min", func(v visit) []any {
+			return []any{v.at.Format(time.DateOnly), v.at.Format("1504"), v.service.Minutes()}
+		}, []string{`floor\(row.logged_time / 100\)`}},
+		"nameless parts": {"a,b,c,d,e,service_min", func(v visit) []any {
+			return []any{v.at.Year(), int(v.at.Month()), v.at.Day(), v.at.Hour(), v.at.Minute(), v.service.Minutes()}
+		}, []string{`format = "%Y %m %d %H %M"`}},
+		"stay and wait": {"arrived,wait_min,duration_min", func(v visit) []any {
+			return []any{v.stamp(), 4 * v.wait.Minutes(), 4*v.wait.Minutes() + v.service.Minutes()}
+		}, []string{`^The service time is "duration_min" minus "wait_min", since the first includes the wait`}},
+		"a stamp and times of day": {"arrived,seen,left", func(v visit) []any {
+			return []any{v.stamp(), v.start().Format(time.TimeOnly), v.end().Format(time.TimeOnly)}
+		}, []string{`^The wait is "seen" minus "arrived"`}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -129,7 +142,7 @@ func TestStaysOfSeveralDays(t *testing.T) {
 			t.Parallel()
 			o := tryOut(t, save(t, table(header, stays, row)))
 			o.holds(t, stays, 90, meanMinutes(stays))
-			o.says(t, `warmup += "2\dd"`, `empty_days = "zero"`, `default = 1\d #`)
+			o.says(t, `warmup += "2\dd"`, `empty_days = "zero"`, `guess = 1\d$`)
 		})
 	}
 }
@@ -138,7 +151,7 @@ func TestCounts(t *testing.T) {
 	quarters, hours := tally(calls, 15*time.Minute), tally(calls, time.Hour)
 	o := tryOut(t, save(t, table("interval,agents,calls", quarters, func(v visit) []any { return []any{v.stamp(), 3, v.n} })))
 	o.holds(t, calls, 5, 4)
-	o.says(t, `^CONFIRM .* 4 minutes is MADE UP`, `empty_intervals = "zero"`, `value = "The staffing and the service time are made up`)
+	o.says(t, `^CONFIRM .* 4 minutes is MADE UP`, `empty_intervals = "zero"`, `"The service time is made up`, `^"agents" is the number on duty`)
 
 	o = tryOut(t, save(t, table("date,hour,offered,AHT (s)", hours, func(v visit) []any { return []any{v.at.Format(time.DateOnly), v.at.Hour(), v.n, 180} })))
 	o.holds(t, calls, 5, 3)
@@ -147,7 +160,7 @@ func TestCounts(t *testing.T) {
 	days := tally(calls, 24*time.Hour)
 	o = tryOut(t, save(t, table("date,answered,offered", days, func(v visit) []any { return []any{v.at.Format(time.DateOnly), v.n - 7, v.n} })))
 	o.holds(t, calls, 5, 4)
-	o.says(t, `^CONFIRM "offered" counts.* could also be "answered"`)
+	o.says(t, `^"offered" counts`)
 
 	o = tryOut(t, save(t, table("date,x", days, func(v visit) []any { return []any{v.at.Format(time.DateOnly), v.n} })))
 	o.holds(t, calls, 5, 4)
@@ -161,8 +174,8 @@ func TestOneInputOnly(t *testing.T) {
 
 	for _, header := range []string{"minutes", "x"} {
 		o = tryOut(t, save(t, table(header, calls, func(v visit) []any { return []any{v.service.Minutes()} })))
-		testkit.Relative(t, "mean service", o.meanService, meanMinutes(calls), 0.06) // as in holds
-		o.says(t, `^CONFIRM .* arrivals a day are MADE UP`, `value = "The staffing and the arrivals are made up`)
+		testkit.Relative(t, "mean service", o.meanService, meanMinutes(calls), 0.005)
+		o.says(t, `^CONFIRM .* arrivals a day are MADE UP`, `"The arrivals are made up`)
 	}
 }
 
@@ -172,12 +185,12 @@ func TestEveryRowIsAccountedFor(t *testing.T) {
 	content += strings.Repeat(at+",0\n", 2) + strings.Repeat(at+",-5\n", 3) + at + ",\n" + strings.Repeat(at+",-\n", 80) + ",300\n" + at + ",oops\n"
 	content += at + ",9999999\n1970-01-01 00:00:00,300\n2062-03-04 12:00:01,300\n"
 	o := tryOut(t, save(t, content))
-	testkit.Near(t, "arrivals", o.arrivals, float64(len(calls)+87), 0)
-	o.says(t, `holds "-" is taken as empty`, `^CONFIRM This leaves out 1 row with no valid time`,
-		fmt.Sprintf(`^CONFIRM 1 of %d rows cannot be read. The first is on line %d: "oops"`, len(calls)+91, len(calls)+89),
-		`^CONFIRM The fit leaves out 81 rows with no duration, 2 rows with a duration of zero, 3 rows with a negative duration and 1 row with a duration over ten times`,
-		`^CONFIRM This leaves out 1 arrival dated as far off as 1970-01-01`, `from += "2026-03-02"`, `to += "2026-03-06"`)
-	testkit.Relative(t, "mean service", o.meanService, meanMinutes(calls), 0.06) // as in holds
+	testkit.Near(t, "arrivals", o.arrivals, float64(len(calls)+88), 0)
+	o.says(t, `holds "-" is taken as empty`, `^This leaves out 1 row with no valid time`,
+		fmt.Sprintf(`^1 cell cannot be read.* The first is on line %d: "oops"`, len(calls)+89),
+		`^CONFIRM The fit leaves out 82 rows with no service time, 3 rows with a negative service time and 1 row with a service time over ten times`,
+		`^CONFIRM This leaves out 1 arrival dated as far off as 1970-01-01`, `row.arrived > "1998-01-31" && row.arrived < "2044-03-04"`)
+	testkit.Relative(t, "mean service", o.meanService, meanMinutes(calls)*float64(len(calls))/float64(len(calls)+2), 1e-9)
 }
 
 func TestQuietWeekdaysAreLeftOut(t *testing.T) {
@@ -186,7 +199,7 @@ func TestQuietWeekdaysAreLeftOut(t *testing.T) {
 	working := slices.DeleteFunc(slices.Clone(all), weekend)
 	o := tryOut(t, save(t, table("arrived", all, func(v visit) []any { return []any{v.stamp()} })))
 	o.holds(t, working, 10, 4)
-	o.says(t, fmt.Sprintf(`^CONFIRM .* the %d arrivals on Sunday and Saturday`, len(all)-len(working)))
+	o.says(t, fmt.Sprintf(`^The model is .* the %d arrivals on Sunday and Saturday`, len(all)-len(working)))
 }
 
 func TestServicePastMidnight(t *testing.T) {
@@ -195,20 +208,30 @@ func TestServicePastMidnight(t *testing.T) {
 		return []any{v.at.Format(time.DateOnly), v.at.Format(time.TimeOnly), v.at.Add(v.service).Format(time.TimeOnly)}
 	})))
 	o.holds(t, late, 5, meanMinutes(late))
-	o.says(t, fmt.Sprintf(`in %d of %[1]d rows`, len(late)))
+	testkit.Near(t, "services", number(o.result(t, "service"), "observations"), float64(len(late)), 0)
 }
 
-func TestRealLogs(t *testing.T) {
-	// The figures are those of the descriptions that come with the data, or were counted with awk.
+// The log's own figures are those of an independent program, on the calls from Sunday to Thursday that joined the queue.
+func TestBankLog(t *testing.T) {
 	o := tryOut(t, testkit.BankLog(t))
-	testkit.Near(t, "calls from Sunday to Thursday", o.arrivals, 30528, 0)
-	o.says(t, `"date" with "vru_entry"`, `"ser_time", by its name, in seconds`, `busyness = true`)
+	o.says(t, `"date" with "vru_exit"`, `"ser_time", in seconds`, `"server" names the agent`)
+	o.asksOnly(t)
+	whole := func(stage string) *pipeline.Result { return testkit.Must(o.runs.run(stage, &page{source: o.source})) }
+	total, measures := whole("total"), whole("check").Values.Get("measures").(pipeline.Object)
+	if low, high := number(total, "low"), number(total, "high"); low > 0.713 || high < 0.713 || high-low > 0.6 {
+		t.Errorf("the interval is from %g to %g", low, high)
+	}
+	for measure, c := range map[string]struct{ log, tolerance float64 }{"mean_wait": {0.713, 0.15 * 0.713}, "share_abandoned": {0.131, 0.025}} {
+		testkit.Near(t, measure+" in the log", measures.Get(measure).(pipeline.Object).Get("log").(float64), c.log, 0.001)
+		testkit.Near(t, measure+" on held-out days", measures.Get(measure).(pipeline.Object).Get("model").(float64), c.log, c.tolerance)
+	}
+}
 
+func TestBankCounts(t *testing.T) {
 	path := filepath.Join(filepath.Dir(testkit.BankLog(t)), "bank_calls.csv")
-	o = outcome{source: string(testkit.Must(From(t.Context(), path, path)).Source)}
-	o.says(t, `count_column += "count"`, `busyness = true`, `response += "share_late"`)
-	rate := testkit.Must(trial{t.Context(), t.TempDir()}.run("rate", &page{source: o.source}))
-	testkit.Near(t, "calls a day", number(rate, "expected_count"), 32461.35, 0.01)
+	o := outcome{source: string(testkit.Must(From(t.Context(), path, path)).Source), runs: trial{t.Context(), t.TempDir()}}
+	o.says(t, `count_column += "count"`, `default = "share_late"`)
+	testkit.Near(t, "calls a day, as the data's description has them", number(o.result(t, "rate"), "expected_count"), 32461.35, 0.01)
 }
 
 func TestUnusableFiles(t *testing.T) {
@@ -224,7 +247,6 @@ func TestUnusableFiles(t *testing.T) {
 		"a,a\n2026-03-02 08:00,5\n":                            `two columns are called "a"`,
 		"\xd0\xcf\x11\xe0 an old workbook\n":                   "save it as plain xlsx",
 		"time,calls\n2026-03-02 08:00,0\n2026-03-02 09:00,0\n": "none is above zero",
-		table("date,time", calls, func(v visit) []any { return []any{v.at.Format(time.DateOnly), 100*v.at.Hour() + v.at.Minute()} }): "830 for 8:30",
 	} {
 		path := save(t, content)
 		if _, err := From(t.Context(), path, path); !isFault(err) || !strings.Contains(err.Error(), want) {
@@ -246,7 +268,7 @@ func TestTextStaysText(t *testing.T) {
 		s := rapid.OneOf(rapid.String(), rapid.StringOf(rapid.SampledFrom([]rune("$%{}~\"\\\n\r a#")))).Draw(t, "text")
 		var p page
 		p.comment(s)
-		p.line("x = %s", quote(s))
+		p.line("x = %s", layout.Quote(s))
 		file, problems := hclsyntax.ParseConfig([]byte(p.source), "", hcl.InitialPos)
 		attributes, more := file.Body.JustAttributes()
 		if problems.HasErrors() || more.HasErrors() || len(attributes) != 1 {

@@ -6,6 +6,8 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -92,6 +94,7 @@ type outcome struct {
 	said                   string
 	arrivals, days, perDay float64
 	meanService            float64
+	runs                   trial
 }
 
 var replicationsLine = regexp.MustCompile(`(?m)^  replications = \d+$`)
@@ -99,6 +102,7 @@ var replicationsLine = regexp.MustCompile(`(?m)^  replications = \d+$`)
 // tryOut drafts an experiment and runs it to its end, with fewer replications.
 func tryOut(t *testing.T, path string) (o outcome) {
 	t.Helper()
+	path = testkit.Must(filepath.Abs(path))
 	d, err := From(t.Context(), path, path)
 	if err != nil {
 		t.Fatal(err)
@@ -109,24 +113,45 @@ func tryOut(t *testing.T, path string) (o outcome) {
 	if o.source = string(d.Source); o.source != string(hclwrite.Format(d.Source)) {
 		t.Errorf("the draft is not formatted:\n%s", o.source)
 	}
-	if marks := strings.Count(o.source, "# CONFIRM: "); marks != strings.Count(o.said, "CONFIRM ") || !strings.Contains(o.said, "CONFIRM The staffing") {
+	if marks := strings.Count(o.source, "# CONFIRM: "); marks != strings.Count(o.said, "CONFIRM ") {
 		t.Errorf("the draft has %d marks:\n%s", marks, o.source)
 	}
-	runs := trial{t.Context(), t.TempDir()}
-	quick := &page{source: replicationsLine.ReplaceAllString(o.source, "replications = 60")}
-	if total, err := runs.run("total", quick); err != nil || total.Conclusion == "" {
-		t.Fatalf("the draft ends in no answer: %v\n%s", err, o.source)
+	o.runs = trial{t.Context(), t.TempDir()}
+	if o.result(t, "total").Conclusion == "" {
+		t.Fatalf("the draft ends in no answer:\n%s", o.source)
 	}
-	// With servers that are never short, the time in the system is the service time.
-	endless := &page{source: strings.Replace(quick.source, "var.servers", `"infinite"`, 1)}
-	responses := testkit.Must(runs.run("base", endless)).Values.Get("responses").(pipeline.Object)
-	o.meanService = responses.Get("mean_time_in_system").(pipeline.Object).Get("mean").(float64)
+	if stated := regexp.MustCompile(`mean += (coalesce.*)?"([\d.]+)m"`).FindStringSubmatch(o.source); stated != nil {
+		o.meanService = testkit.Must(strconv.ParseFloat(stated[2], 64))
+	} else {
+		o.meanService = number(o.result(t, "service"), "mean")
+	}
 	if strings.Contains(o.source, "stage.days") {
-		days := testkit.Must(runs.run("days", quick))
+		days := o.result(t, "days")
 		o.arrivals, o.days = number(days, "count"), number(days, "days")
-		o.perDay = number(testkit.Must(runs.run("rate", quick)), "expected_count")
+		o.perDay = number(o.result(t, "rate"), "expected_count")
 	}
 	return o
+}
+
+// result returns that of one stage of the draft.
+func (o outcome) result(t *testing.T, stage string) *pipeline.Result {
+	t.Helper()
+	r, err := o.runs.run(stage, &page{source: replicationsLine.ReplaceAllString(o.source, "replications = 60")})
+	if err != nil {
+		t.Fatalf("%v\n%s", err, o.source)
+	}
+	return r
+}
+
+// asksOnly checks that each mark to confirm matches one of the patterns.
+func (o outcome) asksOnly(t *testing.T, patterns ...string) {
+	t.Helper()
+	for line := range strings.Lines(o.said) {
+		matches := func(pattern string) bool { return regexp.MustCompile(pattern).MatchString(line) }
+		if strings.HasPrefix(line, "CONFIRM") && !slices.ContainsFunc(patterns, matches) {
+			t.Errorf("the draft asks what the log settles: %s", line)
+		}
+	}
 }
 
 func (o outcome) says(t *testing.T, patterns ...string) {

@@ -6,12 +6,6 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
-
-	"github.com/hashicorp/hcl/v2/hclwrite"
-	"github.com/zclconf/go-cty/cty"
-
-	"github.com/plumbsim/plumb/internal/clock"
-	"github.com/plumbsim/plumb/internal/text"
 )
 
 const commentWidth = 96 // and 100 once indented
@@ -22,8 +16,30 @@ type page struct {
 	notes  []Note
 }
 
-// line adds code. Any text from the user must go through quote.
+// line adds code. Any text from the user must go through [layout.Quote].
 func (p *page) line(format string, args ...any) { p.source += fmt.Sprintf(format, args...) + "\n" }
+
+// open starts a block, and close ends it.
+func (p *page) open(header string) { p.line("%s {", header) }
+
+func (p *page) close() { p.line("}\n") }
+
+// object adds an argument that is an object, unless that has no entries.
+func (p *page) object(argument string, entries *page) {
+	if entries.source != "" {
+		p.line("%s = {", argument)
+		p.add(entries)
+		p.line("}")
+	}
+}
+
+// variable declares one that is null until it is set.
+func (p *page) variable(name, kind string) {
+	p.open(fmt.Sprintf("variable %q", name))
+	p.line("type = %s", kind)
+	p.line("default = null")
+	p.close()
+}
 
 func (p *page) add(others ...*page) {
 	for _, other := range others {
@@ -44,8 +60,14 @@ func (p *page) comment(sentence string) {
 	p.line("%s", line)
 }
 
+// note adds a note, unless it is empty.
 func (p *page) note(n Note) {
-	if p.notes = append(p.notes, n); n.Confirm {
+	n.Text = strings.TrimSpace(n.Text)
+	if n.Text == "" {
+		return
+	}
+	p.notes = append(p.notes, n)
+	if n.Confirm {
 		n.Text = "CONFIRM: " + n.Text
 	}
 	p.comment(n.Text)
@@ -53,39 +75,8 @@ func (p *page) note(n Note) {
 
 func (p *page) found(format string, args ...any) { p.note(Note{Text: fmt.Sprintf(format, args...)}) }
 
-func (p *page) confirm(format string, args ...any) { p.note(Note{fmt.Sprintf(format, args...), true}) }
-
-// quote returns s as an HCL string.
-func quote(s string) string { return string(hclwrite.TokensForValue(cty.StringVal(s)).Bytes()) }
-
-func quoteAll(items []string) string {
-	quoted := make([]string, len(items))
-	for i, item := range items {
-		quoted[i] = quote(item)
-	}
-	return "[" + strings.Join(quoted, ", ") + "]"
-}
-
-var unitNames = map[string]string{"ms": "milliseconds", "s": "seconds", "m": "minutes", "h": "hours", "d": "days"}
-
-// spoken returns some minutes in the unit that suits them.
-func spoken(minutes float64) string {
-	unit := "s"
-	for _, longer := range []string{"m", "h", "d"} {
-		if clock.Convert(minutes, clock.Minute, longer) >= 2 {
-			unit = longer
-		}
-	}
-	return fmt.Sprintf("%s %s", figure(clock.Convert(minutes, clock.Minute, unit)), unitNames[unit])
-}
-
-// figure returns x to three digits, without zeros at the end of a fraction.
-func figure(x float64) string {
-	s := text.Digits(x, 3)
-	if strings.Contains(s, ".") && !strings.Contains(s, "e") {
-		s = strings.TrimSuffix(strings.TrimRight(s, "0"), ".")
-	}
-	return s
+func (p *page) confirm(format string, args ...any) {
+	p.note(Note{Text: fmt.Sprintf(format, args...), Confirm: true})
 }
 
 // plain returns x to four digits, with no exponent.

@@ -1,174 +1,199 @@
 package draft
 
 import (
-	"bytes"
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
+	"slices"
+	"strings"
 
+	"github.com/plumbsim/plumb/cmd/cli/internal/layout"
 	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline"
-	"github.com/plumbsim/plumb/results"
 )
 
-// An input is the part of a draft that gives the model its arrivals or its service times.
-type input struct {
-	page
-	address string
-	// invented says that it rests on no data.
-	invented bool
+// A work is what each customer asks of the system: a service, and perhaps a limit to the wait.
+type work struct {
+	service  input
+	patience *input
+	// mean is that of a service, in minutes.
+	mean float64
+	// empirical says that some input has no parameters.
+	empirical bool
 }
 
-type service struct {
-	input
-	mean float64 // in minutes
-}
-
-func (t trial) service(l *log, r roles) (*service, error) {
+func (t trial) work(l *log, d *demand) (w *work, err error) {
 	switch {
-	case r.span != nil:
-		return t.serviceBetween(l, r)
-	case r.duration != nil && r.count != nil:
-		return averageService(l), nil
-	case r.duration != nil:
-		return t.fitService(l)
+	case l.layout.Has(layout.Service) && l.layout.Has(layout.Count):
+		w = averageService(d.modeled)
+	case len(positive(d.modeled.served(d.modeled.services))) >= 2:
+		w, err = t.fitService(l, d)
+	default:
+		w = madeUpWork()
 	}
-	return inventedService(), nil
+	if err != nil {
+		return nil, err
+	}
+	w.findPatience(l, d)
+	return w, nil
 }
 
-// stated returns an exponential input, which counts as exact.
-func stated(mean float64, why string) *service {
-	s := &service{input{address: "input.service"}, mean}
-	s.confirm("%s It is taken as exact and exponential, so the interval allows for no error in it.", why)
-	s.line("input \"service\" {\nfamily = \"exponential\"\nmean = \"%sm\"\n}\n", plain(mean))
-	return s
+// madeUpService is the mean, in minutes, for a log that has no service times.
+const madeUpService = 4
+
+func madeUpWork() *work {
+	w := &work{mean: madeUpService}
+	w.service.address = "input.service"
+	w.service.notice = &notice{output: "draft_service", variable: "service_time", text: "The service time is made up"}
+	w.service.confirm("No column looks like a service time, so a mean of %d minutes is MADE UP. Put in your own, such as \"6m30s\". "+
+		"It is taken as exact and exponential, so the interval allows for no error in it.", madeUpService)
+	w.service.variable("service_time", "string")
+	writeExponential(&w.service.page, "service", fmt.Sprintf(`coalesce(var.service_time, "%dm")`, madeUpService))
+	return w
 }
 
-func inventedService() *service {
-	s := stated(4, "No column looks like a service time, so a mean of 4 minutes is MADE UP. Put in your own.")
-	s.invented = true
-	return s
+func writeExponential(p *page, name, mean string) {
+	p.open(fmt.Sprintf("input %q", name))
+	p.line(`family = "exponential"`)
+	p.line("mean = %s", mean)
+	p.close()
 }
 
 // averageService takes each duration as the average of its row's arrivals.
-func averageService(l *log) *service {
-	var total, n float64
-	counts := l.values("count")
-	for row, minutes := range l.values("duration") {
-		if minutes > 0 && counts[row] > 0 {
-			total, n = total+minutes*counts[row], n+counts[row]
+func averageService(s *sample) *work {
+	averages := slices.Clone(s.services)
+	for row, average := range averages {
+		if average == 0 { // as where nobody was served
+			averages[row] = math.NaN()
 		}
 	}
-	if n == 0 {
-		return inventedService()
+	w := &work{service: input{address: "input.service"}, mean: s.weighted(averages)}
+	if math.IsNaN(w.mean) {
+		return madeUpWork()
 	}
-	return stated(total/n, fmt.Sprintf("A row is an interval, so its duration is taken as an average, which hides how services vary. "+
-		"Weighted by the counts, the mean is %s.", spoken(total/n)))
+	w.service.confirm("A row is an interval, so its duration is an average, which hides how services vary. "+
+		"Weighted by the counts, the mean is %s. It is stated here as exact and exponential; "+
+		"services that vary less would give shorter waits.", layout.Spoken(w.mean))
+	writeExponential(&w.service.page, "service", `"`+plain(w.mean)+`m"`)
+	return w
 }
 
-func (t trial) fitService(l *log) (*service, error) {
-	minutes, limit, left := usable(l.values("duration"))
-	var filter page
-	if left != "" {
-		filter.confirm("The fit leaves out %s.%s", left, stillCounted(l.roles))
-		where := "row.duration != null && row.duration > 0"
-		if !math.IsInf(limit, 1) {
-			where += fmt.Sprintf(" && row.duration < %.0f # minutes", limit)
-		}
-		filter.line("where = %s", where)
+// A fitting is a fit stage without its family.
+type fitting struct {
+	name, data, column string
+	// conditions are those of where, and notes say what they leave out.
+	conditions []string
+	notes      page
+}
+
+func (f fitting) page(family ...string) *page {
+	var p page
+	p.open(fmt.Sprintf(`stage "fit" %q`, f.name))
+	p.line("data = %s", f.data)
+	p.line("column = %q", f.column)
+	p.add(&f.notes)
+	p.line("where = %s", strings.Join(f.conditions, " && "))
+	for _, line := range family {
+		p.line("%s", line)
 	}
-	block, _, err := t.fit(l.page(), &filter, minutes)
+	p.close()
+	return &p
+}
+
+func (t trial) fitService(l *log, d *demand) (*work, error) {
+	f := fitting{name: "service", data: "stage.log", column: layout.Service}
+	if d.days != nil {
+		f.data = "stage.days"
+	}
+	if l.layout.Has(layout.Abandoned) {
+		f.conditions = []string{"!row." + layout.Abandoned}
+	}
+	minutes := f.leaveOutUnusable(d.modeled.served(d.modeled.services), d.days != nil)
+	w := &work{service: input{address: "stage.service"}, mean: stat.Describe(minutes).Mean}
+	if d.replayed() {
+		w.empirical = true
+		w.service.comment("Services are drawn from those in the log.")
+		w.service.add(f.page(`family = "empirical"`, fmt.Sprintf("by_hour = %t", hasTimesOfDay(d.modeled))))
+		return w, nil
+	}
+	block, err := t.fitFamily(f, minutes, l.page(), &d.page)
 	if err != nil {
 		return nil, err
 	}
-	return &service{input{page: *block, address: "stage.service"}, stat.Describe(minutes).Mean}, nil
+	w.service.page, w.empirical = *block, slices.Contains(minutes, 0)
+	return w, nil
 }
 
-// serviceBetween fits the differences now and states the result, since an experiment cannot subtract columns.
-func (t trial) serviceBetween(l *log, r roles) (*service, error) {
-	minutes, _, left := usable(r.span.minutes)
-	var file bytes.Buffer
-	if err := results.NewTable(results.Numbers("duration", minutes)).WriteCSV(&file); err != nil {
-		return nil, err
-	}
-	if err := os.WriteFile(filepath.Join(t.dir, "minutes.csv"), file.Bytes(), 0o600); err != nil {
-		return nil, err
-	}
-	_, fit, err := t.fit(reading{path: "minutes.csv"}.page(), &page{}, minutes)
-	if err != nil {
-		return nil, err
-	}
-	s := &service{input{address: "input.service"}, stat.Describe(minutes).Mean}
-	why := fmt.Sprintf("The service time is %s, which has a mean of %s in %s of %s.", r.span, spoken(s.mean),
-		text.Int(len(minutes)), text.Count(int(number(l.result, "rows_read")), "row"))
-	if left != "" {
-		why += " That leaves out " + left + "." + stillCounted(r)
-	}
-	if r.span.start.time.Name() == r.arrival.time.Name() {
-		why += " It runs from the arrival, so it is too long if people had to wait."
-	}
-	s.confirm("%s An experiment cannot subtract columns, so the fit is written here, and will not follow changes to the file or a filter.", why)
-	family, _ := fit.Values.Get("family").(string)
-	s.line("input \"service\" {\nfamily = %s", quote(family))
-	parameters, _ := fit.Values.Get("parameters").(pipeline.Object)
-	for _, p := range parameters {
-		if p.Name != "mean" {
-			s.line("%s = %.6g", p.Name, p.Value)
-		}
-	}
-	if s.line(`unit = "m"`); family != "constant" {
-		s.line("observations = %d # so that the interval allows for the error in the fit", len(minutes))
-	}
-	s.line("}\n")
-	return s, nil
-}
+func hasTimesOfDay(s *sample) bool { return layout.GridOf(s.times).Step < 24*60 }
 
-// fit returns a stage for the column of durations, and its result.
-func (t trial) fit(ingest, filter *page, minutes []float64) (*page, *pipeline.Result, error) {
-	try := func(family string) (*page, *pipeline.Result, error) {
-		var p page
-		p.line("stage \"fit\" \"service\" {\ndata = stage.log\ncolumn = \"duration\"")
-		p.add(filter)
-		p.line("%s\n}\n", family)
-		result, err := t.run("service", ingest, &p)
-		return &p, result, err
-	}
-	if len(minutes) > 1 && extent(minutes) < 1e-6*minutes[0] {
-		return try(`family = "constant" # since all are equal`)
-	}
-	p, result, err := try("family = \"auto\" # the best of these\ncandidates = [\"exponential\", \"gamma\", \"lognormal\", \"weibull\"]")
-	// A queue feels an error in the mean most, and a gamma's is that of the sample.
-	if err == nil && math.Abs(number(result, "mean")/stat.Describe(minutes).Mean-1) > 0.02 {
-		return try(`family = "gamma" # "auto" fits the shape better, but misses the mean, and so the load`)
-	}
-	return p, result, err
-}
+// leaveOutUnusable adds the conditions that a service time must meet, and returns those that do.
+func (f *fitting) leaveOutUnusable(minutes []float64, arrivals bool) []float64 {
+	limit := ceiling(positive(minutes))
+	zeros := len(keep(minutes, func(x float64) bool { return x == 0 }))
+	realZeros := layout.ZerosAreRounded(minutes) || 100*zeros <= len(minutes)
+	usable := func(x float64) bool { return (x > 0 || x == 0 && realZeros) && x < limit }
 
-// usable returns the durations to fit, which are above zero and below a limit, and words those that are left out.
-func usable(minutes []float64) (kept []float64, limit float64, left string) {
-	limit = ceiling(positive(minutes))
+	f.conditions = append(f.conditions, "row.service != null")
+	if realZeros {
+		f.conditions = append(f.conditions, "row.service >= 0")
+	} else {
+		f.conditions = append(f.conditions, "row.service > 0")
+	}
+	if !math.IsInf(limit, 1) {
+		f.conditions = append(f.conditions, fmt.Sprintf(`row.service < "%.0fm"`, limit))
+	}
+
 	var kinds []string
+	open := false // whether the log leaves it open what these rows were
 	for _, kind := range []struct {
 		what string
 		test func(float64) bool
+		open bool
 	}{
-		{"no duration", math.IsNaN},
-		{"a duration of zero", func(x float64) bool { return x == 0 }},
-		{"a negative duration", func(x float64) bool { return x < 0 }},
-		{"a duration over ten times as long as any of the rest", func(x float64) bool { return x >= limit }},
+		{"no service time", math.IsNaN, 10*len(keep(minutes, math.IsNaN)) > len(minutes)},
+		{"a service time of zero", func(x float64) bool { return x == 0 && !realZeros }, true},
+		{"a negative service time", func(x float64) bool { return x < 0 }, false},
+		{"a service time over ten times as long as any of the rest", func(x float64) bool { return x >= limit }, true},
 	} {
 		if n := len(keep(minutes, kind.test)); n > 0 {
-			kinds = append(kinds, text.Count(n, "row")+" with "+kind.what)
+			kinds, open = append(kinds, text.Count(n, "row")+" with "+kind.what), open || kind.open
 		}
 	}
-	return keep(positive(minutes), between(0, limit)), limit, text.List(kinds, "and")
+	if kinds != nil {
+		note := Note{Text: "The fit leaves out " + text.List(kinds, "and") + ".", Confirm: open}
+		if arrivals {
+			note.Text += " They still count as arrivals, and the model serves them like the rest."
+		}
+		if arrivals && open {
+			note.Text += " If they needed no server, leave them out of the log with where."
+		}
+		f.notes.note(note)
+	}
+	if realZeros && 100*zeros > len(minutes) {
+		f.notes.found("The service times are rounded, so the %s that are 0 count as real, short services.", text.Int(zeros))
+	}
+	return keep(minutes, usable)
 }
 
-func stillCounted(r roles) string {
-	if r.arrival == nil {
-		return ""
+// fitFamily returns a fit stage with a family that suits some durations. The pages lead up to it.
+func (t trial) fitFamily(f fitting, minutes []float64, pages ...*page) (*page, error) {
+	try := func(family ...string) (*page, *pipeline.Result, error) {
+		block := f.page(family...)
+		result, err := t.run(f.name, append(slices.Clone(pages), block)...)
+		return block, result, err
 	}
-	return " Such rows still count as arrivals, and the model serves them like the rest."
+	family := []string{`family = "auto" # the best of these`, `candidates = ["exponential", "gamma", "lognormal", "weibull"]`}
+	sample := stat.Describe(minutes)
+	switch {
+	case len(minutes) > 1 && slices.Max(minutes)-slices.Min(minutes) < 1e-6*sample.Mean:
+		family = []string{`family = "constant" # since all are equal`}
+	case slices.Contains(minutes, 0):
+		family = []string{`family = "empirical" # since most families have no zeros`}
+	}
+	block, result, err := try(family...)
+	// A queue feels an error in the mean most, and a gamma's is that of the sample.
+	if err == nil && math.Abs(number(result, "mean")/sample.Mean-1) > 0.005 {
+		block, _, err = try(`family = "gamma" # "auto" fits the shape better, but misses the mean, and so the load`)
+	}
+	return block, err
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/plumbsim/plumb/internal/clock"
+	"github.com/plumbsim/plumb/internal/text"
 )
 
 // warmupDays returns the whole days that cover eight mean services, or 0 if those are short enough for each day to start empty.
@@ -58,23 +59,20 @@ func rota(peaks [24]float64, busyness float64) (shifts []shift) {
 	return shifts
 }
 
-// writeStaffing declares var.servers, and returns the peak of the load.
-func writeStaffing(p *page, d *demand, meanService float64) float64 {
+// writeGuess declares local.guess, the staffing for a log that shows none.
+func writeGuess(p *page, d *demand, meanService float64) {
 	peaks := offeredLoad(d, meanService)
 	peak, shifts := slices.Max(peaks[:]), rota(peaks, d.busyness)
-	if len(shifts) < 2 || warmupDays(meanService) > 0 {
-		n := max(1, serversFor(peak, d.busyness))
-		p.confirm("The staffing is a GUESS, and the answer depends on it more than on anything. Put in your own number of agents, desks or beds. "+
-			"At the peak the work would keep %s busy, and %d allows one standard deviation more.", figure(peak), n)
-		p.line("variable \"servers\" {\ntype = any\ndefault = %d # or a schedule, as { \"00:00\" = 2, \"08:00\" = 5 }\n}\n", n)
-		return peak
+	p.open("locals")
+	p.comment("The servers that the work would keep busy (" + text.Digits(peak, 3) + " at the peak), and one standard deviation more.")
+	if len(shifts) < 2 || warmupDays(meanService) > 0 || d.horizon > 0 {
+		p.line("guess = %d", max(1, serversFor(peak, d.busyness)))
+	} else {
+		var levels page
+		for _, s := range shifts {
+			levels.line(`"%02d:00" = %d`, s.hour, s.servers)
+		}
+		p.object("guess", &levels)
 	}
-	p.confirm("The staffing is a GUESS, and the answer depends on it more than on anything. Put in your own schedule, or one number. "+
-		"Each hour has the servers that its work would keep busy (%s at the peak), and one standard deviation more.", figure(peak))
-	p.line("variable \"servers\" {\ntype = any\ndefault = {")
-	for _, s := range shifts {
-		p.line("\"%02d:00\" = %d", s.hour, s.servers)
-	}
-	p.line("}\n}\n")
-	return peak
+	p.close()
 }

@@ -10,14 +10,16 @@ stage "ingest" "calls" {
   columns = {
     arrived = { type = "datetime" }
     handle  = { from = "handle_seconds", type = "duration", unit = "s" }
+    wait    = { from = "wait_seconds", type = "duration", unit = "s" }
   }
   where = row.outcome == "answered"
 }
 
 stage "arrivals" "week" {
-  data   = stage.calls
-  column = "arrived"
-  bin    = "30m"
+  data      = stage.calls
+  column    = "arrived"
+  bin       = "30m"
+  keep_rows = true
 }
 
 stage "changepoint" "rate" {
@@ -25,7 +27,7 @@ stage "changepoint" "rate" {
 }
 
 stage "fit" "handle" {
-  data   = stage.calls
+  data   = stage.week
   column = "handle"
   family = "gamma"
 }
@@ -35,6 +37,20 @@ model "queue" "center" {
   service    = stage.handle
   servers    = var.agents
   late_after = "2m"
+}
+
+# With the staffing that the log had, does the model give the waits in it?
+stage "roster" "staff" {
+  data           = stage.week
+  wait_column    = "wait"
+  service_column = "handle"
+}
+
+stage "validation" "check" {
+  model       = model.center
+  data        = stage.week
+  wait_column = "wait"
+  roster      = stage.staff
 }
 
 # The usual answer, whose error is that of simulation alone.
@@ -57,6 +73,7 @@ stage "bias" "bias" {
 
 # One interval for all of it, and what would narrow that.
 stage "error_budget" "total" {
-  iu   = stage.uncertainty
-  bias = stage.bias
+  iu         = stage.uncertainty
+  bias       = stage.bias
+  validation = stage.check
 }

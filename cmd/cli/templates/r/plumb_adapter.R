@@ -209,6 +209,20 @@ serve <- local(envir = new.env(parent = asNamespace("stats")), {
     list(draw = draw, arrivals = arrivals, estimate = estimate)
   }
 
+  # Gives the times that plumb has taken from a log for this replication.
+  replay <- function(p, times) {
+    arrivals <- function(until = p$period) {
+      check_until(until)
+      if (until > p$period * p$periods) {
+        fail(p$name, " is replayed too briefly; set periods = ", ceiling(until / p$period), " in the model")
+      }
+      time <- times[times < until]
+      customers(time, below(p$address, seq_along(time)))
+    }
+    draw <- function(...) fail(p$name, " is an arrival process; use arrivals() and not draw()")
+    list(draw = draw, arrivals = arrivals, estimate = function() NULL)
+  }
+
   # Inputs ----
 
   # Returns an input's keys, and what all its replications share. Names in an environment never match in part.
@@ -224,8 +238,12 @@ serve <- local(envir = new.env(parent = asNamespace("stats")), {
 
   # Returns an input for one replication: the model's view of it, and its re-estimate.
   # That assumes that the parameters reached the model through its draws alone.
-  open_input <- function(p, seed) {
-    sampler <- (if (is.null(p$pieces)) distribution else process)(p, below(p$address, seed))
+  open_input <- function(p, seed, replays) {
+    sampler <- if (p$family == "replayed") {
+      replay(p, as.numeric(replays[[p$name]]))
+    } else {
+      (if (is.null(p$pieces)) distribution else process)(p, below(p$address, seed))
+    }
     view <- list2env(sampler[c("draw", "arrivals")], parent = emptyenv())
     transparent <- TRUE
     lapply(p$keys, function(key) {
@@ -299,7 +317,7 @@ serve <- local(envir = new.env(parent = asNamespace("stats")), {
         fail("a series is given its own setting ", name, "; rename yours")
       }
       seed <- as.integer(request$seeds[[i]])
-      inputs <- lapply(specs, open_input, seed)
+      inputs <- lapply(specs, open_input, seed, request$replays[[i]])
       views <- structure(lapply(inputs, `[[`, "view"), class = "plumb_inputs")
       set.seed(seed)
       result <- simulate(views, c(request$settings, series), seed)

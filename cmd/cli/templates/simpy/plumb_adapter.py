@@ -107,13 +107,21 @@ def _answer(simulate: Callable[[Inputs, Settings, int], Responses], request: dic
         spec.get("values", []).sort()
     responses, estimates = [], []
     for i, seed in enumerate(request["seeds"]):
-        inputs = {name: (_Process if "pieces" in s else _Distribution)(name, s, seed) for name, s in specs.items()}
+        replays = request["replays"][i] if "replays" in request else {}
+        inputs = {name: _open(name, spec, seed, replays) for name, spec in specs.items()}
         random.seed(seed)
         if "numpy" in sys.modules:
             sys.modules["numpy"].random.seed(seed)
         responses.append(_checked(simulate(dict(inputs), _settings(request, i), seed)))
         estimates.append({n: e for n in uncertain if inputs[n]._transparent() and (e := inputs[n]._estimate())})
     return {"responses": responses, "estimates": estimates} if uncertain else {"responses": responses}
+
+
+def _open(name: str, spec: dict[str, Any], seed: int, replays: dict[str, list[float]]) -> Input:
+    """Returns an input for one replication. replays has that replication's times for each replayed input."""
+    if name in replays:
+        return _Replay(name, spec, seed, replays[name])
+    return (_Process if "pieces" in spec else _Distribution)(name, spec, seed)
 
 
 def _settings(request: dict[str, Any], i: int) -> Settings:
@@ -190,6 +198,22 @@ class _Distribution(Input):
         names, step = _STEPS[self._spec["family"]]
         parameters = [self._spec[name] for name in names]
         return dict(zip(names, step(self._draws, *parameters) if self._draws else parameters), draws=len(self._draws))
+
+
+class _Replay(Input):
+    def __init__(self, name: str, spec: dict[str, Any], seed: int, times: list[float]) -> None:
+        super().__init__(name, spec, seed)
+        self._times = times
+
+    def arrivals(self, until: float | None = None) -> Iterator[Arrival]:
+        period = self._spec["period"]
+        end = period if until is None else until
+        if end > period * self._spec["periods"]:
+            raise ValueError(f"{self._name} is replayed too briefly; set periods = {ceil(end / period)} in the model")
+        return (Arrival(time, f"{self._name}:{n}") for n, time in enumerate(self._times) if time < end)
+
+    def _estimate(self) -> dict[str, Any] | None:
+        return None
 
 
 class _Process(Input):

@@ -1,0 +1,57 @@
+package compare
+
+import (
+	"context"
+	"math"
+
+	"github.com/plumbsim/plumb/internal/stat"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/stages/iu"
+)
+
+// sign returns that of a difference between two positive responses, if their ratio settles it at a level, and otherwise 0.
+//
+// A busy day lengthens the waits in both scenarios, and their difference with them. So a difference varies
+// much between days even where its sign never does. The logarithm of the ratio is nearly free of that.
+// Where one scenario is never the lower in any replication, as with fewer servers at all times, that settles it too.
+func (p pair) sign(ctx context.Context, r models.Response, a, b models.Rows, o iu.Resampling, level float64) (float64, error) {
+	first := stat.Describe(models.Terms(p.sides[0], p.response, a.Responses)).Mean
+	second := stat.Describe(models.Terms(p.sides[1], p.response, b.Responses)).Mean
+	if !(first > 0 && second > 0) {
+		return 0, nil
+	}
+	if sign := constantSign(a.Responses.Get(p.response), b.Responses.Get(p.response)); sign*(first-second) > 0 {
+		return sign, nil
+	}
+	p.weights = [2]float64{1 / first, -1 / second} // to first order, the logarithm of the ratio
+	r.Model, r.Simulator = &p, &p
+	found, err := iu.ByDays(ctx, r, o)
+	if err != nil {
+		return 0, err
+	}
+	noise := stat.Describe(p.combine(a, b).Responses[0].Values).SE()
+	se := math.Sqrt(max(0, found.Total.Variance) + found.Total.SE + noise*noise)
+	logRatio := math.Log(first / second)
+	if math.Abs(logRatio) <= stat.Critical(level, float64(found.Days.Folds-1))*se {
+		return 0, nil
+	}
+	return math.Copysign(1, logRatio), nil
+}
+
+// constantSign returns that of a less b if it is never the other, and they differ in many replications. Otherwise it returns 0.
+func constantSign(a, b []float64) float64 {
+	const many = 100
+	above, below := 0, 0
+	for i := range a {
+		switch rounding := 1e-9 * math.Abs(a[i]); {
+		case a[i] > b[i]+rounding:
+			above++
+		case a[i] < b[i]-rounding:
+			below++
+		}
+	}
+	if min(above, below) > 0 || max(above, below) < many {
+		return 0
+	}
+	return math.Copysign(1, float64(above-below))
+}

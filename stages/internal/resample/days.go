@@ -1,0 +1,128 @@
+package resample
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/stages/fit"
+)
+
+// Days names the days that any of the inputs rests on, each once.
+func Days(inputs models.Inputs) (days []string) {
+	seen := map[string]bool{}
+	for _, input := range inputs {
+		for _, day := range input.Days() {
+			if !seen[day] && !input.Exact() {
+				seen[day] = true
+				days = append(days, day)
+			}
+		}
+	}
+	return days
+}
+
+// mostFolds bounds the work of a jackknife. More would add little to its precision.
+const mostFolds = 30
+
+// A Fold is a set of days that are left out together.
+type Fold map[string]bool
+
+// Folds divides days into runs of nearly equal length. Each is one day unless there are many.
+func Folds(days []string) []Fold {
+	length := max(1, (len(days)+mostFolds-1)/mostFolds)
+	folds := make([]Fold, (len(days)+length-1)/length)
+	for i := range folds {
+		folds[i] = Fold{}
+		for _, day := range days[i*len(days)/len(folds) : (i+1)*len(days)/len(folds)] {
+			folds[i][day] = true
+		}
+	}
+	return folds
+}
+
+// Without returns what an input would be without the days of a fold. A distribution is
+// fitted again, and stays as it is if too few observations would be left for that.
+func Without(input models.Input, fold Fold) (models.Input, error) {
+	switch {
+	case input.Exact() || input.Days() == nil:
+		return input, nil
+	case input.Family == models.Replayed:
+		return omitDays(input, fold)
+	}
+	var edges []float64
+	if input.Profile != nil {
+		edges = input.Profile.Edges
+	}
+	complete, censored, profile := fit.Observations(input.Evidence, edges, fold)
+	if len(complete) < 2 {
+		return input, nil
+	}
+	parameters, err := fit.Refit(input, complete, censored...)
+	if err != nil {
+		return input, err
+	}
+	smaller := input
+	smaller.Parameters = shifted(input, parameters)
+	smaller.Profile = profile
+	smaller.Data, smaller.Censored, smaller.Evidence = nil, nil, nil
+	if input.Family == models.Empirical {
+		smaller.Data = drawnValues(complete, censored)
+	}
+	return smaller, nil
+}
+
+func omitDays(input models.Input, fold Fold) (models.Input, error) {
+	replay := *input.Replay
+	replay.Omit = slices.Clone(replay.Omit)
+	for period, day := range input.Log.Days {
+		if fold[day] {
+			replay.Omit = append(replay.Omit, period)
+		}
+	}
+	input.Replay = &replay
+	if err := input.Validate(); err != nil {
+		return input, fmt.Errorf("too few days are left: %w", err)
+	}
+	return input, nil
+}
+
+// drawnValues sorts a sample, and returns the values that its empirical distribution draws from.
+func drawnValues(complete, censored []float64) []float64 {
+	slices.Sort(complete)
+	slices.Sort(censored)
+	return models.Input{Family: models.Empirical, Data: complete, Censored: censored}.Values()
+}
+
+// otherDays returns a replay of as many days as the input has, drawn from them with replacement.
+func otherDays(input models.Input, stream models.Stream) models.Input {
+	all := input.Log.Periods()
+	periods := make([]models.Period, len(all))
+	var names []string
+	for i := range periods {
+		drawn := stream.Index(i, len(all))
+		periods[i] = all[drawn]
+		if input.Log.Days != nil {
+			names = append(names, input.Log.Days[drawn])
+		}
+	}
+	log := input.Log.With(periods)
+	log.Days = names
+	input.Log = &log
+	return input
+}
+
+// AllWithout returns, by name, what each input that rests on days would be without those of a fold.
+func AllWithout(inputs models.Inputs, fold Fold) (map[string]models.Input, error) {
+	smaller := map[string]models.Input{}
+	for _, input := range inputs {
+		if input.Exact() || input.Days() == nil {
+			continue
+		}
+		var err error
+		if smaller[input.Name], err = Without(input.Input, fold); err != nil {
+			return nil, fmt.Errorf("%s, without some of its days: %w", input.Name, err)
+		}
+	}
+	return smaller, nil
+}
