@@ -6,11 +6,8 @@ import (
 	"fmt"
 	"hash/crc32"
 	"maps"
-	"math"
 	"os"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -24,85 +21,109 @@ var update = flag.Bool("update", false, "write testdata/golden.json")
 
 const goldenPath = "testdata/golden.json"
 
-// A fingerprint stands for a result. It is no hash, because the last bits of a number differ between processors.
-type fingerprint struct {
-	// Recipe lists the versions of the types that led to the result, and a checksum of the experiment.
-	Recipe  string
-	Words   uint32
-	Numbers float64
-}
-
-var number = regexp.MustCompile(`-?\d+(\.\d+)?(e[-+]?\d+)?`)
-
-func fingerprintOf(w workspace, source []byte, stage string) fingerprint {
-	result := testkit.Must(w.load().Result(w.t.Context(), stage, pipeline.Options{}))
-	var all strings.Builder
-	all.Write(testkit.Must(json.Marshal([]any{result.Values, result.Finding, result.Warnings})))
-	fmt.Fprint(&all, result.Figures)
-	for _, name := range result.Tables {
-		if err := testkit.Must(result.Table(name)).WriteCSV(&all); err != nil {
-			w.t.Fatal(err)
+// A cache is only as right as the versions are. This test fails when a result
+// changes and no version behind it does; it says nothing of which is correct.
+func TestGoldenResultsGuardVersions(t *testing.T) {
+	var golden map[string]fingerprint
+	if err := json.Unmarshal(testkit.Must(os.ReadFile(goldenPath)), &golden); err != nil {
+		t.Fatal(err)
+	}
+	needsUpdate := func(name, why string) {
+		if !*update {
+			t.Errorf("%s %s; if that is meant, run this test with -update", name, why)
 		}
 	}
-	f := fingerprint{Words: crc32.ChecksumIEEE([]byte(number.ReplaceAllString(all.String(), "0")))}
-	for i, digits := range number.FindAllString(all.String(), -1) {
-		f.Numbers += math.Asinh(testkit.Must(strconv.ParseFloat(digits, 64))) * math.Sin(float64(i+1))
+	current := currentFingerprints(t)
+	for _, name := range slices.Sorted(maps.Keys(golden)) {
+		if _, ok := current[name]; !ok {
+			needsUpdate(name, "is no longer produced")
+		}
 	}
+	for _, name := range slices.Sorted(maps.Keys(current)) {
+		now, before := current[name], golden[name]
+		changed := now.changedParts(before)
+		switch {
+		case now.Recipe != before.Recipe:
+			needsUpdate(name, "is new, or has a new version")
+		case changed != nil:
+			t.Errorf("the result of %s has changed in %q; raise the version of the type at fault among %s",
+				name, changed, now.Recipe)
+		case now.Wording != before.Wording:
+			needsUpdate(name, "is worded differently")
+		}
+	}
+	if *update && !t.Failed() {
+		writeGolden(t, current)
+	}
+}
 
-	var recipe strings.Builder
-	versions, file, types := map[string]int{}, parse(source), pipeline.Describe(All())
-	for blocks := []string{"stage." + stage}; len(blocks) > 0; blocks = append(blocks[1:], needs(source, blocks[0])...) {
-		for _, b := range file.Body().Blocks() {
-			if address(b) != blocks[0] && address(b) != strings.Replace(blocks[0], "stage.", "study.", 1) {
+// currentFingerprints runs every chain, and then every chain with each argument changed.
+func currentFingerprints(t *testing.T) map[string]fingerprint {
+	fingerprints := map[string]fingerprint{}
+	record := func(w workspace, name string, source []byte, stage string) {
+		f := fingerprintOf(w.t, testkit.Must(w.load().Result(w.t.Context(), stage, pipeline.Options{})))
+		f.Recipe = recipeOf(source, stage)
+		fingerprints[name] = f
+	}
+	w := newChain(t)
+	for i, source := range chains {
+		for _, stage := range w.with(source).run(pipeline.Options{}) {
+			record(w, fmt.Sprint(stage, " in chain ", i+1), source, stage)
+		}
+	}
+	eachArgument(t, func(t *testing.T, name string, d pipeline.Description, _ pipeline.Entry, v variant) {
+		source, _ := v.apply(d, len(v.set))
+		w := workspace{t: t, dir: w.dir}.with(source)
+		if ran := w.run(pipeline.Options{}); len(ran) > 0 {
+			record(w, name, source, ran[0])
+		}
+	})
+	return fingerprints
+}
+
+// recipeOf lists the versions of the types of a stage and of all that it needs,
+// and ends with a checksum of their blocks.
+func recipeOf(source []byte, stage string) string {
+	var blocksText strings.Builder
+	versions := map[string]int{}
+	blocks, types := parse(source).Body().Blocks(), pipeline.Describe(All())
+	for queue := []string{"stage." + stage}; len(queue) > 0; {
+		next := queue[0]
+		queue = append(queue[1:], needs(source, next)...)
+		for _, b := range blocks {
+			if address(b) != next && address(b) != strings.Replace(next, "stage.", "study.", 1) {
 				continue
 			}
-			recipe.WriteString(strings.Join(strings.Fields(string(b.BuildTokens(nil).Bytes())), ""))
+			blocksText.WriteString(strings.Join(strings.Fields(string(b.BuildTokens(nil).Bytes())), ""))
 			for _, d := range types {
-				if d.Block == b.Type() && (d.Name == b.Labels()[0] || d.Name == d.Block) || slices.ContainsFunc(b.Body().Blocks(), func(inner *hclwrite.Block) bool { return inner.Labels()[0] == d.Name }) {
+				if usesType(b, d) {
 					versions[d.Name] = d.Version
 				}
 			}
 		}
 	}
-	f.Recipe = fmt.Sprintf("%v %08x", versions, crc32.ChecksumIEEE([]byte(recipe.String())))[len("map"):]
-	return f
+	checksum := crc32.ChecksumIEEE([]byte(blocksText.String()))
+	return strings.TrimPrefix(fmt.Sprintf("%v %08x", versions, checksum), "map")
 }
 
-// A cache is only as right as the versions are. This test fails when a result
-// changes and no version behind it does; it says nothing of which is correct.
-func TestGoldenResultsGuardVersions(t *testing.T) {
-	got, w := map[string]fingerprint{}, newChain(t)
-	for i, source := range chains {
-		for _, stage := range w.with(source).run(pipeline.Options{}) {
-			got[fmt.Sprint(stage, " in chain ", i+1)] = fingerprintOf(w, source, stage)
-		}
+// usesType reports whether a block, or a block inside it, has the described type.
+func usesType(b *hclwrite.Block, d pipeline.Description) bool {
+	if d.Block == b.Type() && (d.Name == b.Labels()[0] || d.Name == d.Block) {
+		return true
 	}
-	eachArgument(t, func(t *testing.T, name string, d pipeline.Description, _ pipeline.Entry, v variant) {
-		source, _ := v.apply(d, len(v.set))
-		w := workspace{t, w.dir}
-		w.write("main.hcl", source)
-		if ran := w.run(pipeline.Options{}); len(ran) > 0 {
-			got[name] = fingerprintOf(w, source, ran[0])
-		}
+	return slices.ContainsFunc(b.Body().Blocks(), func(inner *hclwrite.Block) bool {
+		return inner.Labels()[0] == d.Name
 	})
+}
 
-	var want map[string]fingerprint
-	if err := json.Unmarshal(testkit.Must(os.ReadFile(goldenPath)), &want); err != nil {
-		t.Fatal(err)
-	}
+// writeGolden writes one fingerprint to a line, so that a change reads well as a diff.
+func writeGolden(t *testing.T, fingerprints map[string]fingerprint) {
 	var lines []string
-	for _, name := range slices.Sorted(maps.Keys(got)) {
-		switch now, was := got[name], want[name]; {
-		case now.Recipe != was.Recipe && !*update:
-			t.Errorf("%s has a new version or is new; run this test with -update", name)
-		case now.Recipe == was.Recipe && (now.Words != was.Words || !(math.Abs(now.Numbers-was.Numbers) < 1e-6)):
-			t.Errorf("the result of %s has changed; raise the version of the type at fault among %s", name, now.Recipe)
-		}
-		lines = append(lines, fmt.Sprintf("%q: %s", name, testkit.Must(json.Marshal(got[name]))))
+	for _, name := range slices.Sorted(maps.Keys(fingerprints)) {
+		lines = append(lines, fmt.Sprintf("%q: %s", name, testkit.Must(json.Marshal(fingerprints[name]))))
 	}
-	if *update && !t.Failed() {
-		if err := os.WriteFile(goldenPath, []byte("{\n"+strings.Join(lines, ",\n")+"\n}\n"), 0o666); err != nil {
-			t.Fatal(err)
-		}
+	content := "{\n" + strings.Join(lines, ",\n") + "\n}\n"
+	if err := os.WriteFile(goldenPath, []byte(content), 0o666); err != nil {
+		t.Fatal(err)
 	}
 }
