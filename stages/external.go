@@ -39,7 +39,7 @@ type externalArgs struct {
 	Length    int                     `plumb:"length" min:"1" max:"10000000" help:"Makes each replication a series, of this many observations after the warm-up. Their mean is the response series_mean."`
 	Warmup    int                     `plumb:"warmup" min:"0" max:"10000000" help:"With length: the observations that are discarded."`
 	Counted   bool                    `plumb:"counted" help:"With length: whether a state is a count, so that a drawn start is rounded down, but not below 0."`
-	Periods   int                     `plumb:"periods" min:"1" max:"10000" help:"With replayed arrivals: how many successive days of the log, or weeks, each replication is given. By default 1."`
+	Periods   int                     `plumb:"periods,omitzero" min:"1" max:"10000" help:"With replayed arrivals: how many successive days of the log, or weeks, each replication is given. By default 1."`
 	Start     startArgs               `plumb:",inline"`
 }
 
