@@ -139,7 +139,8 @@ func (in Input) Names() []string {
 		kind = "coefficient"
 	}
 	for i := range names {
-		if names[i] = fmt.Sprintf("%s_%d", kind, i+1); i == len(in.Rates()) {
+		names[i] = fmt.Sprintf("%s_%d", kind, i+1)
+		if i == len(in.Rates()) {
 			names[i] = "busyness_variance"
 		}
 	}
@@ -160,7 +161,8 @@ func (in Input) Lower(i int) float64 {
 func (in Input) PoissonCovariance() [][]float64 {
 	covariance := make([][]float64, len(in.Parameters))
 	for i, rate := range in.Parameters {
-		if covariance[i] = make([]float64, len(in.Parameters)); rate > 0 {
+		covariance[i] = make([]float64, len(in.Parameters))
+		if rate > 0 {
 			covariance[i][i] = rate / in.Exposure[i]
 		}
 	}

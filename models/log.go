@@ -53,7 +53,8 @@ func (l Log) Periods() (days []Period) {
 		for n < len(windows) && windows[n].Period == len(days) {
 			n++
 		}
-		if day.Windows, windows = windows[:n], windows[n:]; l.Times != nil {
+		day.Windows, windows = windows[:n], windows[n:]
+		if l.Times != nil {
 			n := int(floats.Sum(counts))
 			day.Times, times = times[:n], times[n:]
 		}

@@ -58,7 +58,8 @@ func (in Input) Process() (*Process, error) {
 	}
 	p := &Process{Period: cmp.Or(in.Period, in.Edges[len(in.Edges)-1]), input: in, basis: bspline.New(in.Edges, degrees[in.Family], in.Cyclic)}
 	coefficients, parts := in.Rates(), 1
-	if p.Days = daysIn(p.Period, in.Unit); in.Busy {
+	p.Days = daysIn(p.Period, in.Unit)
+	if in.Busy {
 		p.busyness, parts = in.Parameters[len(coefficients)], p.Days
 	}
 	if in.Family == PiecewiseQuadratic {

@@ -46,7 +46,8 @@ func (p *Process) RateScorer(horizon float64) *RateScorer {
 			s.moving = append(s.moving, k)
 		}
 	}
-	if s.gathered = make([]float64, len(s.moving)); p.Flat() || s.moving == nil {
+	s.gathered = make([]float64, len(s.moving))
+	if p.Flat() || s.moving == nil {
 		return s
 	}
 	var information mat.SymDense
@@ -92,7 +93,8 @@ func (s *RateScorer) AddDay(busyness float64) {
 
 // Enter starts a piece, which holds until a time in its period at the latest.
 func (s *RateScorer) Enter(piece *Piece, until, busyness float64) {
-	if until = min(until, piece.To); s.process.Flat() {
+	until = min(until, piece.To)
+	if s.process.Flat() {
 		s.scores[piece.span] -= busyness * (until - piece.From)
 	} else {
 		s.process.basis.AddIntegrals(s.scores, -busyness, piece.From, until)

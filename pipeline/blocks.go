@@ -28,7 +28,8 @@ func (e *Experiment) Blocks() (blocks []Block) {
 				needs[n] = union(needs[n], needs[dep])
 			}
 		}
-		if slices.Sort(needs[n]); n.def != nil {
+		slices.Sort(needs[n])
+		if n.def != nil {
 			blocks = append(blocks, n.block(needs[n]))
 		}
 	}

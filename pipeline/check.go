@@ -161,7 +161,8 @@ func (c *claim) evaluate(each cty.Value, scope *hcl.EvalContext) (item CheckItem
 		if actualSE == nil && expectedSE == nil && !c.waiting && !math.IsNaN(actual+expected) {
 			c.reject("within_se", "within_se needs a standard error. Give actual or expected as an object with a mean and an se")
 		}
-		if tolerance = sigmas * math.Hypot(*cmp.Or(actualSE, new(0.0)), *cmp.Or(expectedSE, new(0.0))); !math.IsNaN(within) {
+		tolerance = sigmas * math.Hypot(*cmp.Or(actualSE, new(0.0)), *cmp.Or(expectedSE, new(0.0)))
+		if !math.IsNaN(within) {
 			tolerance += within
 		}
 	}

@@ -73,7 +73,8 @@ func (c *cluster) execute(j *job) error {
 	chunks := 0
 	err := j.spread(func(pieces int, took time.Duration) bool {
 		// A thread's first chunk may have had a worker to start.
-		if chunks++; chunks > j.Context.threads() || took > 10*time.Second {
+		chunks++
+		if chunks > j.Context.threads() || took > 10*time.Second {
 			cost, measured = took/time.Duration(pieces), measured+took
 		}
 		return measured >= min(2*time.Second, c.TaskTime/2) && float64(cost)*float64(j.left) >= float64(c.TaskTime)
@@ -83,7 +84,8 @@ func (c *cluster) execute(j *job) error {
 		var a *array
 		// What is left after an attempt may have been too much for its tasks' time, so it is spread thinner.
 		tasks = max(2*tasks, int(min(1e7, math.Ceil(float64(cost)*float64(j.left)/float64(c.TaskTime)/float64(c.CPUs)))))
-		if a, err = c.send(j, tasks); err == nil && j.left > 0 && attempt == c.Retries {
+		a, err = c.send(j, tasks)
+		if err == nil && j.left > 0 && attempt == c.Retries {
 			return a.giveUp(attempt + 1)
 		}
 		if err == nil && j.left > 0 {
@@ -108,7 +110,8 @@ func (c *cluster) send(j *job, size int) (*array, error) {
 	}
 	before, a := j.left, c.newArray(j, j.name()+"-"+strings.ToLower(rand.Text()[:10]))
 	tasks := j.deal(min(most, size))
-	if err = a.submit(tasks); err == nil {
+	err = a.submit(tasks)
+	if err == nil {
 		err = a.wait(func(share float64) { j.Context.Progress(j.done+int(share*float64(before)), j.Planned) })
 	}
 	if err = cmp.Or(err, j.recall()); err != nil {
@@ -117,11 +120,13 @@ func (c *cluster) send(j *job, size int) (*array, error) {
 	// A shared file system can be slow to show what another machine has written.
 	lags := func() bool { return j.left > 0 && (a.finished() == len(tasks) || a.finished() < a.count(completed)) }
 	for pause := time.Second; err == nil && lags() && pause < time.Minute; pause *= 2 {
-		if err = j.Context.sleep(pause); err == nil {
+		err = j.Context.sleep(pause)
+		if err == nil {
 			err = j.recall()
 		}
 	}
-	if j.done += before - j.left; j.left > 0 && err == nil { // in case squeue could not see some
+	j.done += before - j.left
+	if j.left > 0 && err == nil { // in case squeue could not see some
 		err = a.Cancel(j.Context)
 	}
 	return a, err

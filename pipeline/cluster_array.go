@@ -83,12 +83,14 @@ func (a *array) submit(tasks [][]piece) error {
 // adopt waits for another run's array. If that run has died, the array is this one's to cancel.
 func (a *array) adopt() (err error) {
 	c := a.job.Context
-	if a.tasks, err = a.Tasks(c); err != nil || a.live() == 0 {
+	a.tasks, err = a.Tasks(c)
+	if err != nil || a.live() == 0 {
 		return err
 	}
 	orphan := a.own()
 	c.Logf("waiting for %s of Slurm's job %s, which an earlier run sent", text.Count(a.live(), "task"), a.Array)
-	if err = a.wait(func(float64) {}); err != nil && orphan {
+	err = a.wait(func(float64) {})
+	if err != nil && orphan {
 		return a.abandon(err)
 	} else if orphan {
 		a.remove()

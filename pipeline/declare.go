@@ -93,7 +93,8 @@ func (e *Experiment) declareBlock(block *hclsyntax.Block, study *node) (diags hc
 		if last > 0 {
 			name = block.Labels[0]
 		}
-		if n.def = e.types.find(n.kind, name); n.def == nil {
+		n.def = e.types.find(n.kind, name)
+		if n.def == nil {
 			diags = append(diags, mistake(block.LabelRanges[0], "Unknown type", "There is no %s type %q.%s",
 				n.kind, name, text.Choices(name, "types", e.types.names(n.kind))))
 		} else {
@@ -112,14 +113,16 @@ func (e *Experiment) declareBlock(block *hclsyntax.Block, study *node) (diags hc
 
 func (e *Experiment) add(n, study *node) hcl.Diagnostics {
 	addresses := e.byAddress
-	if n.study = study; study != nil {
+	n.study = study
+	if study != nil {
 		addresses = study.inner
 	}
 	if first := addresses[n.address()]; first != nil {
 		return hcl.Diagnostics{mistake(n.at, "Declared twice", "%s is already declared in %s on line %d. Rename or remove one of them",
 			n.address(), first.at.Filename, first.at.Start.Line)}
 	}
-	if addresses[n.address()] = n; study != nil {
+	addresses[n.address()] = n
+	if study != nil {
 		return nil
 	}
 	e.nodes = append(e.nodes, n)

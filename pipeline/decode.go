@@ -141,7 +141,8 @@ func (s slot) decodePath(v cty.Value) {
 			s.use(file)
 		}
 	}
-	if s.argument.pattern = glob.pattern; single {
+	s.argument.pattern = glob.pattern
+	if single {
 		s.dst.Set(reflect.ValueOf(glob.Files[0]))
 	} else {
 		s.dst.Set(reflect.ValueOf(glob))

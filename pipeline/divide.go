@@ -155,7 +155,8 @@ func (j *job) take(size func(another bool) int) (p piece, ok bool) {
 	w := j.works[j.current]
 	gap := &w.gaps[0]
 	p = piece{j.current, Range{gap.First, min(gap.Count, max(1, size(j.current != was)))}}
-	if gap.First, gap.Count = gap.First+p.Range.Count, gap.Count-p.Range.Count; gap.Count == 0 {
+	gap.First, gap.Count = gap.First+p.Range.Count, gap.Count-p.Range.Count
+	if gap.Count == 0 {
 		w.gaps = w.gaps[1:]
 	}
 	j.left -= p.Range.Count

@@ -31,7 +31,8 @@ func (*Filter) roots() []string { return []string{rowName} }
 func (f *Filter) decodeSyntax(s slot, source hclsyntax.Expression, scope *hcl.EvalContext) {
 	l := &lowering{slot: s, scope: scope, roots: f.roots()}
 	tree := l.lower(source)
-	switch s.argument.text = l.text(source); {
+	s.argument.text = l.text(source)
+	switch {
 	case s.argument.missing || tree.Op == expr.Null || tree.Op == expr.Bool && tree.Number == 1:
 	case tree.Op == expr.String:
 		s.reject("is text. Write the condition without quotes around it, as in where = row.x > 0")

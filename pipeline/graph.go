@@ -43,7 +43,8 @@ func (e *Experiment) link() (diags hcl.Diagnostics) {
 			n.dependOn(edge)
 		}
 		path, onPath[n] = path[:len(path)-1], false
-		if done[n] = true; n.study == nil {
+		done[n] = true
+		if n.study == nil {
 			sorted = append(sorted, n)
 		} else {
 			n.study.body = append(n.study.body, n)
@@ -71,7 +72,8 @@ func (n *node) dependOn(e edge) {
 	if n.uses == nil {
 		n.uses = map[string][]*node{}
 	}
-	if n.uses[e.argument] = append(n.uses[e.argument], e.to); !slices.Contains(n.deps, e.to) {
+	n.uses[e.argument] = append(n.uses[e.argument], e.to)
+	if !slices.Contains(n.deps, e.to) {
 		n.deps = append(n.deps, e.to)
 	}
 }
@@ -114,7 +116,8 @@ func (e *Experiment) edges(n *node) (edges []edge, diags hcl.Diagnostics) {
 			if to := e.lookUp(n, reference.RootName()+"."+stepName(reference, 1)); to != nil && slices.Contains(referable, to.kind) {
 				edges = append(edges, edge{argument, to, reference.SourceRange()})
 			} else {
-				if e.unknown++; e.unknown <= maxProblems+1 { // each looks through all names
+				e.unknown++
+				if e.unknown <= maxProblems+1 { // each looks through all names
 					diags = append(diags, mistake(reference.SourceRange(), "Unknown reference", "%s", e.explainUnknown(n, reference)))
 				}
 				n.distrust(argument)

@@ -35,11 +35,13 @@ type bulk struct{ bytes, tokens, blocks int }
 
 // admit refuses source that would take the parser too long or too much memory.
 func (b *bulk) admit(source []byte, name string) hcl.Diagnostics {
-	if b.bytes += len(source); b.bytes > maxFileSize {
+	b.bytes += len(source)
+	if b.bytes > maxFileSize {
 		return hcl.Diagnostics{mistake(hcl.Range{}, "File too large",
 			"With %s, the experiment is over %d MiB, which is the limit. Data belong in a file that an ingest stage reads", name, maxFileSize>>20)}
 	}
-	if b.tokens += countTokens(source); b.tokens > maxTokens {
+	b.tokens += countTokens(source)
+	if b.tokens > maxTokens {
 		return hcl.Diagnostics{mistake(hcl.Range{}, "File too large",
 			"With %s, the experiment has over %s words and signs, which is the limit. Data belong in a file that an ingest stage reads", name, text.Int(maxTokens))}
 	}
@@ -78,13 +80,15 @@ func (b *bulk) checkTokens(tokens hclsyntax.Tokens) hcl.Diagnostics {
 	for _, token := range tokens {
 		switch token.Type {
 		case hclsyntax.TokenOBrace:
-			if braces++; string(before.Bytes) == "locals" {
+			braces++
+			if string(before.Bytes) == "locals" {
 				locals = braces
 			} else if before.Type == hclsyntax.TokenCQuote || before.Type == hclsyntax.TokenIdent {
 				b.blocks++
 			}
 		case hclsyntax.TokenCBrace:
-			if braces--; braces < locals {
+			braces--
+			if braces < locals {
 				locals = -1
 			}
 		case hclsyntax.TokenEqual:
@@ -96,7 +100,8 @@ func (b *bulk) checkTokens(tokens hclsyntax.Tokens) hcl.Diagnostics {
 				return hcl.Diagnostics{vastNumber(token.Range)}
 			}
 		}
-		if before = token; b.blocks > maxBlocks {
+		before = token
+		if b.blocks > maxBlocks {
 			return hcl.Diagnostics{mistake(token.Range, "Too many blocks",
 				"An experiment may have at most %s blocks and locals. Make blocks that are alike the cases of a study", text.Int(maxBlocks))}
 		}

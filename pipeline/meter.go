@@ -53,7 +53,8 @@ func (m *meter) spend(steps float64) {
 	if m.refusal != nil { // try or can has swallowed it
 		panic(m.refusal)
 	}
-	if m.steps += int(min(max(steps, 0), maxSteps+1)); m.steps > maxSteps {
+	m.steps += int(min(max(steps, 0), maxSteps+1))
+	if m.steps > maxSteps {
 		m.refuse(mistake(m.whole, "Too much to evaluate", "Expressions may take at most %s steps, each an operation or an item of a value, and here they take more. "+
 			"Make the lists or the text shorter; data belong in a file that an ingest stage reads", text.Int(maxSteps)))
 	}

@@ -18,7 +18,8 @@ import (
 // wrapCall returns a call whose last argument, once it is evaluated, pays for the call.
 func (m *meter) wrapCall(e hclsyntax.FunctionCallExpr) hclsyntax.Expression {
 	f, ok := builtins.Functions[e.Name]
-	if e.Args = m.wrapAll(e.Args); !ok {
+	e.Args = m.wrapAll(e.Args)
+	if !ok {
 		return &metered{&e, m, func(v cty.Value) cty.Value {
 			m.spend(float64(len(builtins.Functions) * (1 + len(e.Name)))) // HCL looks for a similar name
 			return v
@@ -81,7 +82,8 @@ func (m *meter) pass(function string, v cty.Value, to cty.Type) cty.Value {
 			v = cty.ListVal(v.AsValueSlice())
 		}
 	}
-	if m.unify(v.Type()); function == "toset" || to.IsSetType() {
+	m.unify(v.Type())
+	if function == "toset" || to.IsSetType() {
 		m.spend(setSteps * length(v))
 	}
 	return v
@@ -228,12 +230,14 @@ func (m *meter) payForFormat(format string, args []cty.Value, overLists bool) {
 	for _, verb := range formatVerb.FindAllStringSubmatch(format, -1) {
 		width, _ := strconv.ParseFloat(verb[1], 64)
 		precision, _ := strconv.ParseFloat(verb[2], 64)
-		if steps += (width + precision) / bytesPerStep; verb[3] != "" {
+		steps += (width + precision) / bytesPerStep
+		if verb[3] != "" {
 			steps += largest
 		}
 		numeric = numeric || strings.ContainsAny(verb[4], "bdoxXeEfgG")
 	}
-	if m.spend(steps * times); numeric {
+	m.spend(steps * times)
+	if numeric {
 		m.checkNumerals(cty.TupleVal(args))
 	}
 }

@@ -165,7 +165,8 @@ func (m *meter) wrapLooped(source hclsyntax.Expression) hclsyntax.Expression {
 		source = call.Args[0]
 	}
 	return &metered{m.wrapPath(source), m, func(v cty.Value) cty.Value {
-		if v = visible(v); v.IsKnown() && !v.IsNull() && v.Type().IsSetType() {
+		v = visible(v)
+		if v.IsKnown() && !v.IsNull() && v.Type().IsSetType() {
 			m.weigh(v, 0)
 		} else {
 			m.spend(length(v))

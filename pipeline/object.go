@@ -106,7 +106,8 @@ func standardErrors(source hclsyntax.Expression, scope *hcl.EvalContext) any {
 	}
 	for i := 2; i < len(reference.Traversal); i++ {
 		name, sibling := stepName(reference.Traversal, i), slices.Clone(reference.Traversal)
-		if sibling[i] = (hcl.TraverseAttr{Name: name + "_se"}); name == "mean" || name == "estimate" {
+		sibling[i] = (hcl.TraverseAttr{Name: name + "_se"})
+		if name == "mean" || name == "estimate" {
 			sibling[i] = hcl.TraverseAttr{Name: "se"}
 		}
 		if se, diags := sibling.TraverseAbs(scope); diags == nil {

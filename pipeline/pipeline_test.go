@@ -211,7 +211,8 @@ func TestStagesAndTheirStepsShareTheThreads(t *testing.T) {
 		})
 		return nil
 	}
-	if b.expect(b.run(Options{Threads: threads}), "a ran, b ran"); most.Load() > threads {
+	b.expect(b.run(Options{Threads: threads}), "a ran, b ran")
+	if most.Load() > threads {
 		t.Errorf("%d steps ran at once on %d threads", most.Load(), threads)
 	}
 }
@@ -220,7 +221,8 @@ func TestEqualStagesRunOnce(t *testing.T) {
 	b := newBench(t, `stage "sum" "a" { add = 1 }`+"\n"+`stage "sum" "b" { add = 1 }`)
 	var calls atomic.Int32
 	b.before = func(*Context, *sumArgs) error { calls.Add(1); return nil }
-	if b.expect(b.run(Options{Threads: 1}), "a ran, b ran"); calls.Load() != 1 {
+	b.expect(b.run(Options{Threads: 1}), "a ran, b ran")
+	if calls.Load() != 1 {
 		t.Errorf("computed %d times", calls.Load())
 	}
 	b.write("main.hcl", `stage "sum" "a" { path = "one" }`+"\n"+`stage "sum" "b" { path = "two" }`)

@@ -64,7 +64,8 @@ func (w *walk) publish(c *call, e *entry) error {
 		files[names[i]+".parquet"] = e.files(table)
 	}
 	for _, a := range e.artifacts() {
-		if m.Files, files[a.Name] = append(m.Files, a.Name), a.Content; !filepath.IsLocal(a.Name) {
+		m.Files, files[a.Name] = append(m.Files, a.Name), a.Content
+		if !filepath.IsLocal(a.Name) {
 			return fmt.Errorf("the name %q leads outside the stage's folder", a.Name)
 		}
 	}
@@ -179,7 +180,8 @@ func (w *walk) retire() error {
 		case n != nil:
 			err = cmp.Or(err, m.markStale(dir))
 		case !w.isFolderOfStage(dir):
-			if err = cmp.Or(err, m.removeFiles(dir, nil)); err == nil {
+			err = cmp.Or(err, m.removeFiles(dir, nil))
+			if err == nil {
 				_, _ = os.Remove(filepath.Join(dir, manifestFile)), os.Remove(dir) // it stays if it holds anything of the user's
 				w.options.Log.Info().Str("stage", entry.Name()).Msg("is no longer in the experiment, so its results are removed")
 			}

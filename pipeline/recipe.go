@@ -160,7 +160,8 @@ func changes(prefix string, old, current []part) (found []string) {
 		case was.Digest == p.Digest:
 		case p.Pattern && sameBlock:
 			inner := abridge(changes("", was.Parts, p.Parts))
-			if found = append(found, inner...); inner == nil && p.Digest != "" {
+			found = append(found, inner...)
+			if inner == nil && p.Digest != "" {
 				found = append(found, prefix+p.Text+" changed")
 			}
 		case p.Digest == "" || sameBlock:
@@ -168,7 +169,8 @@ func changes(prefix string, old, current []part) (found []string) {
 			if sameBlock {
 				inner = changes(p.Text+" ", withNulls(was.Parts, p.Parts), withNulls(p.Parts, was.Parts))
 			}
-			if found = append(found, inner...); inner == nil && p.Digest != "" {
+			found = append(found, inner...)
+			if inner == nil && p.Digest != "" {
 				found = append(found, p.Text+" changed")
 			}
 		case !p.Named && p.Parts != nil && was.Parts != nil:

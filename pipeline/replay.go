@@ -104,7 +104,8 @@ func (w *walk) replayRepeat(s *state, at Place) (all []*Result, err error) {
 		found, n := &entry{result: reflect.ValueOf(result), notes: c.notes}, c.call.node
 		r := &Result{StageReport: StageReport{Name: n.name, Type: n.def.name, Status: Ran}, Values: plain(c.call.value(result, false), nil).(Object), walk: w}
 		r.Finding, r.Conclusion, r.Warnings = c.notes.Finding, c.notes.Conclusion, found.warnings()
-		if r.Tables, r.tables = found.tables(); n.name == at.Inner {
+		r.Tables, r.tables = found.tables()
+		if n.name == at.Inner {
 			chosen = func() ([]*Result, error) {
 				if at.Replication == 0 {
 					return []*Result{r}, nil
@@ -117,7 +118,8 @@ func (w *walk) replayRepeat(s *state, at Place) (all []*Result, err error) {
 	settings, _, err := sc.digest(w.cache)
 	var p *program
 	var recorded []float64
-	if err = cmp.Or(err, study.load()); err == nil {
+	err = cmp.Or(err, study.load())
+	if err == nil {
 		p, err = study.compile(&Context{Context: w.ctx, walk: w, call: s.call}, sc, settings, watch)
 	}
 	if err == nil {

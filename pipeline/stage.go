@@ -121,7 +121,8 @@ func (w *walk) resolve(c *call, s *state) outcome {
 		return outcome{status: MayRun}
 	}
 
-	if s.key = r.key(); w.task != nil && w.task.Stage == c.node.name {
+	s.key = r.key()
+	if w.task != nil && w.task.Stage == c.node.name {
 		if s.key != w.task.Key {
 			return outcome{err: errors.New("a file that the stage depends on has changed since the run began, or is not the same on the node; run again")}
 		}
@@ -134,7 +135,8 @@ func (w *walk) resolve(c *call, s *state) outcome {
 		o = w.obtain(c, s.key)
 	}
 	if o.err == nil && o.status != Cached {
-		if s.report.Reasons = w.reasons(c.node, r); s.report.Reasons == nil {
+		s.report.Reasons = w.reasons(c.node, r)
+		if s.report.Reasons == nil {
 			s.report.Reasons = []string{"its result is not in the cache"}
 		}
 	}

@@ -75,7 +75,8 @@ func (c *call) planStudy(scope *hcl.EvalContext, outer func(*node) cty.Value) {
 			s.reject("repeat", "The study has %s, each with %s settings and recorded names, and the limit is %s values. Lower repeat, or record less",
 				text.Count(rows, "repeat"), text.Int(columns), text.Int(maxRecorded))
 		}
-		if seen[digest] = true; len(c.diags) > 0 {
+		seen[digest] = true
+		if len(c.diags) > 0 {
 			break // the other cases would mostly say the same
 		}
 	}
@@ -92,10 +93,12 @@ func (s *study) keepCases(values []cty.Value, scope *hcl.EvalContext) (rows int)
 			continue
 		}
 		sc := studyCase{value: value, repeat: s.repeatOf(value, scope)}
-		if rows += sc.repeat; rows > maxRows {
+		rows += sc.repeat
+		if rows > maxRows {
 			s.reject("repeat", "The study has over %s in all, which is the limit. Lower repeat, or split the cases among studies", text.Count(maxRows, "repeat"))
 		}
-		if s.cases = append(s.cases, sc); len(s.call.diags) > 0 {
+		s.cases = append(s.cases, sc)
+		if len(s.call.diags) > 0 {
 			break
 		}
 	}
@@ -128,7 +131,8 @@ func (s *study) outline(value cty.Value) (files []File) {
 			c, result := s.call.walk.newCall(n, f.scope(n))
 			f.values[n], diags, files = c.value(result, n.kind == kindStage || !c.complete()), c.diags, append(files, c.files()...)
 		}
-		if s.call.diags = append(s.call.diags, diags...); n.kind == kindRecord {
+		s.call.diags = append(s.call.diags, diags...)
+		if n.kind == kindRecord {
 			s.checkRecord(f.values[n], n.attrs["value"].Expr)
 		}
 	}

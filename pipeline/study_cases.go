@@ -64,7 +64,8 @@ func (s *study) expandGrid(grid cty.Value) []cty.Value {
 			s.reject("grid."+name, "%s must be a list that is not empty", name)
 			return nil
 		}
-		if levels[name] = members[name].AsValueSlice(); n*len(levels[name]) > maxCases {
+		levels[name] = members[name].AsValueSlice()
+		if n*len(levels[name]) > maxCases {
 			s.reject("grid", "The grid has more than %s, which is the limit. Give it fewer levels, or split it among studies", text.Count(maxCases, "case"))
 			return nil
 		}

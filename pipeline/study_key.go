@@ -134,7 +134,8 @@ func (s *study) bodyParts() ([]part, error) {
 
 // digest identifies a case by its settings and by the files that it reads.
 func (sc studyCase) digest(store *cache.Cache) (settings, files string, err error) {
-	if settings, err = digestOf(sc.value, store); err == nil {
+	settings, err = digestOf(sc.value, store)
+	if err == nil {
 		files, err = store.Digest(sc.files)
 	}
 	return settings, files, err

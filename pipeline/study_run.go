@@ -37,7 +37,8 @@ func (r *chunk) add(c chunk, first int, part Range) error {
 	}
 	r.Failures = append(r.Failures, slices.DeleteFunc(c.Failures, func(f failure) bool { return outside(f.Repeat) })...)
 	for _, tally := range c.Warnings {
-		if tally.Repeats = slices.DeleteFunc(tally.Repeats, outside); len(tally.Repeats) > 0 {
+		tally.Repeats = slices.DeleteFunc(tally.Repeats, outside)
+		if len(tally.Repeats) > 0 {
 			r.Warnings = append(r.Warnings, tally)
 		}
 	}

@@ -105,7 +105,8 @@ func TestStudyComputesOnlyWhatIsNewAndMovesNoNumber(t *testing.T) {
 		t.Error("fewer repeats are not the first ones")
 	}
 	for _, change := range [][]string{{"default = 0", "default = 1"}, {"add = 100", "add = 200"}, {"add  = case.k", "add = -case.k"}, {"total = stage", "sum = stage"}} {
-		if edit(change...); !slices.Equal(s.column("u", 100, Options{Threads: 2}), first) {
+		edit(change...)
+		if !slices.Equal(s.column("u", 100, Options{Threads: 2}), first) {
 			t.Errorf("%q changed the random numbers", change)
 		}
 	}

@@ -39,7 +39,8 @@ func (c *Context) writeOrder(folder string, o order) (err error) {
 	for path, file := range e.files {
 		o.Texts[path] = file.Bytes
 	}
-	if o.Dir, err = os.Getwd(); err == nil {
+	o.Dir, err = os.Getwd()
+	if err == nil {
 		_, err = c.walk.cache.Put(filepath.Join(cache.Jobs, folder, orderFile), o)
 	}
 	return err

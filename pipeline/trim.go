@@ -42,7 +42,8 @@ func (e *Experiment) Trim(ctx context.Context, t Trim, options Options) (Trimmed
 		if !n.isStep() {
 			continue
 		}
-		if keep[s.key], keep[filepath.Base(w.historyPath(n))] = true, true; s.entry == nil {
+		keep[s.key], keep[filepath.Base(w.historyPath(n))] = true, true
+		if s.entry == nil {
 			last := w.history(n)
 			keep[last.Recipe.key()], keep[last.FailedKey] = true, true
 		}

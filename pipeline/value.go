@@ -88,7 +88,8 @@ func (r reference) object(only map[string]bool) cty.Value {
 	values := map[string]cty.Value{}
 	whole := strings.Count(r.label, ".") == 1
 	for _, f := range decl.Fields(r.value.Type()) {
-		if whole = whole || f.Hidden; !f.Hidden && !f.IsTable() && (only == nil || only[f.Name]) {
+		whole = whole || f.Hidden
+		if !f.Hidden && !f.IsTable() && (only == nil || only[f.Name]) {
 			values[f.Name] = r.part(f.Name, r.value.FieldByIndex(f.Index)).hcl()
 		}
 	}

@@ -43,7 +43,8 @@ func (e *Experiment) setVariables(source Source) (diags hcl.Diagnostics) {
 			break
 		}
 		body, more := e.parseFile(path)
-		if diags = append(diags, more...); body == nil {
+		diags = append(diags, more...)
+		if body == nil {
 			continue
 		}
 		_, more = body.JustAttributes()
@@ -133,7 +134,8 @@ func (v *variable) set(value cty.Value, at hcl.Range, dir string) hcl.Diagnostic
 		if v.defaults != nil {
 			value = v.defaults.Apply(value)
 		}
-		if value, err = convert.Convert(value, v.typ); err == nil {
+		value, err = convert.Convert(value, v.typ)
+		if err == nil {
 			v.meter.weigh(value, 0)
 		}
 	}); diags != nil {

@@ -51,7 +51,8 @@ func (w *walk) verify(c *call, stored *entry) (status Status, differences []stri
 	if err != nil {
 		return Failed, nil, err
 	}
-	switch differences, err = w.differences(stored, fresh); {
+	differences, err = w.differences(stored, fresh)
+	switch {
 	case err != nil:
 		return Failed, nil, err
 	case differences != nil:

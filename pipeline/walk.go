@@ -79,7 +79,8 @@ func (e *Experiment) newWalk(ctx context.Context, mode mode, options Options) *w
 		threads: make(chan struct{}, options.Threads),
 		states:  map[*node]*state{},
 	}
-	if w.executor = (threads{}); options.Slurm != nil {
+	w.executor = (threads{})
+	if options.Slurm != nil {
 		w.executor = newCluster(*options.Slurm)
 	}
 	for path, file := range e.files {

@@ -44,7 +44,8 @@ func (t *Table) WriteJSON(w io.Writer) error {
 			}
 			line = c.appendJSON(append(appendQuoted(line, c.name), ": "...), row)
 		}
-		if line = append(line, '}'); row+1 < t.Len() {
+		line = append(line, '}')
+		if row+1 < t.Len() {
 			line = append(line, ',')
 		}
 		if _, err := buffered.Write(line); err != nil {

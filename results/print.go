@@ -104,7 +104,8 @@ var escapeMarkdown = escaper("\\`*_[]<>|&~$!", func(r rune) string { return `\` 
 func (t *Table) WriteMarkdown(w io.Writer) error {
 	var b strings.Builder
 	t.lines(6, "", escapeMarkdown, asItIs, func(row int, cells []string) {
-		if b.WriteString("| " + strings.Join(cells, " | ") + " |\n"); row < 0 {
+		b.WriteString("| " + strings.Join(cells, " | ") + " |\n")
+		if row < 0 {
 			b.WriteString("|" + strings.Join(t.alignments("---", "--:"), "|") + "|\n")
 		}
 	})
@@ -139,7 +140,8 @@ func (t *Table) WriteLaTeX(w io.Writer) error {
 	var b strings.Builder
 	b.WriteString(`\begin{tabular}{` + strings.Join(t.alignments("l", "r"), "") + "}\n\\toprule\n")
 	t.lines(6, "--", escapeLaTeX, mathLaTeX, func(row int, cells []string) {
-		if b.WriteString(strings.Join(cells, " & ") + " \\\\\n"); row < 0 {
+		b.WriteString(strings.Join(cells, " & ") + " \\\\\n")
+		if row < 0 {
 			b.WriteString("\\midrule\n")
 		}
 	})

@@ -79,7 +79,8 @@ func (r *reading) read(data []byte) (table *Table, err error) {
 			fields = append(fields, i)
 		}
 	}
-	if r.total = raw.NumRows(); r.limit > 0 && r.total > r.limit/int64(max(1, len(fields))) {
+	r.total = raw.NumRows()
+	if r.limit > 0 && r.total > r.limit/int64(max(1, len(fields))) {
 		return nil, fmt.Errorf("the columns hold over %s, which is the limit; read fewer, or split the file", text.Count(int(r.limit), "value"))
 	}
 	table = &Table{}
@@ -124,7 +125,8 @@ func readColumn(reader *pqarrow.FileReader, index int, rows int64) (Column, erro
 		metadata := raw.MetaData().RowGroup(group)
 		count := metadata.NumRows()
 		if rows < raw.NumRows() {
-			if count = min(count, rows-int64(c.Len())); count <= 0 {
+			count = min(count, rows-int64(c.Len()))
+			if count <= 0 {
 				continue
 			}
 		}

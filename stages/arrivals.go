@@ -78,7 +78,8 @@ func checkArrivals(c *pipeline.Checker, a *arrivalsArgs) arrivalsResult {
 	a.Data.checkColumn(c, "day_column", a.DayColumn, dayKinds...)
 	a.Data.checkColumn(c, "count_column", a.CountColumn, results.Integer, results.Number)
 	for name, m := range map[string]*moment{"bin": &a.Bin, "period": &a.Period, "interval": &a.Interval} {
-		if *m = (moment{Value: m.in(a.Unit)}); c.Given(name) && !(m.Value > 0) {
+		*m = (moment{Value: m.in(a.Unit)})
+		if c.Given(name) && !(m.Value > 0) {
 			c.Errorf(name, "%s must be above 0", name)
 		}
 	}

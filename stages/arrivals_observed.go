@@ -20,11 +20,13 @@ func (t *timeline) observed(c *pipeline.Context, a *arrivalsArgs) (o binning.Opt
 		EmptyDays: a.EmptyDays == "zero", EmptyIntervals: a.EmptyIntervals != "unobserved",
 	}
 	if a.CountColumn != "" && o.Interval == 0 {
-		if o.Interval = binning.Spacing(t.rows, t.day); o.Interval == 0 {
+		o.Interval = binning.Spacing(t.rows, t.day)
+		if o.Interval == 0 {
 			return o, c.Errorf("count_column", "all rows have the same time, so the length of their interval is not known; set interval")
 		}
 	}
-	if o.Bin = cmp.Or(a.Bin.Value, o.Interval, t.day/binsADay); o.Bin > t.day {
+	o.Bin = cmp.Or(a.Bin.Value, o.Interval, t.day/binsADay)
+	if o.Bin > t.day {
 		return o, c.Errorf("bin", "a bin of %s is longer than the %s; use narrower ones", t.length(o.Bin), t.noun())
 	}
 	if t.zone != nil {
@@ -47,7 +49,8 @@ func (t *timeline) observed(c *pipeline.Context, a *arrivalsArgs) (o binning.Opt
 		}
 		excluded[m.Day] = true
 	}
-	if o.From, err = t.moment(c, "from", a.From, a.DayColumn != ""); err == nil {
+	o.From, err = t.moment(c, "from", a.From, a.DayColumn != "")
+	if err == nil {
 		o.To, err = t.moment(c, "to", a.To, a.DayColumn != "")
 	}
 	if o.To != nil && !a.To.Timed && (t.dated || a.DayColumn != "") {
@@ -62,7 +65,8 @@ func (t *timeline) count(a *arrivalsArgs, o binning.Options) (counts *binning.Co
 		counts, err = binning.Count(t.rows, o)
 		return counts, "", err
 	}
-	if counts, err = binning.Count(slices.Clone(t.rows), o); err != nil || counts.Cuts() == nil {
+	counts, err = binning.Count(slices.Clone(t.rows), o)
+	if err != nil || counts.Cuts() == nil {
 		return counts, "", err
 	}
 	for _, cut := range counts.Cuts() {

@@ -38,7 +38,8 @@ func newTimeline(c *pipeline.Context, a *arrivalsArgs) (*timeline, error) {
 	t := &timeline{rows: make([]binning.Row, len(s.rows)), picked: s.rows, file: s.file, unit: cmp.Or(a.Unit, a.Data.Unit), days: 1}
 	days, stamped := s, s.column.Kind() == results.Datetime
 	if stamped || s.column.Kind() == results.Duration {
-		if t.unit = clock.Minute; a.Unit != "" && a.Unit != t.unit {
+		t.unit = clock.Minute
+		if a.Unit != "" && a.Unit != t.unit {
 			return nil, c.Errorf("unit", "%s has the type %s, and so is in minutes; remove unit", s.column.Name(), s.column.Kind())
 		}
 	}
@@ -72,7 +73,8 @@ func pickTimes(c *pipeline.Context, a *arrivalsArgs) (selection, error) {
 	}
 	minutes := make([]float64, s.column.Len())
 	for _, row := range s.rows {
-		if minutes[row], err = clock.ParseDuration(s.column.Text(row)); err != nil || a.DayColumn == "" {
+		minutes[row], err = clock.ParseDuration(s.column.Text(row))
+		if err != nil || a.DayColumn == "" {
 			return a.Data.pick(c, a.Column, a.Where, timeKinds...) // for its error
 		}
 	}
@@ -81,7 +83,8 @@ func pickTimes(c *pipeline.Context, a *arrivalsArgs) (selection, error) {
 }
 
 func (t *timeline) setPeriod(c *pipeline.Context, a *arrivalsArgs, s selection) error {
-	if t.day = a.Period.Value; t.unit != "" && (t.dated || t.day == 0) {
+	t.day = a.Period.Value
+	if t.unit != "" && (t.dated || t.day == 0) {
 		t.day = clock.Convert(1, "d", t.unit)
 	}
 	switch {
@@ -114,14 +117,16 @@ func (t *timeline) readStamps(c *pipeline.Context, a *arrivalsArgs, s selection)
 		stamp, shown := s.column.Time(row), true
 		if offsets.Len() > 0 && !offsets.IsNull(row) {
 			offset := offsets.Float(row)
-			if least, most = min(least, offset), max(most, offset); t.zone != nil {
+			least, most = min(least, offset), max(most, offset)
+			if t.zone != nil {
 				stamp = stamp.Add(-time.Duration(offset) * time.Second).In(t.zone)
 			}
 		} else if t.zone != nil {
 			stamp, shown = binning.Instant(stamp, written)
 			stamp = stamp.In(t.zone)
 		}
-		if t.rows[i].Moment = binning.MomentOf(stamp); !shown && t.rows[i].Count > 0 {
+		t.rows[i].Moment = binning.MomentOf(stamp)
+		if !shown && t.rows[i].Count > 0 {
 			return c.Errorf("timezone", `%s: the clocks of %s skipped %s. If the log was kept in another zone, name it, as in written_in = "UTC"`, s.place(row), written, s.column.Text(row))
 		}
 	}
@@ -141,7 +146,8 @@ func (t *timeline) readDays(c *pipeline.Context, s, days selection) error {
 		case t.dated:
 			*m = binning.MomentOf(days.column.Time(row))
 		case days.column.Kind() == results.String:
-			if name = days.column.Text(row); numbers[name] == 0 {
+			name = days.column.Text(row)
+			if numbers[name] == 0 {
 				t.names = append(t.names, name)
 				numbers[name] = len(t.names)
 			}
@@ -151,7 +157,8 @@ func (t *timeline) readDays(c *pipeline.Context, s, days selection) error {
 		default:
 			m.Day = int(day)
 		}
-		if m.At = s.column.Float(row); !(0 <= m.At && m.At < t.day) {
+		m.At = s.column.Float(row)
+		if !(0 <= m.At && m.At < t.day) {
 			return c.Errorf("period", "%s: %s is not within a day, which runs from 0 to just before %g. Check period and unit; "+
 				"if times run on from one day to the next, remove day_column", s.place(row), s.column.Text(row), t.day)
 		}
@@ -204,11 +211,13 @@ func (t *timeline) readCounts(c *pipeline.Context, a *arrivalsArgs, s selection)
 		}
 	}
 	for i, row := range s.rows {
-		if t.rows[i].Count = 1; a.CountColumn == "" {
+		t.rows[i].Count = 1
+		if a.CountColumn == "" {
 			continue
 		}
 		count := s.column.Float(row)
-		if t.rows[i].Count = count; count != math.Trunc(count) || count < 0 || count > 1e9 {
+		t.rows[i].Count = count
+		if count != math.Trunc(count) || count < 0 || count > 1e9 {
 			return c.Errorf("count_column", "%s: a count is a whole number from 0 to a billion, not %s; mend it, or leave the row out with where", s.place(row), s.column.Text(row))
 		}
 	}

@@ -69,7 +69,8 @@ func checkCommand(c *pipeline.Checker, a *commandArgs) (outline commandResult) {
 			chosen[file] = pipeline.Tables{"": table}
 		}
 	}
-	if a.Tables = chosen; c.Known("outputs", "table") {
+	a.Tables = chosen
+	if c.Known("outputs", "table") {
 		outline.Files = outlineOf[pipeline.Artifact](a.written())
 	}
 	if !c.Given("table") {

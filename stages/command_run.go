@@ -46,7 +46,8 @@ func execute(c *pipeline.Context, a *commandArgs) (map[string]pipeline.Artifact,
 	}
 	var printed child.Tail
 	var files map[string]pipeline.Artifact
-	if err = a.wait(c, words, dir, &printed); err == nil {
+	err = a.wait(c, words, dir, &printed)
+	if err == nil {
 		files, err = a.collect(dir)
 	}
 	if err != nil && c.Err() == nil {

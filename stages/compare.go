@@ -88,16 +88,19 @@ func checkCompare(c *pipeline.Checker, a *compareArgs) (outline compareResult) {
 	}
 	var units models.Inputs
 	for _, s := range scenarios {
-		if checkOwnResponse(c, s.Model, &a.Response); s.Model != nil {
+		checkOwnResponse(c, s.Model, &a.Response)
+		if s.Model != nil {
 			units = append(units, models.NamedInput{Name: s.Name, Input: models.Input{Unit: s.Model.Unit(a.Response)}})
 		}
 	}
-	if commonUnit(c, units, func(string) string { return "scenarios" }); c.Known() {
+	commonUnit(c, units, func(string) string { return "scenarios" })
+	if c.Known() {
 		if err := compare.Validate(scenarios); err != nil {
 			c.Errorf("scenarios", "%v", err)
 		}
 	}
-	if outline.Means, outline.MeansSE = outlineOf[float64](names), outlineOf[float64](names); c.Known("baseline") {
+	outline.Means, outline.MeansSE = outlineOf[float64](names), outlineOf[float64](names)
+	if c.Known("baseline") {
 		for _, pair := range pairs {
 			outline.set(names[pair[0]], names[pair[1]], difference{})
 		}
@@ -142,7 +145,8 @@ func runCompare(c *pipeline.Context, a *compareArgs) (r compareResult, err error
 	firsts, seconds, verdicts, sentences := side(0), side(1), make([]string, n), make([]string, n)
 	for i, d := range found {
 		resolved := d.Low > 0 || d.High < 0
-		if r.set(firsts[i], seconds[i], difference{d.Mean, d.SE, d.InputSD, d.Low, d.High, resolved}); resolved {
+		r.set(firsts[i], seconds[i], difference{d.Mean, d.SE, d.InputSD, d.Low, d.High, resolved})
+		if resolved {
 			told++
 		}
 		verdicts[i], sentences[i] = verdict(firsts[i], seconds[i], d, unit)

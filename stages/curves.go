@@ -80,7 +80,8 @@ func warnOfMisfit(c *pipeline.Context, input models.Input, process *models.Proce
 	for first := 0; first < len(counts); first += step {
 		h := hour{from: log.Edges[first]}
 		for bin := first; bin < min(first+step, len(counts)); bin++ {
-			if h.to = log.Edges[bin+1]; exposure[bin] > 0 {
+			h.to = log.Edges[bin+1]
+			if exposure[bin] > 0 {
 				h.seen, h.time = h.seen+counts[bin], h.time+exposure[bin]
 				h.expected += exposure[bin] / widths[bin] * (process.Expected(h.to) - process.Expected(log.Edges[bin]))
 			}

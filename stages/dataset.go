@@ -126,7 +126,8 @@ func (d dataset) pick(c *pipeline.Context, name string, where pipeline.Filter, k
 // one of the kinds, and no empty values.
 func (s selection) with(c *pipeline.Context, argument, name string, kinds ...results.Kind) (selection, error) {
 	var found bool
-	if s.column, found = s.find(name); found {
+	s.column, found = s.find(name)
+	if found {
 		if first, n := s.count(s.column.IsNull); n > 0 {
 			return s, c.Errorf(argument, "%s: the value is empty, as it is in %s in all; leave them out with where = %s != null",
 				s.place(first), text.Count(n, "row"), rowReference(name))
@@ -138,7 +139,8 @@ func (s selection) with(c *pipeline.Context, argument, name string, kinds ...res
 // withEmpty is with for a column that may have empty values.
 func (s selection) withEmpty(c *pipeline.Context, argument, name string, kinds ...results.Kind) (selection, error) {
 	var found bool
-	if s.column, found = s.find(name); !found {
+	s.column, found = s.find(name)
+	if !found {
 		return s, c.Errorf(argument, "the data from %s have no column %q.%s", s.file, name, text.Choices(name, "columns", s.Rows.Names()))
 	}
 	if !slices.Contains(kinds, s.column.Kind()) {

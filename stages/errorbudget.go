@@ -69,7 +69,8 @@ func runErrorBudget(c *pipeline.Context, a *errorBudgetArgs) (r errorBudgetResul
 	of, run := a.IU.Of, a.IU.run()
 	known := budget.Errors{Mean: of.Mean, SE: of.SE, N: of.N, Batches: of.Batches, Input: a.IU.Result}
 	if b := a.Bias; b != nil && b.Trusted {
-		if known.Bias = b.Curvature; math.IsNaN(known.Bias) {
+		known.Bias = b.Curvature
+		if math.IsNaN(known.Bias) {
 			known.Bias = b.Bias.Mean
 		}
 		known.InputBiases = tabulate(len(b.Inputs), func(i int) float64 { return b.Inputs[i].Mean })
@@ -87,7 +88,8 @@ func runErrorBudget(c *pipeline.Context, a *errorBudgetArgs) (r errorBudgetResul
 		Basis: string(in.Basis), Runs: in.Runs, Corrected: math.NaN(), CorrectedSE: math.NaN(),
 	}
 	r.divide(a)
-	if r.correct(c, a.Bias); a.Bias != nil && a.Bias.Bias.SE > r.RMSE/5 {
+	r.correct(c, a.Bias)
+	if a.Bias != nil && a.Bias.Bias.SE > r.RMSE/5 {
 		remedy := `Raise its replications; or, where many parameters are correlated, as a spline's are, use method = "bootstrap"`
 		if math.IsNaN(a.Bias.Curvature) { // it comes from resamples
 			remedy = "Raise its resamples or its replications"
@@ -123,7 +125,8 @@ func (r *errorBudgetResult) divide(a *errorBudgetArgs) {
 		biases = tabulate(len(names), func(i int) float64 { return a.Bias.Inputs[i].Mean })
 	}
 	total := noise + input + squared
-	if r.RMSE, r.Shares = math.Sqrt(total), (errorShares{Simulation: 1}); total > 0 {
+	r.RMSE, r.Shares = math.Sqrt(total), (errorShares{Simulation: 1})
+	if total > 0 {
 		r.Shares = errorShares{noise / total, input / total, squared / total}
 	}
 	shares := tabulate(len(names), func(i int) float64 { return r.Shares.Input * variances[i] / cmp.Or(positive, 1) })

@@ -68,11 +68,13 @@ func TestNominalStopsAtTheFirstReplicationThatMeetsItsTarget(t *testing.T) {
 	}
 	testkit.Relative(t, "replications", float64(len(y)), testkit.Square(1.96/0.03), testkit.Sigmas*math.Sqrt(2/float64(len(y))))
 
-	if r, _ = try(t, "x\n1\n", fmt.Sprintf(source, 1_000_000, 500)); at(r.Values, "converged") != false || at(r.Values, "replications") != 500.0 || !strings.Contains(fmt.Sprint(r.Warnings), "raise max_replications") {
+	r, _ = try(t, "x\n1\n", fmt.Sprintf(source, 1_000_000, 500))
+	if at(r.Values, "converged") != false || at(r.Values, "replications") != 500.0 || !strings.Contains(fmt.Sprint(r.Warnings), "raise max_replications") {
 		t.Errorf("at its limit: %v, %q", r.Values, r.Warnings)
 	}
 	// The input variance is 0.01, and 1,000 replications leave a tenth of that.
-	if r, _ = try(t, "x\n1\n", fmt.Sprintf(source, 100, 1_000_000)); !strings.Contains(fmt.Sprint(r.Warnings), "More replications are pointless: limited data give y a standard error of 0.1,") {
+	r, _ = try(t, "x\n1\n", fmt.Sprintf(source, 100, 1_000_000))
+	if !strings.Contains(fmt.Sprint(r.Warnings), "More replications are pointless: limited data give y a standard error of 0.1,") {
 		t.Errorf("with few data: %q", r.Warnings)
 	}
 }
@@ -89,7 +91,8 @@ func TestAFewLongRunsGetTheirInputVariance(t *testing.T) {
 			t.Fatal(problem)
 		}
 		se := at(r.Values, "variance_se").(float64)
-		if testkit.Near(t, "variance", at(r.Values, "variance").(float64), 0.013, testkit.Sigmas*se); se > 0.002 || len(r.Warnings) > 0 {
+		testkit.Near(t, "variance", at(r.Values, "variance").(float64), 0.013, testkit.Sigmas*se)
+		if se > 0.002 || len(r.Warnings) > 0 {
 			t.Errorf("%d replications leave a standard error of %g, and warn %q", replications, se, r.Warnings)
 		}
 	}

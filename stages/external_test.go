@@ -162,7 +162,8 @@ func TestGradientFromAWorkersEstimates(t *testing.T) {
 	for habit, want := range map[string]string{"estimates": "regression", "some estimates": "differences"} {
 		w := shop(t, `settings = { habit = "`+habit+`" }`, everyMethod)
 		w.run(pipeline.Options{Targets: []string{"iu"}})
-		if w.near("iu", "variance", "variance_se", 0.5); w.result("iu").Values.Get("gradient") != want {
+		w.near("iu", "variance", "variance_se", 0.5)
+		if w.result("iu").Values.Get("gradient") != want {
 			t.Errorf("with %s the gradient is not by %s", habit, want)
 		}
 	}
@@ -227,7 +228,8 @@ func TestWhatRerunsAnExternalModel(t *testing.T) {
 		if plan := testkit.Must(w.load().Plan(t.Context(), pipeline.Options{})); fmt.Sprint(plan.Stages[0].Reasons) != "["+reason+"]" {
 			t.Errorf("the reasons are %q, and not %q", plan.Stages[0].Reasons, reason)
 		}
-		if w.run(pipeline.Options{}); len(w.seeds()) < 4100 {
+		w.run(pipeline.Options{})
+		if len(w.seeds()) < 4100 {
 			t.Errorf("a new %s left replications in the cache", file)
 		}
 	}
@@ -271,7 +273,8 @@ func TestWorkersFaults(t *testing.T) {
 			t.Errorf("%s, which should be in %s: %s", fault, culprit, message)
 			continue
 		}
-		if culprit = parts[1]; fault == "crash" {
+		culprit = parts[1]
+		if fault == "crash" {
 			if out, err := exec.Command("sh", "-c", parts[4]).CombinedOutput(); err == nil || string(out) != "trouble at seed "+parts[2]+"\n" {
 				t.Errorf("%s gives %q, %v", parts[4], out, err)
 			}

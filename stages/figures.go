@@ -86,7 +86,8 @@ func newHistogram(sorted []float64) *histogram {
 			h.width *= factor
 		}
 	}
-	if h.start = math.Floor(low/h.width) * h.width; h.width <= 1 && !slices.ContainsFunc(sorted, func(x float64) bool { return x != math.Trunc(x) }) {
+	h.start = math.Floor(low/h.width) * h.width
+	if h.width <= 1 && !slices.ContainsFunc(sorted, func(x float64) bool { return x != math.Trunc(x) }) {
 		h.start, h.width = low-0.5, 1
 	}
 	h.shares = make([]float64, int(h.bin(high))+1)
@@ -131,7 +132,8 @@ func (h *histogram) outside() string {
 // addRow adds a row to a figure, with its value in one of the series, and a range if two ends are given.
 func addRow(f *results.Figure, series int, name, words string, value float64, ends ...float64) {
 	s := &f.Series[series]
-	if s.X, s.Y = append(s.X, value), append(s.Y, float64(len(f.Rows))); len(ends) == 2 {
+	s.X, s.Y = append(s.X, value), append(s.Y, float64(len(f.Rows)))
+	if len(ends) == 2 {
 		s.Low, s.High = append(s.Low, ends[0]), append(s.High, ends[1])
 	}
 	f.Rows = append(f.Rows, results.Row{Name: name, Value: words})

@@ -41,7 +41,8 @@ func drawNominal(a *nominalArgs, r *nominalResult) (figures []results.Figure) {
 // spread counts every replication, in bins that a sample of them lays out.
 func spread(column results.Column, s summary) *histogram {
 	sample := slices.DeleteFunc(every(stride(s.N, maxSorted/20), column.Len(), column.Float), math.IsNaN)
-	if slices.Sort(sample); len(sample) == 0 || sample[0] == sample[len(sample)-1] { // it missed a rare value
+	slices.Sort(sample)
+	if len(sample) == 0 || sample[0] == sample[len(sample)-1] { // it missed a rare value
 		all := slices.DeleteFunc(column.Floats(), math.IsNaN)
 		sample = slices.Concat([]float64{slices.Min(all)}, sample, []float64{slices.Max(all)})
 	}

@@ -27,7 +27,8 @@ func TestStagesHaveSmallLabeledFigures(t *testing.T) {
 				want = slices.DeleteFunc(want, func(name string) bool { return name == r.Type+" "+f.Name })
 				points := 0
 				for _, s := range f.Series {
-					if points += max(len(s.X), len(s.Y)); s.Mark != results.Rules && s.Mark != results.Bars && len(s.X) != len(s.Y) || len(s.Low) != len(s.High) {
+					points += max(len(s.X), len(s.Y))
+					if s.Mark != results.Rules && s.Mark != results.Bars && len(s.X) != len(s.Y) || len(s.Low) != len(s.High) {
 						t.Errorf("%s, figure %s: the lists of %q differ in length", r.Name, f.Name, s.Label)
 					}
 				}

@@ -96,7 +96,8 @@ func checkFit(c *pipeline.Checker, a *fitArgs) fitResult {
 			first = extra.words
 		}
 	}
-	if checkCandidates(c, a); a.Family == auto {
+	checkCandidates(c, a)
+	if a.Family == auto {
 		return fitResult{Input: models.Input{Unit: a.Unit, Profile: input.Profile}}
 	}
 	for _, name := range a.Hold {
@@ -115,7 +116,8 @@ func runFit(c *pipeline.Context, a *fitArgs) (r fitResult, err error) {
 	}
 	unit := cmp.Or(a.Unit, a.Data.Unit)
 	if s.column.Kind() == results.Duration {
-		if unit = clock.Minute; a.Unit != "" && a.Unit != unit {
+		unit = clock.Minute
+		if a.Unit != "" && a.Unit != unit {
 			return r, c.Errorf("unit", "%s was read as a duration, and so is already in minutes; remove unit", s.column.Name())
 		}
 	}
@@ -149,7 +151,8 @@ func runFit(c *pipeline.Context, a *fitArgs) (r fitResult, err error) {
 	if a.ByHour {
 		showAsClock(c, models.Log{Unit: a.Data.Calendar.Log.Unit, Edges: profile.Edges}, "start", "end")
 	}
-	if r, err = newFitResult(c, fitted, ranking); ranking != nil {
+	r, err = newFitResult(c, fitted, ranking)
+	if ranking != nil {
 		r.Ranking = rankingTable(ranking)
 		warnOfRanking(c, s, ranking)
 	}

@@ -74,7 +74,8 @@ func eachFile[T any](in *intake, step []string, do func(*source) (T, error)) (ou
 	for i, f := range in.sources {
 		computed := false
 		compute := func() (outcome T, err error) {
-			if computed, err = true, in.prepare(f); err == nil {
+			computed, err = true, in.prepare(f)
+			if err == nil {
 				outcome, err = do(f)
 			}
 			if err != nil {

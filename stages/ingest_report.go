@@ -17,7 +17,8 @@ func (in *intake) report(data dataset, parts []filePart) (ingestResult, error) {
 		r.Read, r.Skipped = r.Read+in.layouts[i].Rows, r.Skipped+len(part.Skipped)
 	}
 	r.Kept = r.Data.Rows.Len()
-	if r.Filtered = r.Read - r.Skipped - r.Kept; r.Kept == 0 {
+	r.Filtered = r.Read - r.Skipped - r.Kept
+	if r.Kept == 0 {
 		return r, in.nothingLeft(r, parts)
 	}
 	from, skipped := "", ""

@@ -46,7 +46,8 @@ func (a *initialStateArgs) cost() int {
 }
 
 func checkInitialState(c *pipeline.Checker, a *initialStateArgs) initialStateResult {
-	if checkPilot(c, a.Model, 1); c.Known() && c.Given("budget") && a.Budget-a.cost() < a.Production {
+	checkPilot(c, a.Model, 1)
+	if c.Known() && c.Given("budget") && a.Budget-a.cost() < a.Production {
 		c.Errorf("budget", "The pilot uses %s, which leaves none for each of %s; raise the budget, or shorten the pilot",
 			text.Count(a.cost(), "observation"), text.Count(a.Production, "production run"))
 	}

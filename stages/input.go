@@ -79,11 +79,13 @@ func buildInput(c *pipeline.Checker, a *inputArgs) inputValue {
 		wanted, input.Data = []string{"values"}, slices.Sorted(slices.Values(allIn(a.Values, input.Unit)))
 	case input.IsProcess():
 		wanted, input.Parameters, input.Edges = []string{"rates", "edges"}, a.Rates, allIn(a.Edges, input.Unit)
-		if input.Busy = a.Busyness > 0; input.Busy {
+		input.Busy = a.Busyness > 0
+		if input.Busy {
 			input.Parameters = append(slices.Clip(a.Rates), a.Busyness)
 		}
 	}
-	if checkParameters(c, a, input, wanted); !c.Known() {
+	checkParameters(c, a, input, wanted)
+	if !c.Known() {
 		return outlineInput(input)
 	}
 	err := input.Validate()
@@ -125,7 +127,8 @@ const maxBootstrapped = 10_000
 
 // assumeObserved gives a valid input the covariance that estimates from n observations would have.
 func assumeObserved(input *models.Input, n int) (err error) {
-	if input.Estimator, input.Observations = models.MaximumLikelihood, n; !input.IsProcess() {
+	input.Estimator, input.Observations = models.MaximumLikelihood, n
+	if !input.IsProcess() {
 		input.Covariance, err = fit.Covariance(*input)
 		return err
 	}

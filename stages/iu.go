@@ -142,7 +142,8 @@ func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
 	total, noise := found.Total, of.SE
 	r := iuResult{Variance: total.Variance, VarianceSE: total.SE, SD: math.Sqrt(total.Variance), Simulation: noise * noise}
 	r.Found = knownVariance{of, a.Nominal.Model, found}
-	if r.Gradient = "regression"; found.Differences {
+	r.Gradient = "regression"
+	if found.Differences {
 		r.Gradient = "differences"
 	}
 	if total.SE != 0 {

@@ -109,7 +109,8 @@ func runNominal(c *pipeline.Context, a *nominalArgs) (nominalResult, error) {
 	for _, column := range rows.Responses {
 		s := summarize(models.Terms(a.Model, column.Name, rows.Responses), a.Level)
 		s.SD = math.Sqrt(stat.Describe(column.Values).Variance)
-		if r.Responses[column.Name] = s; s.N < n {
+		r.Responses[column.Name] = s
+		if s.N < n {
 			nulls = append(nulls, column.Name+" in "+text.Int(n-s.N))
 		}
 	}
@@ -150,7 +151,8 @@ func (r *nominalResult) useBatches(c *pipeline.Context, response string, b warmu
 	half := b.SE * stat.Critical(level, float64(b.N-1))
 	s.SE, s.Low, s.High = b.SE, s.Mean-half, s.Mean+half
 	r.Run.Long = longRun{response, b.SE, b.N}
-	if r.Responses[response] = s; b.Short {
+	r.Responses[response] = s
+	if b.Short {
 		c.Warnf("short_batches", "The run is too short for its batches to be independent, so the interval of %s is too narrow; give the model a greater length", response)
 	}
 	return "one run in " + text.Int(b.N) + " batches"

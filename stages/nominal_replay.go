@@ -35,7 +35,8 @@ func (r nominalResult) Replay(c *pipeline.Context, i int) (values pipeline.Objec
 		if stored, ok := r.Run.Responses.Column(column.Name); !ok || stored.Float(i) != x && (!stored.IsNull(i) || !math.IsNaN(x)) {
 			differs = fmt.Errorf("%s differs from its row in the run; the model may ignore its seed, or the run was on another kind of machine", column.Name)
 		}
-		if values = append(values, pipeline.Member{Name: column.Name}); !math.IsNaN(x) {
+		values = append(values, pipeline.Member{Name: column.Name})
+		if !math.IsNaN(x) {
 			values[len(values)-1].Value = x
 		}
 		columns = append(columns, results.Numbers(column.Name, column.Values))

@@ -97,7 +97,8 @@ func (t targetArgs) advise(c *pipeline.Context, run nominalRun, level float64, m
 	}
 	if inputs := run.inputs(); !inputs.Exact() && m.N > 1 && space.Require(inputs, "") == nil {
 		r, rows := run.response(c, t.Response, 0), run.rows()
-		if r.Stream = r.Stream.Sub(-1 << 40); m.N < 10*len(inputs.Parameters()) { // too few to regress
+		r.Stream = r.Stream.Sub(-1 << 40)
+		if m.N < 10*len(inputs.Parameters()) { // too few to regress
 			rows.Estimates = nil
 		}
 		found, err := iu.Taylor(c, r, rows, iu.Options{Step: 0.5, Replications: min(m.N, 200)})

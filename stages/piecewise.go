@@ -51,7 +51,8 @@ func piecewiseStage(family, help string, fit func(*pipeline.Context, models.Log,
 			if err != nil {
 				return r, c.Errorf("arrivals", "%w", err)
 			}
-			if r.Intervals, r.Rates = len(input.Edges)-1, input.Rates(); r.Intervals < a.Intervals {
+			r.Intervals, r.Rates = len(input.Edges)-1, input.Rates()
+			if r.Intervals < a.Intervals {
 				return r, c.Errorf("intervals", "the bins of these counts allow only %s; ask for fewer, or use narrower bins", text.Count(r.Intervals, "interval"))
 			}
 			r.Input, r.Curve, err = a.Curve.finish(c, a.Arrivals, input, "Fitted a "+strings.TrimPrefix(family, "piecewise_")+" rate on "+text.Count(r.Intervals, "interval"))

@@ -63,7 +63,8 @@ func runPoissonCheck(c *pipeline.Context, a *poissonCheckArgs) (r poissonCheckRe
 	n, tested := len(bins), 0
 	tests := tabulate(n, func(i int) dispersionTest { return newDispersionTest(found.Bins[bins[i]]) })
 	for _, test := range tests {
-		if tested += min(1, test.Freedom); test.PValue < a.Size {
+		tested += min(1, test.Freedom)
+		if test.PValue < a.Size {
 			r.Rejected++
 		}
 	}

@@ -43,7 +43,8 @@ func buildQueue(c *pipeline.Checker, a *queueArgs) queue.Queue {
 	q.Servers, q.Horizon, q.Warmup, q.LateAfter = a.Servers.in(unit), a.Horizon.in(unit), a.Warmup.in(unit), a.LateAfter.in(unit)
 	q.PerCustomer = a.Average == "customers"
 	a.setRoster(c, &q, unit)
-	if q.Start = a.Start.build(c, 0, true); a.Capacity > 0 && q.Start.Value > float64(a.Capacity) {
+	q.Start = a.Start.build(c, 0, true)
+	if a.Capacity > 0 && q.Start.Value > float64(a.Capacity) {
 		c.Errorf("start", "start must be at most the capacity, which is %d", a.Capacity)
 	}
 	if c.Given("length") {

@@ -55,7 +55,8 @@ func runRateError(c *pipeline.Context, a *rateErrorArgs) (r rateErrorResult, err
 	for i := range a.Steps {
 		t := (float64(i) + 0.5) * step
 		gap := math.Abs(estimate.Rate(t) - truth.Rate(t))
-		if r.Integrated += gap * step; gap > r.Max {
+		r.Integrated += gap * step
+		if gap > r.Max {
 			r.Max, r.At = gap, t
 		}
 	}

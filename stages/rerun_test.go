@@ -68,7 +68,8 @@ func needs(source []byte, block string) (all []string) {
 		found, _ = mentions.LoadOrStore(string(source), byBlock)
 	}
 	for _, other := range found.(map[string][]string)[block] {
-		if all = append(all, other); !strings.HasPrefix(other, "stage.") {
+		all = append(all, other)
+		if !strings.HasPrefix(other, "stage.") {
 			all = append(all, needs(source, other)...)
 		}
 	}

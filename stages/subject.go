@@ -99,7 +99,8 @@ func (n nominalRun) checkResponse(c *pipeline.Checker, name *string) {
 
 // checkOwnResponse is checkResponse for a stage that takes a model which has not run.
 func checkOwnResponse(c *pipeline.Checker, model models.Model, name *string) {
-	if (nominalRun{Model: model}).checkResponse(c, name); *name == "" && c.Known() {
+	(nominalRun{Model: model}).checkResponse(c, name)
+	if *name == "" && c.Known() {
 		c.Errorf("response", "Choose a response, or declare the model's responses")
 	}
 }

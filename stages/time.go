@@ -67,7 +67,8 @@ func (*date) TypeName() string { return "date or number" }
 func (d *date) Decode(v cty.Value) error {
 	switch v.Type() {
 	case cty.Number:
-		if d.Value, _ = v.AsBigFloat().Float64(); math.Abs(d.Value) < 1e15 {
+		d.Value, _ = v.AsBigFloat().Float64()
+		if math.Abs(d.Value) < 1e15 {
 			return nil
 		}
 	case cty.String:

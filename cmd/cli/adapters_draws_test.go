@@ -223,7 +223,8 @@ func checkArrivals(t *testing.T, p *probe, in models.Input, variance float64) {
 			sum += between(i, from, from+0.5)
 		}
 		testkit.Near(t, fmt.Sprint(what, ": the count from ", from), sum/n, m, 1e-9+testkit.Sigmas*math.Sqrt(max(0, m+variance*m*m)/n))
-		if total += m; from == math.Floor(from) {
+		total += m
+		if from == math.Floor(from) {
 			squares += testkit.Square(expected(from, from+1))
 		}
 	}
@@ -250,7 +251,8 @@ func checkArrivals(t *testing.T, p *probe, in models.Input, variance float64) {
 			residuals = append(residuals, testkit.Square(between(i, 8, 9)-m)-m)
 		}
 	}
-	if testkit.Mean(t, what+": the variance of the count", deviations, total+variance*squares); residuals != nil {
+	testkit.Mean(t, what+": the variance of the count", deviations, total+variance*squares)
+	if residuals != nil {
 		testkit.Mean(t, what+": the variance beyond a day's busyness", residuals, 0)
 	}
 }

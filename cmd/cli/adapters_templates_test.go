@@ -37,7 +37,8 @@ func (l language) runWith(t *testing.T, script string, outputs any, args ...stri
 func agree(t *testing.T, what string, got, gotSE, want, wantSE float64) {
 	t.Helper()
 	se := math.Hypot(gotSE, wantSE)
-	if testkit.Near(t, what, got, want, testkit.Sigmas*se); !(testkit.Sigmas*se < want) {
+	testkit.Near(t, what, got, want, testkit.Sigmas*se)
+	if !(testkit.Sigmas*se < want) {
 		t.Errorf("%s: a standard error of %g is too wide to tell %g from 0", what, se, want)
 	}
 }
@@ -69,13 +70,15 @@ func TestTemplatesAgreeWithTheQueue(t *testing.T) {
 				a, b := ours.Base.Responses[response], queue.Base.Responses[response]
 				agree(t, name+" "+response, a.Mean, a.SE, b.Mean, b.SE)
 			}
-			if agree(t, name+" input variance", ours.IU.Variance, ours.IU.VarianceSE, queue.IU.Variance, queue.IU.VarianceSE); ours.IU.Gradient != "regression" {
+			agree(t, name+" input variance", ours.IU.Variance, ours.IU.VarianceSE, queue.IU.Variance, queue.IU.VarianceSE)
+			if ours.IU.Gradient != "regression" {
 				t.Errorf("%s: the gradient came from %q", name, ours.IU.Gradient)
 			}
 		}
 		// Draws that fell out of step would make the bias far noisier than the queue's, from as many runs.
 		ours, queue := got.Biases[0], got.Biases[1]
-		if agree(t, "bias", ours.Estimate, ours.SE, queue.Estimate, queue.SE); ours.SE > 2*queue.SE {
+		agree(t, "bias", ours.Estimate, ours.SE, queue.Estimate, queue.SE)
+		if ours.SE > 2*queue.SE {
 			t.Errorf("the bias has a standard error of %g, and the queue's %g", ours.SE, queue.SE)
 		}
 		if b := got.Budget; !(0 < b.Low && b.Low < b.Estimate && b.Estimate < b.High) {

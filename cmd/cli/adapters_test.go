@@ -117,8 +117,10 @@ func (p *probe) ask(t *testing.T, changes object) (r probeReply) {
 	}
 	err := json.NewEncoder(p.requests).Encode(request)
 	for err == nil {
-		if r.line, err = p.replies.ReadString('\n'); strings.HasPrefix(r.line, `{"id"`) {
-			if err = json.Unmarshal([]byte(r.line), &r); err == nil {
+		r.line, err = p.replies.ReadString('\n')
+		if strings.HasPrefix(r.line, `{"id"`) {
+			err = json.Unmarshal([]byte(r.line), &r)
+			if err == nil {
 				return r
 			}
 		} else if stray := strings.TrimSpace(r.line); stray != "" {

@@ -84,7 +84,8 @@ func (b *browser) await(wanted func(message) bool) message {
 		if m.Method == "Page.javascriptDialogOpening" {
 			b.t.Fatalf("a script ran: %s", m.Params)
 		}
-		if b.events = append(b.events, m); wanted(m) {
+		b.events = append(b.events, m)
+		if wanted(m) {
 			return m
 		}
 	}
@@ -119,7 +120,8 @@ func (b *browser) evaluate(script string) []string {
 		Result           struct{ Value []string }
 		ExceptionDetails json.RawMessage
 	}
-	if b.call("Runtime.evaluate", map[string]any{"expression": script, "returnByValue": true}, &reply); reply.ExceptionDetails != nil {
+	b.call("Runtime.evaluate", map[string]any{"expression": script, "returnByValue": true}, &reply)
+	if reply.ExceptionDetails != nil {
 		b.t.Fatalf("the script failed: %s", reply.ExceptionDetails)
 	}
 	return reply.Result.Value

@@ -47,7 +47,8 @@ func TestDamagedResultInTheCacheIsComputedAgain(t *testing.T) {
 			s.says(s.plumb(0, "run"), words, ": ran in")
 			s.has("results/", want)
 			s.has(".plumb/entries/", want)
-			if s.has(".plumb/blobs/", want); t.Failed() {
+			s.has(".plumb/blobs/", want)
+			if t.Failed() {
 				t.Fatalf("that was with %s %s", name, harm.name)
 			}
 		}
@@ -65,7 +66,8 @@ func TestDamagedChunksAndHistoriesAreReportedOnce(t *testing.T) {
 		var reported []string
 		for i, name := range names {
 			harm := harms[(round+i)%len(harms)]
-			if s.harm(name, harm.do, want, random); harm.name != "deleted" {
+			s.harm(name, harm.do, want, random)
+			if harm.name != "deleted" {
 				reported = append(reported, path.Base(name)+" is damaged; it will be computed again")
 			}
 		}
@@ -101,7 +103,8 @@ func TestNewerFormatIsRefusedByName(t *testing.T) {
 	want := undisturbed(t)
 	for _, name := range []string{want.under(".plumb/entries/")[0], want.under(".plumb/last/")[0], want.holding(".plumb/shelves/", `"recorded"`)} {
 		s, newer := newSite(t, want), tree{name: sealed("plumb 2", "whatever that holds")}
-		if s.write(newer); strings.Contains(name, "shelves") {
+		s.write(newer)
+		if strings.Contains(name, "shelves") {
 			s.remove(".plumb/entries")
 		}
 		refusal := path.Base(name) + " is in cache format 2, and this plumb reads format 1; upgrade plumb"

@@ -85,12 +85,14 @@ func TestReadOnlyFolderIsAnErrorThatNamesThePath(t *testing.T) {
 			allow(s.path(c.locked), 0o555)
 			defer allow(s.dir, 0o777)
 			p := s.command(binary, c.args...)
-			if p.Env = nil; os.Geteuid() == 0 {
+			p.Env = nil
+			if os.Geteuid() == 0 {
 				p.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
 			}
 			s.check(p.Start())
 			said := strings.ToLower(s.await(p, c.status))
-			if s.says(said, c.says); c.status != 0 {
+			s.says(said, c.says)
+			if c.status != 0 {
 				s.says(said, "permission denied")
 			}
 		})

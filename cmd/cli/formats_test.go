@@ -66,7 +66,8 @@ type pageEntry struct {
 func hexSum(data string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(data))) }
 
 func parse[T any](r pageReader, data []byte) (value T) {
-	if r.Helper(); json.Unmarshal(data, &value) != nil {
+	r.Helper()
+	if json.Unmarshal(data, &value) != nil {
 		r.Fatalf("%q is no %T", data, value)
 	}
 	return value

@@ -163,7 +163,8 @@ func wrote(dir string, names []string) string {
 }
 
 func nextSteps(dir string) string {
-	if dir = filepath.ToSlash(dir); dir[0] == '-' {
+	dir = filepath.ToSlash(dir)
+	if dir[0] == '-' {
 		dir = "./" + dir
 	}
 	if dir == "." {

@@ -58,7 +58,8 @@ func resolve(here, path string) string {
 	if resolved, err := filepath.EvalSymlinks(parent); err == nil {
 		return filepath.Join(resolved, last)
 	}
-	if parent = strings.TrimRight(filepath.FromSlash(parent), string(filepath.Separator)); parent == filepath.VolumeName(parent) {
+	parent = strings.TrimRight(filepath.FromSlash(parent), string(filepath.Separator))
+	if parent == filepath.VolumeName(parent) {
 		return path
 	}
 	return filepath.Join(resolve(here, parent), last)

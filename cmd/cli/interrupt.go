@@ -15,7 +15,8 @@ const interrupted = "Interrupted. Finished work is kept."
 // exitSoon ends the process for any work that does not heed an interruption. That is
 // as safe as kill -9, unless there are jobs on a cluster to cancel.
 func (a *app) exitSoon() {
-	if time.Sleep(patience); a.hasJobs.Load() {
+	time.Sleep(patience)
+	if a.hasJobs.Load() {
 		return
 	}
 	child.KillAll()

@@ -37,7 +37,8 @@ func writeJUnit(path, experiment string, r *pipeline.Report) error {
 	suite := junitSuite{Name: cmp.Or(experiment, ".")}
 	add := func(name string, failure, err *junitMessage) {
 		suite.Cases = append(suite.Cases, junitCase{suite.Name, name, failure, err})
-		if suite.Tests++; failure != nil {
+		suite.Tests++
+		if failure != nil {
 			suite.Failures++
 		} else if err != nil {
 			suite.Errors++

@@ -43,7 +43,8 @@ func (a *app) replayCommand() *cobra.Command {
 			if len(all) > 0 && (len(all) > 1 || all[0].Values != nil) {
 				err = a.printReplay(all, names[2], format, at.Replication != 0)
 			}
-			if err = cmp.Or(err, failed); err == nil || errors.As(err, new(failure)) {
+			err = cmp.Or(err, failed)
+			if err == nil || errors.As(err, new(failure)) {
 				return err
 			}
 			return readFailure(err)

@@ -101,7 +101,8 @@ func (a *app) writeReport(r *report.Report, to reportFlags) error {
 		if err := disk.Write(path, file.Data); err != nil {
 			return failure{exitFailed, fmt.Errorf("cannot save a figure: %w; choose another folder with --figures", err)}
 		}
-		if paths = append(paths, path); file.Lacking {
+		paths = append(paths, path)
+		if file.Lacking {
 			a.options.Log.Warn().Msgf("%s has boxes for characters that plumb's font lacks; --format svg keeps them", path)
 		}
 	}

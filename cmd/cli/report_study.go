@@ -53,7 +53,8 @@ func drawStudy(r *pipeline.Result, checks []pipeline.CheckReport) (figures []res
 }
 
 func addPoint(s *results.Series, x, y float64, ends ...float64) {
-	if s.X, s.Y = append(s.X, x), append(s.Y, y); len(ends) == 2 {
+	s.X, s.Y = append(s.X, x), append(s.Y, y)
+	if len(ends) == 2 {
 		s.Low, s.High = append(s.Low, ends[0]), append(s.High, ends[1])
 	}
 }

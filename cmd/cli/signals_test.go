@@ -146,11 +146,13 @@ func TestKilledRunResumes(t *testing.T) {
 		if said := s.plumb(0, "run"); strings.Contains(said, "damaged") {
 			t.Errorf("a file was left half written:\n%s", said)
 		}
-		if s.has("results/", want); t.Failed() {
+		s.has("results/", want)
+		if t.Failed() {
 			t.Fatalf("that was kill %d, after %d files", i, point)
 		}
 	}
-	if t.Logf("%d of %d kills came before the results were complete", midway, points); midway <= points/2 {
+	t.Logf("%d of %d kills came before the results were complete", midway, points)
+	if midway <= points/2 {
 		t.Error("that is too few")
 	}
 }

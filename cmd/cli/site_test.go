@@ -94,7 +94,8 @@ func (s site) path(name string) string { return filepath.Join(s.dir, name) }
 func (s site) files() tree             { return readTree(s.dir) }
 
 func (s site) check(err error) {
-	if s.Helper(); err != nil {
+	s.Helper()
+	if err != nil {
 		s.Fatal(err)
 	}
 }

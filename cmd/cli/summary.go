@@ -113,7 +113,8 @@ func writeWarnings(b *strings.Builder, stages []pipeline.StageReport) {
 	givers := map[string][]string{}
 	for _, s := range stages {
 		for _, warning := range s.Warnings {
-			if givers[warning] = append(givers[warning], s.Name); len(givers[warning]) == 1 {
+			givers[warning] = append(givers[warning], s.Name)
+			if len(givers[warning]) == 1 {
 				warnings = append(warnings, warning)
 			}
 		}
@@ -130,7 +131,8 @@ func writeWarnings(b *strings.Builder, stages []pipeline.StageReport) {
 func writeConclusions(b *strings.Builder, stages []pipeline.StageReport) {
 	stages = slices.DeleteFunc(slices.Clone(stages), func(s pipeline.StageReport) bool { return s.Conclusion == "" })
 	for _, s := range stages {
-		if b.WriteString("\n"); len(stages) > 1 {
+		b.WriteString("\n")
+		if len(stages) > 1 {
 			writeWrapped(b, s.Name+": ", s.Conclusion)
 		} else {
 			writeWrapped(b, "", s.Conclusion)

@@ -31,7 +31,8 @@ func TestTutorial(t *testing.T) {
 					continue
 				}
 				pattern := strings.ReplaceAll(regexp.QuoteMeta(shown+"\n"), `\.\.\.`+"\n", `(?s:.*)`)
-				if compared++; !regexp.MustCompile(`\A` + pattern + `\z`).MatchString(output) {
+				compared++
+				if !regexp.MustCompile(`\A` + pattern + `\z`).MatchString(output) {
 					t.Errorf("after plumb %s, docs/tutorial.md should show:\n%s", command, output)
 				}
 			}

@@ -68,7 +68,8 @@ func (f figure) members() []figure {
 			partner, f.bare = "se", m.Name != "mean" && m.Name != "estimate"
 		}
 		if se := o.Get(partner); se != nil && fits(m.Value, se) {
-			if f.se = se; !f.bare {
+			f.se = se
+			if !f.bare {
 				joined = append(joined, partner)
 			}
 		}

@@ -59,7 +59,8 @@ func describeVerification(r *pipeline.Report) string {
 		if s.Status == pipeline.WillRun || s.Status == pipeline.MayRun {
 			stages[i].Status = lacking
 		}
-		if fmt.Fprintf(&b, "%-10s  %s", stages[i].Status, s.Name); s.Status == pipeline.Differs {
+		fmt.Fprintf(&b, "%-10s  %s", stages[i].Status, s.Name)
+		if s.Status == pipeline.Differs {
 			b.WriteString(": in " + text.List(s.Reasons, "and"))
 		}
 		b.WriteString("\n")

@@ -40,7 +40,8 @@ func main() {
 	}
 	var names []string
 	for _, b := range benchmarks {
-		if names = append(names, b.name); len(os.Args) == 1 || slices.Contains(os.Args[1:], b.name) {
+		names = append(names, b.name)
+		if len(os.Args) == 1 || slices.Contains(os.Args[1:], b.name) {
 			err = errors.Join(err, b.run(scratch))
 		}
 	}

@@ -43,7 +43,8 @@ func TestInvertUndoesTheIntegralEvenWhereTheCurveVanishes(t *testing.T) {
 	for _, p := range []Poly{{2}, {1, 0.3, -0.2, 0.1}, {0, 0, 0, 1}, {1, -3, 3, -1}, {1, -4, 4}, {0, 1}} {
 		for _, share := range []float64{0, 1e-12, 1e-4, 0.3, 0.5, 0.9999, 1 - 1e-12} {
 			x := []float64{share * p.Integral(1)}
-			if p.Invert(x); !(0 <= x[0] && x[0] < 1) || p.At(x[0]) > p.Bound() {
+			p.Invert(x)
+			if !(0 <= x[0] && x[0] < 1) || p.At(x[0]) > p.Bound() {
 				t.Errorf("%v at %g gives %g", p, share, x[0])
 			}
 			testkit.Near(t, "area", p.Integral(x[0]), share*p.Integral(1), 1e-12)

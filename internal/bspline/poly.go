@@ -68,7 +68,8 @@ func (p *Poly) bisect(area float64) (x float64) {
 // addProduct adds (a + b x) q, whose degree must be 3 at most.
 func (p *Poly) addProduct(a, b float64, q Poly) {
 	for i, c := range q {
-		if p[i] += a * c; i > 0 {
+		p[i] += a * c
+		if i > 0 {
 			p[i] += b * q[i-1]
 		}
 	}

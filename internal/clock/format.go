@@ -25,7 +25,8 @@ func NewFormat(pattern string) (Format, error) {
 		if pattern[i] != '%' {
 			continue
 		}
-		if i++; i == len(pattern) || !strings.Contains(directives, pattern[i:i+1]) {
+		i++
+		if i == len(pattern) || !strings.Contains(directives, pattern[i:i+1]) {
 			return Format{}, fmt.Errorf("%q is not a directive; there are %%%s", pattern[i-1:min(i+1, len(pattern))],
 				strings.Join(strings.Split(directives, ""), " %"))
 		}
@@ -77,7 +78,8 @@ func ParseISO(s string) (int64, bool) {
 		r.expect(':')
 		r.directive('M')
 		if r.skip(':') {
-			if r.directive('S'); r.skip('.') {
+			r.directive('S')
+			if r.skip('.') {
 				r.directive('f')
 			}
 		}
@@ -142,7 +144,8 @@ func (r *reader) directive(c byte) {
 
 // zone reads Z, UTC or GMT, or an offset such as +02, -0800 or GMT+05:30.
 func (r *reader) zone() {
-	if r.zoned = true; r.skip('Z') || (r.word("UTC") || r.word("GMT")) && strings.IndexAny(r.rest, "+-") != 0 {
+	r.zoned = true
+	if r.skip('Z') || (r.word("UTC") || r.word("GMT")) && strings.IndexAny(r.rest, "+-") != 0 {
 		return
 	}
 	sign := -1
@@ -150,7 +153,8 @@ func (r *reader) zone() {
 		sign = 1
 		r.expect('+')
 	}
-	if r.offset = sign * 3600 * r.number(2, 2, 0, 23); r.skip(':') || r.digits() > 0 {
+	r.offset = sign * 3600 * r.number(2, 2, 0, 23)
+	if r.skip(':') || r.digits() > 0 {
 		r.offset += sign * 60 * r.number(2, 2, 0, 59)
 	}
 }

@@ -29,10 +29,12 @@ func ParseStamp(s, order string) (Stamp, bool) {
 		r.gap()
 	}
 	compact := r.digits() >= 8
-	if r.date(order); r.rest == "" || !r.ok {
+	r.date(order)
+	if r.rest == "" || !r.ok {
 		return r.finish()
 	}
-	if r.skip('T'); compact && r.digits() == 6 {
+	r.skip('T')
+	if compact && r.digits() == 6 {
 		r.directives("HMS")
 		r.fraction()
 	} else {
@@ -40,7 +42,8 @@ func ParseStamp(s, order string) (Stamp, bool) {
 		r.word("at ")
 		r.timeOfDay()
 	}
-	if r.skip(' '); r.rest != "" {
+	r.skip(' ')
+	if r.rest != "" {
 		r.zone()
 	}
 	return r.finish()
@@ -59,7 +62,8 @@ func ParseClock(s string) (float64, bool) {
 	r.hour = r.number(1, 7, 0, 1e7)
 	r.directives(":M:S")
 	seconds, fraction := float64(3600*r.hour+60*r.minute+r.second), r.rest
-	if r.fraction(); !r.ok || r.rest != "" {
+	r.fraction()
+	if !r.ok || r.rest != "" {
 		return 0, false
 	}
 	if fraction != "" { // through its digits, so that 0:01:30.1 equals 90.1 seconds
@@ -139,7 +143,8 @@ func (r *reader) timeOfDay() {
 	r.directive('H')
 	hasMinutes := r.skip(':')
 	if hasMinutes {
-		if r.directive('M'); r.skip(':') {
+		r.directive('M')
+		if r.skip(':') {
 			r.directive('S')
 			r.fraction()
 		}
@@ -151,7 +156,8 @@ func (r *reader) timeOfDay() {
 		return
 	}
 	r.ok = r.ok && r.hour >= 1 && r.hour <= 12
-	if r.hour %= 12; afternoon {
+	r.hour %= 12
+	if afternoon {
 		r.hour += 12
 	}
 }
@@ -174,7 +180,8 @@ func (r *reader) directives(list string) {
 // try reads a directive if it is there.
 func (r *reader) try(directive byte) bool {
 	ahead := *r
-	if ahead.directive(directive); ahead.ok {
+	ahead.directive(directive)
+	if ahead.ok {
 		*r = ahead
 	}
 	return ahead.ok

@@ -95,7 +95,8 @@ func build(goos, goarch, version string) (b binary, err error) {
 	if err != nil {
 		return b, err
 	}
-	if b.version = cmp.Or(version, info.Main.Version); !versionPattern.MatchString(b.version) {
+	b.version = cmp.Or(version, info.Main.Version)
+	if !versionPattern.MatchString(b.version) {
 		b.version = "v0.0.0-dev" // as the binary then says
 		fmt.Fprintln(os.Stderr, "dist: Go found no version in git; give one, as in: make dist VERSION=v1.2.0")
 	}

@@ -160,7 +160,8 @@ func additive(sign float64) operation {
 		case a.Type == Timestamp && b.Type == Timestamp && sign < 0:
 			result = Duration
 		case a.Type == Timestamp || a.Type == Duration:
-			if b, err = adapt(b, Duration); err == nil {
+			b, err = adapt(b, Duration)
+			if err == nil {
 				err = need([]Value{b}, Duration, Numeric)
 			}
 		default:

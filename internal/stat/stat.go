@@ -24,7 +24,8 @@ func Describe(values []float64) Moments {
 		if math.IsNaN(x) {
 			continue
 		}
-		if n++; n == 1 {
+		n++
+		if n == 1 {
 			origin = x
 		}
 		sum += x - origin
@@ -70,7 +71,8 @@ func Complete(values []float64) []float64 {
 	}
 	complete := make([]float64, len(values))
 	for i, x := range values {
-		if complete[i] = m.Mean; !math.IsNaN(x) {
+		complete[i] = m.Mean
+		if !math.IsNaN(x) {
 			complete[i] += (x - m.Mean) * float64(len(values)) / float64(m.N)
 		}
 	}

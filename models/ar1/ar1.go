@@ -59,15 +59,18 @@ func (p Process) Run(ctx context.Context, batch models.Batch) (rows models.Rows,
 			draws := block[:min(len(block), end-t)]
 			noise.Fill(draws, stream.Sub(1), t)
 			for _, e := range draws {
-				if x = p.Autocorrelation*x + sd*e; t >= p.Warmup {
+				x = p.Autocorrelation*x + sd*e
+				if t >= p.Warmup {
 					sum += x
 				}
-				if t++; batch.Groups > 0 {
+				t++
+				if batch.Groups > 0 {
 					recorder.Add(t-1, t, p.Mean+x)
 				}
 			}
 		}
-		if rows.Responses[0].Values[i] = p.Mean + sum/float64(p.Length); batch.Groups > 0 {
+		rows.Responses[0].Values[i] = p.Mean + sum/float64(p.Length)
+		if batch.Groups > 0 {
 			rows.Series = append(rows.Series, models.Trace{Means: recorder.Finish(), Final: p.Mean + x})
 		}
 	}

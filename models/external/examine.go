@@ -38,7 +38,8 @@ func (m Model) Examine(ctx context.Context, batch models.Batch, rows models.Rows
 			return !slices.EqualFunc(column.Values, rows.Responses.Get(column.Name)[from:min(to, n)], same)
 		})
 	}
-	if h.Unseeded = differs(batch, 0, few); h.Unseeded {
+	h.Unseeded = differs(batch, 0, few)
+	if h.Unseeded {
 		return h, err
 	}
 	for i, input := range m.In {

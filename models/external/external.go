@@ -115,7 +115,8 @@ func (c call) gather(rows []row) (all models.Rows, err error) {
 		}
 		for _, column := range all.Estimates {
 			estimate, given := r.estimates[column.Name]
-			if column.Values[i] = estimate; !given {
+			column.Values[i] = estimate
+			if !given {
 				column.Values[i] = math.NaN()
 			}
 		}

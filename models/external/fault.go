@@ -42,7 +42,8 @@ func (f *fault) describe() string {
 	}
 	what, tail := f.cause.Error(), ""
 	if f.worker != nil {
-		if what, tail = "the worker "+what, f.worker.stderr.Quote("The end of its standard error:"); tail == "" {
+		what, tail = "the worker "+what, f.worker.stderr.Quote("The end of its standard error:")
+		if tail == "" {
 			tail = f.worker.chatter.Quote("Its standard error is empty. The end of its other output:")
 		}
 	}

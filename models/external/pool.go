@@ -112,7 +112,8 @@ func (p *Pool) try(ctx context.Context, c call, fresh bool) (rows []row, err err
 		p.give(w)
 		return rows, nil
 	}
-	if w.Kill(); ctx.Err() != nil {
+	w.Kill()
+	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
 	if one := (rowError{}); errors.As(err, &one) {

@@ -38,7 +38,8 @@ func parseReply(line []byte) (reply, bool) {
 			return strconv.AppendQuote(nil, string(word))
 		})
 		// Something may have been printed just before it, without a line's end.
-		if r = (reply{}); json.Unmarshal(line, &r) != nil && json.Unmarshal(line[max(0, bytes.LastIndex(line, []byte(`{"id"`))):], &r) != nil {
+		r = (reply{})
+		if json.Unmarshal(line, &r) != nil && json.Unmarshal(line[max(0, bytes.LastIndex(line, []byte(`{"id"`))):], &r) != nil {
 			return reply{Error: json.RawMessage(`"its reply is not JSON"`)}, bytes.Contains(line, []byte(`"responses"`)) && bytes.HasPrefix(line, []byte(`{"id"`))
 		}
 	}

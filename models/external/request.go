@@ -70,7 +70,8 @@ func (m Model) newCall(pool *Pool, batch models.Batch, replications []int) (call
 	start, err := m.Start.Sampler()
 	c.Starts = make([]float64, len(replications))
 	for i := 0; i < len(replications) && err == nil; i++ {
-		if start.Fill(c.Starts[i:i+1], batch.Replication(replications[i]-batch.First), 0); m.Counted {
+		start.Fill(c.Starts[i:i+1], batch.Replication(replications[i]-batch.First), 0)
+		if m.Counted {
 			c.Starts[i] = max(0, math.Floor(c.Starts[i]))
 		}
 	}
@@ -104,7 +105,8 @@ func (c *call) replay(input models.NamedInput) (map[string]any, error) {
 
 // only returns the call for its i-th replication alone.
 func (c call) only(i int) call {
-	if c.Seeds, c.replications = c.Seeds[i:i+1], c.replications[i:i+1]; c.Starts != nil {
+	c.Seeds, c.replications = c.Seeds[i:i+1], c.replications[i:i+1]
+	if c.Starts != nil {
 		c.Starts = c.Starts[i : i+1]
 	}
 	if c.Replays != nil {

@@ -24,7 +24,8 @@ func Seed(stream models.Stream, point, replication int) int {
 		for round := range 4 {
 			left, right = right, left^key.Index(round<<16|right, 1<<16)
 		}
-		if index = left<<16 | right; index < seeds {
+		index = left<<16 | right
+		if index < seeds {
 			return index + 1
 		}
 	}

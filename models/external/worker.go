@@ -137,7 +137,8 @@ func (o *output) Write(data []byte) (int, error) {
 		} else if brace >= 0 && o.replies {
 			before, o.object = part[:brace], bytes.Clone(part[brace:])
 		}
-		if o.start = append(o.start, before[:min(len(before), longestChatter-len(o.start))]...); part[len(part)-1] == '\n' {
+		o.start = append(o.start, before[:min(len(before), longestChatter-len(o.start))]...)
+		if part[len(part)-1] == '\n' {
 			o.finishLine()
 		}
 	}
@@ -150,7 +151,8 @@ func (o *output) finishLine() {
 		o.object = nil
 	}
 	if line := bytes.TrimRight(append(o.start, o.object[:min(len(o.object), longestChatter)]...), "\r\n"); len(line) > 0 {
-		if o.worker.pool.log(line, false); o.replies {
+		o.worker.pool.log(line, false)
+		if o.replies {
 			_, _ = o.tail.Write(append(line, '\n')) // cannot fail
 		}
 	}

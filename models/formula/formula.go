@@ -144,7 +144,8 @@ func (e *evaluation) parameter(name string) (expr.Value, error) {
 			names, values = append(names, other), []float64{values[0], 1 / values[0]}
 		}
 		for i, parameter := range names {
-			if known = append(known, "param."+input.Name+"."+parameter); known[len(known)-1] == name {
+			known = append(known, "param."+input.Name+"."+parameter)
+			if known[len(known)-1] == name {
 				return fixed(expr.Numeric, values[i]), nil
 			}
 		}

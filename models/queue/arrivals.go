@@ -41,16 +41,19 @@ func (a *arrivals) advance() bool {
 	a.interval++
 	period := a.interval / len(a.process.Pieces)
 	a.piece, a.origin = &a.process.Pieces[a.interval%len(a.process.Pieces)], float64(period)*a.process.Period
-	if a.open = a.origin+a.piece.From < a.horizon; !a.open {
+	a.open = a.origin+a.piece.From < a.horizon
+	if !a.open {
 		return false
 	}
 	scoring := a.rates != nil && a.scoring
 	if day := period*a.process.Days + a.piece.Day; day != a.day {
-		if a.day, a.busyness = day, a.process.Busyness(a.stream.Sub(-1).Uniform(day)); scoring {
+		a.day, a.busyness = day, a.process.Busyness(a.stream.Sub(-1).Uniform(day))
+		if scoring {
 			a.rates.AddDay(a.busyness)
 		}
 	}
-	if a.streams, a.drawn = a.stream.Sub(a.interval), 0; scoring {
+	a.streams, a.drawn = a.stream.Sub(a.interval), 0
+	if scoring {
 		a.rates.Enter(a.piece, a.horizon-a.origin, a.busyness)
 	}
 	a.now, a.end, a.pace = a.origin+a.piece.From, min(a.origin+a.piece.To, a.horizon), a.busyness*a.piece.Peak()
@@ -94,7 +97,8 @@ func (a *arrivals) tick(dst *[blockSize]float64, gaps []float64) int {
 	a.gaps.draw(gaps, a.streams.Sub(gapStream), a.drawn)
 	now, end, meanGap := a.now, a.end, 1/a.pace
 	for i, gap := range gaps {
-		if now += gap * meanGap; now >= end {
+		now += gap * meanGap
+		if now >= end {
 			a.open = false
 			a.score(a.gaps, gaps[:i+1]) // the gap that ends the run has told on it too
 			return i

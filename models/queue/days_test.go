@@ -126,7 +126,8 @@ func TestLoad(t *testing.T) {
 	testkit.Near(t, "load with a schedule", q.Load(), 1*2/2.5, 1e-12)
 	q = Queue{Arrivals: exponential(1.3), Service: constant(2), Servers: Schedule{{0, 2}}}
 	testkit.Near(t, "load of gaps", q.Load(), 1.3, 1e-12)
-	if q.Capacity = 5; !math.IsNaN(q.Load()) {
+	q.Capacity = 5
+	if !math.IsNaN(q.Load()) {
 		t.Errorf("a queue with a capacity has the load %g", q.Load())
 	}
 }

@@ -29,7 +29,8 @@ func (r *run) window(ctx context.Context, stream models.Stream) (warmup, horizon
 	departed, arrivals := 0, 0
 	for warmup = q.Warmup; r.source.next(&r.block); {
 		b := &r.block
-		if arrivals += b.n; ctx.Err() != nil {
+		arrivals += b.n
+		if ctx.Err() != nil {
 			return 0, 0, ctx.Err()
 		} else if arrivals > maxArrivals {
 			break
@@ -46,7 +47,8 @@ func (r *run) window(ctx context.Context, stream models.Stream) (warmup, horizon
 			warmup = r.leaving[n-1]
 		}
 		if n := q.Departures - departed; n <= gone {
-			if horizon = r.leaving[n-1]; horizon <= warmup {
+			horizon = r.leaving[n-1]
+			if horizon <= warmup {
 				return 0, 0, fmt.Errorf("the last departure is at %g, and the warm-up ends at %g, which leaves nothing to measure", horizon, warmup)
 			}
 			return warmup, horizon, nil

@@ -38,7 +38,8 @@ func TestWindowIsBetweenTheDeparturesAskedFor(t *testing.T) {
 				leaving = append(leaving, start+r.block.service[i]) // infinite for one who abandons
 			}
 		}
-		if slices.Sort(leaving); err != nil || warmup != leaving[255] || horizon != leaving[699] {
+		slices.Sort(leaving)
+		if err != nil || warmup != leaving[255] || horizon != leaving[699] {
 			t.Errorf("window from %g to %g, %v; want %g to %g", warmup, horizon, err, leaving[255], leaving[699])
 		}
 	}

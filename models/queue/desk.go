@@ -76,7 +76,8 @@ func (r *rota) reset() {
 func (r *rota) serve(b *block) error {
 	for i, arrive := range b.arrive[:b.n] {
 		if r.capacity > 0 {
-			if r.present.dropUpTo(arrive * r.stretch); len(r.present) >= r.capacity {
+			r.present.dropUpTo(arrive * r.stretch)
+			if len(r.present) >= r.capacity {
 				b.start[i] = blocked
 				continue
 			}

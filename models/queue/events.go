@@ -31,7 +31,8 @@ func (q Queue) Events(ctx context.Context, batch models.Batch) (models.Events, e
 			}
 		}
 	}
-	if err = r.replicate(ctx, batch, 0); err == nil && len(events.Labels) > models.MostEvents {
+	err = r.replicate(ctx, batch, 0)
+	if err == nil && len(events.Labels) > models.MostEvents {
 		err = models.ErrLongTrace
 	}
 	return events, err

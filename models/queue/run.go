@@ -112,7 +112,8 @@ func (r *run) replicate(ctx context.Context, batch models.Batch, i int) (err err
 	r.tally.reset()
 	looking := r.recorder != nil && r.queue.Observe.Every > 0
 	if err := r.begin(stream, r.tally.horizon, true, func(b *block) {
-		if r.tally.addInitial(b); looking {
+		r.tally.addInitial(b)
+		if looking {
 			r.look(b)
 		}
 		if r.watch != nil {
@@ -125,13 +126,15 @@ func (r *run) replicate(ctx context.Context, batch models.Batch, i int) (err err
 		if blocks%1024 == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if arrivals += r.block.n; arrivals > 2*maxArrivals { // gaps that are nearly all 0 can bring far more than their mean suggests
+		arrivals += r.block.n
+		if arrivals > 2*maxArrivals { // gaps that are nearly all 0 can bring far more than their mean suggests
 			return fmt.Errorf("over %g customers have arrived, far more than expected; check the distribution of the gaps", 2*maxArrivals)
 		}
 		if err := r.desk.serve(&r.block); err != nil {
 			return err
 		}
-		if r.tally.add(&r.block); looking {
+		r.tally.add(&r.block)
+		if looking {
 			r.look(&r.block)
 		}
 		if r.watch != nil {

@@ -93,7 +93,8 @@ func (r *run) waits(ctx context.Context, stream models.Stream) (warmup, horizon 
 				r.recorder.Add(served, served+1, start-b.arrive[i])
 			}
 			// Both end just after an arrival, so the next run can start as this one goes on.
-			if served++; served == o.Warmup {
+			served++
+			if served == o.Warmup {
 				warmup = r.justAfter(b.arrive[i])
 			} else if served == o.Warmup+o.Length {
 				return warmup, max(r.justAfter(b.arrive[i]), r.justAfter(warmup)), nil

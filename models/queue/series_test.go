@@ -28,7 +28,8 @@ func TestSeriesWorkedByHand(t *testing.T) {
 	testkit.Near(t, "mean wait", rows.Responses.Get("mean_wait")[0], 6, 1e-12)
 
 	q.Observe = Observations{Every: 1.7, Length: 5}
-	if rows = series(t, q, 5, 1); !slices.Equal(rows.Series[0].Means, []float64{2, 2, 3, 3, 4}) || rows.Series[0].Final != 4 {
+	rows = series(t, q, 5, 1)
+	if !slices.Equal(rows.Series[0].Means, []float64{2, 2, 3, 3, 4}) || rows.Series[0].Final != 4 {
 		t.Errorf("the numbers present are %+v", rows.Series[0])
 	}
 	testkit.Near(t, "mean in system", rows.Responses.Get("mean_in_system")[0], (3+6+6.5+4.5+2.5+0.5)/8.5, 1e-12)
@@ -39,7 +40,8 @@ func TestWaitsAreThoseThatTheResponseAverages(t *testing.T) {
 		Start: models.Start{Value: 30}, Observe: Observations{Warmup: 300, Length: 700}}
 	rows := series(t, q, 700, 200)
 	for i, trace := range rows.Series {
-		if testkit.Relative(t, "mean wait", stat.Mean(trace.Means, nil), rows.Responses.Get("mean_wait")[i], 1e-9); trace.Final < 1 || trace.Final > 9 {
+		testkit.Relative(t, "mean wait", stat.Mean(trace.Means, nil), rows.Responses.Get("mean_wait")[i], 1e-9)
+		if trace.Final < 1 || trace.Final > 9 {
 			t.Errorf("it ends with %g present", trace.Final)
 		}
 	}

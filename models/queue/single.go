@@ -25,7 +25,8 @@ func (s *single) serve(b *block) error {
 		}
 		b.start[i] = max(arrive, s.free)
 		s.free = b.start[i] + b.service[i]
-		if s.leaving[s.oldest], s.oldest = s.free, s.oldest+1; s.oldest == len(s.leaving) {
+		s.leaving[s.oldest], s.oldest = s.free, s.oldest+1
+		if s.oldest == len(s.leaving) {
 			s.oldest = 0
 		}
 	}

@@ -78,8 +78,10 @@ func newSource(q Queue, inputs models.Inputs, reestimate bool) (s *source, err e
 			"check the unit of the rates, or shorten the run", work, maxArrivals)
 	}
 	// With no fixed time for each rate there is no simple re-estimate, and methods take differences.
-	if reestimate = reestimate && (departures == 0 || process.Covariance == nil); reestimate && process.Covariance != nil {
-		if s.rates = s.process.RateScorer(horizon); s.rates != nil {
+	reestimate = reestimate && (departures == 0 || process.Covariance == nil)
+	if reestimate && process.Covariance != nil {
+		s.rates = s.process.RateScorer(horizon)
+		if s.rates != nil {
 			s.labels = inputs[0].Labels()
 		}
 	}
@@ -123,7 +125,8 @@ func (s *source) next(b *block) bool {
 	}
 	for b.n = 0; b.n == 0; b.n = s.arrive(&b.arrive, b.start[:]) {
 		if !s.open {
-			if s.served = 0; !s.advance() {
+			s.served = 0
+			if !s.advance() {
 				return false
 			}
 		}

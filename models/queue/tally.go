@@ -40,7 +40,8 @@ func (t *tally) reset() { t.sums = sums{} }
 
 func (t *tally) add(b *block) {
 	for i := 0; i < b.n; i++ {
-		if i = t.addUsual(b, i); i < b.n {
+		i = t.addUsual(b, i)
+		if i < b.n {
 			t.addAny(b, i, t.isMeasured(b.arrive[i]))
 		}
 	}

@@ -94,7 +94,8 @@ func (r *Report) layOut() page {
 				sec.Shown = append(sec.Shown, f)
 			}
 		}
-		if p.Sections = append(p.Sections, sec); answers {
+		p.Sections = append(p.Sections, sec)
+		if answers {
 			p.Answers = append(p.Answers, newAnswer(s, leading))
 		}
 		if s.State != "" {

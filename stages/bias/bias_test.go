@@ -148,7 +148,8 @@ func TestSmoothingBiasIsThatOfRefittingTheFit(t *testing.T) {
 		errors = append(errors, peak(testkit.Must(spline.Cubic(t.Context(), testmodel.Log(fitted, 15, models.Stream(i)), o, 30)).Input)-peak(fitted))
 	}
 	found := testkit.Must(Taylor(t.Context(), f.Response(1), 1.8, 2)).Bias.Mean
-	if testkit.Mean(t, "bias at the peak", errors, found); found > -0.2 {
+	testkit.Mean(t, "bias at the peak", errors, found)
+	if found > -0.2 {
 		t.Errorf("a bias of %g is too little for this test to see", found)
 	}
 }
@@ -160,7 +161,8 @@ func TestHoldingOneOfTwoCorrelatedParametersInventsNoBias(t *testing.T) {
 		gamma := testmodel.Estimated("x", models.Input{Family: models.Gamma, Parameters: []float64{2, 1}}, m)
 		f := testmodel.Function{In: models.Inputs{gamma, {Name: "night", Input: night}}, Eta: func(x []float64) float64 { return x[0]*x[1] + x[2]/100 }}
 		r := testkit.Must(Taylor(t.Context(), f.Response(1), 1.8, 2))
-		if testkit.Near(t, "bias", r.Bias.Mean, 0, 1e-12); r.Partial != partial || !slices.Contains(r.Held, "night.rate_1") {
+		testkit.Near(t, "bias", r.Bias.Mean, 0, 1e-12)
+		if r.Partial != partial || !slices.Contains(r.Held, "night.rate_1") {
 			t.Errorf("with %d observations: %+v", m, r)
 		}
 	}

@@ -44,7 +44,8 @@ func (d *design) run(ctx context.Context, lines []line, use func(i int, slope, b
 	d.points += len(points)
 	var above []float64
 	return observe.Each(ctx, d.response, points, d.replications, func(point int, y []float64) {
-		switch y, point = stat.Complete(y), point-first; {
+		y, point = stat.Complete(y), point-first
+		switch {
 		case point < 0:
 			d.center = y
 		case point%2 == 0:

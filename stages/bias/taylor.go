@@ -79,7 +79,8 @@ func Taylor(ctx context.Context, r models.Response, step float64, replications i
 		result.Held = append(result.Held, d.space.Labels[i])
 	}
 	axes, err := d.space.Axes(free)
-	if result.Axes, result.Inputs = len(axes), make([]Estimate, len(inputs)); err != nil || len(axes)+len(held) == 0 {
+	result.Axes, result.Inputs = len(axes), make([]Estimate, len(inputs))
+	if err != nil || len(axes)+len(held) == 0 {
 		return result, err
 	}
 	own, err := estimatorBias(inputs)

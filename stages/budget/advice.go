@@ -61,7 +61,8 @@ func (in *Interval) Advise(target float64, cost func(Source) float64) (sources [
 	together := func(factor float64) []float64 {
 		factors := make([]float64, n+1)
 		for i, weight := range weights {
-			if factors[i] = 1; weight > 0 {
+			factors[i] = 1
+			if weight > 0 {
 				factors[i] = max(1, min(factor*weight/slices.Max(weights), enough))
 			}
 		}
@@ -69,7 +70,8 @@ func (in *Interval) Advise(target float64, cost func(Source) float64) (sources [
 	}
 	factor := in.solve(target, together)
 	for j, i := range indices {
-		if sources[j].Planned = roundUp(sources[j].Size * together(factor)[i]); math.IsNaN(factor) {
+		sources[j].Planned = roundUp(sources[j].Size * together(factor)[i])
+		if math.IsNaN(factor) {
 			sources[j].Planned = factor
 		}
 	}

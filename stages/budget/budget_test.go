@@ -32,7 +32,8 @@ func intervalOf(t *testing.T, inputs models.Inputs, se, bias float64, eta func(x
 func checkEnds(t *testing.T, in *Interval, basis Basis, low, high float64) {
 	t.Helper()
 	testkit.Near(t, "low", in.Low, low, 1e-5)
-	if testkit.Near(t, "high", in.High, high, 1e-5); in.Basis != basis {
+	testkit.Near(t, "high", in.High, high, 1e-5)
+	if in.Basis != basis {
 		t.Errorf("the basis is %s, want %s", in.Basis, basis)
 	}
 }

@@ -227,7 +227,8 @@ func TestStandardErrorAllowsForUnevenNoise(t *testing.T) {
 	var excess []float64
 	for run := range 1000 {
 		s := testkit.Must(d.Run(t.Context(), models.Response{Name: "y", Model: model, Simulator: models.Direct{}, Stream: models.Stream(run)}))
-		if excess = append(excess, s.Bias*s.Bias-s.SE*s.SE); !s.Uneven {
+		excess = append(excess, s.Bias*s.Bias-s.SE*s.SE)
+		if !s.Uneven {
 			t.Fatal("the uneven noise is not noticed")
 		}
 	}

@@ -95,7 +95,8 @@ func NewDesign(inputs models.Inputs, o Options) (*Design, error) {
 		furthest := make([]float64, len(d.space.Center))
 		furthest[i] = max(1, d.axial) * d.space.SD[i]
 		d.Factors = append(d.Factors, d.space.Labels[i])
-		if d.widths[f] = d.space.Reach(d.space.Center, furthest, d.Width); d.widths[f] < d.Width {
+		d.widths[f] = d.space.Reach(d.space.Center, furthest, d.Width)
+		if d.widths[f] < d.Width {
 			d.Shortened = append(d.Shortened, d.space.Labels[i])
 		}
 	}

@@ -137,7 +137,8 @@ func (s Surface) center() (first int, count, mean float64) {
 func (s Surface) pureError() (squares, freedom float64) {
 	first, _, center := s.center()
 	for j, count := range s.Counts {
-		if freedom += count; count > 1 {
+		freedom += count
+		if count > 1 {
 			squares += (count - 1) * s.Variances[j]
 		}
 		if j >= first {

@@ -31,7 +31,8 @@ func Rates(log models.Log, edges []float64, days dispersion.Model) (models.Input
 			input.Parameters[i] /= time
 		}
 	}
-	if input.Covariance = input.PoissonCovariance(); days != dispersion.Poisson {
+	input.Covariance = input.PoissonCovariance()
+	if days != dispersion.Poisson {
 		// A resample needs each day's total as well as each interval's.
 		input.Log = new(log.Rebin(slices.Compact(slices.Sorted(slices.Values(slices.Concat(edges, log.DayEdges()))))))
 	}

@@ -142,7 +142,8 @@ func (t *Test) add(observed, expected float64) {
 
 // finish takes off the degree of freedom that went into the mean.
 func (t *Test) finish() {
-	if t.Freedom--; t.Freedom < 1 {
+	t.Freedom--
+	if t.Freedom < 1 {
 		*t = Test{}
 	}
 }
@@ -154,7 +155,8 @@ func (r Result) Worst() (worst Test, pValue float64) {
 		return r.Totals, r.Totals.PValue()
 	}
 	// Both p-values can be too small to hold, and the totals matter more to a queue.
-	if worst = r.Totals; r.Pooled.PValue() < worst.PValue() && worst.PValue() > 1e-6 {
+	worst = r.Totals
+	if r.Pooled.PValue() < worst.PValue() && worst.PValue() > 1e-6 {
 		worst = r.Pooled
 	}
 	return worst, min(1, 2*r.Totals.PValue(), 2*r.Pooled.PValue())

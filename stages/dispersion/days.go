@@ -80,7 +80,8 @@ func Busyness(log models.Log) (variance float64, influence []float64) {
 			variance, squares = variance+excess(day, len(days)), squares+day.expected*day.expected
 		}
 	}
-	if variance /= squares; !(variance > 0) {
+	variance /= squares
+	if !(variance > 0) {
 		return 0, influence
 	}
 	for _, days := range all {

@@ -34,7 +34,8 @@ func fitTriangular(ties []tie) (best []float64) {
 			tried[mode] = true
 			low, high := bestEnds(ties, mode)
 			var value float64
-			if mode, value = bestMode(ties, low, high); value > greatest {
+			mode, value = bestMode(ties, low, high)
+			if value > greatest {
 				best, greatest = []float64{low, ties[mode].x, high}, value
 			}
 		}
@@ -68,7 +69,8 @@ func bestEnds(ties []tie, mode int) (low, high float64) {
 			})
 		}
 		was := high - low
-		if low, high = ties[0].x-beyond[0], ties[len(ties)-1].x+beyond[1]; math.Abs(high-low-was) < 1e-9*width {
+		low, high = ties[0].x-beyond[0], ties[len(ties)-1].x+beyond[1]
+		if math.Abs(high-low-was) < 1e-9*width {
 			break
 		}
 	}
@@ -93,7 +95,8 @@ func bestMode(ties []tie, low, high float64) (mode int, greatest float64) {
 		if count > 0 {
 			value += sum - count*rise
 		}
-		if sum, count = sum+t.count*rise, count+t.count; value > greatest {
+		sum, count = sum+t.count*rise, count+t.count
+		if value > greatest {
 			mode, greatest = i, value
 		}
 	}

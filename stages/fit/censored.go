@@ -79,7 +79,8 @@ func minimize(n int, f func([]float64) float64) (z []float64, inverse *mat.SymDe
 		}
 		here, next := f(z), make([]float64, n)
 		for halvings := 0; !(f(floats.SubTo(next, z, step)) <= here+1e-13); halvings++ {
-			if floats.Scale(0.5, step); halvings == 40 {
+			floats.Scale(0.5, step)
+			if halvings == 40 {
 				return nil, nil, false
 			}
 		}

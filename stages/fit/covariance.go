@@ -56,7 +56,8 @@ func bootstrapCovariance(input models.Input) ([][]float64, error) {
 	gonumstat.CovarianceMatrix(&covariance, mat.NewDense(len(estimates), k, slices.Concat(estimates...)), nil)
 	rows := make([][]float64, k)
 	for i := range rows {
-		if rows[i] = mat.Row(nil, i, &covariance); rows[i][i] < 1e-24*input.Parameters[i]*input.Parameters[i] {
+		rows[i] = mat.Row(nil, i, &covariance)
+		if rows[i][i] < 1e-24*input.Parameters[i]*input.Parameters[i] {
 			rows[i][i] = 0 // rounding, where every resample agrees
 		}
 	}

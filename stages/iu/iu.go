@@ -98,7 +98,8 @@ func split(inputs models.Inputs, s *space.Space, g gradient.Estimate, plain bool
 	parts, pull := make([]float64, k), make([]float64, k) // pull is Omega g
 	for i, row := range s.Covariance {
 		pull[i] = floats.Dot(row, g.Slopes)
-		if parts[i] = g.Slopes[i] * pull[i]; !plain {
+		parts[i] = g.Slopes[i] * pull[i]
+		if !plain {
 			parts[i] -= floats.Dot(row, g.Noise[i])
 		}
 	}
@@ -123,7 +124,8 @@ func split(inputs models.Inputs, s *space.Space, g gradient.Estimate, plain bool
 	}
 
 	r := Result{Total: part("", 0, k), Estimates: s.Center, SD: s.SD, Gradient: g.Slopes, Unseen: g.Unseen}
-	if r.Parametric = slices.Equal(s.Labels, inputs.Labels()); r.Parametric && total > 2*r.Total.SE {
+	r.Parametric = slices.Equal(s.Labels, inputs.Labels())
+	if r.Parametric && total > 2*r.Total.SE {
 		r.Steepest = floats.ScaleTo(make([]float64, k), 1/math.Sqrt(total), pull)
 	}
 	for i, input := range inputs {

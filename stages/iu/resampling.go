@@ -80,7 +80,8 @@ func (o Resampling) regress(ctx context.Context, r models.Response, fromValues b
 				delete(point.Samples, input.Name)
 			} else {
 				mean, variance := gonumstat.PopMeanVariance(sample, nil)
-				if values = []float64{mean, variance}; input.Data == nil { // the draws stand in for data that are not known
+				values = []float64{mean, variance}
+				if input.Data == nil { // the draws stand in for data that are not known
 					for k, m := range centralMoments(sample) {
 						moments[i][k] += m / float64(o.Resamples)
 					}
@@ -161,7 +162,8 @@ func Bootstrap(ctx context.Context, r models.Response, o Resampling) (Result, er
 	mean, n := stat.Describe(means).Mean, float64(len(means))
 	terms := make([]float64, len(means)) // whose mean is the estimate
 	for b, y := range means {
-		if terms[b] = (y - mean) * (y - mean) * n / (n - 1); !o.Plain {
+		terms[b] = (y - mean) * (y - mean) * n / (n - 1)
+		if !o.Plain {
 			terms[b] -= noise[b]
 		}
 	}

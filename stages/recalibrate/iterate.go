@@ -73,7 +73,8 @@ func (s *search) iterate(ctx context.Context, r *Result) error {
 				return fmt.Errorf("iteration %d: %w", len(r.Path), err)
 			}
 			r.Path[len(r.Path)-1].rows = models.Rows{} // no longer needed
-			if r.Status = stop; stop == "" {
+			r.Status = stop
+			if stop == "" {
 				r.Path = append(r.Path, next)
 			}
 		}
@@ -157,7 +158,8 @@ func step(origin, here, g []float64, metric [][]float64, rise float64, lower, up
 			pull[i] = floats.Dot(row, g)
 		}
 		length := floats.Dot(pull, g)
-		if first = cmp.Or(first, length); !(length > 1e-20*first) {
+		first = cmp.Or(first, length)
+		if !(length > 1e-20*first) {
 			return nil, bounded
 		}
 		shortfall := rise - floats.Dot(g, floats.SubTo(make([]float64, len(g)), next, here))

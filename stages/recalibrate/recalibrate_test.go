@@ -27,7 +27,8 @@ func TestStepAlongABound(t *testing.T) {
 	origin, g := []float64{1, 0.05, 2}, []float64{1, 2, 1}
 	lower, upper := slices.Repeat([]float64{0.01}, 3), slices.Repeat([]float64{math.Inf(1)}, 3)
 	next, bounded := step(origin, origin, g, identity(len(g)), 9.4-10, lower, upper)
-	if checkPoint(t, "step", next, []float64{0.74, 0.01, 1.74}, 1e-12); !bounded {
+	checkPoint(t, "step", next, []float64{0.74, 0.01, 1.74}, 1e-12)
+	if !bounded {
 		t.Error("the bound is not reported")
 	}
 	if next, _ := step(origin, origin, g, identity(len(g)), -5, lower, upper); next != nil {
@@ -149,7 +150,8 @@ func TestBootstrapFindsAndRemovesAKnownBias(t *testing.T) {
 func TestParametersNearABoundAreHeld(t *testing.T) {
 	f, target := testmodel.Function{In: models.Inputs{testmodel.Rate("few", 1, 4), testmodel.Rate("many", 1, 400)}, Eta: floats.Sum}, 1.9
 	r := testkit.Must(Run(t.Context(), f.Response(1), Options{Target: &target, Tolerance: 1e-9, Replications: 1, MaxIterations: 5, Step: 0.5}))
-	if checkPoint(t, "result", r.Path[r.Best].Parameters, []float64{1, 0.9}, 1e-9); !slices.Equal(r.Held, []string{"few.rate"}) {
+	checkPoint(t, "result", r.Path[r.Best].Parameters, []float64{1, 0.9}, 1e-9)
+	if !slices.Equal(r.Held, []string{"few.rate"}) {
 		t.Errorf("held = %v", r.Held)
 	}
 }

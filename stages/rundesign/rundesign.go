@@ -167,7 +167,8 @@ func (p Process) Splits(b Budget, optimum Design) (designs []Design) {
 	}
 	slices.Sort(counts)
 	for _, n := range slices.Compact(counts) {
-		if designs = append(designs, optimum); n != optimum.Replications {
+		designs = append(designs, optimum)
+		if n != optimum.Replications {
 			designs[len(designs)-1] = p.Split(b, n)
 		}
 	}

@@ -15,7 +15,8 @@ func direct(p Process, replications, warmup, length int) Design {
 	d, a := Design{Replications: replications, Warmup: warmup, Length: length}, p.Autocorrelation
 	weight := 0.0
 	for t := warmup + length; t > 0; t-- {
-		if weight *= a; t > warmup {
+		weight *= a
+		if t > warmup {
 			weight += 1 / float64(length)
 		}
 		d.Variance += weight * weight * p.Variance * (1 - a) * (1 + a) / float64(replications)
@@ -56,7 +57,8 @@ func TestOptimumIsThatOfAnExhaustiveSearch(t *testing.T) {
 		}
 		optimum := testkit.Must(p.Optimize(t.Context(), b, fewest))
 		splits := p.Splits(b, optimum)
-		if testkit.Relative(t, "optimum", optimum.MSE(), slices.Min(best[fewest-1:]), 1e-11); len(splits) != len(best) || optimum.Replications < fewest {
+		testkit.Relative(t, "optimum", optimum.MSE(), slices.Min(best[fewest-1:]), 1e-11)
+		if len(splits) != len(best) || optimum.Replications < fewest {
 			r.Fatalf("%+v, with %d splits of %d", optimum, len(splits), len(best))
 		}
 		for i, d := range splits {

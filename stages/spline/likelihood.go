@@ -58,7 +58,8 @@ func newLikelihood(basis *bspline.Basis, log models.Log) *likelihood {
 			i, ok := termAt[from]
 			if !ok || !whole {
 				i = int32(len(l.terms))
-				if l.addTerm(from, parts); whole {
+				l.addTerm(from, parts)
+				if whole {
 					termAt[from] = i
 				}
 			}
@@ -87,7 +88,8 @@ func newLikelihood(basis *bspline.Basis, log models.Log) *likelihood {
 
 func within(windows []models.Window, from, to float64) (parts []models.Window) {
 	for _, w := range windows {
-		if w.From, w.To = max(w.From, from), min(w.To, to); w.From < w.To {
+		w.From, w.To = max(w.From, from), min(w.To, to)
+		if w.From < w.To {
 			parts = append(parts, w)
 		}
 	}
@@ -168,7 +170,8 @@ func (l *likelihood) derivatives(c []float64) (gradient []float64, information *
 	l.roll(gradient, pull)
 	for at, value := range band {
 		i, j := l.basis.Index(at/l.widest), l.basis.Index(at/l.widest+at%l.widest)
-		if information.RawRowView(i)[j] += value; at%l.widest > 0 {
+		information.RawRowView(i)[j] += value
+		if at%l.widest > 0 {
 			information.RawRowView(j)[i] += value
 		}
 	}

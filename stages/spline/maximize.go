@@ -117,7 +117,8 @@ func solve(j *mat.SymDense, free []int, b []float64) ([]float64, bool) {
 	}
 	var part mat.SymDense
 	var cholesky mat.Cholesky
-	if part.SubsetSym(j, free); !cholesky.Factorize(&part) {
+	part.SubsetSym(j, free)
+	if !cholesky.Factorize(&part) {
 		return nil, false
 	}
 	x := make([]float64, len(free))

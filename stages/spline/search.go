@@ -34,7 +34,8 @@ func (l *likelihood) newCandidate(penalty float64, start []float64) (*candidate,
 	free, bend := positive(c), l.bend(c)
 	var part mat.SymDense
 	var cholesky mat.Cholesky
-	if part.SubsetSym(l.curvature(information, penalty), free); !cholesky.Factorize(&part) {
+	part.SubsetSym(l.curvature(information, penalty), free)
+	if !cholesky.Factorize(&part) {
 		return nil, errStalled
 	}
 	_ = cholesky.InverseTo(&part) // see solve
@@ -103,7 +104,8 @@ func (s *search) try(penalty float64) bool {
 		return false
 	}
 	s.last.Swings = swings(s.log, s.likelihood.basis, s.last.coefficients)
-	if s.tried = append(s.tried, s.last.Score); s.best == nil || s.last.beats(s.best.Score) {
+	s.tried = append(s.tried, s.last.Score)
+	if s.best == nil || s.last.beats(s.best.Score) {
 		s.best = s.last
 	}
 	return s.best == s.last

@@ -33,7 +33,8 @@ func swings(log models.Log, basis *bspline.Basis, coefficients []float64) bool {
 			curve := basis.Curve(span, coefficients)
 			rates[i] = curve.At(x)
 		}
-		if means[bin], highs[bin], lows[bin] = floats.Sum(rates)/samples, slices.Max(rates), slices.Min(rates); exposure == 0 {
+		means[bin], highs[bin], lows[bin] = floats.Sum(rates)/samples, slices.Max(rates), slices.Min(rates)
+		if exposure == 0 {
 			means[bin] = math.NaN() // so that no bin within two of it is judged
 		} else {
 			highest = max(highest, means[bin])

@@ -54,7 +54,8 @@ func Run(ctx context.Context, r models.Response, replications int) (Result, erro
 		var part [blocks]float64
 		for i, x := range trace.Means {
 			d := x - origin
-			if sums[i], squares[i] = sums[i]+d, squares[i]+d*d; i > 0 {
+			sums[i], squares[i] = sums[i]+d, squares[i]+d*d
+			if i > 0 {
 				products[i] += d * (trace.Means[i-1] - origin)
 			}
 			if b := blocks - 1 - (n-1-i)/(n/blocks); b >= 0 { // any remainder is left out at the start
@@ -74,7 +75,8 @@ func Run(ctx context.Context, r models.Response, replications int) (Result, erro
 	result.Truncation, _ = MSER(sums)
 	from, kept := result.Truncation, float64(n-result.Truncation)
 	mean, p := floats.Sum(sums[from:])/kept, &result.Process
-	if p.Variance = max(0, floats.Sum(squares[from:])/kept-mean*mean); p.Variance > 0 {
+	p.Variance = max(0, floats.Sum(squares[from:])/kept-mean*mean)
+	if p.Variance > 0 {
 		// Least squares, with the earlier of each pair taken about the same mean.
 		lagged := floats.Sum(products[from+1:]) - mean*(floats.Sum(sums[from+1:])+floats.Sum(sums[from:n-1])) + (kept-1)*mean*mean
 		earlier := floats.Sum(squares[from:n-1]) - 2*mean*floats.Sum(sums[from:n-1]) + (kept-1)*mean*mean
@@ -103,11 +105,13 @@ func (r *Result) judge(parts [][blocks]float64, mean float64, n int) {
 	for _, x := range all {
 		squares = append(squares, (x-mean)*(x-mean)*float64(len(all))/float64(len(all)-1))
 	}
-	if r.SE = stat.Describe(all).SE(); len(parts) >= 5 {
+	r.SE = stat.Describe(all).SE()
+	if len(parts) >= 5 {
 		r.SE = stat.Describe(byReplication).SE()
 	}
 	p, spread, slope := r.Process, stat.Describe(squares), stat.Describe(slopes)
-	if r.Ratio = 1; p.Variance == 0 {
+	r.Ratio = 1
+	if p.Variance == 0 {
 		return
 	}
 	expected := p.Evaluate(1, math.MaxInt32<<20, size).Variance

@@ -22,7 +22,8 @@ func MSER(series []float64) (truncation int, statistics []float64) {
 		z, kept := floats.Sum(series[batch*d:batch*(d+1)])/batch, float64(n-d)
 		step := z - mean
 		mean += step / kept
-		if squares += step * (z - mean); d < len(statistics) {
+		squares += step * (z - mean)
+		if d < len(statistics) {
 			statistics[d] = squares / (kept * kept)
 		}
 	}

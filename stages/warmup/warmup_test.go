@@ -94,7 +94,8 @@ func TestDoubts(t *testing.T) {
 					doubt = word
 				}
 			}
-			if seen[doubt]++; strings.Contains(c.want, doubt) {
+			seen[doubt]++
+			if strings.Contains(c.want, doubt) {
 				seen["right"]++
 			}
 		}
@@ -119,7 +120,8 @@ func (w watcher) Simulate(ctx context.Context, batches ...models.Batch) ([]model
 func TestPilotDoesNotHoldItsObservations(t *testing.T) {
 	var most uint64
 	r := models.Response{Model: ar1.Process{InnovationVariance: 1, Length: 20_000}, Simulator: watcher{&most}}
-	if testkit.Must(Run(t.Context(), r, 400)); most > 16<<20 {
+	testkit.Must(Run(t.Context(), r, 400))
+	if most > 16<<20 {
 		t.Errorf("%d MB are held, of the 64 that all observations would take", most>>20)
 	}
 }
@@ -154,7 +156,8 @@ func TestBatchMeansCoverOrSayThatTheyCannot(t *testing.T) {
 			doubted++
 		}
 	}
-	if testkit.Mean(t, "coverage", covered, 0.95); doubted < 950 {
+	testkit.Mean(t, "coverage", covered, 0.95)
+	if doubted < 950 {
 		t.Errorf("the short run alone is doubted %d times in 1,000", doubted)
 	}
 }

@@ -47,7 +47,8 @@ func generate(w io.Writer) error {
 		for i, shift := range shifts {
 			stream := models.Stream(1).Sub(day).Sub(i)
 			for n, now := 0, shift.from; ; n++ {
-				if now -= math.Log(stream.Sub(0).Uniform(n)) / shift.rate; now >= shift.to {
+				now -= math.Log(stream.Sub(0).Uniform(n)) / shift.rate
+				if now >= shift.to {
 					break
 				}
 				outcome, seconds := "wrong number", []float64{0}

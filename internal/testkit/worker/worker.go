@@ -96,7 +96,8 @@ func (r request) reply() string {
 		time.Sleep(time.Duration(r.Settings.Sleep * float64(time.Second)))
 		response, estimate := r.replicate(i, seed)
 		if r.Settings.Fault != "" && seed%cmp.Or(r.Settings.Every, 1) == 0 && !exists(os.Getenv("WORKER_MENDED")) {
-			if response = r.misbehave(seed, response); strings.HasPrefix(response, `{"id"`) {
+			response = r.misbehave(seed, response)
+			if strings.HasPrefix(response, `{"id"`) {
 				return response
 			}
 		}
@@ -143,7 +144,8 @@ func (r request) replicate(i int, seed uint64) (response, estimate string) {
 		}
 	}
 	response = fmt.Sprintf(`"total": %v, "jobs": %d`, sum*cmp.Or(r.Settings.Scale, 1), n)
-	if estimate = "{}"; r.Settings.Habit != "some estimates" || seed%5 != 0 {
+	estimate = "{}"
+	if r.Settings.Habit != "some estimates" || seed%5 != 0 {
 		estimate = fmt.Sprintf(`{"job": {"rate": %v, "draws": %d}}`, job.Rate+job.Rate*(float64(n)-job.Rate*sum)/float64(max(1, n)), n)
 	}
 	if x, series := 0.0, []string{}; r.Observations > 0 {

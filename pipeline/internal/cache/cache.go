@@ -113,7 +113,8 @@ func (c *Cache) Get(name string, dst any) (Files, error) {
 	if err == nil && r.Name != filepath.ToSlash(name) {
 		err = fmt.Errorf("%s is %w: it was written as %q", c.path(name), errDamaged, r.Name)
 	} else if err == nil {
-		if err = c.decode(r, tables, dst); errors.Is(err, errShape) {
+		err = c.decode(r, tables, dst)
+		if errors.Is(err, errShape) {
 			err = fmt.Errorf("%s is %w: %w", c.path(name), errDamaged, err)
 		}
 	}

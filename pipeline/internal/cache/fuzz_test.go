@@ -65,7 +65,8 @@ func FuzzGet(f *testing.F) {
 func TestTextThatIsNotUTF8KeepsItsDigest(t *testing.T) {
 	c, got := open(t.TempDir()), ""
 	testkit.Must(c.Put("x", "caf\xe9"))
-	if testkit.Must(c.Get("x", &got)); testkit.Must(c.Digest(got)) != testkit.Must(c.Digest("caf\xe9")) {
+	testkit.Must(c.Get("x", &got))
+	if testkit.Must(c.Digest(got)) != testkit.Must(c.Digest("caf\xe9")) {
 		t.Errorf("%q has another digest", got)
 	}
 }

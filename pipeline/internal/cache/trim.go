@@ -99,7 +99,8 @@ func (c *Cache) Trim(ctx context.Context, keep map[string]bool, limits Limits) (
 		}
 	}
 	for _, it := range slices.Concat(items, folders[blobs]) {
-		if t.Left += it.size(); it.kept {
+		t.Left += it.size()
+		if it.kept {
 			t.InUse += it.size()
 		}
 	}
@@ -124,7 +125,8 @@ func (c *Cache) Trim(ctx context.Context, keep map[string]bool, limits Limits) (
 		}
 		drop(it)
 		for _, hash := range it.blobs {
-			if holders[hash]--; holders[hash] == 0 && blob[hash].untouched() {
+			holders[hash]--
+			if holders[hash] == 0 && blob[hash].untouched() {
 				drop(blob[hash])
 			}
 		}
@@ -141,7 +143,8 @@ func (c *Cache) survey(ctx context.Context, folder string, keep map[string]bool)
 			if !ownPath.MatchString(name) {
 				return nil
 			}
-			if path, grace = c.path(strings.Split(name, "/")[:2]...), 0; folder == Jobs {
+			path, grace = c.path(strings.Split(name, "/")[:2]...), 0
+			if folder == Jobs {
 				grace = queueTime
 			}
 		}
@@ -170,7 +173,8 @@ func (c *Cache) survey(ctx context.Context, folder string, keep map[string]bool)
 }
 
 func (it *item) add(path string, info fs.FileInfo, isRecord bool) error {
-	if it.files[path] = info.Size(); info.ModTime().After(it.used) {
+	it.files[path] = info.Size()
+	if info.ModTime().After(it.used) {
 		it.used = info.ModTime()
 	}
 	var r record

@@ -62,7 +62,8 @@ func call(ctx context.Context, stdin string, words ...string) (string, error) {
 // ask is call for a question, which is put again if a busy controller fails to answer.
 func ask(ctx context.Context, words ...string) (out string, err error) {
 	for pause := time.Second; ; pause *= 2 {
-		if out, err = call(ctx, "", words...); err == nil || pause > 8*time.Second {
+		out, err = call(ctx, "", words...)
+		if err == nil || pause > 8*time.Second {
 			return out, err
 		}
 		select {

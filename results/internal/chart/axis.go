@@ -19,7 +19,8 @@ func finite(x float64) bool { return math.Abs(x) < 1e300 }
 
 // setAxis makes an axis cover the values. fit says how many labels like the given one have room.
 func setAxis(a *plot.Axis, declared results.Axis, values []float64, fit func(label string) vg.Length) {
-	if values = slices.DeleteFunc(values, func(x float64) bool { return !finite(x) }); declared.Zero || len(values) == 0 {
+	values = slices.DeleteFunc(values, func(x float64) bool { return !finite(x) })
+	if declared.Zero || len(values) == 0 {
 		values = append(values, 0)
 	}
 	low, high := slices.Min(values), slices.Max(values)
@@ -35,7 +36,8 @@ func setAxis(a *plot.Axis, declared results.Axis, values []float64, fit func(lab
 	case onClock:
 		pad = 0
 	}
-	if a.Min, a.Max = low-pad, high+pad; low == 0 && declared.Scale != results.Whole {
+	a.Min, a.Max = low-pad, high+pad
+	if low == 0 && declared.Scale != results.Whole {
 		a.Min = 0
 	}
 	a.Tick.Marker = plot.ConstantTicks(ticks(a.Min, a.Max, declared.Scale, fit))

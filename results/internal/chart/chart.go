@@ -64,7 +64,8 @@ func layOut(f results.Figure, width vg.Length) *chart {
 			c.legend, x = append(c.legend, entry{s, i == 1, label, x, y}), x+size+1.5*gap
 		}
 	}
-	if c.height = 2*margin + c.top() + c.plotHeight + vg.Length(len(c.xLabel))*leading + 2; c.legend != nil {
+	c.height = 2*margin + c.top() + c.plotHeight + vg.Length(len(c.xLabel))*leading + 2
+	if c.legend != nil {
 		c.height += y + leading + 6
 	}
 	return c
@@ -125,7 +126,8 @@ func (c *chart) reach() (xs, ys []float64) {
 		if c.alongX(s) {
 			along = &xs
 		}
-		if *along = slices.Concat(*along, s.Low, s.High); s.Mark == results.Bars {
+		*along = slices.Concat(*along, s.Low, s.High)
+		if s.Mark == results.Bars {
 			*along = append(*along, 0)
 		}
 	}

@@ -127,7 +127,8 @@ func TestFilesSayWhenTheFontLacksACharacter(t *testing.T) {
 		if err != nil || lacking != want || testkit.Must(png.DecodeConfig(bytes.NewReader(file))).Width != 300 || drawn[string(file)] {
 			t.Errorf("PNG of %q is not its own, or lacking is %v: %v", label, lacking, err)
 		}
-		if drawn[string(file)] = true; !strings.Contains(SVG(f, 330), label+"</text>") {
+		drawn[string(file)] = true
+		if !strings.Contains(SVG(f, 330), label+"</text>") {
 			t.Errorf("the SVG lacks %q", label)
 		}
 	}

@@ -26,7 +26,8 @@ type typist struct {
 }
 
 func (t *typist) SetColor(c color.Color) {
-	if t.Canvas.SetColor(c); c != nil {
+	t.Canvas.SetColor(c)
+	if c != nil {
 		t.color = color.NRGBAModel.Convert(c).(color.NRGBA)
 	}
 }

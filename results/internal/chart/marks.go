@@ -187,7 +187,8 @@ func (p pen) drawBars() {
 			path.Close()
 		}
 	}
-	if p.canvas.SetColor(p.solid); path != nil {
+	p.canvas.SetColor(p.solid)
+	if path != nil {
 		p.canvas.Fill(path)
 	}
 	p.drawWhiskers(draw.LineStyle{Color: ink, Width: 1})
@@ -223,14 +224,16 @@ func (p pen) drawWhiskers(line draw.LineStyle) {
 			from, to, serif = p.point(p.Low[i], p.Y[i]), p.point(p.High[i], p.Y[i]), vg.Point{Y: 5}
 		}
 		path.Move(from)
-		if path.Line(to); line.Width >= 1 && line.Width <= 2 {
+		path.Line(to)
+		if line.Width >= 1 && line.Width <= 2 {
 			for _, end := range []vg.Point{from, to} {
 				path.Move(end.Sub(serif))
 				path.Line(end.Add(serif))
 			}
 		}
 	}
-	if p.canvas.SetLineStyle(line); path != nil {
+	p.canvas.SetLineStyle(line)
+	if path != nil {
 		p.canvas.Stroke(path)
 	}
 }

@@ -64,7 +64,8 @@ func widthOf(s string) (sum vg.Length) {
 // fitting returns the length in bytes of as much of s as has room.
 func fitting(s string, room vg.Length) int {
 	for i, r := range s {
-		if room -= widthOf(string(r)); room < -0.01 {
+		room -= widthOf(string(r))
+		if room < -0.01 {
 			return i
 		}
 	}

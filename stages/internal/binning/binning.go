@@ -114,7 +114,8 @@ func Count(rows []Row, o Options) (*Counts, error) {
 		rest = rest[n:]
 	}
 	// No bin lies partly in a time that was never observed.
-	if c.Log.Edges = o.merge(append(edges, c.Log.Open()...)); len(c.Log.Edges) > 2*maxBins || len(c.First)*len(c.Log.Edges) > 2*maxCells {
+	c.Log.Edges = o.merge(append(edges, c.Log.Open()...))
+	if len(c.Log.Edges) > 2*maxBins || len(c.First)*len(c.Log.Edges) > 2*maxCells {
 		return nil, errors.New("what was observed is in too many pieces to count; take the intervals without a row as zero")
 	}
 	err = c.fill()
@@ -150,11 +151,13 @@ func (c *Counts) addDay(day int, rows []Row) error {
 	if o.Clock != nil {
 		observed = o.Clock(day).within(observed)
 	}
-	switch rows = c.rows[kept:]; {
+	rows = c.rows[kept:]
+	switch {
 	case len(observed) == 0:
 		return nil
 	case len(rows) == 0:
-		if c.Empty.add(1, Moment{Day: day}); !o.EmptyDays && !c.shifts[day-1] && !c.shifts[day] {
+		c.Empty.add(1, Moment{Day: day})
+		if !o.EmptyDays && !c.shifts[day-1] && !c.shifts[day] {
 			return nil
 		}
 	case o.Interval > 0:

@@ -28,7 +28,8 @@ func TestEveryRowIsCountedOnceOrExcluded(t *testing.T) {
 		inside, busy := map[Moment]float64{}, map[int]bool{}
 		for range rapid.IntRange(1, 50).Draw(t, "rows") {
 			row := Row{Moment{rapid.IntRange(-10, 10).Draw(t, "day"), tens("at", 0, 143)}, 1}
-			if rows = append(rows, row); allowed(row.Moment) {
+			rows = append(rows, row)
+			if allowed(row.Moment) {
 				inside[row.Moment]++
 				busy[row.Day] = true
 			}

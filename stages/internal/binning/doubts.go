@@ -54,7 +54,8 @@ func Spacing(rows []Row, day float64) (spacing float64) {
 	for i, row := range rows[1:] {
 		step := float64(row.Day-rows[i].Day)*day + row.At - rows[i].At
 		if key := math.Round(step / day * 1e9); key > 0 {
-			if seen[key]++; seen[key] > seen[math.Round(spacing/day*1e9)] {
+			seen[key]++
+			if seen[key] > seen[math.Round(spacing/day*1e9)] {
 				spacing = step
 			}
 		}

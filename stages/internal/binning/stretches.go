@@ -22,7 +22,8 @@ func (s Stretches) all() iter.Seq2[float64, float64] {
 func (s Stretches) within(other Stretches) (parts Stretches) {
 	for from, to := range s.all() {
 		for start, end := range other.all() {
-			if start, end = max(from, start), min(to, end); start < end {
+			start, end = max(from, start), min(to, end)
+			if start < end {
 				parts = append(parts, start, end)
 			}
 		}

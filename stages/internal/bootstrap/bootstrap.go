@@ -46,7 +46,8 @@ func Bias(ctx context.Context, r models.Response, center []float64, resamples in
 	// center's, or under common random numbers that of the replications chosen.
 	shared := stat.Describe(center)
 	result.Across = stat.Describe(means)
-	if result.Bias, result.SE = result.Across.Mean-shared.Mean, result.Across.SE(); common {
+	result.Bias, result.SE = result.Across.Mean-shared.Mean, result.Across.SE()
+	if common {
 		shared = stat.Describe(shifts)
 	}
 	if shared.N > 1 {

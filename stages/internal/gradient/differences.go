@@ -69,7 +69,8 @@ func (d Differences) At(ctx context.Context, at observe.Point) (Estimate, error)
 	}
 	var above []float64
 	err = observe.Each(ctx, d.Response, points, d.Replications, func(point int, y []float64) {
-		if y = stat.Complete(y); point%2 == 0 {
+		y = stat.Complete(y)
+		if point%2 == 0 {
 			above = y
 			return
 		}

@@ -189,7 +189,8 @@ func regressors(inputs models.Inputs, estimates models.Columns, plain bool) [][]
 func rescale(theta float64, steps, ratios []float64) []float64 {
 	x := make([]float64, len(steps))
 	for j, step := range steps {
-		if x[j] = theta; ratios[j] > 0 {
+		x[j] = theta
+		if ratios[j] > 0 {
 			x[j] += (step - theta) / ratios[j]
 		}
 	}

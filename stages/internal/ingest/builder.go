@@ -71,7 +71,8 @@ func (b *builder) add(cell string) {
 func (b *builder) text(cell string) string {
 	text, ok := b.known[cell]
 	if !ok {
-		if text = strings.Clone(norm.NFC.String(bare(cell))); len(b.known) < maxKnown {
+		text = strings.Clone(norm.NFC.String(bare(cell)))
+		if len(b.known) < maxKnown {
 			b.known[strings.Clone(cell)] = text
 		}
 	}

@@ -152,7 +152,8 @@ func (s *Sheet) readRow(builders []*builder, row, line int) *Fault {
 func partOf(builders []*builder, lines []int64) Part {
 	var columns, offsets []results.Column
 	for _, b := range builders {
-		if columns = append(columns, b.column()); b.offsets != nil {
+		columns = append(columns, b.column())
+		if b.offsets != nil {
 			offsets = append(offsets, results.Integers(b.Spec.Name, b.offsets).WithNulls(b.unzoned))
 		}
 	}

@@ -33,7 +33,8 @@ func Decide(spec Spec, layouts []Layout, surveys []Survey) (readings []Reading, 
 		r := Reading{Spec: spec, Kind: kind, Commas: t.Commas}
 		best := t.best(styles)
 		if clash := t.clash(styles, best); clash.Cell != "" {
-			if best = t.settle(best, attested, layouts[file]); len(best) > 1 {
+			best = t.settle(best, attested, layouts[file])
+			if len(best) > 1 {
 				return nil, file, r.ambiguity(clash, best)
 			}
 		}

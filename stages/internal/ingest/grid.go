@@ -91,7 +91,8 @@ func (g *grid) learnFrom(rows []record) {
 		widths = append(widths, len(r.cells))
 	}
 	slices.Sort(widths)
-	if g.usual = widths[len(widths)/2]; len(rows) == 1 {
+	g.usual = widths[len(widths)/2]
+	if len(rows) == 1 {
 		g.usual = len(rows[0].cells)
 	}
 }

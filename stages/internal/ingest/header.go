@@ -25,7 +25,8 @@ type record struct {
 // label returns the first cell that holds anything.
 func (r record) label() string {
 	for _, cell := range r.cells {
-		if cell = trim(cell); cell != "" {
+		cell = trim(cell)
+		if cell != "" {
 			return cell
 		}
 	}

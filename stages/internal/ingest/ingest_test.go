@@ -84,7 +84,8 @@ func read(o Options, specs []Spec, files ...string) string {
 
 // onlyX returns the spec for x alone.
 func onlyX(spec Spec) []Spec {
-	if spec.Name = "x"; spec.From == nil {
+	spec.Name = "x"
+	if spec.From == nil {
 		spec.From = []string{"x"}
 	}
 	return []Spec{spec}

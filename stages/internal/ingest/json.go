@@ -18,7 +18,8 @@ func (s *Sheet) readJSON(lines *lineSource) error {
 		if err != nil {
 			return ignoreEOF(err)
 		}
-		if line = trim(line); line == "" {
+		line = trim(line)
+		if line == "" {
 			continue
 		}
 		clear(cells)

@@ -84,7 +84,8 @@ func (l *labeler) watch(r record) {
 				return
 			}
 		}
-		if seen++; !isDigits(cell) { // an index does not hide a label
+		seen++
+		if !isDigits(cell) { // an index does not hide a label
 			hidden = true
 		}
 	}

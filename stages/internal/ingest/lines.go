@@ -153,7 +153,8 @@ type lineSource struct {
 }
 
 func (s *lineSource) next() (line string, err error) {
-	switch s.line++; {
+	s.line++
+	switch {
 	case len(s.ahead) > 0:
 		line, s.ahead = s.ahead[0], s.ahead[1:]
 		return line, nil

@@ -59,7 +59,8 @@ func plainNumber(dst []byte, cell, decimal string) (plain []byte, ok bool) {
 	n := digits()
 	for i := 0; mayGroup && n >= 1 && n <= 3 && i < len(thousandsMarks); i++ {
 		for thousandsMarks[i] != decimal && skip(thousandsMarks[i]) {
-			if mayGroup = false; digits() != 3 {
+			mayGroup = false
+			if digits() != 3 {
 				return nil, false
 			}
 		}
@@ -69,7 +70,8 @@ func plainNumber(dst []byte, cell, decimal string) (plain []byte, ok bool) {
 		n += digits()
 	}
 	if skip("e") || skip("E") {
-		if dst = append(dst, 'e'); !skip("+") && skip("-") {
+		dst = append(dst, 'e')
+		if !skip("+") && skip("-") {
 			dst = append(dst, '-')
 		}
 		n = min(n, digits())

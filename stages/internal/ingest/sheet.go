@@ -171,7 +171,8 @@ func (s *Sheet) cells(dst []string, b *block, from []string) []string {
 				joined.WriteByte(' ')
 				joined.WriteString(bare(take(&parts[1+i])))
 			}
-			if cell = joined.String()[start:]; len(cell) < len(parts) { // only the spaces between them
+			cell = joined.String()[start:]
+			if len(cell) < len(parts) { // only the spaces between them
 				cell = ""
 			}
 		}

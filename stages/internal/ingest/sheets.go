@@ -30,7 +30,8 @@ func ReadSheets(ctx context.Context, r io.Reader, o Options, wanted []string) (s
 			for _, name := range names {
 				sheet := &Sheet{options: o, interrupted: ctx.Err}
 				sheet.Format, sheet.Sheet, sheet.Sheets = "xlsx", name, 1
-				if err = sheet.readWorksheet(book); err == nil {
+				err = sheet.readWorksheet(book)
+				if err == nil {
 					err = sheet.finish()
 				}
 				if err != nil {

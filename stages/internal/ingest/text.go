@@ -38,7 +38,8 @@ func (s *Sheet) readText(r *bufio.Reader) error {
 	}
 	s.Format, s.Delimiter = "text", s.options.Delimiter
 	if stated := sepLine.FindStringSubmatch(lines.ahead[0]); stated != nil {
-		if lines.ahead[0] = ""; s.Delimiter == "" {
+		lines.ahead[0] = ""
+		if s.Delimiter == "" {
 			s.Delimiter = stated[1]
 		}
 	}
@@ -103,7 +104,8 @@ func (s *splitter) next() (record, error) {
 		} else {
 			cell, rest, more = s.cut(rest)
 		}
-		if r.cells = append(r.cells, cell); len(r.cells) > maxColumns {
+		r.cells = append(r.cells, cell)
+		if len(r.cells) > maxColumns {
 			err = errTooWide
 		}
 	}
@@ -143,12 +145,14 @@ func (s *splitter) quoted(r *record, line string) (cell, rest string, more bool,
 	for size := 0; ; {
 		piece, after, closed := strings.Cut(line, `"`)
 		if closed && !strings.HasPrefix(after, `"`) {
-			if cell, line = piece, after; pieces != nil {
+			cell, line = piece, after
+			if pieces != nil {
 				cell = strings.Join(append(pieces, piece), "")
 			}
 			break
 		}
-		if size += len(piece) + 1; size > maxLine {
+		size += len(piece) + 1
+		if size > maxLine {
 			return "", "", false, tooLong(r.line)
 		}
 		if closed {
@@ -156,14 +160,16 @@ func (s *splitter) quoted(r *record, line string) (cell, rest string, more bool,
 			continue
 		}
 		pieces = append(pieces, piece+"\n")
-		if line, err = s.lines.next(); errors.Is(err, io.EOF) {
+		line, err = s.lines.next()
+		if errors.Is(err, io.EOF) {
 			return "", "", false, &Fault{Line: r.line, Reason: strayQuote, Remedy: quoteRemedy}
 		} else if err != nil {
 			return "", "", false, err
 		}
 	}
 	junk, rest, more := s.cut(line)
-	if r.stray = r.stray || trim(junk) != ""; r.stray && s.lines.line > r.line {
+	r.stray = r.stray || trim(junk) != ""
+	if r.stray && s.lines.line > r.line {
 		err = &Fault{Line: r.line, Reason: strayQuote, Remedy: quoteRemedy}
 	}
 	r.swallows = r.swallows || s.delimiter == "\t" && s.lines.line > r.line && strings.Contains(cell, "\t")

@@ -76,7 +76,8 @@ func namesPeriods(head []record, at int) bool {
 		if !isValue(cell) {
 			continue
 		}
-		if periods++; !isPeriod(cell) || at+1 == len(head) || isPeriod(head[at+1].cell(i)) {
+		periods++
+		if !isPeriod(cell) || at+1 == len(head) || isPeriod(head[at+1].cell(i)) {
 			return false
 		}
 	}

@@ -80,7 +80,8 @@ func (s *Sheet) summingLabels(marks []mark, uses map[string]int) map[string]bool
 	hits, summing, proven := map[string]int{}, map[string]bool{}, false
 	for i, m := range marks {
 		if terms[i] > 0 && m.hint > statistic {
-			if hits[m.label]++; 2*hits[m.label] > uses[m.label] {
+			hits[m.label]++
+			if 2*hits[m.label] > uses[m.label] {
 				summing[m.label] = true
 			}
 		}
@@ -129,7 +130,8 @@ func (s *Sheet) addUp(c *column, decimal string, marks []mark, terms []int) {
 				continue
 			}
 			if ok && c.index > marks[next].cell {
-				if stated[next] = x; group.gives(x) {
+				stated[next] = x
+				if group.gives(x) {
 					terms[next] = max(terms[next], group.terms)
 				}
 			}

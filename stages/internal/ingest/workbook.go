@@ -54,7 +54,8 @@ func (s *Sheet) chooseWorksheet(book workbook) error {
 		}
 		// Any table will do: the longer is not the likelier.
 		_, m := s.options.findHeader(heads[i])
-		if m.rows, m.lone = min(m.rows, 1), min(m.lone, 1); m.exceeds(most) {
+		m.rows, m.lone = min(m.rows, 1), min(m.lone, 1)
+		if m.exceeds(most) {
 			s.Sheet, most = name, m
 		}
 	}

@@ -52,13 +52,15 @@ func (g *gaps) draw(first bool) (gap float64) {
 		if first {
 			chance = 0.5
 		}
-		if rate = 2 * q; g.uniform() > chance {
+		rate = 2 * q
+		if g.uniform() > chance {
 			rate = 2 - 2*q
 		}
 	case c < 1: // k exponential phases, or with the chance p one fewer
 		k := math.Ceil(1 / c)
 		p := (k*c - math.Sqrt(max(0, k*(1+c)-k*k*c))) / (1 + c)
-		if phases, rate = k, k-p; first {
+		phases, rate = k, k-p
+		if first {
 			phases = math.Ceil(g.uniform() * rate)
 		} else if g.uniform() < p {
 			phases--

@@ -27,7 +27,8 @@ func TestDaysKeepTheRateFromTheStart(t *testing.T) {
 		early, all := make([]float64, 20_000), make([]float64, 20_000)
 		for day := range all {
 			for _, at := range Day(nil, rising, cv2, models.Stream(day)) {
-				if all[day]++; at < 0.5 {
+				all[day]++
+				if at < 0.5 {
 					early[day]++
 				}
 			}

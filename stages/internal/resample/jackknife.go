@@ -101,7 +101,8 @@ func dealArrivals(input models.Input, groups int, stream models.Stream) func(gro
 			}
 		} else {
 			thinned, log := input, *input.Log
-			if log.Counts, thinned.Penalty = left, input.Penalty/share; log.Times != nil {
+			log.Counts, thinned.Penalty = left, input.Penalty/share
+			if log.Times != nil {
 				log = withoutTimes(*input.Log, func(i int) bool { return stream.Index(i, groups) == g })
 			}
 			parameters, err = refit(thinned, log)
@@ -118,7 +119,8 @@ func dealCounts(counts []float64, groups int, stream models.Stream) [][]float64 
 	for g := range dealt {
 		dealt[g] = slices.Clone(rest) // the last takes what is left, with any fraction of a stated rate
 		for i, count := range rest {
-			if dealt[g][i] = count / float64(groups-g); g < groups-1 && count >= 1 {
+			dealt[g][i] = count / float64(groups-g)
+			if g < groups-1 && count >= 1 {
 				whole := math.Floor(count + 1e-9)
 				dealt[g][i] = min(count, distuv.Binomial{N: whole, P: 1 / float64(groups-g), Src: source}.Rand()+max(0, count-whole)/float64(groups-g))
 			}
@@ -134,7 +136,8 @@ func withoutTimes(log models.Log, drop func(i int) bool) models.Log {
 	for d, day := range days {
 		days[d].Counts, days[d].Times = make([]float64, len(day.Counts)), nil
 		for _, t := range day.Times {
-			if n++; !drop(n - 1) {
+			n++
+			if !drop(n - 1) {
 				days[d].Times = append(days[d].Times, t)
 				days[d].Counts[log.Bin(t)]++
 			}

@@ -49,12 +49,14 @@ func (p *Point) replace(name string, input models.Input) {
 }
 
 func (p *Point) add(input models.NamedInput, parameters, sample []float64) {
-	if p.Parameters = append(p.Parameters, parameters...); sample == nil {
+	p.Parameters = append(p.Parameters, parameters...)
+	if sample == nil {
 		return
 	} else if p.Samples == nil {
 		p.Samples, p.Empirical = map[string][]float64{}, map[string][]float64{}
 	}
-	if p.Samples[input.Name] = sample; input.Family == models.Empirical {
+	p.Samples[input.Name] = sample
+	if input.Family == models.Empirical {
 		slices.Sort(sample) // which keeps common random numbers in step
 		p.Empirical[input.Name] = sample
 	}
@@ -74,7 +76,8 @@ func one(input models.Input, stream models.Stream) (parameters, sample []float64
 		parameters, err = arrivals(input, stream)
 	default:
 		var censored []float64
-		if sample, censored, err = fit.Resample(input, stream); err == nil {
+		sample, censored, err = fit.Resample(input, stream)
+		if err == nil {
 			parameters, err = fit.Refit(input, sample, censored...)
 		}
 		if err == nil && input.Family == models.Empirical {

@@ -170,7 +170,8 @@ func (t trial) readLeniently(r reading) (*log, error) {
 		return nil, err
 	}
 	if r.missing == nil {
-		if r.missing, r.missingIn = placeholdersIn(emptied); r.missing != nil {
+		r.missing, r.missingIn = placeholdersIn(emptied)
+		if r.missing != nil {
 			return t.readLeniently(r)
 		}
 	}

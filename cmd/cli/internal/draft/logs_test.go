@@ -110,7 +110,8 @@ func tryOut(t *testing.T, path string) (o outcome) {
 	for _, n := range d.Notes {
 		o.said += map[bool]string{true: "CONFIRM "}[n.Confirm] + n.Text + "\n"
 	}
-	if o.source = string(d.Source); o.source != string(hclwrite.Format(d.Source)) {
+	o.source = string(d.Source)
+	if o.source != string(hclwrite.Format(d.Source)) {
 		t.Errorf("the draft is not formatted:\n%s", o.source)
 	}
 	if marks := strings.Count(o.source, "# CONFIRM: "); marks != strings.Count(o.said, "CONFIRM ") {

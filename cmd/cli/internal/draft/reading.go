@@ -263,7 +263,8 @@ func writeWhere(p *page, reading layout.Reading, names map[*layout.Column]string
 		p.note(condition.Note)
 		conditions = append(conditions, condition.Term.Code(names))
 	}
-	if conditions = append(conditions, further...); len(conditions) > 0 {
+	conditions = append(conditions, further...)
+	if len(conditions) > 0 {
 		p.line("where = %s", strings.Join(conditions, " && "))
 	}
 }

@@ -26,7 +26,8 @@ func offeredLoad(d *demand, mean float64) (peaks [24]float64) {
 			for i < len(d.rates)-1 && float64(minute) >= d.edges[i+1] {
 				i++
 			}
-			if m = m*decay + d.rates[i]*mean*(1-decay); d.rates[i] > 0 {
+			m = m*decay + d.rates[i]*mean*(1-decay)
+			if d.rates[i] > 0 {
 				peaks[minute/60] = max(peaks[minute/60], m)
 			}
 		}

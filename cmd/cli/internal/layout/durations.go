@@ -63,7 +63,8 @@ func newDuration(f *field) (duration, bool) {
 	if !ok {
 		return d, false
 	}
-	if d.Term, d.unit = read, "s"; read.Lone().Unit != "" { // as in 3:25, which could be minutes or hours
+	d.Term, d.unit = read, "s"
+	if read.Lone().Unit != "" { // as in 3:25, which could be minutes or hours
 		d.unit = ""
 		if strings.Contains(d.words, "mm ss") {
 			d = d.in("s", "")

@@ -135,7 +135,8 @@ func Find(rows *results.Table) (*Layout, error) {
 	}
 	times := slices.DeleteFunc(slices.Clone(f.fields), func(field *field) bool { return !field.used })
 	visit := f.readVisits(steps)
-	if l.Cases = f.findCases(&l.File, steps, visit, times); l.Cases == nil {
+	l.Cases = f.findCases(&l.File, steps, visit, times)
+	if l.Cases == nil {
 		l.File = visit.reading
 		f.separateSources(&l.File, visit.arrival)
 	}

@@ -307,7 +307,8 @@ func (v *visit) readFromDurations() {
 		durations = others
 	}
 	var found bool
-	if v.service, v.serviceNote, found = chooseService(durations, true); found {
+	v.service, v.serviceNote, found = chooseService(durations, true)
+	if found {
 		named := slices.ContainsFunc(durations, func(d duration) bool { return d.field.used && d.serviceRank() >= namedService })
 		v.takeOutWait(named)
 	}
