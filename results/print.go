@@ -20,13 +20,14 @@ type printed struct {
 
 func (t *Table) printed() (columns []printed) {
 	partner := func(c Column) *Column {
-		if se, ok := t.Column(c.name + "_se"); ok && c.kind == Number && se.kind == Number {
+		if se, ok := t.Column(text.StandardErrorNames(c.name)[0]); ok && c.kind == Number && se.kind == Number {
 			return &se
 		}
 		return nil
 	}
 	for _, c := range t.columns {
-		if owner, ok := t.Column(strings.TrimSuffix(c.name, "_se")); !ok || owner.name == c.name || partner(owner) == nil {
+		valueName, isError := text.CutStandardError(c.name)
+		if value, ok := t.Column(valueName); !isError || !ok || partner(value) == nil {
 			columns = append(columns, printed{c, partner(c)})
 		}
 	}

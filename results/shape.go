@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/plumbsim/plumb/internal/text"
 )
@@ -86,8 +85,11 @@ func (t *Table) Pivot(key string, names ...string) (*Table, error) {
 	}
 	for _, level := range levels {
 		for _, c := range spread.columns[1:] {
-			base, isError := strings.CutSuffix(c.name, "_se")
-			name := fmt.Sprintf("%s (%s %s)%s", base, key, level, map[bool]string{true: "_se"}[isError])
+			base, isError := text.CutStandardError(c.name)
+			name := fmt.Sprintf("%s (%s %s)", base, key, level)
+			if isError {
+				name = text.StandardErrorNames(name)[0]
+			}
 			pivoted.columns = append(pivoted.columns, c.gather(name, len(firstRows), func(i int) (int, bool) { row, ok := source[level][i]; return row, ok }))
 		}
 	}
