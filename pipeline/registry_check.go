@@ -281,4 +281,4 @@ const inputPath = "github.com/plumbsim/plumb/models.Input"
 
 // unkeyed are the structs that leave a field out of the cache on purpose: an
 // input's sample is in the key of its batch, and a timeout changes no result.
-var unkeyed = []string{inputPath, "github.com/plumbsim/plumb/stages.timeout"}
+var unkeyed = []string{inputPath, "github.com/plumbsim/plumb/stages/internal/blocks/timearg.Timeout"}

@@ -1,11 +1,13 @@
 package stages
 
 import (
+	"reflect"
 	"slices"
 	"testing"
 
 	"github.com/plumbsim/plumb/internal/testkit"
 	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/stages/internal/blocks/analysis"
 )
 
 func TestPowerExample(t *testing.T) {
@@ -17,11 +19,16 @@ func TestPowerExample(t *testing.T) {
 	}
 }
 
-// spoil returns a stage whose arguments are changed before it runs.
-func spoil[A, R any](stage pipeline.Stage[A, R], change func(*A)) pipeline.Type {
+// doubleArgument returns a stage that doubles a number in its arguments before it runs.
+// fields is the path of Go field names that leads to the number.
+func doubleArgument[A, R any](stage pipeline.Stage[A, R], fields ...string) pipeline.Type {
 	run := stage.Run
 	stage.Run = func(c *pipeline.Context, a *A) (R, error) {
-		change(a)
+		number := reflect.ValueOf(a).Elem()
+		for _, name := range fields {
+			number = number.FieldByName(name)
+		}
+		number.SetFloat(2 * number.Float())
 		return run(c, a)
 	}
 	return stage
@@ -34,9 +41,9 @@ func TestPapersChecksFailWrongEstimators(t *testing.T) {
 		wrong       pipeline.Type
 	}{
 		{"", "thesis-4-4-1", nil},
-		{"the bias without its factor 1/2", "thesis-4-4-1", spoil(biasTestStage, func(a *biasTestArgs) { a.CCD.Surface.Bias *= 2 })},
-		{"a one-sided test", "thesis-4-4-2", spoil(biasTestStage, func(a *biasTestArgs) { a.Size *= 2 })},
-		{"a tolerance of 5%, as the paper's text has it", "recalibration-1", spoil(recalibrateStage, func(a *recalibrateArgs) { a.Tolerance *= 2 })},
+		{"the bias without its factor 1/2", "thesis-4-4-1", doubleArgument(analysis.BiasTest, "CCD", "Surface", "Bias")},
+		{"a one-sided test", "thesis-4-4-2", doubleArgument(analysis.BiasTest, "Size")},
+		{"a tolerance of 5%, as the paper's text has it", "recalibration-1", doubleArgument(analysis.Recalibrate, "Tolerance")},
 	} {
 		types := All()
 		if c.wrong != nil {

@@ -1,46 +1,57 @@
-// Package stages declares the blocks that plumb's experiments can use. Each
-// file is one type: arguments in, a method called, a result out. The
-// statistics are in the packages below this one, as plain Go.
+// Package stages lists the blocks that plumb's experiments can use. They are
+// declared, by subject, under internal/blocks: arguments in, a method called,
+// a result out. The statistics are in the other packages below this one, as plain Go.
 package stages
 
-import "github.com/plumbsim/plumb/pipeline"
+import (
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/stages/internal/blocks/analysis"
+	"github.com/plumbsim/plumb/stages/internal/blocks/arrivals"
+	"github.com/plumbsim/plumb/stages/internal/blocks/customerlog"
+	"github.com/plumbsim/plumb/stages/internal/blocks/data"
+	"github.com/plumbsim/plumb/stages/internal/blocks/inputs"
+	"github.com/plumbsim/plumb/stages/internal/blocks/nominal"
+	"github.com/plumbsim/plumb/stages/internal/blocks/rates"
+	"github.com/plumbsim/plumb/stages/internal/blocks/simulators"
+	"github.com/plumbsim/plumb/stages/internal/blocks/steady"
+)
 
 // All returns every built-in type, in the order of an experiment.
 func All() []pipeline.Type {
 	return []pipeline.Type{
-		inputBlock,
-		queueModel,
-		formulaModel,
-		sanModel,
-		ar1Model,
-		externalModel,
-		sampleStage,
-		ingestStage,
-		casesStage,
-		commandStage,
-		arrivalsStage,
-		poissonCheckStage,
-		changepointStage,
-		splineStage,
-		piecewiseLinearStage,
-		piecewiseQuadraticStage,
-		replayedDaysStage,
-		rateErrorStage,
-		fitStage,
-		rosterStage,
-		validationStage,
-		nominalStage,
-		iuStage,
-		biasStage,
-		errorBudgetStage,
-		compareStage,
-		ccdStage,
-		lackOfFitStage,
-		biasTestStage,
-		recalibrateStage,
-		warmupStage,
-		runDesignStage,
-		initialStateStage,
-		transientStage,
+		inputs.Block,
+		simulators.Queue,
+		simulators.Formula,
+		simulators.SAN,
+		simulators.AR1,
+		simulators.External,
+		data.Sample,
+		data.Ingest,
+		data.Cases,
+		data.Command,
+		arrivals.Stage,
+		rates.PoissonCheck,
+		rates.Changepoint,
+		rates.Spline,
+		rates.PiecewiseLinear,
+		rates.PiecewiseQuadratic,
+		rates.ReplayedDays,
+		rates.RateError,
+		inputs.Fit,
+		customerlog.Roster,
+		customerlog.Validation,
+		nominal.Stage,
+		analysis.IU,
+		analysis.Bias,
+		analysis.ErrorBudget,
+		analysis.Compare,
+		analysis.CCD,
+		analysis.LackOfFit,
+		analysis.BiasTest,
+		analysis.Recalibrate,
+		steady.Warmup,
+		steady.RunDesign,
+		steady.InitialState,
+		steady.Transient,
 	}
 }

@@ -24,7 +24,7 @@ func TestImportsRunOneWay(t *testing.T) {
 	for line := range strings.Lines(layer.Replace(string(list))) {
 		paths := strings.Fields(line)
 		from, rest, _ := strings.Cut(paths[0], "/")
-		if from == "stages" && rest != "" && rest != "internal/simulate" {
+		if from == "stages" && rest != "" && rest != "internal/simulate" && !strings.HasPrefix(rest, "internal/blocks/") {
 			from = "method"
 		}
 		for _, path := range paths[1:] {

@@ -1,0 +1,162 @@
+package analysis
+
+import (
+	"math"
+	"strings"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/bias"
+	"github.com/plumbsim/plumb/stages/internal/blocks/inputcheck"
+	"github.com/plumbsim/plumb/stages/internal/blocks/nominal"
+	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
+	"github.com/plumbsim/plumb/stages/internal/blocks/wording"
+	"github.com/plumbsim/plumb/stages/internal/space"
+)
+
+// Bias is the bias stage.
+var Bias = pipeline.Stage[biasArgs, biasResult]{
+	Name:    "bias",
+	Help:    "Estimates how far a response is off, on average, because its inputs are fitted to limited data.",
+	Version: 1,
+	Random:  true,
+	Check:   checkBias,
+	Run:     runBias,
+}
+
+type biasArgs struct {
+	Nominal      nominal.Run `plumb:"nominal,required,ref" help:"The run at the estimates, which gives the model."`
+	Response     string      `plumb:"response" help:"The response. It may be left out if the model has only one."`
+	Method       string      `plumb:"method" oneof:"taylor bootstrap jackknife" default:"\"taylor\"" help:"The first takes second differences, and is by far the cheapest. The others serve where the response is not near a quadratic, and for empirical inputs. If it is left out, an input without parameters makes it \"bootstrap\"."`
+	Replications int         `plumb:"replications" min:"2" max:"10000000" default:"200" help:"The runs at each point."`
+	Step         float64     `plumb:"step" above:"0" max:"10" default:"1.8" help:"For taylor: the distance to either side, in standard deviations."`
+	Resamples    int         `plumb:"resamples" min:"2" max:"100000" default:"400" help:"For the others: the number of points."`
+}
+
+type biasResult struct {
+	Estimate    float64            `plumb:"estimate" help:"The bias: the mean response over all the data sets that might have been, less the true one."`
+	SE          float64            `plumb:"se" help:"Its standard error."`
+	Runs        int                `plumb:"runs" help:"The replications at all points together, those of the check too."`
+	Axes        int                `plumb:"axes" help:"The directions that taylor steps in, two points each."`
+	Curvature   float64            `plumb:"curvature" help:"The term from the response's curvature, which is the papers' bias. This and the rest are null but for taylor."`
+	CurvatureSE float64            `plumb:"curvature_se" help:"Its standard error."`
+	Estimator   float64            `plumb:"estimator" help:"The term from the estimators' own bias, times the gradient."`
+	EstimatorSE float64            `plumb:"estimator_se" help:"Its standard error."`
+	Inputs      map[string]float64 `plumb:"contributions" help:"Each input's part of the bias."`
+	InputsSE    map[string]float64 `plumb:"contributions_se" help:"Their standard errors."`
+	Gap         float64            `plumb:"gap" help:"The largest change in the curvature term along one direction when the step is halved."`
+	GapSE       float64            `plumb:"gap_se" help:"Its standard error."`
+	Trusted     bool               `plumb:"trusted" help:"False if that gap, or what the held parameters do, is large enough to matter."`
+	Held        []string           `plumb:"held" help:"The parameters left out, being within three standard deviations of a bound."`
+	Table       *results.Table     `plumb:"inputs" help:"For taylor, a row for each input: bias and bias_se."`
+	Found       knownBias          `plumb:"found,hidden"`
+}
+
+// A knownBias is what later stages take from a bias stage.
+type knownBias struct {
+	Of        nominal.Subject
+	Bias      bias.Estimate
+	Curvature float64 // NaN if it is not known
+	Trusted   bool
+	Inputs    []bias.Estimate
+}
+
+func checkBias(c *pipeline.Checker, a *biasArgs) biasResult {
+	a.Nominal.CheckResponse(c, &a.Response)
+	a.chooseMethod(c)
+	if a.Method == "taylor" { // what a method ignores must not be in its key
+		a.Resamples = 0
+	} else {
+		a.Step = 0
+	}
+	checkRuns(c, a.Resamples+1, a.Replications)
+	parts := tabulate.ZeroMap[float64](inputNames(a.Nominal.Inputs()))
+	return biasResult{Inputs: parts, InputsSE: parts, Found: knownBias{Of: nominal.Subject{Response: a.Response}}}
+}
+
+// chooseMethod changes a default method that cannot serve, and reports a stated one that cannot.
+func (a *biasArgs) chooseMethod(c *pipeline.Checker) {
+	needsResampling := space.Require(a.Nominal.Inputs(), `leave method out, use method = "bootstrap"`)
+	switch {
+	case !c.Known("method"):
+	case !c.Given("method") && needsResampling != nil:
+		a.Method = "bootstrap"
+	case a.Method == "taylor" && needsResampling != nil:
+		c.Errorf("method", "With this method, %v", needsResampling)
+	case a.Method == "jackknife" && inputcheck.AnyReplayed(a.Nominal.Inputs()):
+		c.Errorf("method", `The jackknife cannot take replayed arrivals. Use method = "bootstrap"`)
+	}
+}
+
+func runBias(c *pipeline.Context, a *biasArgs) (r biasResult, err error) {
+	inputs := a.Nominal.Inputs()
+	var found bias.Result
+	switch a.Method {
+	case "taylor":
+		found, err = bias.Taylor(c, a.Nominal.Response(c, a.Response, (2*len(inputs.Parameters())+1)*a.Replications), a.Step, a.Replications)
+	case "bootstrap":
+		found, err = bias.Bootstrap(c, a.Nominal.Response(c, a.Response, (a.Resamples+1)*a.Replications), a.Resamples, a.Replications)
+	default:
+		found, err = bias.Jackknife(c, a.Nominal.Response(c, a.Response, (a.Resamples+1)*a.Replications), a.Resamples, a.Replications)
+	}
+	if err != nil {
+		return r, err
+	}
+	names, parts, null := inputNames(inputs), found.Inputs, bias.Estimate{Mean: math.NaN(), SE: math.NaN()}
+	if a.Method != "taylor" {
+		found.Curvature, found.Estimator, found.Gap, parts = null, null, null, tabulate.Slice(len(names), func(int) bias.Estimate { return null })
+	}
+	trusted := !found.Rough && !found.Partial
+	part, partSE := func(i int) float64 { return parts[i].Mean }, func(i int) float64 { return parts[i].SE }
+	r = biasResult{
+		Estimate: found.Bias.Mean, SE: found.Bias.SE, Runs: found.Runs, Axes: found.Axes, Held: found.Held, Trusted: trusted, Gap: found.Gap.Mean, GapSE: found.Gap.SE,
+		Curvature: found.Curvature.Mean, CurvatureSE: found.Curvature.SE, Estimator: found.Estimator.Mean, EstimatorSE: found.Estimator.SE,
+		Inputs: tabulate.Map(names, part), InputsSE: tabulate.Map(names, partSE), Found: knownBias{a.Nominal.Subject(a.Response), found.Bias, found.Curvature.Mean, trusted, parts},
+	}
+	if a.Method == "taylor" {
+		r.Table = results.NewTable(results.Strings("input", names), tabulate.Numbers("bias", len(names), part), tabulate.Numbers("bias_se", len(names), partSE))
+	}
+
+	amount := roughly(r.Estimate, r.SE) + wording.Unit(" ", a.Nominal.Model.Unit(a.Response))
+	switch {
+	case inputs.Exact():
+		c.Findf("Every input is exact, so %s has no bias from them", a.Response)
+	case a.Method == "taylor":
+		c.Findf("Limited data bias %s by %s: %s from its curvature, and %s from the estimators' own bias", a.Response, amount,
+			withoutError(roughly(r.Curvature, r.CurvatureSE)), withoutError(roughly(r.Estimator, r.EstimatorSE)))
+	default:
+		c.Findf("By the %s, limited data bias %s by %s", a.Method, a.Response, amount)
+	}
+	if found.Rough {
+		c.Warnf("not_quadratic", "%s is far from a quadratic over the inputs' errors: half the step changes its curvature term by %s. "+
+			`The bias cannot be trusted; use method = "bootstrap", or collect more data`, a.Response, text.Digits(r.Gap, 2))
+	}
+	if found.Shortened {
+		c.Warnf("shortened_step", "A step was shortened so as not to cross zero, which makes it noisier; lower step")
+	}
+	if found.Partial {
+		c.Warnf("held_parameter", "The bias leaves out %s, which the data hardly tell from zero, though %s depends on that. "+
+			`It cannot be trusted; use method = "bootstrap", or collect more data`, text.List(found.Held, "and"), a.Response)
+	} else {
+		warnOfHeld(c, found.Held)
+	}
+	inputcheck.WarnIfNotPoisson(c, inputs, false)
+	return r, nil
+}
+
+// roughly is [text.Estimate] for a figure of which three digits are plenty, however small its error.
+func roughly(x, se float64) string {
+	if math.Abs(x) < 1e-14 && se < 1e-14 { // mere rounding
+		return "0"
+	}
+	if se < 1e-3*math.Abs(x) || se < 1e-12 {
+		return text.Digits(x, 3)
+	}
+	return text.Estimate(x, se)
+}
+
+func withoutError(estimate string) string {
+	figure, _, _ := strings.Cut(estimate, " ± ")
+	return figure
+}

@@ -1,0 +1,41 @@
+package analysis
+
+import (
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline"
+)
+
+// LackOfFit is the lack_of_fit stage.
+var LackOfFit = pipeline.Stage[lackOfFitArgs, lackOfFitResult]{
+	Name:    "lack_of_fit",
+	Help:    "Tests whether a quadratic describes the response over a design, as the bias test assumes.",
+	Version: 1,
+	Run:     runLackOfFit,
+}
+
+type lackOfFitArgs struct {
+	CCD  quadratic `plumb:"ccd,required,ref" help:"The design."`
+	Size float64   `plumb:"size" above:"0" below:"1" default:"0.05" help:"The size of the test."`
+}
+
+type lackOfFitResult struct {
+	Statistic float64 `plumb:"statistic" help:"F: the mean square of the misfit over that of the noise."`
+	Freedom   []int   `plumb:"degrees_of_freedom" help:"Those of the misfit and of the noise."`
+	PValue    float64 `plumb:"p_value" help:"The chance of so large an F if the response is quadratic."`
+	Reject    bool    `plumb:"reject" help:"Whether the quadratic is rejected."`
+}
+
+func runLackOfFit(c *pipeline.Context, a *lackOfFitArgs) (lackOfFitResult, error) {
+	test, err := a.CCD.Surface.LackOfFit()
+	if err != nil {
+		return lackOfFitResult{}, c.Errorf("ccd", "%w", err)
+	}
+	r := lackOfFitResult{test.Statistic, test.Freedom[:], test.PValue, test.PValue < a.Size}
+	if r.Reject {
+		c.Findf("A quadratic does not describe %s over the design (%s)", a.CCD.Response, text.PValue(r.PValue))
+		c.Warnf("not_quadratic", "The quadratic is rejected, so the bias that rests on it may be off; raise the ccd stage's replications, which narrows the design")
+	} else {
+		c.Findf("Nothing speaks against a quadratic for %s over the design (%s)", a.CCD.Response, text.PValue(r.PValue))
+	}
+	return r, nil
+}

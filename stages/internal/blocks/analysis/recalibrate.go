@@ -1,0 +1,194 @@
+package analysis
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/internal/blocks/inputcheck"
+	"github.com/plumbsim/plumb/stages/internal/blocks/inputs"
+	"github.com/plumbsim/plumb/stages/internal/blocks/nominal"
+	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
+	"github.com/plumbsim/plumb/stages/internal/resample"
+	"github.com/plumbsim/plumb/stages/recalibrate"
+)
+
+// Recalibrate is the recalibrate stage.
+var Recalibrate = pipeline.Stage[recalibrateArgs, recalibrateResult]{
+	Name:    "recalibrate",
+	Help:    "Moves the inputs' parameters as little as will remove a response's bias.",
+	Version: 1,
+	Random:  true,
+	Check:   checkRecalibrate,
+	Run:     runRecalibrate,
+	Draw:    drawRecalibrate,
+}
+
+type recalibrateArgs struct {
+	Nominal       nominal.Run           `plumb:"nominal,required,ref" help:"The run at the estimates."`
+	Response      string                `plumb:"response" help:"The response. It may be left out if the model has only one."`
+	Bias          *knownBias            `plumb:"bias,ref" help:"The bias to remove. Without it, a bootstrap estimates one, as in the paper."`
+	Distance      string                `plumb:"distance" oneof:"euclidean covariance" default:"\"euclidean\"" help:"What counts as little. The first is the paper's, and depends on the parameters' units; the second goes by their errors, and does not."`
+	Resamples     int                   `plumb:"resamples" min:"2" max:"100000" default:"400" help:"The size of the bootstrap."`
+	Replications  int                   `plumb:"replications" min:"1" max:"10000000" help:"The runs at each resample and each step. By default as many as the nominal run has."`
+	Level         float64               `plumb:"level" above:"0" below:"1" default:"0.95" help:"It stops inside the target's confidence interval at this level."`
+	Target        *float64              `plumb:"target" help:"A response to aim at, in place of the estimate less its bias."`
+	Tolerance     float64               `plumb:"tolerance" above:"0" help:"How near is near enough, in place of that interval. With a target too, no bootstrap is run."`
+	MaxIterations int                   `plumb:"max_iterations" min:"0" max:"10000" default:"30" help:"The most steps."`
+	Halving       bool                  `plumb:"halving" default:"true" help:"Whether to halve a step until it brings the response nearer the target. The paper does not."`
+	Common        bool                  `plumb:"common_random_numbers" default:"true" help:"Whether every point uses the same random numbers. In the paper they do not."`
+	Bounds        map[string]boundsArgs `plumb:"bounds" help:"Limits on parameters, by names such as \"service.scale\"."`
+	Gradient      gradientArgs          `plumb:",inline"`
+	Corrections   bool                  `plumb:"corrections" default:"true" help:"Whether to correct the slopes for a random number of draws, as iu does."`
+	Batch         int                   `plumb:"batch" min:"1" default:"1" help:"Regresses on the means of this many replications, as the paper does for its network. It only adds noise."`
+}
+
+type boundsArgs struct {
+	Lower *float64 `plumb:"lower" help:"The least value. By default a positive parameter stays above a hundredth of its estimate."`
+	Upper *float64 `plumb:"upper" help:"The greatest value."`
+}
+
+type recalibrateResult struct {
+	Bias       float64                 `plumb:"bias" help:"That given or estimated, or the response at the estimates less a given target."`
+	BiasSE     float64                 `plumb:"bias_se" help:"Its standard error."`
+	Target     float64                 `plumb:"target" help:"The response at the estimates, less the bias."`
+	TargetSE   float64                 `plumb:"target_se" help:"Its standard error."`
+	Tolerance  float64                 `plumb:"tolerance" help:"How near the target counts as reaching it."`
+	Achieved   float64                 `plumb:"achieved" help:"The response at the recalibrated inputs."`
+	AchievedSE float64                 `plumb:"achieved_se" help:"Its standard error."`
+	Iterations int                     `plumb:"iterations" help:"The steps taken, which is 0 if the bias is too small to tell."`
+	Converged  bool                    `plumb:"converged" help:"Whether the target was reached."`
+	Bounded    bool                    `plumb:"bounded" help:"Whether any step met a bound."`
+	Status     string                  `plumb:"status" help:"Why it stopped: converged, iteration_limit, stalled, infeasible, unattainable or diverged."`
+	Inputs     map[string]inputs.Value `plumb:"inputs" help:"The recalibrated inputs, to give to a model. Without convergence, the nearest that were found."`
+	Path       *results.Table          `plumb:"path" help:"A row for each iteration from 0: response, se, halvings, bounded, and the parameters."`
+	Parameters *results.Table          `plumb:"parameters" help:"A row for each parameter: its estimate, and its recalibrated value."`
+}
+
+func checkRecalibrate(c *pipeline.Checker, a *recalibrateArgs) recalibrateResult {
+	if a.Bias != nil {
+		a.Response, a.Resamples = cmp.Or(a.Response, a.Bias.Of.Response), 2 // which is not used, and so must not change the key
+		nominal.Subject{Response: a.Response, Stream: a.Nominal.Stream}.CheckSame(c, "nominal", "bias", a.Bias.Of)
+	}
+	if c.Given("bias") && c.Given("target") {
+		c.Errorf("target", "Give a bias to remove or a target to reach, and not both")
+	}
+	if a.Response != "" || !c.Given("bias") {
+		a.Nominal.CheckResponse(c, &a.Response)
+	}
+	if !c.Given("bias") && (!c.Given("target") || !c.Given("tolerance")) {
+		checkRuns(c, a.Resamples+1, a.Replications)
+	}
+	estimated := a.Nominal.Inputs()
+	for label, bounds := range a.Bounds {
+		// Until a fit has run, its parameters may not be known.
+		pending := func(in models.NamedInput) bool {
+			return len(in.Parameters) == 0 && in.Family != models.Empirical && strings.HasPrefix(label, in.Name+".")
+		}
+		if estimated != nil && !slices.Contains(estimated.Labels(), label) && !slices.ContainsFunc(estimated, pending) {
+			c.Errorf("bounds", "There is no parameter %q.%s", label, text.Choices(label, "parameters", estimated.Labels()))
+		}
+		if bounds.Lower != nil && bounds.Upper != nil && *bounds.Lower > *bounds.Upper {
+			c.Errorf("bounds", "The lower bound of %s is above its upper bound", label)
+		}
+	}
+	return recalibrateResult{Inputs: tabulate.Map(inputNames(estimated), func(i int) inputs.Value { return inputs.Outline(estimated[i].Input) })}
+}
+
+func runRecalibrate(c *pipeline.Context, a *recalibrateArgs) (recalibrateResult, error) {
+	options := recalibrate.Options{
+		Resamples: a.Resamples, Level: a.Level, Replications: cmp.Or(a.Replications, a.Nominal.Responses.Len()),
+		MaxIterations: a.MaxIterations, Halving: a.Halving, CommonRandomNumbers: a.Common,
+		Lower: map[string]float64{}, Upper: map[string]float64{},
+		Differences: a.Gradient.Method == "differences", Step: a.Gradient.Step, Plain: !a.Corrections, Batch: a.Batch,
+		Target: a.Target, Tolerance: a.Tolerance, ByCovariance: a.Distance == "covariance",
+	}
+	if a.Bias != nil {
+		options.Bias = &recalibrate.Estimate{Mean: a.Bias.Bias.Mean, SE: a.Bias.Bias.SE}
+	}
+	if moments := a.Nominal.Moments(a.Response); moments.N >= options.Replications {
+		options.Nominal = &recalibrate.Estimate{Mean: moments.Mean, SE: moments.SE()}
+	}
+	for label, bounds := range a.Bounds {
+		if bounds.Lower != nil {
+			options.Lower[label] = *bounds.Lower
+		}
+		if bounds.Upper != nil {
+			options.Upper[label] = *bounds.Upper
+		}
+	}
+	planned := options.Replications
+	if a.Bias == nil && (a.Target == nil || a.Tolerance == 0) {
+		planned *= a.Resamples + 1
+	}
+	found, err := recalibrate.Run(c, a.Nominal.Response(c, a.Response, planned), options)
+	if err != nil {
+		return recalibrateResult{}, err
+	}
+	before, best := a.Nominal.Inputs(), found.Path[found.Best]
+	after, err := before.At(best.Parameters)
+	if err != nil {
+		return recalibrateResult{}, err
+	}
+
+	r := recalibrateResult{
+		Bias: found.Bias.Mean, BiasSE: found.Bias.SE, Target: found.Target.Mean, TargetSE: found.Target.SE, Tolerance: found.Tolerance,
+		Achieved: best.Response.Mean, AchievedSE: best.Response.SE,
+		Iterations: len(found.Path) - 1, Converged: found.Status == recalibrate.Converged, Status: string(found.Status),
+		Bounded: slices.ContainsFunc(found.Path, func(it recalibrate.Iterate) bool { return it.Bounded }),
+		Path:    pathTable(before.Labels(), found.Path),
+		Parameters: results.NewTable(results.Strings("parameter", before.Labels()),
+			results.Numbers("estimate", before.Parameters()), results.Numbers("recalibrated", best.Parameters)),
+	}
+	r.Inputs = tabulate.Map(inputNames(after), func(i int) inputs.Value { return inputs.NewValue(resample.Moved(before[i].Input, after[i].Parameters)) })
+	describeRecalibration(c, a, r)
+	warnOfHeld(c, found.Held)
+	inputcheck.WarnIfNotPoisson(c, before, false)
+	return r, nil
+}
+
+var recalibrationRemedies = map[recalibrate.Status]string{
+	recalibrate.IterationLimit: "it ran out of iterations; raise max_iterations or replications",
+	recalibrate.Stalled:        "no step came nearer, as the slopes are too noisy or the target is out of reach; raise replications",
+	recalibrate.Infeasible:     "no parameter that matters is free to move further; widen the bounds, or collect more data",
+	recalibrate.Unattainable:   "the bias is larger than the response, which is never negative; the data are too few for a correction, so collect more",
+	recalibrate.Diverged:       "a step went more than 100 standard deviations; set halving = true, or raise replications",
+}
+
+func describeRecalibration(c *pipeline.Context, a *recalibrateArgs, r recalibrateResult) {
+	bias, achieved := "The bootstrap puts the bias in "+a.Response+" at "+text.Estimate(r.Bias, r.BiasSE), text.Estimate(r.Achieved, r.AchievedSE)
+	if a.Bias != nil {
+		bias = "The bias in " + a.Response + " is " + roughly(r.Bias, r.BiasSE)
+		if !a.Bias.Trusted {
+			c.Warnf("untrusted_bias", `The bias failed its own checks, so the target may be far off; use method = "bootstrap" for it`)
+		}
+	} else if a.Target != nil {
+		bias = "At the estimates, " + a.Response + " is " + text.Estimate(math.Abs(r.Bias), r.BiasSE) + " from its target"
+	}
+	switch {
+	case !r.Converged:
+		c.Findf("%s, and recalibration did not converge", bias)
+		c.Warnf("not_converged", "Recalibration came no nearer than %s to its target of %s: %s",
+			achieved, text.Round(r.Target, r.TargetSE), recalibrationRemedies[recalibrate.Status(r.Status)])
+	case r.Iterations == 0:
+		c.Findf("%s, too little to call for a step", bias)
+	default:
+		c.Findf("%s; after %s the recalibrated inputs give %s", bias, text.Count(r.Iterations, "step"), achieved)
+	}
+}
+
+func pathTable(labels []string, path []recalibrate.Iterate) *results.Table {
+	n := len(path)
+	return results.NewTable(append([]results.Column{
+		tabulate.Sequence("iteration", 0, n),
+		tabulate.Numbers("response", n, func(i int) float64 { return path[i].Response.Mean }),
+		tabulate.Numbers("se", n, func(i int) float64 { return path[i].Response.SE }),
+		tabulate.Integers("halvings", n, func(i int) int { return path[i].Halvings }),
+		results.Bools("bounded", tabulate.Slice(n, func(i int) bool { return path[i].Bounded })),
+	}, parameterColumns(labels, n, func(i int) []float64 { return path[i].Parameters })...)...)
+}

@@ -1,0 +1,198 @@
+package customerlog
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/models/queue"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/internal/blocks/arrivals"
+	"github.com/plumbsim/plumb/stages/internal/blocks/plot"
+	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
+	"github.com/plumbsim/plumb/stages/internal/blocks/wording"
+	"github.com/plumbsim/plumb/stages/internal/daily"
+	"github.com/plumbsim/plumb/stages/internal/validation"
+)
+
+// Validation is the validation stage.
+var Validation = pipeline.Stage[validationArgs, validationResult]{
+	Name:    "validation",
+	Help:    "Runs each day of a log with its own arrivals and staffing, and sets the model's waits against those that were seen.",
+	Version: 1,
+	Random:  true,
+	Check:   checkValidation,
+	Run:     runValidation,
+	Draw:    drawValidation,
+}
+
+type validationArgs struct {
+	Model        queue.Queue  `plumb:"model,required,ref" help:"The queue. Its own arrivals are not used."`
+	Customers    customerArgs `plumb:",inline"`
+	Roster       *KnownRoster `plumb:"roster,ref" help:"The staffing that the log had, whatever the model asks about. By default the model's own."`
+	Replications int          `plumb:"replications" min:"2" max:"1000000" default:"600" help:"The runs of all days together. Each day has at least 2."`
+}
+
+type validationResult struct {
+	Agrees    bool                  `plumb:"agrees" help:"False if a gap, over the day or in any hour, is both beyond chance and large enough to matter."`
+	Measures  map[string]comparison `plumb:"measures" help:"For mean_wait, share_abandoned and service_level: log and its log_se, model, gap, which is the model less the log, its se, and agrees."`
+	Days      int                   `plumb:"days" help:"The number of days compared."`
+	HeldOut   bool                  `plumb:"held_out" help:"Whether each day was judged with inputs fitted without it, which takes 3 days."`
+	Statement string                `plumb:"statement" help:"The verdict in plain words."`
+	Overall   *results.Table        `plumb:"overall" help:"A row for each measure, with those figures."`
+	Hours     *results.Table        `plumb:"hours" help:"The same for each measure and hour of arrival, from start to end, with the log's customers."`
+	Verdict   Verdict               `plumb:"verdict,hidden"`
+}
+
+type comparison struct {
+	Log    float64 `plumb:"log"`
+	LogSE  float64 `plumb:"log_se"`
+	Model  float64 `plumb:"model"`
+	Gap    float64 `plumb:"gap"`
+	SE     float64 `plumb:"se"`
+	Agrees bool    `plumb:"agrees"`
+}
+
+// A Verdict is what later stages take from a validation.
+type Verdict struct{ Agrees bool }
+
+func checkValidation(c *pipeline.Checker, a *validationArgs) validationResult {
+	a.Customers.check(c)
+	if !c.Given("wait_column") {
+		c.Errorf("", "A validation needs wait_column, the waits to set the model against")
+	}
+	if a.Model.Departures > 0 || a.Model.Observe.Length > 0 {
+		c.Errorf("model", "A validation runs whole days, and this model's run is counted in departures or observations. Use one with a horizon")
+	}
+	if a.Roster != nil {
+		a.Model.Servers, a.Model.Roster = nil, &a.Roster.Roster
+	}
+	names := tabulate.Slice(len(validation.Measures), func(i int) string { return string(validation.Measures[i]) })
+	return validationResult{Measures: tabulate.ZeroMap[comparison](names)}
+}
+
+func runValidation(c *pipeline.Context, a *validationArgs) (validationResult, error) {
+	reader := a.Customers.read(c)
+	if reader.err != nil {
+		return validationResult{}, reader.err
+	}
+	log := reader.log
+	replayed := arrivals.ReplayInput(log.Arrivals, 1)
+	unit := cmp.Or(a.Model.Inputs().Unit(), replayed.Unit)
+	if replayed.Unit != "" && replayed.Unit != unit {
+		return validationResult{}, c.Errorf("data", "the unit of time is %q for the log but %q for the model; use one unit", replayed.Unit, unit)
+	}
+	trial, err := validation.Run(c, a.Model, replayed, log, a.Replications, models.Stream(c.Stream()))
+	if err != nil {
+		return validationResult{}, c.Errorf("model", "%w", err)
+	}
+	overall, hourly := trial.Compare()
+	if wait := overall[0]; wait.Customers == 0 {
+		return validationResult{}, c.Errorf("wait_column", "nobody who was served has a value in %s, in any hour that was observed whole; "+
+			"check the column and abandoned", a.Customers.WaitColumn)
+	}
+
+	r := validationResult{Days: trial.Days(), HeldOut: trial.HeldOut, Measures: map[string]comparison{}}
+	for _, found := range overall {
+		r.Measures[string(found.Measure)] = newComparison(found)
+	}
+	r.Overall = results.NewTable(comparisonColumns(overall)...)
+	r.Hours = hoursTable(hourly, trial.Edges)
+	plot.ShowAsClock(c, log.Arrivals, "start", "end")
+
+	words := gapWords{arrivals: replayed, edges: trial.Edges, unit: unit, lateAfter: a.Model.LateAfter}
+	r.judge(c, a, words, overall, hourly)
+	warnOfDrift(c, overall[0], unit)
+	return r, nil
+}
+
+func newComparison(c validation.Comparison) comparison {
+	return comparison{Log: c.Log, LogSE: c.LogSE, Model: c.Model, Gap: c.Gap(), SE: c.SE, Agrees: !c.Differs}
+}
+
+func comparisonColumns(all []validation.Comparison) []results.Column {
+	n := len(all)
+	return []results.Column{
+		results.Strings("measure", tabulate.Slice(n, func(i int) string { return string(all[i].Measure) })),
+		tabulate.Numbers("log", n, func(i int) float64 { return all[i].Log }),
+		tabulate.Numbers("log_se", n, func(i int) float64 { return all[i].LogSE }),
+		tabulate.Numbers("model", n, func(i int) float64 { return all[i].Model }),
+		tabulate.Numbers("gap", n, func(i int) float64 { return all[i].Gap() }),
+		tabulate.Numbers("gap_se", n, func(i int) float64 { return all[i].SE }),
+		results.Bools("agrees", tabulate.Slice(n, func(i int) bool { return !all[i].Differs })),
+	}
+}
+
+func hoursTable(hourly []validation.Comparison, edges []float64) *results.Table {
+	n := len(hourly)
+	return results.NewTable(slices.Insert(comparisonColumns(hourly), 1,
+		tabulate.Numbers("start", n, func(i int) float64 { return edges[hourly[i].Hour] }),
+		tabulate.Numbers("end", n, func(i int) float64 { return edges[hourly[i].Hour+1] }),
+		tabulate.Integers("customers", n, func(i int) int { return int(hourly[i].Customers) }),
+	)...)
+}
+
+// judge gives the verdict, as a finding and if the model disagrees as a conclusion.
+func (r *validationResult) judge(c *pipeline.Context, a *validationArgs, words gapWords, overall, hourly []validation.Comparison) {
+	shown := overall
+	if abandoned := overall[1]; abandoned.Log == 0 && abandoned.Model == 0 {
+		shown = []validation.Comparison{overall[0], overall[2]}
+	}
+	figures := text.List(tabulate.Slice(len(shown), func(i int) string { return words.brief(shown[i]) }), "and")
+	days := text.Count(r.Days, wording.Period(words.arrivals))
+	if r.HeldOut {
+		days += ", each held out of the fits"
+	}
+
+	gaps := chiefGaps(overall, hourly)
+	// A model can give the log's mean wait by accident, though that wait is not one for a server.
+	if wait := overall[0]; gaps == nil && a.Roster != nil && a.Roster.Delay > validation.WaitTolerance*wait.Log {
+		gaps = []validation.Comparison{wait}
+	}
+	r.Agrees = len(gaps) == 0
+	r.Verdict.Agrees = r.Agrees
+	if r.Agrees {
+		r.Statement = fmt.Sprintf("The model matches the log on %s: %s.", days, figures)
+		c.Findf("The model matches the log on %s: %s", days, figures)
+		return
+	}
+	named := strings.Join(tabulate.Slice(len(gaps), func(i int) string { return words.gap(gaps[i]) }), "; ")
+	causes := likelyCauses(a, words.unit, overall, gaps[0])
+	r.Statement = fmt.Sprintf("The model does not match the log: %s. %s.", named, causes)
+	c.Findf("Model against log on %s: %s", days, figures)
+	c.Warnf("disagrees", "The model does not match the log, and no interval allows for that. %s", causes)
+	c.Concludef("The model does not match the log: %s.", named)
+}
+
+// chiefGaps returns the measures that differ over the whole day, or if none does the hour that differs most clearly.
+func chiefGaps(overall, hourly []validation.Comparison) []validation.Comparison {
+	agrees := func(c validation.Comparison) bool { return !c.Differs }
+	if gaps := slices.DeleteFunc(slices.Clone(overall), agrees); len(gaps) > 0 {
+		return gaps
+	}
+	gaps := slices.DeleteFunc(slices.Clone(hourly), agrees)
+	if len(gaps) == 0 {
+		return nil
+	}
+	clarity := func(c validation.Comparison) float64 { return math.Abs(c.Gap()) / c.SE }
+	clearest := slices.MaxFunc(gaps, func(a, b validation.Comparison) int { return cmp.Compare(clarity(a), clarity(b)) })
+	return []validation.Comparison{clearest}
+}
+
+// warnOfDrift says when the model is off in one direction early in the log, and in the other later.
+func warnOfDrift(c *pipeline.Context, wait validation.Comparison, unit string) {
+	const matters = 0.3 // of the mean wait
+	const size = 0.03
+	drift := daily.Change(wait.ByDay, size)
+	if drift.Kind == daily.Alike || math.Abs(drift.After-drift.Before) < matters*wait.Log {
+		return
+	}
+	c.Warnf("drift", "The log's early and late days differ: the model's mean wait less the log's moves from %s at the start of the log to %s at its end (%s). "+
+		"Something changed that the model does not have; to describe the later days, set from in the arrivals stage",
+		text.Digits(drift.Before, 2), text.Digits(drift.After, 2)+wording.Unit(" ", unit), text.PValue(drift.PValue))
+}

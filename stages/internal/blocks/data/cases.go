@@ -1,0 +1,190 @@
+package data
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/internal/blocks/dataset"
+	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
+	"github.com/plumbsim/plumb/stages/internal/ingest"
+)
+
+// Cases is the cases stage.
+var Cases = pipeline.Stage[casesArgs, casesResult]{
+	Name:    "cases",
+	Help:    "Makes one row for each customer from a log that has several, one for each event or each leg of a call.",
+	Version: 1,
+	Check:   checkCases,
+	Run:     runCases,
+}
+
+type casesArgs struct {
+	Data    dataset.Dataset         `plumb:"data,required,ref" help:"A row for each event."`
+	By      []string                `plumb:"by,required" help:"The column that names each row's case, or several that do so together. They are kept."`
+	Order   string                  `plumb:"order" help:"The column that puts the rows of a case in order, for first and last. By default they are in the order of the data."`
+	First   pipeline.RowExpressions `plumb:"first" help:"Columns of the result: each is the first value in a case that is not null, as { started = row.event == \"start\" ? row.time : null }."`
+	Last    pipeline.RowExpressions `plumb:"last" help:"The same for the last value."`
+	Sum     pipeline.RowExpressions `plumb:"sum" help:"The same for the sum of numbers or durations. It is null if they all are."`
+	Derived pipeline.RowExpressions `plumb:"derived" help:"More columns, as expressions over a row of the result."`
+}
+
+type casesResult struct {
+	Cases int             `plumb:"cases" help:"The number of cases."`
+	Data  dataset.Dataset `plumb:",inline"`
+}
+
+// A reduction makes one value of those of a case.
+type reduction struct {
+	argument    string
+	expressions pipeline.RowExpressions
+	reduce      func(values results.Column, cases [][]int) results.Column
+}
+
+func (a *casesArgs) reductions() []reduction {
+	return []reduction{
+		{argument: "first", expressions: a.First, reduce: firstOfEach},
+		{argument: "last", expressions: a.Last, reduce: lastOfEach},
+		{argument: "sum", expressions: a.Sum, reduce: sumOfEach},
+	}
+}
+
+func checkCases(c *pipeline.Checker, a *casesArgs) casesResult {
+	a.Data.CheckRows(c)
+	if c.Known("by") && len(a.By) == 0 {
+		c.Errorf("by", "by must name at least one column")
+	}
+	var names []string
+	claim := func(argument, name string) {
+		if ingest.Find(names, name) >= 0 {
+			c.Errorf(argument, "The result would have two columns named %s. Rename one", text.Printable(name))
+		}
+		names = append(names, name)
+	}
+	for _, name := range a.By {
+		a.Data.CheckColumn(c, "by", name)
+		claim("by", name)
+	}
+	a.Data.CheckColumn(c, "order", a.Order, dataset.TimeKinds...)
+	for _, r := range a.reductions() {
+		for _, expression := range r.expressions {
+			claim(r.argument, expression.Name)
+			for _, name := range expression.Columns() {
+				a.Data.CheckColumn(c, r.argument, name)
+			}
+		}
+	}
+	return casesResult{}
+}
+
+func runCases(c *pipeline.Context, a *casesArgs) (casesResult, error) {
+	events := a.Data.SelectAll(c)
+	cases, err := a.group(c, events)
+	if err != nil {
+		return casesResult{}, err
+	}
+	firstRows := tabulate.Slice(len(cases), func(i int) int { return cases[i][0] })
+	var columns []results.Column
+	for _, name := range a.By {
+		column, _ := events.Find(name)
+		columns = append(columns, takeRows(column, firstRows))
+	}
+	for _, r := range a.reductions() {
+		for _, expression := range r.expressions {
+			values, err := events.Evaluate(c, r.argument, expression)
+			if err != nil {
+				return casesResult{}, err
+			}
+			if r.argument == "sum" && !slices.Contains(dataset.NumericKinds, values.Kind()) {
+				return casesResult{}, c.Errorf("sum", "%s has the type %s, which cannot be added up; use first or last",
+					text.Printable(expression.Name), values.Kind())
+			}
+			columns = append(columns, r.reduce(values, cases))
+		}
+	}
+
+	grouped := events
+	grouped.Dataset = dataset.Dataset{Rows: results.NewTable(columns...), Lines: a.Data.Lines.Take(firstRows), Unit: a.Data.Unit}
+	if grouped, err = grouped.Derive(c, "derived", a.Derived); err != nil {
+		return casesResult{}, err
+	}
+	c.Findf("Made %s of %s", text.Count(len(cases), "case"), text.Count(len(events.Indices), "row"))
+	return casesResult{Cases: len(cases), Data: grouped.Dataset}, nil
+}
+
+// group returns the rows of each case in order. The cases are in the order in which the data first name them.
+func (a *casesArgs) group(c *pipeline.Context, events dataset.Selection) (cases [][]int, err error) {
+	keys := make([]dataset.Selection, len(a.By))
+	anyKind := append(slices.Clone(dataset.TimeKinds), results.String, results.Bool)
+	for i, name := range a.By {
+		if keys[i], err = events.SelectColumn(c, "by", name, anyKind...); err != nil {
+			return nil, err
+		}
+	}
+	numbers := map[string]int{}
+	for _, row := range events.Indices {
+		key := strings.Join(tabulate.Slice(len(keys), func(i int) string { return keys[i].Column.Text(row) }), "\x00")
+		number, seen := numbers[key]
+		if !seen {
+			number = len(cases)
+			numbers[key] = number
+			cases = append(cases, nil)
+		}
+		cases[number] = append(cases[number], row)
+	}
+	if a.Order == "" {
+		return cases, nil
+	}
+	order, err := events.SelectColumn(c, "order", a.Order, dataset.TimeKinds...)
+	if err != nil {
+		return nil, err
+	}
+	for _, rows := range cases {
+		slices.SortStableFunc(rows, func(i, j int) int { return cmp.Compare(order.Column.Float(i), order.Column.Float(j)) })
+	}
+	return cases, nil
+}
+
+func takeRows(column results.Column, rows []int) results.Column {
+	return results.NewTable(column).Take(rows).Columns()[0]
+}
+
+func firstOfEach(values results.Column, cases [][]int) results.Column {
+	return takeRows(values, tabulate.Slice(len(cases), func(i int) int {
+		return cases[i][max(0, slices.IndexFunc(cases[i], func(row int) bool { return !values.IsNull(row) }))]
+	}))
+}
+
+func lastOfEach(values results.Column, cases [][]int) results.Column {
+	return takeRows(values, tabulate.Slice(len(cases), func(i int) int {
+		for _, row := range slices.Backward(cases[i]) {
+			if !values.IsNull(row) {
+				return row
+			}
+		}
+		return cases[i][0]
+	}))
+}
+
+func sumOfEach(values results.Column, cases [][]int) results.Column {
+	sums := tabulate.Slice(len(cases), func(i int) float64 {
+		sum, found := 0.0, false
+		for _, row := range cases[i] {
+			if !values.IsNull(row) {
+				sum, found = sum+values.Float(row), true
+			}
+		}
+		if !found {
+			return math.NaN()
+		}
+		return sum
+	})
+	if values.Kind() == results.Duration {
+		return results.Durations(values.Name(), sums)
+	}
+	return results.Numbers(values.Name(), sums)
+}

@@ -1,0 +1,106 @@
+package data
+
+import (
+	"maps"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/internal/blocks/dataset"
+	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
+	"github.com/plumbsim/plumb/stages/internal/blocks/timearg"
+)
+
+// Command is the command stage.
+var Command = pipeline.Stage[commandArgs, commandResult]{
+	Name:    "command",
+	Help:    "Runs any program as a cached step, in a folder that holds only the files declared for it.",
+	Version: 1,
+	Check:   checkCommand,
+	Run:     runCommand,
+}
+
+type commandArgs struct {
+	Command pipeline.Command           `plumb:"command,required" help:"The program and its arguments. No shell is used. Any file that they name is one of the sources."`
+	Sources pipeline.Files             `plumb:"sources" help:"Any other files that it reads."`
+	Tables  map[string]pipeline.Tables `plumb:"tables" help:"Tables for it to read, as { \"replications.csv\" = stage.base }. The file's name is the table's, and ends in .csv, .json or .parquet."`
+	Outputs []string                   `plumb:"outputs" help:"The files that it writes. They are kept among the results."`
+	Table   string                     `plumb:"table" help:"One more that it writes, which is read as ingest would, so that the stage can serve as data."`
+	Timeout timearg.Timeout            `plumb:"timeout" help:"The longest that it may take. By default there is no limit."`
+}
+
+type commandResult struct {
+	Files map[string]pipeline.Artifact `plumb:"files" help:"Each file that it wrote, by name. Another stage can take one in place of a path."`
+	Data  dataset.Dataset              `plumb:",inline"`
+}
+
+// written returns the names of all the files that the program must write.
+func (a *commandArgs) written() []string {
+	return slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(append(slices.Clip(a.Outputs), a.Table)))), func(name string) bool { return name == "" })
+}
+
+func isPlainPath(name string) bool {
+	return filepath.IsLocal(name) && path.Clean(name) == name && name != "." && !strings.Contains(name, `\`)
+}
+
+func checkCommand(c *pipeline.Checker, a *commandArgs) (outline commandResult) {
+	if !c.Given("outputs") && !c.Given("table") {
+		c.Errorf("", "A command must write something. Name its files in outputs, or in table")
+	}
+	for _, name := range a.written() {
+		argument := map[bool]string{true: "table", false: "outputs"}[name == a.Table]
+		if !isPlainPath(name) {
+			c.Errorf(argument, `%q must be a plain path within the command's own folder, such as "plots/wait.png"`, name)
+		} else if slices.Contains([]string{"result.json", "rows.parquet"}, strings.ToLower(name)) {
+			c.Errorf(argument, "plumb needs the name %s for a file of its own; choose another", name)
+		}
+	}
+	chosen := map[string]pipeline.Tables{} // the other tables must not be in the key
+	for _, file := range slices.Sorted(maps.Keys(a.Tables)) {
+		name, tables := strings.TrimSuffix(path.Base(file), path.Ext(file)), a.Tables[file]
+		switch table, ok := tables[name]; {
+		case !isPlainPath(file) || tableWriters[path.Ext(file)] == nil:
+			c.Errorf("tables", `%q must be a plain path that ends in .csv, .json or .parquet, such as "base/replications.csv"`, file)
+		case !ok && tables != nil:
+			c.Errorf("tables", "The name %q asks for a table %s, and that stage has none.%s", file, name, text.Choices(name, "tables", slices.Sorted(maps.Keys(tables))))
+		case table == nil && c.Known("tables"):
+			c.Errorf("tables", `That stage has left out its table %s; "plumb help" says when it does`, name)
+		default:
+			chosen[file] = pipeline.Tables{"": table}
+		}
+	}
+	a.Tables = chosen
+	if c.Known("outputs", "table") {
+		outline.Files = tabulate.ZeroMap[pipeline.Artifact](a.written())
+	}
+	if !c.Given("table") {
+		outline.Data.Declared = map[string]results.Kind{}
+	}
+	return outline
+}
+
+func runCommand(c *pipeline.Context, a *commandArgs) (r commandResult, err error) {
+	if r.Files, err = execute(c, a); err != nil {
+		return r, transientError{err}
+	}
+	rows := ""
+	if a.Table != "" {
+		read, err := runIngest(c, &ingestArgs{Path: pipeline.Glob{Files: []pipeline.File{r.Files[a.Table].File()}}, Missing: []string{"NA"}})
+		if err != nil {
+			return r, c.Errorf("table", "%w. Any argument for reading it belongs to an ingest stage: put the file in outputs, and give it to one as its path", err)
+		}
+		r.Data, rows = read.Data, "; the table has "+text.Count(read.Kept, "row")
+	}
+	c.Findf("Wrote %s%s", text.List(a.written(), "and"), rows)
+	return r, nil
+}
+
+// A transientError error may lie with the machine, and must not be stored as a repeat's failure.
+type transientError struct{ error }
+
+func (transientError) Transient() bool { return true }
+func (p transientError) Unwrap() error { return p.error }

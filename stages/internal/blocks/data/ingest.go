@@ -1,0 +1,212 @@
+// Package data declares the stages that produce rows of data: ingest, cases, command and sample.
+package data
+
+import (
+	"cmp"
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/plumbsim/plumb/internal/clock"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/internal/blocks/dataset"
+	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
+	"github.com/plumbsim/plumb/stages/internal/ingest"
+)
+
+// ingestVersion is also in the keys of what is stored for single files.
+const ingestVersion = 2
+
+// Ingest is the ingest stage.
+var Ingest = pipeline.Stage[ingestArgs, ingestResult]{
+	Name:    "ingest",
+	Help:    "Reads delimited text, JSON lines, xlsx or Parquet into a table, from one file or many.",
+	Version: ingestVersion,
+	Check:   checkIngest,
+	Run:     runIngest,
+}
+
+type ingestArgs struct {
+	Path         pipeline.Glob           `plumb:"path,required" help:"The file, or a pattern such as \"logs/*.csv\". Files may be gzipped."`
+	Columns      map[string]columnArgs   `plumb:"columns" help:"The columns to keep, by their new names. By default all are kept, and their types inferred."`
+	Derived      pipeline.RowExpressions `plumb:"derived" help:"More columns, each an expression over the row, as { service = row.end - row.start }. One may use those before it and columns that are not kept, and replaces a column of its name."`
+	SourceColumn string                  `plumb:"source_column" help:"The name for one more column, which numbers each row's file or sheet from 1."`
+	Where        pipeline.Filter         `plumb:"where" help:"The rows to keep. It may also use derived columns, and those of the file that are not kept."`
+	BadCells     string                  `plumb:"bad_cells" oneof:"row empty" default:"\"row\"" help:"What a cell that cannot be read costs: its row, which is then a bad row, or only itself, which is then empty and is listed in a table."`
+	BadRows      string                  `plumb:"bad_rows" oneof:"stop skip" default:"\"stop\"" help:"What to do at a row that cannot be read. Skipped rows are listed in a table."`
+	Missing      []string                `plumb:"missing" default:"[\"NA\", \"N/A\", \"n/a\", \"#N/A\", \"NULL\"]" help:"Values that mean no value, and are read as an empty cell is."`
+	Totals       []string                `plumb:"totals" default:"[\"total\", \"totals\", \"grand total\", \"sum\"]" help:"Words that start a line of totals at the end of a file, which is a bad row."`
+	Sheet        []string                `plumb:"sheet" help:"The worksheet, a pattern such as \"Day *\", or a list of those. By default the first visible one that holds a table with the wanted columns."`
+	Encoding     string                  `plumb:"encoding" help:"Of text, such as \"windows-1250\". By default UTF-8, UTF-16 or Windows-1252, as the file shows."`
+	Delimiter    string                  `plumb:"delimiter" help:"The character between columns. By default a comma, semicolon, tab or bar, as the file shows."`
+	HeaderLine   *int                    `plumb:"header_line" min:"0" help:"The line that names the columns, or 0 if none does. By default it is found below any title."`
+	Decimal      string                  `plumb:"decimal" oneof:". ," help:"The decimal mark. By default it is decided from each column."`
+	DateOrder    string                  `plumb:"date_order" oneof:"dmy mdy ymd" help:"The order in a date such as 03/04/2026. By default it is decided from each column."`
+}
+
+type columnArgs struct {
+	From     []string `plumb:"from" help:"The file's column, or several to join with spaces. By default the one of the same name."`
+	Type     string   `plumb:"type" oneof:"string number integer bool datetime duration" help:"By default it is inferred from all the rows that are kept."`
+	Format   string   `plumb:"format" help:"For a datetime: its layout, as for strptime. By default any common one. For a duration: one such as \"%H.%M\"."`
+	FillDown bool     `plumb:"fill_down" help:"Whether an empty cell has the value above it, as where a date stands only in the first row of its day."`
+	Unit     string   `plumb:"unit" oneof:"ms s m h d" help:"For a duration: the unit of plain numbers, and of the last field in 3:25."`
+	Decimal  string   `plumb:"decimal" oneof:". ," help:"The decimal mark, if it is not that of the other columns."`
+}
+
+type ingestResult struct {
+	Read     int             `plumb:"rows_read" help:"The rows in the files."`
+	Filtered int             `plumb:"rows_filtered" help:"Those that where left out."`
+	Skipped  int             `plumb:"rows_skipped" help:"Those that could not be read."`
+	Kept     int             `plumb:"rows_kept" help:"Those that are left."`
+	Emptied  int             `plumb:"cells_emptied" help:"The cells that could not be read, and were taken as empty."`
+	Unread   []string        `plumb:"sheets_unread" help:"The worksheets that were not read, though they have the same columns, if sheet is left out."`
+	Data     dataset.Dataset `plumb:",inline"`
+	Files    *results.Table  `plumb:"files" help:"How each file was read: file (its number, in the order of their names and then of their sheets), format, encoding, delimiter, sheet, header_line and rows."`
+	Columns  *results.Table  `plumb:"columns" help:"How each column of each file was read: file, column, type, decimal and date_order."`
+	BadRows  *results.Table  `plumb:"skipped" help:"With bad_rows = \"skip\", the rows that could not be read: file, line, column and reason."`
+	BadCells *results.Table  `plumb:"emptied" help:"With bad_cells = \"empty\", the same for the cells that could not be read."`
+}
+
+func checkIngest(c *pipeline.Checker, a *ingestArgs) ingestResult {
+	if d := []rune(a.Delimiter); c.Given("delimiter") && (len(d) != 1 || slices.Contains([]rune("\"\r\n\x00\uFFFD"), d[0])) {
+		c.Errorf("delimiter", `delimiter must be one character, such as "," or "\t"`)
+	}
+	if c.Given("encoding") && !ingest.IsEncoding(a.Encoding) {
+		c.Errorf("encoding", `There is no encoding %q. Name it as a web page would, such as "utf-8", "utf-16le", "windows-1250" or "shift_jis"`, a.Encoding)
+	}
+	if c.Given("columns") && len(a.Columns) == 0 {
+		c.Errorf("columns", "columns is empty. Leave it out to keep them all")
+	}
+	a.Columns = maps.Clone(a.Columns)
+	for name, column := range a.Columns {
+		if len(column.From) == 0 {
+			column.From = []string{name}
+			a.Columns[name] = column
+		}
+		if column.Unit != "" && column.Type != string(results.Duration) {
+			c.Errorf("columns."+name+".unit", `A unit needs type = "duration"`)
+		}
+		if err := column.checkFormat(); err != nil {
+			c.Errorf("columns."+name+".format", "%v", err)
+		}
+	}
+	a.Missing = slices.Compact(slices.Sorted(slices.Values(a.Missing)))
+	a.Totals = slices.Compact(slices.Sorted(slices.Values(a.Totals)))
+	var outline ingestResult
+	if names := a.declared(); c.Known("columns", "derived", "source_column") && len(names) > 0 {
+		outline.Data.Declared = tabulate.Map(names, func(i int) results.Kind { return results.Kind(a.Columns[names[i]].Type) })
+		for _, name := range a.derivedNames() {
+			outline.Data.Declared[name] = ""
+		}
+	}
+	return outline
+}
+
+func (c columnArgs) checkFormat() (err error) {
+	switch {
+	case c.Format == "":
+	case c.Type == string(results.Datetime):
+		_, err = clock.NewFormat(c.Format)
+	case c.Type == string(results.Duration):
+		_, err = clock.NewDurationFormat(c.Format)
+	default:
+		err = errors.New(`a format needs type = "datetime" or "duration"`)
+	}
+	return err
+}
+
+func runIngest(c *pipeline.Context, a *ingestArgs) (r ingestResult, err error) {
+	in, err := newIngestRun(c, a)
+	if err != nil {
+		return r, err
+	}
+	if in.layouts, err = eachFile(in, []string{"layout"}, func(f *source) (ingest.Layout, error) { return f.sheet.Layout, nil }); err != nil {
+		return r, err
+	}
+	names, err := in.names()
+	if err != nil {
+		return r, err
+	}
+	// The filter comes first, so that a row it drops cannot fail the others or change their types.
+	if err := in.decide(a.earlyFilter().Columns(), func(f *source) *[]ingest.Reading { return &f.Tested }); err != nil {
+		return r, err
+	}
+	in.filtering = true
+	read := slices.Clone(names)
+	for _, name := range a.lateInputs() {
+		if ingest.Find(read, name) < 0 {
+			read = append(read, name)
+		}
+	}
+	if err := in.decide(read, func(f *source) *[]ingest.Reading { return &f.Kept }); err != nil {
+		return r, err
+	}
+	parts, err := eachFile(in, []string{"rows"}, (*source).convert)
+	if err != nil {
+		return r, err
+	}
+	data := in.joinParts(parts)
+	if len(a.lateNames()) > 0 {
+		if data, err = in.derive(data, parts, names); err != nil {
+			return r, err
+		}
+	}
+	return in.report(data, parts)
+}
+
+func (a *ingestArgs) declared() []string { return slices.Sorted(maps.Keys(a.Columns)) }
+
+func (a *ingestArgs) options() ingest.Options {
+	o := ingest.Options{
+		Encoding:   a.Encoding,
+		Delimiter:  a.Delimiter,
+		HeaderLine: a.HeaderLine,
+		All:        len(a.Columns) == 0,
+		Missing:    a.Missing,
+		Totals:     a.Totals,
+		Skip:       a.BadRows == "skip",
+		Empty:      a.BadCells == "empty",
+	}
+	if len(a.Sheet) > 0 && !a.severalSheets() {
+		o.Sheet = a.Sheet[0]
+	}
+	for _, name := range slices.Concat(a.declared(), a.earlyFilter().Columns(), a.lateInputs()) {
+		o.Wanted = append(o.Wanted, a.spec(name).From...)
+	}
+	return o
+}
+
+// severalSheets reports whether sheet may stand for more than one.
+func (a *ingestArgs) severalSheets() bool {
+	return len(a.Sheet) > 1 || slices.ContainsFunc(a.Sheet, ingest.IsSheetPattern)
+}
+
+// spec returns how to make a column, whether or not it is declared.
+func (a *ingestArgs) spec(name string) ingest.Spec {
+	column, declared := columnArgs{From: []string{name}}, a.declared()
+	if i := ingest.Find(declared, name); i >= 0 {
+		column = a.Columns[declared[i]]
+	}
+	return ingest.Spec{Name: name, From: column.From, Kind: results.Kind(column.Type), Format: column.Format, Unit: column.Unit,
+		Decimal: cmp.Or(column.Decimal, a.Decimal), Order: a.DateOrder}
+}
+
+// blame returns the argument that asks for a column, by its new name or the file's.
+func (a *ingestArgs) blame(name string) string {
+	if _, declared := a.Columns[name]; declared {
+		return "columns." + name
+	}
+	for _, declared := range a.declared() {
+		if slices.Contains(a.Columns[declared].From, name) {
+			return "columns." + declared
+		}
+	}
+	if slices.Contains(a.Where.Columns(), name) {
+		return "where"
+	}
+	if slices.Contains(a.lateInputs(), name) {
+		return "derived"
+	}
+	return "path"
+}

@@ -1,0 +1,142 @@
+package rates
+
+import (
+	"math"
+	"slices"
+
+	"github.com/plumbsim/plumb/internal/clock"
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/changepoint"
+	"github.com/plumbsim/plumb/stages/internal/blocks/plot"
+	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
+	"github.com/plumbsim/plumb/stages/internal/blocks/timearg"
+	"github.com/plumbsim/plumb/stages/internal/blocks/wording"
+)
+
+// Changepoint is the changepoint stage.
+var Changepoint = pipeline.Stage[changepointArgs, changepointResult]{
+	Name:    "changepoint",
+	Help:    "Fits piecewise-constant rates, and finds where they change by binary segmentation.",
+	Version: 2,
+	Check:   checkChangepoint,
+	Run:     runChangepoint,
+	Draw:    drawChangepoint,
+}
+
+type changepointArgs struct {
+	Arrivals     models.Log     `plumb:"arrivals,required,ref" help:"The counts."`
+	Rule         string         `plumb:"rule" oneof:"test schwarz" default:"\"test\"" help:"What accepts a split: the likelihood-ratio test, or Schwarz's criterion, which accepts more."`
+	Size         float64        `plumb:"size" above:"0" below:"1" default:"0.05" help:"The size of the test."`
+	MaxIntervals int            `plumb:"max_intervals" min:"1" help:"The most intervals, not counting unobserved ones. The split with the largest likelihood ratio goes first."`
+	Edges        []timearg.Time `plumb:"edges" help:"The times at which the rate changes, in place of a search. Each must be the edge of a bin."`
+	Days         daysArgs       `plumb:",inline"`
+}
+
+type changepointResult struct {
+	Input     models.Input   `plumb:"input,hidden"`
+	Edges     []float64      `plumb:"edges" help:"The bounds of the intervals: in minutes from midnight for time stamps, and otherwise in the data's own unit."`
+	Rates     []float64      `plumb:"rates" help:"The arrivals in one unit of time in each."`
+	Rate      fittedRate     `plumb:",inline"`
+	Intervals *results.Table `plumb:"intervals" help:"A row for each interval: start, end, count, exposure, rate and se."`
+	Splits    *results.Table `plumb:"splits" help:"The splits in the order made: at, statistic and p_value."`
+}
+
+// maxIntervals bounds the parameters of a process, whose covariance grows as their square.
+const maxIntervals = 2000
+
+func checkChangepoint(c *pipeline.Checker, a *changepointArgs) changepointResult {
+	for _, name := range []string{"rule", "size", "max_intervals"} {
+		if c.Given("edges") && c.Known("edges") && c.Given(name) {
+			c.Errorf(name, "%s steers the search, and with edges there is none. Remove one of them", name)
+		}
+	}
+	if a.Rule == "schwarz" && c.Given("size") {
+		c.Errorf("size", `size belongs to rule = "test"`)
+	}
+	if c.Given("edges") && len(a.Edges) == 0 {
+		a.Edges = []timearg.Time{{}} // a constant rate, and not a search
+	}
+	alike := !slices.ContainsFunc(a.Edges, func(m timearg.Time) bool { return m.Clock != a.Edges[0].Clock })
+	a.Edges = tabulate.Slice(len(a.Edges), func(i int) timearg.Time { return timearg.Time{Value: a.Edges[i].In(a.Arrivals.Unit)} })
+	for i, edge := range a.Edges {
+		if edge.Value < 0 {
+			c.Errorf("edges", "An edge cannot be negative")
+		} else if i > 0 && edge.Value <= a.Edges[i-1].Value && (alike || c.Known("arrivals")) {
+			c.Errorf("edges", "The edges must rise, but %g follows %g", edge.Value, a.Edges[i-1].Value)
+		}
+	}
+	return changepointResult{Input: a.Days.check(c, models.PiecewiseConstant)}
+}
+
+func runChangepoint(c *pipeline.Context, a *changepointArgs) (changepointResult, error) {
+	bins := a.Arrivals
+	if err := checkLog(c, bins); err != nil {
+		return changepointResult{}, err
+	}
+	cuts, err := cutsAt(c, bins, a.Edges)
+	if err != nil {
+		return changepointResult{}, err
+	}
+	var splits []changepoint.Split
+	more := false
+	if len(a.Edges) == 0 {
+		splits, more = changepoint.Segment(bins, changepoint.Options{Schwarz: a.Rule == "schwarz", Size: a.Size, MaxIntervals: a.MaxIntervals})
+		cuts = tabulate.Slice(len(splits), func(i int) int { return splits[i].At })
+	}
+	edges := changepoint.Edges(bins, cuts)
+	n := len(edges) - 1
+	if n > maxIntervals {
+		return changepointResult{}, c.Errorf("arrivals", "there would be %s, and the limit is %s; use wider bins, or max_intervals",
+			text.Count(n, "interval"), text.Int(maxIntervals))
+	}
+	input, err := changepoint.Rates(bins, edges, a.Days.model())
+	if err != nil {
+		return changepointResult{}, c.Errorf("arrivals", "%w", err)
+	}
+
+	rates := input.Rates()
+	r := changepointResult{Input: input, Edges: edges, Rates: rates}
+	var process *models.Process
+	if r.Rate, process, err = newFittedRate(c, input); err != nil {
+		return r, err
+	}
+	if len(a.Edges) == 0 && !more { // steps that the user has chosen or limited are meant to be coarse
+		warnOfMisfit(c, input, process, bins, "step", "so a model would have the wrong load then. "+
+			"The search does not cut a run of fewer than three bins. Use narrower bins, state edges, or use a replayed_days stage")
+	}
+	plot.ShowAsClock(c, bins, "start", "end", "at")
+	r.Intervals = results.NewTable(
+		results.Numbers("start", edges[:n]), results.Numbers("end", edges[1:]),
+		tabulate.Integers("count", n, func(i int) int { return int(math.Round(rates[i] * input.Exposure[i])) }),
+		results.Numbers("exposure", input.Exposure), results.Numbers("rate", rates),
+		tabulate.Numbers("se", n, func(i int) float64 { return math.Sqrt(input.Covariance[i][i]) }))
+	r.Splits = results.NewTable(
+		tabulate.Numbers("at", len(splits), func(i int) float64 { return bins.Edges[splits[i].At] }),
+		tabulate.Numbers("statistic", len(splits), func(i int) float64 { return splits[i].Statistic }),
+		tabulate.Numbers("p_value", len(splits), func(i int) float64 { return splits[i].PValue }))
+
+	peak, limit := slices.Index(rates, slices.Max(rates)), ""
+	if more {
+		limit = " (the most allowed)"
+	}
+	c.Findf("The %s has %s%s, and the rate peaks at %s%s from %s to %s%s", wording.Period(input), text.Count(n, "interval"), limit,
+		text.Estimate(rates[peak], math.Sqrt(input.Covariance[peak][peak])), perUnit(bins.Unit),
+		wording.TimeInPeriod(input, edges[peak]), wording.TimeInPeriod(input, edges[peak+1]), r.Rate.busyWords(input))
+	return r, nil
+}
+
+// cutsAt returns the bins that start at the given times.
+func cutsAt(c *pipeline.Context, bins models.Log, times []timearg.Time) (cuts []int, err error) {
+	for _, t := range times {
+		i := slices.IndexFunc(bins.Edges, func(edge float64) bool { return math.Abs(edge-t.Value) < 1e-6 })
+		if i < 0 {
+			return nil, c.Errorf("edges", "%s is not the edge of a bin; the bins run from 0 to %g in steps of %g. Move it, or use narrower bins",
+				clock.Word(t.Value, bins.Unit), slices.Max(bins.Edges), bins.Edges[1])
+		}
+		cuts = append(cuts, i)
+	}
+	return cuts, nil
+}

@@ -1,0 +1,79 @@
+package rates
+
+import (
+	"strings"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/stages/spline"
+)
+
+var (
+	// PiecewiseLinear is the piecewise_linear stage.
+	PiecewiseLinear = piecewiseStage(models.PiecewiseLinear,
+		"Fits an arrival rate that is continuous, and linear on each of some equal intervals, by maximum likelihood.",
+		func(c *pipeline.Context, log models.Log, o spline.Options) (models.Input, error) {
+			fitted, err := spline.Linear(c, log, o)
+			return fitted.Input, err
+		})
+	// PiecewiseQuadratic is the piecewise_quadratic stage.
+	PiecewiseQuadratic = piecewiseStage(models.PiecewiseQuadratic,
+		"Fits an arrival rate that is smooth, and quadratic on each of some equal intervals, whose mean rates it keeps.",
+		func(_ *pipeline.Context, log models.Log, o spline.Options) (models.Input, error) {
+			return spline.Quadratic(log, o)
+		})
+)
+
+type piecewiseArgs struct {
+	Arrivals  models.Log `plumb:"arrivals,required,ref" help:"The arrivals."`
+	Intervals int        `plumb:"intervals" min:"1" max:"500" help:"Their number. By default the rule of Chen and Schmeiser chooses from 1 to 100. Counts allow at most one to a bin, or for a linear rate one to two bins."`
+	Curve     curveArgs  `plumb:",inline"`
+}
+
+type piecewiseResult struct {
+	Input     models.Input `plumb:"input,hidden"`
+	Intervals int          `plumb:"intervals" help:"The number of intervals."`
+	Rates     []float64    `plumb:"rates" help:"For a linear rate, that at each edge, less the last if it is cyclic. For a quadratic one, the mean in each interval."`
+	Curve     fittedCurve  `plumb:",inline"`
+}
+
+// piecewiseStage returns the stage that has the name of the family that it fits.
+func piecewiseStage(family, help string, fit func(*pipeline.Context, models.Log, spline.Options) (models.Input, error)) pipeline.Type {
+	return pipeline.Stage[piecewiseArgs, piecewiseResult]{
+		Name: family, Help: help, Version: 2, Draw: drawPiecewise,
+		Check: func(c *pipeline.Checker, a *piecewiseArgs) piecewiseResult {
+			return piecewiseResult{Input: a.Curve.Days.check(c, family)}
+		},
+		Run: func(c *pipeline.Context, a *piecewiseArgs) (r piecewiseResult, err error) {
+			if err := checkLog(c, a.Arrivals); err != nil {
+				return r, err
+			}
+			input, err := fit(c, a.Arrivals, a.Curve.options(a.Arrivals, a.Intervals))
+			if err != nil {
+				return r, c.Errorf("arrivals", "%w", err)
+			}
+			r.Intervals, r.Rates = len(input.Edges)-1, input.Rates()
+			if r.Intervals < a.Intervals {
+				return r, c.Errorf("intervals", "the bins of these counts allow only %s; ask for fewer, or use narrower bins", text.Count(r.Intervals, "interval"))
+			}
+			r.Input, r.Curve, err = a.Curve.finish(c, a.Arrivals, input, "Fitted a "+strings.TrimPrefix(family, "piecewise_")+" rate on "+text.Count(r.Intervals, "interval"))
+			warnOfCutOff(c, r.Input, r.Curve.Rate.Expected)
+			return r, err
+		},
+	}
+}
+
+// warnOfCutOff says when a quadratic has dipped so far below zero that it no longer keeps its means.
+func warnOfCutOff(c *pipeline.Context, input models.Input, expected float64) {
+	if input.Family != models.PiecewiseQuadratic {
+		return
+	}
+	seen := 0.0
+	for i, rate := range input.Rates() {
+		seen += rate * (input.Edges[i+1] - input.Edges[i])
+	}
+	if expected > 1.01*seen {
+		c.Warnf("cut_off", "The curve dips below zero and is cut off there, which adds %s to the arrivals. A spline is never negative", text.Percent(expected/seen-1))
+	}
+}

@@ -1,0 +1,91 @@
+package rates
+
+import (
+	"slices"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
+	"github.com/plumbsim/plumb/stages/internal/blocks/wording"
+	"github.com/plumbsim/plumb/stages/spline"
+)
+
+// Spline is the spline stage.
+var Spline = pipeline.Stage[splineArgs, splineResult]{
+	Name:    "spline",
+	Help:    "Fits a smooth arrival rate: a cubic spline that is never negative, with a penalty on its roughness.",
+	Version: 2,
+	Check:   checkSpline,
+	Run:     runSpline,
+	Draw:    drawSpline,
+}
+
+type splineArgs struct {
+	Arrivals models.Log `plumb:"arrivals,required,ref" help:"The arrivals. Their own times are used if they are known, and otherwise their counts."`
+	Spans    int        `plumb:"spans" min:"1" max:"500" help:"The number of equal pieces. The penalty smooths, so there may be many. By default 48, or 168 for a week."`
+	Penalty  []float64  `plumb:"penalty" min:"0" help:"The weight on roughness, or a list from which RIC chooses. By default RIC chooses from all. It scales with the fifth power of the unit of time."`
+	Curve    curveArgs  `plumb:",inline"`
+}
+
+type splineResult struct {
+	Input         models.Input   `plumb:"input,hidden"`
+	Penalty       float64        `plumb:"penalty" help:"The penalty used."`
+	LogLikelihood float64        `plumb:"log_likelihood" help:"At the estimates, without the penalty."`
+	Roughness     float64        `plumb:"roughness" help:"The integral of the square of the rate's second derivative."`
+	EDF           float64        `plumb:"edf" help:"The effective degrees of freedom, from the spread between days. It grows with overdispersion."`
+	PoissonEDF    float64        `plumb:"edf_poisson" help:"The same from Poisson's law, which edf is never below if there are fewer than ten days."`
+	RIC           float64        `plumb:"ric" help:"Twice edf less twice the log-likelihood. Less is better."`
+	Coefficients  []float64      `plumb:"coefficients" help:"Those of the B-splines."`
+	Curve         fittedCurve    `plumb:",inline"`
+	Profile       *results.Table `plumb:"penalties" help:"A row for each penalty tried: penalty, log_likelihood, roughness, edf, edf_poisson, ric, and whether the curve swings within the intervals of counts, which rules it out."`
+}
+
+func checkSpline(c *pipeline.Checker, a *splineArgs) splineResult {
+	if c.Given("penalty") && (len(a.Penalty) == 0 || len(a.Penalty) > 1000) {
+		c.Errorf("penalty", "penalty needs from 1 to 1,000 values. Leave it out to have RIC choose")
+	}
+	a.Penalty = slices.Compact(slices.Sorted(slices.Values(a.Penalty)))
+	return splineResult{Input: a.Curve.Days.check(c, models.Spline)}
+}
+
+func runSpline(c *pipeline.Context, a *splineArgs) (r splineResult, err error) {
+	if err := checkLog(c, a.Arrivals); err != nil {
+		return r, err
+	}
+	spans := a.Spans
+	if spans == 0 {
+		spans = map[bool]int{false: 48, true: 168}[wording.Period(models.Input{Edges: a.Arrivals.Edges, Unit: a.Arrivals.Unit}) == "week"]
+	}
+	fitted, err := spline.Cubic(c, a.Arrivals, a.Curve.options(a.Arrivals, spans), a.Penalty...)
+	if err != nil {
+		return r, c.Errorf("arrivals", "%w", err)
+	}
+	r = splineResult{
+		Penalty: fitted.Penalty, LogLikelihood: fitted.LogLikelihood, Roughness: fitted.Roughness, EDF: fitted.EDF, PoissonEDF: fitted.PoissonEDF,
+		RIC: fitted.RIC(), Coefficients: fitted.Input.Rates(), Profile: profileTable(fitted.Profile),
+	}
+	r.Input, r.Curve, err = a.Curve.finish(c, a.Arrivals, fitted.Input, "Fitted a spline with "+text.Digits(r.PoissonEDF, 2)+" effective parameters of "+text.Int(len(r.Coefficients)))
+	if fitted.Least {
+		c.Warnf("least_penalty", "RIC is least with next to no penalty, so the rate has detail that %s cannot follow; raise spans", text.Count(spans, "span"))
+	}
+	if fitted.Swings {
+		c.Warnf("swinging_curve", "The curve goes up and down within the intervals of the counts, which cannot show that. Raise penalty, or leave it out")
+	}
+	return r, err
+}
+
+func profileTable(scores []spline.Score) *results.Table {
+	column := func(name string, value func(spline.Score) float64) results.Column {
+		return tabulate.Numbers(name, len(scores), func(i int) float64 { return value(scores[i]) })
+	}
+	return results.NewTable(
+		column("penalty", func(s spline.Score) float64 { return s.Penalty }),
+		column("log_likelihood", func(s spline.Score) float64 { return s.LogLikelihood }),
+		column("roughness", func(s spline.Score) float64 { return s.Roughness }),
+		column("edf", func(s spline.Score) float64 { return s.EDF }),
+		column("edf_poisson", func(s spline.Score) float64 { return s.PoissonEDF }),
+		column("ric", spline.Score.RIC),
+		results.Bools("swings", tabulate.Slice(len(scores), func(i int) bool { return scores[i].Swings })))
+}

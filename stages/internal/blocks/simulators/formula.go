@@ -1,0 +1,54 @@
+package simulators
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/models/formula"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
+)
+
+// Formula is the formula model.
+var Formula = pipeline.Model[formulaArgs, formula.Formula]{
+	Name:    "formula",
+	Help:    "A model whose responses are formulas of its inputs' parameters, with optional normal noise.",
+	Version: 1,
+	Build:   buildFormula,
+}
+
+type formulaArgs struct {
+	Inputs        map[string]models.Input `plumb:"inputs,required,ref" help:"The inputs by name. A parameter is param.INPUT.NAME; an exponential has both rate and mean."`
+	Let           pipeline.Formulas       `plumb:"let" help:"Formulas that the others can use as let.NAME, in any order."`
+	Responses     pipeline.Formulas       `plumb:"responses,required" help:"The expected value of each response."`
+	NoiseVariance float64                 `plumb:"noise_variance" min:"0" default:"0" help:"The variance of the noise that each replication adds to each response."`
+}
+
+func buildFormula(c *pipeline.Checker, a *formulaArgs) formula.Formula {
+	f := formula.Formula{Let: a.Let, Out: a.Responses, NoiseVariance: a.NoiseVariance}
+	for _, name := range slices.Sorted(maps.Keys(a.Inputs)) {
+		f.In = append(f.In, models.NamedInput{Name: name, Input: a.Inputs[name]})
+	}
+	if len(f.Out) == 0 || slices.Contains(f.Responses(), tabulate.ReplicationColumn) {
+		c.Errorf("responses", "responses must name at least one response, and none may be called %s", tabulate.ReplicationColumn)
+	}
+	if len(f.Let)+len(f.Out) > maxFormulas {
+		c.Errorf("", "A model may have at most %s, in let and responses together. Split it, or write an external model", text.Count(maxFormulas, "formula"))
+		return f
+	}
+	// Names can be checked as soon as every input's parameters have them.
+	unnamed := func(in models.NamedInput) bool { return len(in.Parameters) == 0 && in.Family != models.Empirical }
+	if c.Known("let", "responses") && (len(f.In) > 0 || c.Known("inputs")) && !slices.ContainsFunc(f.In, unnamed) {
+		if _, err := (formula.Formula{Let: f.Let}).Evaluate(f.In); err != nil {
+			c.Errorf("let", "%v", err)
+		} else if _, err := f.Evaluate(f.In); err != nil {
+			c.Errorf("responses", "%v", err)
+		}
+	}
+	return f
+}
+
+// maxFormulas bounds those of one model, each of which is looked up among the others.
+const maxFormulas = 1000

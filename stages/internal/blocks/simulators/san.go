@@ -1,0 +1,45 @@
+package simulators
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/models/san"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/stages/internal/blocks/inputcheck"
+)
+
+// SAN is the san model.
+var SAN = pipeline.Model[sanArgs, san.Network]{
+	Name:    "san",
+	Help:    "A stochastic activity network. Its response, longest_path, is the time that the whole project takes.",
+	Version: 1,
+	Build:   buildSAN,
+}
+
+type sanArgs struct {
+	Arcs map[string]arcArgs `plumb:"arcs,required" help:"The activities by name. Each is an input of its own, and they must not form a cycle."`
+}
+
+type arcArgs struct {
+	From     string       `plumb:"from,required" help:"The event after which it starts."`
+	To       string       `plumb:"to,required" help:"The event that waits for it."`
+	Duration models.Input `plumb:"duration,required,ref" help:"The distribution of its duration."`
+}
+
+func buildSAN(c *pipeline.Checker, a *sanArgs) (n san.Network) {
+	for _, name := range slices.Sorted(maps.Keys(a.Arcs)) {
+		arc := a.Arcs[name]
+		n.Arcs = append(n.Arcs, san.Arc{From: arc.From, To: arc.To, Duration: models.NamedInput{Name: name, Input: arc.Duration}})
+		inputcheck.Duration(c, "arcs."+name+".duration", arc.Duration)
+		inputcheck.RefuseProfile(c, "arcs."+name+".duration", arc.Duration)
+	}
+	inputcheck.CommonUnit(c, n.Inputs(), func(name string) string { return "arcs." + name })
+	if err := n.Validate(); err != nil {
+		c.Errorf("arcs", "%v", err)
+	} else if len(n.Arcs) == 0 {
+		c.Errorf("arcs", "A network needs at least one arc")
+	}
+	return n
+}

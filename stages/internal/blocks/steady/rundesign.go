@@ -1,0 +1,97 @@
+package steady
+
+import (
+	"github.com/plumbsim/plumb/internal/stat"
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
+	"github.com/plumbsim/plumb/stages/rundesign"
+)
+
+// RunDesign is the run_design stage.
+var RunDesign = pipeline.Stage[runDesignArgs, runDesignResult]{
+	Name:    "run_design",
+	Help:    "Divides a budget of observations into replications, warm-up and run length, so that their mean has the least squared error.",
+	Version: 1,
+	Check:   checkRunDesign,
+	Run:     runRunDesign,
+}
+
+type runDesignArgs struct {
+	Budget          float64            `plumb:"budget,required" min:"1" max:"1e10" help:"The observations that all replications together may use, those discarded too."`
+	Setup           float64            `plumb:"replication_cost" min:"0" default:"0" help:"What each replication costs besides, in observations."`
+	Fewest          int                `plumb:"min_replications" min:"1" default:"1" help:"The fewest to allow. An interval from two or three is very wide."`
+	Pilot           *rundesign.Process `plumb:"pilot,ref" help:"The source of the next three, for any that is not given."`
+	Autocorrelation *float64           `plumb:"autocorrelation" above:"-1" below:"1" help:"That of successive observations."`
+	Offset          *float64           `plumb:"offset" min:"-1e100" max:"1e100" help:"The start less the steady state's mean."`
+	Variance        *float64           `plumb:"variance" min:"0" max:"1e200" help:"That of one observation in the steady state."`
+}
+
+type runDesignResult struct {
+	Replications int            `plumb:"replications" help:"The number of runs."`
+	Warmup       int            `plumb:"warmup" help:"The observations that each discards."`
+	Length       int            `plumb:"length" help:"Those that it keeps."`
+	MSE          float64        `plumb:"mse" help:"The mean squared error of their mean, if the series is AR(1)."`
+	Bias         float64        `plumb:"bias" help:"Its bias."`
+	Variance     float64        `plumb:"variance" help:"Its variance."`
+	OneRunMSE    float64        `plumb:"one_run_mse" help:"That of one long run, with its own best warm-up."`
+	Loss         float64        `plumb:"one_run_loss" help:"How much larger that is, as a share: 0.02 is 2%."`
+	Splits       *results.Table `plumb:"splits" help:"The best for each of up to 1,000 numbers of replications: replications, warmup, length, bias, variance and mse."`
+}
+
+func checkRunDesign(c *pipeline.Checker, a *runDesignArgs) runDesignResult {
+	for _, name := range []string{"autocorrelation", "offset", "variance"} {
+		if !c.Given(name) && !c.Given("pilot") {
+			c.Errorf("", "A run design needs %s, or a pilot to take it from", name)
+		}
+	}
+	if c.Known("budget", "replication_cost", "min_replications") && (rundesign.Budget{Total: a.Budget, Setup: a.Setup}).Each(a.Fewest) < 1 {
+		c.Errorf("budget", "A budget of %g does not buy one observation for each of %s at a cost of %g; raise it", a.Budget, text.Count(a.Fewest, "replication"), a.Setup)
+	}
+	return runDesignResult{}
+}
+
+func runRunDesign(c *pipeline.Context, a *runDesignArgs) (runDesignResult, error) {
+	var p rundesign.Process
+	if a.Pilot != nil {
+		p = *a.Pilot
+	}
+	for field, given := range map[*float64]*float64{&p.Autocorrelation: a.Autocorrelation, &p.Offset: a.Offset, &p.Variance: a.Variance} {
+		if given != nil {
+			*field = *given
+		}
+	}
+	budget := rundesign.Budget{Total: a.Budget, Setup: a.Setup}
+	best, err := p.Optimize(c, budget, a.Fewest)
+	if err != nil {
+		return runDesignResult{}, err
+	}
+	splits := p.Splits(budget, best)
+	n, one := len(splits), splits[0].MSE()
+	r := runDesignResult{
+		Replications: best.Replications, Warmup: best.Warmup, Length: best.Length, MSE: best.MSE(), Bias: best.Bias, Variance: best.Variance,
+		OneRunMSE: one, Loss: stat.Ratio(one-best.MSE(), best.MSE()),
+		Splits: results.NewTable(
+			tabulate.Integers("replications", n, func(i int) int { return splits[i].Replications }), tabulate.Integers("warmup", n, func(i int) int { return splits[i].Warmup }),
+			tabulate.Integers("length", n, func(i int) int { return splits[i].Length }), tabulate.Numbers("bias", n, func(i int) float64 { return splits[i].Bias }),
+			tabulate.Numbers("variance", n, func(i int) float64 { return splits[i].Variance }), tabulate.Numbers("mse", n, func(i int) float64 { return splits[i].MSE() })),
+	}
+	discard, against := "no warm-up", ""
+	if r.Warmup > 0 {
+		discard = "a warm-up of " + text.Int(r.Warmup)
+	}
+	if r.Replications > 1 {
+		against = "; that of one long run is " + text.Digits(100*max(r.Loss, -r.Loss), 2) + map[bool]string{false: "% larger", true: "% smaller"}[r.Loss < 0]
+	}
+	c.Findf("Best is %s of %s, with %s, for a mean squared error of %s%s",
+		text.Count(r.Replications, "replication"), text.Count(r.Length, "observation"), discard, text.Number(r.MSE), against)
+	if r.Replications == 1 && r.Length < 20 {
+		cause := "The budget is so small that it buys one short run"
+		if r.Warmup > r.Length {
+			cause = "The start is so far off that most of the budget goes on the warm-up of one short run"
+		}
+		c.Warnf("no_interval", "%s, which gives no interval worth having; raise the budget, start nearer the steady state, or set min_replications", cause)
+	}
+	return r, nil
+}

@@ -1,0 +1,123 @@
+package steady
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/plumbsim/plumb/internal/stat"
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/internal/blocks/plot"
+	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
+	"github.com/plumbsim/plumb/stages/internal/blocks/wording"
+	"github.com/plumbsim/plumb/stages/rundesign"
+	"github.com/plumbsim/plumb/stages/warmup"
+)
+
+// Warmup is the warmup stage.
+var Warmup = pipeline.Stage[warmupArgs, warmupResult]{
+	Name:    "warmup",
+	Help:    "Runs a pilot to find how much of a series to discard, and fits the AR(1) process that a run design needs.",
+	Version: 1,
+	Random:  true,
+	Check:   checkWarmup,
+	Run:     runWarmup,
+	Draw:    drawWarmup,
+}
+
+type warmupArgs struct {
+	Model        models.Model `plumb:"model,required,ref" help:"A model with a length, and no warm-up."`
+	Replications int          `plumb:"replications" min:"1" max:"1000000" default:"10" help:"The pilot's runs."`
+	Window       int          `plumb:"window" min:"1" help:"The observations to each side in the moving average. By default a fiftieth of the length."`
+}
+
+type warmupResult struct {
+	Warmup          int               `plumb:"warmup" help:"The observations to discard, by MSER-5 on the mean over the replications."`
+	Mean            float64           `plumb:"mean" help:"That of the rest."`
+	SE              float64           `plumb:"se" help:"Its standard error."`
+	Autocorrelation float64           `plumb:"autocorrelation" help:"That of successive observations among the rest."`
+	Variance        float64           `plumb:"variance" help:"Their variance."`
+	Offset          float64           `plumb:"offset" help:"The start less their mean."`
+	Ratio           float64           `plumb:"variance_ratio" help:"The variance of the mean of a tenth of the series, over what that AR(1) process would give it."`
+	Settled         bool              `plumb:"settled" help:"False if the series still drifts in its second half."`
+	Cost            int               `plumb:"cost" help:"The observations that the pilot used."`
+	Welch           *results.Table    `plumb:"welch" help:"A row for each observation: its mean over the replications, and Welch's moving average, which is null in the last window."`
+	MSER            *results.Table    `plumb:"mser" help:"A row for each warm-up that was considered: warmup and statistic."`
+	Process         rundesign.Process `plumb:"process,hidden"`
+}
+
+// maxPilot bounds the length of a pilot, which has a row and three sums for each observation.
+const maxPilot = 10_000_000
+
+func checkWarmup(c *pipeline.Checker, a *warmupArgs) warmupResult {
+	checkPilot(c, a.Model, warmup.Shortest)
+	switch series := models.SeriesOf(a.Model); {
+	case series.Warmup > 0:
+		c.Errorf("model", "The pilot must show the whole start, and this model discards %s of it; remove its warmup", text.Count(series.Warmup, "observation"))
+	case series.Length > maxPilot:
+		c.Errorf("model", "A pilot may have at most %s; shorten the model's length", text.Count(maxPilot, "observation"))
+	case series.Length > 0 && 2*a.Window > series.Length:
+		c.Errorf("window", "window must be at most half the model's length, which is %s", text.Int(series.Length))
+	}
+	return warmupResult{}
+}
+
+func runWarmup(c *pipeline.Context, a *warmupArgs) (warmupResult, error) {
+	response := pilot(c, a.Model, a.Replications)
+	found, err := warmup.Run(c, response, a.Replications)
+	if err != nil {
+		return warmupResult{}, err
+	}
+	n, p := len(found.Means), found.Process
+	averages := warmup.Welch(found.Means, cmp.Or(a.Window, max(1, n/50)))
+	for len(averages) < n {
+		averages = append(averages, math.NaN())
+	}
+	_, statistics := warmup.MSER(found.Means)
+	r := warmupResult{
+		Warmup: found.Truncation, Mean: found.Mean, SE: found.SE, Autocorrelation: p.Autocorrelation, Variance: p.Variance, Offset: p.Offset,
+		Ratio: found.Ratio, Settled: !found.Unsettled, Cost: n * a.Replications, Process: p,
+		Welch: results.NewTable(tabulate.Sequence("observation", 1, n), results.Numbers("mean", found.Means), results.Numbers("moving_average", averages)),
+		MSER:  results.NewTable(tabulate.Integers("warmup", len(statistics), func(d int) int { return 5 * d }), results.Numbers("statistic", statistics)),
+	}
+	c.Findf("MSER-5 discards %s of %s. The rest have a mean of %s%s, an autocorrelation of %s and a variance of %s", text.Int(r.Warmup), text.Count(n, "observation"),
+		text.Estimate(r.Mean, r.SE), wording.Unit(" ", a.Model.Unit(response.Name)), text.Round(r.Autocorrelation, (1-math.Abs(r.Autocorrelation))/10), text.Digits(r.Variance, 3))
+	switch {
+	case found.Unsettled:
+		c.Warnf("not_settled", "The series does not settle: it still drifts in its second half, so none of these figures describes a steady state. "+
+			"If the queue is overloaded it has none, and needs more servers or a capacity; otherwise give the pilot a far greater length")
+	case found.Short:
+		c.Warnf("short_pilot", "The pilot is too short for a series with so long a memory, so the warm-up and the autocorrelation are likely too low. "+
+			"Give its model a length of %s or more", text.Int(int(min(maxPilot, max(4*float64(n), 100*math.Ceil(0.4/(1-r.Autocorrelation)))))))
+	case found.Misfit:
+		c.Warnf("not_ar1", "AR(1) describes the series badly: the mean of a long stretch has %s times the variance that it predicts. "+
+			"A run design that rests on it will misjudge its error by about as much, so go by the production run's own interval", text.Digits(r.Ratio, 2))
+	}
+	return r, nil
+}
+
+func drawWarmup(a *warmupArgs, r *warmupResult) []results.Figure {
+	n, response := r.Welch.Len(), models.SeriesOf(a.Model).Response
+	step := plot.Stride(n, plot.MaxLinePoints)
+	means, _ := r.Welch.Column("mean")
+	observed := results.Series{Mark: results.Line, Role: results.Observed, Label: "mean of " + text.Count(a.Replications, "run")}
+	for from := 0; from < n; from += step {
+		var block stat.Running
+		to := min(from+step, n)
+		for i := from; i < to; i++ {
+			block.Add(means.Float(i))
+		}
+		observed.X, observed.Y = append(observed.X, float64(from+1+to)/2), append(observed.Y, block.Moments().Mean)
+	}
+	return []results.Figure{{
+		Name: "warmup", Title: "How the series settles", Caption: "What lies left of the upright line is discarded. After it, the moving average should wander about one level.",
+		X: results.Axis{Label: "observation", Scale: results.Whole}, Y: results.Axis{Label: plot.AxisLabel(response, a.Model.Unit(response))},
+		Series: []results.Series{
+			observed, {Mark: results.Line, Label: "moving average", X: plot.ThinColumn(r.Welch, "observation", plot.MaxLinePoints), Y: plot.ThinColumn(r.Welch, "moving_average", plot.MaxLinePoints)},
+			{Mark: results.Rules, Role: results.Expected, Label: "mean of the rest", Y: []float64{r.Mean}},
+			{Mark: results.Rules, Role: results.Notable, Label: "end of the warm-up", X: []float64{float64(r.Warmup)}},
+		},
+	}}
+}
