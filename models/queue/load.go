@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/plumbsim/plumb/internal/clock"
 	"github.com/plumbsim/plumb/models"
 )
 
@@ -15,11 +16,21 @@ func (q Queue) Load() float64 {
 		return math.NaN()
 	}
 	rate, period := arrivalRate(q.Arrivals)
-	servers := float64(q.Servers[len(q.Servers)-1].Servers) // the level that holds for good
-	if span := cmp.Or(period, q.Horizon); q.Servers[len(q.Servers)-1].From < span {
-		servers = q.Servers.onDuty(0, span) / span
+	return rate * mean(q.Service) / q.meanServers(period)
+}
+
+// meanServers returns the mean number on duty in the long run. period is the period of the arrivals, or 0.
+func (q Queue) meanServers(period float64) float64 {
+	last := q.Servers[len(q.Servers)-1]
+	span := cmp.Or(period, q.Horizon)
+	day := clock.Convert(1, "d", cmp.Or(q.Inputs().Unit(), clock.Minute))
+	switch {
+	case last.From < span:
+		return q.Servers.onDuty(0, span) / span
+	case period == 0 && q.Servers.repeatsEvery(day):
+		return q.Servers.onDuty(0, day) / day
 	}
-	return rate * mean(q.Service) / servers
+	return float64(last.Servers) // the last level holds for good
 }
 
 // arrivalRate returns the mean rate of arrivals, and their period if they have one.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // A Shift sets the number of servers on duty from a time onward.
@@ -57,6 +58,23 @@ func (s Schedule) Repeat(period, horizon float64) (Schedule, error) {
 		}
 	}
 	return all, nil
+}
+
+// repeatsEvery reports whether the schedule is two or more whole repeats of its first period,
+// as [Schedule.Repeat] writes them.
+func (s Schedule) repeatsEvery(period float64) bool {
+	perPeriod := slices.IndexFunc(s, func(shift Shift) bool { return shift.From >= period })
+	if perPeriod <= 0 || len(s)%perPeriod != 0 {
+		return false
+	}
+	for i, shift := range s {
+		original := s[i%perPeriod]
+		cycle := float64(i / perPeriod)
+		if shift.Servers != original.Servers || shift.From != cycle*period+original.From {
+			return false
+		}
+	}
+	return true
 }
 
 // with appends a shift, unless it changes nothing.
