@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/plumbsim/plumb/internal/text"
 )
 
 // A Replay says how an input of the family [Replayed] uses the periods of its [Log].
@@ -73,6 +75,34 @@ func (in Input) validateReplay() error {
 		return fmt.Errorf("a replay can only choose among the %d periods of its log", periods)
 	case len(in.keptPeriods()) == 0:
 		return errors.New("a replay needs at least one period")
+	}
+	return in.validateReplaySize()
+}
+
+// maxReplayedArrivals bounds the arrivals in one period of a replay, which are all held in memory.
+const maxReplayedArrivals = 10_000_000
+
+// validateReplaySize refuses a period with too many arrivals. A scale below 1 does not
+// help, because a period is drawn whole before it is thinned.
+func (in Input) validateReplaySize() error {
+	bins := len(in.Log.Edges) - 1
+	for _, period := range in.keptPeriods() {
+		count := floats.Sum(in.Log.Counts[period*bins:][:bins])
+		scaled := count * in.Replay.Scale
+		if max(count, scaled) <= maxReplayedArrivals {
+			continue
+		}
+		name := fmt.Sprint("period ", period+1)
+		if period < len(in.Log.Days) {
+			name = text.Printable(in.Log.Days[period])
+		}
+		size, remedy := text.Number(count)+" arrivals", "check the counts, exclude that day"
+		if count <= maxReplayedArrivals {
+			size = fmt.Sprintf("%s arrivals at a scale of %g", text.Number(scaled), in.Replay.Scale)
+			remedy = "lower the scale"
+		}
+		return fmt.Errorf("in the log, %s has %s, and a replay holds at most %s at a time; "+
+			"%s, or fit a rate with a changepoint stage", name, size, text.Int(maxReplayedArrivals), remedy)
 	}
 	return nil
 }

@@ -3,6 +3,7 @@ package models
 import (
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -112,6 +113,28 @@ func TestInvalidReplays(t *testing.T) {
 		in.Replay = replay
 		if _, err := in.Replayer(); err == nil {
 			t.Errorf("%s is accepted", name)
+		}
+	}
+}
+
+func TestPeriodTooLargeForMemoryIsRefused(t *testing.T) {
+	for _, c := range []struct {
+		scale, count float64
+		omit         []int
+		want         string // in the error, or empty if there is none
+	}{
+		{scale: 1, count: maxReplayedArrivals - 1},
+		{scale: 1, count: maxReplayedArrivals, want: "Tuesday has 10000001 arrivals, and a replay holds at most"},
+		{scale: 0.001, count: 999_999_999, want: "check the counts, exclude that day"},
+		{scale: 1000, count: 19_999, want: "Tuesday has 20000000 arrivals at a scale of 1000"},
+		{scale: 1, count: 999_999_999, omit: []int{1}},
+	} {
+		in := replayOfCounts(c.scale, 1, 1, c.count, 1, 1, 1)
+		in.Log.Days = []string{"Monday", "Tuesday", "Wednesday"}
+		in.Replay.Omit = c.omit
+		_, err := in.Replayer()
+		if (err == nil) != (c.want == "") || err != nil && !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%+v: error = %v", c, err)
 		}
 	}
 }
