@@ -2,8 +2,10 @@ package cli
 
 import (
 	_ "embed" // for examples.hcl
-	"regexp"
 	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
 
 	"github.com/plumbsim/plumb/pipeline"
 )
@@ -13,16 +15,29 @@ import (
 //go:embed examples.hcl
 var examples string
 
-// describe documents the types. One that declares no example gets its first block in examples.hcl.
-func describe(types []pipeline.Type) []pipeline.Description {
+// describeTypes documents the types. A type that declares no example gets its first block in examples.hcl.
+func describeTypes(types []pipeline.Type) []pipeline.Description {
+	source := []byte(strings.ReplaceAll(examples, "\r\n", "\n"))             // git may check the file out with CRLF
+	file, _ := hclsyntax.ParseConfig(source, "examples.hcl", hcl.InitialPos) // a test validates the file
+	blocks := file.Body.(*hclsyntax.Body).Blocks
+
 	descriptions := pipeline.Describe(types)
-	source := strings.ReplaceAll(examples, "\r\n", "\n") // as git may check it out
 	for i, d := range descriptions {
-		if d.Example == "" {
-			opening := regexp.QuoteMeta(strings.TrimSuffix(header(d), `"NAME"`))
-			d.Example = regexp.MustCompile(`(?ms)^` + opening + `.*?^}`).FindString(source)
+		for _, block := range blocks {
+			if d.Example == "" && hasType(block, d) {
+				d.Example = string(block.Range().SliceBytes(source))
+			}
 		}
 		descriptions[i].Example = strings.Trim(d.Example, "\n")
 	}
 	return descriptions
+}
+
+// hasType reports whether a block is of the described type. The type of a block with one label is its keyword.
+func hasType(block *hclsyntax.Block, d pipeline.Description) bool {
+	typeName := block.Type
+	if len(block.Labels) == 2 {
+		typeName = block.Labels[0]
+	}
+	return block.Type == d.Block && typeName == d.Name
 }

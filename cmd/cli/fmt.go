@@ -2,7 +2,6 @@ package cli
 
 import (
 	"errors"
-	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
@@ -15,48 +14,60 @@ import (
 )
 
 func (a *app) fmtCommand() *cobra.Command {
-	var check bool
+	var checkOnly bool
 	command := &cobra.Command{
-		Use:     "fmt [PATH...]",
-		Short:   "Indent and align an experiment's files, and list those that changed",
-		Example: "  plumb fmt\n  plumb fmt --check calls.hcl studies",
+		Use:               "fmt [PATH...]",
+		Short:             "Indent and align an experiment's files, and list those that changed",
+		Example:           "  plumb fmt\n  plumb fmt --check calls.hcl studies",
+		ValidArgsFunction: completePath,
 		RunE: func(_ *cobra.Command, paths []string) error {
 			if len(paths) == 0 {
 				paths = []string{"."}
 			}
-			changed, err := pipeline.Format(paths...)
-			files := []string{}
-			for _, path := range slices.Sorted(maps.Keys(changed)) {
-				if !check {
-					if err = rewrite(path, changed[path]); err != nil {
-						err = failure{exitFailed, fmt.Errorf("cannot rewrite %s: %w", path, err)}
-						break
-					}
-				}
-				files = append(files, path)
-			}
-			if check && len(files) > 0 {
-				err = failure{exitFalse, fmt.Errorf(`%s would change. Run "plumb fmt" without --check`, text.Count(len(files), "file"))}
-			}
-			return errors.Join(a.listFiles(files, problemsIn(err)), err)
+			files, err := formatFiles(paths, checkOnly)
+			return errors.Join(a.printFormatted(files, err), err)
 		},
 	}
-	command.Flags().BoolVar(&check, "check", false, "write nothing, and exit with status 3 if a file would change")
-	command.Flags().BoolVar(&a.json, "json", false, "print JSON")
+	command.Flags().BoolVar(&checkOnly, "check", false, "write nothing, and exit with status 3 if a file would change")
+	a.addJSONFlag(command)
 	return command
 }
 
-func (a *app) listFiles(files []string, problems pipeline.Problems) (err error) {
-	if a.json {
-		return a.printJSON(pipeline.Object{{Name: "files", Value: files}, {Name: "errors", Value: append(pipeline.Problems{}, problems...)}})
+// formatFiles formats the experiments at paths, and returns the files that it changed.
+// With checkOnly it writes nothing, and returns the files that would change, with an error if there are any.
+func formatFiles(paths []string, checkOnly bool) ([]string, error) {
+	formatted, err := pipeline.Format(paths...)
+	files := slices.AppendSeq([]string{}, maps.Keys(formatted)) // never null in JSON
+	slices.Sort(files)
+	if checkOnly && len(files) > 0 {
+		count := text.Count(len(files), "file")
+		return files, exitErrorf(exitCheckFailed, `%s would change. Run "plumb fmt" without --check`, count)
 	}
-	for _, file := range files {
-		err = errors.Join(err, a.print(text.Printable(file)+"\n"))
+	for i, file := range files {
+		if err := rewrite(file, formatted[file]); err != nil {
+			return files[:i], exitErrorf(exitFailed, "cannot rewrite %s: %w", file, err)
+		}
 	}
-	return err
+	return files, err
 }
 
-// rewrite replaces a file in one step. It keeps its permissions, and any symbolic link to it.
+// printFormatted lists the files. In JSON it also lists the problems in formatErr.
+func (a *app) printFormatted(files []string, formatErr error) error {
+	if a.json {
+		return a.printJSON(pipeline.Object{
+			{Name: "files", Value: files},
+			{Name: "errors", Value: problemsForJSON(formatErr)},
+		})
+	}
+	for _, file := range files {
+		if err := a.print(text.Printable(file) + "\n"); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// rewrite replaces a file in one step. It keeps the file's permissions, and any symbolic link to it.
 func rewrite(path string, data []byte) error {
 	path, err := filepath.EvalSymlinks(path)
 	if err != nil {
@@ -68,7 +79,7 @@ func rewrite(path string, data []byte) error {
 		return err
 	case !info.Mode().IsRegular():
 		return errors.New("it is not a regular file")
-	case info.Mode().Perm()&0o222 == 0: // which renaming would ignore
+	case info.Mode().Perm()&0o222 == 0: // renaming would ignore the permissions
 		return errors.New("it is read-only")
 	}
 	f, err := os.CreateTemp(filepath.Dir(path), ".tmp-")
@@ -81,7 +92,7 @@ func rewrite(path string, data []byte) error {
 		err = os.Rename(f.Name(), path)
 	}
 	if err != nil {
-		_ = os.Remove(f.Name()) // err says what matters
+		_ = os.Remove(f.Name()) // the earlier error is the one to report
 	}
 	return err
 }

@@ -70,7 +70,7 @@ func TestFormatHasTheLoadersGuards(t *testing.T) {
 		}
 		var output strings.Builder
 		status := (&app{stdout: &output, stderr: &output}).execute(t.Context(), []string{"fmt", path})
-		if status != exitMistake || !strings.Contains(output.String(), want) || string(testkit.Must(os.ReadFile(path))) != source {
+		if status != exitInvalid || !strings.Contains(output.String(), want) || string(testkit.Must(os.ReadFile(path))) != source {
 			t.Errorf("%s: status %d, %.300s", want, status, output.String())
 		}
 	}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"regexp"
@@ -10,57 +11,73 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/plumbsim/plumb/cmd/cli/internal/view"
 	"github.com/plumbsim/plumb/internal/clock"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline"
 )
 
+type gcFlags struct {
+	olderThan, maxSize string
+	dryRun             bool
+}
+
 func (a *app) gcCommand() *cobra.Command {
-	var age, size string
-	var trim pipeline.Trim
+	var f gcFlags
 	command := &cobra.Command{
-		Use:     "gc [PATH]",
-		Short:   "Trim the cache, keeping what the experiment now uses",
-		Example: "  plumb gc --older-than 7d --dry-run\n  plumb gc --max-size 500MB",
-		Args:    cobra.MaximumNArgs(1),
-		RunE: func(command *cobra.Command, args []string) (err error) {
-			if age == "" && size == "" {
-				age = "30d"
-			}
-			if trim.Age, err = parseAge(age); err != nil {
-				return err
-			}
-			if trim.Size, err = parseSize(size); err != nil {
-				return err
-			}
-			e, err := a.load(args)
-			if err != nil {
-				return err
-			}
-			found, err := e.Trim(command.Context(), trim, a.options)
-			if err != nil {
-				return readFailure(err)
-			}
-			if a.json {
-				return a.printJSON(found)
-			}
-			verb, left := "Removed", "is"
-			if trim.DryRun {
-				verb, left = "Would remove", "would be"
-			}
-			return a.print(fmt.Sprintf("%s %s, of %s. %s %s left, and the experiment now uses %s of that.\n",
-				verb, text.Count(found.Files, "file"), showSize(found.Removed), showSize(found.Left), left, showSize(found.InUse)))
+		Use:               "gc [PATH]",
+		Short:             "Trim the cache, keeping what the experiment now uses",
+		Example:           "  plumb gc --older-than 7d --dry-run\n  plumb gc --max-size 500MB",
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: byPosition(completePath),
+		RunE: func(command *cobra.Command, args []string) error {
+			return a.gc(command.Context(), args, f)
 		},
 	}
-	a.experimentFlags(command)
+	a.addExperimentFlags(command, pathFirst)
 	flags := command.Flags()
-	flags.StringVar(&age, "older-than", "", "remove what has not been used for this `TIME`, such as 12h or 7d (default 30d, unless a size is given)")
-	flags.StringVar(&size, "max-size", "", "remove what was used longest ago, down to a `SIZE` such as 500MB")
-	flags.BoolVar(&trim.DryRun, "dry-run", false, "only say how much would go")
+	flags.StringVar(&f.olderThan, "older-than", "",
+		"remove what has not been used for this `TIME`, such as 12h or 7d (default 30d, unless a size is given)")
+	flags.StringVar(&f.maxSize, "max-size", "", "remove what was used longest ago, down to a `SIZE` such as 500MB")
+	flags.BoolVar(&f.dryRun, "dry-run", false, "only say how much would go")
+	completeFlags(command, cobra.NoFileCompletions, "older-than", "max-size")
 	return command
 }
 
+func (a *app) gc(ctx context.Context, args []string, f gcFlags) error {
+	if f.olderThan == "" && f.maxSize == "" {
+		f.olderThan = "30d"
+	}
+	age, err := parseAge(f.olderThan)
+	if err != nil {
+		return err
+	}
+	size, err := parseSize(f.maxSize)
+	if err != nil {
+		return err
+	}
+	experiment, err := a.load(args)
+	if err != nil {
+		return err
+	}
+	trimmed, err := experiment.Trim(ctx, pipeline.Trim{Age: age, Size: size, DryRun: f.dryRun}, a.options)
+	if err != nil {
+		return pipelineError(err)
+	}
+	if a.json {
+		return a.printJSON(trimmed)
+	}
+	format := "Removed %s, of %s. %s is left, and the experiment now uses %s of that.\n"
+	if f.dryRun {
+		format = "Would remove %s, of %s. %s would be left, and the experiment now uses %s of that.\n"
+	}
+	removed, left, inUse := view.Size(trimmed.Removed), view.Size(trimmed.Left), view.Size(trimmed.InUse)
+	return a.print(fmt.Sprintf(format, text.Count(trimmed.Files, "file"), removed, left, inUse))
+}
+
+// parseAge reads a time such as 12h or 7d. It returns nil for an empty string.
 func parseAge(typed string) (*time.Duration, error) {
+	const maxMinutes = 1e8 // about 190 years, which a time.Duration can hold
 	switch typed {
 	case "":
 		return nil, nil
@@ -68,7 +85,7 @@ func parseAge(typed string) (*time.Duration, error) {
 		return new(time.Duration), nil
 	}
 	minutes, err := clock.ParseDuration(typed)
-	if err != nil || minutes < 0 || minutes > 1e8 {
+	if err != nil || minutes < 0 || minutes > maxMinutes {
 		return nil, fmt.Errorf("--older-than takes a time with its unit, such as 12h or 7d, and not %q", typed)
 	}
 	return new(time.Duration(minutes * float64(time.Minute))), nil
@@ -76,26 +93,23 @@ func parseAge(typed string) (*time.Duration, error) {
 
 var sizePattern = regexp.MustCompile(`^(\d{1,18}(?:\.\d+)?) ?(?:([KMGT])(I)?)?B?$`)
 
-// parseSize reads MB as a million bytes, and MiB as 2^20.
+// parseSize reads a number of bytes, taking MB as a million and MiB as 2^20. It returns nil for an empty string.
 func parseSize(typed string) (*int64, error) {
 	if typed == "" {
 		return nil, nil
 	}
-	parts := sizePattern.FindStringSubmatch(strings.ToUpper(typed))
-	if parts == nil {
+	match := sizePattern.FindStringSubmatch(strings.ToUpper(typed))
+	if match == nil {
 		return nil, fmt.Errorf("--max-size takes a size such as 500MB or 2GB, and not %q", typed)
 	}
-	size, _ := strconv.ParseFloat(parts[1], 64) // it has matched
-	if base := 1000 + 24*float64(len(parts[3])); parts[2] != "" {
-		size *= math.Pow(base, float64(1+strings.Index("KMGT", parts[2])))
+	number, prefix, binary := match[1], match[2], match[3]
+	size, _ := strconv.ParseFloat(number, 64) // the pattern admits only valid numbers
+	base := 1000.0
+	if binary != "" {
+		base = 1024
+	}
+	if prefix != "" {
+		size *= math.Pow(base, float64(1+strings.Index("KMGT", prefix)))
 	}
 	return new(int64(min(size, 1e18))), nil
-}
-
-func showSize(bytes int64) string {
-	if bytes < 1000 {
-		return text.Count(int(bytes), "byte")
-	}
-	power := min(4, int(math.Log10(float64(bytes)/0.9995))/3) // what rounds to 1000 takes the next unit
-	return text.Digits(float64(bytes)/math.Pow10(3*power), 3) + " " + string(" kMGT"[power]) + "B"
 }

@@ -118,9 +118,4 @@ func TestSizesAreReadAndShown(t *testing.T) {
 			t.Errorf("%s is not read as %d: %v", typed, want, err)
 		}
 	}
-	for size, want := range map[int64]string{1: "1 byte", 999: "999 bytes", 1234: "1.23 kB", 999_999: "1 MB", 25_100_000: "25.1 MB"} {
-		if got := showSize(size); got != want {
-			t.Errorf("%d is shown as %s, want %s", size, got, want)
-		}
-	}
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/plumbsim/plumb/cmd/cli/internal/view"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/stages"
 )
@@ -37,8 +38,8 @@ func TestEveryCommandHasExamplesThatParse(t *testing.T) {
 
 func TestEveryTypeHasAValidExample(t *testing.T) {
 	experiment := strings.ReplaceAll(examples, "\r\n", "\n")
-	for _, d := range describe(stages.All()) {
-		if !strings.HasPrefix(d.Example, strings.TrimSuffix(header(d), `NAME"`)) || strings.Count(d.Example, "\n}") != 1 {
+	for _, d := range describeTypes(stages.All()) {
+		if !strings.HasPrefix(d.Example, strings.SplitN(view.TypeHelp(d), `NAME"`, 2)[0]) || strings.Count(d.Example, "\n}") != 1 {
 			t.Errorf("the example of %s is %q; add one block to cmd/cli/examples.hcl", d.Name, d.Example)
 		}
 		if !strings.Contains(experiment, d.Example) { // the type declares it
@@ -60,8 +61,8 @@ func TestAnExtraTypeShowsItsOwnExample(t *testing.T) {
 		`input "a" {}`:        pipeline.Input[none, none]{Example: `input "a" {}`},
 		"":                    pipeline.Stage[none, none]{Name: "mine"},
 	} {
-		d := describe([]pipeline.Type{extra})[0]
-		if lines := strings.Split(describeType(d), "\n"); d.Example != want || slices.Contains(lines, "Example") != (want != "") {
+		d := describeTypes([]pipeline.Type{extra})[0]
+		if lines := strings.Split(view.TypeHelp(d), "\n"); d.Example != want || slices.Contains(lines, "Example") != (want != "") {
 			t.Errorf("the example should be %q in %q", want, lines)
 		}
 	}

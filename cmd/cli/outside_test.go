@@ -123,7 +123,7 @@ func TestAWrongDeclarationStopsEveryCommand(t *testing.T) {
 	for _, command := range []string{"help", "run"} {
 		var output strings.Builder
 		a := &app{types: append(stages.All(), pointer), stdout: &output, stderr: &output}
-		if status := a.execute(t.Context(), []string{command}); status != exitMistake || !strings.Contains(output.String(), `model type "mine", Build returns a *cli.none`) {
+		if status := a.execute(t.Context(), []string{command}); status != exitInvalid || !strings.Contains(output.String(), `model type "mine", Build returns a *cli.none`) {
 			t.Errorf("%s ends with %d, and says:\n%s", command, status, &output)
 		}
 	}

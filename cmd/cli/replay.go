@@ -3,110 +3,145 @@ package cli
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/plumbsim/plumb/cmd/cli/internal/view"
 	"github.com/plumbsim/plumb/pipeline"
 )
 
+// traceTable names the table that lists the events of a replayed replication.
+const traceTable = "trace"
+
 func (a *app) replayCommand() *cobra.Command {
-	format, at := "text", pipeline.Place{}
+	var format string
+	var place pipeline.Place
 	command := &cobra.Command{
 		Use:   "replay NAME [PATH]",
 		Short: "Run one replication, or one repeat of a study, again and show all of it",
-		Example: "  plumb replay base --replication 17 --format csv\n  plumb replay power --case 2 --repeat 40\n" +
+		Example: "  plumb replay base --replication 17 --format csv\n" +
+			"  plumb replay power --case 2 --repeat 40\n" +
 			"  plumb replay power.base.replications --case 2 --repeat 40",
-		Args: cobra.MaximumNArgs(2),
+		Args:              cobra.MaximumNArgs(2),
+		ValidArgsFunction: byPosition(a.completeStage, completePath),
 		RunE: func(command *cobra.Command, args []string) error {
-			if len(args) == 0 {
-				return errors.New("name the stage or the study, as in: plumb replay base --replication 17")
-			}
-			if a.json {
-				format = "json"
-			}
-			if err := checkFormat(format, tableFormatNames); err != nil {
-				return err
-			}
-			e, err := a.load(args[1:])
-			if err != nil {
-				return err
-			}
-			names := append(strings.SplitN(strings.TrimPrefix(strings.TrimPrefix(args[0], "stage."), "study."), ".", 3), "", "")
-			at.Name, at.Inner = names[0], names[1]
-			all, failed := e.Replay(command.Context(), at, a.options)
-			if at.Replication != 0 && format != "text" && format != "json" {
-				names[2] = "trace"
-			}
-			if len(all) > 0 && (len(all) > 1 || all[0].Values != nil) {
-				err = a.printReplay(all, names[2], format, at.Replication != 0)
-			}
-			err = cmp.Or(err, failed)
-			if err == nil || errors.As(err, new(failure)) {
-				return err
-			}
-			return readFailure(err)
+			return a.replay(command.Context(), args, place, format)
 		},
 	}
-	a.experimentFlags(command)
+	a.addExperimentFlags(command, pathAfterName)
 	flags := command.Flags()
-	flags.IntVar(&at.Replication, "replication", 0, "of a nominal run: its number `N`, from 1")
-	flags.IntVar(&at.Case, "case", 0, "of a study that has several: its number `N`, from 1")
-	flags.IntVar(&at.Repeat, "repeat", 0, "of that case: its number `N`, from 1")
-	flags.StringVar(&format, "format", format, "print as `text` or json, or a table alone as csv, markdown or latex")
+	flags.IntVar(&place.Replication, "replication", 0, "of a nominal run: its number `N`, from 1")
+	flags.IntVar(&place.Case, "case", 0, "of a study that has several: its number `N`, from 1")
+	flags.IntVar(&place.Repeat, "repeat", 0, "of that case: its number `N`, from 1")
+	flags.StringVar(&format, "format", "text", "print as `text` or json, or a table alone as csv, markdown or latex")
+	completeFlags(command, tableFormats.complete, "format")
+	completeFlags(command, cobra.NoFileCompletions, "replication", "case", "repeat")
 	return command
 }
 
-// printReplay prints one table if it is named, and otherwise everything.
-func (a *app) printReplay(all []*pipeline.Result, table, format string, traced bool) error {
+func (a *app) replay(ctx context.Context, args []string, place pipeline.Place, format string) error {
+	if len(args) == 0 {
+		return errors.New("name the stage or the study, as in: plumb replay base --replication 17")
+	}
+	if a.json {
+		format = "json"
+	}
+	if err := tableFormats.check(format); err != nil {
+		return err
+	}
+	experiment, err := a.load(args[1:])
+	if err != nil {
+		return err
+	}
+	var rest, table string
+	place.Name, rest, _ = strings.Cut(trimKind(args[0]), ".")
+	place.Inner, table, _ = strings.Cut(rest, ".")
+
+	// A replay that fails may still have results, which are printed before its error.
+	replayed, replayErr := experiment.Replay(ctx, place, a.options)
+	hasResults := len(replayed) > 1 || len(replayed) == 1 && replayed[0].Values != nil
+	if hasResults {
+		err = a.printReplay(replayed, table, format, place.Replication != 0)
+	}
+	return pipelineError(cmp.Or(err, replayErr))
+}
+
+// printReplay prints the named table, or everything if table is empty. hasTrace says that one replication was replayed.
+func (a *app) printReplay(replayed []*pipeline.Result, table, format string, hasTrace bool) error {
+	tablesOnly := format != "text" && format != "json"
 	switch {
+	case tablesOnly && hasTrace:
+		return a.printTable(replayed[0], traceTable, format)
 	case table != "":
-		rows, err := all[0].Table(table)
+		return a.printTable(replayed[0], table, format)
+	case tablesOnly:
+		return exitErrorf(exitInvalid, "name a table to print as %s, as STUDY.STAGE.TABLE", format)
+	case format == "json":
+		return a.printReplayJSON(replayed)
+	}
+	return a.printReplayText(replayed, hasTrace)
+}
+
+func (a *app) printTable(result *pipeline.Result, name, format string) error {
+	table, err := result.Table(name)
+	if err != nil {
+		return err
+	}
+	return tableWriters[format](table, a.stdout)
+}
+
+func (a *app) printReplayText(replayed []*pipeline.Result, hasTrace bool) error {
+	var sections []string
+	for _, result := range replayed {
+		shown := *result
+		if hasTrace {
+			shown.Tables = nil // the trace is printed in full, so it need not be named
+		}
+		sections = append(sections, result.Name+": "+view.Result(&shown))
+	}
+	values := strings.Join(sections, "\n")
+	if !hasTrace {
+		return a.print(values)
+	}
+	if err := a.print(values + "\n"); err != nil {
+		return err
+	}
+	return a.printTable(replayed[0], traceTable, "text")
+}
+
+func (a *app) printReplayJSON(replayed []*pipeline.Result) error {
+	var all pipeline.Object
+	for _, result := range replayed {
+		tables, err := tablesAsJSON(result)
 		if err != nil {
 			return err
 		}
-		return tableFormats[format](rows, a.stdout)
-	case format == "json":
-		return a.printReplayJSON(all)
-	case format != "text":
-		return failure{exitMistake, errors.New("name a table to print as " + format + ", as STUDY.STAGE.TABLE")}
-	}
-	for i, r := range all {
-		heading := strings.Repeat("\n", min(i, 1)) + r.Name + ": "
-		shown := *r
-		if traced {
-			shown.Tables = nil
-		}
-		if err := cmp.Or(a.print(heading), a.showValues(&shown, format)); err != nil {
-			return err
-		}
-	}
-	if !traced {
-		return nil
-	}
-	return cmp.Or(a.print("\n"), a.printReplay(all, "trace", format, true))
-}
-
-func (a *app) printReplayJSON(all []*pipeline.Result) error {
-	var whole pipeline.Object
-	for _, r := range all {
-		tables := pipeline.Object{}
-		for _, name := range r.Tables {
-			var rows bytes.Buffer
-			table, err := r.Table(name)
-			if err == nil {
-				err = table.WriteJSON(&rows)
-			}
-			if err != nil {
-				return err
-			}
-			tables = append(tables, pipeline.Member{Name: name, Value: json.RawMessage(rows.Bytes())})
-		}
-		whole = append(whole, pipeline.Member{Name: r.Name, Value: pipeline.Object{
-			{Name: "finding", Value: r.Finding}, {Name: "warnings", Value: r.Warnings}, {Name: "values", Value: r.Values}, {Name: "tables", Value: tables},
+		all = append(all, pipeline.Member{Name: result.Name, Value: pipeline.Object{
+			{Name: "finding", Value: result.Finding},
+			{Name: "warnings", Value: result.Warnings},
+			{Name: "values", Value: result.Values},
+			{Name: "tables", Value: tables},
 		}})
 	}
-	return a.printJSON(whole)
+	return a.printJSON(all)
+}
+
+func tablesAsJSON(result *pipeline.Result) (pipeline.Object, error) {
+	tables := pipeline.Object{}
+	for _, name := range result.Tables {
+		table, err := result.Table(name)
+		if err != nil {
+			return nil, err
+		}
+		var rows bytes.Buffer
+		if err := table.WriteJSON(&rows); err != nil {
+			return nil, err
+		}
+		tables = append(tables, pipeline.Member{Name: name, Value: json.RawMessage(rows.Bytes())})
+	}
+	return tables, nil
 }

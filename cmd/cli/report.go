@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/plumbsim/plumb/cmd/cli/internal/reportdata"
 	"github.com/plumbsim/plumb/internal/child"
 	"github.com/plumbsim/plumb/internal/disk"
 	"github.com/plumbsim/plumb/internal/text"
@@ -17,117 +18,155 @@ import (
 	"github.com/plumbsim/plumb/results/report"
 )
 
-var figureFormats = []string{"svg", "pdf", "png"}
+var figureFormats = formats("svg", "pdf", "png")
 
-// reportFlags say where a report goes, and whether it has rows of the data.
 type reportFlags struct {
-	page, figures, format string
-	rows                  bool
+	pagePath, figureDir, figureFormat string
+	dataRows                          bool
 }
 
 func (a *app) reportCommand() *cobra.Command {
-	var to reportFlags
+	var f reportFlags
 	command := &cobra.Command{
-		Use:     "report [PATH]",
-		Short:   "Write the results as one HTML page, without computing anything",
-		Example: "  plumb report calls.hcl\n  plumb report calls.hcl --figures paper --format pdf",
-		Args:    cobra.MaximumNArgs(1),
-		RunE: func(command *cobra.Command, args []string) error {
-			if err := to.check(command); err != nil {
-				return err
-			}
-			e, err := a.load(args)
-			if err != nil {
-				return err
-			}
-			o, err := e.Overview(command.Context(), a.options)
-			if err != nil {
-				return readFailure(err)
-			}
-			if !slices.ContainsFunc(o.Results, func(r *pipeline.Result) bool { return r.Values != nil || r.Status == pipeline.Failed }) && len(o.Results) > 0 {
-				return failure{exitFailed, fmt.Errorf("there are no results to report. Run the experiment first, with the same cache:\n  %s", a.runLine(true))}
-			}
-			r, err := a.newReport(o, e.Blocks(), to.rows)
-			if err != nil {
-				return readFailure(err)
-			}
-			if i := slices.IndexFunc(o.Results, func(r *pipeline.Result) bool { return r.Status == pipeline.Cached && r.Reasons != nil }); i >= 0 {
-				a.options.Log.Warn().Msgf("this report is not of the last run, but of an earlier one (%s: %s). For the last, give the same --var as to that",
-					o.Results[i].Name, strings.Join(o.Results[i].Reasons, "; "))
-			}
-			to.page = cmp.Or(to.page, filepath.Join(o.Out, "report.html"))
-			return a.writeReport(r, to)
-		},
+		Use:               "report [PATH]",
+		Short:             "Write the results as one HTML page, without computing anything",
+		Example:           "  plumb report calls.hcl\n  plumb report calls.hcl --figures paper --format pdf",
+		Args:              cobra.MaximumNArgs(1),
+		ValidArgsFunction: byPosition(completePath),
+		RunE:              func(command *cobra.Command, args []string) error { return a.report(command, args, f) },
 	}
-	a.experimentFlags(command)
+	a.addExperimentFlags(command, pathFirst)
 	flags := command.Flags()
-	flags.StringVarP(&to.page, "output", "o", "", "write the page to `FILE` (default report.html among the results)")
-	flags.StringVar(&to.figures, "figures", "", "also save each figure in `DIR`")
-	flags.StringVar(&to.format, "format", "svg", "save the figures as `svg`, pdf or png")
-	flags.BoolVar(&to.rows, "rows", false, "include the first rows of the data, which a page that is passed on may be better without")
+	flags.StringVarP(&f.pagePath, "output", "o", "", "write the page to `FILE` (default report.html among the results)")
+	flags.StringVar(&f.figureDir, "figures", "", "also save each figure in `DIR`")
+	flags.StringVar(&f.figureFormat, "format", "svg", "save the figures as `svg`, pdf or png")
+	flags.BoolVar(&f.dataRows, "rows", false,
+		"include the first rows of the data, which a page that is passed on may be better without")
+	completeFlags(command, completeDirectory, "figures")
+	completeFlags(command, figureFormats.complete, "format")
 	return command
 }
 
 func (f reportFlags) check(command *cobra.Command) error {
-	switch extension := strings.ToLower(filepath.Ext(f.page)); {
-	case !slices.Contains(figureFormats, f.format):
-		return fmt.Errorf("there is no format %q.%s", f.format, text.Choices(f.format, "formats", figureFormats))
-	case command.Flags().Changed("format") && f.figures == "":
-		return errors.New("--format is that of the figures, and needs --figures DIR. For a PDF of the whole report, print it from a browser")
-	case f.page != "" && extension != ".html" && extension != ".htm": // so a slip cannot replace the experiment or its data
-		return fmt.Errorf("-o needs a file whose name ends in .html, and not %s", f.page)
+	if err := figureFormats.check(f.figureFormat); err != nil {
+		return err
+	}
+	if command.Flags().Changed("format") && f.figureDir == "" {
+		return errors.New("--format is that of the figures, and needs --figures DIR. " +
+			"For a PDF of the whole report, print it from a browser")
+	}
+	// Requiring the extension keeps a typing error from replacing the experiment or its data.
+	extension := strings.ToLower(filepath.Ext(f.pagePath))
+	if f.pagePath != "" && extension != ".html" && extension != ".htm" {
+		return fmt.Errorf("-o needs a file whose name ends in .html, and not %s", f.pagePath)
 	}
 	return nil
 }
 
-// writeReport writes the files, and prints their paths.
-func (a *app) writeReport(r *report.Report, to reportFlags) error {
-	page, err := r.HTML()
-	if err == nil {
-		err = disk.Write(to.page, page)
+func (a *app) report(command *cobra.Command, args []string, f reportFlags) error {
+	if err := f.check(command); err != nil {
+		return err
 	}
+	experiment, err := a.load(args)
 	if err != nil {
-		return failure{exitFailed, fmt.Errorf("cannot write the report: %w; choose another file with -o", err)}
+		return err
 	}
-	var files []report.File
-	if to.figures != "" {
-		if files, err = r.Figures(to.format); err != nil {
-			return failure{exitFailed, err}
+	overview, err := experiment.Overview(command.Context(), a.options)
+	if err != nil {
+		return pipelineError(err)
+	}
+	hasRun := func(r *pipeline.Result) bool { return r.Values != nil || r.Status == pipeline.Failed }
+	if len(overview.Results) > 0 && !slices.ContainsFunc(overview.Results, hasRun) {
+		return exitErrorf(exitFailed, "there are no results to report. "+
+			"Run the experiment first, with the same cache:\n  %s", a.runCommandLine(true))
+	}
+	content, err := reportdata.Gather(overview, experiment.Blocks(), reportdata.Options{
+		Path:     a.source.Path,
+		Command:  a.runCommandLine(false),
+		Version:  version() + " on " + platform,
+		DataRows: f.dataRows,
+	})
+	if err != nil {
+		return pipelineError(err)
+	}
+	a.warnIfNotLastRun(overview)
+	f.pagePath = cmp.Or(f.pagePath, filepath.Join(overview.Out, "report.html"))
+	return a.writeReport(content, f)
+}
+
+// warnIfNotLastRun warns if a result is current for these variables, but the last run gave another.
+func (a *app) warnIfNotLastRun(overview *pipeline.Overview) {
+	for _, r := range overview.Results {
+		if r.Status == pipeline.Cached && r.Reasons != nil {
+			a.options.Log.Warn().Msgf("this report is not of the last run, but of an earlier one (%s: %s). "+
+				"For the last, give the same --var as to that", r.Name, strings.Join(r.Reasons, "; "))
+			return
 		}
 	}
-	paths := []string{}
+}
+
+// writeReport writes the page and any figures, and prints their paths.
+func (a *app) writeReport(content *report.Report, f reportFlags) error {
+	page, err := content.HTML()
+	if err == nil {
+		err = disk.Write(f.pagePath, page)
+	}
+	if err != nil {
+		return exitErrorf(exitFailed, "cannot write the report: %w; choose another file with -o", err)
+	}
+	figurePaths, err := a.writeFigures(content, f)
+	if err != nil {
+		return err
+	}
+	var notCurrent []string
+	for _, s := range content.Stages {
+		if s.State != "" {
+			notCurrent = append(notCurrent, fmt.Sprintf("%s (%s)", s.Name, s.State))
+		}
+	}
+	if notCurrent != nil {
+		a.options.Log.Warn().Msgf("the report has no current result for %s", text.List(notCurrent, "and"))
+	}
+	if a.json {
+		return a.printJSON(pipeline.Object{
+			{Name: "report", Value: f.pagePath},
+			{Name: "figures", Value: figurePaths},
+			{Name: "current", Value: notCurrent == nil},
+		})
+	}
+	return a.print(strings.Join(append([]string{f.pagePath}, figurePaths...), "\n") + "\n")
+}
+
+// writeFigures saves each figure as a file, if the flags ask for that, and returns the paths.
+func (a *app) writeFigures(content *report.Report, f reportFlags) ([]string, error) {
+	paths := []string{} // never null in JSON
+	if f.figureDir == "" {
+		return paths, nil
+	}
+	files, err := content.Figures(f.figureFormat)
+	if err != nil {
+		return nil, withStatus(exitFailed, err)
+	}
 	for _, file := range files {
-		path := filepath.Join(to.figures, file.Name)
+		path := filepath.Join(f.figureDir, file.Name)
 		if err := disk.Write(path, file.Data); err != nil {
-			return failure{exitFailed, fmt.Errorf("cannot save a figure: %w; choose another folder with --figures", err)}
+			return nil, exitErrorf(exitFailed, "cannot save a figure: %w; choose another folder with --figures", err)
 		}
 		paths = append(paths, path)
 		if file.Lacking {
-			a.options.Log.Warn().Msgf("%s has boxes for characters that plumb's font lacks; --format svg keeps them", path)
+			a.options.Log.Warn().Msgf(
+				"%s has boxes for characters that plumb's font lacks; --format svg keeps them", path)
 		}
 	}
-	var behind []string
-	for _, s := range r.Stages {
-		if s.State != "" {
-			behind = append(behind, fmt.Sprintf("%s (%s)", s.Name, s.State))
-		}
-	}
-	if behind != nil {
-		a.options.Log.Warn().Msgf("the report has no current result for %s", text.List(behind, "and"))
-	}
-	if a.json {
-		return a.printJSON(pipeline.Object{{Name: "report", Value: to.page}, {Name: "figures", Value: paths}, {Name: "current", Value: behind == nil}})
-	}
-	return a.print(strings.Join(append([]string{to.page}, paths...), "\n") + "\n")
+	return paths, nil
 }
 
-// runLine returns a line for a POSIX shell that runs the experiment. Its folders change no result.
-func (a *app) runLine(withFolders bool) string {
+// runCommandLine returns a command for a POSIX shell that runs the experiment.
+// withFolders adds --cache and --out, which change no result.
+func (a *app) runCommandLine(withFolders bool) string {
 	words := []string{cmp.Or(a.name, "plumb"), "run"}
-	if path := a.source.Path; strings.HasPrefix(path, "-") {
-		words = append(words, "./"+path)
-	} else if path != "" {
-		words = append(words, path)
+	if a.source.Path != "" {
+		words = append(words, pathArgument(a.source.Path))
 	}
 	for _, file := range a.source.VarFiles {
 		words = append(words, "--var-file", file)
@@ -142,4 +181,12 @@ func (a *app) runLine(withFolders bool) string {
 		words = append(words, "--out", a.options.Out)
 	}
 	return child.Shell(words...)
+}
+
+// pathArgument returns a path in a form that a command will not take for a flag.
+func pathArgument(path string) string {
+	if strings.HasPrefix(path, "-") {
+		return "./" + path
+	}
+	return path
 }

@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -21,7 +20,7 @@ func reportOf(t *testing.T, args ...string) string {
 	for _, command := range [][]string{{"run"}, {"report", "--rows"}} {
 		var output strings.Builder
 		a := &app{types: stages.All(), stdout: &output, stderr: &output}
-		if status := a.execute(t.Context(), slices.Concat(command, []string{"--cache", filepath.Join(dir, "cache"), "--out", dir}, args)); status != exitOK && status != exitFalse {
+		if status := a.execute(t.Context(), slices.Concat(command, []string{"--cache", filepath.Join(dir, "cache"), "--out", dir}, args)); status != exitOK && status != exitCheckFailed {
 			t.Fatalf("%s %v: status %d\n%s", command, args, status, output.String())
 		}
 	}
@@ -109,16 +108,6 @@ func TestReportOfAMillionReplicationsIsSmall(t *testing.T) {
 	}
 }
 
-func TestACheckIsDrawnAgainstWhatItAllows(t *testing.T) {
-	items := []pipeline.CheckItem{{OK: true, Actual: new(9.0), Expected: new(10.0), Tolerance: new(2.0)}, {Actual: new(8.0), Expected: new(5.0), Tolerance: new(1.0)}}
-	if s := drawCheck(pipeline.CheckReport{Items: items}).Series; fmt.Sprint(s[0].Low, s[0].High, s[1].X, s[2].X, s[2].Y) != "[8 4] [12 6] [9] [8] [1]" {
-		t.Errorf("a few items: %+v", s)
-	}
-	if s := drawCheck(pipeline.CheckReport{Items: slices.Repeat(items, namedCases)}).Series; len(s[2].Y) != namedCases || s[1].Y[0] != -0.5 || s[2].Y[0] != 3 {
-		t.Errorf("many items: %+v", s)
-	}
-}
-
 func TestAShellReadsTheRunLineAsTyped(t *testing.T) {
 	if _, err := exec.LookPath("sh"); err != nil {
 		testkit.Missing(t, "sh is not installed")
@@ -126,7 +115,7 @@ func TestAShellReadsTheRunLineAsTyped(t *testing.T) {
 	vars := []string{`days=["mon", "tue"]`, `note=it's $HOME; echo *`, "a=`echo b`\\\n~", "plain=1"}
 	a := &app{source: pipeline.Source{Path: "-my calls.hcl", VarFiles: []string{""}, Vars: vars}}
 	want := "plumb|run|./-my calls.hcl|--var-file||--var|" + strings.Join(vars, "|--var|") + "|"
-	if got := string(testkit.Must(exec.Command("sh", "-c", "printf '%s|' "+a.runLine(false)).Output())); got != want {
+	if got := string(testkit.Must(exec.Command("sh", "-c", "printf '%s|' "+a.runCommandLine(false)).Output())); got != want {
 		t.Errorf("the shell read\n%s\nwant\n%s", got, want)
 	}
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -8,13 +9,14 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/plumbsim/plumb/cmd/cli/internal/view"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 )
 
-var tableFormatNames = []string{"text", "csv", "json", "markdown", "latex"}
+var tableFormats = formats("text", "csv", "json", "markdown", "latex")
 
-var tableFormats = map[string]func(*results.Table, io.Writer) error{
+var tableWriters = map[string]func(*results.Table, io.Writer) error{
 	"text":     (*results.Table).WriteText,
 	"csv":      (*results.Table).WriteCSV,
 	"json":     (*results.Table).WriteJSON,
@@ -23,83 +25,82 @@ var tableFormats = map[string]func(*results.Table, io.Writer) error{
 }
 
 func (a *app) showCommand() *cobra.Command {
-	format, shape := "text", shaping{}
+	var format string
+	var reshape reshapeFlags
 	command := &cobra.Command{
-		Use:     "show NAME[.TABLE] [PATH]",
-		Short:   "Print a stage's values, or one of its tables",
-		Example: "  plumb show base calls.hcl\n  plumb show rate.intervals calls.hcl --format csv",
-		Args:    cobra.MaximumNArgs(2),
+		Use:               "show NAME[.TABLE] [PATH]",
+		Short:             "Print a stage's values, or one of its tables",
+		Example:           "  plumb show base calls.hcl\n  plumb show rate.intervals calls.hcl --format csv",
+		Args:              cobra.MaximumNArgs(2),
+		ValidArgsFunction: byPosition(a.completeTable, completePath),
 		RunE: func(command *cobra.Command, args []string) error {
-			if len(args) == 0 {
-				return errors.New("name the stage to show, as in: plumb show base")
-			}
-			if a.json {
-				format = "json"
-			}
-			if err := checkFormat(format, tableFormatNames); err != nil {
-				return err
-			}
-			e, err := a.load(args[1:])
-			if err != nil {
-				return err
-			}
-			stage, table, _ := strings.Cut(strings.TrimPrefix(strings.TrimPrefix(args[0], "stage."), "study."), ".")
-			result, err := e.Result(command.Context(), stage, a.options)
-			if err != nil {
-				return readFailure(err)
-			}
-			if table == "" && result.Type == "study" && (format != "json" || shape.asked()) {
-				table = "cases"
-			}
-			if table == "" && (format == "text" || format == "json") && !shape.asked() {
-				return a.showValues(result, format)
-			}
-			var rows *results.Table
-			if table == "" {
-				rows = results.NewTable(flatten("", result.Values)...)
-			} else if rows, err = result.Table(table); err != nil {
-				return readFailure(err)
-			}
-			if rows, err = shape.apply(rows, format != "csv" && format != "json"); err != nil {
-				return failure{exitMistake, err}
-			}
-			return writeFailure(tableFormats[format](rows, a.stdout))
+			return a.show(command.Context(), args, format, reshape)
 		},
 	}
-	a.experimentFlags(command)
-	command.Flags().StringVar(&format, "format", format, "print as `text`, csv, json, markdown or latex")
-	command.Flags().StringSliceVar(&shape.columns, "columns", nil, "print only these `COLUMNS`, in this order, separated by commas")
-	command.Flags().StringVar(&shape.pivot, "pivot", "", "as `KEY=COLUMNS`, give those columns once for each value of the column KEY")
+	a.addExperimentFlags(command, pathAfterName)
+	flags := command.Flags()
+	flags.StringVar(&format, "format", "text", "print as `text`, csv, json, markdown or latex")
+	flags.StringSliceVar(&reshape.columns, "columns", nil,
+		"print only these `COLUMNS`, in this order, separated by commas")
+	flags.StringVar(&reshape.pivot, "pivot", "",
+		"as `KEY=COLUMNS`, give those columns once for each value of the column KEY")
+	completeFlags(command, tableFormats.complete, "format")
+	completeFlags(command, cobra.NoFileCompletions, "columns", "pivot")
 	return command
 }
 
-func readFailure(err error) error {
-	if problemsIn(err) != nil {
+func (a *app) show(ctx context.Context, args []string, format string, reshape reshapeFlags) error {
+	if len(args) == 0 {
+		return errors.New("name the stage to show, as in: plumb show base")
+	}
+	if a.json {
+		format = "json"
+	}
+	if err := tableFormats.check(format); err != nil {
 		return err
 	}
-	return failure{exitFailed, err}
+	experiment, err := a.load(args[1:])
+	if err != nil {
+		return err
+	}
+	stage, tableName, _ := strings.Cut(trimKind(args[0]), ".")
+	result, err := experiment.Result(ctx, stage, a.options)
+	if err != nil {
+		return pipelineError(err)
+	}
+
+	var table *results.Table
+	switch {
+	case tableName != "":
+		table, err = result.Table(tableName)
+	case format == "json" && !reshape.given():
+		return a.printJSON(result.Values)
+	case result.Type == "study":
+		table, err = result.Table("cases")
+	case format == "text" && !reshape.given():
+		return a.print(view.Result(result))
+	default:
+		table = results.NewTable(flatten("", result.Values)...)
+	}
+	if err != nil {
+		return pipelineError(err)
+	}
+	rounded := format != "csv" && format != "json"
+	table, err = reshape.apply(table, rounded)
+	if err != nil {
+		return withStatus(exitInvalid, err)
+	}
+	return outputError(tableWriters[format](table, a.stdout))
 }
 
-func (a *app) showValues(r *pipeline.Result, format string) error {
-	if format == "json" {
-		return a.printJSON(r.Values)
-	}
-	var b strings.Builder
-	b.WriteString(r.Finding + "\n\n")
-	writeMembers(&b, figure{value: r.Values, digits: 7}, "")
-	if len(r.Tables) > 0 {
-		tables := make([]string, len(r.Tables))
-		for i, table := range r.Tables {
-			tables[i] = r.Name + "." + table
-		}
-		b.WriteString("\nTables: " + strings.Join(tables, ", ") + "\n")
-	}
-	writeWarnings(&b, []pipeline.StageReport{r.StageReport})
-	return a.print(b.String())
+// trimKind removes "stage." or "study." from the start of an address.
+func trimKind(address string) string {
+	return strings.TrimPrefix(strings.TrimPrefix(address, "stage."), "study.")
 }
 
-// flatten returns a value as one row, with a column for each number, text or truth value in it.
-func flatten(name string, value any) (columns []results.Column) {
+// flatten returns a value as one row, with a column for each number, string or boolean in it.
+func flatten(name string, value any) []results.Column {
+	var columns []results.Column
 	switch v := value.(type) {
 	case pipeline.Object:
 		for _, m := range v {

@@ -10,6 +10,8 @@ import (
 
 const module = "github.com/plumbsim/plumb"
 
+const platform = runtime.GOOS + "/" + runtime.GOARCH
+
 // release is set by the linker, for "make dist VERSION=...".
 var release string
 
@@ -31,18 +33,19 @@ func version() string {
 
 func (a *app) versionCommand() *cobra.Command {
 	command := &cobra.Command{
-		Use:     "version",
-		Short:   "Print the version",
-		Example: "  plumb version --json",
-		Args:    cobra.NoArgs,
+		Use:               "version",
+		Short:             "Print the version",
+		Example:           "  plumb version --json",
+		Args:              cobra.NoArgs,
+		ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(*cobra.Command, []string) error {
-			platform := runtime.GOOS + "/" + runtime.GOARCH
 			if a.json {
-				return a.printJSON(map[string]string{"version": version(), "go": runtime.Version(), "platform": platform})
+				fields := map[string]string{"version": version(), "go": runtime.Version(), "platform": platform}
+				return a.printJSON(fields)
 			}
 			return a.print("plumb " + version() + " (" + runtime.Version() + ", " + platform + ")\n")
 		},
 	}
-	command.Flags().BoolVar(&a.json, "json", false, "print JSON")
+	a.addJSONFlag(command)
 	return command
 }

@@ -1,4 +1,4 @@
-package cli
+package reportdata
 
 import (
 	"math"
@@ -11,16 +11,19 @@ import (
 	"github.com/plumbsim/plumb/results/report"
 )
 
-// A table of up to wholeRows is shown whole, and a longer one by its firstRows.
-const wholeRows, firstRows = 60, 10
+const (
+	maxWholeRows = 60 // a table of up to this many rows is shown whole
+	previewRows  = 10 // the rows shown of a longer table
+)
 
-// dataTables names the tables that hold rows or cells of the user's data. A report gets passed on, so it leaves them out.
+// dataTables names the tables that hold rows or cells of the user's data.
+// A report is often passed on, so by default it leaves them out.
 var dataTables = []string{"rows", "skipped", "emptied"}
 
-// addTables gives a stage of a report the tables of its result. Those of data it only counts, unless withData is set.
+// addTables adds a result's tables to its stage. Unless withData is set, it only counts the rows of dataTables.
 func addTables(s *report.Stage, r *pipeline.Result, withData bool) error {
 	for _, name := range r.Tables {
-		head, rows, err := r.Head(name, wholeRows)
+		head, rows, err := r.Head(name, maxWholeRows)
 		if err != nil {
 			return err
 		}
@@ -31,8 +34,8 @@ func addTables(s *report.Stage, r *pipeline.Result, withData bool) error {
 			}
 			continue
 		}
-		if rows > wholeRows {
-			head = head.Head(firstRows)
+		if rows > maxWholeRows {
+			head = head.Head(previewRows)
 		}
 		s.Tables = append(s.Tables, report.Table{Name: name, Head: withClockTimes(head, r.Clocks), Rows: rows})
 	}
@@ -47,7 +50,8 @@ func withClockTimes(table *results.Table, clocks map[string]results.Scale) *resu
 		if !isClock || column.Kind() != results.Number {
 			continue
 		}
-		times, nulls := make([]string, column.Len()), make([]bool, column.Len())
+		times := make([]string, column.Len())
+		nulls := make([]bool, column.Len())
 		for row, minutes := range column.Floats() {
 			nulls[row] = math.IsNaN(minutes)
 			if scale == results.Week {

@@ -1,0 +1,98 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plumbsim/plumb/internal/text"
+)
+
+// maxThreads is far more than any machine has, and keeps a typing error from starting millions of goroutines.
+const maxThreads = 4096
+
+// A choices is the fixed set of values that a flag takes. The flag's check, completion and help all come from it.
+type choices struct {
+	noun   string // what one value is called in an error, such as "format"
+	values []string
+}
+
+func formats(values ...string) choices { return choices{noun: "format", values: values} }
+
+// check returns an error if value is not one of the choices.
+func (c choices) check(value string) error {
+	if slices.Contains(c.values, value) {
+		return nil
+	}
+	return fmt.Errorf("there is no %s %q.%s", c.noun, value, text.Choices(value, c.noun+"s", c.values))
+}
+
+func (c choices) complete(_ *cobra.Command, _ []string, typed string) ([]string, cobra.ShellCompDirective) {
+	return withPrefix(c.values, typed), cobra.ShellCompDirectiveNoFileComp
+}
+
+// String returns text such as "svg, pdf or png".
+func (c choices) String() string { return text.List(c.values, "or") }
+
+var logFormats = formats("text", "json")
+
+func (a *app) addLogFormatFlag(command *cobra.Command) {
+	command.PersistentFlags().StringVar(&a.logFormat, "log-format", "text", "write logs and errors as `text` or json")
+	completeFlags(command, logFormats.complete, "log-format")
+}
+
+// findLogFormat reads --log-format from a command line whose parsing may have stopped before that flag.
+func (a *app) findLogFormat(args []string) {
+	lenient := &cobra.Command{FParseErrWhitelist: cobra.FParseErrWhitelist{UnknownFlags: true}}
+	a.addLogFormatFlag(lenient)
+	_ = lenient.ParseFlags(args) // the caller is about to report the first mistake
+}
+
+func (a *app) addJSONFlag(command *cobra.Command) {
+	command.Flags().BoolVar(&a.json, "json", false, "print JSON")
+}
+
+// The positions that the experiment's path can have among a command's arguments.
+const (
+	pathFirst     = 0
+	pathAfterName = 1
+)
+
+// addExperimentFlags adds the flags of every command that reads an experiment.
+func (a *app) addExperimentFlags(command *cobra.Command, pathPosition int) {
+	flags := command.Flags()
+	flags.StringArrayVar(&a.source.Vars, "var", nil, "set a variable, as `NAME=VALUE`; may be repeated")
+	flags.StringArrayVar(&a.source.VarFiles, "var-file", nil,
+		"set variables from a `FILE` of NAME = VALUE lines; may be repeated")
+	flags.StringVar(&a.options.Cache, "cache", "", "keep the cache in `DIR` (default .plumb beside the experiment)")
+	flags.StringVar(&a.options.Out, "out", "", "write the results to `DIR` (default results beside the experiment)")
+	flags.BoolVarP(&a.verbose, "verbose", "v", false, "log more")
+	a.addJSONFlag(command)
+	completeFlags(command, a.completeVariable(pathPosition), "var")
+	completeFlags(command, completeDirectory, "cache", "out")
+}
+
+// addStageFlags adds the flags that run, plan and verify share. The command must call checkJobs.
+func (a *app) addStageFlags(command *cobra.Command) {
+	a.addExperimentFlags(command, pathFirst)
+	flags := command.Flags()
+	flags.StringArrayVar(&a.options.Targets, "target", nil,
+		"take only the stage `NAME` and those that it needs; may be repeated")
+	flags.IntVarP(&a.options.Threads, "jobs", "j", 0,
+		"use `N` threads, which changes no result (default one for each processor)")
+	completeFlags(command, a.completeStage, "target")
+	completeFlags(command, cobra.NoFileCompletions, "jobs")
+}
+
+func (a *app) checkJobs(command *cobra.Command, _ []string) error {
+	inRange := a.options.Threads >= 1 && a.options.Threads <= maxThreads
+	if command.Flags().Changed("jobs") && !inRange {
+		return fmt.Errorf("-j must be between 1 and %d", maxThreads)
+	}
+	return nil
+}
+
+func (a *app) addForceFlag(command *cobra.Command) {
+	command.Flags().BoolVar(&a.options.Force, "force", false, "compute every stage, whatever the cache holds")
+}
