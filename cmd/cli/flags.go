@@ -38,7 +38,8 @@ func (c choices) String() string { return text.List(c.values, "or") }
 var logFormats = formats("text", "json")
 
 func (a *app) addLogFormatFlag(command *cobra.Command) {
-	command.PersistentFlags().StringVar(&a.logFormat, "log-format", "text", "write logs and errors as `text` or json")
+	flags := command.PersistentFlags()
+	flags.StringVar(&a.logFormat, "log-format", "text", "write logs and errors in `FORMAT`: "+logFormats.String())
 	completeFlags(command, logFormats.complete, "log-format")
 }
 
@@ -67,7 +68,7 @@ func (a *app) addExperimentFlags(command *cobra.Command, pathPosition int) {
 		"set variables from a `FILE` of NAME = VALUE lines; may be repeated")
 	flags.StringVar(&a.options.Cache, "cache", "", "keep the cache in `DIR` (default .plumb beside the experiment)")
 	flags.StringVar(&a.options.Out, "out", "", "write the results to `DIR` (default results beside the experiment)")
-	flags.BoolVarP(&a.verbose, "verbose", "v", false, "log more")
+	flags.BoolVarP(&a.verbose, "verbose", "v", false, "also log debug messages")
 	a.addJSONFlag(command)
 	completeFlags(command, a.completeVariable(pathPosition), "var")
 	completeFlags(command, completeDirectory, "cache", "out")
@@ -78,9 +79,9 @@ func (a *app) addStageFlags(command *cobra.Command) {
 	a.addExperimentFlags(command, pathFirst)
 	flags := command.Flags()
 	flags.StringArrayVar(&a.options.Targets, "target", nil,
-		"take only the stage `NAME` and those that it needs; may be repeated")
+		"take only the stage `NAME` and the stages that it needs; may be repeated")
 	flags.IntVarP(&a.options.Threads, "jobs", "j", 0,
-		"use `N` threads, which changes no result (default one for each processor)")
+		"use `N` threads; results do not depend on N (default one for each processor)")
 	completeFlags(command, a.completeStage, "target")
 	completeFlags(command, cobra.NoFileCompletions, "jobs")
 }
@@ -94,5 +95,5 @@ func (a *app) checkJobs(command *cobra.Command, _ []string) error {
 }
 
 func (a *app) addForceFlag(command *cobra.Command) {
-	command.Flags().BoolVar(&a.options.Force, "force", false, "compute every stage, whatever the cache holds")
+	command.Flags().BoolVar(&a.options.Force, "force", false, "compute every stage, even if its result is cached")
 }

@@ -23,10 +23,10 @@ var reservedOptions = []string{
 
 // forwardedFlags are the flags whose values go to sbatch unchanged, each as one option.
 var forwardedFlags = []struct{ name, option, usage string }{
-	{name: "slurm-partition", option: "--partition", usage: "the partition's `NAME`"},
-	{name: "slurm-account", option: "--account", usage: "the account's `NAME`"},
-	{name: "slurm-time", option: "--time", usage: "the `LIMIT` on a task's time, as sbatch takes it, such as 30:00"},
-	{name: "slurm-memory", option: "--mem", usage: "the memory of a task, as a `SIZE` such as 2G"},
+	{name: "slurm-partition", option: "--partition", usage: "submit tasks to the partition `NAME`"},
+	{name: "slurm-account", option: "--account", usage: "charge tasks to the account `NAME`"},
+	{name: "slurm-time", option: "--time", usage: "limit each task to `TIME`, in sbatch's format, such as 30:00"},
+	{name: "slurm-memory", option: "--mem", usage: "give each task `SIZE` of memory, such as 2G"},
 }
 
 // executorFlags holds the flags that choose where work is done.
@@ -37,7 +37,7 @@ type executorFlags struct {
 
 func (f *executorFlags) addTo(command *cobra.Command) {
 	flags := command.Flags()
-	flags.StringVar(&f.executor, "executor", "local", "do costly work on `local` threads, or on slurm")
+	flags.StringVar(&f.executor, "executor", "local", "run costly work on `EXECUTOR`: "+executors.String())
 	completeFlags(command, executors.complete, "executor")
 	for _, forwarded := range forwardedFlags {
 		flags.String(forwarded.name, "", forwarded.usage)
@@ -45,8 +45,8 @@ func (f *executorFlags) addTo(command *cobra.Command) {
 	flags.IntVar(&f.slurm.CPUs, "slurm-cpus", 1, "give each task `N` CPUs")
 	flags.IntVar(&f.slurm.MaxTasks, "slurm-max-tasks", 0, "run at most `N` tasks at once")
 	flags.DurationVar(&f.slurm.TaskTime, "slurm-task-time", time.Minute,
-		"make tasks of about this `DURATION`; less work than that stays here")
-	flags.IntVar(&f.slurm.Retries, "slurm-retries", 2, "send the work of killed tasks out again at most `N` times")
+		"make each task last about `DURATION`; shorter work runs locally")
+	flags.IntVar(&f.slurm.Retries, "slurm-retries", 2, "resubmit the work of killed tasks at most `N` times")
 	flags.StringArrayVar(&f.slurm.Arguments, "slurm-arg", nil,
 		"pass one more `ARGUMENT` to sbatch, as in --slurm-arg=--qos=low; may be repeated")
 }

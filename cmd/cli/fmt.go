@@ -17,7 +17,7 @@ func (a *app) fmtCommand() *cobra.Command {
 	var checkOnly bool
 	command := &cobra.Command{
 		Use:               "fmt [PATH...]",
-		Short:             "Indent and align an experiment's files, and list those that changed",
+		Short:             "Indent and align an experiment's files, and list the files that changed",
 		Example:           "  plumb fmt\n  plumb fmt --check calls.hcl studies",
 		ValidArgsFunction: completePath,
 		RunE: func(_ *cobra.Command, paths []string) error {

@@ -26,7 +26,7 @@ func (a *app) gcCommand() *cobra.Command {
 	var f gcFlags
 	command := &cobra.Command{
 		Use:               "gc [PATH]",
-		Short:             "Trim the cache, keeping what the experiment now uses",
+		Short:             "Trim the cache, keeping the results that the experiment now uses",
 		Example:           "  plumb gc --older-than 7d --dry-run\n  plumb gc --max-size 500MB",
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: byPosition(completePath),
@@ -37,9 +37,10 @@ func (a *app) gcCommand() *cobra.Command {
 	a.addExperimentFlags(command, pathFirst)
 	flags := command.Flags()
 	flags.StringVar(&f.olderThan, "older-than", "",
-		"remove what has not been used for this `TIME`, such as 12h or 7d (default 30d, unless a size is given)")
-	flags.StringVar(&f.maxSize, "max-size", "", "remove what was used longest ago, down to a `SIZE` such as 500MB")
-	flags.BoolVar(&f.dryRun, "dry-run", false, "only say how much would go")
+		"remove results not used for `TIME`, such as 12h or 7d (default 30d, unless --max-size is given)")
+	flags.StringVar(&f.maxSize, "max-size", "",
+		"remove the least recently used results until the cache fits in `SIZE`, such as 500MB")
+	flags.BoolVar(&f.dryRun, "dry-run", false, "remove nothing, and print how much would be removed")
 	completeFlags(command, cobra.NoFileCompletions, "older-than", "max-size")
 	return command
 }

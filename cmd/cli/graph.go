@@ -13,14 +13,14 @@ func (a *app) graphCommand() *cobra.Command {
 	var format string
 	command := &cobra.Command{
 		Use:               "graph [PATH]",
-		Short:             "Print which blocks use which, for Graphviz or Mermaid",
+		Short:             "Print the graph of references between blocks, for Graphviz or Mermaid",
 		Example:           "  plumb graph calls.hcl | dot -Tsvg > graph.svg\n  plumb graph calls.hcl --format mermaid",
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: byPosition(completePath),
 		RunE:              func(_ *cobra.Command, args []string) error { return a.graph(args, format) },
 	}
 	a.addExperimentFlags(command, pathFirst)
-	command.Flags().StringVar(&format, "format", "dot", "print as `dot` or mermaid")
+	command.Flags().StringVar(&format, "format", "dot", "print the graph in `FORMAT`: "+graphFormats.String())
 	completeFlags(command, graphFormats.complete, "format")
 	return command
 }

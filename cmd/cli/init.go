@@ -47,7 +47,7 @@ func (a *app) initCommand() *cobra.Command {
 	names := templateNames()
 	flags.StringVar(&template, "template", "calls", "copy the example `NAME`: "+names.String())
 	flags.StringVar(&from, "from", "",
-		"draft the experiment from the log in `FILE`, or in the files of a pattern in quotes")
+		"draft the experiment from the log in `FILE`, which may be a quoted pattern for several files")
 	a.addJSONFlag(command)
 	command.MarkFlagsMutuallyExclusive("from", "template")
 	completeFlags(command, names.complete, "template")

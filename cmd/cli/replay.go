@@ -22,7 +22,7 @@ func (a *app) replayCommand() *cobra.Command {
 	var place pipeline.Place
 	command := &cobra.Command{
 		Use:   "replay NAME [PATH]",
-		Short: "Run one replication, or one repeat of a study, again and show all of it",
+		Short: "Rerun one replication, or one repeat of a study, and show it in full",
 		Example: "  plumb replay base --replication 17 --format csv\n" +
 			"  plumb replay power --case 2 --repeat 40\n" +
 			"  plumb replay power.base.replications --case 2 --repeat 40",
@@ -34,10 +34,11 @@ func (a *app) replayCommand() *cobra.Command {
 	}
 	a.addExperimentFlags(command, pathAfterName)
 	flags := command.Flags()
-	flags.IntVar(&place.Replication, "replication", 0, "of a nominal run: its number `N`, from 1")
-	flags.IntVar(&place.Case, "case", 0, "of a study that has several: its number `N`, from 1")
-	flags.IntVar(&place.Repeat, "repeat", 0, "of that case: its number `N`, from 1")
-	flags.StringVar(&format, "format", "text", "print as `text` or json, or a table alone as csv, markdown or latex")
+	flags.IntVar(&place.Replication, "replication", 0, "replay replication `N` of a nominal stage, counting from 1")
+	flags.IntVar(&place.Case, "case", 0, "replay case `N` of a study that has several cases, counting from 1")
+	flags.IntVar(&place.Repeat, "repeat", 0, "replay repeat `N` of a study's case, counting from 1")
+	flags.StringVar(&format, "format", "text",
+		"print in `FORMAT`: "+tableFormats.String()+"; only text and json can show more than one table")
 	completeFlags(command, tableFormats.complete, "format")
 	completeFlags(command, cobra.NoFileCompletions, "replication", "case", "repeat")
 	return command

@@ -37,11 +37,12 @@ func (a *app) reportCommand() *cobra.Command {
 	}
 	a.addExperimentFlags(command, pathFirst)
 	flags := command.Flags()
-	flags.StringVarP(&f.pagePath, "output", "o", "", "write the page to `FILE` (default report.html among the results)")
+	flags.StringVarP(&f.pagePath, "output", "o", "",
+		"write the page to `FILE` (default report.html in the --out folder)")
 	flags.StringVar(&f.figureDir, "figures", "", "also save each figure in `DIR`")
-	flags.StringVar(&f.figureFormat, "format", "svg", "save the figures as `svg`, pdf or png")
+	flags.StringVar(&f.figureFormat, "format", "svg", "save the figures in `FORMAT`: "+figureFormats.String())
 	flags.BoolVar(&f.dataRows, "rows", false,
-		"include the first rows of the data, which a page that is passed on may be better without")
+		"include the first rows of the data, which are left out by default so that the page can be shared")
 	completeFlags(command, completeDirectory, "figures")
 	completeFlags(command, figureFormats.complete, "format")
 	return command

@@ -17,7 +17,7 @@ func (a *app) runCommand() *cobra.Command {
 	var executor executorFlags
 	command := &cobra.Command{
 		Use:               "run [PATH]",
-		Short:             "Run what is out of date, and print the outputs",
+		Short:             "Run the stages that are out of date, and print the outputs",
 		Example:           "  plumb run calls.hcl --var servers=7",
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: byPosition(completePath),

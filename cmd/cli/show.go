@@ -39,11 +39,11 @@ func (a *app) showCommand() *cobra.Command {
 	}
 	a.addExperimentFlags(command, pathAfterName)
 	flags := command.Flags()
-	flags.StringVar(&format, "format", "text", "print as `text`, csv, json, markdown or latex")
+	flags.StringVar(&format, "format", "text", "print in `FORMAT`: "+tableFormats.String())
 	flags.StringSliceVar(&reshape.columns, "columns", nil,
 		"print only these `COLUMNS`, in this order, separated by commas")
 	flags.StringVar(&reshape.pivot, "pivot", "",
-		"as `KEY=COLUMNS`, give those columns once for each value of the column KEY")
+		"pivot by `KEY=COLUMNS`: print COLUMNS side by side, once for each value of the column KEY")
 	completeFlags(command, tableFormats.complete, "format")
 	completeFlags(command, cobra.NoFileCompletions, "columns", "pivot")
 	return command
