@@ -53,7 +53,7 @@ func (f reportFlags) check(command *cobra.Command) error {
 		return err
 	}
 	if command.Flags().Changed("format") && f.figureDir == "" {
-		return errors.New("--format is that of the figures, and needs --figures DIR. " +
+		return errors.New("--format applies to the figures, and needs --figures DIR. " +
 			"For a PDF of the whole report, print it from a browser")
 	}
 	// Requiring the extension keeps a typing error from replacing the experiment or its data.
@@ -100,7 +100,7 @@ func (a *app) warnIfNotLastRun(overview *pipeline.Overview) {
 	for _, r := range overview.Results {
 		if r.Status == pipeline.Cached && r.Reasons != nil {
 			a.options.Log.Warn().Msgf("this report is not of the last run, but of an earlier one (%s: %s). "+
-				"For the last, give the same --var as to that", r.Name, strings.Join(r.Reasons, "; "))
+				"To report the last run, give the same --var flags", r.Name, strings.Join(r.Reasons, "; "))
 			return
 		}
 	}

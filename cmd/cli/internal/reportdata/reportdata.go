@@ -105,7 +105,7 @@ func newStage(r *pipeline.Result) report.Stage {
 		s.State = report.NotRun
 	case r.Status == pipeline.WillFail:
 		s.State = report.OutOfDate
-		s.Reason = "This is its last result. It cannot run again until the error at the top is mended."
+		s.Reason = "This is its last result. It cannot run again until the error at the top is fixed."
 	default:
 		s.State = report.OutOfDate
 		s.Reason = "This is its last result. Why it is out of date: " + reasons

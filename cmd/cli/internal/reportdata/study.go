@@ -104,8 +104,8 @@ func plotItemValues(f *results.Figure, c pipeline.CheckReport) {
 func plotItemDeviations(f *results.Figure, items []pipeline.CheckItem) {
 	const maxDeviation = 5
 	f.X = results.Axis{Label: "item of the check", Scale: results.Whole}
-	f.Y = results.Axis{Label: "found less expected, as a share of what is allowed", Scale: results.Percent}
-	f.Caption = "Points inside the band hold. One beyond 500% is drawn there."
+	f.Y = results.Axis{Label: "found minus expected, as a share of what is allowed", Scale: results.Percent}
+	f.Caption = "Points inside the band hold. A point beyond 500% is drawn at 500%."
 	band := &f.Series[expectedSeries]
 	band.Mark = results.Rules
 	band.Y = []float64{0}
@@ -120,7 +120,7 @@ func plotItemDeviations(f *results.Figure, items []pipeline.CheckItem) {
 		}
 	}
 	if step > 1 {
-		f.Caption += " Of those that hold, one in " + text.Int(step) + " is shown."
+		f.Caption += " Of the items that hold, one in " + text.Int(step) + " is shown."
 	}
 }
 
