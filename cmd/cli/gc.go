@@ -72,8 +72,9 @@ func (a *app) gc(ctx context.Context, args []string, f gcFlags) error {
 	if f.dryRun {
 		format = "Would remove %s, of %s. %s would be left, and the experiment now uses %s of that.\n"
 	}
-	removed, left, inUse := view.Size(trimmed.Removed), view.Size(trimmed.Left), view.Size(trimmed.InUse)
-	return a.print(fmt.Sprintf(format, text.Count(trimmed.Files, "file"), removed, left, inUse))
+	files := text.Count(trimmed.Files, "file")
+	message := fmt.Sprintf(format, files, view.Size(trimmed.Removed), view.Size(trimmed.Left), view.Size(trimmed.InUse))
+	return a.print(message)
 }
 
 // parseAge reads a time such as 12h or 7d. It returns nil for an empty string.
