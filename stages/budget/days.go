@@ -2,6 +2,7 @@ package budget
 
 import (
 	"math"
+	"slices"
 
 	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
@@ -22,7 +23,7 @@ func Sources(inputs models.Inputs, found iu.Result) (models.Inputs, []iu.Part) {
 	sources := models.Inputs{{Name: LogSource, Input: log}}
 	parts := []iu.Part{{Name: LogSource}}
 	for i, input := range inputs {
-		if input.Days() == nil {
+		if !slices.Contains(found.Days.Inputs, input.Name) {
 			sources = append(sources, input)
 			parts = append(parts, found.Inputs[i])
 			continue

@@ -15,7 +15,8 @@ func overDays(t *testing.T, response string, mean float64, days int, scale iu.Sc
 	t.Helper()
 	replay := models.Input{Family: models.Replayed, Observations: days, Log: &models.Log{Days: make([]string, days)}}
 	part := iu.Part{Variance: testkit.Square(0.2 * slope)}
-	found := iu.Result{Total: part, Inputs: []iu.Part{part, {}}, Days: &iu.Jackknife{Days: days, Folds: days, Scale: scale, Slope: slope}}
+	jackknife := &iu.Jackknife{Days: days, Folds: days, Inputs: []string{"arrivals"}, Scale: scale, Slope: slope}
+	found := iu.Result{Total: part, Inputs: []iu.Part{part, {}}, Days: jackknife}
 	r := models.Response{Name: response, Model: queue.Queue{Arrivals: replay}}
 	return testkit.Must(New(t.Context(), r, Errors{Mean: mean, N: 1000, Input: found}, Options{Level: 0.95, Replications: 100}))
 }

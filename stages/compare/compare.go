@@ -67,7 +67,7 @@ func Run(ctx context.Context, scenarios []Scenario, o Options) (responses [][]fl
 		if err != nil {
 			return nil, nil, fmt.Errorf("%s: %w", s.Name, err)
 		}
-		responses = append(responses, y)
+		responses = append(responses, observe.Stratified(s.Model.Inputs(), y))
 	}
 	for _, indices := range o.Pairs {
 		a, b := indices[0], indices[1]
@@ -108,7 +108,7 @@ func (o Options) difference(ctx context.Context, p *pair, a, b models.Rows) (d D
 	if err != nil {
 		return d, err
 	}
-	m := stat.Describe(nominal.Responses[0].Values)
+	m := stat.Describe(observe.Stratified(p.inputs, nominal.Responses[0].Values))
 	d = Difference{Mean: m.Mean, SE: m.SE(), InputSD: math.Sqrt(max(0, input.Total.Variance))}
 	r.Stream = o.Stream.Sub(2)
 	known := budget.Errors{Mean: d.Mean, SE: d.SE, N: m.N, Input: input}

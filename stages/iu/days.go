@@ -19,6 +19,8 @@ import (
 type Jackknife struct {
 	// Days is their number in the log, and Folds that of the groups in which they were left out.
 	Days, Folds int
+	// Inputs names the inputs that rest on those days. The others were resampled by a bootstrap.
+	Inputs []string
 	// Scale is that on which the response was taken, and Slope how far it moves for each unit there.
 	Scale Scale
 	Slope float64
@@ -30,8 +32,8 @@ type Jackknife struct {
 // It is the jackknife (Tukey 1958). Each day in turn is left out of each input that rests on
 // it, and the model is simulated under common random numbers. The changes that one day makes
 // through the several inputs add up to its whole effect, and an input's part of the variance is
-// the covariance of its changes with that. An uncertain input whose days are not known is
-// taken as independent of the others, and is resampled by a bootstrap.
+// the covariance of its changes with that. An uncertain input whose days are not known, or are not
+// the replayed ones, is taken as independent of the others, and is resampled by a bootstrap.
 //
 // Every change is measured twice, in the two halves of the replications. A variance is the
 // covariance of the two measurements, which simulation noise does not inflate.
@@ -52,7 +54,11 @@ func ByDays(ctx context.Context, r models.Response, o Resampling) (Result, error
 // jackknife is [ByDays] with a fixed number of replications.
 func jackknife(ctx context.Context, r models.Response, o Resampling) (Result, error) {
 	inputs := r.Model.Inputs()
-	days := resample.Days(inputs)
+	var days, onDays []string
+	for _, input := range resample.OnDays(inputs) {
+		days = input.Days()
+		onDays = append(onDays, input.Name)
+	}
 	if len(days) < 2 {
 		return Result{}, errors.New("the spread between days needs inputs that rest on at least 2 days")
 	}
@@ -65,7 +71,7 @@ func jackknife(ctx context.Context, r models.Response, o Resampling) (Result, er
 	for i, input := range inputs {
 		switch {
 		case input.Exact():
-		case input.Days() != nil:
+		case slices.Contains(onDays, input.Name):
 			changed[i], err = e.leaveOut(ctx, i, folds)
 		default:
 			changed[i], err = e.bootstrap(ctx, i, o.Resamples)
@@ -75,12 +81,13 @@ func jackknife(ctx context.Context, r models.Response, o Resampling) (Result, er
 		}
 	}
 	scale := e.scale(changed)
-	result := e.divide(changed, scale, len(folds))
+	result := e.divide(changed, scale, len(folds), onDays)
 	result.Days = &Jackknife{
-		Days:  len(days),
-		Folds: len(folds),
-		Scale: scale,
-		Slope: scale.slope(e.mean),
+		Days:   len(days),
+		Folds:  len(folds),
+		Inputs: onDays,
+		Scale:  scale,
+		Slope:  scale.slope(e.mean),
 	}
 	return result, nil
 }
@@ -102,12 +109,7 @@ type experiment struct {
 }
 
 func newExperiment(ctx context.Context, r models.Response, replications int) (*experiment, error) {
-	e := &experiment{response: r, inputs: r.Model.Inputs(), cycle: 1}
-	for _, input := range e.inputs {
-		if input.Family == models.Replayed {
-			e.cycle = max(e.cycle, len(input.Days()))
-		}
-	}
+	e := &experiment{response: r, inputs: r.Model.Inputs(), cycle: observe.Cycle(r.Model.Inputs())}
 	pair := 2 * e.cycle
 	e.replications = (max(1, replications) + pair - 1) / pair * pair
 	estimates := []observe.Point{{Parameters: e.inputs.Parameters()}}
@@ -234,14 +236,14 @@ func (e *experiment) scale(changed [][]halves) Scale {
 	return Logarithmic
 }
 
-// divide returns the variance of the response, and each input's part of it.
-func (e *experiment) divide(changed [][]halves, scale Scale, folds int) Result {
+// divide returns the variance of the response, and each input's part of it. onDays names the inputs that were left out in folds.
+func (e *experiment) divide(changed [][]halves, scale Scale, folds int, onDays []string) Result {
 	slope := scale.slope(e.mean)
 	deviations := make([][]halves, len(changed))
 	ofDays := make([]halves, folds) // the effect of each fold through all inputs
 	for i, input := range e.inputs {
 		deviations[i] = deviationsOf(changed[i], scale, slope)
-		if input.Days() == nil {
+		if !slices.Contains(onDays, input.Name) {
 			continue
 		}
 		for f, d := range deviations[i] {
@@ -255,7 +257,7 @@ func (e *experiment) divide(changed [][]halves, scale Scale, folds int) Result {
 		var part Part
 		switch {
 		case input.Exact():
-		case input.Days() != nil:
+		case slices.Contains(onDays, input.Name):
 			part = covary(deviations[i], ofDays, weight)
 		default:
 			part = covary(deviations[i], deviations[i], 1/float64(len(deviations[i])-1))

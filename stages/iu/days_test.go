@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/plumbsim/plumb/internal/stat"
@@ -113,4 +114,15 @@ func TestManyDaysAreLeftOutInRuns(t *testing.T) {
 	if found.Days.Days != 60 || found.Days.Folds != 30 {
 		t.Errorf("the jackknife is %+v", found.Days)
 	}
+}
+
+// The arrivals rest on 3 of the 5 days behind the other input, and so have the variance of a mean of 3.
+func TestAnInputOnOtherDaysLendsNoDegreesOfFreedom(t *testing.T) {
+	model := newSum(dayCounts, dayValues)
+	model.inputs[0] = newSum(dayCounts[:3], dayValues[:3]).inputs[0]
+	found := byDays(t, model, 1)
+	if found.Days.Days != 3 || !slices.Equal(found.Days.Inputs, []string{"arrivals"}) {
+		t.Errorf("the jackknife is %+v, want the 3 days of the arrivals alone", found.Days)
+	}
+	testkit.Near(t, "variance from the arrivals", found.Inputs[0].Variance, (31.0/3)/3, 1e-9)
 }

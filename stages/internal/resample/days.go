@@ -8,18 +8,30 @@ import (
 	"github.com/plumbsim/plumb/stages/fit"
 )
 
-// Days names the days that any of the inputs rests on, each once.
-func Days(inputs models.Inputs) (days []string) {
-	seen := map[string]bool{}
-	for _, input := range inputs {
-		for _, day := range input.Days() {
-			if !seen[day] && !input.Exact() {
-				seen[day] = true
-				days = append(days, day)
-			}
-		}
+// OnDays returns the uncertain inputs from which a jackknife leaves days out. They all rest on the same days.
+//
+// Inputs that rest on different days cannot be left out together: the folds would not be alike, and the input
+// with fewer days would borrow the other's degrees of freedom. So the days are those of one input. It is a
+// replayed one if there is any, and otherwise the one with the fewest days.
+func OnDays(inputs models.Inputs) models.Inputs {
+	onDays := slices.DeleteFunc(slices.Clone(inputs), func(input models.NamedInput) bool {
+		return input.Exact() || input.Days() == nil
+	})
+	if len(onDays) == 0 {
+		return nil
 	}
-	return days
+	chosen := slices.MinFunc(onDays, func(a, b models.NamedInput) int {
+		switch aReplays, bReplays := a.Family == models.Replayed, b.Family == models.Replayed; {
+		case aReplays && !bReplays:
+			return -1
+		case bReplays && !aReplays:
+			return 1
+		}
+		return len(a.Days()) - len(b.Days())
+	})
+	return slices.DeleteFunc(onDays, func(input models.NamedInput) bool {
+		return !slices.Equal(input.Days(), chosen.Days())
+	})
 }
 
 // mostFolds bounds the work of a jackknife. More would add little to its precision.

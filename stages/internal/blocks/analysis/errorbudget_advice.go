@@ -14,6 +14,7 @@ import (
 	"github.com/plumbsim/plumb/stages/budget"
 	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
 	"github.com/plumbsim/plumb/stages/internal/blocks/wording"
+	"github.com/plumbsim/plumb/stages/internal/resample"
 	"github.com/plumbsim/plumb/stages/iu"
 )
 
@@ -45,7 +46,7 @@ func (a adviceArgs) check(c *pipeline.Checker, inputs models.Inputs, byDays bool
 	}
 	for _, input := range inputs {
 		source := input.Name
-		if byDays && input.Days() != nil {
+		if byDays && slices.Contains(inputNames(resample.OnDays(inputs)), input.Name) {
 			source = budget.LogSource
 		}
 		if _, ok := a.Costs[source]; !ok && c.Given("costs") && c.Known("iu") && !input.Exact() {
@@ -125,7 +126,7 @@ func (a adviceArgs) advise(in *budget.Interval, inputs models.Inputs) (advice, [
 // shareWithLog gives each input that comes from the days of the log the figures of the log.
 func (r *advice) shareWithLog(inputs models.Inputs, found iu.Result) {
 	for _, input := range inputs {
-		if found.Days != nil && input.Days() != nil {
+		if found.Days != nil && slices.Contains(found.Days.Inputs, input.Name) {
 			growth := r.Planned[budget.LogSource] / float64(found.Days.Days)
 			r.Doubled[input.Name] = r.Doubled[budget.LogSource]
 			r.Planned[input.Name] = math.Round(growth * float64(input.Observations))

@@ -107,7 +107,7 @@ func (a *iuArgs) chooseMethod(c *pipeline.Checker) {
 		a.Method = "bootstrap"
 	case a.Method == "taylor" && needsResampling != nil:
 		c.Errorf("method", "With this method, %v", needsResampling)
-	case a.Method == byDays && c.Known("nominal") && resample.Days(inputs) == nil:
+	case a.Method == byDays && c.Known("nominal") && resample.OnDays(inputs) == nil:
 		c.Errorf("method", "No input of the model says which days it rests on. "+
 			"Use a replayed_days stage, or fit to the data of an arrivals stage that has keep_rows = true")
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/plumbsim/plumb/stages/internal/blocks/simulators"
 	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
 	"github.com/plumbsim/plumb/stages/internal/blocks/wording"
+	"github.com/plumbsim/plumb/stages/internal/observe"
 	"github.com/plumbsim/plumb/stages/internal/simulate"
 	"github.com/plumbsim/plumb/stages/warmup"
 )
@@ -114,7 +115,8 @@ func runNominal(c *pipeline.Context, a *nominalArgs) (nominalResult, error) {
 	r := nominalResult{map[string]summary{}, n, met, Run{a.Model, c.Stream(), longRun{}, rows.Responses.Names(), replicationTable(rows.Responses), replicationTable(estimates)}}
 	var nulls []string
 	for _, column := range rows.Responses {
-		s := summarize(models.Terms(a.Model, column.Name, rows.Responses), a.Level)
+		terms := models.Terms(a.Model, column.Name, rows.Responses)
+		s := summarize(observe.Stratified(a.Model.Inputs(), terms), a.Level)
 		s.SD = math.Sqrt(stat.Describe(column.Values).Variance)
 		r.Responses[column.Name] = s
 		if s.N < n {

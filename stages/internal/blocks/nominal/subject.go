@@ -8,6 +8,7 @@ import (
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/internal/observe"
 	"github.com/plumbsim/plumb/stages/internal/simulate"
 )
 
@@ -70,7 +71,8 @@ func replicationColumns(table *results.Table) (columns models.Columns) {
 
 // Moments summarizes the replications of one response.
 func (n Run) Moments(response string) stat.Moments {
-	return stat.Describe(models.Terms(n.Model, response, replicationColumns(n.Responses)))
+	terms := models.Terms(n.Model, response, replicationColumns(n.Responses))
+	return stat.Describe(observe.Stratified(n.Model.Inputs(), terms))
 }
 
 // Response returns one of the model's responses for a method to study, in
