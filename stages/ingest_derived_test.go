@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -111,5 +112,45 @@ func TestCasesOfEvents(t *testing.T) {
 		if _, problem := try(t, log, cases+arguments+";}"); !strings.Contains(problem, want) {
 			t.Errorf("%s gives %q, and not %s", arguments, problem, want)
 		}
+	}
+}
+
+// 10:00 at +05:00 is 05:00 in UTC, whichever way the stamp reaches the arrivals stage.
+func TestOffsetsFollowTheirStamps(t *testing.T) {
+	const log = "id,at\n1,2026-03-02T10:00:00+05:00\n2,2026-03-03T10:00:00+05:00\n"
+	const arrivals = `
+stage "arrivals" "x" {
+  data     = stage.rows
+  column   = "at"
+  timezone = "UTC"
+  bin      = "1h"
+}`
+	for name, rows := range map[string]string{
+		"filled": `stage "ingest" "rows" {
+  path    = "log.csv"
+  columns = { at = { fill_down = true } }
+}`,
+		"derived": `stage "ingest" "rows" {
+  path    = "log.csv"
+  derived = { at = row.at + "10m" }
+}`,
+		"cases": `stage "cases" "rows" {
+  data  = stage.log
+  by    = "id"
+  first = { at = row.at }
+}`,
+		"kept": `stage "arrivals" "rows" {
+  data      = stage.log
+  column    = "at"
+  keep_rows = true
+}`,
+	} {
+		r, problem := try(t, log, rows+arrivals)
+		if problem != "" {
+			t.Fatalf("%s: %s", name, problem)
+		}
+		counts := column(r, "counts", "count").Floats()
+		busiest := slices.Index(counts, slices.Max(counts))
+		testkit.Near(t, name+": the minute at which the arrivals' bin starts", column(r, "counts", "start").Float(busiest), 300, 0)
 	}
 }

@@ -23,7 +23,8 @@ func (t *timeline) keepRows(a *arrivalsArgs, moments []binning.Moment, counts *b
 			when.Time = append(when.Time, at)
 		}
 	}
-	return dataset.Dataset{Rows: a.Data.Rows.Take(kept), Lines: a.Data.Lines.Take(kept), Unit: a.Data.Unit, Calendar: when}
+	rows := a.Data.Take(kept)
+	return dataset.Dataset{Rows: rows.Rows, Lines: rows.Lines, Offsets: rows.Offsets, Unit: a.Data.Unit, Calendar: when}
 }
 
 // ReplayInput returns the input that replays a log.

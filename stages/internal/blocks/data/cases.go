@@ -42,14 +42,15 @@ type casesResult struct {
 type reduction struct {
 	argument    string
 	expressions pipeline.RowExpressions
-	reduce      func(values results.Column, cases [][]int) results.Column
+	// pick returns the row whose value each case takes. It is nil for a sum.
+	pick func(values results.Column, cases [][]int) []int
 }
 
 func (a *casesArgs) reductions() []reduction {
 	return []reduction{
-		{argument: "first", expressions: a.First, reduce: firstOfEach},
-		{argument: "last", expressions: a.Last, reduce: lastOfEach},
-		{argument: "sum", expressions: a.Sum, reduce: sumOfEach},
+		{argument: "first", expressions: a.First, pick: firstOfEach},
+		{argument: "last", expressions: a.Last, pick: lastOfEach},
+		{argument: "sum", expressions: a.Sum},
 	}
 }
 
@@ -88,27 +89,31 @@ func runCases(c *pipeline.Context, a *casesArgs) (casesResult, error) {
 		return casesResult{}, err
 	}
 	firstRows := tabulate.Slice(len(cases), func(i int) int { return cases[i][0] })
-	var columns []results.Column
+	grouped := events
+	grouped.Dataset = dataset.Dataset{Rows: results.NewTable(), Lines: a.Data.Lines.Take(firstRows), Unit: a.Data.Unit}
+	keep := func(values results.Column, sources []string, rows []int) {
+		grouped.Dataset = grouped.WithColumn(takeRows(values, rows), takeRows(events.OffsetsOf(values, sources), rows))
+	}
 	for _, name := range a.By {
 		column, _ := events.Find(name)
-		columns = append(columns, takeRows(column, firstRows))
+		keep(column, []string{name}, firstRows)
 	}
 	for _, r := range a.reductions() {
 		for _, expression := range r.expressions {
 			values, err := events.Evaluate(c, r.argument, expression)
-			if err != nil {
+			switch {
+			case err != nil:
 				return casesResult{}, err
-			}
-			if r.argument == "sum" && !slices.Contains(dataset.NumericKinds, values.Kind()) {
+			case r.pick != nil:
+				keep(values, expression.Columns(), r.pick(values, cases))
+			case slices.Contains(dataset.NumericKinds, values.Kind()):
+				grouped.Dataset = grouped.WithColumn(sumOfEach(values, cases), results.Column{})
+			default:
 				return casesResult{}, c.Errorf("sum", "%s has the type %s, which cannot be added up; use first or last",
 					text.Printable(expression.Name), values.Kind())
 			}
-			columns = append(columns, r.reduce(values, cases))
 		}
 	}
-
-	grouped := events
-	grouped.Dataset = dataset.Dataset{Rows: results.NewTable(columns...), Lines: a.Data.Lines.Take(firstRows), Unit: a.Data.Unit}
 	if grouped, err = grouped.Derive(c, "derived", a.Derived); err != nil {
 		return casesResult{}, err
 	}
@@ -149,25 +154,29 @@ func (a *casesArgs) group(c *pipeline.Context, events dataset.Selection) (cases 
 	return cases, nil
 }
 
+// takeRows returns some rows of a column. An empty column stays empty.
 func takeRows(column results.Column, rows []int) results.Column {
+	if column.Len() == 0 {
+		return column
+	}
 	return results.NewTable(column).Take(rows).Columns()[0]
 }
 
-func firstOfEach(values results.Column, cases [][]int) results.Column {
-	return takeRows(values, tabulate.Slice(len(cases), func(i int) int {
+func firstOfEach(values results.Column, cases [][]int) []int {
+	return tabulate.Slice(len(cases), func(i int) int {
 		return cases[i][max(0, slices.IndexFunc(cases[i], func(row int) bool { return !values.IsNull(row) }))]
-	}))
+	})
 }
 
-func lastOfEach(values results.Column, cases [][]int) results.Column {
-	return takeRows(values, tabulate.Slice(len(cases), func(i int) int {
+func lastOfEach(values results.Column, cases [][]int) []int {
+	return tabulate.Slice(len(cases), func(i int) int {
 		for _, row := range slices.Backward(cases[i]) {
 			if !values.IsNull(row) {
 				return row
 			}
 		}
 		return cases[i][0]
-	}))
+	})
 }
 
 func sumOfEach(values results.Column, cases [][]int) results.Column {

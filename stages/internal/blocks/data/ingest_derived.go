@@ -74,14 +74,15 @@ func (in *ingestRun) derive(d dataset.Dataset, parts []filePart, kept []string) 
 	a := in.args
 	for _, name := range a.filledNames() {
 		column, _ := d.Find(name)
-		d = d.WithColumn(takeRows(column, rowsAbove(column, parts)))
+		rows := rowsAbove(column, parts)
+		d = d.WithColumn(takeRows(column, rows), takeRows(d.OffsetsOf(column, []string{name}), rows))
 	}
 	if a.SourceColumn != "" {
 		var sources []int64
 		for i, part := range parts {
 			sources = append(sources, slices.Repeat([]int64{int64(i + 1)}, part.Rows.Len())...)
 		}
-		d = d.WithColumn(results.Integers(a.SourceColumn, sources))
+		d = d.WithColumn(results.Integers(a.SourceColumn, sources), results.Column{})
 	}
 	rows := dataset.Selection{Dataset: d, File: a.Path.Name(), Files: in.fileNames()}
 	rows, err := rows.Derive(in.Context, "derived", a.Derived)

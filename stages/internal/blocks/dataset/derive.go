@@ -9,7 +9,7 @@ import (
 	"github.com/plumbsim/plumb/stages/internal/ingest"
 )
 
-// Take returns some rows of a dataset that has no calendar.
+// Take returns some rows of a dataset. It leaves any calendar as it is.
 func (d Dataset) Take(rows []int) Dataset {
 	d.Rows, d.Lines = d.Rows.Take(rows), d.Lines.Take(rows)
 	if d.Offsets != nil {
@@ -19,20 +19,61 @@ func (d Dataset) Take(rows []int) Dataset {
 }
 
 // WithColumn returns a dataset with one more column. The column replaces any that has its name.
-func (d Dataset) WithColumn(column results.Column) Dataset {
+// offsets has the UTC offset of each of its time stamps, and is empty if none states one.
+func (d Dataset) WithColumn(column, offsets results.Column) Dataset {
 	columns := d.Rows.Columns()
-	i := ingest.Find(d.Rows.Names(), column.Name())
-	if i < 0 {
-		d.Rows = results.NewTable(append(columns, column)...)
-		return d
+	var allOffsets []results.Column
+	if d.Offsets != nil {
+		allOffsets = d.Offsets.Columns()
 	}
-	if d.Offsets != nil { // they were those of the stamps as written
-		replaced := func(offsets results.Column) bool { return offsets.Name() == columns[i].Name() }
-		d.Offsets = results.NewTable(slices.DeleteFunc(d.Offsets.Columns(), replaced)...)
+	if i := ingest.Find(d.Rows.Names(), column.Name()); i < 0 {
+		columns = append(columns, column)
+	} else {
+		replaced := columns[i].Name()
+		allOffsets = slices.DeleteFunc(allOffsets, func(other results.Column) bool { return other.Name() == replaced })
+		columns[i] = column
 	}
-	columns[i] = column
+	if offsets.Len() > 0 {
+		allOffsets = append(allOffsets, offsets)
+	}
 	d.Rows = results.NewTable(columns...)
+	d.Offsets = nil
+	if len(allOffsets) > 0 {
+		d.Offsets = results.NewTable(allOffsets...)
+	}
 	return d
+}
+
+// OffsetsOf returns the UTC offsets of a column that was computed from the named columns. In each row that is the
+// offset of one of them whose stamp is the computed one, or else of any that has an offset.
+// The result is empty unless the column holds time stamps, and one of the named columns has offsets.
+func (d Dataset) OffsetsOf(computed results.Column, sources []string) results.Column {
+	if d.Offsets == nil || computed.Kind() != results.Datetime {
+		return results.Column{}
+	}
+	var seconds []int64
+	var nulls []bool
+	for _, name := range sources {
+		stamps, _ := d.Find(name)
+		offsets, zoned := d.Offsets.Column(stamps.Name())
+		if !zoned {
+			continue
+		}
+		if seconds == nil {
+			seconds = make([]int64, computed.Len())
+			nulls = slices.Repeat([]bool{true}, computed.Len())
+		}
+		for row := range seconds {
+			if !offsets.IsNull(row) && (nulls[row] || stamps.Float(row) == computed.Float(row)) {
+				seconds[row] = int64(offsets.Float(row))
+				nulls[row] = false
+			}
+		}
+	}
+	if seconds == nil {
+		return results.Column{}
+	}
+	return results.Integers(computed.Name(), seconds).WithNulls(nulls)
 }
 
 // Derive adds a column for each expression of an argument. Each expression may read the columns before it.
@@ -42,7 +83,7 @@ func (s Selection) Derive(c *pipeline.Context, argument string, expressions pipe
 		if err != nil {
 			return s, err
 		}
-		s.Dataset = s.WithColumn(column)
+		s.Dataset = s.WithColumn(column, s.OffsetsOf(column, expression.Columns()))
 	}
 	return s, nil
 }
