@@ -178,6 +178,9 @@ func TestValidationTellsARightModelFromAWrongOne(t *testing.T) {
 		"too many servers":         {usual, "", `servers = 4`, "null", "mean wait is .* fewer servers than the model has"},
 		"no patience":              {impatient, roster, `servers = 3`, "stage.staff", "share who abandon is 0.0% .* give it a patience"},
 		"held up":                  {center{days: 20, rate: 0.3, staff: always(3), delay: 2}, roster, `servers = 3`, "stage.staff", "held up for about 2"},
+		"held up, by its own roster": {
+			center{days: 20, rate: 0.3, staff: always(3), delay: 2}, roster, `roster = stage.staff`, "null", "held up for about 2",
+		},
 		"wrong by the hour": {
 			center{days: 40, rate: 0.45, staff: func(_ int, minute float64) int { return 3 + 2*int(minute/720) }},
 			"", `servers = { "00:00" = 5, "12:00" = 3 }`, "null", `from \d\d:00 to \d\d:00 .* another staffing in that hour`,
@@ -292,5 +295,27 @@ func TestMistakesWithDays(t *testing.T) {
 		if _, problem := try(t, log, strings.Replace(ownDays, "var.interval", "null", 1)+source); !strings.Contains(problem, want) {
 			t.Errorf("%s gives %q, and not %s", source, problem, want)
 		}
+	}
+}
+
+func TestNoDayIsHeldOutOfAFitThatKnowsNoDays(t *testing.T) {
+	r := center{days: 5, rate: 0.45, staff: always(3)}.analyze(t, `
+stage "fit" "whole" {
+  data   = stage.log
+  column = "service"
+  family = "exponential"
+}
+model "queue" "m" {
+  arrivals = stage.rate
+  service  = stage.whole
+  servers  = 3
+}
+stage "validation" "x" {
+  model       = model.m
+  data        = stage.days
+  wait_column = "wait"
+}`)
+	if r.Values.Get("held_out") != false {
+		t.Errorf("the finding is %q", r.Finding)
 	}
 }

@@ -22,6 +22,9 @@ type Roster struct {
 	// Their number is rounded up or down at random, afresh after each Step of time.
 	Availability *models.Input
 	Step         float64
+	// Delay is the time for which the log's customers were held up although servers were free.
+	// It is not simulated. A validation holds it against the model.
+	Delay float64
 }
 
 // availabilityName is that of the input which is a roster's availability.

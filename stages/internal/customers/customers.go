@@ -54,10 +54,16 @@ func (l *Log) Locate(t float64) (period int, within float64, ok bool) {
 // Served reports whether the start and the end of a customer's service are known.
 func (c Customer) Served() bool { return !c.Abandoned && !math.IsNaN(c.Wait+c.Service) }
 
-// Resolution returns the step to which the waits are rounded, or 0 if none shows. It is a minute,
-// a tenth of one or a second if the unit is minutes, and in any unit 1, a tenth or a sixtieth.
+// Resolution returns the step to which the waits are rounded, or 0 if none shows. The steps that
+// are tried are 5, 1, a half and a tenth of a minute, and a second; and as many of the log's own unit.
 func (l *Log) Resolution() float64 {
+	const minutesADay = 24 * 60
+	var steps []float64
 	for _, step := range []float64{5, 1, 0.5, 0.1, 1.0 / 60} {
+		steps = append(steps, step, step*(l.Day/minutesADay))
+	}
+	slices.Sort(steps)
+	for _, step := range slices.Backward(steps) {
 		onGrid, positive := true, false
 		for _, c := range l.Customers {
 			if c.Wait > 0 {

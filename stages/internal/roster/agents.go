@@ -20,7 +20,8 @@ type stint struct{ from, to float64 }
 
 // FromAgents counts the agents on duty in each half-hour, on average. An agent is on duty while serving,
 // and between two services that are at most an hour apart. Where nobody is seen on duty and nobody
-// waits, the level before holds. It reports false if no row names an agent.
+// waits, the level before holds. A stay of more than a whole period shows nothing of who was on duty.
+// It reports false if no row names an agent.
 func FromAgents(log *customers.Log) (Levels, bool) {
 	services := map[string][]stint{}
 	for _, c := range log.Customers {
@@ -28,7 +29,11 @@ func FromAgents(log *customers.Log) (Levels, bool) {
 			continue
 		}
 		start := log.Arrival(c) + zeroIfUnknown(c.Wait)
-		services[c.Agent] = append(services[c.Agent], stint{from: start, to: start + zeroIfUnknown(c.Service)})
+		end := start + zeroIfUnknown(c.Service)
+		if end-log.Arrival(c) > log.Period() { // a placeholder for a missing value, such as 4294967295
+			continue
+		}
+		services[c.Agent] = append(services[c.Agent], stint{from: start, to: end})
 	}
 	onDuty := map[float64]float64{} // by the number of the half-hour: the agents' time in it, in half-hours
 	halfHour := slotsAtOnce * slotLength(log)

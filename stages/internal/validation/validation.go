@@ -20,6 +20,8 @@ type Trial struct {
 	HeldOut bool
 
 	days []day
+	// canSpare says that there are enough days to fit inputs without one.
+	canSpare bool
 	// resolution is that of the log's waits, and service the queue's mean.
 	resolution, service float64
 }
@@ -39,7 +41,9 @@ const leastHeldOut = 3
 // Run simulates each day of a log, with its own arrivals, about so many times in all.
 // arrivals replays that log, and takes the place of the queue's own.
 func Run(ctx context.Context, q queue.Queue, arrivals models.Input, log *customers.Log, replications int, stream models.Stream) (*Trial, error) {
-	t := &Trial{resolution: log.Resolution(), HeldOut: len(log.Origins) >= leastHeldOut}
+	t := &Trial{resolution: log.Resolution(), canSpare: len(log.Origins) >= leastHeldOut}
+	daysUnknown := func(input models.NamedInput) bool { return !input.Exact() && input.Days() == nil }
+	t.HeldOut = t.canSpare && !slices.ContainsFunc(q.Inputs()[1:], daysUnknown)
 	for hour := range int(math.Round(log.Period()/log.Day))*hoursADay + 1 {
 		t.Edges = append(t.Edges, float64(hour)*log.Day/hoursADay)
 	}
@@ -101,7 +105,7 @@ func windowsOf(stretches []float64) (windows []models.Window) {
 // simulate runs each day of a fold so many times.
 func (t *Trial) simulate(ctx context.Context, q queue.Queue, fold resample.Fold, each int, stream models.Stream) error {
 	batch := models.Batch{Parameters: q.Inputs().Parameters(), Replace: map[string]models.Input{}, Stream: stream}
-	if t.HeldOut {
+	if t.canSpare {
 		var err error
 		if batch.Replace, err = resample.AllWithout(q.Inputs()[1:], fold); err != nil {
 			return err

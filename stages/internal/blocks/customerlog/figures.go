@@ -13,7 +13,7 @@ import (
 )
 
 func drawRoster(a *rosterArgs, r *rosterResult) []results.Figure {
-	when, schedules := a.Customers.Data.Calendar, r.Found.Roster.Schedules
+	when, schedules := a.Customers.Data.Calendar, r.Found.Schedules
 	from, to := plot.ArrivalSpan(when.Log)
 	step := when.Day / arrivals.BinsPerDay
 	onDuty := results.Series{Mark: results.Line, Label: "mean", RangeLabel: "least to most"}

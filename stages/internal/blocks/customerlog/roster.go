@@ -51,13 +51,7 @@ type rosterResult struct {
 	AvailabilitySE float64        `plumb:"availability_se" help:"Its standard error, from the spread between days, if it is fitted."`
 	Delay          float64        `plumb:"delay" help:"The time for which customers are held up although servers are free, or 0. No staffing is made to explain it."`
 	Shifts         *results.Table `plumb:"shifts" help:"A row for each change of staffing: day, start and servers."`
-	Found          KnownRoster    `plumb:"found,hidden"`
-}
-
-// A KnownRoster is what later blocks take from a roster stage.
-type KnownRoster struct {
-	Roster queue.Roster
-	Delay  float64
+	Found          queue.Roster   `plumb:"found,hidden"`
 }
 
 // The sources of a roster.
@@ -93,7 +87,7 @@ func checkRoster(c *pipeline.Checker, a *rosterArgs) rosterResult {
 	}
 	var outline rosterResult
 	if fitsAvailability || c.Given("availability") {
-		outline.Found.Roster.Availability = &models.Input{Family: models.Constant, Parameters: []float64{1}}
+		outline.Found.Availability = &models.Input{Family: models.Constant, Parameters: []float64{1}}
 	}
 	return outline
 }
@@ -118,12 +112,13 @@ func runRoster(c *pipeline.Context, a *rosterArgs) (rosterResult, error) {
 		Days:      log.Arrivals.Days,
 		Schedules: levels.Schedules(log),
 		Step:      log.Day / availabilityStepsADay,
+		Delay:     delay.Mean,
 	}
 	availability, err := r.setAvailability(c, a, log, &staffing)
 	if err != nil {
 		return r, err
 	}
-	r.Found = KnownRoster{Roster: staffing, Delay: r.Delay}
+	r.Found = staffing
 	r.describe(log, staffing)
 	plot.ShowAsClock(c, log.Arrivals, "start")
 

@@ -32,10 +32,10 @@ var Validation = pipeline.Stage[validationArgs, validationResult]{
 }
 
 type validationArgs struct {
-	Model        queue.Queue  `plumb:"model,required,ref" help:"The queue. Its own arrivals are not used."`
-	Customers    customerArgs `plumb:",inline"`
-	Roster       *KnownRoster `plumb:"roster,ref" help:"The staffing that the log had, whatever the model asks about. By default the model's own."`
-	Replications int          `plumb:"replications" min:"2" max:"1000000" default:"600" help:"The runs of all days together. Each day has at least 2."`
+	Model        queue.Queue   `plumb:"model,required,ref" help:"The queue. Its own arrivals are not used."`
+	Customers    customerArgs  `plumb:",inline"`
+	Roster       *queue.Roster `plumb:"roster,ref" help:"The staffing that the log had, whatever the model asks about. By default the model's own."`
+	Replications int           `plumb:"replications" min:"2" max:"1000000" default:"600" help:"The runs of all days together. Each day has at least 2."`
 }
 
 type validationResult struct {
@@ -70,7 +70,7 @@ func checkValidation(c *pipeline.Checker, a *validationArgs) validationResult {
 		c.Errorf("model", "A validation runs whole days, and this model's run is counted in departures or observations. Use one with a horizon")
 	}
 	if a.Roster != nil {
-		a.Model.Servers, a.Model.Roster = nil, &a.Roster.Roster
+		a.Model.Servers, a.Model.Roster = nil, a.Roster
 	}
 	names := tabulate.Slice(len(validation.Measures), func(i int) string { return string(validation.Measures[i]) })
 	return validationResult{Measures: tabulate.ZeroMap[comparison](names)}
@@ -151,7 +151,7 @@ func (r *validationResult) judge(c *pipeline.Context, a *validationArgs, words g
 
 	gaps := chiefGaps(overall, hourly)
 	// A model can give the log's mean wait by accident, though that wait is not one for a server.
-	if wait := overall[0]; gaps == nil && a.Roster != nil && a.Roster.Delay > validation.WaitTolerance*wait.Log {
+	if wait := overall[0]; gaps == nil && a.delay() > validation.WaitTolerance*wait.Log {
 		gaps = []validation.Comparison{wait}
 	}
 	r.Agrees = len(gaps) == 0
@@ -195,4 +195,12 @@ func warnOfDrift(c *pipeline.Context, wait validation.Comparison, unit string) {
 	c.Warnf("drift", "The log's early and late days differ: the model's mean wait less the log's moves from %s at the start of the log to %s at its end (%s). "+
 		"Something changed that the model does not have; to describe the later days, set from in the arrivals stage",
 		text.Digits(drift.Before, 2), text.Digits(drift.After, 2)+wording.Unit(" ", unit), text.PValue(drift.PValue))
+}
+
+// delay returns the time for which the roster saw customers held up although servers were free, or 0.
+func (a *validationArgs) delay() float64 {
+	if a.Model.Roster == nil {
+		return 0
+	}
+	return a.Model.Roster.Delay
 }

@@ -67,8 +67,8 @@ func likelyCauses(a *validationArgs, unit string, overall []validation.Compariso
 	abandoned := overall[1]
 	var causes []string
 	switch {
-	case a.Roster != nil && a.Roster.Delay > 0:
-		return "Customers are held up for about " + durationWords(a.Roster.Delay, unit) + " even when servers are free, which no queue explains"
+	case a.delay() > 0:
+		return "Customers are held up for about " + durationWords(a.delay(), unit) + " even when servers are free, which no queue explains"
 	case a.Model.Patience == nil && abandoned.Log > 0:
 		return "Customers leave in the log and never do in the model; give it a patience"
 	case chief.Hour != validation.WholeDay:
@@ -84,8 +84,8 @@ func likelyCauses(a *validationArgs, unit string, overall []validation.Compariso
 	default:
 		causes = []string{"priorities between customers", "a short delay before a free server takes the next one"}
 	}
-	if a.Roster == nil && a.Model.Roster == nil {
-		causes[0] += " (its servers do not come from the log)"
+	if a.Model.Roster == nil {
+		causes[0] += " (its servers are the same on every day)"
 	}
 	return "Likely causes are " + text.List(causes, "or")
 }

@@ -10,7 +10,6 @@ import (
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/models/queue"
 	"github.com/plumbsim/plumb/pipeline"
-	"github.com/plumbsim/plumb/stages/internal/blocks/customerlog"
 	"github.com/plumbsim/plumb/stages/internal/blocks/inputcheck"
 	"github.com/plumbsim/plumb/stages/internal/blocks/timearg"
 	"github.com/plumbsim/plumb/stages/internal/blocks/wording"
@@ -26,21 +25,21 @@ var Queue = pipeline.Model[queueArgs, queue.Queue]{
 }
 
 type queueArgs struct {
-	Arrivals         models.Input             `plumb:"arrivals,required,ref" help:"The arrival process, or the distribution of the gaps between arrivals. Here and below, one of a recalibrate stage's inputs will do too."`
-	Service          models.Input             `plumb:"service,required,ref" help:"The distribution of service times."`
-	Servers          staffing                 `plumb:"servers" help:"How many are on duty. A schedule is { \"00:00\" = 2, \"07:00\" = 9 }; when staffing falls, services in progress finish. Only a roster lets it be left out."`
-	Roster           *customerlog.KnownRoster `plumb:"roster,ref,omitzero" help:"The staffing of each day of a log. If servers is given too, that takes its place, and only its availability applies."`
-	Average          string                   `plumb:"average,omitzero" oneof:"replications customers" help:"What counts alike in a mean wait or a share: each replication, which is the default, or each customer, so that a busy day counts for more."`
-	Patience         *models.Input            `plumb:"patience,ref" help:"The distribution of how long a customer waits before leaving. Without it, nobody leaves."`
-	Capacity         int                      `plumb:"capacity" min:"1" help:"The most customers present, waiting or in service. Others are turned away."`
-	Horizon          timearg.Time             `plumb:"horizon" help:"When arrivals stop. By default, after one period of the arrival process."`
-	Warmup           timearg.Time             `plumb:"warmup" default:"0" help:"The time before which nothing is measured; or with length, the observations that are discarded."`
-	Departures       int                      `plumb:"departures" min:"1" max:"100000000" help:"In place of horizon: arrivals stop when this many services have ended."`
-	WarmupDepartures int                      `plumb:"warmup_departures" min:"0" help:"In place of warmup: nothing is measured until this many services have ended."`
-	LateAfter        timearg.Time             `plumb:"late_after" default:"0" help:"The longest wait that does not count as late."`
-	Length           int                      `plumb:"length" min:"1" max:"500000000" help:"In place of horizon: makes the run a series, of this many observations after the warm-up. They are the waits of those served, in the order of their arrival."`
-	Every            timearg.Time             `plumb:"every" help:"With length: the series is instead the number present, looked at this often."`
-	Start            startArgs                `plumb:",inline"`
+	Arrivals         models.Input  `plumb:"arrivals,required,ref" help:"The arrival process, or the distribution of the gaps between arrivals. Here and below, one of a recalibrate stage's inputs will do too."`
+	Service          models.Input  `plumb:"service,required,ref" help:"The distribution of service times."`
+	Servers          staffing      `plumb:"servers" help:"How many are on duty. A schedule is { \"00:00\" = 2, \"07:00\" = 9 }; when staffing falls, services in progress finish. Only a roster lets it be left out."`
+	Roster           *queue.Roster `plumb:"roster,ref,omitzero" help:"The staffing of each day of a log. If servers is given too, that takes its place, and only its availability applies."`
+	Average          string        `plumb:"average,omitzero" oneof:"replications customers" help:"What counts alike in a mean wait or a share: each replication, which is the default, or each customer, so that a busy day counts for more."`
+	Patience         *models.Input `plumb:"patience,ref" help:"The distribution of how long a customer waits before leaving. Without it, nobody leaves."`
+	Capacity         int           `plumb:"capacity" min:"1" help:"The most customers present, waiting or in service. Others are turned away."`
+	Horizon          timearg.Time  `plumb:"horizon" help:"When arrivals stop. By default, after one period of the arrival process."`
+	Warmup           timearg.Time  `plumb:"warmup" default:"0" help:"The time before which nothing is measured; or with length, the observations that are discarded."`
+	Departures       int           `plumb:"departures" min:"1" max:"100000000" help:"In place of horizon: arrivals stop when this many services have ended."`
+	WarmupDepartures int           `plumb:"warmup_departures" min:"0" help:"In place of warmup: nothing is measured until this many services have ended."`
+	LateAfter        timearg.Time  `plumb:"late_after" default:"0" help:"The longest wait that does not count as late."`
+	Length           int           `plumb:"length" min:"1" max:"500000000" help:"In place of horizon: makes the run a series, of this many observations after the warm-up. They are the waits of those served, in the order of their arrival."`
+	Every            timearg.Time  `plumb:"every" help:"With length: the series is instead the number present, looked at this often."`
+	Start            startArgs     `plumb:",inline"`
 }
 
 func buildQueue(c *pipeline.Checker, a *queueArgs) queue.Queue {
@@ -118,7 +117,7 @@ func (a *queueArgs) setRoster(c *pipeline.Checker, q *queue.Queue, unit string) 
 		}
 		return
 	}
-	roster := a.Roster.Roster
+	roster := *a.Roster
 	if roster.Unit != "" && unit != "" && roster.Unit != unit {
 		c.Errorf("roster", "The unit of time is %q for the roster but %q for the inputs. Use one unit", roster.Unit, unit)
 	}
@@ -130,7 +129,7 @@ func (a *queueArgs) setRoster(c *pipeline.Checker, q *queue.Queue, unit string) 
 	case roster.Availability != nil || !c.Known("roster"):
 		q.Roster = &roster
 	case c.Given("servers"):
-	case !slices.ContainsFunc(roster.Schedules, differs): // a constant staffing is the faster to simulate
+	case roster.Delay == 0 && !slices.ContainsFunc(roster.Schedules, differs): // a constant staffing is the faster to simulate
 		q.Servers = roster.Schedules[0]
 	default:
 		q.Roster = &roster
