@@ -8,84 +8,100 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/internal/ingest/internal/celltext"
 )
 
-// A builder makes a column. A row is added only once all its cells have been read.
-type builder struct {
+// A columnBuilder makes a typed column. A row is added only once all its cells have been parsed.
+type columnBuilder struct {
 	Reading
-	parse parser
-	cells []string // of the block in hand
-	value value    // of the row in hand
+	parse celltext.Parser
+	cells []string       // of the current block
+	value celltext.Value // of the current row
 
 	floats  []float64
 	ints    []int64
 	strings []string
 	null    []bool
-	// offsets and unzoned are nil until a time stamp states an offset.
-	offsets []int64
-	unzoned []bool
-	// known holds the first distinct texts, so that a label is stored once however often it comes.
-	known map[string]string
+	// offsets and noOffset are nil until a time stamp states an offset.
+	offsets  []int64
+	noOffset []bool
+	// interned holds the first distinct texts, so that a label is stored once however often it comes.
+	interned map[string]string
 }
 
-const maxKnown = 1 << 12
+const maxInterned = 1 << 12
 
-func newBuilders(readings []Reading, rows int) (builders []*builder) {
+// newColumnBuilders returns a builder for each reading, with room for the given number of rows.
+func newColumnBuilders(readings []Reading, rows int) []*columnBuilder {
+	var builders []*columnBuilder
 	for _, r := range readings {
-		b := &builder{Reading: r, parse: r.parser()}
+		b := &columnBuilder{Reading: r, parse: r.parser()}
 		switch r.Kind {
 		case results.Number, results.Duration:
 			b.floats = make([]float64, 0, rows)
 		case results.String:
-			b.strings, b.null, b.known = make([]string, 0, rows), make([]bool, 0, rows), map[string]string{}
+			b.strings = make([]string, 0, rows)
+			b.null = make([]bool, 0, rows)
+			b.interned = map[string]string{}
 		default:
-			b.ints, b.null = make([]int64, 0, rows), make([]bool, 0, rows)
+			b.ints = make([]int64, 0, rows)
+			b.null = make([]bool, 0, rows)
 		}
 		builders = append(builders, b)
 	}
 	return builders
 }
 
-// add adds the cell that has just been read.
-func (b *builder) add(cell string) {
+// add adds the cell that has just been parsed into b.value.
+func (b *columnBuilder) add(cell string) {
 	if cell == "" {
-		b.value = value{number: math.NaN()}
+		b.value = celltext.Value{Float: math.NaN()}
 	}
-	if b.value.zoned && b.offsets == nil {
-		b.offsets, b.unzoned = make([]int64, len(b.ints), cap(b.ints)), slices.Repeat([]bool{true}, len(b.ints))
+	if b.value.HasOffset && b.offsets == nil {
+		b.offsets = make([]int64, len(b.ints), cap(b.ints))
+		b.noOffset = slices.Repeat([]bool{true}, len(b.ints))
 	}
 	if b.offsets != nil {
-		b.offsets, b.unzoned = append(b.offsets, int64(b.value.offset)), append(b.unzoned, !b.value.zoned)
+		b.offsets = append(b.offsets, int64(b.value.Offset))
+		b.noOffset = append(b.noOffset, !b.value.HasOffset)
 	}
 	switch {
 	case b.floats != nil:
-		b.floats = append(b.floats, b.value.number)
+		b.floats = append(b.floats, b.value.Float)
 	case b.strings != nil:
-		b.strings, b.null = append(b.strings, b.text(cell)), append(b.null, cell == "")
+		b.strings = append(b.strings, b.intern(cell))
+		b.null = append(b.null, cell == "")
 	default:
-		b.ints, b.null = append(b.ints, b.value.whole), append(b.null, cell == "")
+		b.ints = append(b.ints, b.value.Int)
+		b.null = append(b.null, cell == "")
 	}
 }
 
-// text returns a copy of a cell with its accents composed, as those in an experiment's strings are.
-func (b *builder) text(cell string) string {
-	text, ok := b.known[cell]
+// intern returns a copy of a cell with its accents composed, as they are in an experiment's strings.
+func (b *columnBuilder) intern(cell string) string {
+	text, ok := b.interned[cell]
 	if !ok {
-		text = strings.Clone(norm.NFC.String(bare(cell)))
-		if len(b.known) < maxKnown {
-			b.known[strings.Clone(cell)] = text
+		text = strings.Clone(norm.NFC.String(celltext.Bare(cell)))
+		if len(b.interned) < maxInterned {
+			b.interned[strings.Clone(cell)] = text
 		}
 	}
 	return text
 }
 
-// reset empties the builder, and spoils the column that it has made.
-func (b *builder) reset() {
-	b.floats, b.ints, b.strings, b.null, b.offsets, b.unzoned = b.floats[:0], b.ints[:0], b.strings[:0], b.null[:0], nil, nil
+// reset empties the builder. It reuses the memory of the column that it has made, which becomes invalid.
+func (b *columnBuilder) reset() {
+	b.floats = b.floats[:0]
+	b.ints = b.ints[:0]
+	b.strings = b.strings[:0]
+	b.null = b.null[:0]
+	b.offsets = nil
+	b.noOffset = nil
 }
 
-func (b *builder) column() results.Column {
-	switch name := b.Spec.Name; b.Kind {
+func (b *columnBuilder) column() results.Column {
+	name := b.Spec.Name
+	switch b.Kind {
 	case results.Number:
 		return results.Numbers(name, b.floats)
 	case results.Duration:
@@ -97,9 +113,9 @@ func (b *builder) column() results.Column {
 	case results.String:
 		return results.Strings(name, b.strings).WithNulls(b.null)
 	}
-	truths := make([]bool, len(b.ints))
+	bools := make([]bool, len(b.ints))
 	for i, n := range b.ints {
-		truths[i] = n != 0
+		bools[i] = n != 0
 	}
-	return results.Bools(b.Spec.Name, truths).WithNulls(b.null)
+	return results.Bools(name, bools).WithNulls(b.null)
 }

@@ -9,115 +9,132 @@ import (
 	"unicode"
 
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/stages/internal/ingest/internal/celltext"
+	"github.com/plumbsim/plumb/stages/internal/ingest/internal/fileformat"
 )
 
-// A grid reads a table that people have laid out, in text or in a worksheet.
-type grid struct {
+type record = fileformat.Record
+
+// A gridReader fills a sheet from a table that people have laid out, in text or in a worksheet.
+type gridReader struct {
 	*Sheet
-	names record // the header as written
-	// usual is the number of cells in most rows. It differs from the header's if only one of them ends in a delimiter.
-	usual  int
-	labels *labeler
+	headerRecord record // the header as written
+	// usualWidth is the number of cells in most rows. It differs from the
+	// header's width if only the rows or only the header end in a delimiter.
+	usualWidth int
+	labels     *labelScanner
 }
 
-// readGrid finds the header among the records, and takes those below it as rows.
+// readGrid finds the header among the records that next gives, and takes the records below it as rows.
 func (s *Sheet) readGrid(next func() (record, error)) error {
 	head, err := readHead(next)
 	if err != nil || head == nil {
 		return err
 	}
-	at, m := s.options.findHeader(head)
-	if err := s.options.checkGuess(head, at, m); err != nil {
+	header, rows, err := s.options.splitHead(head)
+	if err != nil {
 		return err
 	}
-	g := &grid{Sheet: s, names: head[at], labels: newLabeler(s.options.Totals)}
-	if line := s.options.HeaderLine; line != nil && *line == 0 {
-		g.names = record{cells: make([]string, len(head[0].cells))}
-	} else {
-		head = head[at+1:]
+	g := &gridReader{
+		Sheet:        s,
+		headerRecord: header,
+		usualWidth:   usualWidth(header, rows),
+		labels:       newLabelScanner(s.options.Totals),
 	}
-	if err := g.setHeader(); err != nil {
+	if err := g.addHeader(); err != nil {
 		return err
 	}
-	if len(head) > 0 && s.options.HeaderLine == nil {
-		s.runnerUp = head[0].line
+	if len(rows) > 0 && s.options.HeaderLine == nil {
+		s.belowGuessedHeader = rows[0].Line
 	}
-	g.learnFrom(head)
-	for _, r := range head {
-		if err := g.add(r); err != nil {
+	for _, r := range rows {
+		if err := g.addRecord(r); err != nil {
 			return err
 		}
 	}
 	for {
 		r, err := next()
-		if err == nil {
-			err = g.add(r)
-		}
 		if errors.Is(err, io.EOF) {
-			s.closeBlock()
-			s.findTotals(g.labels)
-			return nil
-		} else if err != nil {
+			break
+		}
+		if err != nil {
+			return err
+		}
+		if err := g.addRecord(r); err != nil {
 			return err
 		}
 	}
+	s.closeBlock()
+	s.findTotals(g.labels.found, g.labels.rows)
+	return nil
 }
 
-func (g *grid) setHeader() error {
-	g.HeaderLine = g.names.line
-	for _, cell := range g.names.cells {
+// usualWidth returns the median width of the header and the first rows, or the width of the row if there is only one.
+func usualWidth(header record, rows []record) int {
+	if len(rows) == 1 {
+		return len(rows[0].Cells)
+	}
+	widths := []int{len(header.Cells)}
+	for _, r := range rows {
+		widths = append(widths, len(r.Cells))
+	}
+	slices.Sort(widths)
+	return widths[len(widths)/2]
+}
+
+// addHeader adds a column to the sheet for each cell of the header.
+func (g *gridReader) addHeader() error {
+	g.HeaderLine = g.headerRecord.Line
+	for _, cell := range g.headerRecord.Cells {
 		name := cleanName(cell)
 		if strings.ContainsFunc(name, unicode.IsControl) {
-			return errors.New("it is neither text, JSON lines, xlsx nor Parquet; save it as one of these, or name its encoding if it is text")
+			return errors.New("it is neither text, JSON lines, xlsx nor Parquet; " +
+				"save it as one of these, or name its encoding if it is text")
 		}
 		g.addColumn(name)
 	}
-	isName := func(cell string) bool {
-		return cell != "" && !isValue(cell) && !slices.Contains(g.options.Missing, cell)
-	}
-	if g.options.HeaderLine == nil && !slices.ContainsFunc(g.names.cells, isName) {
-		return noHeader(g.HeaderLine)
+	isName := func(cell string) bool { return cell != "" && !isValue(cell) && !g.options.isMissing(cell) }
+	if g.options.HeaderLine == nil && !slices.ContainsFunc(g.headerRecord.Cells, isName) {
+		return noHeaderFault(g.HeaderLine)
 	}
 	if len(g.header) == 1 && g.options.Delimiter == "" {
 		g.Delimiter = ""
 	}
-	return g.checkHeader()
+	return g.checkNames()
 }
 
-// learnFrom notes the usual width of the first rows.
-func (g *grid) learnFrom(rows []record) {
-	widths := []int{len(g.header)}
-	for _, r := range rows {
-		widths = append(widths, len(r.cells))
-	}
-	slices.Sort(widths)
-	g.usual = widths[len(widths)/2]
-	if len(rows) == 1 {
-		g.usual = len(rows[0].cells)
-	}
-}
-
-func (g *grid) add(r record) error {
+// addRecord adds a record to the sheet as a row, or rejects it. It ignores a blank record.
+func (g *gridReader) addRecord(r record) error {
 	switch {
-	case r.label() == "":
+	case r.IsBlank():
 		return nil
-	case r.stray:
-		return g.rejectRecord(r.line, strayQuote, quoteRemedy)
-	case len(r.cells) != len(g.header) && (len(r.cells) != g.usual || !g.onlyPadded(r)):
-		return g.rejectRecord(r.line, fmt.Sprintf("the row has %s, but the header has %d", text.Count(len(r.cells), "field"), len(g.header)),
-			"Mend it, with quotes around a value that holds the delimiter")
-	case len(r.cells) > 1 && slices.Equal(r.cells, g.names.cells):
-		return g.rejectRecord(r.line, "the header is repeated", "Remove it")
-	case r.swallows && g.Swallowed == 0:
-		g.Swallowed = r.line
+	case r.StrayQuote:
+		return g.rejectRecord(*fileformat.StrayQuoteFault(r.Line))
+	case len(r.Cells) != len(g.header) && !g.hasUsualPadding(r):
+		fields := text.Count(len(r.Cells), "field")
+		return g.rejectRecord(Fault{
+			Line:   r.Line,
+			Reason: fmt.Sprintf("the row has %s, but the header has %d", fields, len(g.header)),
+			Remedy: "Mend it, with quotes around a value that holds the delimiter",
+		})
+	case len(r.Cells) > 1 && slices.Equal(r.Cells, g.headerRecord.Cells):
+		return g.rejectRecord(Fault{Line: r.Line, Reason: "the header is repeated", Remedy: "Remove it"})
 	}
-	g.Continental = g.Continental || !r.unmarked && slices.ContainsFunc(r.cells, needsDecimalComma)
-	g.labels.watch(r)
-	return g.addRow(r.line, r.cells)
+	if r.SwallowsRows && g.Swallowed == 0 {
+		g.Swallowed = r.Line
+	}
+	if !g.Continental && !r.NoDecimalComma {
+		g.Continental = slices.ContainsFunc(r.Cells, celltext.NeedsDecimalComma)
+	}
+	g.labels.scan(r)
+	return g.addRow(r.Line, r.Cells)
 }
 
-// onlyPadded reports whether a record and the header differ in width only by empty cells at the end.
-func (g *grid) onlyPadded(r record) bool {
-	shared := min(len(r.cells), len(g.header))
-	return record{cells: r.cells[shared:]}.label() == "" && record{cells: g.names.cells[shared:]}.label() == ""
+// hasUsualPadding reports whether a record has the usual width,
+// and differs from the header's width only by empty cells at the end of either.
+func (g *gridReader) hasUsualPadding(r record) bool {
+	shared := min(len(r.Cells), len(g.header))
+	restOfRow := record{Cells: r.Cells[shared:]}
+	restOfHeader := record{Cells: g.headerRecord.Cells[shared:]}
+	return len(r.Cells) == g.usualWidth && restOfRow.IsBlank() && restOfHeader.IsBlank()
 }

@@ -3,121 +3,239 @@ package ingest
 import (
 	"cmp"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/internal/ingest/internal/celltext"
+	"github.com/plumbsim/plumb/stages/internal/ingest/internal/fileformat"
 )
 
+// The head of a file is its first records that are not blank. The delimiter and the header are told from it.
 const (
-	headRecords  = 200 // that the dialect and the header are told from
-	titleRecords = 30  // that may stand above a header which is to be found
+	maxHeadRecords = 200
+	maxHeadCells   = 1 << 18
+	// headerCandidates is the number of records at the top of the head among which the header is looked for.
+	headerCandidates = 30
 )
 
-// A record is a line of text or a row of a worksheet, cut into cells.
-type record struct {
-	line  int
-	cells []string
-	// stray says that text follows a closing quote, and swallows that a quoted value seems to hold rows.
-	stray, swallows bool
-	// unmarked says that no cell holds a comma or two points, if that was plain from the whole line.
-	unmarked bool
-}
-
-// label returns the first cell that holds anything.
-func (r record) label() string {
-	for _, cell := range r.cells {
-		cell = trim(cell)
-		if cell != "" {
-			return cell
-		}
-	}
-	return ""
-}
-
-// readHead returns the first records that are not blank, with their cells trimmed.
-func readHead(next func() (record, error)) (head []record, err error) {
-	for cells := 0; len(head) < headRecords && cells < 1<<18; {
+// readHead returns the head of a file, with its cells trimmed.
+func readHead(next func() (record, error)) ([]record, error) {
+	var head []record
+	cells := 0
+	for len(head) < maxHeadRecords && cells < maxHeadCells {
 		r, err := next()
 		if err != nil {
-			return head, ignoreEOF(err)
+			return head, fileformat.IgnoreEOF(err)
 		}
-		if r.label() != "" {
-			r.cells = slices.Clone(r.cells)
-			for i, cell := range r.cells {
-				r.cells[i] = trim(cell)
-			}
-			head, cells = append(head, r), cells+len(r.cells)
+		if !r.IsBlank() {
+			head = append(head, r.Trimmed())
+			cells += len(r.Cells)
 		}
 	}
 	return head, nil
 }
 
-// A merit says how well a record would do as the header: first by the wanted
-// columns that it names, then by the rows that fit under it, and last by those
-// of a single column of values.
-type merit struct {
-	names, rows, lone int
+// splitHead returns the header and the records below it. If the options say that there is none, the header is blank.
+func (o Options) splitHead(head []record) (header record, rows []record, err error) {
+	if o.HeaderLine != nil && *o.HeaderLine == 0 {
+		return record{Cells: make([]string, len(head[0].Cells))}, head, nil
+	}
+	at, score := o.findHeader(head)
+	return head[at], head[at+1:], o.checkHeaderGuess(head, at, score)
 }
 
-func (m merit) exceeds(other merit) bool {
-	return cmp.Or(cmp.Compare(m.names, other.names), cmp.Compare(m.rows, other.rows), cmp.Compare(m.lone, other.lone)) > 0
+// A headerScore says how well a record would do as the header. Scores are compared field by field, in order.
+type headerScore struct {
+	names            int // wanted columns that the record names
+	rows             int // records below that fit under it
+	singleColumnRows int // records below, if they are a single column of values
 }
 
-// findHeader returns the index of the first record of the highest merit. One
-// that holds a value can be the header only if it is the first, names all that is
-// wanted, or names periods.
-func (o Options) findHeader(head []record) (best int, most merit) {
-	first, last := 0, min(len(head), titleRecords)
+func (s headerScore) exceeds(other headerScore) bool {
+	return cmp.Or(
+		cmp.Compare(s.names, other.names),
+		cmp.Compare(s.rows, other.rows),
+		cmp.Compare(s.singleColumnRows, other.singleColumnRows),
+	) > 0
+}
+
+// findHeader returns the index of the first record with the highest score, and that score.
+func (o Options) findHeader(head []record) (best int, bestScore headerScore) {
+	first, end := 0, min(len(head), headerCandidates)
 	if o.HeaderLine != nil {
-		last = min(last, 1)
-	} else if i := o.loneHeader(head); i > 0 && o.Wanted == nil {
-		return i, merit{lone: len(head) - i - 1}
-	} else if i := slices.IndexFunc(head, holdsValue) - 1; i > 0 && i < last && o.Wanted == nil &&
-		apart(head, i) && head[i+1].fits(head[i]) && o.standsOut(head, i) && !recursAbove(head, i) {
-		// Words between a blank line and the first values are the header, even if the title is as wide.
-		first, best = i, i
+		end = min(end, 1)
+	} else if o.Wanted == nil {
+		if at := o.singleColumnHeader(head); at > 0 {
+			return at, headerScore{singleColumnRows: len(head) - at - 1}
+		}
+		first = o.skipTitle(head)
 	}
-	for i := first; i < last; i++ {
-		var m merit
-		for _, name := range o.Wanted {
-			if Find(head[i].cells, name) >= 0 {
-				m.names++
-			}
-		}
-		if i > 0 && (m.names == 0 || m.names < len(o.Wanted)) && (holdsValue(head[i]) && !namesPeriods(head, i) || o.lacksValue(head[i])) {
-			continue
-		}
-		for _, r := range head[i+1:] {
-			if len(head[i].cells) > 1 && r.fits(head[i]) { // under a single name any line would
-				m.rows++
-			}
-		}
-		if m.exceeds(most) {
-			best, most = i, m
+	best = first
+	for at := first; at < end; at++ {
+		score := o.scoreHeader(head, at)
+		if score.exceeds(bestScore) {
+			best = at
+			bestScore = score
 		}
 	}
-	return best, most
+	return best, bestScore
 }
 
-// fits reports whether a record has a cell under each of a header's names, and
-// nothing under no name but an index before the first.
-func (r record) fits(header record) bool {
-	index := slices.IndexFunc(header.cells, func(name string) bool { return name != "" }) - 1
-	for i := range max(len(r.cells), len(header.cells)) {
-		if named := i < len(header.cells) && header.cells[i] != ""; named && i >= len(r.cells) ||
-			!named && i != index && i < len(r.cells) && r.cells[i] != "" {
+// skipTitle returns the index of a record of words between a blank line and the
+// first values, or 0 if there is none. What stands above it is a title, even if it is as wide.
+func (o Options) skipTitle(head []record) int {
+	at := slices.IndexFunc(head, holdsValue) - 1
+	if at <= 0 || at >= headerCandidates || !followsBlankLine(head, at) {
+		return 0
+	}
+	if fitsUnder(head[at+1], head[at]) && o.hasWordAboveValues(head, at) && !repeatsCellAbove(head, at) {
+		return at
+	}
+	return 0
+}
+
+// scoreHeader returns the score of a record as the header. A record that holds a value, or a mark of a missing one,
+// scores zero unless it is the first or names all the wanted columns. Values that name periods do not count.
+func (o Options) scoreHeader(head []record, at int) headerScore {
+	candidate := head[at]
+	var score headerScore
+	for _, name := range o.Wanted {
+		if Find(candidate.Cells, name) >= 0 {
+			score.names++
+		}
+	}
+	namesAllWanted := score.names > 0 && score.names == len(o.Wanted)
+	if at > 0 && !namesAllWanted {
+		holdsData := holdsValue(candidate) && !namesPeriods(head, at)
+		if holdsData || slices.ContainsFunc(candidate.Cells, o.isMissing) {
+			return headerScore{}
+		}
+	}
+	if len(candidate.Cells) > 1 { // any line would fit under a single name
+		for _, r := range head[at+1:] {
+			if fitsUnder(r, candidate) {
+				score.rows++
+			}
+		}
+	}
+	return score
+}
+
+// singleColumnHeader returns the index of the last word above a single column of values, or -1 if there is none.
+func (o Options) singleColumnHeader(head []record) int {
+	firstValue := len(head)
+	values := 0
+	for i := len(head) - 1; i >= 0 && head[i].CountFilled() == 1; i-- {
+		if isValue(head[i].FirstFilled()) {
+			firstValue = i
+			values++
+		}
+	}
+	if 2*values <= len(head)-firstValue {
+		return -1
+	}
+	at := firstValue - 1
+	for at > 0 && (isPlaceholder(head[at].FirstFilled()) || o.isMissing(head[at].FirstFilled())) {
+		at--
+	}
+	if at < 0 || at >= headerCandidates || slices.ContainsFunc(head[at:], fillsSeveralCells) {
+		return -1
+	}
+	return at
+}
+
+// fitsUnder reports whether a row has a cell under each name of a header, and nothing
+// where the header has no name. The exception is an index just before the first name.
+func fitsUnder(row, header record) bool {
+	index := slices.IndexFunc(header.Cells, func(name string) bool { return name != "" }) - 1
+	for i := range max(len(row.Cells), len(header.Cells)) {
+		named := header.Cell(i) != ""
+		if named && i >= len(row.Cells) {
+			return false
+		}
+		if !named && i != index && row.Cell(i) != "" {
 			return false
 		}
 	}
 	return true
 }
 
-func holdsValue(r record) bool { return slices.ContainsFunc(r.cells, isValue) }
+// followsBlankLine reports whether a blank line stands above a record, which must not be the first.
+func followsBlankLine(head []record, at int) bool { return head[at].Line > head[at-1].Line+1 }
 
-func (o Options) lacksValue(r record) bool {
-	return slices.ContainsFunc(r.cells, func(cell string) bool { return cell != "" && slices.Contains(o.Missing, cell) })
+// hasWordAboveValues reports whether a record has a word above a column of values, as a header does and few rows do.
+func (o Options) hasWordAboveValues(head []record, at int) bool {
+	for i, name := range head[at].Cells {
+		if name == "" || isValue(name) || isPlaceholder(name) {
+			continue
+		}
+		values, words := 0, 0
+		for _, r := range head[at+1:] {
+			cell := r.Cell(i)
+			switch {
+			case isValue(cell):
+				values++
+			case cell == name && !slices.Equal(r.Cells, head[at].Cells):
+				words = len(head) // a word that recurs in its column is data, however many values there are
+			case cell != "" && !o.isMissing(cell):
+				words++
+			}
+		}
+		if values > words {
+			return true
+		}
+	}
+	return false
 }
+
+// repeatsCellAbove reports whether a record shares a cell with a record above it, as rows do.
+func repeatsCellAbove(head []record, at int) bool {
+	for i, cell := range head[at].Cells {
+		if cell != "" && slices.ContainsFunc(head[:at], func(r record) bool { return r.Cell(i) == cell }) {
+			return true
+		}
+	}
+	return false
+}
+
+// namesPeriods reports whether the values in a record are several years or dates that head columns of something else.
+func namesPeriods(head []record, at int) bool {
+	periods := 0
+	for i, cell := range head[at].Cells {
+		if !isValue(cell) {
+			continue
+		}
+		if !isPeriod(cell) || at+1 == len(head) || isPeriod(head[at+1].Cell(i)) {
+			return false
+		}
+		periods++
+	}
+	return periods > 1
+}
+
+func fillsSeveralCells(r record) bool { return r.CountFilled() > 1 }
+
+func holdsValue(r record) bool { return slices.ContainsFunc(r.Cells, isValue) }
 
 // isValue reports whether a cell is more likely a value than a name.
 func isValue(cell string) bool {
-	return slices.ContainsFunc(inferred, func(kind results.Kind) bool { return Looks(kind, cell) })
+	return slices.ContainsFunc(inferredKinds, func(kind results.Kind) bool { return Looks(kind, cell) })
 }
+
+// isPeriod reports whether a cell is a year or a date.
+func isPeriod(cell string) bool {
+	year, err := strconv.Atoi(celltext.Bare(cell))
+	isYear := err == nil && year >= 1900 && year <= 2100
+	return isYear || Looks(results.Datetime, cell)
+}
+
+var placeholderWords = []string{"na", "n/a", "nan", "null", "none", "inf", "missing", "unknown"}
+
+// isPlaceholder reports whether a cell is empty, or holds what people write where a value is lacking.
+func isPlaceholder(cell string) bool {
+	return strings.Trim(cell, "-–—?.") == "" || slices.Contains(placeholderWords, strings.ToLower(cell))
+}
+
+// isMissing reports whether a cell holds one of the marks that the options list for a missing value.
+func (o Options) isMissing(cell string) bool { return cell != "" && slices.Contains(o.Missing, cell) }

@@ -5,63 +5,53 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf8"
+
+	"github.com/plumbsim/plumb/stages/internal/ingest/internal/celltext"
 )
 
-// A Sheet holds some of a file's columns as text, without the padding around it.
+// A Sheet holds some of a file's columns as trimmed text.
 type Sheet struct {
 	Layout
 	options     Options
 	interrupted func() error
 
-	header  []string
-	columns []*column // those that are kept
-	blocks  []*block
-	lines   []int64 // of the rows that are in no block yet
-	skipped []Fault
-	emptied []Fault
-	// runnerUp is the line below a header that was guessed. If it is a bad row, it may be the true header.
-	runnerUp int
-	// footer is the line from which only totals and notes follow, if any do. subtotals has the lines of other totals.
-	footer    int
-	subtotals map[int]bool
+	header       []string  // the names of all the file's columns
+	columns      []*column // the columns that are kept
+	blocks       []*block
+	pendingLines []int64 // the lines of the rows that are in no block yet
+	skipped      []Fault
+	emptied      []Fault
+
+	// belowGuessedHeader is the line below a header that was guessed. If it is a bad row, it may be the true header.
+	belowGuessedHeader int
+	// footerLine, if not 0, is the line from which only totals and notes follow.
+	footerLine int
+	// totalsLines holds the lines of totals, wherever they stand.
+	totalsLines map[int]bool
 }
 
-// A column is one of the file's.
+// A column is a column of the file that is kept.
 type column struct {
-	index   int // in a record
-	unnamed bool
-	// filled and worded say whether any cell holds something, and something other than digits.
-	filled, worded bool
-	packed         []byte // the cells that are in no block yet
+	index   int    // in a record
+	pending []byte // the packed cells that are in no block yet
+
+	// The other fields tell an index or an empty column from data, and are set only if the column has no name.
+	unnamed      bool
+	hasContent   bool
+	hasNonDigits bool
 }
 
-// A block is some successive rows. Each column is one string, in which a cell
-// follows its length, so that millions of cells cost little more than their text.
+// A block is some successive rows. Each column is packed into one string, in which a
+// cell follows its length, so that millions of cells cost little more than their text.
 type block struct {
 	lines   []int64
 	columns []string
-	dropped []bool // by a filter; may be nil
+	dropped []bool // the rows that a filter dropped; nil if there is no filter
 }
 
 const blockRows = 1 << 13
 
-// typed starts a cell that its file holds as a number or a time, and not as
-// text. It is written as Go would, whatever the habits of the text around it.
-// All text is in UTF-8, which has no such byte.
-const typed = "\xff"
-
-func bare(cell string) string { return strings.TrimPrefix(cell, typed) }
-
-func trim(cell string) string {
-	plain := func(c byte) bool { return c > ' ' && c < utf8.RuneSelf }
-	if cell == "" || plain(cell[0]) && plain(cell[len(cell)-1]) {
-		return cell
-	}
-	// Besides spaces: the filler of fixed widths, the end mark of DOS, and two that take no room.
-	return strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune("\x00\x1a\ufeff\u200b", r) })
-}
+func (b *block) keeps(row int) bool { return b.dropped == nil || !b.dropped[row] }
 
 // addColumn names the next of the file's columns, and reports whether it is kept.
 func (s *Sheet) addColumn(name string) bool {
@@ -73,117 +63,139 @@ func (s *Sheet) addColumn(name string) bool {
 	if !s.options.All && !s.options.wants(name) {
 		return false
 	}
-	c.packed = make([]byte, len(s.lines)) // empty in the rows so far
+	c.pending = make([]byte, len(s.pendingLines)) // an empty cell for each row so far
 	s.columns = append(s.columns, c)
 	return true
 }
 
 func (s *Sheet) addRow(line int, cells []string) error {
 	s.Rows++
-	s.lines = append(s.lines, int64(line))
+	s.pendingLines = append(s.pendingLines, int64(line))
 	for _, c := range s.columns {
 		cell := ""
 		if c.index < len(cells) {
-			cell = trim(cells[c.index])
+			cell = celltext.Trim(cells[c.index])
 		}
-		if slices.Contains(s.options.Missing, bare(cell)) {
+		if slices.Contains(s.options.Missing, celltext.Bare(cell)) {
 			cell = ""
 		}
 		if c.unnamed && cell != "" {
-			c.filled, c.worded = true, c.worded || !isDigits(bare(cell))
+			c.hasContent = true
+			c.hasNonDigits = c.hasNonDigits || !celltext.IsDigits(celltext.Bare(cell))
 		}
-		c.packed = append(binary.AppendUvarint(c.packed, uint64(len(cell))), cell...)
+		c.pending = binary.AppendUvarint(c.pending, uint64(len(cell)))
+		c.pending = append(c.pending, cell...)
 	}
-	if len(s.lines) < blockRows {
+	if len(s.pendingLines) < blockRows {
 		return nil
 	}
 	s.closeBlock()
 	return s.interrupted()
 }
 
+// closeBlock moves the pending rows into a new block.
 func (s *Sheet) closeBlock() {
-	if len(s.lines) == 0 {
+	if len(s.pendingLines) == 0 {
 		return
 	}
-	b := &block{lines: slices.Clone(s.lines)}
+	b := &block{lines: slices.Clone(s.pendingLines)}
 	for _, c := range s.columns {
-		b.columns, c.packed = append(b.columns, string(c.packed)), c.packed[:0]
+		b.columns = append(b.columns, string(c.pending))
+		c.pending = c.pending[:0]
 	}
-	s.blocks, s.lines = append(s.blocks, b), s.lines[:0]
+	s.blocks = append(s.blocks, b)
+	s.pendingLines = s.pendingLines[:0]
 }
 
-// reject deals with a row that cannot be read: it is set aside, or else it is the error.
-func (s *Sheet) reject(f Fault) error {
+// rejectRow sets aside a row that cannot be read, if the options allow that. Otherwise it returns the fault.
+func (s *Sheet) rejectRow(f Fault) error {
 	if s.options.Skip {
 		s.skipped = append(s.skipped, f)
 		return nil
 	}
-	if f.Line == s.runnerUp {
+	if f.Line == s.belowGuessedHeader {
 		f.Remedy += fmt.Sprintf(", set header_line = %d if it is the header", f.Line)
 	}
 	f.Remedy += `, or set such rows aside with bad_rows = "skip"`
 	return &f
 }
 
-// rejectRecord is reject for a row that cannot even be split into cells.
-func (s *Sheet) rejectRecord(line int, reason, remedy string) error {
+// rejectRecord counts and rejects a row that cannot even be split into cells.
+func (s *Sheet) rejectRecord(f Fault) error {
 	s.Rows++
-	return s.reject(Fault{Line: line, Reason: reason, Remedy: remedy})
+	return s.rejectRow(f)
 }
 
+// finish completes the sheet and its layout after the last row.
 func (s *Sheet) finish() error {
 	if s.header == nil && s.Rows == 0 { // an empty file lacks no column
 		return nil
 	}
 	s.closeBlock()
 	for i, c := range s.columns {
-		name := s.header[c.index]
-		// An index is the first column that holds anything, and has a gap above it in the header.
-		if first := s.Columns == nil && !s.Index && s.HeaderLine > 0; c.unnamed && s.options.All && (!c.filled || first && !c.worded && i+1 < len(s.columns)) {
-			s.Index = s.Index || c.filled
-		} else {
-			s.Columns = append(s.Columns, name)
+		mayLeaveOut := c.unnamed && s.options.All
+		if mayLeaveOut && !c.hasContent {
+			continue
 		}
+		// An index is the first column that holds anything, is not the last, and has a gap above it in the header.
+		isFirst := s.Columns == nil && !s.Index
+		isLast := i+1 == len(s.columns)
+		if mayLeaveOut && isFirst && !isLast && s.HeaderLine > 0 && !c.hasNonDigits {
+			s.Index = true
+			continue
+		}
+		s.Columns = append(s.Columns, s.header[c.index])
 	}
-	return s.checkHeader()
+	return s.checkNames()
 }
 
-// cells appends the text of a column in a block to dst. Where it comes from
-// several of the file's, their cells are joined by spaces.
-func (s *Sheet) cells(dst []string, b *block, from []string) []string {
-	parts, size := make([]string, len(from)), 0
+// appendCells appends a block's cells in the named columns to dst. It joins the cells of several columns by spaces.
+func (s *Sheet) appendCells(dst []string, b *block, from []string) []string {
+	packed := make([]string, len(from))
+	size := 0
 	for i, name := range from {
-		index := Find(s.header, name)
-		if at := slices.IndexFunc(s.columns, func(c *column) bool { return c.index == index }); at < len(b.columns) {
-			parts[i], size = b.columns[at], size+len(b.columns[at])
+		packed[i] = s.packedColumn(b, name)
+		size += len(packed[i])
+	}
+	if len(packed) == 1 {
+		for range b.lines {
+			dst = append(dst, takeCell(&packed[0]))
 		}
+		return dst
 	}
 	var joined strings.Builder
-	if len(parts) > 1 {
-		joined.Grow(size)
-	}
+	joined.Grow(size)
 	for range b.lines {
-		cell := take(&parts[0])
-		if len(parts) > 1 {
-			start := joined.Len()
-			joined.WriteString(cell)
-			for i := range parts[1:] {
-				joined.WriteByte(' ')
-				joined.WriteString(bare(take(&parts[1+i])))
-			}
-			cell = joined.String()[start:]
-			if len(cell) < len(parts) { // only the spaces between them
-				cell = ""
-			}
+		start := joined.Len()
+		joined.WriteString(takeCell(&packed[0]))
+		for i := 1; i < len(packed); i++ {
+			joined.WriteByte(' ')
+			joined.WriteString(celltext.Bare(takeCell(&packed[i])))
+		}
+		cell := joined.String()[start:]
+		if len(cell) < len(packed) { // only the spaces between empty cells
+			cell = ""
 		}
 		dst = append(dst, cell)
 	}
 	return dst
 }
 
-// take returns the next cell of a packed column. One that began after the block has only empty cells.
-func take(packed *string) (cell string) {
-	length, n := binary.Uvarint([]byte((*packed)[:min(len(*packed), binary.MaxVarintLen32)]))
-	cell, *packed = (*packed)[n:n+int(length)], (*packed)[n+int(length):]
-	return cell
+// packedColumn returns a block's part of a kept column. That is "" if the column first appeared after the block.
+func (s *Sheet) packedColumn(b *block, name string) string {
+	index := Find(s.header, name)
+	at := slices.IndexFunc(s.columns, func(c *column) bool { return c.index == index })
+	if at >= len(b.columns) {
+		return ""
+	}
+	return b.columns[at]
+}
+
+// takeCell removes the first cell from a packed column, and returns it. It returns "" if there is none.
+func takeCell(packed *string) string {
+	rest := *packed
+	length, start := binary.Uvarint([]byte(rest[:min(len(rest), binary.MaxVarintLen32)]))
+	end := start + int(length)
+	*packed = rest[end:]
+	return rest[start:end]
 }

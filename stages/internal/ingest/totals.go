@@ -5,153 +5,189 @@ import (
 	"slices"
 
 	"github.com/plumbsim/plumb/internal/clock"
+	"github.com/plumbsim/plumb/stages/internal/ingest/internal/celltext"
 )
 
-// noteRows is the most rows without a label that may follow the totals at the end of a table.
-const noteRows = 2
+// maxNoteRows is the most rows without a label that may follow the totals at the end of a table.
+const maxNoteRows = 2
 
-// isTotals reports whether a line is one of totals, or belongs to one.
+// isTotals reports whether a line holds totals, or belongs to a line that does.
 func (s *Sheet) isTotals(line int64) bool {
-	return s.footer > 0 && line >= int64(s.footer) || s.subtotals != nil && s.subtotals[int(line)]
+	inFooter := s.footerLine > 0 && line >= int64(s.footerLine)
+	return inFooter || s.totalsLines != nil && s.totalsLines[int(line)]
 }
 
-// findTotals tells the marked rows that sum up others from those that are only called so.
-func (s *Sheet) findTotals(l *labeler) {
-	marks := withoutNames(l.marks)
-	if !slices.ContainsFunc(marks, func(m mark) bool { return m.hint > statistic }) {
+// findTotals decides which labeled rows sum up other rows, and which are only called so. The table has rowCount rows.
+func (s *Sheet) findTotals(labeled []labeledRow, rowCount int) {
+	labeled = dropPersonalNames(labeled)
+	if !slices.ContainsFunc(labeled, func(r labeledRow) bool { return r.kind.namesTotal() }) {
 		return
 	}
-	uses, end := map[string]int{}, len(marks) // the marks from end on close the table
-	for _, m := range marks {
-		uses[m.label]++
+	uses := map[string]int{}
+	for _, r := range labeled {
+		uses[r.label]++
 	}
-	for next := l.rows - noteRows; end > 0 && marks[end-1].row+1 >= next; next = marks[end].row {
-		end--
+	closing := firstClosingRow(labeled, rowCount)
+
+	// Distinct, clear labels that all close the table need no arithmetic.
+	var addsUp map[string]bool
+	anyRepeated := len(uses) < len(labeled)
+	anyWeak := slices.ContainsFunc(labeled, func(r labeledRow) bool { return r.kind == weakLabel })
+	if closing > 0 || anyRepeated || anyWeak {
+		addsUp = s.labelsThatAddUp(labeled, uses)
 	}
-	summing := map[string]bool{}
-	if end > 0 || len(uses) < len(marks) || slices.ContainsFunc(marks, func(m mark) bool { return m.hint == faint }) {
-		summing = s.summingLabels(marks, uses)
-	}
-	sure := func(m mark) bool { return m.hint == subtotal || summing[m.label] }
-	// Below Total hip and Total knee, Total shoulder is a row like them.
-	common := slices.ContainsFunc(marks, func(m mark) bool {
-		return m.hint == leading && !sure(m) && (uses[m.label] > 1 || end == len(marks) || m.row < marks[end].row)
-	})
-	s.subtotals = map[int]bool{}
-	for i, m := range marks {
-		closes := i >= end && (sure(m) || uses[m.label] == 1 && (m.hint == outright || m.hint == leading && !common))
-		if closes && s.footer == 0 {
-			s.footer = m.line
+	isCertain := func(r labeledRow) bool { return r.kind == subtotalLabel || addsUp[r.label] }
+
+	// Below "Total hip" and "Total knee", a closing "Total shoulder" is data like them.
+	prefixIsData := false
+	for i, r := range labeled {
+		if r.kind == prefixLabel && !isCertain(r) && (uses[r.label] > 1 || i < closing) {
+			prefixIsData = true
 		}
-		if closes || sure(m) {
-			s.subtotals[m.line] = true
-			for _, step := range []int{-1, 1} {
-				for j := i + step; j >= 0 && j < len(marks) && marks[j].hint == statistic && marks[j].row-m.row == j-i; j += step {
-					s.subtotals[marks[j].line] = true
-				}
-			}
+	}
+
+	s.totalsLines = map[int]bool{}
+	for i, r := range labeled {
+		clearLabel := r.kind == exactLabel || r.kind == prefixLabel && !prefixIsData
+		closesTable := i >= closing && (isCertain(r) || clearLabel && uses[r.label] == 1)
+		if closesTable && s.footerLine == 0 {
+			s.footerLine = r.line
+		}
+		if closesTable || isCertain(r) {
+			s.markTotals(labeled, i)
 		}
 	}
 }
 
-// withoutNames drops each Max or Min that has no other statistic beside it, and so may be a person.
-func withoutNames(marks []mark) (rest []mark) {
-	for i, m := range marks {
-		beside := func(j int) bool {
-			return j >= 0 && j < len(marks) && marks[j].hint == statistic && marks[j].row-m.row == j-i
+// firstClosingRow returns the index from which the labeled rows close
+// the table: they follow each other directly, and only notes come after them.
+func firstClosingRow(labeled []labeledRow, rowCount int) int {
+	first := len(labeled)
+	nextRow := rowCount - maxNoteRows
+	for first > 0 && labeled[first-1].row+1 >= nextRow {
+		first--
+		nextRow = labeled[first].row
+	}
+	return first
+}
+
+// markTotals notes labeled[i] as a line of totals, with the statistics directly above and below it.
+func (s *Sheet) markTotals(labeled []labeledRow, i int) {
+	s.totalsLines[labeled[i].line] = true
+	for _, step := range []int{-1, 1} {
+		for j := i + step; isAdjoiningStatistic(labeled, i, j); j += step {
+			s.totalsLines[labeled[j].line] = true
 		}
-		if m.label != "max" && m.label != "min" || beside(i-1) || beside(i+1) {
-			rest = append(rest, m)
+	}
+}
+
+// isAdjoiningStatistic reports whether labeled[j] is a statistic, with no unlabeled row between it and labeled[i].
+func isAdjoiningStatistic(labeled []labeledRow, i, j int) bool {
+	if j < 0 || j >= len(labeled) {
+		return false
+	}
+	return labeled[j].kind == statisticLabel && labeled[j].row-labeled[i].row == j-i
+}
+
+// dropPersonalNames drops each Max or Min that has no other statistic beside it, and so may be a person.
+func dropPersonalNames(labeled []labeledRow) []labeledRow {
+	var rest []labeledRow
+	for i, r := range labeled {
+		mayBeName := r.label == "max" || r.label == "min"
+		if !mayBeName || isAdjoiningStatistic(labeled, i, i-1) || isAdjoiningStatistic(labeled, i, i+1) {
+			rest = append(rest, r)
 		}
 	}
 	return rest
 }
 
-// summingLabels returns those of which most rows add up. To equal a single row
-// is no proof, unless another label has shown that the table has subtotals.
-func (s *Sheet) summingLabels(marks []mark, uses map[string]int) map[string]bool {
-	terms := make([]int, len(marks))
+// labelsThatAddUp returns the labels for which most rows hold a sum of other rows. uses counts the rows of each label.
+// To equal a single row is no proof, unless a longer sum has shown that the table has subtotals.
+func (s *Sheet) labelsThatAddUp(labeled []labeledRow, uses map[string]int) map[string]bool {
+	terms := make([]int, len(labeled))
 	for _, c := range s.columns {
-		s.addUp(c, Point, marks, terms)
+		s.matchSums(c, celltext.Point, labeled, terms)
 		if s.Continental {
-			s.addUp(c, Comma, marks, terms)
+			s.matchSums(c, celltext.Comma, labeled, terms)
 		}
 	}
-	hits, summing, proven := map[string]int{}, map[string]bool{}, false
-	for i, m := range marks {
-		if terms[i] > 0 && m.hint > statistic {
-			hits[m.label]++
-			if 2*hits[m.label] > uses[m.label] {
-				summing[m.label] = true
-			}
+	matches := map[string]int{}
+	addsUp := map[string]bool{}
+	for i, r := range labeled {
+		if terms[i] > 0 && r.kind.namesTotal() {
+			matches[r.label]++
+			addsUp[r.label] = 2*matches[r.label] > uses[r.label]
 		}
 	}
-	for i, m := range marks {
-		proven = proven || terms[i] > 1 && summing[m.label]
+	for i, r := range labeled {
+		if terms[i] > 1 && addsUp[r.label] {
+			return addsUp
+		}
 	}
-	if !proven {
-		return nil
-	}
-	return summing
+	return nil
 }
 
-// A sum is that of some cells of a column.
-type sum struct {
+// A runningSum is the sum of some cells of a column.
+type runningSum struct {
 	value float64
 	terms int
 }
 
-func (s *sum) add(x float64) { s.value, s.terms = s.value+x, s.terms+1 }
-
-// gives allows for fractions that were rounded after they were added.
-func (s sum) gives(x float64) bool {
-	slack := 1e-3
-	if s.value == math.Trunc(s.value) && x == math.Trunc(x) {
-		slack = 0
-	}
-	return x != 0 && math.Abs(x-s.value) <= slack*math.Abs(x)
+func (s *runningSum) add(x float64) {
+	s.value += x
+	s.terms++
 }
 
-// addUp finds the marks that hold, after their label, the sum of a column's rows
-// since the mark before or of all its rows. For each it raises terms to the number of those rows.
-func (s *Sheet) addUp(c *column, decimal string, marks []mark, terms []int) {
-	var group, all sum
+// matches reports whether x is the sum and is not 0. It allows for fractions that were rounded after they were added.
+func (s runningSum) matches(x float64) bool {
+	tolerance := 1e-3
+	if s.value == math.Trunc(s.value) && x == math.Trunc(x) {
+		tolerance = 0
+	}
+	return x != 0 && math.Abs(x-s.value) <= tolerance*math.Abs(x)
+}
+
+// matchSums finds the labeled rows that hold, in a column after their label, the sum of that column since the previous
+// total or over the whole table. For each such row it raises terms to the number of cells in the sum.
+func (s *Sheet) matchSums(c *column, decimal string, labeled []labeledRow, terms []int) {
+	var group, all runningSum
 	var cells []string
-	stated, next := make([]float64, len(marks)), 0
+	stated := make([]float64, len(labeled))
+	next := 0 // the first labeled row that has not been reached
 	for _, b := range s.blocks {
-		cells = s.cells(cells[:0], b, s.header[c.index:c.index+1])
+		cells = s.appendCells(cells[:0], b, s.header[c.index:c.index+1])
 		for row, cell := range cells {
-			x, ok := amount(cell, decimal)
-			if next == len(marks) || int(b.lines[row]) != marks[next].line {
+			x, ok := parseAmount(cell, decimal)
+			if next == len(labeled) || int(b.lines[row]) != labeled[next].line {
 				if ok {
 					group.add(x)
 					all.add(x)
 				}
 				continue
 			}
-			if ok && c.index > marks[next].cell {
+			if ok && c.index > labeled[next].cell {
 				stated[next] = x
-				if group.gives(x) {
+				if group.matches(x) {
 					terms[next] = max(terms[next], group.terms)
 				}
 			}
-			if marks[next].hint > statistic {
-				group = sum{}
+			if labeled[next].kind.namesTotal() {
+				group = runningSum{}
 			}
 			next++
 		}
 	}
 	for i, x := range stated {
-		if all.gives(x) {
+		if all.matches(x) {
 			terms[i] = max(terms[i], all.terms)
 		}
 	}
 }
 
-// amount reads a number or a duration.
-func amount(cell, decimal string) (float64, bool) {
-	if v, ok := parseNumber(cell, decimal); ok {
-		return v.number, true
+// parseAmount reads a number or a duration.
+func parseAmount(cell, decimal string) (float64, bool) {
+	if v, ok := celltext.ParseNumber(cell, decimal); ok {
+		return v.Float, true
 	}
-	return clock.ParseClock(bare(cell))
+	return clock.ParseClock(celltext.Bare(cell))
 }

@@ -1,163 +1,165 @@
 package ingest
 
 import (
-	"archive/zip"
-	"bytes"
-	"cmp"
-	"errors"
+	"bufio"
+	"context"
 	"fmt"
 	"io"
+	"path"
 	"slices"
-
-	"github.com/xuri/excelize/v2"
+	"strings"
 
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/stages/internal/ingest/internal/celltext"
+	"github.com/plumbsim/plumb/stages/internal/ingest/internal/fileformat"
 )
 
-const zipMagic = "PK\x03\x04"
-
-// withWorkbook opens a workbook for as long as use runs.
-func withWorkbook(data []byte, interrupted func() error, use func(workbook) error) (err error) {
-	defer func() {
-		if r := recover(); r != nil { // excelize trusts the indexes in a file
-			err = notWorkbook(fmt.Errorf("%v", r))
-		}
-	}()
-	book, err := openWorkbook(data, interrupted)
-	if err != nil {
-		return err
+// ReadSheets reads each worksheet that one of the names or patterns matches, in the order of
+// the workbook. A pattern matches only visible worksheets. A file of another format is one sheet.
+func ReadSheets(ctx context.Context, r io.Reader, o Options, wanted []string) ([]*Sheet, error) {
+	buffered := bufio.NewReader(r)
+	if fileformat.Detect(buffered) != fileformat.Zip {
+		sheet, err := Read(ctx, buffered, o)
+		return []*Sheet{sheet}, err
 	}
-	defer func() { err = cmp.Or(err, book.Close()) }()
-	return use(book)
-}
-
-func (s *Sheet) readWorkbook(data []byte) error {
-	return withWorkbook(data, s.interrupted, s.chooseWorksheet)
-}
-
-// chooseWorksheet reads the sheet that the options name, or else the first
-// visible one that holds a table with the most of the wanted columns.
-func (s *Sheet) chooseWorksheet(book workbook) error {
-	names, err := book.sheets(s.options.Sheet)
-	if err != nil {
-		return err
-	}
-	s.Format, s.Sheet, s.Sheets = "xlsx", names[0], len(names)
-	if len(names) == 1 {
-		return s.readWorksheet(book)
-	}
-	var most merit
-	heads := make([][]record, len(names))
-	for i, name := range names {
-		if heads[i], err = book.records(name, s.options, headRecords); err != nil {
+	var sheets []*Sheet
+	err := fileformat.WithWorkbook(buffered, ctx.Err, func(book fileformat.Workbook) error {
+		names, err := matchingSheets(book, wanted)
+		if err != nil {
 			return err
 		}
-		// Any table will do: the longer is not the likelier.
-		_, m := s.options.findHeader(heads[i])
-		m.rows, m.lone = min(m.rows, 1), min(m.lone, 1)
-		if m.exceeds(most) {
-			s.Sheet, most = name, m
+		for _, name := range names {
+			sheet := &Sheet{Layout: Layout{Format: "xlsx", Sheet: name, Sheets: 1}, options: o, interrupted: ctx.Err}
+			err := sheet.readWorksheet(book)
+			if err == nil {
+				err = sheet.finish()
+			}
+			if err != nil {
+				return fmt.Errorf("the sheet %q: %w", name, err)
+			}
+			sheets = append(sheets, sheet)
 		}
-	}
-	if err := s.readWorksheet(book); err != nil {
-		return fmt.Errorf("%s The sheets are %s; this is %q, unless sheet names another", text.Sentence(err.Error()), text.List(names, "and"), s.Sheet)
-	}
-	s.Alike = s.sheetsAlike(names, heads)
-	return nil
-}
-
-// readWorksheet reads the sheet that has been chosen.
-func (s *Sheet) readWorksheet(book workbook) error {
-	records, err := book.records(s.Sheet, s.options, excelize.TotalRows)
-	if err != nil {
-		return err
-	}
-	return s.readGrid(func() (r record, err error) {
-		if len(records) == 0 {
-			return r, io.EOF
-		}
-		r, records = records[0], records[1:]
-		return r, nil
+		return nil
 	})
+	return sheets, err
 }
 
-func notWorkbook(err error) error {
-	return fmt.Errorf("it is a damaged workbook, or another kind of zip file (%w); unpack it, or save it again as xlsx", err)
+// IsSheetPattern reports whether a name stands for several sheets. No worksheet can have such a name.
+func IsSheetPattern(name string) bool { return strings.ContainsAny(name, "*?[") }
+
+// matchingSheets returns the worksheets that the names or patterns stand for. Each must match at least one.
+func matchingSheets(book fileformat.Workbook, wanted []string) ([]string, error) {
+	names := book.Sheets()
+	matches := func(pattern string, i int) bool {
+		if !IsSheetPattern(pattern) {
+			return i == Find(names, pattern)
+		}
+		matched, _ := path.Match(strings.ToLower(pattern), strings.ToLower(names[i]))
+		return matched && !book.IsHidden(names[i])
+	}
+	var chosen []string
+	used := map[string]bool{}
+	for i, name := range names {
+		matched := false
+		for _, pattern := range wanted {
+			if matches(pattern, i) {
+				matched = true
+				used[pattern] = true
+			}
+		}
+		if matched {
+			chosen = append(chosen, name)
+		}
+	}
+	for _, pattern := range wanted {
+		if !used[pattern] {
+			return nil, noSuchSheet(pattern, names)
+		}
+	}
+	return chosen, nil
 }
 
-type workbook struct {
-	*excelize.File
-	from1904    bool
-	interrupted func() error
-}
-
-func openWorkbook(data []byte, interrupted func() error) (workbook, error) {
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	if err != nil {
-		return workbook{}, notWorkbook(err)
-	}
-	var size uint64 // archive/zip refuses to unpack more than is stated
-	for _, part := range archive.File {
-		size += min(part.UncompressedSize64, maxWhole+1)
-	}
-	if isBomb(uint64(len(data)), size) {
-		return workbook{}, errBomb
-	} else if size > maxWhole {
-		return workbook{}, errTooLarge
-	}
-	// With both limits alike, excelize writes no temporary files.
-	file, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: maxWhole, UnzipXMLSizeLimit: maxWhole})
-	if err == nil && file.SheetCount == 0 {
-		err = errors.New("it has no worksheet")
-	}
-	if err != nil {
-		return workbook{}, notWorkbook(err)
-	}
-	properties, err := file.GetWorkbookProps()
-	book := workbook{file, properties.Date1904 != nil && *properties.Date1904, interrupted}
-	book.tagFormats()
-	return book, err
-}
-
-// sheets returns the names of those to choose from: the one that is wanted, or else all that are visible.
-func (w workbook) sheets(wanted string) ([]string, error) {
-	names := w.GetSheetList()
+// candidateSheets returns the worksheets to choose from: the one that is wanted, or if none is, all that are visible.
+func candidateSheets(book fileformat.Workbook, wanted string) ([]string, error) {
+	names := book.Sheets()
 	if i := Find(names, wanted); i >= 0 {
 		return names[i : i+1], nil
 	}
-	visible := slices.DeleteFunc(slices.Clone(names), func(name string) bool { shown, _ := w.GetSheetVisible(name); return !shown })
+	visible := slices.DeleteFunc(slices.Clone(names), book.IsHidden)
 	if wanted != "" || len(visible) == 0 {
-		return nil, fmt.Errorf("there is no sheet %q.%s", wanted, text.Choices(wanted, "sheets", names))
+		return nil, noSuchSheet(wanted, names)
 	}
 	return visible, nil
 }
 
-// records returns up to limit of the rows of a sheet that hold anything, all equally wide.
-func (w workbook) records(sheet string, o Options, limit int) (records []record, err error) {
-	values, valuesErr := w.Rows(sheet)
-	tags, tagsErr := w.Rows(sheet)
-	if err := cmp.Or(valuesErr, tagsErr); err != nil {
-		return nil, notWorkbook(err)
+func noSuchSheet(wanted string, names []string) error {
+	return fmt.Errorf("there is no sheet %q.%s", wanted, text.Choices(wanted, "sheets", names))
+}
+
+// readWorkbook reads the worksheet that the options name, or else the first
+// visible one that holds a table with the most of the wanted columns.
+func (s *Sheet) readWorkbook(book fileformat.Workbook) error {
+	names, err := candidateSheets(book, s.options.Sheet)
+	if err != nil {
+		return err
 	}
-	width := 0
-	for line := 1; len(records) < limit && values.Next() && tags.Next(); line++ {
-		cells, valuesErr := values.Columns(excelize.Options{RawCellValue: true})
-		shown, tagsErr := tags.Columns()
-		if err := cmp.Or(valuesErr, tagsErr, w.interrupted()); err != nil {
-			return nil, notWorkbook(err)
+	s.Layout = Layout{Format: "xlsx", Sheet: names[0], Sheets: len(names)}
+	if len(names) == 1 {
+		return s.readWorksheet(book)
+	}
+	var bestScore headerScore
+	heads := make([][]record, len(names))
+	for i, name := range names {
+		heads[i], err = book.Records(name, s.options.firstLine(), maxHeadRecords)
+		if err != nil {
+			return err
 		}
-		for i := range min(len(cells), len(shown)) {
-			cells[i] = w.cell(cells[i], shown[i])
-		}
-		if r := (record{line: line, cells: cells}); r.label() != "" && (o.HeaderLine == nil || line >= *o.HeaderLine) {
-			records, width = append(records, r), max(width, len(cells))
-		}
-		if width*len(records) > maxCells {
-			return nil, fmt.Errorf("the sheet spans over %s, which is the limit; save it as CSV", text.Count(maxCells, "cell"))
+		// Any table will do: a longer one is no likelier to be meant.
+		_, score := s.options.findHeader(heads[i])
+		score.rows = min(score.rows, 1)
+		score.singleColumnRows = min(score.singleColumnRows, 1)
+		if score.exceeds(bestScore) {
+			s.Sheet = name
+			bestScore = score
 		}
 	}
-	for i, r := range records {
-		records[i].cells = slices.Concat(r.cells, make([]string, width-len(r.cells)))
+	if err := s.readWorksheet(book); err != nil {
+		return fmt.Errorf("%s The sheets are %s; this is %q, unless sheet names another",
+			text.Sentence(err.Error()), text.List(names, "and"), s.Sheet)
 	}
-	return records, cmp.Or(values.Error(), w.unmarkText(sheet, records))
+	for i, name := range names {
+		if name != s.Sheet && s.hasSameTable(heads[i]) {
+			s.Alike = append(s.Alike, name)
+		}
+	}
+	return nil
+}
+
+// readWorksheet reads the worksheet that s.Sheet names.
+func (s *Sheet) readWorksheet(book fileformat.Workbook) error {
+	records, err := book.Records(s.Sheet, s.options.firstLine(), fileformat.MaxSheetRows)
+	if err != nil {
+		return err
+	}
+	return s.readGrid(func() (record, error) {
+		if len(records) == 0 {
+			return record{}, io.EOF
+		}
+		r := records[0]
+		records = records[1:]
+		return r, nil
+	})
+}
+
+// hasSameTable reports whether the head of another worksheet has this sheet's header, and a row below it.
+func (s *Sheet) hasSameTable(head []record) bool {
+	width := len(s.header)
+	matchesName := func(cell, name string) bool {
+		return strings.EqualFold(celltext.Trim(celltext.Bare(cell)), name) || celltext.Trim(cell) == ""
+	}
+	at := slices.IndexFunc(head, func(r record) bool {
+		startsAlike := len(r.Cells) >= width && slices.EqualFunc(r.Cells[:width], s.header, matchesName)
+		return startsAlike && r.Trimmed().CountFilled() >= min(2, width)
+	})
+	return s.HeaderLine > 0 && at >= 0 && at+1 < len(head)
 }

@@ -4,7 +4,6 @@ import (
 	"archive/zip"
 	"bytes"
 	"fmt"
-	"strings"
 	"testing"
 
 	"github.com/xuri/excelize/v2"
@@ -12,9 +11,9 @@ import (
 	"github.com/plumbsim/plumb/internal/testkit"
 )
 
-// book returns a workbook with a cover, and then the rows on the sheet Log. A
-// format is that of the column, by its code or its built-in number.
-func book(t *testing.T, from1904 bool, formats []any, rows ...[]any) string {
+// newWorkbook returns an xlsx file with a cover sheet, and then the rows on the sheet Log.
+// formats has each column's number format, as a code or as the ID of a built-in one.
+func newWorkbook(t *testing.T, from1904 bool, formats []any, rows ...[]any) string {
 	f := excelize.NewFile()
 	check := func(err error) {
 		if err != nil {
@@ -61,31 +60,30 @@ func TestWorkbookCells(t *testing.T) {
 		{0, true, false, "bool: true"},
 		{49, "007", false, "string: 007"},
 	} {
-		file := book(t, c.from1904, []any{c.format}, []any{"x", "y"}, []any{c.value, "a"})
-		if got := read(Options{}, nil, file); got != "x "+c.want+"; y string: a" {
-			t.Errorf("%v as %v gives %s, want %s", c.value, c.format, got, c.want)
-		}
+		file := newWorkbook(t, c.from1904, []any{c.format}, []any{"x", "y"}, []any{c.value, "a"})
+		checkTable(t, "x "+c.want+"; y string: a", Options{}, nil, file)
 	}
 }
 
 func TestWorkbookSheets(t *testing.T) {
-	file := book(t, false, nil, []any{"Title"}, nil, []any{"x", "y"}, []any{1.234, "1.234"}, []any{"0,5", "0,5"})
-	for sheet, want := range map[string]string{
-		"":       "x number: 1.234|0.5; y number: 1234|0.5",
-		"sheet1": "Calls string: March",
-		"Logs":   `there is no sheet "Logs". Did you mean "Log"? The sheets are Sheet1 and Log.`,
-	} {
-		if got := read(Options{Sheet: sheet}, nil, file); got != want {
-			t.Errorf("the sheet %q gives %s, want %s", sheet, got, want)
-		}
+	rows := [][]any{{"Title"}, nil, {"x", "y"}, {1.234, "1.234"}, {"0,5", "0,5"}}
+	file := newWorkbook(t, false, nil, rows...)
+	checkTable(t, "x number: 1.234|0.5; y number: 1234|0.5", Options{}, nil, file)
+	checkTable(t, "Calls string: March", Options{Sheet: "sheet1"}, nil, file)
+
+	const want = `there is no sheet "Logs". Did you mean "Log"? The sheets are Sheet1 and Log.`
+	if _, err := readTable(Options{Sheet: "Logs"}, nil, file); err == nil || err.Error() != want {
+		t.Errorf("a misspelled sheet gives the error %v, want %s", err, want)
 	}
 }
 
 func TestWorkbookBombIsNotUnpacked(t *testing.T) {
 	var file bytes.Buffer
 	w := zip.NewWriter(&file)
-	testkit.Must(w.CreateRaw(&zip.FileHeader{Name: "xl/worksheets/sheet1.xml", Method: zip.Deflate, UncompressedSize64: 1 << 28}))
-	if got := read(Options{}, nil, testkit.Must(&file, w.Close()).String()); !strings.HasPrefix(got, "it unpacks to over") {
-		t.Errorf("got %s", got)
+	header := &zip.FileHeader{Name: "xl/worksheets/sheet1.xml", Method: zip.Deflate, UncompressedSize64: 1 << 28}
+	testkit.Must(w.CreateRaw(header))
+	if err := w.Close(); err != nil {
+		t.Fatal(err)
 	}
+	checkError(t, "it unpacks to over", Options{}, nil, file.String())
 }

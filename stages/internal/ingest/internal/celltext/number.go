@@ -1,0 +1,126 @@
+package celltext
+
+import (
+	"math"
+	"strconv"
+	"strings"
+)
+
+// The decimal marks. Whichever is not in use may mark thousands.
+const (
+	Point = "."
+	Comma = ","
+)
+
+// exactDigits is the number of digits up to which a float64 holds every integer exactly.
+const exactDigits = 15
+
+var thousandsMarks = []string{Point, Comma, " ", "'", "\u00a0", "\u202f", "\u2009", "\u2019"}
+
+// ParseNumber reads a finite number with the given decimal mark. Its thousands
+// may be marked, if all are and by the same mark.
+func ParseNumber(cell, decimal string) (Value, bool) {
+	if IsTyped(cell) {
+		cell = Bare(cell)
+		decimal = Point
+	}
+	if len(cell) <= exactDigits && IsDigits(cell) { // the common case
+		var n int64
+		for i := range len(cell) {
+			n = 10*n + int64(cell[i]-'0')
+		}
+		return Value{Float: float64(n), Int: n, IsInteger: true}, true
+	}
+	plain, ok := appendPlainNumber(make([]byte, 0, 32), cell, decimal)
+	if !ok {
+		return Value{}, false
+	}
+	x, err := strconv.ParseFloat(string(plain), 64)
+	if err != nil {
+		return Value{}, false
+	}
+	v := Value{Float: x}
+	if IsDigits(strings.TrimPrefix(string(plain), "-")) {
+		v.Int, err = strconv.ParseInt(string(plain), 10, 64)
+		v.IsInteger = err == nil
+	}
+	return v, true
+}
+
+// appendPlainNumber appends the number in a cell to dst, in Go's syntax. It refuses
+// the other forms that Go reads, such as NaN, 0x10 and 1_000.
+func appendPlainNumber(dst []byte, cell, decimal string) (plain []byte, ok bool) {
+	skip := func(prefix string) (found bool) {
+		cell, found = strings.CutPrefix(cell, prefix)
+		return found
+	}
+	copyDigits := func() int {
+		n := LeadingDigits(cell)
+		dst = append(dst, cell[:n]...)
+		cell = cell[n:]
+		return n
+	}
+	negative := !skip("+") && (skip("-") || skip("\u2212"))
+	if negative {
+		dst = append(dst, '-')
+	}
+	leadingZero := strings.HasPrefix(cell, "0")
+	digits := copyDigits()
+	mayGroup := !leadingZero && digits >= 1 && digits <= 3
+	for i := 0; mayGroup && i < len(thousandsMarks); i++ {
+		for thousandsMarks[i] != decimal && skip(thousandsMarks[i]) {
+			mayGroup = false // with any other mark
+			groupSize := copyDigits()
+			if groupSize != 3 {
+				return nil, false
+			}
+		}
+	}
+	hasFraction := skip(decimal)
+	if hasFraction {
+		dst = append(dst, '.')
+		digits += copyDigits()
+	}
+	hasExponent := skip("e") || skip("E")
+	if hasExponent {
+		dst = append(dst, 'e')
+		negativeExponent := !skip("+") && skip("-")
+		if negativeExponent {
+			dst = append(dst, '-')
+		}
+		digits = min(digits, copyDigits()) // both parts need a digit
+	}
+	return dst, digits > 0 && cell == ""
+}
+
+// ParseInteger reads an integer. It accepts 12.0, which is how programs write the integers of a column that has gaps.
+func ParseInteger(cell, decimal string) (Value, bool) {
+	v, ok := ParseNumber(cell, decimal)
+	if !v.IsInteger && v.Float == math.Trunc(v.Float) && math.Abs(v.Float) < 1<<53 {
+		v.Int = int64(v.Float)
+		v.IsInteger = true
+	}
+	return v, ok && v.IsInteger
+}
+
+// NeedsDecimalComma reports whether a cell is a number only if the decimal mark is a comma, as 1,5 and 1.234.567 are.
+func NeedsDecimalComma(cell string) bool {
+	cell = Trim(cell)
+	n := len(cell)
+	endsInTwoGroups := n >= len("1.234.567") && cell[n-4] == '.' && cell[n-8] == '.'
+	if !endsInTwoGroups && !strings.Contains(cell, Comma) {
+		return false
+	}
+	if _, ok := ParseNumber(cell, Point); ok {
+		return false
+	}
+	_, ok := ParseNumber(cell, Comma)
+	return ok
+}
+
+// IsIdentifier reports whether a cell would lose its leading zeros or its last digits if it were read as a number.
+func IsIdentifier(cell string) bool {
+	digits := strings.TrimLeft(cell, "+-")
+	leadingZero := len(digits) > 1 && digits[0] == '0' && IsDigit(digits[1])
+	return leadingZero || len(digits) > exactDigits && IsDigits(digits)
+}
