@@ -2,7 +2,7 @@
 //
 // It reads nothing itself. It runs an ingest stage to see the columns, and package layout
 // says what they mean. Then it runs each part of the draft that touches the data, and
-// writes the next from the result.
+// writes the next part from the result.
 package draft
 
 import (
@@ -24,36 +24,37 @@ type Draft struct {
 // A Note says what was found, and why.
 type Note = layout.Note
 
-// A Fault is a reason why a file cannot be drafted from, which its owner can mend.
+// A Fault is a reason why no draft can be made from a file, and which the file's owner can fix.
 type Fault = layout.Fault
 
-// From drafts an experiment from the file or pattern at an absolute path, which the draft spells as written.
-func From(ctx context.Context, path, written string) (_ *Draft, err error) {
+// From drafts an experiment from the file or pattern at an absolute path.
+// The draft itself refers to the file as pathInDraft.
+func From(ctx context.Context, path, pathInDraft string) (_ *Draft, err error) {
 	dir, err := os.MkdirTemp("", "plumb-init-")
 	if err != nil {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
-	t := trial{ctx: ctx, dir: dir}
+	r := runner{ctx: ctx, dir: dir}
 
-	log, err := t.readLog(path)
+	log, err := r.readLog(path)
 	if err != nil {
 		return nil, err
 	}
 	sample := newSample(log)
-	if err := sample.check(); err != nil {
+	if err := sample.checkServiceLength(); err != nil {
 		return nil, err
 	}
-	demand, err := t.demand(log, sample)
+	arrivals, err := r.draftArrivals(log, sample)
 	if err != nil {
 		return nil, err
 	}
-	work, err := t.work(log, demand)
+	customers, err := r.draftCustomers(log, arrivals)
 	if err != nil {
 		return nil, err
 	}
 
-	log.path = written
-	p := newExperiment(log, demand, work).page()
-	return &Draft{Source: hclwrite.Format([]byte(p.source)), Notes: p.notes}, nil
+	log.path = pathInDraft
+	whole := newExperiment(log, arrivals, customers).hcl()
+	return &Draft{Source: hclwrite.Format([]byte(whole.source)), Notes: whole.notes}, nil
 }

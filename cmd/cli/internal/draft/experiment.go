@@ -1,274 +1,260 @@
 package draft
 
 import (
-	"fmt"
+	"math"
 	"slices"
 
 	"github.com/plumbsim/plumb/cmd/cli/internal/layout"
+	"github.com/plumbsim/plumb/cmd/cli/internal/layout/series"
 	"github.com/plumbsim/plumb/internal/clock"
 	"github.com/plumbsim/plumb/internal/text"
 )
 
-// An experiment is the parts of a draft, and what follows from them for the model and its analysis.
+// An experiment is the inputs of a draft, and what follows from them for the model and its analysis.
 type experiment struct {
-	log    *log
-	demand *demand
-	work   *work
+	log       *loadedLog
+	arrivals  *arrivalInput
+	customers *customerInputs
 
-	// hasWaits says that the log has waits to validate the model by, and hasRoster that it shows the staffing.
-	hasWaits, hasRoster bool
-	// warmup and days are those of a run. peak is the most servers that the work would keep busy.
-	warmup, days int
-	peak         float64
+	// hasWaits says that the log has waits to validate the model by.
+	hasWaits bool
+	// hasRoster says that the log shows the staffing.
+	hasRoster bool
+	// runDays is the length of a run, which includes its warmupDays.
+	warmupDays, runDays int
+	// loads has the offered load in each hour.
+	loads [24]float64
 }
 
-func newExperiment(l *log, d *demand, w *work) *experiment {
-	e := &experiment{log: l, demand: d, work: w, days: 1}
-	waits := d.modeled.served(d.modeled.waits)
-	if l.layout.Has(layout.Count) { // they are averages
-		waits = nil
+func newExperiment(log *loadedLog, a *arrivalInput, c *customerInputs) *experiment {
+	e := &experiment{log: log, arrivals: a, customers: c, runDays: 1, loads: offeredLoad(a, c.meanService)}
+	if a.days != nil {
+		var waits series.Series
+		if !log.layout.Has(layout.Count) { // beside counts, the waits are averages
+			waits = a.sample.served(a.sample.waits)
+		}
+		e.hasWaits = waits.Count(series.AtLeast(0)) > 0
+		waitsShowStaffing := waits.Count(series.IsPositive) > 0 && c.service.notice == nil
+		e.hasRoster = log.layout.Has(layout.Staff) || log.layout.Has(layout.Agent) || waitsShowStaffing
 	}
-	e.hasWaits = d.days != nil && slices.ContainsFunc(waits, func(wait float64) bool { return wait >= 0 })
-	someWait := len(positive(waits)) > 0 && w.service.notice == nil
-	e.hasRoster = d.days != nil && (l.layout.Has(layout.Staff) || l.layout.Has(layout.Agent) || someWait)
-
-	peaks := offeredLoad(d, w.mean)
-	e.peak = slices.Max(peaks[:])
 	switch {
-	case d.horizon > 0:
-	case warmupDays(w.mean) > 0:
-		e.warmup = warmupDays(w.mean)
-		e.days = 5 * e.warmup
-	case d.days != nil && d.rates[0] > d.perDay()/clock.Day/20 && d.rates[len(d.rates)-1] > d.perDay()/clock.Day/20:
-		e.warmup, e.days = 1, 2
+	case a.horizon > 0:
+	case warmupDays(c.meanService) > 0:
+		e.warmupDays = warmupDays(c.meanService)
+		e.runDays = 5 * e.warmupDays
+	case a.days != nil && a.spansMidnight():
+		e.warmupDays = 1
+		e.runDays = 2
 	}
 	return e
 }
 
-func (e *experiment) page() *page {
-	var p page
-	p.comment("How long do people wait, and how far can that figure be trusted?")
-	p.comment(`A draft by "plumb init --from". "plumb help TYPE" explains a block.`)
-	p.line("seed = 1\n")
-	e.writeVariables(&p)
-	p.add(e.log.page(), &e.demand.page, &e.work.service.page)
-	if e.work.patience != nil {
-		p.add(&e.work.patience.page)
+// warmupDays returns the whole days that cover eight mean services.
+// It returns 0 if the services are short enough for each day to start empty.
+func warmupDays(meanService float64) int {
+	if meanService < 120 {
+		return 0
 	}
-	if e.hasRoster {
-		e.writeRoster(&p)
-	}
-	e.writeModel(&p)
-	if e.hasWaits {
-		e.writeValidation(&p)
-	}
-	e.writeAnalysis(&p)
-	e.writeNotices(&p)
-	return &p
+	return int(math.Ceil(8 * meanService / clock.Day))
 }
 
-// large reports whether the load varies more between days than within one.
-func (e *experiment) large() bool { return e.demand.busyness*e.peak > 1 && e.peak > 20 }
+// peakLoad returns the most servers that the work would keep busy.
+func (e *experiment) peakLoad() float64 { return slices.Max(e.loads[:]) }
 
-func (e *experiment) writeVariables(p *page) {
+func (e *experiment) hcl() *fragment {
+	f := &fragment{}
+	f.comment("How long do people wait, and how far can that figure be trusted?")
+	f.comment(`A draft by "plumb init --from". "plumb help TYPE" explains a block.`)
+	f.line("seed = 1\n")
+	e.writeVariables(f)
+	f.add(e.log.hcl(), &e.arrivals.fragment, &e.customers.service.fragment)
+	if e.customers.patience != nil {
+		f.add(&e.customers.patience.fragment)
+	}
+	if e.hasRoster {
+		e.writeRoster(f)
+	}
+	e.writeModel(f)
+	if e.hasWaits {
+		e.writeValidation(f)
+	}
+	e.writeAnalysis(f)
+	e.writeNotices(f)
+	return f
+}
+
+func (e *experiment) writeVariables(f *fragment) {
 	const forms = `a number, or a schedule such as { "00:00" = 2, "08:00" = 5 }`
 	if e.hasRoster {
-		p.comment("The staffing to ask about: " + forms + ". While it is null, that is the log's own.")
-		p.variable("servers", "any")
+		f.comment("The staffing to ask about: " + forms + ". While it is null, that is the log's own.")
+		f.variable("servers", "any")
 	} else {
-		p.confirm("The log does not show the staffing, so it is a GUESS, and the answer depends on it more than on anything. "+
-			"Put in your own number of agents, desks or beds: %s.", forms)
-		p.variable("servers", "any")
-		writeGuess(p, e.demand, e.work.mean)
+		f.confirmf("The log does not show the staffing, so it is a GUESS, and the answer depends on it "+
+			"more than on anything. Put in your own number of agents, desks or beds: %s.", forms)
+		f.variable("servers", "any")
+		e.writeStaffingGuess(f)
 	}
 
 	response := "mean_wait"
-	if e.large() {
+	variesMoreBetweenDays := e.arrivals.busynessVariance*e.peakLoad() > 1 // than the load does within a day
+	if variesMoreBetweenDays && e.peakLoad() > 20 {
 		response = "share_late"
-		p.found("In so large a system the mean wait rests on a few overloaded days. " +
+		f.notef("In so large a system the mean wait rests on a few overloaded days. " +
 			"The answer is instead share_late, the share who wait longer than late_after.")
 	}
-	p.comment("What to measure, such as mean_wait, service_level or share_abandoned, and the longest wait that is on time.")
-	p.line(`variable "response" { default = %q }`, response)
-	p.line("variable \"late_after\" { default = %q }\n", e.lateAfter())
+	f.comment("What to measure, such as mean_wait, service_level or share_abandoned, " +
+		"and the longest wait that is on time.")
+	f.line(`variable "response" { default = %q }`, response)
+	f.line("variable \"late_after\" { default = %q }\n", e.lateAfter())
 }
 
-// lateAfter returns a usual target for a system with such services.
+// lateAfter returns a usual limit on the wait for services of the log's length.
 func (e *experiment) lateAfter() string {
+	meanService := e.customers.meanService
 	switch {
-	case e.work.mean >= clock.Day:
+	case meanService >= clock.Day:
 		return "4h"
-	case e.work.mean >= 30:
+	case meanService >= 30:
 		return "30m"
-	case e.work.mean >= 10:
+	case meanService >= 10:
 		return "5m"
-	case e.hasWaits && layout.GridOf(e.demand.modeled.waits).Step > 0:
+	case e.hasWaits && layout.GridOf(e.arrivals.sample.waits).Step > 0: // the waits are whole minutes
 		return "1m"
 	}
 	return "20s"
 }
 
-// writeCustomers writes the arguments that say what became of each customer.
-func (e *experiment) writeCustomers(p *page, waits bool) {
-	p.line("data = stage.days")
-	if waits {
-		p.line("wait_column = %q", layout.Wait)
+// writeCustomerRows writes the arguments that say what became of each customer in the log.
+func (e *experiment) writeCustomerRows(f *fragment) {
+	f.line("data = stage.days")
+	if e.hasWaits {
+		f.line("wait_column = %q", layout.Wait)
 	}
 	if e.log.layout.Has(layout.Abandoned) {
-		p.line("abandoned = row.%s", layout.Abandoned)
+		f.line("abandoned = row.%s", layout.Abandoned)
 	}
 }
 
-func (e *experiment) writeRoster(p *page) {
-	has := e.log.layout.Has
-	named := has(layout.Agent) && !has(layout.Staff)
-	switch {
-	case has(layout.Staff):
-		p.found("The staffing is the number on duty in the log, by day and time.")
-	case named && e.hasWaits:
-		p.found("The staffing is the agents seen in each half-hour. They may not always be available, so one availability is fitted to the waits.")
-	case named:
-		p.confirm("The staffing is the agents seen in each half-hour. The log has no waits, so it cannot show how often they were available. " +
-			"They are taken to be always; if not, state a share such as 0.8.")
-	default:
-		p.found("The staffing is the number of services in progress while someone waits, by day and time.")
-	}
-	p.open(`stage "roster" "staff"`)
-	e.writeCustomers(p, e.hasWaits)
-	if has(layout.Service) && !has(layout.Count) {
-		p.line("service_column = %q", layout.Service)
-	}
-	switch {
-	case has(layout.Staff):
-		p.line("staff_column = %q", layout.Staff)
-	case named && e.hasWaits:
-		p.line("agent_column = %q", layout.Agent)
-		e.writeWork(p)
-	case named:
-		p.line("agent_column = %q", layout.Agent)
-		p.line("availability = 1")
-	}
-	p.close()
-}
-
-func (e *experiment) writeWork(p *page) {
-	p.line("service = %s", e.work.service.address)
-	if e.work.patience != nil {
-		p.line("patience = %s", e.work.patience.address)
+func (e *experiment) writeCustomerInputs(f *fragment) {
+	f.line("service = %s", e.customers.service.address)
+	if e.customers.patience != nil {
+		f.line("patience = %s", e.customers.patience.address)
 	}
 }
 
-func (e *experiment) writeModel(p *page) {
-	p.open(`model "queue" "system"`)
-	p.line("arrivals = %s", e.demand.address)
-	e.writeWork(p)
+func (e *experiment) writeModel(f *fragment) {
+	f.openBlock(`model "queue" "system"`)
+	f.line("arrivals = %s", e.arrivals.address)
+	e.writeCustomerInputs(f)
 	if e.hasRoster {
-		p.line("roster = stage.staff")
-		p.line("servers = var.servers")
+		f.line("roster = stage.staff")
+		f.line("servers = var.servers")
 	} else {
-		p.line("servers = try(coalesce(var.servers), local.guess)")
+		f.line("servers = try(coalesce(var.servers), local.guess)")
 	}
-	p.line("late_after = var.late_after")
-	p.line(`average = "customers"`)
+	f.line("late_after = var.late_after")
+	f.line(`average = "customers"`)
 	switch {
-	case e.demand.horizon > 0:
-		p.found("Each run starts empty, and is as long as the log.")
-		p.line(`horizon = "%.0fm"`, e.demand.horizon)
-	case e.warmup > 0:
-		p.found("One day's work runs into the next. Each run starts empty, and measures %s after a warm-up of %s.",
-			text.Count(e.days-e.warmup, "day"), text.Count(e.warmup, "day"))
-		p.line(`warmup = "%dd"`, e.warmup)
-		p.line(`horizon = "%dd"`, e.days)
+	case e.arrivals.horizon > 0:
+		f.notef("Each run starts empty, and is as long as the log.")
+		f.line(`horizon = "%.0fm"`, e.arrivals.horizon)
+	case e.warmupDays > 0:
+		f.notef("One day's work runs into the next. Each run starts empty, and measures %s after a warm-up of %s.",
+			text.Count(e.runDays-e.warmupDays, "day"), text.Count(e.warmupDays, "day"))
+		f.line(`warmup = "%dd"`, e.warmupDays)
+		f.line(`horizon = "%dd"`, e.runDays)
 	}
-	p.close()
+	f.closeBlock()
 }
 
-func (e *experiment) writeValidation(p *page) {
-	p.comment("Does the model give the waits in the log?")
-	p.open(`stage "validation" "check"`)
-	p.line("model = model.system")
-	e.writeCustomers(p, true)
+func (e *experiment) writeValidation(f *fragment) {
+	f.comment("Does the model give the waits in the log?")
+	f.openBlock(`stage "validation" "check"`)
+	f.line("model = model.system")
+	e.writeCustomerRows(f)
 	if e.hasRoster {
-		p.line("roster = stage.staff")
+		f.line("roster = stage.staff")
 	}
-	p.close()
+	f.closeBlock()
 }
 
-func (e *experiment) writeAnalysis(p *page) {
-	arrivals := e.demand.perDay() * float64(e.days)
-	if e.demand.horizon > 0 {
-		arrivals = e.demand.rates[0] * e.demand.horizon
+func (e *experiment) arrivalsPerRun() float64 {
+	if e.arrivals.horizon > 0 {
+		return e.arrivals.rates[0] * e.arrivals.horizon
 	}
+	return e.arrivals.perDay() * float64(e.runDays)
+}
+
+func (e *experiment) writeAnalysis(f *fragment) {
+	arrivals := e.arrivalsPerRun()
 	if arrivals > 2e5 {
-		p.found("Each replication has about %s arrivals, so a run takes minutes or more.", text.Int(int(arrivals)))
+		f.notef("Each replication has about %s arrivals, so a run takes minutes or more.", text.Int(int(arrivals)))
 	}
-	parametric := !e.demand.replayed() && !e.work.empirical
-	n := replications(arrivals, parametric)
+	parametric := !e.arrivals.isReplayed() && !e.customers.empirical
+	n := chooseReplications(arrivals, parametric)
 
-	p.comment("The usual answer, whose error is that of simulation alone.")
-	p.open(`stage "nominal" "base"`)
-	p.line("model = model.system")
-	p.line("response = var.response")
-	p.line("replications = %d", n)
-	p.close()
+	f.comment("The usual answer, whose error is that of simulation alone.")
+	f.openBlock(`stage "nominal" "base"`)
+	f.line("model = model.system")
+	f.line("response = var.response")
+	f.line("replications = %d", n)
+	f.closeBlock()
 
-	p.comment("The error that it has because the log is of limited length.")
-	p.open(`stage "iu" "uncertainty"`)
-	p.line("nominal = stage.base")
-	p.line("response = var.response")
-	if !parametric && !e.demand.replayed() {
-		p.line("resamples = 200")
-		p.line("replications = %d", n/20)
+	f.comment("The error that it has because the log is of limited length.")
+	f.openBlock(`stage "iu" "uncertainty"`)
+	f.line("nominal = stage.base")
+	f.line("response = var.response")
+	if !parametric && !e.arrivals.isReplayed() {
+		f.line("resamples = 200")
+		f.line("replications = %d", n/20)
 	}
-	p.close()
+	f.closeBlock()
 	if parametric {
-		p.open(`stage "bias" "bias"`)
-		p.line("nominal = stage.base")
-		p.line("response = var.response")
-		p.line("replications = %d", n/10)
-		p.close()
+		f.openBlock(`stage "bias" "bias"`)
+		f.line("nominal = stage.base")
+		f.line("response = var.response")
+		f.line("replications = %d", n/10)
+		f.closeBlock()
 	}
 
-	p.comment("One interval for all of it, and what would narrow that.")
-	p.open(`stage "error_budget" "total"`)
-	p.line("iu = stage.uncertainty")
+	f.comment("One interval for all of it, and what would narrow that.")
+	f.openBlock(`stage "error_budget" "total"`)
+	f.line("iu = stage.uncertainty")
 	if parametric {
-		p.line("bias = stage.bias")
-		p.line("replications = %d", n/2)
+		f.line("bias = stage.bias")
+		f.line("replications = %d", n/2)
 	}
 	if e.hasWaits {
-		p.line("validation = stage.check")
+		f.line("validation = stage.check")
 	}
-	p.close()
+	f.closeBlock()
 }
 
-// replications returns a round number of runs that takes about a second, given the arrivals in each.
-// A gradient is regressed on them, so a parametric model needs more.
-func replications(arrivals float64, parametric bool) int {
-	work, choices := 3e6, []int{4000, 2000, 1000, 500}
+// chooseReplications returns a round number of replications that takes about a second.
+// A parametric model needs more, because a gradient is regressed on them.
+func chooseReplications(arrivalsPerRun float64, parametric bool) int {
+	maxArrivals := 3e6
+	choices := []int{4000, 2000, 1000, 500}
 	if parametric {
-		work, choices = 1e7, []int{20000, 10000, 5000, 2000, 1000}
+		maxArrivals = 1e7
+		choices = []int{20000, 10000, 5000, 2000, 1000}
 	}
 	for _, n := range choices {
-		if float64(n)*arrivals <= work {
+		if float64(n)*arrivalsPerRun <= maxArrivals {
 			return n
 		}
 	}
 	return choices[len(choices)-1]
 }
 
-func (e *experiment) writeNotices(p *page) {
-	notices := []*notice{e.demand.notice, e.work.service.notice}
+func (e *experiment) writeNotices(f *fragment) {
+	notices := []*notice{e.arrivals.notice, e.customers.service.notice}
 	if !e.hasRoster {
 		notices = append(notices, &notice{output: "draft", variable: "servers", text: "The staffing is a guess"})
 	}
 	for _, n := range notices {
-		if n == nil {
-			continue
+		if n != nil {
+			n.write(f)
 		}
-		p.comment(fmt.Sprintf("This stands beside the answer until %s is set.", n.variable))
-		p.open(fmt.Sprintf("output %q", n.output))
-		p.line(`value = var.%s != null ? "" : %s`, n.variable, layout.Quote(n.text+", so the answer is not yet about your system."))
-		p.close()
 	}
 }

@@ -2,58 +2,64 @@ package draft
 
 import (
 	"github.com/plumbsim/plumb/cmd/cli/internal/layout"
-	"github.com/plumbsim/plumb/internal/stat"
+	"github.com/plumbsim/plumb/cmd/cli/internal/layout/series"
 	"github.com/plumbsim/plumb/internal/text"
 )
 
-// leastLeavers is the number of customers who must have abandoned for the model to have a patience.
-const leastLeavers = 2
+// minAbandoned is the number of customers who must have abandoned for the model to have a patience.
+const minAbandoned = 2
 
-// findPatience gives the work a patience, if the log shows one.
-func (w *work) findPatience(l *log, d *demand) {
-	s := d.modeled
-	all, timed := s.leavers()
+// addPatience adds a patience, if the log shows one.
+func (c *customerInputs) addPatience(log *loadedLog, a *arrivalInput) {
+	s := a.sample
+	abandoned, withWait := s.countAbandoned()
 	switch {
-	case l.layout.Has(layout.Count):
-		shares := make([]float64, len(s.left))
-		for row, left := range s.left {
-			shares[row] = left / s.counts[row]
+	case log.layout.Has(layout.Count):
+		meanWait := s.weightedMean(s.waits)
+		if meanWait >= 0 {
+			c.service.notef("The log's own mean wait is %s. A validation needs a row for each customer, "+
+				"so set the answer against that yourself.", layout.FormatMinutes(meanWait))
 		}
-		wait := s.weighted(s.waits)
-		if wait >= 0 {
-			w.service.found("The log's own mean wait is %s. A validation needs a row for each customer, so set the answer against that yourself.",
-				layout.Spoken(wait))
-		}
-		w.statePatience(s.weighted(shares), wait)
-	case d.days == nil || all < leastLeavers:
-	case timed >= leastLeavers && 4*timed >= all:
-		w.fitPatience()
+		shares := s.abandonedCounts.Zip(s.counts, func(part, all float64) float64 { return part / all })
+		c.addExponentialPatience(s.weightedMean(shares), meanWait)
+	case a.days == nil || abandoned < minAbandoned:
+	case withWait >= minAbandoned && 4*withWait >= abandoned:
+		c.addEmpiricalPatience()
 	default:
-		waits := keep(s.served(s.waits), func(wait float64) bool { return wait >= 0 })
-		w.statePatience(float64(all)/float64(len(s.abandoned)), stat.Describe(waits).Mean)
+		meanWait := s.served(s.waits).Filter(series.AtLeast(0)).Mean()
+		c.addExponentialPatience(float64(abandoned)/float64(len(s.abandoned)), meanWait)
 	}
 }
 
-func (w *work) fitPatience() {
-	w.patience, w.empirical = &input{address: "stage.patience"}, true
-	w.patience.comment("How long people will wait. For those who were served, the log shows only that it was longer than their wait.")
-	f := fitting{name: "patience", data: "stage.days", column: layout.Wait, conditions: []string{"row.wait != null", "row.wait >= 0"}}
-	w.patience.add(f.page("censored = !row."+layout.Abandoned, `family = "empirical"`))
+func (c *customerInputs) addEmpiricalPatience() {
+	stage := fitStage{
+		name:       "patience",
+		data:       "stage.days",
+		column:     layout.Wait,
+		conditions: []string{"row.wait != null", "row.wait >= 0"},
+	}
+	c.empirical = true
+	c.patience = &input{address: "stage.patience"}
+	c.patience.comment("How long people will wait. " +
+		"For those who were served, the log shows only that it was longer than their wait.")
+	c.patience.add(stage.hcl("censored = !row."+layout.Abandoned, `family = "empirical"`))
 }
 
-// statePatience serves a log that says how many abandon, but not how long each of them waited. With an
-// exponential patience, their share is the mean wait over the mean patience (Garnett, Mandelbaum and Reiman 2002).
-func (w *work) statePatience(share, meanWait float64) {
+// addExponentialPatience is for a log that shows the share who abandon, but not how long each of them waited.
+// With an exponential patience, share = mean wait / mean patience (Garnett, Mandelbaum and Reiman 2002).
+// Either argument is NaN if the log does not show it.
+func (c *customerInputs) addExponentialPatience(share, meanWait float64) {
 	switch {
-	case !(share > 0):
-	case meanWait > 0:
-		w.patience = &input{address: "input.patience"}
-		w.patience.confirm("%s of the arrivals abandon, and the log does not say after how long. With the others' mean wait, "+
-			"an exponential patience has a mean of %s. It is stated here as exact; if those who left waited longer than the rest, it is longer.",
-			text.Percent(share), layout.Spoken(meanWait/share))
-		writeExponential(&w.patience.page, "patience", `"`+plain(meanWait/share)+`m"`)
-	default:
-		w.service.confirm("%s of the arrivals abandon, but the log has no waits to tell their patience by. In the model nobody leaves, "+
-			"so its waits are too long unless you give it a patience.", text.Percent(share))
+	case share > 0 && meanWait > 0:
+		mean := meanWait / share
+		c.patience = &input{}
+		c.patience.confirmf("%s of the arrivals abandon, and the log does not say after how long. "+
+			"With the others' mean wait, an exponential patience has a mean of %s. "+
+			"It is stated here as exact; if those who left waited longer than the rest, it is longer.",
+			text.Percent(share), layout.FormatMinutes(mean))
+		c.patience.writeExponential("patience", `"`+fourDigits(mean)+`m"`)
+	case share > 0:
+		c.service.confirmf("%s of the arrivals abandon, but the log has no waits to tell their patience by. "+
+			"In the model nobody leaves, so its waits are too long unless you give it a patience.", text.Percent(share))
 	}
 }

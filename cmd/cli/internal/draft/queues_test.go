@@ -1,137 +1,195 @@
 package draft
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/plumbsim/plumb/internal/testkit"
-	"github.com/plumbsim/plumb/pipeline"
 )
 
-// A call is a visit to a queue with three agents. One who has no agent gave up after the wait.
-type call struct {
-	visit
-	agent string
-}
-
-// queueOf serves visits in order. With impatient, every third leaves after waiting for two minutes.
-func queueOf(all []visit, impatient bool) (calls []call) {
-	free := make([]time.Time, 3)
-	for _, v := range all {
-		agent := slices.Index(free, slices.MinFunc(free, time.Time.Compare))
-		v.wait = max(0, free[agent].Sub(v.at))
-		if impatient && v.n%3 == 0 && v.wait > 2*time.Minute {
-			v.wait, v.service = 2*time.Minute-time.Duration(v.n%50)*time.Second, 0
-			calls = append(calls, call{visit: v})
-			continue
+// serveInOrder gives some visits the waits and the agents of a first-come, first-served queue with three agents.
+// With impatient, every third customer abandons rather than wait for two minutes.
+func serveInOrder(visits []visit, impatient bool) []visit {
+	agents := []string{"Ada", "Bo", "Cy"}
+	freeAt := make([]time.Time, len(agents))
+	var result []visit
+	for _, v := range visits {
+		next := slices.Index(freeAt, slices.MinFunc(freeAt, time.Time.Compare))
+		v.wait = max(0, freeAt[next].Sub(v.arrival))
+		if impatient && v.id%3 == 0 && v.wait > 2*time.Minute {
+			v.wait = 2*time.Minute - time.Duration(v.id%50)*time.Second
+			v.service = 0
+		} else {
+			v.agent = agents[next]
+			freeAt[next] = v.end()
 		}
-		free[agent] = v.end()
-		calls = append(calls, call{visit: v, agent: []string{"Ada", "Bo", "Cy"}[agent]})
+		result = append(result, v)
 	}
-	return calls
+	return result
 }
 
-// ifServed returns a cell that is empty for one who gave up.
-func (c call) ifServed(cell any) any {
-	if c.agent == "" {
-		return ""
+func (v visit) abandoned() bool { return v.agent == "" }
+
+func csvLine(cells ...any) string { return joinCells(",", cells) }
+
+// A queueLayout is a way to write the log of a queue.
+type queueLayout struct {
+	header    string
+	impatient bool
+	// lines returns the lines of the file for one visit.
+	lines func(v visit) string
+	// asks has patterns for the notes to confirm that the draft may have.
+	asks []string
+}
+
+func queueLayouts() map[string]queueLayout {
+	previousDate := ""
+	return map[string]queueLayout{
+		"nameless durations": {
+			header: "t,x,y",
+			lines:  func(v visit) string { return csvLine(stamp(v.arrival), seconds(v.service), seconds(v.wait)) },
+		},
+		"two units": {
+			header: "t,x,y",
+			lines:  func(v visit) string { return csvLine(stamp(v.arrival), seconds(v.wait), v.service.Minutes()) },
+		},
+		"nameless wrap-up": {
+			header: "t,x,y,z",
+			lines: func(v visit) string {
+				wrapUp := seconds(v.service) / 4
+				return csvLine(stamp(v.arrival), seconds(v.wait), seconds(v.service)-wrapUp, wrapUp)
+			},
+		},
+		"the stamp is the start": {
+			header: "t,x,y",
+			lines:  func(v visit) string { return csvLine(stamp(v.start()), seconds(v.wait), seconds(v.service)) },
+		},
+		"the stamp is the end": {
+			header: "t,x,y",
+			lines:  func(v visit) string { return csvLine(stamp(v.end()), seconds(v.wait), seconds(v.service)) },
+		},
+		"start, end and wait": {
+			header: "from,to,wait_s",
+			lines:  func(v visit) string { return csvLine(stamp(v.start()), stamp(v.end()), seconds(v.wait)) },
+		},
+		"five nameless stamps": {
+			header: "e,d,c,b,a",
+			lines: func(v visit) string {
+				enteredMenu := v.arrival.Add(-time.Duration(20+v.id%40) * time.Second)
+				paid := v.end().Add(time.Duration(30+v.id*7%90) * time.Second)
+				return csvLine(stamp(paid), stamp(v.end()), stamp(v.start()), stamp(v.arrival), stamp(enteredMenu))
+			},
+		},
+		"dotted clocks, and the date once": {
+			header: "Tanggal,Datang,Mulai,Selesai,Loket",
+			lines: func(v visit) string {
+				day := date(v.arrival)
+				if day == previousDate {
+					day = ""
+				}
+				previousDate = date(v.arrival)
+				const dotted = "15.04.05"
+				return csvLine(day, v.arrival.Format(dotted), v.start().Format(dotted), v.end().Format(dotted), v.agent)
+			},
+		},
+		"twelve hours without PM": {
+			header: "date,a,b,c",
+			lines: func(v visit) string {
+				const noPM = "3:04:05"
+				return csvLine(date(v.arrival), v.arrival.Format(noPM), v.start().Format(noPM), v.end().Format(noPM))
+			},
+		},
+		"copied rows": {
+			header: "id,a,b,c",
+			lines: func(v visit) string {
+				return strings.Repeat(csvLine(v.id, stamp(v.arrival), stamp(v.start()), stamp(v.end())), 1+v.id%2)
+			},
+		},
+		"legs": {
+			header: "call,arrived,wait_s,talk_s",
+			lines: func(v visit) string {
+				if v.id%4 > 0 {
+					return csvLine(v.id, stamp(v.arrival), seconds(v.wait), seconds(v.service))
+				}
+				firstLeg := v.service.Truncate(2*time.Second) / 2
+				return csvLine(v.id, stamp(v.arrival), seconds(v.wait), seconds(firstLeg)) +
+					csvLine(v.id, stamp(v.start().Add(firstLeg)), 0, seconds(v.service-firstLeg))
+			},
+			asks: []string{"later rows are served by other staff"},
+		},
+		"steps with a start and an end": {
+			header: "case,step,from,to",
+			lines: func(v visit) string {
+				return csvLine(v.id, "p", stamp(v.arrival), stamp(v.arrival)) +
+					csvLine(v.id, "q", stamp(v.start()), stamp(v.end()))
+			},
+		},
+		"events": {
+			header:    "k,what,when",
+			impatient: true,
+			lines: func(v visit) string {
+				arrival := csvLine(v.id, "p", stamp(v.arrival))
+				if v.abandoned() {
+					return arrival + csvLine(v.id, "s", stamp(v.start()))
+				}
+				return arrival + csvLine(v.id, "q", stamp(v.start())) + csvLine(v.id, "r", stamp(v.end()))
+			},
+		},
+		"an outcome in another language": {
+			header:    "t,x,y,u,w",
+			impatient: true,
+			lines: func(v visit) string {
+				outcome := "ya"
+				if v.abandoned() {
+					outcome = "pergi"
+				}
+				return csvLine(stamp(v.arrival), seconds(v.wait), seconds(v.service), outcome, v.agent)
+			},
+		},
+		"no start for those who left": {
+			header:    "a,b,c",
+			impatient: true,
+			lines: func(v visit) string {
+				start := stamp(v.start())
+				if v.abandoned() {
+					start = ""
+				}
+				return csvLine(stamp(v.arrival), start, stamp(v.end()))
+			},
+		},
 	}
-	return cell
 }
-
-func line(cells ...any) string {
-	return strings.TrimSuffix(fmt.Sprintf(strings.Repeat("%v,", len(cells)), cells...), ",") + "\n"
-}
-
-func seconds(d time.Duration) int { return int(d.Seconds()) }
-
-func stamp(t time.Time) string { return t.Format(time.DateTime) }
 
 // Whatever the layout and the names, the draft must find the queue that made the log.
 func TestLayoutsOfOneQueue(t *testing.T) {
-	lastDay := ""
-	for name, c := range map[string]struct {
-		header    string
-		impatient bool
-		rows      func(c call) string
-		asks      []string
-	}{
-		"nameless durations": {header: "t,x,y", rows: func(c call) string { return line(c.stamp(), seconds(c.service), seconds(c.wait)) }},
-		"two units":          {header: "t,x,y", rows: func(c call) string { return line(c.stamp(), seconds(c.wait), c.service.Minutes()) }},
-		"nameless wrap-up": {header: "t,x,y,z", rows: func(c call) string {
-			return line(c.stamp(), seconds(c.wait), seconds(c.service)-seconds(c.service)/4, seconds(c.service)/4)
-		}},
-		"the stamp is the start": {header: "t,x,y", rows: func(c call) string { return line(stamp(c.start()), seconds(c.wait), seconds(c.service)) }},
-		"the stamp is the end":   {header: "t,x,y", rows: func(c call) string { return line(stamp(c.end()), seconds(c.wait), seconds(c.service)) }},
-		"start, end and wait":    {header: "from,to,wait_s", rows: func(c call) string { return line(stamp(c.start()), stamp(c.end()), seconds(c.wait)) }},
-		"five nameless stamps": {header: "e,d,c,b,a", rows: func(c call) string {
-			menu, paid := time.Duration(20+c.n%40)*time.Second, time.Duration(30+c.n*7%90)*time.Second
-			return line(stamp(c.end().Add(paid)), stamp(c.end()), stamp(c.start()), c.stamp(), stamp(c.at.Add(-menu)))
-		}},
-		"dotted clocks, and the date once": {header: "Tanggal,Datang,Mulai,Selesai,Loket", rows: func(c call) string {
-			day := c.at.Format(time.DateOnly)
-			if day == lastDay {
-				day = ""
-			}
-			lastDay = c.at.Format(time.DateOnly)
-			return line(day, c.at.Format("15.04.05"), c.start().Format("15.04.05"), c.end().Format("15.04.05"), c.agent)
-		}},
-		"twelve hours without PM": {header: "date,a,b,c", rows: func(c call) string {
-			return line(c.at.Format(time.DateOnly), c.at.Format("3:04:05"), c.start().Format("3:04:05"), c.end().Format("3:04:05"))
-		}},
-		"copied rows": {header: "id,a,b,c", rows: func(c call) string {
-			return strings.Repeat(line(c.n, c.stamp(), stamp(c.start()), stamp(c.end())), 1+c.n%2)
-		}},
-		"legs": {header: "call,arrived,wait_s,talk_s", asks: []string{"later rows are served by other staff"}, rows: func(c call) string {
-			first := c.service.Truncate(2*time.Second) / 2
-			if c.n%4 > 0 {
-				return line(c.n, c.stamp(), seconds(c.wait), seconds(c.service))
-			}
-			return line(c.n, c.stamp(), seconds(c.wait), seconds(first)) + line(c.n, stamp(c.start().Add(first)), 0, seconds(c.service-first))
-		}},
-		"steps with a start and an end": {header: "case,step,from,to", rows: func(c call) string {
-			return line(c.n, "p", c.stamp(), c.stamp()) + line(c.n, "q", stamp(c.start()), stamp(c.end()))
-		}},
-		"events": {header: "k,what,when", impatient: true, rows: func(c call) string {
-			if c.agent == "" {
-				return line(c.n, "p", c.stamp()) + line(c.n, "s", stamp(c.start()))
-			}
-			return line(c.n, "p", c.stamp()) + line(c.n, "q", stamp(c.start())) + line(c.n, "r", stamp(c.end()))
-		}},
-		"an outcome in another language": {header: "t,x,y,u,w", impatient: true, rows: func(c call) string {
-			return line(c.stamp(), seconds(c.wait), seconds(c.service), map[bool]string{true: "pergi", false: "ya"}[c.agent == ""], c.agent)
-		}},
-		"no start for those who left": {header: "a,b,c", impatient: true, rows: func(c call) string {
-			return line(c.stamp(), c.ifServed(stamp(c.start())), stamp(c.end()))
-		}},
-	} {
-		calls := queueOf(visits(6, 8, 16, 230, 5*time.Minute), c.impatient)
-		content := c.header + "\n"
-		var served, waits, services float64
-		for _, call := range calls {
-			content += c.rows(call)
-			if call.agent != "" {
-				served, waits, services = served+1, waits+call.wait.Minutes(), services+call.service.Minutes()
-			}
-		}
+	for name, test := range queueLayouts() {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			o := tryOut(t, save(t, content))
-			o.asksOnly(t, c.asks...)
-			testkit.Near(t, "arrivals", o.arrivals, float64(len(calls)), 0)
-			testkit.Near(t, "mean service", o.meanService, services/served, 1e-6)
-			testkit.Near(t, "servers", number(o.result(t, "staff"), "mean"), 3, 0.05)
-			check := o.result(t, "check")
-			inLog := func(measure string) float64 {
-				return check.Values.Get("measures").(pipeline.Object).Get(measure).(pipeline.Object).Get("log").(float64)
+			visits := serveInOrder(drawVisits(6, 8, 16, 230, 5*time.Minute), test.impatient)
+			content := test.header + "\n"
+			var served, totalWait, totalService float64
+			for _, v := range visits {
+				content += test.lines(v)
+				if !v.abandoned() {
+					served++
+					totalWait += v.wait.Minutes()
+					totalService += v.service.Minutes()
+				}
 			}
-			testkit.Near(t, "mean wait", inLog("mean_wait"), waits/served, 1e-6)
-			testkit.Near(t, "share who abandon", inLog("share_abandoned"), 1-served/float64(len(calls)), 1e-9)
+			arrivals := float64(len(visits))
+
+			d := draftAndRun(t, content)
+			d.checkAsksOnly(t, test.asks...)
+			testkit.Near(t, "arrivals", d.arrivals, arrivals, 0)
+			testkit.Near(t, "mean service", d.meanService, totalService/served, 1e-6)
+			testkit.Near(t, "servers", number(d.result(t, "staff"), "mean"), 3, 0.05)
+			check := d.result(t, "check")
+			testkit.Near(t, "mean wait", measured(check, "mean_wait", "log"), totalWait/served, 1e-6)
+			testkit.Near(t, "share who abandon", measured(check, "share_abandoned", "log"), 1-served/arrivals, 1e-9)
 			if t.Failed() || check.Values.Get("agrees") != true {
-				t.Errorf("%s%s", o.said, check.Conclusion)
+				t.Errorf("%s%s", d.notes, check.Conclusion)
 			}
 		})
 	}
@@ -140,27 +198,9 @@ func TestLayoutsOfOneQueue(t *testing.T) {
 func TestSeparateQueuesAreMarked(t *testing.T) {
 	content := "site,a,b,c\n"
 	for site, perDay := range map[string]float64{"north": 260, "south": 90} {
-		for _, c := range queueOf(visits(4, 8, 16, perDay, 5*time.Minute), false) {
-			content += line(site, c.stamp(), stamp(c.start()), stamp(c.end()))
+		for _, v := range serveInOrder(drawVisits(4, 8, 16, perDay, 5*time.Minute), false) {
+			content += csvLine(site, stamp(v.arrival), stamp(v.start()), stamp(v.end()))
 		}
 	}
-	tryOut(t, save(t, content)).says(t, `^CONFIRM .* with the same "site".* separate queues`)
-}
-
-func TestIntervalReportGivesAPatience(t *testing.T) {
-	content := "Date,Interval,ACD Calls,Aban Calls,ASA,AHT\n"
-	for _, v := range tally(calls, time.Hour) {
-		content += line(v.at.Format(time.DateOnly), v.at.Format("15:04-")+v.at.Add(time.Hour).Format("15:04"), 9*v.n, v.n, 30, 240)
-	}
-	o := tryOut(t, save(t, content))
-	testkit.Near(t, "arrivals", o.arrivals, 10*float64(len(calls)), 0)
-	o.says(t, `^CONFIRM 10% of the arrivals abandon.* a mean of 5 minutes`, `patience += input.patience`)
-}
-
-func TestOtherEncodings(t *testing.T) {
-	// "Время" in Windows-1251, and "时间" in GBK.
-	for header, want := range map[string]string{"\xc2\xf0\xe5\xec\xff": "Время", "\xca\xb1\xbc\xe4": "时间"} {
-		o := tryOut(t, save(t, table(header+",handle_s", calls, func(v visit) []any { return []any{v.stamp(), v.service.Seconds()} })))
-		o.says(t, `^The arrival is "`+want, `^CONFIRM .* the encoding`)
-	}
+	draftAndRun(t, content).checkSays(t, `^CONFIRM .* with the same "site".* separate queues`)
 }

@@ -2,78 +2,107 @@ package draft
 
 import (
 	"math"
-	"slices"
 
+	"github.com/plumbsim/plumb/cmd/cli/internal/layout"
 	"github.com/plumbsim/plumb/internal/clock"
 	"github.com/plumbsim/plumb/internal/text"
 )
 
-// warmupDays returns the whole days that cover eight mean services, or 0 if those are short enough for each day to start empty.
-func warmupDays(meanService float64) int {
-	if meanService < 120 {
-		return 0
-	}
-	return int(math.Ceil(8 * meanService / clock.Day))
-}
-
 // offeredLoad returns, for each hour, the peak of the mean number m in service if nobody had to wait, or 0 for
-// an hour without arrivals. For exponential services m' = rate - m / mean, and m repeats daily.
-func offeredLoad(d *demand, mean float64) (peaks [24]float64) {
-	decay := math.Exp(-1 / mean)
-	day := func(m float64) float64 {
-		peaks = [24]float64{}
-		for minute, i := 0, 0; minute < clock.Day; minute++ {
-			for i < len(d.rates)-1 && float64(minute) >= d.edges[i+1] {
+// an hour without arrivals. For exponential services m' = rate - m / meanService, and m repeats daily.
+func offeredLoad(a *arrivalInput, meanService float64) [24]float64 {
+	decay := math.Exp(-1 / meanService)
+	runDay := func(m float64) (atMidnight float64, peaks [24]float64) {
+		i := 0
+		for minute := range int(clock.Day) {
+			for i < len(a.rates)-1 && float64(minute) >= a.edges[i+1] {
 				i++
 			}
-			m = m*decay + d.rates[i]*mean*(1-decay)
-			if d.rates[i] > 0 {
+			m = m*decay + a.rates[i]*meanService*(1-decay)
+			if a.rates[i] > 0 {
 				peaks[minute/60] = max(peaks[minute/60], m)
 			}
 		}
-		return m
+		return m, peaks
 	}
-	// A day turns m into day(0) + m exp(-Day / mean), so this is where it starts and ends.
-	day(day(0) / -math.Expm1(-clock.Day/mean))
+	// A day turns m into fromEmpty + m exp(-Day / meanService). Start at the fixed point of that map.
+	fromEmpty, _ := runDay(0)
+	_, peaks := runDay(fromEmpty / -math.Expm1(-clock.Day/meanService))
 	return peaks
 }
 
-// serversFor is the square-root rule: the load and one standard deviation, which grows with the variance of the days' busyness.
-func serversFor(load, busyness float64) int {
-	return int(math.Ceil(load + math.Sqrt(load+busyness*load*load) - 1e-9))
+// squareRootStaffing returns the load plus one standard deviation of the number in service, rounded up:
+// load + sqrt(load + busynessVariance load²). It is at least 1.
+func squareRootStaffing(load, busynessVariance float64) int {
+	return max(1, int(math.Ceil(load+math.Sqrt(load+busynessVariance*load*load)-1e-9)))
 }
 
 // A shift is a number of servers from an hour on.
 type shift struct{ hour, servers int }
 
-// rota staffs each hour for its load. An hour without arrivals keeps the staff before it, who clear the queue.
-func rota(peaks [24]float64, busyness float64) (shifts []shift) {
-	for hour, load := range peaks {
-		switch n := max(1, serversFor(load, busyness)); {
+// hourlySchedule staffs each hour for its load. An hour without arrivals keeps the staff of the hour before,
+// who clear the queue.
+func hourlySchedule(loads [24]float64, busynessVariance float64) []shift {
+	var shifts []shift
+	for hour, load := range loads {
+		servers := squareRootStaffing(load, busynessVariance)
+		switch {
 		case load == 0:
 		case shifts == nil:
-			shifts = []shift{{0, n}}
-		case n != shifts[len(shifts)-1].servers:
-			shifts = append(shifts, shift{hour, n})
+			shifts = []shift{{hour: 0, servers: servers}}
+		case servers != shifts[len(shifts)-1].servers:
+			shifts = append(shifts, shift{hour: hour, servers: servers})
 		}
 	}
 	return shifts
 }
 
-// writeGuess declares local.guess, the staffing for a log that shows none.
-func writeGuess(p *page, d *demand, meanService float64) {
-	peaks := offeredLoad(d, meanService)
-	peak, shifts := slices.Max(peaks[:]), rota(peaks, d.busyness)
-	p.open("locals")
-	p.comment("The servers that the work would keep busy (" + text.Digits(peak, 3) + " at the peak), and one standard deviation more.")
-	if len(shifts) < 2 || warmupDays(meanService) > 0 || d.horizon > 0 {
-		p.line("guess = %d", max(1, serversFor(peak, d.busyness)))
+// writeStaffingGuess declares local.guess, the staffing for a log that shows none.
+func (e *experiment) writeStaffingGuess(f *fragment) {
+	variance := e.arrivals.busynessVariance
+	shifts := hourlySchedule(e.loads, variance)
+	f.openBlock("locals")
+	f.comment("The servers that the work would keep busy (" + text.Digits(e.peakLoad(), 3) +
+		" at the peak), and one standard deviation more.")
+	if len(shifts) < 2 || warmupDays(e.customers.meanService) > 0 || e.arrivals.horizon > 0 {
+		f.line("guess = %d", squareRootStaffing(e.peakLoad(), variance))
 	} else {
-		var levels page
+		var levels fragment
 		for _, s := range shifts {
 			levels.line(`"%02d:00" = %d`, s.hour, s.servers)
 		}
-		p.object("guess", &levels)
+		f.object("guess", &levels)
 	}
-	p.close()
+	f.closeBlock()
+}
+
+// writeRoster writes the stage that finds the staffing in the log.
+func (e *experiment) writeRoster(f *fragment) {
+	l := e.log.layout
+	var staffing fragment // the arguments that say how to find it
+	switch {
+	case l.Has(layout.Staff):
+		f.notef("The staffing is the number on duty in the log, by day and time.")
+		staffing.line("staff_column = %q", layout.Staff)
+	case l.Has(layout.Agent) && e.hasWaits:
+		f.notef("The staffing is the agents seen in each half-hour. " +
+			"They may not always be available, so one availability is fitted to the waits.")
+		staffing.line("agent_column = %q", layout.Agent)
+		e.writeCustomerInputs(&staffing)
+	case l.Has(layout.Agent):
+		f.confirmf("The staffing is the agents seen in each half-hour. " +
+			"The log has no waits, so it cannot show how often they were available. " +
+			"They are taken to be always; if not, state a share such as 0.8.")
+		staffing.line("agent_column = %q", layout.Agent)
+		staffing.line("availability = 1")
+	default:
+		f.notef("The staffing is the number of services in progress while someone waits, by day and time.")
+	}
+	f.openBlock(`stage "roster" "staff"`)
+	e.writeCustomerRows(f)
+	if l.Has(layout.Service) && !l.Has(layout.Count) {
+		f.line("service_column = %q", layout.Service)
+	}
+	f.add(&staffing)
+	f.closeBlock()
 }

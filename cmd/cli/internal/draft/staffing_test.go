@@ -12,8 +12,10 @@ import (
 
 func TestSteadyLoadIsRateTimesMean(t *testing.T) {
 	testkit.Property(t, func(t *rapid.T) {
-		rate, mean := rapid.Float64Range(1e-3, 1e3).Draw(t, "rate"), rapid.Float64Range(1e-2, 1e5).Draw(t, "mean")
-		for _, load := range offeredLoad(&demand{edges: []float64{0, 1440}, rates: []float64{rate}}, mean) {
+		rate := rapid.Float64Range(1e-3, 1e3).Draw(t, "rate")
+		mean := rapid.Float64Range(1e-2, 1e5).Draw(t, "mean")
+		steady := &arrivalInput{edges: []float64{0, 1440}, rates: []float64{rate}}
+		for _, load := range offeredLoad(steady, mean) {
 			if math.Abs(load/(rate*mean)-1) > 1e-6 {
 				t.Fatalf("the load is %g", load)
 			}
@@ -21,15 +23,23 @@ func TestSteadyLoadIsRateTimesMean(t *testing.T) {
 	})
 }
 
-func TestRotaFollowsTheLoad(t *testing.T) {
+func TestScheduleFollowsTheLoad(t *testing.T) {
+	fromEightToTen := &arrivalInput{edges: []float64{0, 480, 600, 1440}, rates: []float64{0, 1, 0}}
+	loads := offeredLoad(fromEightToTen, 30)
 	// From empty, m = rate × mean × (1 - exp(-t / mean)): 30 (1 - e^-2) = 25.94 at 09:00, and 29.45 at 10:00.
-	peaks := offeredLoad(&demand{edges: []float64{0, 480, 600, 1440}, rates: []float64{0, 1, 0}}, 30)
-	testkit.Near(t, "load by 09:00", peaks[8], 30*(1-math.Exp(-2)), 1e-9)
+	testkit.Near(t, "load by 09:00", loads[8], 30*(1-math.Exp(-2)), 1e-9)
 	// 25.94 + 5.09 and 29.45 + 5.43, rounded up. The last shift stays to clear the queue.
-	if got := rota(peaks, 0); !slices.Equal(got, []shift{{0, 32}, {9, 35}}) {
-		t.Errorf("the rota is %v", got)
+	want := []shift{{hour: 0, servers: 32}, {hour: 9, servers: 35}}
+	got := hourlySchedule(loads, 0)
+	if !slices.Equal(got, want) {
+		t.Errorf("the schedule is %v, want %v", got, want)
 	}
-	if got := serversFor(100, 0.03); got != 120 { // 100 + sqrt(100 + 300)
-		t.Errorf("days that differ need %d servers", got)
+}
+
+func TestDaysThatDifferNeedMoreServers(t *testing.T) {
+	const want = 120 // 100 + sqrt(100 + 0.03 × 100²)
+	got := squareRootStaffing(100, 0.03)
+	if got != want {
+		t.Errorf("got %d servers, want %d", got, want)
 	}
 }

@@ -3,231 +3,242 @@ package layout
 import (
 	"math"
 	"slices"
+
+	"github.com/plumbsim/plumb/cmd/cli/internal/layout/columns"
+	"github.com/plumbsim/plumb/cmd/cli/internal/layout/hint"
+	"github.com/plumbsim/plumb/cmd/cli/internal/layout/series"
 )
-
-// decisive is the strength of a hand-over from which it counts as evidence.
-const decisive = 0.5
-
-// handOver measures the mark of a queue: whoever has waited starts just as somebody's service ends.
-// It is the share of those who do, beyond what chance gives, or 0 if too few have waited to tell.
-func handOver(starts, ends, waits []float64) float64 {
-	const leastWaits = 8
-	lengths := differences(ends, starts)
-	reach := max(skew, 1.5*resolution(starts), resolution(lengths), resolution(waits))
-	offset := max(10*reach, median(lengths)/3) // from a start, to a time that has nothing to do with it
-	sorted := present(ends)
-	slices.Sort(sorted)
-	near := func(t, own float64) float64 {
-		first, _ := slices.BinarySearch(sorted, t-reach)
-		beyond, _ := slices.BinarySearch(sorted, t+reach)
-		if math.Abs(own-t) < reach {
-			beyond--
-		}
-		return float64(min(1, max(0, beyond-first)))
-	}
-	var waited, met, chance float64
-	for row, start := range starts {
-		if waits[row] > reach && lengths[row] > 0 {
-			waited++
-			met += near(start, ends[row])
-			chance += near(start+offset, ends[row])
-		}
-	}
-	if waited < leastWaits || chance > 0.8*waited {
-		return 0
-	}
-	return (met - chance) / (waited - chance)
-}
-
-// An anchor is what the only moment of a row stands for.
-type anchor int
 
 const (
-	atArrival anchor = iota
-	atStart
-	atEnd
+	// minHandover is the strength of a handover above which it counts as evidence.
+	minHandover = 0.5
+	// strongHandover is the strength that it takes to read a row's first time as other than its arrival.
+	strongHandover = 0.8
+
+	handoverReason = "whoever waits then starts just as another service ends"
 )
 
-// starts returns when services start, given the moments, the waits and the services.
-func (a anchor) starts(moments, waits, services []float64) []float64 {
-	switch a {
-	case atArrival:
-		return zip(moments, waits, sum)
-	case atStart:
-		return moments
+// handoverStrength measures the mark of a queue: a customer who has waited starts just as another's service ends.
+// It returns (matched - byChance) / (waited - byChance), where matched counts the starts that are near another's
+// end, and byChance counts the same for shifted starts. It returns 0 if the rows are too few or too dense to tell.
+func handoverStrength(starts, ends, waits series.Series) float64 {
+	const minWaited = 8
+	lengths := ends.Minus(starts)
+	tolerance := max(series.Skew, 1.5*starts.Resolution(), lengths.Resolution(), waits.Resolution())
+	shift := max(10*tolerance, lengths.Median()/3) // from a start to a time that has nothing to do with it
+	sortedEnds := ends.Sorted()
+	anotherEndsNear := func(t, ownEnd float64) bool {
+		first, _ := slices.BinarySearch(sortedEnds, t-tolerance)
+		beyond, _ := slices.BinarySearch(sortedEnds, t+tolerance)
+		if math.Abs(ownEnd-t) < tolerance {
+			beyond--
+		}
+		return beyond > first
 	}
-	return differences(moments, services)
+	var waited, matched, byChance int
+	for row, start := range starts {
+		if waits[row] > tolerance && lengths[row] > 0 {
+			waited++
+			matched += boolToInt(anotherEndsNear(start, ends[row]))
+			byChance += boolToInt(anotherEndsNear(start+shift, ends[row]))
+		}
+	}
+	if waited < minWaited || float64(byChance) > 0.8*float64(waited) {
+		return 0
+	}
+	return float64(matched-byChance) / float64(waited-byChance)
 }
 
-func sum(a, b float64) float64 { return a + b }
-
-// A division is one way to take two durations as the wait and the service around a moment.
-type division struct {
-	anchor        anchor
-	wait, service duration
-	// unread is the wait before it was given a unit.
-	unread duration
-	// more, if not nil, is the column that has been added to the service.
-	more *field
+// looksLikeFIFO reports whether some customers are served at once, and most in the order in which they came.
+func looksLikeFIFO(starts, waits series.Series) bool {
+	arrivals := starts.Minus(waits).At(starts.Order()).Present()
+	tolerance := max(series.Skew, waits.Resolution())
+	return waits.Share(series.Within(series.Skew)) > 0.02 && arrivals.Steps().Share(series.AtLeast(-tolerance)) > 0.8
 }
 
-func (d division) strength(moments []float64) float64 {
-	starts := d.anchor.starts(moments, d.wait.values, d.service.values)
-	strength := handOver(starts, zip(starts, d.service.values, sum), d.wait.values)
-	if d.anchor == atArrival {
+// A timeMeaning is what the only time in a row stands for.
+type timeMeaning int
+
+const (
+	meansArrival timeMeaning = iota
+	meansStart
+	meansEnd
+)
+
+// A hypothesis is one way to take two durations as the wait and the service around the only time in a row.
+type hypothesis struct {
+	meaning       timeMeaning
+	wait, service columns.Duration
+	// rawWait is the wait before the hypothesis gave it a unit.
+	rawWait columns.Duration
+	// added, if not nil, is a third column that has been added to the service.
+	added *columns.Field
+}
+
+// strength returns the strength of the handover under the hypothesis, or 0 if other evidence is against it.
+func (h hypothesis) strength(times series.Series) float64 {
+	starts := times
+	switch h.meaning {
+	case meansArrival:
+		starts = times.Plus(h.wait.Values)
+	case meansEnd:
+		starts = times.Minus(h.service.Values)
+	case meansStart:
+	}
+	strength := handoverStrength(starts, starts.Plus(h.service.Values), h.wait.Values)
+	if h.meaning == meansArrival {
 		return strength
 	}
-	if strength < overwhelming {
+	if strength < strongHandover || !looksLikeFIFO(starts, h.wait.Values) {
 		return 0
 	}
-	// Here the waits only say who has waited, so their size needs other evidence: the longest unit that keeps the order.
-	readings := slices.DeleteFunc(d.unread.readings(), func(wait duration) bool { return !keepsOrder(starts, wait.values) })
-	longer := func(other duration) bool { return mean(other.values) > mean(d.wait.values) }
-	if !keepsOrder(starts, d.wait.values) || slices.ContainsFunc(readings, longer) {
-		return 0
+	// Here the waits only say who has waited, so their unit needs other evidence:
+	// it must be the longest that keeps the customers in order.
+	for _, other := range h.rawWait.InEachUnit() {
+		if other.Values.Mean() > h.wait.Values.Mean() && looksLikeFIFO(starts, other.Values) {
+			return 0
+		}
 	}
 	return strength
 }
 
-// overwhelming is the strength that it takes to read a row's first moment as other than its arrival.
-const overwhelming = 0.8
-
-// keepsOrder reports whether some customers are served at once, and most in the order in which they came.
-func keepsOrder(starts, waits []float64) bool {
-	arrivals := pick(differences(starts, waits), inOrderOf(starts))
-	return share(waits, within(skew)) > 0.02 && share(steps(present(arrivals)), atLeast(-max(skew, resolution(waits)))) > 0.8
-}
-
-// divisions lists those that some durations allow, in each likely unit.
-func divisions(durations []duration) (all []division) {
-	const mostDurations = 6
-	durations = durations[:min(len(durations), mostDurations)]
+// pairHypotheses lists the ways to take two of some durations as the wait and the service, in each likely unit.
+func pairHypotheses(durations []columns.Duration) []hypothesis {
+	const maxDurations = 6
+	durations = durations[:min(len(durations), maxDurations)]
+	var all []hypothesis
 	for i, wait := range durations {
+		if rankAsService(wait) >= namedAsService || wait.Named(hint.WrapUp) {
+			continue
+		}
 		for j, service := range durations {
-			if i == j || wait.serviceRank() >= namedService || wait.named(wrapWords) || service.named(waitWords, wrapWords) {
-				continue
-			}
-			for _, w := range wait.readings() {
-				for _, s := range service.readings() {
-					usual := func(unit string) bool { return unit == "s" || unit == "m" }
-					if wait.unit != "" || service.unit != "" || w.unit == s.unit || usual(w.unit) && usual(s.unit) {
-						all = append(all, division{wait: w, service: s, unread: wait})
-					}
-				}
+			if i != j && !service.Named(hint.Wait, hint.WrapUp) {
+				all = append(all, unitHypotheses(wait, service)...)
 			}
 		}
 	}
 	return all
 }
 
-// withSums lists the divisions whose service is that of another plus one more duration, in its unit if none is known.
-func withSums(single []division, durations []duration) (all []division) {
-	const mostDurations = 4
-	for _, d := range single {
-		for _, more := range durations[:min(len(durations), mostDurations)] {
-			if more.field == d.wait.field || more.field == d.service.field || d.unread.unit == "" && d.wait.unit != d.service.unit {
-				continue
+// unitHypotheses lists the likely units of a wait and a service.
+// If neither unit is known, the two are the same, or one is seconds and the other minutes.
+func unitHypotheses(wait, service columns.Duration) []hypothesis {
+	oneIsKnown := wait.Unit != "" || service.Unit != ""
+	isCommon := func(unit string) bool { return unit == "s" || unit == "m" }
+	var all []hypothesis
+	for _, w := range wait.InEachUnit() {
+		for _, s := range service.InEachUnit() {
+			if oneIsKnown || w.Unit == s.Unit || isCommon(w.Unit) && isCommon(s.Unit) {
+				all = append(all, hypothesis{wait: w, service: s, rawWait: wait})
 			}
-			more.likelyUnit = d.service.unit
-			longer := d
-			longer.service.Term, longer.more = addWork(d.service.Term, more.guessUnit().Term), more.field
-			all = append(all, longer)
 		}
 	}
 	return all
 }
 
-// strongestOf returns the division, with one of some anchors, whose hand-over is strongest. It reports whether that is decisive.
-func strongestOf(candidates []division, moments []float64, anchors ...anchor) (best division, found bool) {
-	strongest := decisive
-	for _, a := range anchors {
-		for _, d := range candidates {
-			d.anchor = a
-			if strength := d.strength(moments); strength > strongest {
-				best, strongest, found = d, strength, true
+// sumHypotheses lists the ways to add a third duration to the service of a pair.
+// A third duration whose unit is not known gets the unit of the service.
+func sumHypotheses(pairs []hypothesis, durations []columns.Duration) []hypothesis {
+	const maxDurations = 4
+	var all []hypothesis
+	for _, pair := range pairs {
+		if pair.rawWait.Unit == "" && pair.wait.Unit != pair.service.Unit {
+			continue
+		}
+		for _, third := range durations[:min(len(durations), maxDurations)] {
+			if third.Field == pair.wait.Field || third.Field == pair.service.Field {
+				continue
+			}
+			third.LikelyUnit = pair.service.Unit
+			sum := pair
+			sum.service.Term = addWork(pair.service.Term, third.GuessUnit().Term)
+			sum.added = third.Field
+			all = append(all, sum)
+		}
+	}
+	return all
+}
+
+// strongestHypothesis tries each candidate with each meaning of the times, and returns the one whose
+// handover is strongest. It reports whether that handover counts as evidence.
+func strongestHypothesis(candidates []hypothesis, times series.Series, meanings ...timeMeaning) (hypothesis, bool) {
+	var best hypothesis
+	strongest := minHandover
+	for _, meaning := range meanings {
+		for _, h := range candidates {
+			h.meaning = meaning
+			strength := h.strength(times)
+			if strength > strongest {
+				best, strongest = h, strength
 			}
 		}
-		if strongest > most {
+		if strongest > series.Most {
 			break
 		}
 	}
-	return best, found
+	return best, strongest > minHandover
 }
 
-// readByHandOver looks for the two durations, their units, and the meaning of the only moment,
-// with which whoever waits starts as another service ends. It reports whether there are such.
-func (v *visit) readByHandOver() bool {
-	moments := v.arrival.absolute().values
-	candidates := divisions(v.unmatched())
-	best, found := strongestOf(candidates, moments, atArrival, atStart, atEnd)
-	if !found {
-		best, found = strongestOf(withSums(candidates, v.unmatched()), moments, atArrival)
+// findByHandover looks for the wait, the service, their units and the meaning of the only time,
+// such that whoever waits starts as another service ends.
+func (v *visit) findByHandover() (hypothesis, bool) {
+	times := v.arrivals()
+	durations := v.spareDurations()
+	pairs := pairHypotheses(durations)
+	if best, found := strongestHypothesis(pairs, times, meansArrival, meansStart, meansEnd); found {
+		return best, true
 	}
-	if !found {
-		return false
+	return strongestHypothesis(sumHypotheses(pairs, durations), times, meansArrival)
+}
+
+// adopt takes the wait, the service and the arrival from a hypothesis.
+func (v *visit) adopt(h hypothesis) {
+	h.wait.Field.Used = true
+	h.service.Field.Used = true
+	if h.added != nil {
+		h.added.Used = true
 	}
-	if best.more != nil {
-		best.more.used = true
-	}
-	inUnit := func(d duration) string {
-		if d.field.numeric() {
-			return ", in " + unitNames[d.unit]
+	describe := func(d columns.Duration) string {
+		if d.Field.IsNumeric() {
+			return d.Label + ", in " + columns.UnitName(d.Unit)
 		}
-		return ""
+		return d.Label
 	}
-	best.wait.field.used, best.service.field.used = true, true
-	v.wait, v.waitNote = best.wait.Term, notef("The wait is %s%s.", best.wait.label, inUnit(best.wait))
-	v.service = best.service.Term
-	v.serviceNote = notef("The service time is %s%s, since %s.%s", v.service.label, inUnit(best.service), handsOver, meanSentence(v.service))
-	switch best.anchor {
-	case atStart:
+	v.wait = h.wait.Term
+	v.waitNote = notef("The wait is %s.", describe(h.wait))
+	v.setServiceByHandover(h.service.Term, describe(h.service))
+	switch h.meaning {
+	case meansStart:
 		v.moveArrivalBack(v.wait, "the start of service")
-	case atEnd:
-		v.moveArrivalBack(v.wait.plus(v.service), "the end of service")
-	case atArrival:
+	case meansEnd:
+		v.moveArrivalBack(v.wait.Plus(v.service), "the end of service")
+	case meansArrival:
 	}
-	return true
 }
 
-const handsOver = "whoever waits then starts just as another service ends"
+func (v *visit) setServiceByHandover(service columns.Term, description string) {
+	v.service = service
+	v.serviceNote = notef("The service time is %s, since %s.%s", description, handoverReason, meanSentence(service))
+}
 
-// moveArrivalBack takes the arrival as some time before the moment that stood for it. what says what that moment is.
-func (v *visit) moveArrivalBack(by Term, what string) {
-	v.arrivalNote = notef("%s is %s, so the arrival is that less %s.", v.arrival, what, by.label)
-	if v.arrival.dated {
-		doubt := v.arrival.doubt
-		v.arrival = moment{Term: v.arrival.absolute().minus(by), dated: true}
-		v.arrival.doubt = doubt
+// extendServiceByHandover adds each further duration to the service that makes the handover clearly stronger.
+func (v *visit) extendServiceByHandover() {
+	if !v.wait.Exists() || !v.service.Exists() {
 		return
 	}
-	v.arrival.Term = v.arrival.recoded(v.arrival.minus(by), v.arrival.minus(by).values)
-}
-
-// addWorkByHandOver adds a further duration to the service, if the next customer then starts more often as a service ends.
-func (v *visit) addWorkByHandOver() {
 	starts := v.starts()
-	if starts == nil || !v.service.exists() {
-		return
+	strength := func(service columns.Term) float64 {
+		return handoverStrength(starts, starts.Plus(service.Values), v.wait.Values)
 	}
-	strength := func(service Term) float64 { return handOver(starts, zip(starts, service.values, sum), v.wait.values) }
-	for _, d := range v.unmatched() {
+	for _, d := range v.spareDurations() {
 		before := strength(v.service)
-		for _, read := range d.readings() {
-			longer := addWork(v.service, read.Term)
-			if before < most && strength(longer) > max(decisive, before+0.1) {
-				d.field.used = true
-				v.service = longer
-				v.serviceNote = notef("The service time is %s, since %s.%s", longer.label, handsOver, meanSentence(longer))
+		for _, scaled := range d.InEachUnit() {
+			longer := addWork(v.service, scaled.Term)
+			if before < series.Most && strength(longer) > max(minHandover, before+0.1) {
+				d.Field.Used = true
+				v.setServiceByHandover(longer, longer.Label)
 				break
 			}
 		}
 	}
-}
-
-// looksLikeWaits reports whether durations have the marks of waits in a queue: many are nothing,
-// and a long one follows a long one. Services have neither. arrivals has the time of each.
-func looksLikeWaits(durations, arrivals []float64) bool {
-	inOrder := present(pick(durations, inOrderOf(arrivals)))
-	beyondChance := 3 / math.Sqrt(float64(len(inOrder)))
-	return persistence(inOrder) > max(0.2, beyondChance) && share(inOrder, within(median(positive(inOrder))/20)) > 0.03
 }

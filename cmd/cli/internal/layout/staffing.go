@@ -4,127 +4,139 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plumbsim/plumb/cmd/cli/internal/layout/columns"
+	"github.com/plumbsim/plumb/cmd/cli/internal/layout/hint"
+	"github.com/plumbsim/plumb/cmd/cli/internal/layout/series"
 	"github.com/plumbsim/plumb/internal/clock"
 )
 
-// findStaff returns the column that counts those on duty, or nil. Such a count seldom changes from one arrival to the next.
-func (f *file) findStaff(arrivals []float64) *field {
-	for _, field := range f.unused() {
-		// A table of intervals may have the mean number on duty.
-		counts := field.whole(0, 1e5) || arrivals == nil && field.numeric() && mostly(field.values, between(0, 1e5))
-		if !field.named(staffWords) || field.named(timeWords) || !counts || !mostly(field.values, isPositive) {
+// addStaffCount adds the role for a column that counts the staff on duty, and reports whether there is one.
+// Such a count seldom changes from one arrival to the next. arrivals is nil for a table of intervals.
+func (m *Mapping) addStaffCount(file *columns.File, arrivals series.Series) bool {
+	for _, field := range file.Unused() {
+		if !field.Named(hint.Staff) || field.Named(hint.Time) || !field.Values.Mostly(series.IsPositive) {
 			continue
 		}
-		if arrivals == nil || share(steps(present(pick(field.values, inOrderOf(arrivals)))), within(0)) > 0.6 {
-			field.used = true
-			return field
+		isCount := field.IsWholeIn(0, 1e5)
+		if arrivals == nil { // an interval may have the mean number on duty
+			isCount = isCount || field.IsNumeric() && field.Values.Mostly(series.Between(0, 1e5))
+		} else {
+			isCount = isCount && field.Values.At(arrivals.Order()).Present().Steps().Share(series.IsZero) > 0.6
+		}
+		if isCount {
+			field.Used = true
+			m.addRole(Staff, field.Term, notef("%s is the number on duty, by its name.", field.Label))
+			return true
 		}
 	}
-	return nil
+	return false
 }
 
-func staffNote(staff *field) Note {
-	return notef("%s is the number on duty, by its name.", staff.label)
-}
-
-// findStaffing adds a column of staff on duty, or else one of agents' names.
-func (v *visit) findStaffing() {
-	arrivals := v.arrival.absolute().values
-	if staff := v.file.findStaff(arrivals); staff != nil {
-		v.reading.add(Staff, staff.Term, staffNote(staff))
+// addStaffing adds a column of staff on duty, or else a column of agents' names.
+func (v *visit) addStaffing() {
+	if v.mapping.addStaffCount(v.file, v.arrivals()) || !v.service.Exists() {
 		return
 	}
 	starts := v.starts()
-	if starts == nil {
-		starts = arrivals
-	}
-	var best *agents
-	for _, field := range v.file.unused() {
-		if a := v.asAgents(field, starts); a != nil && (best == nil || a.beats(best)) {
+	var best *agentColumn
+	for _, field := range v.file.Unused() {
+		a := v.asAgentColumn(field, starts)
+		if a != nil && (best == nil || a.isLikelierThan(best)) {
 			best = a
 		}
 	}
 	if best == nil {
 		return
 	}
-	best.field.used = true
-	term, note := best.field.Term, notef("%s names the agent, by its name.", best.field.label)
-	if best.apart {
-		note = notef("%s names the agent, since the services that go with one value do not overlap.", best.field.label)
+	best.Used = true
+	term := best.Term
+	note := notef("%s names the agent, by its name.", best.Label)
+	if best.disjoint {
+		note = notef("%s names the agent, since the services that go with one value do not overlap.", best.Label)
 	}
-	if best.nobody != nil {
-		term = expression(best.field.isAmong(best.nobody).bare(), " ? null : ", term)
-		note.Text += " " + quotedList(best.nobody, "or") + " stands for none."
+	if best.noAgent != nil {
+		term = columns.Expr(best.In(best.noAgent).Bare(), " ? null : ", term)
+		note.Text += " " + quoteAlternatives(best.noAgent) + " stands for none."
 	}
-	v.reading.add(Agent, term, note)
+	v.mapping.addRole(Agent, term, note)
 }
 
-// agents is a column read as the names of those who serve.
-type agents struct {
-	field *field
-	// nobody has the values that stand for no agent, and count is the number of the others.
-	nobody []string
-	count  int
-	// apart says that one agent's services hardly ever overlap, where by chance they would.
-	apart bool
+// An agentColumn is a field read as the names of the servers.
+type agentColumn struct {
+	*columns.Field
+	// noAgent has the values that stand for no agent, and agents is the number of the other values.
+	noAgent []string
+	agents  int
+	// disjoint says that one agent's services hardly ever overlap, where by chance they would.
+	disjoint bool
 }
 
-func (a *agents) beats(other *agents) bool {
-	if named := a.field.named(agentWords); named != other.field.named(agentWords) {
-		return named
+func (a *agentColumn) isLikelierThan(other *agentColumn) bool {
+	if a.Named(hint.Agent) != other.Named(hint.Agent) {
+		return a.Named(hint.Agent)
 	}
-	return a.count < other.count
+	return a.agents < other.agents
 }
 
-// asAgents returns nil for a field that cannot name agents.
-func (v *visit) asAgents(f *field, starts []float64) *agents {
-	const mostAgents = 2000
-	groups, ok := f.group(min(mostAgents, f.cells.Len()/3))
-	if !ok || !f.categorical() || !v.service.exists() || f.named(timeWords, idleWords, lengthWords) {
+// asAgentColumn returns nil for a field that cannot name agents.
+func (v *visit) asAgentColumn(f *columns.Field, starts series.Series) *agentColumn {
+	const maxAgents = 2000
+	groups, ok := f.Group(min(maxAgents, f.Cells.Len()/3))
+	if !ok || !f.IsCategorical() || f.Named(hint.Time, hint.Idle, hint.Length) {
 		return nil
 	}
-	a := &agents{field: f}
-	var own [][]int
-	for i, rows := range groups.rows {
-		serves := func(row int) bool { return v.service.values[row] > 0 && !math.IsNaN(starts[row]) }
-		served := slices.DeleteFunc(slices.Clone(rows), func(row int) bool { return !serves(row) })
-		if nobodyWords.MatchString(Words(groups.values[i])) || len(rows) >= 5 && 2*len(served) < len(rows) {
-			a.nobody = append(a.nobody, groups.values[i])
+	services := v.service.Values
+	isServed := func(row int) bool { return services[row] > 0 && !math.IsNaN(starts[row]) }
+	a := &agentColumn{Field: f}
+	var byAgent [][]int
+	for i, rows := range groups.Rows {
+		served := slices.DeleteFunc(slices.Clone(rows), func(row int) bool { return !isServed(row) })
+		seldomServes := len(rows) >= 5 && 2*len(served) < len(rows)
+		if seldomServes || hint.NoAgent.MatchString(hint.Words(groups.Values[i])) {
+			a.noAgent = append(a.noAgent, groups.Values[i])
 		} else {
-			own = append(own, served)
+			byAgent = append(byAgent, served)
 		}
 	}
-	a.count = len(own)
-	if a.count == 0 {
+	a.agents = len(byAgent)
+	if a.agents == 0 {
 		return nil
 	}
-	// The same services, dealt out in turn without regard to time, show what chance gives.
-	all := slices.Concat(own...)
-	dealt := make([][]int, a.count)
-	for i, row := range all {
-		dealt[(i+row*row)%a.count] = append(dealt[(i+row*row)%a.count], row)
+
+	// The same services, assigned to agents without regard to time, show what chance gives.
+	allServed := slices.Concat(byAgent...)
+	shuffled := make([][]int, a.agents)
+	for i, row := range allServed {
+		agent := (i + row*row) % a.agents
+		shuffled[agent] = append(shuffled[agent], row)
 	}
-	seen, byChance := overlaps(own, starts, v.service.values), overlaps(dealt, starts, v.service.values)
-	a.apart = byChance >= 10 && seen <= byChance/10
-	days := len(distinct(apply(starts, func(t float64) float64 { return math.Floor(t / clock.Day) })))
-	busy := len(all) >= 3*a.count*days/2 // an agent serves several a day, and a customer comes once
-	// A column that is named so, but whose values serve several at once, is a team or a place.
-	if f.named(agentWords) && (byChance < 10 || 3*seen < byChance) || a.apart && busy && v.wait.exists() && a.count > 1 {
-		return a
+	overlaps := countOverlaps(byAgent, starts, services)
+	byChance := countOverlaps(shuffled, starts, services)
+	a.disjoint = byChance >= 10 && overlaps <= byChance/10
+
+	days := len(starts.Map(func(t float64) float64 { return math.Floor(t / clock.Day) }).Distinct())
+	busy := len(allServed) >= 3*a.agents*days/2 // an agent serves several a day, and a customer comes once
+	byRows := a.disjoint && busy && v.wait.Exists() && a.agents > 1
+	// A column that is named as an agent, but whose values serve several at once, is a team or a place.
+	byName := f.Named(hint.Agent) && (byChance < 10 || 3*overlaps < byChance)
+	if !byRows && !byName {
+		return nil
 	}
-	return nil
+	return a
 }
 
-// overlaps counts the services that start well before the one before them in their group has ended.
-func overlaps(groups [][]int, starts, lengths []float64) (n int) {
-	reach := 2 * max(skew, resolution(starts), resolution(lengths))
+// countOverlaps counts the services that start well before the previous service in their group has ended.
+func countOverlaps(groups [][]int, starts, services series.Series) int {
+	tolerance := 2 * max(series.Skew, starts.Resolution(), services.Resolution())
+	n := 0
 	for _, rows := range groups {
-		ownStarts, ownLengths := pick(starts, rows), pick(lengths, rows)
-		order := inOrderOf(ownStarts)
-		for i := 1; i < len(order); i++ {
-			if before := order[i-1]; ownStarts[order[i]] < ownStarts[before]+ownLengths[before]-reach {
+		previousEnd := math.Inf(-1)
+		for _, i := range starts.At(rows).Order() {
+			row := rows[i]
+			if starts[row] < previousEnd-tolerance {
 				n++
 			}
+			previousEnd = starts[row] + services[row]
 		}
 	}
 	return n
