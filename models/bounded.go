@@ -2,13 +2,12 @@ package models
 
 import (
 	"math"
-	"sort"
 
 	"gonum.org/v1/gonum/stat"
 )
 
-// These families have a support that moves with their parameters, or none. So
-// they have no scores, and their quantiles need no table.
+// The families in this file have a support that moves with their parameters, or no density.
+// So they have no scores, and their quantiles need no table.
 
 // uniform has a constant density between low and high.
 type uniform struct{ low, high float64 }
@@ -31,7 +30,8 @@ func (u uniform) Moments() (float64, float64) {
 type triangular struct{ low, mode, high float64 }
 
 func (t triangular) Quantile(p float64, upper bool) float64 {
-	below, above, width := p, 1-p, t.high-t.low
+	width := t.high - t.low
+	below, above := p, 1-p
 	if upper {
 		below, above = above, below
 	}
@@ -52,7 +52,8 @@ func (t triangular) LogDensity(x float64) float64 {
 }
 
 func (t triangular) cdf(x float64) float64 {
-	switch width := t.high - t.low; {
+	width := t.high - t.low
+	switch {
 	case x <= t.low:
 		return 0
 	case x >= t.high:
@@ -69,7 +70,7 @@ func (t triangular) Moments() (float64, float64) {
 	return (t.low + t.mode + t.high) / 3, (rise*rise + rise*fall + fall*fall) / 18
 }
 
-// empirical gives each of its sorted values an equal chance. A constant has one.
+// empirical gives each of its sorted values an equal probability. A constant has a single value.
 type empirical []float64
 
 func (e empirical) Quantile(p float64, upper bool) float64 {
@@ -84,5 +85,5 @@ func (empirical) LogDensity(float64) float64    { return math.NaN() }
 func (e empirical) Moments() (float64, float64) { return stat.PopMeanVariance(e, nil) }
 
 func (e empirical) cdf(x float64) float64 {
-	return float64(sort.Search(len(e), func(i int) bool { return e[i] > x })) / float64(len(e))
+	return float64(firstAbove(e, x)) / float64(len(e))
 }

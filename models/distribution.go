@@ -9,21 +9,21 @@ import (
 // A Distribution is the law of one draw from an [Input].
 type Distribution struct {
 	law        law
-	family     family // the same, or nil if it has no scores
+	regular    regularLaw // law again, or nil if it has no scores
 	parameters []float64
 	sample     []float64
 }
 
-// law is what every family of distributions supplies, at given parameters.
+// A law is a family of distributions at given parameters.
 type law interface {
 	inverse.Law
 	cdf(x float64) float64
 }
 
-// family is what those with a fixed support supply besides.
-type family interface {
+// A regularLaw is a law whose support does not depend on its parameters.
+type regularLaw interface {
 	law
-	// survival is one less the cdf, and keeps its precision far into the tail.
+	// survival is 1 minus the cdf, and keeps its precision far into the tail.
 	survival(x float64) float64
 	// addScores adds the gradient of each draw's log density to sum.
 	addScores(sum, draws []float64)
@@ -44,21 +44,21 @@ func (in Input) Distribution() (Distribution, error) {
 	d := Distribution{parameters: p, sample: in.sample}
 	switch {
 	case in.Family == Exponential && in.ByMean:
-		d.law = exponentialByMean{exponential{1 / p[0]}}
+		d.law = exponentialByMean{exponential: exponential{rate: 1 / p[0]}}
 	case in.Family == Exponential:
-		d.law = exponential{p[0]}
+		d.law = exponential{rate: p[0]}
 	case in.Family == Gamma:
-		d.law = gamma{p[0], p[1]}
+		d.law = gamma{shape: p[0], scale: p[1]}
 	case in.Family == Lognormal:
-		d.law = lognormal{p[0], p[1]}
+		d.law = lognormal{mean: p[0], sd: p[1]}
 	case in.Family == Weibull:
-		d.law = weibull{p[0], p[1]}
+		d.law = weibull{shape: p[0], scale: p[1]}
 	case in.Family == Normal:
-		d.law = normal{p[0], p[1]}
+		d.law = normal{mean: p[0], sd: p[1]}
 	case in.Family == Uniform:
-		d.law = uniform{p[0], p[1]}
+		d.law = uniform{low: p[0], high: p[1]}
 	case in.Family == Triangular: // an estimate of the mode can lie on an end, and a design then steps past it
-		d.law = triangular{p[0], min(max(p[1], p[0]), p[2]), p[2]}
+		d.law = triangular{low: p[0], mode: min(max(p[1], p[0]), p[2]), high: p[2]}
 	case in.Family == Constant:
 		d.law = empirical(p)
 	case in.Family == Empirical:
@@ -66,7 +66,7 @@ func (in Input) Distribution() (Distribution, error) {
 	default:
 		return Distribution{}, fmt.Errorf("%s is an arrival process, not a distribution", in.Family)
 	}
-	d.family, _ = d.law.(family)
+	d.regular, _ = d.law.(regularLaw)
 	return d, nil
 }
 
@@ -76,7 +76,7 @@ func (d Distribution) CDF(x float64) float64 { return d.law.cdf(x) }
 // Survival returns the probability of a draw above x.
 func (d Distribution) Survival(x float64) float64 {
 	if d.Regular() {
-		return d.family.survival(x)
+		return d.regular.survival(x)
 	}
 	return 1 - d.CDF(x)
 }
@@ -84,7 +84,7 @@ func (d Distribution) Survival(x float64) float64 {
 // Regular reports whether the support is the same for all parameters. Only
 // then are there scores and an information, which [Distribution.Covariance],
 // [Distribution.AddScores] and [Distribution.Scorer] need.
-func (d Distribution) Regular() bool { return d.family != nil }
+func (d Distribution) Regular() bool { return d.regular != nil }
 
 // LogDensity returns the logarithm of the density at x, a value in the support.
 // It is NaN for a constant and an empirical distribution, which have none.
@@ -96,7 +96,7 @@ func (d Distribution) Moments() (mean, variance float64) { return d.law.Moments(
 // Covariance returns the large-sample covariance of the maximum likelihood
 // estimates from n draws: the inverse information of one draw, over n.
 func (d Distribution) Covariance(n float64) [][]float64 {
-	covariance := d.family.inverseInformation()
+	covariance := d.regular.inverseInformation()
 	for _, row := range covariance {
 		for j := range row {
 			row[j] /= n
@@ -107,7 +107,7 @@ func (d Distribution) Covariance(n float64) [][]float64 {
 
 // AddScores adds to sum, for each draw, the gradient of its log density with
 // respect to the parameters.
-func (d Distribution) AddScores(sum, draws []float64) { d.family.addScores(sum, draws) }
+func (d Distribution) AddScores(sum, draws []float64) { d.regular.addScores(sum, draws) }
 
 // A Sampler draws from a distribution by inversion, so a draw is a rising
 // function of one uniform number and moves smoothly with the parameters. It
@@ -116,12 +116,12 @@ func (d Distribution) AddScores(sum, draws []float64) { d.family.addScores(sum, 
 type Sampler struct {
 	table           *inverse.Table
 	location, scale float64
-	// One of these is drawn from in place of the table, if it is not nil.
+	// If sample or exact is not nil, it is drawn from in place of the table.
 	sample []float64
 	exact  law
 }
 
-// Sampler returns a sampler, which goroutines may share. The first for a new
+// Sampler returns a sampler, which goroutines may share. The first sampler for a new
 // shape costs about a millisecond.
 func (d Distribution) Sampler() Sampler {
 	if d.sample != nil {
@@ -133,7 +133,7 @@ func (d Distribution) Sampler() Sampler {
 	if !d.Regular() {
 		return Sampler{exact: d.law}
 	}
-	law, location, scale := d.family.standard()
+	law, location, scale := d.regular.standard()
 	return Sampler{table: inverse.Shared(law), location: location, scale: scale}
 }
 

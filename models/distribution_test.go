@@ -13,7 +13,7 @@ import (
 	"github.com/plumbsim/plumb/internal/testkit"
 )
 
-func stated(family string, parameters ...float64) Input {
+func newInput(family string, parameters ...float64) Input {
 	return Input{Family: family, Parameters: parameters}
 }
 
@@ -29,18 +29,18 @@ var laws = []struct {
 	input Input
 	want  oracle
 }{
-	{stated(Exponential, 0.4), distuv.Exponential{Rate: 0.4}},
+	{newInput(Exponential, 0.4), distuv.Exponential{Rate: 0.4}},
 	{Input{Family: Exponential, ByMean: true, Parameters: []float64{2.5}}, distuv.Exponential{Rate: 0.4}},
-	{stated(Gamma, 0.02, 3), distuv.Gamma{Alpha: 0.02, Beta: 1.0 / 3}},
-	{stated(Gamma, 0.3, 3), distuv.Gamma{Alpha: 0.3, Beta: 1.0 / 3}},
-	{stated(Gamma, 1, 3), distuv.Gamma{Alpha: 1, Beta: 1.0 / 3}},
-	{stated(Gamma, 3.408, 2.347), distuv.Gamma{Alpha: 3.408, Beta: 1 / 2.347}},
-	{stated(Gamma, 2000, 1e-6), distuv.Gamma{Alpha: 2000, Beta: 1e6}},
-	{stated(Lognormal, 0.5, 0.05), distuv.LogNormal{Mu: 0.5, Sigma: 0.05}},
-	{stated(Lognormal, 0.5, 1.27), distuv.LogNormal{Mu: 0.5, Sigma: 1.27}},
-	{stated(Weibull, 0.4, 2), distuv.Weibull{K: 0.4, Lambda: 2}},
-	{stated(Weibull, 3, 2), distuv.Weibull{K: 3, Lambda: 2}},
-	{stated(Normal, -5, 2), distuv.Normal{Mu: -5, Sigma: 2}},
+	{newInput(Gamma, 0.02, 3), distuv.Gamma{Alpha: 0.02, Beta: 1.0 / 3}},
+	{newInput(Gamma, 0.3, 3), distuv.Gamma{Alpha: 0.3, Beta: 1.0 / 3}},
+	{newInput(Gamma, 1, 3), distuv.Gamma{Alpha: 1, Beta: 1.0 / 3}},
+	{newInput(Gamma, 3.408, 2.347), distuv.Gamma{Alpha: 3.408, Beta: 1 / 2.347}},
+	{newInput(Gamma, 2000, 1e-6), distuv.Gamma{Alpha: 2000, Beta: 1e6}},
+	{newInput(Lognormal, 0.5, 0.05), distuv.LogNormal{Mu: 0.5, Sigma: 0.05}},
+	{newInput(Lognormal, 0.5, 1.27), distuv.LogNormal{Mu: 0.5, Sigma: 1.27}},
+	{newInput(Weibull, 0.4, 2), distuv.Weibull{K: 0.4, Lambda: 2}},
+	{newInput(Weibull, 3, 2), distuv.Weibull{K: 3, Lambda: 2}},
+	{newInput(Normal, -5, 2), distuv.Normal{Mu: -5, Sigma: 2}},
 }
 
 func eachLaw(t *testing.T, test func(t *testing.T, input Input, d Distribution, want oracle)) {
@@ -57,7 +57,7 @@ func TestDistributionsAgreeWithGonum(t *testing.T) {
 		testkit.Relative(t, "mean", mean, want.Mean(), 1e-12)
 		testkit.Relative(t, "variance", variance, want.Variance(), 1e-11)
 		for _, p := range []float64{1e-5, 0.01, 0.3, 0.5} {
-			low, high := d.family.Quantile(p, false), d.family.Quantile(p, true)
+			low, high := d.regular.Quantile(p, false), d.regular.Quantile(p, true)
 			testkit.Relative(t, "CDF of the lower quantile", want.CDF(low), p, 1e-8)
 			testkit.Relative(t, "tail beyond the upper quantile", 1-want.CDF(high), p, 1e-8)
 			testkit.Relative(t, "CDF", d.CDF(low), want.CDF(low), 1e-9)
@@ -66,11 +66,11 @@ func TestDistributionsAgreeWithGonum(t *testing.T) {
 	})
 }
 
-// gonum's own inverse returns 0 for some of these.
+// gonum's own inverse returns 0 for some of these shapes and probabilities.
 func TestGammaQuantileFarInTheLowerTail(t *testing.T) {
 	for _, shape := range []float64{0.1, 0.5, 0.95, 1, 3.4, 50, 2000} {
 		for _, p := range []float64{0x1p-53, 1e-12, 1e-8} {
-			g := gamma{shape, 1}
+			g := gamma{shape: shape, scale: 1}
 			testkit.Relative(t, fmt.Sprint("CDF at shape ", shape), g.cdf(g.Quantile(p, false)), p, 1e-8)
 		}
 	}
@@ -96,11 +96,14 @@ func TestSamplerKeepsMeanAndVariance(t *testing.T) {
 	eachLaw(t, func(t *testing.T, _ Input, d Distribution, want oracle) {
 		sampler := d.Sampler()
 		moment := func(power float64) (sum float64) {
+			bothTails := func(p float64) float64 {
+				lower := drawAt(sampler, p) - want.Mean()
+				upper := drawAt(sampler, 1-p) - want.Mean()
+				return math.Pow(lower, power) + math.Pow(upper, power)
+			}
 			for edge := 0.5; edge > 0x1p-52; edge /= 2 {
 				for from := edge / 2; from < edge; from += edge / 32 {
-					sum += quad.Fixed(func(p float64) float64 {
-						return math.Pow(drawAt(sampler, p)-want.Mean(), power) + math.Pow(drawAt(sampler, 1-p)-want.Mean(), power)
-					}, from, from+edge/32, 4, nil, 0)
+					sum += quad.Fixed(bothTails, from, from+edge/32, 4, nil, 0)
 				}
 			}
 			return sum
@@ -114,14 +117,16 @@ func TestSamplerIsExactInTheTails(t *testing.T) {
 	eachLaw(t, func(t *testing.T, _ Input, d Distribution, _ oracle) {
 		for _, u := range []float64{0, 1e-9, 2e-5, 1 - 2e-5, 1 - 0x1p-52} {
 			u = streamAt(u).Uniform(0)
-			testkit.Relative(t, fmt.Sprint("draw at ", u), drawAt(d.Sampler(), u), d.family.Quantile(min(u, 1-u), u > 0.5), 1e-14)
+			exact := d.regular.Quantile(min(u, 1-u), u > 0.5)
+			testkit.Relative(t, fmt.Sprint("draw at ", u), drawAt(d.Sampler(), u), exact, 1e-14)
 		}
 	})
 }
 
 func TestDrawsRiseWithTheirUniformsAndDoNotDependOnBlocks(t *testing.T) {
 	eachLaw(t, func(t *testing.T, input Input, d Distribution, _ oracle) {
-		const n, stream = 50_000, Stream(7)
+		const n = 50_000
+		stream := Stream(7)
 		whole, parts := make([]float64, n), make([]float64, n)
 		d.Sampler().Fill(whole, stream, 0)
 		for first := 0; first < n; first += 37 {
@@ -143,18 +148,19 @@ func TestDrawsRiseWithTheirUniformsAndDoNotDependOnBlocks(t *testing.T) {
 
 func TestScoresAreTheGradientOfTheLogDensity(t *testing.T) {
 	eachLaw(t, func(t *testing.T, input Input, d Distribution, _ oracle) {
-		draws := []float64{d.family.Quantile(0.2, false), d.family.Quantile(0.01, true)}
+		draws := []float64{d.regular.Quantile(0.2, false), d.regular.Quantile(0.01, true)}
 		scores := make([]float64, len(input.Parameters))
 		d.AddScores(scores, draws)
 		for i, theta := range input.Parameters {
-			at := func(x float64) float64 {
+			logLikelihood := func(x float64) float64 {
 				moved := input
 				moved.Parameters = slices.Clone(input.Parameters)
 				moved.Parameters[i] = x
 				law := testkit.Must(moved.Distribution())
 				return law.LogDensity(draws[0]) + law.LogDensity(draws[1])
 			}
-			testkit.Relative(t, input.Names()[i], scores[i], (at(theta*1.00001)-at(theta*0.99999))/(0.00002*theta), 1e-5)
+			slope := (logLikelihood(theta*1.00001) - logLikelihood(theta*0.99999)) / (0.00002 * theta)
+			testkit.Relative(t, input.Names()[i], scores[i], slope, 1e-5)
 		}
 	})
 }
@@ -164,7 +170,9 @@ func TestScoresAreTheGradientOfTheLogDensity(t *testing.T) {
 func TestScorerHasTheStatedMoments(t *testing.T) {
 	eachLaw(t, func(t *testing.T, input Input, d Distribution, _ oracle) {
 		const n, replications = 40, 4000
-		scorer, draws, k := d.Scorer(n), make([]float64, n), len(input.Parameters)
+		scorer := d.Scorer(n)
+		draws := make([]float64, n)
+		k := len(input.Parameters)
 		errors := make([][]float64, k)
 		for r := range replications {
 			d.Sampler().Fill(draws, Stream(3).Sub(r), 0)
@@ -191,7 +199,8 @@ func TestScorerHasTheStatedMoments(t *testing.T) {
 }
 
 func TestSumOfLogsSurvivesExtremes(t *testing.T) {
-	values, want := []float64{1e300, 1e300, smallest, smallest, smallest, 3, 1e-199, 1e-199}, 0.0
+	values := []float64{1e300, 1e300, minNormal, minNormal, minNormal, 3, 1e-199, 1e-199}
+	want := 0.0
 	for _, x := range values {
 		want += math.Log(x)
 	}
@@ -200,14 +209,19 @@ func TestSumOfLogsSurvivesExtremes(t *testing.T) {
 
 func TestNeighboringStreamsAreUncorrelated(t *testing.T) {
 	const n = 100_000
+	const root = Stream(0)
 	for name, pair := range map[string]func(i int) (a, b float64){
-		"successive numbers": func(i int) (float64, float64) { return Stream(0).Uniform(2 * i), Stream(0).Uniform(2*i + 1) },
-		"siblings": func(i int) (float64, float64) {
-			return Stream(0).Sub(2 * i).Uniform(0), Stream(0).Sub(2*i + 1).Uniform(0)
+		"successive numbers": func(i int) (a, b float64) {
+			return root.Uniform(2 * i), root.Uniform(2*i + 1)
 		},
-		"parent and child": func(i int) (float64, float64) { return Stream(i).Uniform(0), Stream(i).Sub(0).Uniform(0) },
-		"swapped address": func(i int) (float64, float64) {
-			return Stream(0).Sub(i + 1).Sub(0).Uniform(0), Stream(0).Sub(0).Sub(i + 1).Uniform(0)
+		"siblings": func(i int) (a, b float64) {
+			return root.Sub(2 * i).Uniform(0), root.Sub(2*i + 1).Uniform(0)
+		},
+		"parent and child": func(i int) (a, b float64) {
+			return Stream(i).Uniform(0), Stream(i).Sub(0).Uniform(0)
+		},
+		"swapped address": func(i int) (a, b float64) {
+			return root.Sub(i + 1).Sub(0).Uniform(0), root.Sub(0).Sub(i + 1).Uniform(0)
 		},
 	} {
 		products := make([]float64, n)
@@ -223,12 +237,20 @@ func TestInvalidInputs(t *testing.T) {
 	process := func(edges []float64, rates ...float64) Input {
 		return Input{Family: PiecewiseConstant, Edges: edges, Parameters: rates}
 	}
-	for _, input := range []Input{
-		stated("pareto", 1), stated(Gamma, 1), stated(Gamma, 0, 1), stated(Exponential, math.NaN()), stated(Normal, math.Inf(1), 1),
-		process([]float64{0, 1}, -1), process([]float64{1, 2}, 1), process([]float64{0, 1, 1}, 1, 1), process([]float64{0, 1}, 1, 1), process([]float64{0}),
+	for name, input := range map[string]Input{
+		"an unknown family":       newInput("pareto", 1),
+		"too few parameters":      newInput(Gamma, 1),
+		"a shape of 0":            newInput(Gamma, 0, 1),
+		"a rate of NaN":           newInput(Exponential, math.NaN()),
+		"an infinite mean":        newInput(Normal, math.Inf(1), 1),
+		"a negative rate":         process([]float64{0, 1}, -1),
+		"a first edge above 0":    process([]float64{1, 2}, 1),
+		"a repeated edge":         process([]float64{0, 1, 1}, 1, 1),
+		"too many rates":          process([]float64{0, 1}, 1, 1),
+		"a process with one edge": process([]float64{0}),
 	} {
 		if input.Validate() == nil {
-			t.Errorf("%+v is accepted", input)
+			t.Errorf("%s is accepted", name)
 		}
 	}
 	if err := process([]float64{0, 1, 2}, 0, 1).Validate(); err != nil {

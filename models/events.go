@@ -8,7 +8,7 @@ import (
 // An Eventful is a model that can tell what happened in a replication.
 type Eventful interface {
 	Model
-	// Events returns those of a batch's first replication.
+	// Events returns the events of a batch's first replication.
 	Events(ctx context.Context, batch Batch) (Events, error)
 }
 
@@ -30,5 +30,5 @@ func (e *Events) Add(label string, values ...float64) {
 // MostEvents bounds the rows of a trace, which is held in memory.
 const MostEvents = 5_000_000
 
-// ErrLongTrace says that there would be more.
+// ErrLongTrace says that a trace would have more than [MostEvents] rows.
 var ErrLongTrace = errors.New("the trace would have over 5,000,000 rows; replay a model with a shorter run")

@@ -7,7 +7,7 @@ import (
 )
 
 // Evidence has the observations behind a distribution, with the day on which each was made.
-// Inputs that name the same days come from one log, and their errors go together.
+// Inputs that name the same days come from one log, and their errors are correlated.
 type Evidence struct {
 	// Days names the days, as [Log.Days] does.
 	Days []string
@@ -17,7 +17,7 @@ type Evidence struct {
 	Censored int
 }
 
-// Days names the days of the log that the input rests on. It is nil if they are not known.
+// Days names the days of the log that the input was estimated from. It is nil if they are not known.
 func (in Input) Days() []string {
 	switch {
 	case in.Family == Replayed && in.Log != nil:
@@ -30,21 +30,22 @@ func (in Input) Days() []string {
 
 // A Profile makes a duration depend on the time of day: a draw is multiplied by the factor for the time.
 type Profile struct {
-	// Edges bound the stretches that have a factor. The first is 0, and the profile repeats after the last.
+	// Edges bound the intervals that have a factor. The first is 0, and the profile repeats after the last.
 	Edges   []float64
 	Factors []float64
 }
 
 // At returns the factor at a time that is not negative.
 func (p *Profile) At(t float64) float64 {
-	if period := p.Edges[len(p.Edges)-1]; t >= period {
+	period := p.Edges[len(p.Edges)-1]
+	if t >= period {
 		t = math.Mod(t, period)
 	}
-	stretch, onEdge := slices.BinarySearch(p.Edges, t)
+	interval, onEdge := slices.BinarySearch(p.Edges, t)
 	if !onEdge {
-		stretch--
+		interval--
 	}
-	return p.Factors[stretch]
+	return p.Factors[interval]
 }
 
 func (p *Profile) validate() error {

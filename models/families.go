@@ -9,9 +9,9 @@ import (
 	"github.com/plumbsim/plumb/models/internal/inverse"
 )
 
-// smallest is the least normal float64. Quantiles of positive families stay at
+// minNormal is the least normal float64. Quantiles of positive families stay at
 // or above it, so that their logarithms are finite.
-const smallest = 0x1p-1022
+const minNormal = 0x1p-1022
 
 // exponential has the density rate * exp(-rate * x).
 type exponential struct{ rate float64 }
@@ -35,9 +35,11 @@ func (e exponential) addScores(sum, draws []float64) {
 
 func (e exponential) inverseInformation() [][]float64 { return [][]float64{{e.rate * e.rate}} }
 
-func (e exponential) standard() (inverse.Law, float64, float64) { return exponential{1}, 0, 1 / e.rate }
+func (e exponential) standard() (inverse.Law, float64, float64) {
+	return exponential{rate: 1}, 0, 1 / e.rate
+}
 
-// exponentialByMean is the same law with 1/rate as its parameter.
+// exponentialByMean is the exponential law with 1/rate as its parameter.
 type exponentialByMean struct{ exponential }
 
 func (e exponentialByMean) addScores(sum, draws []float64) {
@@ -67,7 +69,7 @@ func (g gamma) Quantile(p float64, upper bool) float64 {
 	default:
 		x = mathext.GammaIncRegInv(g.shape, p)
 	}
-	return max(x, smallest) * g.scale
+	return max(x, minNormal) * g.scale
 }
 
 func (g gamma) LogDensity(x float64) float64 {
@@ -91,13 +93,15 @@ func (g gamma) addScores(sum, draws []float64) {
 func (g gamma) inverseInformation() [][]float64 {
 	trigamma := mathext.Zeta(2, g.shape)
 	d := g.shape*trigamma - 1
-	if k := g.shape; k > 1e4 { // the difference above cancels; its series does not
-		d = 1/(2*k) + 1/(6*k*k)
+	if g.shape > 1e4 { // the difference above cancels; its series does not
+		d = 1/(2*g.shape) + 1/(6*g.shape*g.shape)
 	}
 	return [][]float64{{g.shape / d, -g.scale / d}, {-g.scale / d, trigamma * g.scale * g.scale / d}}
 }
 
-func (g gamma) standard() (inverse.Law, float64, float64) { return gamma{g.shape, 1}, 0, g.scale }
+func (g gamma) standard() (inverse.Law, float64, float64) {
+	return gamma{shape: g.shape, scale: 1}, 0, g.scale
+}
 
 func logGamma(x float64) float64 {
 	y, _ := math.Lgamma(x)
@@ -109,10 +113,12 @@ func logGamma(x float64) float64 {
 func sumOfLogs(values []float64) float64 {
 	sum, product := 0.0, 1.0
 	for _, x := range values {
-		if next := product * x; next > 1e-200 && next < 1e200 {
+		next := product * x
+		if next > 1e-200 && next < 1e200 {
 			product = next
 		} else {
-			sum, product = sum+math.Log(product), x
+			sum += math.Log(product)
+			product = x
 		}
 	}
 	return sum + math.Log(product)
@@ -154,13 +160,15 @@ func (n normal) inverseInformation() [][]float64 {
 	return [][]float64{{n.sd * n.sd, 0}, {0, n.sd * n.sd / 2}}
 }
 
-func (n normal) standard() (inverse.Law, float64, float64) { return normal{0, 1}, n.mean, n.sd }
+func (n normal) standard() (inverse.Law, float64, float64) {
+	return normal{mean: 0, sd: 1}, n.mean, n.sd
+}
 
 // lognormal is the law of exp(X) for a normal X with this mean and sd.
 type lognormal normal
 
 func (l lognormal) Quantile(p float64, upper bool) float64 {
-	return max(math.Exp(normal(l).Quantile(p, upper)), smallest)
+	return max(math.Exp(normal(l).Quantile(p, upper)), minNormal)
 }
 
 func (l lognormal) LogDensity(x float64) float64 {
@@ -185,14 +193,14 @@ func (l lognormal) addScores(sum, draws []float64) {
 func (l lognormal) inverseInformation() [][]float64 { return normal(l).inverseInformation() }
 
 func (l lognormal) standard() (inverse.Law, float64, float64) {
-	return lognormal{0, l.sd}, 0, math.Exp(l.mean)
+	return lognormal{mean: 0, sd: l.sd}, 0, math.Exp(l.mean)
 }
 
 // weibull has the survival function exp(-(x/scale)^shape).
 type weibull struct{ shape, scale float64 }
 
 func (w weibull) Quantile(p float64, upper bool) float64 {
-	return w.scale * max(math.Pow(exponential{1}.Quantile(p, upper), 1/w.shape), smallest)
+	return w.scale * max(math.Pow(exponential{rate: 1}.Quantile(p, upper), 1/w.shape), minNormal)
 }
 
 func (w weibull) LogDensity(x float64) float64 {
@@ -221,11 +229,14 @@ func (w weibull) addScores(sum, draws []float64) {
 
 func (w weibull) inverseInformation() [][]float64 {
 	const (
-		c     = 1 - 0.57721566490153286 // one less Euler's constant
+		c     = 1 - 0.57721566490153286 // 1 minus Euler's constant
 		zeta2 = math.Pi * math.Pi / 6
 	)
-	cross, ratio := c*w.scale/zeta2, w.scale/w.shape
+	cross := c * w.scale / zeta2
+	ratio := w.scale / w.shape
 	return [][]float64{{w.shape * w.shape / zeta2, cross}, {cross, (1 + c*c/zeta2) * ratio * ratio}}
 }
 
-func (w weibull) standard() (inverse.Law, float64, float64) { return weibull{w.shape, 1}, 0, w.scale }
+func (w weibull) standard() (inverse.Law, float64, float64) {
+	return weibull{shape: w.shape, scale: 1}, 0, w.scale
+}

@@ -52,7 +52,7 @@ type Input struct {
 	// last, or after Period if that is not 0.
 	Edges  []float64
 	Period float64
-	// Open, if not nil, has the start and the end of each stretch outside which nobody arrives.
+	// Open, if not nil, has the start and the end of each opening time. Nobody arrives outside them.
 	Open []float64
 	// Cyclic joins the curve smoothly from its last edge to its first.
 	Cyclic bool
@@ -62,13 +62,13 @@ type Input struct {
 	// Thinning draws arrivals by thinning, and not by inversion.
 	Thinning bool
 
-	// Covariance is that of the estimated parameters, and nil if they are exact or there are none.
+	// Covariance is the covariance matrix of the estimated parameters. It is nil if they are exact or there are none.
 	Covariance [][]float64
-	// Estimator says how the input was estimated, and Penalty is that of a spline.
+	// Estimator says how the input was estimated, and Penalty is the roughness penalty of a spline.
 	Estimator string
 	Penalty   float64
 	// Observations counts the values behind a distribution, or the periods behind a process.
-	// If the values are known, Data has them, but for those that are only lower bounds, which are Censored.
+	// If the values are known, Data has the complete ones, and Censored has the lower bounds.
 	Observations   int
 	Data, Censored []float64
 	// Exposure is the time for which each interval was observed, where each has a rate of its own.
@@ -77,7 +77,7 @@ type Input struct {
 	// that the covariance comes from the spread between its periods, and not from Poisson's law.
 	Log    *Log
 	ByDays bool
-	// Dispersion, if the log failed the Poisson check, is its variance over Poisson's.
+	// Dispersion, if the log failed the Poisson check, is the variance of its counts over the Poisson variance.
 	Dispersion float64
 	// Shift, if not nil, is how far the parameters were moved from what the data give.
 	Shift []float64
@@ -113,7 +113,7 @@ func (in Input) Freedom() float64 {
 	return math.Inf(1)
 }
 
-// Rates returns the parameters of an arrival process, without that of its busyness.
+// Rates returns the parameters of an arrival process, without the variance of its busyness.
 func (in Input) Rates() []float64 {
 	if n := len(in.Parameters) - 1; in.Busy && n >= 0 {
 		return in.Parameters[:n:n]
@@ -122,8 +122,15 @@ func (in Input) Rates() []float64 {
 }
 
 var parameterNames = map[string][]string{
-	Exponential: {"rate"}, Gamma: {"shape", "scale"}, Lognormal: {"meanlog", "sdlog"}, Weibull: {"shape", "scale"}, Normal: {"mean", "sd"},
-	Uniform: {"min", "max"}, Triangular: {"min", "mode", "max"}, Constant: {"value"}, Empirical: {},
+	Exponential: {"rate"},
+	Gamma:       {"shape", "scale"},
+	Lognormal:   {"meanlog", "sdlog"},
+	Weibull:     {"shape", "scale"},
+	Normal:      {"mean", "sd"},
+	Uniform:     {"min", "max"},
+	Triangular:  {"min", "mode", "max"},
+	Constant:    {"value"},
+	Empirical:   {},
 }
 
 // Names returns the names of the parameters, or nil for an unknown family.
@@ -134,10 +141,11 @@ func (in Input) Names() []string {
 	case !in.IsProcess():
 		return slices.Clone(parameterNames[in.Family])
 	}
-	names, kind := make([]string, len(in.Parameters)), "rate"
+	kind := "rate"
 	if in.Family == Spline {
 		kind = "coefficient"
 	}
+	names := make([]string, len(in.Parameters))
 	for i := range names {
 		names[i] = fmt.Sprintf("%s_%d", kind, i+1)
 		if i == len(in.Rates()) {
@@ -148,10 +156,15 @@ func (in Input) Names() []string {
 }
 
 // Lower returns the bound that parameter i must stay above, which is 0 or
-// minus infinity. Those of an arrival process may also lie on it.
+// minus infinity. The parameters of an arrival process may also equal the bound.
 func (in Input) Lower(i int) float64 {
-	if i == 0 && (in.Family == Normal || in.Family == Lognormal) || in.Family == Uniform || in.Family == Triangular || in.Family == Constant {
+	switch in.Family {
+	case Uniform, Triangular, Constant:
 		return math.Inf(-1)
+	case Normal, Lognormal:
+		if i == 0 {
+			return math.Inf(-1)
+		}
 	}
 	return 0
 }
@@ -169,28 +182,16 @@ func (in Input) PoissonCovariance() [][]float64 {
 	return covariance
 }
 
-// maxShape leaves a spread of a millionth of the mean. Far beyond it, gonum's
-// gamma functions never return.
+// maxShape is the shape at which a gamma's standard deviation is a millionth of its mean.
+// Far beyond it, gonum's gamma functions never return.
 const maxShape = 1e12
 
 // Validate reports the first reason why the input cannot be simulated.
 func (in Input) Validate() error {
-	names, p := in.Names(), in.Parameters
-	if names == nil {
-		return fmt.Errorf("unknown family %q", in.Family)
+	if err := in.validateParameters(); err != nil {
+		return err
 	}
-	if len(p) != len(names) {
-		return fmt.Errorf("%s has the parameters %v, but %d values were given", in.Family, names, len(p))
-	}
-	for i, value := range p {
-		closed := value == 0 && in.IsProcess()
-		if !closed && (!(value > in.Lower(i)) || math.IsInf(value, 0)) {
-			return fmt.Errorf("%s cannot have %s = %g", in.Family, names[i], value)
-		}
-		if names[i] == "shape" && value > maxShape {
-			return fmt.Errorf("%s cannot have a shape above %g", in.Family, maxShape)
-		}
-	}
+	p := in.Parameters
 	switch {
 	case in.Family == Replayed:
 		return in.validateReplay()
@@ -206,16 +207,38 @@ func (in Input) Validate() error {
 	return nil
 }
 
+func (in Input) validateParameters() error {
+	names := in.Names()
+	if names == nil {
+		return fmt.Errorf("unknown family %q", in.Family)
+	}
+	if len(in.Parameters) != len(names) {
+		return fmt.Errorf("%s has the parameters %v, but %d values were given", in.Family, names, len(in.Parameters))
+	}
+	for i, value := range in.Parameters {
+		inRange := value > in.Lower(i) && !math.IsInf(value, 0)
+		zeroRate := value == 0 && in.IsProcess()
+		if !inRange && !zeroRate {
+			return fmt.Errorf("%s cannot have %s = %g", in.Family, names[i], value)
+		}
+		if names[i] == "shape" && value > maxShape {
+			return fmt.Errorf("%s cannot have a shape above %g", in.Family, maxShape)
+		}
+	}
+	return nil
+}
+
 func (in Input) validateEdges() error {
+	if len(in.Edges) < 2 {
+		return errors.New("there must be at least two edges")
+	}
 	want := len(in.Edges) - 1
 	if !in.Cyclic && in.Family != PiecewiseQuadratic {
 		want += degrees[in.Family]
 	}
-	if len(in.Edges) < 2 {
-		return errors.New("there must be at least two edges")
-	}
 	if got := len(in.Rates()); got != want {
-		return fmt.Errorf("with %d edges, %s takes %s, and not %d", len(in.Edges), in.Family, text.Count(want, "rate"), got)
+		rates := text.Count(want, "rate")
+		return fmt.Errorf("with %d edges, %s takes %s, and not %d", len(in.Edges), in.Family, rates, got)
 	}
 	if in.Edges[0] != 0 && in.Period == 0 {
 		return errors.New("the first edge must be 0; give the time before opening a rate of 0")
@@ -225,7 +248,9 @@ func (in Input) validateEdges() error {
 			return fmt.Errorf("the edges must rise, but %g follows %g", edge, in.Edges[i])
 		}
 	}
-	if in.Edges[0] < 0 || in.Period != 0 && !(in.Period >= in.Edges[len(in.Edges)-1]) || len(in.Open)%2 != 0 || !slices.IsSorted(in.Open) {
+	withinPeriod := in.Edges[0] >= 0 && (in.Period == 0 || in.Edges[len(in.Edges)-1] <= in.Period)
+	openInOrder := len(in.Open)%2 == 0 && slices.IsSorted(in.Open)
+	if !withinPeriod || !openInOrder {
 		return errors.New("the edges must lie within the period, and the open stretches be in order")
 	}
 	return nil

@@ -21,11 +21,11 @@ func (in NamedInput) Labels() []string {
 	return labels
 }
 
-// DrawRatio names the input's extra column in [Rows.Estimates].
+// DrawRatio names the column of [Rows.Estimates] that holds the input's number of draws over its expectation.
 func (in NamedInput) DrawRatio() string { return in.Name + ".draw_ratio" }
 
-// Draws names the column that a model has in its place if its re-estimates
-// are averages over the draws that it made. It holds their number.
+// Draws names the column that holds the input's number of draws. A model has it in place of
+// [NamedInput.DrawRatio] if its re-estimates are averages over the draws that it made.
 func (in NamedInput) Draws() string { return in.Name + ".draws" }
 
 // Inputs are the inputs of a model. Their parameters, one input after another,
@@ -41,7 +41,7 @@ func (ins Inputs) Parameters() []float64 {
 	return joint
 }
 
-// Exact reports whether all the inputs are.
+// Exact reports whether every input is [Input.Exact].
 func (ins Inputs) Exact() bool {
 	return !slices.ContainsFunc(ins, func(in NamedInput) bool { return !in.Exact() })
 }
@@ -72,7 +72,8 @@ func (ins Inputs) At(joint []float64) (Inputs, error) {
 	moved := slices.Clone(ins)
 	for i := range moved {
 		n := len(moved[i].Parameters)
-		moved[i].Parameters, joint = joint[:n:n], joint[n:]
+		moved[i].Parameters = joint[:n:n]
+		joint = joint[n:]
 		if err := moved[i].Validate(); err != nil {
 			return nil, fmt.Errorf("%s: %w", moved[i].Name, err)
 		}

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// A Log is what was seen of an arrival process over several of its periods,
+// A Log is what was observed of an arrival process over several of its periods,
 // which are days unless the process repeats weekly. Times run from the start of
 // their period.
 type Log struct {
@@ -18,14 +18,14 @@ type Log struct {
 	Counts []float64
 	// Times has each arrival, period after period, and is nil if only counts are known.
 	Times []float64
-	// Windows are when somebody was looking, in the order of their periods. Two
-	// overlap where the clocks went back.
+	// Windows are the times under observation, in the order of their periods. Two
+	// windows overlap where the clocks went back.
 	Windows []Window
 	// Days, if not nil, names each period by its first day.
 	Days []string `plumb:"days,hidden,omitzero"`
 }
 
-// A Window is a stretch of time in one period of a [Log], counted from 0.
+// A Window is a span of time in one period of a [Log]. Periods count from 0.
 type Window struct {
 	Period   int
 	From, To float64
@@ -46,47 +46,55 @@ func (l Log) DayEdges() []float64 {
 func (l Log) periodCount() int { return len(l.Counts) / max(1, len(l.Edges)-1) }
 
 // Periods returns each period's part of the log.
-func (l Log) Periods() (days []Period) {
-	times, windows := l.Times, l.Windows
+func (l Log) Periods() (periods []Period) {
+	times, windows := l.Times, l.Windows // not yet assigned to a period
 	for counts := range slices.Chunk(l.Counts, max(1, len(l.Edges)-1)) {
-		day, n := Period{Counts: counts}, 0
-		for n < len(windows) && windows[n].Period == len(days) {
+		n := 0
+		for n < len(windows) && windows[n].Period == len(periods) {
 			n++
 		}
-		day.Windows, windows = windows[:n], windows[n:]
+		period := Period{Counts: counts, Windows: windows[:n]}
+		windows = windows[n:]
 		if l.Times != nil {
-			n := int(floats.Sum(counts))
-			day.Times, times = times[:n], times[n:]
+			arrivals := int(floats.Sum(counts))
+			period.Times = times[:arrivals]
+			times = times[arrivals:]
 		}
-		days = append(days, day)
+		periods = append(periods, period)
 	}
-	return days
+	return periods
 }
 
 // With returns a log in the same bins that holds the given periods.
-func (l Log) With(days []Period) Log {
+func (l Log) With(periods []Period) Log {
 	other := Log{Unit: l.Unit, Edges: l.Edges}
-	for period, day := range days {
-		other.Counts, other.Times = append(other.Counts, day.Counts...), append(other.Times, day.Times...)
-		for _, w := range day.Windows {
-			other.Windows = append(other.Windows, Window{period, w.From, w.To})
+	for i, period := range periods {
+		other.Counts = append(other.Counts, period.Counts...)
+		other.Times = append(other.Times, period.Times...)
+		for _, w := range period.Windows {
+			other.Windows = append(other.Windows, Window{Period: i, From: w.From, To: w.To})
 		}
 	}
 	return other
 }
 
-// Rebin returns the log in other bins, and leaves out its times. If it has
-// none, each new edge must be an old one. No arrival may lie outside the edges.
+// Rebin returns the log in other bins, and leaves out its times. If the log has no
+// times, each new edge must be an old one. No arrival may lie outside the edges.
 func (l Log) Rebin(edges []float64) Log {
-	bins, days := len(edges)-1, l.Periods()
-	other := Log{Unit: l.Unit, Edges: edges, Counts: make([]float64, bins*len(days)), Windows: l.Windows}
-	for period, day := range days {
-		counts := other.Counts[period*bins:]
-		for _, t := range day.Times {
-			counts[other.Bin(t)]++
+	bins := len(edges) - 1
+	periods := l.Periods()
+	other := Log{Unit: l.Unit, Edges: edges, Counts: make([]float64, bins*len(periods)), Windows: l.Windows}
+	for i, period := range periods {
+		counts := other.Counts[i*bins:]
+		if l.Times != nil {
+			for _, t := range period.Times {
+				counts[other.Bin(t)]++
+			}
+			continue
 		}
-		for i := 0; l.Times == nil && i < len(day.Counts); i++ {
-			counts[other.Bin((l.Edges[i]+l.Edges[i+1])/2)] += day.Counts[i]
+		for bin, count := range period.Counts {
+			middle := (l.Edges[bin] + l.Edges[bin+1]) / 2
+			counts[other.Bin(middle)] += count
 		}
 	}
 	return other
@@ -115,16 +123,18 @@ func (l Log) Exposure(windows []Window) []float64 {
 // Pooled returns the count and the exposure of each bin, over all periods.
 func (l Log) Pooled() (counts, exposure []float64) {
 	counts = make([]float64, len(l.Edges)-1)
-	for day := range slices.Chunk(l.Counts, len(counts)) {
-		floats.Add(counts, day)
+	for period := range slices.Chunk(l.Counts, len(counts)) {
+		floats.Add(counts, period)
 	}
 	return counts, l.Exposure(l.Windows)
 }
 
-// Open returns the stretches that were observed in any period, as [Input.Open] has them.
+// Open returns the spans of time that were observed in any period, in the form of [Input.Open].
 func (l Log) Open() (open []float64) {
-	for _, w := range slices.SortedFunc(slices.Values(l.Windows), func(a, b Window) int { return cmp.Compare(a.From, b.From) }) {
-		if last := len(open) - 1; last > 0 && w.From <= open[last] {
+	byStart := func(a, b Window) int { return cmp.Compare(a.From, b.From) }
+	for _, w := range slices.SortedFunc(slices.Values(l.Windows), byStart) {
+		last := len(open) - 1
+		if last > 0 && w.From <= open[last] {
 			open[last] = max(open[last], w.To)
 		} else {
 			open = append(open, w.From, w.To)

@@ -18,12 +18,12 @@ type Model interface {
 	// Unit returns the unit of a response that is a time, as [Input.Unit] has it, or "".
 	Unit(response string) string
 	// Run simulates a batch of this model. A row must depend on nothing but the
-	// batch's inputs, its address and the number of that replication. Run may be called from
-	// several goroutines at once.
+	// batch's inputs, its address and the number of that replication. Run changes neither
+	// the model nor the batch, and may be called from several goroutines at once.
 	Run(ctx context.Context, batch Batch) (Rows, error)
 }
 
-// A Bounded is a model that knows what its responses can be.
+// A Bounded is a model that knows the range of its responses.
 type Bounded interface {
 	Model
 	// Bounds returns the least and the greatest value of a response. Either may be infinite.
@@ -35,25 +35,26 @@ type Batch struct {
 	Model Model
 	// Parameters replaces the joint parameter vector of the model's inputs.
 	Parameters []float64
-	// Samples, by the name of an input, are values that it draws from with equal
-	// chances, in place of its family.
+	// Samples maps the name of an input to values that the input draws from with equal
+	// probability, in place of its family.
 	Samples map[string][]float64
-	// Replace, by the name of an input, has inputs that take the place of the model's own, with their own parameters.
+	// Replace maps the name of an input to another input, which takes its place and keeps its own parameters.
 	Replace map[string]Input `plumb:"replace,hidden,omitzero"`
 	// Stream and Point address the random numbers. Batches that agree in both
 	// run under common random numbers.
 	Stream Stream
 	Point  int
-	// First is the first replication, counting from 0, and Count their number.
+	// First is the first replication, counting from 0, and Count is the number of replications.
 	First, Count int
 	// Reestimate asks for [Rows.Estimates], from a model that can give them.
 	Reestimate bool
 	// Groups, if not 0, asks a [Serial] for [Rows.Series], with the observations
-	// after the warm-up in that many groups, as equal as can be.
+	// after the warm-up in that many groups of nearly equal size.
 	Groups int
 }
 
-// Inputs returns a model's inputs as the batch wants them, or an error if they cannot be simulated.
+// Inputs returns a model's inputs with the batch's parameters, replacements and samples,
+// or an error if they cannot be simulated.
 func (b Batch) Inputs(m Model) (Inputs, error) {
 	inputs, err := m.Inputs().At(b.Parameters)
 	for i := range inputs {
@@ -88,33 +89,29 @@ type Response struct {
 // Direct is the [Simulator] that runs each batch on the calling goroutine.
 type Direct struct{}
 
-// largest is the greatest response whose square can still be summed.
-const largest = 1e145
+// maxResponse is the greatest response whose square can still be summed.
+const maxResponse = 1e145
 
 // Simulate implements [Simulator]. It refuses too few rows or too many, and a response
 // that is infinite, or so large that its variance would be.
 func (Direct) Simulate(ctx context.Context, batches ...Batch) ([]Rows, error) {
 	all := make([]Rows, len(batches))
 	for i, batch := range batches {
-		var err error
-		if all[i], err = batch.Model.Run(ctx, batch); err != nil {
+		rows, err := batch.Model.Run(ctx, batch)
+		if err != nil {
 			return nil, err
 		}
-		if err := all[i].check(batch); err != nil {
+		if err := rows.check(batch); err != nil {
 			return nil, err
 		}
-		for _, column := range all[i].Responses {
-			if j := slices.IndexFunc(column.Values, func(x float64) bool { return math.Abs(x) > largest }); j >= 0 {
-				return nil, fmt.Errorf("replication %d: %s is %g; check the parameters of the inputs", batch.First+j+1, column.Name, column.Values[j])
-			}
-		}
+		all[i] = rows
 	}
 	return all, nil
 }
 
 // Rows holds one row for each replication of a batch.
 type Rows struct {
-	// Responses has NaN where a response is undefined, as a mean over nobody is.
+	// Responses has NaN where a response is undefined, such as a mean over no customers.
 	Responses Columns
 	// Estimates has the parameters of each uncertain input as re-estimated from
 	// the replication's own draws, under the names that [Inputs.Labels] gives.
@@ -126,11 +123,27 @@ type Rows struct {
 	Series []Trace
 }
 
-// check reports rows that are not as many as a batch asked for.
+// Holds reports whether every column has count rows, as do the series if there are any.
+func (r Rows) Holds(count int) bool {
+	seriesFit := len(r.Series) == count || len(r.Series) == 0 && len(r.Responses) > 0
+	return r.Responses.haveLength(count) && r.Estimates.haveLength(count) && seriesFit
+}
+
+// check returns an error if the rows are not as many as the batch asked for, or if a response is too large.
 func (r Rows) check(b Batch) error {
-	wrong := func(c Column) bool { return len(c.Values) != b.Count }
-	if len(r.Responses) == 0 || slices.ContainsFunc(r.Responses, wrong) || slices.ContainsFunc(r.Estimates, wrong) || b.Groups > 0 && len(r.Series) != b.Count {
-		return fmt.Errorf("the model, a %T, must return at least one response, and %d rows in each column; tell its author", b.Model, b.Count)
+	columnsFit := len(r.Responses) > 0 && r.Responses.haveLength(b.Count) && r.Estimates.haveLength(b.Count)
+	seriesFit := b.Groups <= 0 || len(r.Series) == b.Count
+	if !columnsFit || !seriesFit {
+		return fmt.Errorf("the model, a %T, must return at least one response, and %d rows in each column; "+
+			"tell its author", b.Model, b.Count)
+	}
+	for _, column := range r.Responses {
+		for i, value := range column.Values {
+			if math.Abs(value) > maxResponse {
+				return fmt.Errorf("replication %d: %s is %g; check the parameters of the inputs",
+					b.First+i+1, column.Name, value)
+			}
+		}
 	}
 	return nil
 }
@@ -148,12 +161,16 @@ type Columns []Column
 func NewColumns(names []string, n int) Columns {
 	columns := make(Columns, len(names))
 	for i, name := range names {
-		columns[i] = Column{name, make([]float64, n)}
+		columns[i] = Column{Name: name, Values: make([]float64, n)}
 	}
 	return columns
 }
 
-// Names returns those of the columns.
+func (c Columns) haveLength(n int) bool {
+	return !slices.ContainsFunc(c, func(column Column) bool { return len(column.Values) != n })
+}
+
+// Names returns the names of the columns.
 func (c Columns) Names() (names []string) {
 	for _, column := range c {
 		names = append(names, column.Name)

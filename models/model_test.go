@@ -5,18 +5,28 @@ import (
 	"testing"
 )
 
-type fixed struct {
+// A stubModel returns the same rows for every batch.
+type stubModel struct {
 	Model
 	rows Rows
 }
 
-func (f fixed) Run(context.Context, Batch) (Rows, error) { return f.rows, nil }
+func (m stubModel) Run(context.Context, Batch) (Rows, error) { return m.rows, nil }
 
 func TestWrongNumberOfRowsIsRefused(t *testing.T) {
 	two, three := NewColumns([]string{"y"}, 2), NewColumns([]string{"y"}, 3)
-	for i, rows := range []Rows{{Responses: three}, {}, {Responses: two}, {Responses: three, Estimates: two}} {
-		if _, err := (Direct{}).Simulate(t.Context(), Batch{Model: fixed{rows: rows}, Count: 3}); (err == nil) != (i == 0) {
-			t.Errorf("rows %d: %v", i, err)
+	for name, c := range map[string]struct {
+		rows  Rows
+		valid bool
+	}{
+		"the right number":  {Rows{Responses: three}, true},
+		"no responses":      {Rows{}, false},
+		"too few responses": {Rows{Responses: two}, false},
+		"too few estimates": {Rows{Responses: three, Estimates: two}, false},
+	} {
+		_, err := Direct{}.Simulate(t.Context(), Batch{Model: stubModel{rows: c.rows}, Count: 3})
+		if (err == nil) != c.valid {
+			t.Errorf("%s: error = %v", name, err)
 		}
 	}
 }

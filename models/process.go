@@ -15,32 +15,33 @@ import (
 	"github.com/plumbsim/plumb/internal/clock"
 )
 
-// degrees has that of each family of arrival process. All are curves in B-splines.
+// degrees maps a family of arrival process to its B-spline degree.
 var degrees = map[string]int{PiecewiseConstant: 0, PiecewiseLinear: 1, PiecewiseQuadratic: 2, Spline: 3}
 
 // A Process is the law of the arrivals from an [Input]: Poisson, at a rate that
 // repeats with the period, times each day's [Process.Busyness].
 type Process struct {
 	Period float64
-	// Days is the number in a period: 7 if it is a week, and otherwise 1.
+	// Days is the number of days in a period: 7 if it is a week, and otherwise 1.
 	Days int
-	// Pieces are the stretches in which there can be arrivals, in order. Their
+	// Pieces are the spans of time in which there can be arrivals, in order. Their
 	// number does not depend on the parameters, so each can have its own stream.
 	Pieces []Piece
 
-	input    Input
-	basis    *bspline.Basis
-	means    *mat.LU // of the matrix that takes a quadratic's coefficients to its parameters
-	busyness float64 // the variance of the factor
+	input Input
+	basis *bspline.Basis
+	// means factors the matrix that takes a quadratic's coefficients to its mean rates. It is nil for other families.
+	means        *mat.LU
+	busyVariance float64 // the variance of a day's busyness
 }
 
-// A Piece is a stretch of time over which the rate is one polynomial.
+// A Piece is a span of time over which the rate is one polynomial.
 type Piece struct {
 	From, To float64
-	// Day is that of the period in which it lies, from 0, if days differ in their busyness.
+	// Day is the day of the period in which the piece lies, from 0, if days differ in their busyness.
 	Day int
 
-	span int
+	span int // the index of the interval between two edges that holds the piece
 	rate bspline.Poly
 }
 
@@ -56,33 +57,53 @@ func (in Input) Process() (*Process, error) {
 	if in.Family == Replayed {
 		return in.meanProcess()
 	}
-	p := &Process{Period: cmp.Or(in.Period, in.Edges[len(in.Edges)-1]), input: in, basis: bspline.New(in.Edges, degrees[in.Family], in.Cyclic)}
-	coefficients, parts := in.Rates(), 1
+	p := &Process{
+		Period: cmp.Or(in.Period, in.Edges[len(in.Edges)-1]),
+		input:  in,
+		basis:  bspline.New(in.Edges, degrees[in.Family], in.Cyclic),
+	}
 	p.Days = daysIn(p.Period, in.Unit)
+	coefficients := in.Rates()
 	if in.Busy {
-		p.busyness, parts = in.Parameters[len(coefficients)], p.Days
+		p.busyVariance = in.Parameters[len(coefficients)]
 	}
 	if in.Family == PiecewiseQuadratic {
 		p.factorMeans()
 		coefficients = p.solveMeans(coefficients, false)
 	}
-	open := in.Open
-	if open == nil {
-		open = []float64{0, p.Period}
-	}
-	for window := range slices.Chunk(open, 2) {
-		for day := range parts {
-			from, to := max(window[0], p.Period*float64(day)/float64(parts)), min(window[1], p.Period*float64(day+1)/float64(parts))
-			for span, x := range p.basis.Overlaps(from, to) {
-				curve := p.basis.Curve(span, coefficients)
-				p.add(Piece{max(from, in.Edges[span]), min(to, in.Edges[span+1]), day, span, curve.Part(x[0], x[1])})
-			}
-		}
-	}
+	p.cutIntoPieces(coefficients)
 	if len(p.Pieces) == 0 {
 		return nil, errors.New("the process is never open between its first edge and its last")
 	}
 	return p, nil
+}
+
+// cutIntoPieces cuts the opening times at each edge, and at each midnight if days differ in their busyness.
+func (p *Process) cutIntoPieces(coefficients []float64) {
+	open := p.input.Open
+	if open == nil {
+		open = []float64{0, p.Period}
+	}
+	days := 1
+	if p.input.Busy {
+		days = p.Days
+	}
+	for window := range slices.Chunk(open, 2) {
+		for day := range days {
+			from := max(window[0], p.Period*float64(day)/float64(days))
+			to := min(window[1], p.Period*float64(day+1)/float64(days))
+			for span, x := range p.basis.Overlaps(from, to) {
+				curve := p.basis.Curve(span, coefficients)
+				p.addPiece(Piece{
+					From: max(from, p.input.Edges[span]),
+					To:   min(to, p.input.Edges[span+1]),
+					Day:  day,
+					span: span,
+					rate: curve.Part(x[0], x[1]),
+				})
+			}
+		}
+	}
 }
 
 func daysIn(period float64, unit string) int {
@@ -92,10 +113,11 @@ func daysIn(period float64, unit string) int {
 	return 1
 }
 
-// factorMeans sets up the conditions that settle a quadratic: its mean on each
+// factorMeans sets up the conditions that determine a quadratic: its mean on each
 // span, and if it is not cyclic a slope of 0 at both ends.
 func (p *Process) factorMeans() {
-	n, spans := p.basis.Size(), len(p.basis.Edges)-1
+	n := p.basis.Size()
+	spans := len(p.basis.Edges) - 1
 	conditions := mat.NewDense(n, n, nil)
 	for span := range spans {
 		row := conditions.RawRowView(span)
@@ -109,6 +131,7 @@ func (p *Process) factorMeans() {
 	p.means.Factorize(conditions)
 }
 
+// solveMeans solves the system of [Process.factorMeans], or its transpose, for values padded with zeros.
 func (p *Process) solveMeans(values []float64, transposed bool) []float64 {
 	x := mat.NewVecDense(p.basis.Size(), nil)
 	copy(x.RawVector().Data, values)
@@ -116,28 +139,40 @@ func (p *Process) solveMeans(values []float64, transposed bool) []float64 {
 	return x.RawVector().Data
 }
 
-// add appends a piece. A quadratic can dip below zero and is cut off there; it
+// addPiece appends a piece. A quadratic can dip below zero and is cut off there; it
 // becomes two pieces, of which either may be empty.
-func (p *Process) add(piece Piece) {
+func (p *Process) addPiece(piece Piece) {
 	if p.means == nil {
 		p.Pieces = append(p.Pieces, piece)
 		return
 	}
-	cuts, full, width := slices.Concat([]float64{0}, piece.rate.Roots(), []float64{1}), len(p.Pieces)+2, piece.To-piece.From
-	for i, to := range cuts[1:] {
-		if from := cuts[i]; piece.rate.At((from+to)/2) > 0 && len(p.Pieces) < full {
-			p.Pieces = append(p.Pieces, Piece{piece.From + from*width, piece.To - (1-to)*width, piece.Day, piece.span, piece.rate.Part(from, to)})
+	want := len(p.Pieces) + 2
+	width := piece.To - piece.From
+	cuts := slices.Concat([]float64{0}, piece.rate.Roots(), []float64{1})
+	for i := range len(cuts) - 1 {
+		from, to := cuts[i], cuts[i+1]
+		if piece.rate.At((from+to)/2) > 0 && len(p.Pieces) < want {
+			part := piece
+			part.From = piece.From + from*width
+			part.To = piece.To - (1-to)*width
+			part.rate = piece.rate.Part(from, to)
+			p.Pieces = append(p.Pieces, part)
 		}
 	}
-	for len(p.Pieces) < full {
+	for len(p.Pieces) < want {
 		p.Pieces = append(p.Pieces, Piece{From: piece.To, To: piece.To, Day: piece.Day, span: piece.span})
 	}
 }
 
-// at returns the piece that holds t, or nil. The end of one counts as inside it, unless another starts there.
-func (p *Process) at(t float64) *Piece {
-	i := sort.Search(len(p.Pieces), func(i int) bool { return p.Pieces[i].From > t })
-	for i--; i >= 0 && p.Pieces[i].To >= t; i-- {
+// positionInSpan maps a time in a span of the basis to [0, 1].
+func (p *Process) positionInSpan(t float64, span int) float64 {
+	return (t - p.basis.Edges[span]) / p.basis.Width(span)
+}
+
+// pieceAt returns the piece that holds t, or nil. A piece includes its end, unless another starts there.
+func (p *Process) pieceAt(t float64) *Piece {
+	later := sort.Search(len(p.Pieces), func(i int) bool { return p.Pieces[i].From > t })
+	for i := later - 1; i >= 0 && p.Pieces[i].To >= t; i-- {
 		if p.Pieces[i].To > p.Pieces[i].From {
 			return &p.Pieces[i]
 		}
@@ -147,7 +182,7 @@ func (p *Process) at(t float64) *Piece {
 
 // Rate returns the rate at a time between 0 and the period.
 func (p *Process) Rate(t float64) float64 {
-	if piece := p.at(t); piece != nil {
+	if piece := p.pieceAt(t); piece != nil {
 		return piece.Rate(t)
 	}
 	return 0
@@ -166,9 +201,9 @@ func (p *Process) Expected(until float64) (expected float64) {
 // RateSE returns the standard error of [Process.Rate], from the covariance of the parameters.
 func (p *Process) RateSE(t float64) float64 {
 	weights := make([]float64, p.basis.Size())
-	if piece := p.at(t); piece != nil {
+	if piece := p.pieceAt(t); piece != nil {
 		for j, poly := range p.basis.Polys(piece.span) {
-			weights[p.basis.Index(piece.span+j)] += poly.At((t - p.basis.Edges[piece.span]) / p.basis.Width(piece.span))
+			weights[p.basis.Index(piece.span+j)] += poly.At(p.positionInSpan(t, piece.span))
 		}
 	}
 	return p.se(weights)
@@ -177,7 +212,7 @@ func (p *Process) RateSE(t float64) float64 {
 // ExpectedSE returns the standard error of the expected number of arrivals in one period.
 func (p *Process) ExpectedSE() float64 { return p.se(p.integrals(p.Period)) }
 
-// integrals returns that of each B-spline over the pieces, up to a time in the period.
+// integrals returns the integral of each B-spline over the pieces, up to a time in the period.
 func (p *Process) integrals(until float64) []float64 {
 	integrals := make([]float64, p.basis.Size())
 	for _, piece := range p.Pieces {
@@ -200,20 +235,21 @@ func (p *Process) se(weights []float64) float64 {
 	return math.Sqrt(max(0, variance))
 }
 
-// leastBusyness is the variance below which a factor is as good as 1. gonum's
+// minBusyVariance is the variance below which the busyness is taken to be 1. gonum's
 // gamma functions grow slow and inexact as the shape, its reciprocal, grows.
-const leastBusyness = 1e-8
+const minBusyVariance = 1e-8
 
 // Busyness returns the factor on one day's rate, at a uniform number u. It
 // is gamma with a mean of 1 if the input is [Input.Busy], and otherwise 1.
 func (p *Process) Busyness(u float64) float64 {
-	if p.busyness < leastBusyness {
+	if p.busyVariance < minBusyVariance {
 		return 1
 	}
-	return gamma{1 / p.busyness, p.busyness}.Quantile(min(u, 1-u), u > 0.5)
+	law := gamma{shape: 1 / p.busyVariance, scale: p.busyVariance}
+	return law.Quantile(min(u, 1-u), u > 0.5)
 }
 
-// Flat reports whether the rate is constant by its family.
+// Flat reports whether the family is piecewise constant.
 func (p *Process) Flat() bool { return p.basis.Degree == 0 }
 
 // Rate returns the rate at a time in the piece.
@@ -222,7 +258,7 @@ func (p *Piece) Rate(t float64) float64 { return max(0, p.rate.At((t-p.From)/(p.
 // Polynomial returns the coefficients of the rate, from the constant up, in the share of the piece that has passed.
 func (p *Piece) Polynomial() [4]float64 { return p.rate }
 
-// Peak returns a rate that the piece never exceeds, and for a constant one that rate.
+// Peak returns a rate that the piece never exceeds, which for a constant piece is its rate.
 func (p *Piece) Peak() float64 { return max(0, p.rate.Bound()) }
 
 // Expected returns the expected number of the piece's arrivals before a time.

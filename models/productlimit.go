@@ -17,7 +17,7 @@ func (in Input) Values() []float64 {
 	times, survival := productLimit(in.Data, in.Censored)
 
 	// Beyond the longest observation, the tail is the exponential that has the same
-	// chance of getting that far (Brown, Hollander and Korwar 1974).
+	// probability of getting that far (Brown, Hollander and Korwar 1974).
 	longest := max(in.Data[len(in.Data)-1], in.Censored[len(in.Censored)-1])
 	beyond := survival[len(survival)-1]
 
@@ -37,13 +37,13 @@ func (in Input) Values() []float64 {
 	return quantiles
 }
 
-// productLimit returns each distinct complete value, and the chance of exceeding it. Both samples are sorted.
+// productLimit returns each distinct complete value, and the probability of exceeding it. Both samples are sorted.
 //
 // Values are rounded, so one that is censored at a time was at risk for only part of that
 // time, and counts as a half, as in a life table. One that is censored at 0 was never at
 // risk: a caller who is answered at once has had no chance to hang up.
 func productLimit(complete, censored []float64) (times, survival []float64) {
-	chance := 1.0
+	surviving := 1.0
 	for first := 0; first < len(complete); {
 		time := complete[first]
 		end := firstAbove(complete, time)
@@ -53,9 +53,9 @@ func productLimit(complete, censored []float64) (times, survival []float64) {
 			censoredThen := firstAbove(censored, time) - sort.SearchFloat64s(censored, time)
 			atRisk += float64(censoredThen) / 2
 		}
-		chance *= 1 - float64(end-first)/atRisk
+		surviving *= 1 - float64(end-first)/atRisk
 		times = append(times, time)
-		survival = append(survival, chance)
+		survival = append(survival, surviving)
 		first = end
 	}
 	return times, survival

@@ -19,10 +19,12 @@ func TestProductLimitWorkedByHand(t *testing.T) {
 
 func TestProductLimitOfRoundedWaits(t *testing.T) {
 	// Patience is exponential with a mean of 5. Half are served at once, and the rest after a wait with a mean of 3.
-	in, stream := Input{Family: Empirical}, Stream(1)
+	in := Input{Family: Empirical}
+	stream := Stream(1)
 	const callers = 200_000
 	for i := range callers {
-		patience, wait := -5*math.Log(stream.Sub(0).Uniform(i)), -3*math.Log(stream.Sub(1).Uniform(i))*float64(i%2)
+		patience := -5 * math.Log(stream.Sub(0).Uniform(i))
+		wait := -3 * math.Log(stream.Sub(1).Uniform(i)) * float64(i%2)
 		if patience < wait {
 			in.Data = append(in.Data, math.Round(4*patience)/4)
 		} else {

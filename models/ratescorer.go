@@ -19,13 +19,14 @@ import (
 type RateScorer struct {
 	process  *Process
 	exposure []float64 // the integrals of B up to the horizon
-	// The coefficients that are re-estimated, and their inverse information. If
-	// the rate is flat that is diagonal, and step is nil.
-	moving []int
-	step   *mat.Dense
+	free     []int     // the coefficients that are re-estimated
+	// step is the inverse information of the free coefficients. It is nil if the
+	// rate is flat, because the information is then diagonal.
+	step *mat.Dense
 
-	scores, gathered []float64
-	busyScore, days  float64
+	// For the current replication:
+	scores, freeScores []float64
+	busyScore, days    float64
 }
 
 // RateScorer returns a scorer for replications that end at the horizon, or nil
@@ -35,63 +36,83 @@ func (p *Process) RateScorer(horizon float64) *RateScorer {
 		return nil
 	}
 	cycles := math.Floor(horizon / p.Period)
-	s := &RateScorer{process: p, exposure: p.integrals(horizon - cycles*p.Period), scores: make([]float64, p.basis.Size())}
-	floats.AddScaled(s.exposure, cycles, p.integrals(p.Period))
+	exposure := p.integrals(horizon - cycles*p.Period)
+	floats.AddScaled(exposure, cycles, p.integrals(p.Period))
+	s := &RateScorer{process: p, exposure: exposure, scores: make([]float64, p.basis.Size())}
 
 	// Neighboring curves that together bring an arrival only now and then cannot
-	// be told apart, and would spoil a regression. They stay as they are.
+	// be told apart, and would spoil a regression. Their coefficients stay as they are.
 	least := min(0.1, p.Expected(horizon)/1000)
-	for k, c := range p.input.Rates() {
-		if expected := c * s.exposure[k]; expected > least || expected > 0 && p.Flat() {
-			s.moving = append(s.moving, k)
+	for k, coefficient := range p.input.Rates() {
+		expected := coefficient * exposure[k]
+		if expected > least || expected > 0 && p.Flat() {
+			s.free = append(s.free, k)
 		}
 	}
-	s.gathered = make([]float64, len(s.moving))
-	if p.Flat() || s.moving == nil {
+	s.freeScores = make([]float64, len(s.free))
+	if p.Flat() || s.free == nil {
 		return s
 	}
-	var information mat.SymDense
+	var information, inverse mat.SymDense
+	information.SubsetSym(p.information(horizon), s.free)
 	var cholesky mat.Cholesky
-	information.SubsetSym(p.information(horizon), s.moving)
-	if !cholesky.Factorize(&information) || cholesky.InverseTo(&information) != nil {
+	if ok := cholesky.Factorize(&information); !ok {
 		return nil
 	}
-	s.step = mat.DenseCopyOf(&information)
+	if err := cholesky.InverseTo(&inverse); err != nil {
+		return nil
+	}
+	s.step = mat.DenseCopyOf(&inverse)
 	return s
 }
 
-// information integrates B B' / rate up to the horizon.
+// information integrates B B' / rate up to the horizon, by Gauss-Legendre quadrature on each piece.
 func (p *Process) information(horizon float64) *mat.SymDense {
-	n, cycles := p.basis.Size(), math.Floor(horizon/p.Period)
+	n := p.basis.Size()
 	sums := make([]float64, n*n)
 	var nodes, weights [16]float64
 	quad.Legendre{}.FixedLocations(nodes[:], weights[:], 0, 1)
-	add := func(piece Piece, to, times float64) {
-		for i := 0; i < len(nodes) && to > piece.From; i++ {
-			t := piece.From + nodes[i]*(to-piece.From)
-			x, rate, polys := (t-p.basis.Edges[piece.span])/p.basis.Width(piece.span), piece.Rate(t), p.basis.Polys(piece.span)
-			for j := 0; j < len(polys) && rate > 0; j++ {
+	integrate := func(piece Piece, to, repeats float64) {
+		if !(to > piece.From) {
+			return
+		}
+		width := to - piece.From
+		polys := p.basis.Polys(piece.span)
+		for i, node := range nodes {
+			t := piece.From + node*width
+			rate := piece.Rate(t)
+			if !(rate > 0) {
+				continue
+			}
+			x := p.positionInSpan(t, piece.span)
+			weight := repeats * weights[i] * width
+			for j := range polys {
+				row := sums[n*p.basis.Index(piece.span+j):]
 				for k := range polys {
-					sums[n*p.basis.Index(piece.span+j)+p.basis.Index(piece.span+k)] += times * weights[i] * (to - piece.From) * polys[j].At(x) * polys[k].At(x) / rate
+					row[p.basis.Index(piece.span+k)] += weight * polys[j].At(x) * polys[k].At(x) / rate
 				}
 			}
 		}
 	}
+	cycles := math.Floor(horizon / p.Period)
 	for _, piece := range p.Pieces {
-		add(piece, piece.To, cycles)
-		add(piece, min(piece.To, horizon-cycles*p.Period), 1)
+		integrate(piece, piece.To, cycles)
+		integrate(piece, min(piece.To, horizon-cycles*p.Period), 1)
 	}
 	return mat.NewSymDense(n, sums)
 }
 
-// AddDay takes in the busyness of a day.
+// AddDay records the busyness of a day.
 func (s *RateScorer) AddDay(busyness float64) {
-	if v := s.process.busyness; v >= leastBusyness { // the score of the gamma's shape, 1/v
-		s.busyScore, s.days = s.busyScore+math.Log(busyness/v)+1-busyness-mathext.Digamma(1/v), s.days+1
+	v := s.process.busyVariance
+	if v >= minBusyVariance {
+		// This is the score of the gamma's shape, 1/v.
+		s.busyScore = s.busyScore + math.Log(busyness/v) + 1 - busyness - mathext.Digamma(1/v)
+		s.days++
 	}
 }
 
-// Enter starts a piece, which holds until a time in its period at the latest.
+// Enter records the exposure of a piece, up to its end or a time in its period, whichever is earlier.
 func (s *RateScorer) Enter(piece *Piece, until, busyness float64) {
 	until = min(until, piece.To)
 	if s.process.Flat() {
@@ -101,7 +122,7 @@ func (s *RateScorer) Enter(piece *Piece, until, busyness float64) {
 	}
 }
 
-// Add takes in arrivals of a piece, in the period that starts at origin.
+// Add records arrivals of a piece, in the period that starts at origin.
 func (s *RateScorer) Add(piece *Piece, times []float64, origin float64) {
 	basis := s.process.basis
 	if s.process.Flat() {
@@ -110,13 +131,18 @@ func (s *RateScorer) Add(piece *Piece, times []float64, origin float64) {
 	}
 	// The sums of each power of x over the rate serve all four B-splines.
 	var powers [4]float64
-	start, perTime := origin+basis.Edges[piece.span], 1/basis.Width(piece.span)
+	start := origin + basis.Edges[piece.span]
+	perTime := 1 / basis.Width(piece.span)
 	curve := basis.Curve(piece.span, s.process.input.Parameters)
 	for _, t := range times {
 		x := (t - start) * perTime
-		if rate := curve.At(x); rate > 0 {
+		rate := curve.At(x)
+		if rate > 0 {
 			w := 1 / rate
-			powers[0], powers[1], powers[2], powers[3] = powers[0]+w, powers[1]+w*x, powers[2]+w*x*x, powers[3]+w*x*x*x
+			powers[0] += w
+			powers[1] += w * x
+			powers[2] += w * x * x
+			powers[3] += w * x * x * x
 		}
 	}
 	for j, poly := range basis.Polys(piece.span) {
@@ -126,22 +152,23 @@ func (s *RateScorer) Add(piece *Piece, times []float64, origin float64) {
 
 // Finish ends a replication, and appends the re-estimates to dst.
 func (s *RateScorer) Finish(dst []float64) []float64 {
-	first, input := len(dst), s.process.input
-	dst = append(dst, input.Parameters...)
-	estimates := dst[first:]
-	for a, k := range s.moving {
-		s.gathered[a] = s.scores[k]
+	parameters := s.process.input.Parameters
+	dst = append(dst, parameters...)
+	estimates := dst[len(dst)-len(parameters):]
+	for i, k := range s.free {
+		s.freeScores[i] = s.scores[k]
 	}
-	for a, k := range s.moving {
+	for i, k := range s.free {
 		if s.step == nil {
-			estimates[k] += input.Parameters[k] / s.exposure[k] * s.scores[k]
+			estimates[k] += parameters[k] / s.exposure[k] * s.scores[k]
 		} else {
-			estimates[k] += floats.Dot(s.step.RawRowView(a), s.gathered)
+			estimates[k] += floats.Dot(s.step.RawRowView(i), s.freeScores)
 		}
 	}
-	if v := s.process.busyness; s.days > 0 {
-		information := mathext.Zeta(2, 1/v) - v // of the shape
-		estimates[len(s.scores)] -= v * v * s.busyScore / (s.days * information)
+	if s.days > 0 {
+		v := s.process.busyVariance
+		shapeInformation := mathext.Zeta(2, 1/v) - v
+		estimates[len(s.scores)] -= v * v * s.busyScore / (s.days * shapeInformation)
 	}
 	clear(s.scores)
 	s.busyScore, s.days = 0, 0

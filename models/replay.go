@@ -23,10 +23,10 @@ type Replay struct {
 
 // A Replayer gives each replication arrivals from the periods of a log.
 //
-// Arrivals that the log has only as counts are spread evenly at random over their bin. A scale
-// below 1 keeps each arrival with that chance. A scale above 1 adds Poisson arrivals, at the
-// log's mean rate for the time of day times the level of the period. Such arrivals also fill
-// the part of a period that was not observed, though it was in others.
+// Arrivals that the log has only as counts are spread uniformly at random over their bin. A scale
+// below 1 keeps each arrival with that probability. A scale above 1 adds Poisson arrivals, at
+// the log's mean rate for the time of day times the level of the period. Poisson arrivals also
+// fill any part of a period that was not observed, if it was observed in other periods.
 type Replayer struct {
 	// Period is the length of a period.
 	Period float64
@@ -34,7 +34,7 @@ type Replayer struct {
 	log     *Log
 	periods []Period
 	scale   float64
-	turns   []int       // the periods, in the order in which replications take them
+	order   []int       // the periods, in the order in which replications take them
 	kept    []int       // the periods that are not omitted, in order of time
 	added   [][]float64 // by period: the expected Poisson arrivals in each bin, or nil if there are none
 }
@@ -52,11 +52,11 @@ func (in Input) Replayer() (*Replayer, error) {
 		log:     in.Log,
 		periods: in.Log.Periods(),
 		scale:   in.Replay.Scale,
-		turns:   in.Replay.Only,
+		order:   in.Replay.Only,
 		kept:    in.keptPeriods(),
 	}
-	if len(r.turns) == 0 {
-		r.turns = spreadOut(len(r.periods))
+	if len(r.order) == 0 {
+		r.order = spreadOut(len(r.periods))
 	}
 	r.added = r.expectedAdditions(in.meanRates())
 	return r, nil
@@ -162,7 +162,7 @@ func greatestCommonDivisor(a, b int) int {
 	return a
 }
 
-// expectedAdditions returns the value of [Replayer.added].
+// expectedAdditions returns the expected number of Poisson arrivals to add, by period and bin.
 func (r *Replayer) expectedAdditions(rates []float64) [][]float64 {
 	exposures := make([][]float64, len(r.periods))
 	for _, period := range r.kept {
@@ -174,7 +174,8 @@ func (r *Replayer) expectedAdditions(rates []float64) [][]float64 {
 		for bin, exposure := range exposures[period] {
 			width := r.log.Edges[bin+1] - r.log.Edges[bin]
 			time := max(0, r.scale-1) * exposure
-			if unobserved := width - exposure; unobserved > 1e-9*r.Period {
+			unobserved := width - exposure
+			if unobserved > 1e-9*r.Period {
 				time += r.scale * unobserved
 			}
 			if time*rates[bin] == 0 {
@@ -189,12 +190,16 @@ func (r *Replayer) expectedAdditions(rates []float64) [][]float64 {
 	return additions
 }
 
-// levels returns how busy each kept period was, beside the mean. A level is drawn toward 1
-// as far as chance explains the differences between periods (Bühlmann 1967).
+// levels returns how busy each kept period was, relative to the mean. A level is shrunk toward 1
+// as far as chance explains the differences between periods (Bühlmann 1967):
+//
+//	(1 + v * count) / (1 + v * expected count)
+//
+// where v is the moment estimate of the variance of the levels.
 func (r *Replayer) levels(rates []float64, exposures [][]float64) []float64 {
 	counts := make([]float64, len(r.periods))
 	expected := make([]float64, len(r.periods))
-	excess := 0.0 // of the squared deviations over those of Poisson counts
+	excess := 0.0 // the squared deviations minus their expectation for Poisson counts
 	for _, period := range r.kept {
 		counts[period] = floats.Sum(r.periods[period].Counts)
 		expected[period] = floats.Dot(rates, exposures[period])
@@ -214,11 +219,11 @@ func (r *Replayer) levels(rates []float64, exposures [][]float64) []float64 {
 
 // Own returns the period of the log that a replication takes as its own. Replications
 // take the periods in turn, so any run of as many as there are periods has each once.
-func (r *Replayer) Own(replication int) int { return r.turns[replication%len(r.turns)] }
+func (r *Replayer) Own(replication int) int { return r.order[replication%len(r.order)] }
 
 // Source returns the period of the log that a replication replays at an offset from its own
-// period. Its neighbors are those in the log, whose last period is followed by its first.
-// An omitted period is passed over.
+// period. Periods follow each other as in the log, whose last period is followed by its first.
+// An omitted period is skipped.
 func (r *Replayer) Source(replication, offset int) int {
 	place, _ := slices.BinarySearch(r.kept, r.Own(replication))
 	n := len(r.kept)
@@ -241,10 +246,11 @@ func (r *Replayer) Arrivals(dst []float64, period int, stream Stream) []float64 
 		dst = r.spread(dst, r.periods[period].Counts, stream.Sub(spreadStream))
 	}
 	if r.scale < 1 {
-		dst = dst[:first+thin(dst[first:], r.scale, stream.Sub(keepStream))]
+		kept := thin(dst[first:], r.scale, stream.Sub(keepStream))
+		dst = dst[:first+kept]
 	}
 	if r.added[period] != nil {
-		dst = r.add(dst, r.added[period], stream.Sub(addStream))
+		dst = r.addPoisson(dst, r.added[period], stream.Sub(addStream))
 		slices.Sort(dst[first:])
 	}
 	return dst
@@ -268,10 +274,10 @@ func (r *Replayer) spread(dst, counts []float64, stream Stream) []float64 {
 	return dst
 }
 
-// thin moves the times that it keeps, each with the given chance, to the front. It returns their number.
-func thin(times []float64, chance float64, stream Stream) (kept int) {
+// thin moves the times that it keeps, each with the given probability, to the front. It returns their number.
+func thin(times []float64, probability float64, stream Stream) (kept int) {
 	for i, t := range times {
-		if stream.Uniform(i) < chance {
+		if stream.Uniform(i) < probability {
 			times[kept] = t
 			kept++
 		}
@@ -279,8 +285,8 @@ func thin(times []float64, chance float64, stream Stream) (kept int) {
 	return kept
 }
 
-// add appends Poisson arrivals, with the given expected number in each bin.
-func (r *Replayer) add(dst, expected []float64, stream Stream) []float64 {
+// addPoisson appends Poisson arrivals, with the given expected number in each bin.
+func (r *Replayer) addPoisson(dst, expected []float64, stream Stream) []float64 {
 	drawn := 1
 	next := -math.Log(stream.Uniform(0)) // in expected arrivals from the start of the bin
 	for bin, mean := range expected {

@@ -12,13 +12,19 @@ import (
 	"github.com/plumbsim/plumb/internal/testkit"
 )
 
-// replayOfCounts has a day of 10 in two bins, and a period for each pair of counts.
+// replayOfCounts returns a replay of days of length 10 in two bins, with a day for each pair of counts.
 func replayOfCounts(scale float64, counts ...float64) Input {
 	log := &Log{Edges: []float64{0, 4, 10}, Counts: counts}
 	for period := range len(counts) / 2 {
 		log.Windows = append(log.Windows, Window{Period: period, From: 0, To: 10})
 	}
-	return Input{Family: Replayed, Edges: log.Edges, Log: log, Observations: len(counts) / 2, Replay: &Replay{Scale: scale}}
+	return Input{
+		Family:       Replayed,
+		Edges:        log.Edges,
+		Log:          log,
+		Observations: len(counts) / 2,
+		Replay:       &Replay{Scale: scale},
+	}
 }
 
 // countsBefore returns, for many replays of one period, how many arrivals come before a time.
@@ -56,7 +62,7 @@ func TestCountsAreSpreadOverTheirBins(t *testing.T) {
 }
 
 func TestScaleMultipliesTheArrivals(t *testing.T) {
-	// The days are equal, so thinning leaves a binomial count and adding gives a Poisson one more.
+	// The days are equal, so thinning leaves a binomial count and a scale above 1 adds a Poisson count.
 	for scale, variance := range map[float64]float64{0.25: 40 * 0.25 * 0.75, 1.5: 20} {
 		in := replayOfCounts(scale, 10, 30, 10, 30)
 		counts := countsBefore(t, in, 0, 10)
@@ -64,14 +70,15 @@ func TestScaleMultipliesTheArrivals(t *testing.T) {
 		for i, count := range counts {
 			counts[i] = testkit.Square(count - 40*scale)
 		}
-		testkit.Mean(t, "their variance", counts, variance)
+		testkit.Mean(t, "variance of the arrivals", counts, variance)
 		testkit.Mean(t, "arrivals in the first bin", countsBefore(t, in, 0, 4), 10*scale)
 		testkit.Near(t, "the mean process", testkit.Must(in.Process()).Expected(10), 40*scale, 1e-9)
 	}
 }
 
 func TestAddedArrivalsFollowTheLevelOfTheirDay(t *testing.T) {
-	// The variance of the level is (2 * 500^2 - 2000) / (2 * 1000^2) = 0.249, so the busy day's is (1 + 0.249 * 1500) / 250.
+	// The variance of the level is (2 * 500^2 - 2000) / (2 * 1000^2) = 0.249,
+	// so the busy day's level is (1 + 0.249 * 1500) / 250.
 	in := replayOfCounts(2, 0, 500, 0, 1500)
 	testkit.Mean(t, "arrivals on the busy day", countsBefore(t, in, 1, 10), 1500+1000*374.5/250)
 }
@@ -86,7 +93,8 @@ func TestEachCycleOfReplicationsHasEveryDayOnce(t *testing.T) {
 	testkit.Property(t, func(t *rapid.T) {
 		days := rapid.IntRange(2, 60).Draw(t, "days")
 		omitted := rapid.IntRange(0, days-1).Draw(t, "omitted")
-		first, offset := rapid.IntRange(0, 500).Draw(t, "first"), rapid.IntRange(-100, 100).Draw(t, "offset")
+		first := rapid.IntRange(0, 500).Draw(t, "first")
+		offset := rapid.IntRange(-100, 100).Draw(t, "offset")
 		in := replayOfCounts(1, make([]float64, 2*days)...)
 		in.Replay.Omit = []int{omitted}
 		replayer := testkit.Must(in.Replayer())
@@ -106,8 +114,11 @@ func TestEachCycleOfReplicationsHasEveryDayOnce(t *testing.T) {
 
 func TestInvalidReplays(t *testing.T) {
 	for name, replay := range map[string]*Replay{
-		"none": nil, "no scale": {}, "infinite": {Scale: math.Inf(1)},
-		"no day left": {Scale: 1, Omit: []int{0, 1}}, "no such day": {Scale: 1, Only: []int{2}},
+		"none":        nil,
+		"no scale":    {},
+		"infinite":    {Scale: math.Inf(1)},
+		"no day left": {Scale: 1, Omit: []int{0, 1}},
+		"no such day": {Scale: 1, Only: []int{2}},
 	} {
 		in := replayOfCounts(1, 1, 1, 1, 1)
 		in.Replay = replay

@@ -24,10 +24,15 @@ func (d Distribution) Scorer(expected float64) *Scorer {
 	if expected == 0 {
 		expected = 1 // there will be no draws, and any divisor serves
 	}
-	return &Scorer{distribution: d, step: d.Covariance(expected), expected: expected, scores: make([]float64, len(d.parameters))}
+	return &Scorer{
+		distribution: d,
+		step:         d.Covariance(expected),
+		expected:     expected,
+		scores:       make([]float64, len(d.parameters)),
+	}
 }
 
-// Add takes in draws of the current replication.
+// Add records draws of the current replication.
 func (s *Scorer) Add(draws []float64) {
 	s.distribution.AddScores(s.scores, draws)
 	s.draws += len(draws)

@@ -1,22 +1,23 @@
 package models
 
-// A Serial is a model whose replications can each be a series of observations, from a steady state or on the way to one.
+// A Serial is a model whose replications can each be a series of observations,
+// from a steady state or on the way to one.
 type Serial interface {
 	Model
-	// Series describes it. Its Length is 0 if the model is not set to have one.
+	// Series describes the observations. Length is 0 if the model is not set to give a series.
 	Series() Series
 }
 
 // A Series is the observations of one replication: Warmup that are discarded, and then Length.
 type Series struct {
 	Warmup, Length int
-	// Response names the one that estimates their mean.
+	// Response names the response that estimates the mean of the observations.
 	Response string
 	// Counted says that the model's state is a whole number, and never negative.
 	Counted bool
 }
 
-// SeriesOf returns that of any model.
+// SeriesOf returns the series of a model, or the zero value if the model is not a [Serial].
 func SeriesOf(m Model) Series {
 	if serial, ok := m.(Serial); ok {
 		return serial.Series()
@@ -27,18 +28,18 @@ func SeriesOf(m Model) Series {
 // A Trace is one replication's series, in groups.
 type Trace struct {
 	Means []float64
-	// Final is the state in which it ended, and from which another can start.
+	// Final is the state in which the replication ended, and from which another can start.
 	Final float64
 }
 
 // A Start is the state in which a replication begins.
 type Start struct {
 	Value float64
-	// From, if not nil, is the distribution that each replication draws it from instead.
+	// From, if not nil, is the distribution that each replication draws its state from, in place of Value.
 	From *Input
 }
 
-// Sampler returns that of the state. A replication's is the first number of a stream of its own.
+// Sampler returns a sampler of the state. A replication should take the first draw of a stream of its own.
 func (s Start) Sampler() (Sampler, error) {
 	if s.From == nil {
 		return Sampler{sample: []float64{s.Value}}, nil
@@ -58,20 +59,24 @@ type Recorder struct {
 }
 
 // NewRecorder returns a recorder for from 1 to Length groups.
-func NewRecorder(s Series, groups int) *Recorder { return &Recorder{s, make([]float64, groups)} }
+func NewRecorder(s Series, groups int) *Recorder {
+	return &Recorder{series: s, sums: make([]float64, groups)}
+}
 
 // first returns the observation at which a group starts.
 func (r *Recorder) first(group int) int {
 	return r.series.Warmup + (group*r.series.Length+len(r.sums)-1)/len(r.sums)
 }
 
-// Add adds x to each observation from one until just before another. They count
-// from 0, with the warm-up, and those outside the series are ignored.
+// Add adds x to each observation in [from, to). Observations count from 0,
+// with the warm-up, and any outside the series are ignored.
 func (r *Recorder) Add(from, to int, x float64) {
-	from, to = max(from, r.series.Warmup), min(to, r.series.Warmup+r.series.Length)
+	from = max(from, r.series.Warmup)
+	to = min(to, r.series.Warmup+r.series.Length)
 	for group := (from - r.series.Warmup) * len(r.sums) / r.series.Length; from < to; group++ {
 		end := min(to, r.first(group+1))
-		r.sums[group], from = r.sums[group]+x*float64(end-from), end
+		r.sums[group] += x * float64(end-from)
+		from = end
 	}
 }
 
@@ -85,7 +90,7 @@ func (r *Recorder) Finish() []float64 {
 	return means
 }
 
-// maxObservations bounds those of one replication, to some seconds.
+// maxObservations bounds the observations of one replication, and so its time to some seconds.
 const maxObservations = 1_000_000_000
 
 // Valid reports whether the series can be run, in that many groups.

@@ -11,11 +11,16 @@ import (
 
 func TestRecorderGivesTheMeansOfEvenGroups(t *testing.T) {
 	testkit.Property(t, func(r *rapid.T) {
-		s := Series{Warmup: rapid.IntRange(0, 9).Draw(r, "warmup"), Length: rapid.IntRange(1, 40).Draw(r, "length")}
+		s := Series{
+			Warmup: rapid.IntRange(0, 9).Draw(r, "warmup"),
+			Length: rapid.IntRange(1, 40).Draw(r, "length"),
+		}
 		groups := rapid.IntRange(1, s.Length).Draw(r, "groups")
-		recorder, values := NewRecorder(s, groups), make([]float64, 120)
+		recorder := NewRecorder(s, groups)
+		values := make([]float64, 120)
 		for range 5 {
-			from, n := rapid.IntRange(0, 60).Draw(r, "from"), rapid.IntRange(0, 50).Draw(r, "n")
+			from := rapid.IntRange(0, 60).Draw(r, "from")
+			n := rapid.IntRange(0, 50).Draw(r, "n")
 			recorder.Add(from, from+n, 1.5)
 			floats.AddConst(1.5, values[from:from+n])
 		}
@@ -24,8 +29,14 @@ func TestRecorderGivesTheMeansOfEvenGroups(t *testing.T) {
 			sums[i*groups/s.Length] += x
 			counts[i*groups/s.Length]++
 		}
-		if got := recorder.Finish(); !floats.Equal(got, floats.DivTo(sums, sums, counts)) || floats.Sum(recorder.Finish()) != 0 {
-			r.Fatalf("means = %v, want %v", got, sums)
+		want := floats.DivTo(make([]float64, groups), sums, counts)
+		got := recorder.Finish()
+		if !floats.Equal(got, want) {
+			r.Fatalf("means = %v, want %v", got, want)
+		}
+		next := recorder.Finish()
+		if floats.Sum(next) != 0 {
+			r.Fatalf("the next replication starts with the means %v", next)
 		}
 	})
 }

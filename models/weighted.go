@@ -12,9 +12,12 @@ type Weighted interface {
 
 // Terms returns a value for each replication, whose plain mean estimates the model's response.
 //
-// Unless the model is [Weighted], they are the replications themselves. A weighted mean is a
-// ratio of sums. Its terms are those of the delta method: their mean is the ratio, and to first
-// order they have its error and its covariance with anything else.
+// Unless the model is [Weighted], the terms are the replications themselves. A weighted mean is a
+// ratio of sums, whose terms come from the delta method:
+//
+//	ratio + (value - ratio) * weight / mean weight
+//
+// Their mean is the ratio, and to first order it has the ratio's error and its covariance with anything else.
 func Terms(model Model, response string, replications Columns) []float64 {
 	values := replications.Get(response)
 	weighted, ok := model.(Weighted)

@@ -24,7 +24,8 @@ func BenchmarkDay(b *testing.B) {
 	for name, q := range map[string]Queue{"constant": day, "scheduled": scheduled, "reestimated": scored} {
 		b.Run(name, func(b *testing.B) {
 			b.ReportAllocs()
-			batch := models.Batch{Model: q, Parameters: q.Inputs().Parameters(), Count: b.N, Reestimate: true}
+			batch := newBatch(q, b.N)
+			batch.Reestimate = true
 			if _, err := q.Run(b.Context(), batch); err != nil {
 				b.Fatal(err)
 			}

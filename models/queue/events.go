@@ -7,22 +7,25 @@ import (
 	"github.com/plumbsim/plumb/models"
 )
 
-// Events implements [models.Eventful], with a row for each customer. One is
-// measured who arrives after the warm-up; those present at the start are not.
+// Events implements [models.Eventful], with a row for each customer. A customer who
+// arrives after the warm-up is measured; a customer who is present at the start is not.
 func (q Queue) Events(ctx context.Context, batch models.Batch) (models.Events, error) {
-	events := models.Events{Label: "outcome", Columns: models.NewColumns([]string{"arrival", "wait", "start", "service", "departure", "measured"}, 0)}
-	r, err := q.prepare(batch)
+	names := []string{"arrival", "wait", "start", "service", "departure", "measured"}
+	events := models.Events{Label: "outcome", Columns: models.NewColumns(names, 0)}
+	s, err := newSimulation(q, batch)
 	if err != nil {
 		return events, err
 	}
-	r.watch = func(b *block, arrived bool) {
+	none := math.NaN()
+	s.observer = func(b *block, arrived bool) {
 		for i := 0; i < b.n && len(events.Labels) <= models.MostEvents; i++ {
-			arrive, start, none, measured := b.arrive[i], b.start[i], math.NaN(), 0.0
-			if arrived && r.tally.isMeasured(arrive) {
+			arrive, start := b.arrive[i], b.start[i]
+			measured := 0.0
+			if arrived && s.tally.isMeasured(arrive) {
 				measured = 1
 			}
 			switch {
-			case math.IsNaN(start):
+			case isBlocked(start):
 				events.Add("blocked", arrive, none, none, none, arrive, measured)
 			case start == abandoned:
 				events.Add("abandoned", arrive, b.patience[i], none, none, b.leave(i), measured)
@@ -31,7 +34,7 @@ func (q Queue) Events(ctx context.Context, batch models.Batch) (models.Events, e
 			}
 		}
 	}
-	err = r.replicate(ctx, batch, 0)
+	err = s.replicate(ctx, batch, 0)
 	if err == nil && len(events.Labels) > models.MostEvents {
 		err = models.ErrLongTrace
 	}

@@ -6,9 +6,12 @@ type minHeap []float64
 
 func (h *minHeap) push(t float64) {
 	*h = append(*h, t)
-	times, i := *h, len(*h)-1
-	for ; i > 0 && times[(i-1)/2] > t; i = (i - 1) / 2 {
-		times[i] = times[(i-1)/2]
+	times := *h
+	i := len(times) - 1
+	for i > 0 && times[(i-1)/2] > t {
+		parent := (i - 1) / 2
+		times[i] = times[parent]
+		i = parent
 	}
 	times[i] = t
 }
@@ -17,9 +20,11 @@ func (h *minHeap) push(t float64) {
 func (h *minHeap) dropUpTo(limit float64) {
 	times := *h
 	for len(times) > 0 && times[0] <= limit {
+		// Sift the last time down from the root.
 		n := len(times) - 1
-		last, i := times[n], 0
-		for child := 1; child < n; i, child = child, 2*child+1 {
+		last := times[n]
+		i := 0
+		for child := 1; child < n; child = 2*child + 1 {
 			if child+1 < n && times[child+1] < times[child] {
 				child++
 			}
@@ -27,6 +32,7 @@ func (h *minHeap) dropUpTo(limit float64) {
 				break
 			}
 			times[i] = times[child]
+			i = child
 		}
 		times[i] = last
 		times = times[:n]

@@ -3,7 +3,6 @@ package queue
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/plumbsim/plumb/models"
@@ -12,32 +11,36 @@ import (
 // Totals adds up what became of some customers.
 type Totals struct {
 	Arrived, Served, Abandoned float64
-	// OnTime counts those who were served and not late, and Wait adds up the waits of all who were served.
+	// OnTime counts the customers who were served and not late, and Wait adds up the waits of all served customers.
 	OnTime, Wait float64
 }
 
-// ByInterval simulates a batch, and passes each replication's totals to use. They are of the customers
-// who arrive between each two edges, which are times from the end of the warm-up. They are good until use returns.
+// ByInterval simulates a batch, and passes each replication's totals to use. There is one total for the
+// customers who arrive between each two edges, which are times from the end of the warm-up.
+// The totals are valid until use returns.
 func (q Queue) ByInterval(ctx context.Context, batch models.Batch, edges []float64, use func([]Totals)) error {
-	r, err := q.prepare(batch)
+	s, err := newSimulation(q, batch)
 	if err != nil {
 		return err
 	}
 	totals := make([]Totals, len(edges)-1)
-	r.watch = func(b *block, arrived bool) {
-		for i := 0; arrived && i < b.n; i++ {
-			interval, onEdge := slices.BinarySearch(edges, b.arrive[i]-r.tally.warmup)
+	s.observer = func(b *block, arrived bool) {
+		if !arrived {
+			return
+		}
+		for i := range b.n {
+			interval, onEdge := slices.BinarySearch(edges, b.arrive[i]-s.tally.warmup)
 			if !onEdge {
 				interval--
 			}
 			if 0 <= interval && interval < len(totals) {
-				totals[interval].add(b, i, &r.tally)
+				totals[interval].add(b, i, &s.tally)
 			}
 		}
 	}
 	for i := range batch.Count {
 		clear(totals)
-		if err := r.replicate(ctx, batch, i); err != nil {
+		if err := s.replicate(ctx, batch, i); err != nil {
 			return fmt.Errorf("replication %d: %w", batch.First+i+1, err)
 		}
 		use(totals)
@@ -48,11 +51,11 @@ func (q Queue) ByInterval(ctx context.Context, batch models.Batch, edges []float
 // add counts customer i of a block.
 func (t *Totals) add(b *block, i int, tally *tally) {
 	t.Arrived++
-	switch start := b.start[i]; {
-	case math.IsNaN(start):
+	start := b.start[i]
+	switch {
 	case start == abandoned:
 		t.Abandoned++
-	default:
+	case isServed(start):
 		t.Served++
 		t.Wait += start - b.arrive[i]
 		if !tally.isLate(b.arrive[i], start) {

@@ -30,7 +30,7 @@ func (q Queue) meanServers(period float64) float64 {
 	case period == 0 && q.Servers.repeatsEvery(day):
 		return q.Servers.onDuty(0, day) / day
 	}
-	return float64(last.Servers) // the last level holds for good
+	return float64(last.Servers) // the last level holds forever
 }
 
 // arrivalRate returns the mean rate of arrivals, and their period if they have one.
@@ -41,7 +41,7 @@ func arrivalRate(arrivals models.Input) (rate, period float64) {
 	return 1 / mean(arrivals), 0
 }
 
-// mean returns that of a distribution, or NaN if it is not valid.
+// mean returns the mean of a distribution, or NaN if the input is not a valid distribution.
 func mean(in models.Input) float64 {
 	law, err := in.Distribution()
 	if err != nil {

@@ -5,26 +5,33 @@ import "github.com/plumbsim/plumb/models"
 // A replay hands out the arrivals of one replication from the periods of a log.
 type replay struct {
 	*models.Replayer
-	// lead is the number of whole periods in the warm-up. They come before the replication's own.
-	lead int
+	// warmupPeriods is the number of whole periods in the warm-up. They come before the replication's own period.
+	warmupPeriods int
 
 	stream      models.Stream
 	replication int
 	horizon     float64
 
-	period  int           // of the run, from 0
-	streams models.Stream // of that period
-	times   []float64     // its arrivals
-	sent    int           // how many of them have been handed out
+	// For the current period of the run:
+	period  int // counted from 0
+	streams models.Stream
+	times   []float64 // the arrivals
+	sent    int       // how many arrivals have been handed out
 }
 
 func (r *replay) reset(stream models.Stream, replication int, horizon float64) {
-	r.stream, r.replication, r.horizon = stream, replication, horizon
-	r.period, r.times, r.sent = -1, r.times[:0], 0
+	r.stream = stream
+	r.replication = replication
+	r.horizon = horizon
+	r.period = -1
+	r.times = r.times[:0]
+	r.sent = 0
 }
 
-// source returns the period of the log that a period of the run replays.
-func (r *replay) source(replication, period int) int { return r.Source(replication, period-r.lead) }
+// logPeriod returns the period of the log that a period of the run replays.
+func (r *replay) logPeriod(replication, period int) int {
+	return r.Source(replication, period-r.warmupPeriods)
+}
 
 // next puts the following arrival times into b, and returns how many of their period came before them.
 // It leaves b empty at the horizon.
@@ -49,7 +56,7 @@ func (r *replay) advance() bool {
 		return false
 	}
 	r.streams = r.stream.Sub(r.period)
-	r.times = r.Arrivals(r.times[:0], r.source(r.replication, r.period), r.streams.Sub(gapStream))
+	r.times = r.Arrivals(r.times[:0], r.logPeriod(r.replication, r.period), r.streams.Sub(gapStream))
 	r.sent = 0
 	for i, t := range r.times {
 		r.times[i] = origin + t

@@ -9,7 +9,7 @@ import (
 	"github.com/plumbsim/plumb/models"
 )
 
-// A Roster is the staffing of each day of a log. A replayed day has its own. With
+// A Roster is the staffing of each day of a log. A replayed day has its own schedule. With
 // other arrivals, replications take the days in turn.
 type Roster struct {
 	// Unit is the unit of time, and Period the length of a day.
@@ -18,8 +18,8 @@ type Roster struct {
 	// Days names the days, as [models.Log.Days] does, and Schedules has the schedule of each.
 	Days      []string
 	Schedules []Schedule
-	// Availability, if not nil, is a constant: the share of those on duty who can take a customer.
-	// Their number is rounded up or down at random, afresh after each Step of time.
+	// Availability, if not nil, is a constant: the share of the servers on duty who can take a customer.
+	// Their number is rounded up or down at random, anew after each Step of time.
 	Availability *models.Input
 	Step         float64
 	// Delay is the time for which the log's customers were held up although servers were free.
@@ -27,7 +27,7 @@ type Roster struct {
 	Delay float64
 }
 
-// availabilityName is that of the input which is a roster's availability.
+// availabilityName is the name of a roster's availability among the inputs.
 const availabilityName = "availability"
 
 func (r *Roster) validate() error {
@@ -45,8 +45,8 @@ func (r *Roster) validate() error {
 	return nil
 }
 
-// A planner writes out the schedule of each replication of a queue that has a roster.
-type planner struct {
+// A rosterScheduler writes out the schedule of each replication of a queue that has a roster.
+type rosterScheduler struct {
 	roster  *Roster
 	horizon float64
 	// stated, if not nil, is a schedule that takes the place of the roster's days.
@@ -57,86 +57,87 @@ type planner struct {
 	// availability is 1 if the roster has none.
 	availability float64
 
-	onDuty, available Schedule // of the current replication
+	onDuty, available Schedule // for the current replication
 }
 
-// newPlanner takes a queue whose horizon is set and whose schedule, if it has one, is unrolled.
-func newPlanner(q Queue, inputs models.Inputs, replay *replay) (*planner, error) {
-	p := &planner{roster: q.Roster, horizon: q.Horizon, stated: q.Servers, replay: replay, availability: 1}
+// newRosterScheduler takes a resolved queue.
+func newRosterScheduler(q Queue, inputs models.Inputs, replay *replay) (*rosterScheduler, error) {
+	s := &rosterScheduler{roster: q.Roster, horizon: q.Horizon, stated: q.Servers, replay: replay, availability: 1}
 	if q.Roster.Availability != nil {
-		p.availability = inputs[len(inputs)-1].Parameters[0]
+		s.availability = inputs[len(inputs)-1].Parameters[0]
 	}
-	if !(p.availability > 0) {
-		return nil, fmt.Errorf("the availability must be above 0, and is %g", p.availability)
+	if !(s.availability > 0) {
+		return nil, fmt.Errorf("the availability must be above 0, and is %g", s.availability)
 	}
 	steps := q.Horizon / q.Roster.Period
 	if q.Roster.Availability != nil {
 		steps = q.Horizon / q.Roster.Step
 	}
 	if steps > maxShifts {
-		return nil, fmt.Errorf("the staffing changes more than %g times before the horizon; shorten the horizon", maxShifts)
+		return nil, errTooManyShifts
 	}
-	if replay == nil || p.stated != nil {
-		return p, nil
+	if replay == nil || s.stated != nil {
+		return s, nil
 	}
 	for _, name := range inputs[0].Days() {
 		day := slices.Index(q.Roster.Days, name)
 		if day < 0 {
-			return nil, fmt.Errorf("the arrivals replay %s, which the roster lacks; take both from one arrivals stage", name)
+			return nil, fmt.Errorf("the arrivals replay %s, which the roster lacks; "+
+				"take both from one arrivals stage", name)
 		}
-		p.dayOf = append(p.dayOf, day)
+		s.dayOf = append(s.dayOf, day)
 	}
-	if p.dayOf == nil || replay.Period != q.Roster.Period {
+	if s.dayOf == nil || replay.Period != q.Roster.Period {
 		return nil, errors.New("the roster's days are not those of the arrivals; take both from one arrivals stage")
 	}
-	return p, nil
+	return s, nil
 }
 
-// schedule returns that of one replication. It is good until the next call.
-func (p *planner) schedule(replication int, stream models.Stream) Schedule {
-	onDuty := p.stated
+// schedule returns the schedule of one replication, which is valid until the next call.
+func (s *rosterScheduler) schedule(replication int, stream models.Stream) Schedule {
+	onDuty := s.stated
 	if onDuty == nil {
-		onDuty = p.joinDays(replication)
+		onDuty = s.joinDays(replication)
 	}
-	if p.roster.Availability == nil {
+	if s.roster.Availability == nil {
 		return onDuty
 	}
-	return p.reduce(onDuty, stream)
+	return s.applyAvailability(onDuty, stream)
 }
 
 // joinDays returns the schedules of a replication's days, one after another.
-func (p *planner) joinDays(replication int) Schedule {
-	p.onDuty = p.onDuty[:0]
-	for period := 0; float64(period)*p.roster.Period < p.horizon; period++ {
-		day := (replication + period) % len(p.roster.Days)
-		if p.replay != nil {
-			day = p.dayOf[p.replay.source(replication, period)]
+func (s *rosterScheduler) joinDays(replication int) Schedule {
+	s.onDuty = s.onDuty[:0]
+	for period := 0; float64(period)*s.roster.Period < s.horizon; period++ {
+		day := (replication + period) % len(s.roster.Days)
+		if s.replay != nil {
+			day = s.dayOf[s.replay.logPeriod(replication, period)]
 		}
-		for _, shift := range p.roster.Schedules[day] {
-			p.onDuty = p.onDuty.with(float64(period)*p.roster.Period+shift.From, shift.Servers)
+		for _, shift := range s.roster.Schedules[day] {
+			s.onDuty = s.onDuty.with(float64(period)*s.roster.Period+shift.From, shift.Servers)
 		}
 	}
-	return p.onDuty
+	return s.onDuty
 }
 
-// reduce returns how many of those on duty are available. After the horizon the number stays
-// as it is, and is not 0 unless nobody is on duty, so that those who still wait are served.
-func (p *planner) reduce(onDuty Schedule, stream models.Stream) Schedule {
-	p.available = p.available[:0]
+// applyAvailability returns the schedule of the available servers. After the horizon their number is
+// no longer random, and is not 0 unless nobody is on duty, so that customers who still wait are served.
+func (s *rosterScheduler) applyAvailability(onDuty Schedule, stream models.Stream) Schedule {
+	s.available = s.available[:0]
 	for i, shift := range onDuty {
 		if shift.Servers == 0 || shift.Servers == Infinite {
-			p.available = p.available.with(shift.From, shift.Servers)
+			s.available = s.available.with(shift.From, shift.Servers)
 			continue
 		}
-		mean := p.availability * float64(shift.Servers)
+		mean := s.availability * float64(shift.Servers)
 		from, end := shift.From, onDuty.end(i)
-		for step := int(from / p.roster.Step); from < min(end, p.horizon); step++ {
-			p.available = p.available.with(from, int(mean+stream.Uniform(step)))
-			from = float64(step+1) * p.roster.Step
+		for step := int(from / s.roster.Step); from < min(end, s.horizon); step++ {
+			s.available = s.available.with(from, int(mean+stream.Uniform(step)))
+			from = float64(step+1) * s.roster.Step
 		}
-		if end > p.horizon {
-			p.available = p.available.with(max(shift.From, p.horizon), max(1, int(math.Round(mean))))
+		if end > s.horizon {
+			s.available = s.available.with(max(shift.From, s.horizon), max(1, int(math.Round(mean))))
 		}
 	}
-	return p.available
+	return s.available
 }

@@ -21,11 +21,14 @@ const Infinite = math.MaxInt32
 // number falls, services in progress finish.
 //
 // A schedule that lies within the period of the arrivals repeats with them up
-// to the horizon. The last level then holds for good.
+// to the horizon. The last level then holds forever.
 type Schedule []Shift
 
 // maxShifts bounds a schedule once it has been repeated up to the horizon.
 const maxShifts = 1e6
+
+var errTooManyShifts = fmt.Errorf("the staffing changes more than %g times before the horizon; shorten the horizon",
+	maxShifts)
 
 // Validate reports the first reason why the schedule cannot be used.
 func (s Schedule) Validate() error {
@@ -43,18 +46,19 @@ func (s Schedule) Validate() error {
 	return nil
 }
 
-// Repeat writes out the repeats of the schedule before the horizon. One that reaches beyond the period does not repeat.
+// Repeat writes out the repeats of the schedule before the horizon.
+// A schedule that reaches beyond the period does not repeat.
 func (s Schedule) Repeat(period, horizon float64) (Schedule, error) {
 	if len(s) <= 1 || horizon <= period || s[len(s)-1].From >= period {
 		return s, nil
 	}
 	if horizon/period*float64(len(s)) > maxShifts {
-		return nil, fmt.Errorf("the staffing changes more than %g times before the horizon; shorten the horizon", maxShifts)
+		return nil, errTooManyShifts
 	}
 	var all Schedule
 	for cycle := 0.0; cycle*period < horizon; cycle++ {
 		for _, shift := range s {
-			all = append(all, Shift{cycle*period + shift.From, shift.Servers})
+			all = append(all, Shift{From: cycle*period + shift.From, Servers: shift.Servers})
 		}
 	}
 	return all, nil

@@ -16,18 +16,18 @@ import (
 // customers of every other interval exactly as they were.
 type source struct {
 	arrivals
-	replay      *replay // if not nil, it takes the place of arrivals
+	replay      *replay // if not nil, takes the place of arrivals
 	replication int
 
-	times  []duration // service, then patience if there is any
-	labels []string   // of the re-estimates
-	served int        // the customers of the current interval so far
+	durations []duration // service, then patience if there is any
+	labels    []string   // the names of the re-estimates
+	arrived   int        // the customers of the current interval so far
 }
 
 // The streams of an interval.
 const (
 	gapStream      = 0
-	durationStream = 1 // and the next
+	durationStream = 1 // for service, and 2 for patience
 	thinningStream = 3
 )
 
@@ -39,73 +39,121 @@ type duration struct {
 	scorer  *models.Scorer  // nil if there are no re-estimates
 }
 
-// unitRate is the process that gaps with a distribution of their own go through.
-var unitRate = models.Input{Family: models.PiecewiseConstant, Edges: []float64{0, math.MaxFloat64}, Parameters: []float64{1}}
+// Arrivals are gaps that pass through a process. A Poisson process takes unitGaps,
+// and gaps with a distribution of their own pass through unitRate unchanged.
+var (
+	unitGaps = models.Input{Family: models.Exponential, Parameters: []float64{1}}
+	unitRate = models.Input{
+		Family:     models.PiecewiseConstant,
+		Edges:      []float64{0, math.MaxFloat64},
+		Parameters: []float64{1},
+	}
+)
 
-// newSource prepares for the replications of a queue whose horizon is set, unless a number of customers ends them.
-func newSource(q Queue, inputs models.Inputs, reestimate bool) (s *source, err error) {
-	horizon, departures := q.Horizon, q.customers()
+// newSource prepares for the replications of a resolved queue.
+func newSource(q Queue, inputs models.Inputs, reestimate bool) (*source, error) {
 	if inputs[0].Profile != nil {
-		return nil, errors.New("the gaps between arrivals cannot vary by the hour; fit an arrival rate, or replay the days")
+		return nil, errors.New("the gaps between arrivals cannot vary by the hour; " +
+			"fit an arrival rate, or replay the days")
 	}
 	gaps, process := inputs[0], unitRate
 	if gaps.IsProcess() {
-		gaps.Input, process = models.Input{Family: models.Exponential, Parameters: []float64{1}}, gaps.Input
+		process = gaps.Input
+		gaps.Input = unitGaps
 	}
-	s = &source{arrivals: arrivals{thinning: process.Thinning}}
-	if s.process, err = process.Process(); err != nil {
+	s := &source{}
+	if err := s.setArrivals(process, gaps.Input, q.Warmup); err != nil {
 		return nil, fmt.Errorf("%s: %w", gaps.Name, err)
 	}
-	if process.Family == models.Replayed {
-		replayer, err := process.Replayer()
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", gaps.Name, err)
-		}
-		s.replay = &replay{Replayer: replayer, lead: int(q.Warmup / replayer.Period)}
-	} else if discrete(gaps.Input) {
-		s.slack = tieSlack
+	expected, err := s.expectedArrivals(q)
+	if err != nil {
+		return nil, err
 	}
-	if departures > 0 && s.process.Expected(s.process.Period) == 0 {
-		return nil, errors.New("every arrival rate is 0, so nobody would ever depart")
-	}
-	if law, err := gaps.Distribution(); err == nil {
-		mean, _ := law.Moments()
-		s.perGap = 1 / mean
-	}
-	expected := float64(departures) + s.perGap*s.process.Expected(horizon)
-	if work := max(expected, horizon/s.process.Period*float64(len(s.process.Pieces))); !(0 <= work && work <= maxArrivals) {
-		return nil, fmt.Errorf("one replication would take about %.3g arrivals or intervals, and the limit is %g; "+
-			"check the unit of the rates, or shorten the run", work, maxArrivals)
-	}
+
 	// With no fixed time for each rate there is no simple re-estimate, and methods take differences.
-	reestimate = reestimate && (departures == 0 || process.Covariance == nil)
+	reestimate = reestimate && (q.customers() == 0 || process.Covariance == nil)
 	if reestimate && process.Covariance != nil {
-		s.rates = s.process.RateScorer(horizon)
+		s.rates = s.process.RateScorer(q.Horizon)
 		if s.rates != nil {
 			s.labels = inputs[0].Labels()
 		}
 	}
-
+	var durations []duration
 	for _, input := range append(models.Inputs{gaps}, inputs[1:]...) {
 		if input.Name == availabilityName {
 			continue
 		}
-		law, err := input.Distribution()
+		d, err := newDuration(input, reestimate, expected)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", input.Name, err)
 		}
-		if _, variance := law.Moments(); !(variance <= math.MaxFloat64) {
-			return nil, fmt.Errorf("%s: at the parameters %v, its draws are too large to compute with", input.Name, input.Parameters)
+		if d.scorer != nil {
+			s.labels = append(s.labels, input.Labels()...)
+			s.labels = append(s.labels, input.DrawRatio())
 		}
-		d := duration{sampler: law.Sampler(), signed: law.CDF(0) > 0 || input.Family == models.Normal, profile: input.Profile}
-		if reestimate && input.Covariance != nil && law.Regular() {
-			d.scorer = law.Scorer(expected)
-			s.labels = append(append(s.labels, input.Labels()...), input.DrawRatio())
-		}
-		s.times = append(s.times, d)
+		durations = append(durations, d)
 	}
-	s.gaps, s.times = s.times[0], s.times[1:]
+	s.gaps, s.durations = durations[0], durations[1:]
 	return s, nil
+}
+
+// setArrivals sets up the process, and its replay if it is a log.
+func (s *source) setArrivals(process, gaps models.Input, warmup float64) (err error) {
+	if s.process, err = process.Process(); err != nil {
+		return err
+	}
+	s.thinning = process.Thinning
+	if law, err := gaps.Distribution(); err == nil { // newDuration reports the error
+		meanGap, _ := law.Moments()
+		s.gapRate = 1 / meanGap
+	}
+	if discrete(gaps) {
+		s.slack = tieSlack
+	}
+	if process.Family == models.Replayed {
+		replayer, err := process.Replayer()
+		if err != nil {
+			return err
+		}
+		s.replay = &replay{Replayer: replayer, warmupPeriods: int(warmup / replayer.Period)}
+	}
+	return nil
+}
+
+// expectedArrivals returns the expected arrivals in a replication, or an error if it would take too long.
+func (s *source) expectedArrivals(q Queue) (float64, error) {
+	if q.customers() > 0 && s.process.Expected(s.process.Period) == 0 {
+		return 0, errors.New("every arrival rate is 0, so nobody would ever depart")
+	}
+	expected := float64(q.customers()) + s.gapRate*s.process.Expected(q.Horizon)
+	intervals := q.Horizon / s.process.Period * float64(len(s.process.Pieces))
+	work := max(expected, intervals)
+	if !(0 <= work && work <= maxArrivals) {
+		return 0, fmt.Errorf("one replication would take about %.3g arrivals or intervals, and the limit is %g; "+
+			"check the unit of the rates, or shorten the run", work, maxArrivals)
+	}
+	return expected, nil
+}
+
+// newDuration prepares an input from which a replication expects to make the given number of draws.
+func newDuration(input models.NamedInput, reestimate bool, draws float64) (duration, error) {
+	law, err := input.Distribution()
+	if err != nil {
+		return duration{}, err
+	}
+	_, variance := law.Moments()
+	if !(variance <= math.MaxFloat64) {
+		return duration{}, fmt.Errorf("at the parameters %v, its draws are too large to compute with", input.Parameters)
+	}
+	d := duration{
+		sampler: law.Sampler(),
+		signed:  law.CDF(0) > 0 || input.Family == models.Normal,
+		profile: input.Profile,
+	}
+	if reestimate && input.Covariance != nil {
+		d.scorer = law.Scorer(draws)
+	}
+	return d, nil
 }
 
 // reset starts a replication. Its draws count toward re-estimates only if scoring is set.
@@ -120,36 +168,40 @@ func (s *source) reset(stream models.Stream, horizon float64, scoring bool) {
 func (s *source) next(b *block) bool {
 	if s.replay != nil {
 		first := s.replay.next(b)
-		s.endow(b, s.replay.streams, first)
+		s.drawDurations(b, s.replay.streams, first)
 		return b.n > 0
 	}
-	for b.n = 0; b.n == 0; b.n = s.arrive(&b.arrive, b.start[:]) {
+	b.n = 0
+	for b.n == 0 {
 		if !s.open {
-			s.served = 0
+			s.arrived = 0
 			if !s.advance() {
 				return false
 			}
 		}
+		b.n = s.arrive(&b.arrive, b.start[:])
 	}
-	s.endow(b, s.streams, s.served)
-	s.served += b.n
+	s.drawDurations(b, s.streams, s.arrived)
+	s.arrived += b.n
 	return true
 }
 
-// endow draws the service and the patience of a block's customers, who are numbered from first.
-func (s *source) endow(b *block, streams models.Stream, first int) {
-	into := [...][]float64{b.service[:b.n], b.patience[:b.n]}
-	for i := range s.times {
-		s.times[i].draw(into[i], streams.Sub(durationStream+i), first)
-		s.score(s.times[i], into[i])
-		if profile := s.times[i].profile; profile != nil {
+// drawDurations draws the service and the patience of a block's customers, who are numbered from first.
+func (s *source) drawDurations(b *block, streams models.Stream, first int) {
+	columns := [...][]float64{b.service[:b.n], b.patience[:b.n]}
+	for i := range s.durations {
+		d, draws := &s.durations[i], columns[i]
+		d.draw(draws, streams.Sub(durationStream+i), first)
+		s.score(d, draws)
+		if d.profile != nil {
 			for j, arrive := range b.arrive[:b.n] {
-				into[i][j] *= profile.At(arrive)
+				draws[j] *= d.profile.At(arrive)
 			}
 		}
 	}
 }
 
+// draw fills dst with the stream's draws from first on. A negative draw counts as 0.
 func (d *duration) draw(dst []float64, stream models.Stream, first int) {
 	d.sampler.Fill(dst, stream, first)
 	if d.signed {
@@ -167,7 +219,7 @@ func (s *source) estimates(dst []float64) []float64 {
 	if s.gaps.scorer != nil {
 		dst = s.gaps.scorer.Finish(dst)
 	}
-	for _, d := range s.times {
+	for _, d := range s.durations {
 		if d.scorer != nil {
 			dst = d.scorer.Finish(dst)
 		}

@@ -13,13 +13,13 @@ type tally struct {
 type sums struct {
 	// Over the customers who arrive after the warm-up:
 	served, late, blocked, abandoned int
-	wait, service                    float64 // of those served
+	wait, service                    float64 // totals over the served customers
 	// Customer time between warm-up and horizon:
 	queueing, busy float64
 	present        int // at the horizon
 }
 
-// newTally returns a tally for q, whose horizon is set and schedule unrolled.
+// newTally returns a tally for a resolved queue.
 func newTally(q Queue) tally {
 	return tally{
 		warmup:    q.Warmup,
@@ -31,7 +31,9 @@ func newTally(q Queue) tally {
 }
 
 // isLate reports whether a customer waited for longer than is allowed.
-func (t *tally) isLate(arrive, start float64) bool { return start-arrive > t.lateAfter+t.slack*arrive }
+func (t *tally) isLate(arrive, start float64) bool {
+	return start-arrive > t.lateAfter+t.slack*arrive
+}
 
 // isMeasured reports whether an arrival comes at the end of the warm-up or later.
 func (t *tally) isMeasured(arrive float64) bool { return arrive*(1+t.slack) >= t.warmup }
@@ -47,17 +49,20 @@ func (t *tally) add(b *block) {
 	}
 }
 
-// addUsual counts customers from the first given, for as long as they are
-// served and their whole stay lies between warm-up and horizon. It returns
-// where it stopped.
+// addUsual is the fast path of add. It counts customers from first on, for as long as
+// they are served and their whole stay lies between warm-up and horizon. It returns
+// the index at which it stopped.
 func (t *tally) addUsual(b *block, first int) int {
 	if b.arrive[first] < t.warmup {
 		return first
 	}
 	var waits, services float64
-	late, i := 0, first
+	late := 0
 	lateAfter := t.lateAfter + t.slack*b.arrive[b.n-1]
-	for n, horizon := min(b.n, blockSize), t.horizon; i < n && b.start[i]+b.service[i] <= horizon; i++ {
+	n := min(b.n, blockSize)
+	horizon := t.horizon
+	i := first
+	for ; i < n && b.start[i]+b.service[i] <= horizon; i++ {
 		wait := b.start[i] - b.arrive[i]
 		waits += wait
 		services += b.service[i]
@@ -81,14 +86,14 @@ func (t *tally) addInitial(b *block) {
 	}
 }
 
-// addAny counts one customer of any kind, who is measured as an arrival or only as present.
+// addAny counts one customer of any kind. A customer who is not measured counts only in the averages over time.
 func (t *tally) addAny(b *block, i int, measured bool) {
 	arrive, start, service, patience := b.arrive[i], b.start[i], b.service[i], b.patience[i]
 	if b.leave(i) > t.horizon {
 		t.present++
 	}
 	switch {
-	case math.IsNaN(start):
+	case isBlocked(start):
 		if measured {
 			t.blocked++
 		}
@@ -112,16 +117,25 @@ func (t *tally) addAny(b *block, i int, measured bool) {
 }
 
 // responses returns the values that [Queue.Responses] names. A mean over
-// nobody is 0/0, which is NaN.
+// no customers is 0/0, which is NaN.
 func (t *tally) responses() [10]float64 {
-	served, arrivals := float64(t.served), float64(t.served+t.blocked+t.abandoned)
-	span, utilization := t.horizon-t.warmup, math.NaN()
+	served := float64(t.served)
+	arrivals := float64(t.served + t.blocked + t.abandoned)
+	span := t.horizon - t.warmup
+	utilization := math.NaN()
 	if t.onDuty > 0 {
 		utilization = t.busy / t.onDuty
 	}
 	return [...]float64{
-		t.wait / served, (t.wait + t.service) / served, float64(t.late) / served,
-		arrivals, float64(t.blocked) / arrivals, float64(t.abandoned) / arrivals, float64(t.served-t.late) / arrivals,
-		(t.queueing + t.busy) / span, t.queueing / span, utilization,
+		t.wait / served,                     // mean_wait
+		(t.wait + t.service) / served,       // mean_time_in_system
+		float64(t.late) / served,            // share_late
+		arrivals,                            // arrivals
+		float64(t.blocked) / arrivals,       // share_blocked
+		float64(t.abandoned) / arrivals,     // share_abandoned
+		float64(t.served-t.late) / arrivals, // service_level
+		(t.queueing + t.busy) / span,        // mean_in_system
+		t.queueing / span,                   // mean_in_queue
+		utilization,                         // utilization
 	}
 }

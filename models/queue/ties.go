@@ -2,7 +2,7 @@ package queue
 
 import "github.com/plumbsim/plumb/models"
 
-// tieSlack is the share of the time within which two events count as simultaneous, where they can be.
+// tieSlack is the relative difference within which two times count as simultaneous, in a discrete queue.
 // Three gaps of ten seconds and a service of thirty are equal on paper, but in minutes they round apart.
 const tieSlack = 1e-11
 

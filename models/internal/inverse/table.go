@@ -30,7 +30,7 @@ const (
 )
 
 // A Table approximates a quantile function by monotone cubics. Wherever a
-// cubic is not accurate enough, and in the far tails, it calls the exact one.
+// cubic is not accurate enough, and in the far tails, it calls the exact quantile function.
 type Table struct {
 	law    Law
 	cubics [2][cells]cubic // lower half, upper half
@@ -58,11 +58,13 @@ func NewTable(law Law) *Table {
 			right := knotAt(law, i+1, upper)
 			c, monotone := hermite(left, right)
 			exact := law.Quantile((left.p+right.p)/2, upper)
-			accurate := math.Abs(c.at(1<<(innerBits-1))-exact) <= tolerance*max(spread, math.Abs(exact-mean))
+			middle := c.at(1 << (innerBits - 1))
+			accurate := math.Abs(middle-exact) <= tolerance*max(spread, math.Abs(exact-mean))
 			if !monotone || !accurate {
 				c[0] = math.NaN()
 			}
-			t.cubics[half][i], left = c, right
+			t.cubics[half][i] = c
+			left = right
 		}
 	}
 	return t
@@ -78,7 +80,7 @@ func knotAt(law Law, cell int, upper bool) knot {
 	if upper {
 		slope = -slope
 	}
-	return knot{p, x, slope}
+	return knot{p: p, x: x, slope: slope}
 }
 
 // hermite joins two knots by a cubic on [0, 2^innerBits], and reports whether
@@ -86,7 +88,8 @@ func knotAt(law Law, cell int, upper bool) knot {
 // monotone.
 func hermite(a, b knot) (c cubic, monotone bool) {
 	const unit = 1.0 / (1 << innerBits)
-	rise, da, db := b.x-a.x, a.slope*(b.p-a.p), b.slope*(b.p-a.p)
+	rise := b.x - a.x
+	da, db := a.slope*(b.p-a.p), b.slope*(b.p-a.p)
 	c = cubic{a.x, da * unit, (3*rise - 2*da - db) * unit * unit, (da + db - 2*rise) * unit * unit * unit}
 	return c, da/rise <= 3 && db/rise <= 3
 }

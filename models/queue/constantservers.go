@@ -5,11 +5,11 @@ import (
 	"math/bits"
 )
 
-// maxPool is the most servers in a pool; it bounds the rounding described there.
-const maxPool = 1 << 10
+// maxConstantServers is the most servers in a [constantServers]. It bounds the rounding described there.
+const maxConstantServers = 1 << 10
 
-// A pool is the fast desk for a constant number of servers and customers who
-// all stay: each takes the server that comes free first (the recursion of
+// constantServers is the fast discipline for a constant number of servers and customers who
+// all stay: each takes the server that becomes free first (the recursion of
 // Kiefer and Wolfowitz 1955).
 //
 // That server is found by a tournament tree, because a heap or a sorted list
@@ -17,35 +17,37 @@ const maxPool = 1 << 10
 // they are ordered as their bits are, and a node is one integer: the bits of a
 // time, the last few of them replaced by the number of the server. This rounds
 // the time down by less than one part in 10^12.
-type pool struct {
+type constantServers struct {
 	servers int
 	tree    []uint64 // node i is the least of nodes 2i and 2i+1; the second half are leaves
 }
 
-func newPool(servers int) *pool {
-	return &pool{servers, make([]uint64, 2<<bits.Len(uint(servers-1)))}
+func newConstantServers(servers int) *constantServers {
+	leaves := 1 << bits.Len(uint(servers-1))
+	return &constantServers{servers: servers, tree: make([]uint64, 2*leaves)}
 }
 
-func (p *pool) reset() {
-	leaves := len(p.tree) / 2
+func (c *constantServers) reset() {
+	leaves := len(c.tree) / 2
 	for server := range leaves {
-		p.tree[leaves+server] = uint64(server) // free at time 0
-		if server >= p.servers {
-			p.tree[leaves+server] = math.MaxUint64
+		c.tree[leaves+server] = uint64(server) // free at time 0
+		if server >= c.servers {
+			c.tree[leaves+server] = math.MaxUint64
 		}
 	}
 	for i := leaves - 1; i > 0; i-- {
-		p.tree[i] = min(p.tree[2*i], p.tree[2*i+1])
+		c.tree[i] = min(c.tree[2*i], c.tree[2*i+1])
 	}
 }
 
-func (p *pool) serve(b *block) error {
-	tree := p.tree
+func (c *constantServers) serve(b *block) error {
+	tree := c.tree
 	leaves := uint64(len(tree) / 2)
 	for i, arrive := range b.arrive[:b.n] {
 		// The winner comes from memory, not from a variable: the compiler turns
 		// min into a branch if it can see that the result leads to an address.
-		free, server := tree[1]&^(leaves-1), tree[1]&(leaves-1)
+		free := tree[1] &^ (leaves - 1)
+		server := tree[1] & (leaves - 1)
 		start := math.Float64frombits(max(math.Float64bits(arrive), free))
 		b.start[i] = start
 		winner := math.Float64bits(start+b.service[i])&^(leaves-1) | server
