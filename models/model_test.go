@@ -14,7 +14,8 @@ type stubModel struct {
 func (m stubModel) Run(context.Context, Batch) (Rows, error) { return m.rows, nil }
 
 func TestWrongNumberOfRowsIsRefused(t *testing.T) {
-	two, three := NewColumns([]string{"y"}, 2), NewColumns([]string{"y"}, 3)
+	two := NewColumns([]string{"y"}, 2)
+	three := NewColumns([]string{"y"}, 3)
 	for name, c := range map[string]struct {
 		rows  Rows
 		valid bool

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/plumbsim/plumb/models"
 )
 
@@ -16,44 +18,68 @@ type Habits struct {
 	Ignored []string
 }
 
-// An input must change nothing in a few replications, and then in many, to count as ignored.
-const few, many = 3, 20
+const (
+	// seedChecks is the number of replications that are run again to see whether a seed decides its responses.
+	seedChecks = 3
+	// inputChecks is the number of replications that an input must leave unchanged to count as ignored.
+	inputChecks = 20
+)
 
-// Examine looks for habits, at the cost of a few replications. rows are the first of a batch at the estimates.
+// Examine looks for habits, at the cost of a few replications. rows are the first rows of a batch at the estimates.
 func (m Model) Examine(ctx context.Context, batch models.Batch, rows models.Rows) (h Habits, err error) {
-	batch.Reestimate, batch.Groups = false, 0
-	n := len(rows.Responses[0].Values)
-	differs := func(b models.Batch, from, to int) bool {
-		var backward []int // so that a generator which is seeded only once gives itself away
-		for i := min(to, n) - 1; i >= from; i-- {
-			backward = append(backward, i)
-		}
-		if err != nil || backward == nil {
-			return false
-		}
-		var again models.Rows
-		again, err = m.run(ctx, b, backward)
-		return slices.ContainsFunc(again.Responses, func(column models.Column) bool {
-			slices.Reverse(column.Values)
-			return !slices.EqualFunc(column.Values, rows.Responses.Get(column.Name)[from:min(to, n)], same)
-		})
-	}
-	h.Unseeded = differs(batch, 0, few)
-	if h.Unseeded {
+	batch.Reestimate = false
+	batch.Groups = 0
+	h.Unseeded, err = m.differs(ctx, batch, rows, 0, seedChecks)
+	if h.Unseeded || err != nil {
 		return h, err
 	}
 	for i, input := range m.In {
-		if other, ok := m.move(batch, i); ok && !differs(other, 0, 1) && !differs(other, 1, many) {
+		moved, ok := m.moveInput(batch, i)
+		if !ok {
+			continue
+		}
+		// One replication is enough for most inputs.
+		used, err := m.differs(ctx, moved, rows, 0, 1)
+		if !used && err == nil {
+			used, err = m.differs(ctx, moved, rows, 1, inputChecks)
+		}
+		if err != nil {
+			return h, err
+		}
+		if !used {
 			h.Ignored = append(h.Ignored, input.Name)
 		}
 	}
-	return h, err
+	return h, nil
 }
 
-func same(a, b float64) bool { return a == b || math.IsNaN(a) && math.IsNaN(b) }
+// differs runs the replications in [from, to) again, as far as rows has them, and reports whether any response
+// changes. It runs them backward, so that a generator which is seeded only once gives other numbers.
+func (m Model) differs(ctx context.Context, batch models.Batch, rows models.Rows, from, to int) (bool, error) {
+	to = min(to, len(rows.Responses[0].Values))
+	if from >= to {
+		return false, nil
+	}
+	var backward []int
+	for i := to - 1; i >= from; i-- {
+		backward = append(backward, i)
+	}
+	again, err := m.run(ctx, batch, backward)
+	if err != nil {
+		return false, err
+	}
+	for _, column := range again.Responses {
+		slices.Reverse(column.Values)
+		if !floats.Same(column.Values, rows.Responses.Get(column.Name)[from:to]) {
+			return true, nil
+		}
+	}
+	return false, nil
+}
 
-// move returns a batch with one uncertain input about as far off as a method would take it.
-func (m Model) move(batch models.Batch, i int) (_ models.Batch, ok bool) {
+// moveInput returns a batch with input i about as far from its estimate as a method would take it.
+// ok is false if the input is exact, or cannot be moved.
+func (m Model) moveInput(batch models.Batch, i int) (_ models.Batch, ok bool) {
 	input := m.In[i]
 	switch input.Family {
 	case models.Empirical:
@@ -68,7 +94,8 @@ func (m Model) move(batch models.Batch, i int) (_ models.Batch, ok bool) {
 	batch.Parameters = slices.Clone(batch.Parameters)
 	own := batch.Parameters[len(m.In[:i].Parameters()):]
 	for j, row := range input.Covariance {
-		own[j], ok = own[j]+2*math.Sqrt(row[j]), ok || row[j] > 0
+		own[j] += 2 * math.Sqrt(row[j])
+		ok = ok || row[j] > 0
 	}
 	_, err := m.In.At(batch.Parameters)
 	return batch, ok && err == nil

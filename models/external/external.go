@@ -1,5 +1,5 @@
 // Package external simulates through another program, which it keeps running
-// and speaks to in lines of JSON. docs/protocol.md specifies them.
+// and talks to in lines of JSON. docs/protocol.md specifies the protocol.
 package external
 
 import (
@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
 )
 
@@ -18,12 +19,13 @@ const SeriesMean = "series_mean"
 
 // A Model is a simulator outside plumb.
 type Model struct {
-	// Program stands for its code. The context of a run must hold its *[Pool] under this key.
+	// Program identifies the simulator's code. The context of a run must hold the program's *[Pool]
+	// under this key.
 	Program Program
 	In      models.Inputs
 	// Settings is a JSON object.
 	Settings string
-	// Out names the responses. If it is nil they are those that the program gives, in the order of their names.
+	// Out names the responses. If it is nil the model has all that the program gives, sorted by name.
 	Out   []string
 	Units map[string]string
 
@@ -32,7 +34,7 @@ type Model struct {
 	Counted        bool
 	Start          *models.Start
 
-	// Periods is the number that each replication gets of a replayed input. 0 stands for 1.
+	// Periods is the number of periods that each replication gets of a replayed input. 0 stands for 1.
 	Periods int `plumb:"periods,hidden,omitzero"`
 }
 
@@ -71,20 +73,21 @@ func (m Model) Run(ctx context.Context, batch models.Batch) (models.Rows, error)
 func (m Model) run(ctx context.Context, batch models.Batch, replications []int) (models.Rows, error) {
 	pool, ok := ctx.Value(m.Program).(*Pool)
 	if !ok || !m.Series().Valid(batch.Groups) {
-		return models.Rows{}, errors.New("an external model needs its pool in the context, and a series of at most a billion observations")
+		return models.Rows{}, errors.New("an external model needs its pool in the context, " +
+			"and a series of at most a billion observations")
 	}
 	c, err := m.newCall(pool, batch, replications)
 	if err != nil {
 		return models.Rows{}, err
 	}
-	rows, err := pool.do(ctx, c)
+	rows, err := pool.run(ctx, c)
 	if err != nil {
 		return models.Rows{}, err
 	}
 	return c.gather(rows)
 }
 
-// A row is what a worker said of one replication.
+// A row is what a worker replied for one replication.
 type row struct {
 	responses map[string]float64
 	estimates map[string]float64 // by label
@@ -92,11 +95,14 @@ type row struct {
 	worker    *worker
 }
 
+// names returns the sorted names of the responses.
+func (r row) names() []string { return slices.Sorted(maps.Keys(r.responses)) }
+
 // gather turns rows into columns.
 func (c call) gather(rows []row) (all models.Rows, err error) {
 	names := c.model.Responses()
 	if names == nil && len(rows) > 0 {
-		names = slices.Sorted(maps.Keys(rows[0].responses))
+		names = rows[0].names()
 	}
 	all.Responses = models.NewColumns(names, len(rows))
 	for _, input := range c.estimated {
@@ -115,10 +121,10 @@ func (c call) gather(rows []row) (all models.Rows, err error) {
 		}
 		for _, column := range all.Estimates {
 			estimate, given := r.estimates[column.Name]
-			column.Values[i] = estimate
 			if !given {
-				column.Values[i] = math.NaN()
+				estimate = math.NaN()
 			}
+			column.Values[i] = estimate
 		}
 		if c.batch.Groups > 0 {
 			all.Series = append(all.Series, r.trace)
@@ -127,30 +133,38 @@ func (c call) gather(rows []row) (all models.Rows, err error) {
 	return all, nil
 }
 
-// A witness is the first replication to give its responses, which the others of its model must match.
-type witness struct {
+// A replyRow is a call for a single replication, with the row that the worker gave for it.
+type replyRow struct {
 	call call
 	row  row
 }
 
-// checkNames blames whichever replication lacks a response that is declared, or that another has.
+// checkNames checks that the i-th row has every declared response. If none are declared, it
+// compares the row with the first of its kind, and blames whichever lacks a response of the other.
 func (c call) checkNames(i int, r row) error {
-	for _, name := range c.model.Out {
-		if _, ok := r.responses[name]; !ok {
-			return c.only(i).fault(r.worker, lacks(name, r, "the model declares"))
-		}
-	}
+	this := replyRow{call: c.only(i), row: r}
 	if c.model.Out != nil {
-		return nil
+		return this.require(c.model.Out, "the model declares")
 	}
-	first, _ := c.pool.witnesses.LoadOrStore(c.kind, witness{c.only(i), r})
-	pair := [2]witness{first.(witness), {c.only(i), r}}
-	for j, has := range pair {
-		for _, name := range slices.Sorted(maps.Keys(has.row.responses)) {
-			other := pair[1-j]
-			if _, ok := other.row.responses[name]; !ok {
-				return other.call.fault(other.row.worker, lacks(name, other.row, fmt.Sprintf("replication %d has", has.call.replications[0]+1)))
-			}
+	stored, _ := c.pool.firstReplies.LoadOrStore(c.kind, this)
+	first := stored.(replyRow)
+	if err := this.requireResponsesOf(first); err != nil {
+		return err
+	}
+	return first.requireResponsesOf(this)
+}
+
+func (r replyRow) requireResponsesOf(other replyRow) error {
+	return r.require(other.row.names(), fmt.Sprintf("replication %d has", other.call.replications[0]+1))
+}
+
+// require returns an error for the first of the names that the row lacks. reason says why they are needed.
+func (r replyRow) require(names []string, reason string) error {
+	for _, name := range names {
+		if _, ok := r.row.responses[name]; !ok {
+			err := fmt.Errorf("gave no response %q, which %s. Give null where it is undefined.%s",
+				name, reason, text.Choices(name, "responses", r.row.names()))
+			return r.call.newError(r.row.worker, err)
 		}
 	}
 	return nil

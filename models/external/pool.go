@@ -3,7 +3,6 @@ package external
 import (
 	"context"
 	"errors"
-	"fmt"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -17,19 +16,22 @@ type Pool struct {
 	// Command is run in Dir, without a shell.
 	Command []string
 	Dir     string
-	// Log, if not nil, takes each line that a worker prints besides its replies, and notices of plumb's own. It must not keep the bytes.
+	// Log, if not nil, takes each line that a worker prints besides its replies, and plumb's own notices.
+	// It must not keep the bytes.
 	Log func(line []byte, notice bool)
-	// Verify, if not nil, is called after each reply, and says if the worker may have read other files than were meant.
+	// Verify, if not nil, is called after each reply, and returns an error if the worker
+	// may have read files other than the ones that were meant.
 	Verify func() error
 
-	timeout   atomic.Int64
-	witnesses sync.Map // by the kind of call
+	timeout      atomic.Int64
+	firstReplies sync.Map // from the kind of a call to the first replyRow of that kind
 
 	mu   sync.Mutex
 	idle []*worker
 }
 
-// Allow sets the time that one replication may take, unless more is allowed already. At first there is no limit.
+// Allow sets the time that one replication may take, unless more is allowed already.
+// At first there is no limit.
 func (p *Pool) Allow(timeout time.Duration) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -42,14 +44,15 @@ func (p *Pool) Close() error {
 	defer p.mu.Unlock()
 	var all sync.WaitGroup
 	for _, w := range p.idle {
-		all.Go(w.dismiss)
+		all.Go(w.stop)
 	}
 	all.Wait()
 	p.idle = nil
 	return nil
 }
 
-func (p *Pool) take(fresh bool) (*worker, error) {
+// acquire returns an idle worker, or starts one if none is idle or fresh is set.
+func (p *Pool) acquire(fresh bool) (*worker, error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	last := len(p.idle) - 1
@@ -61,18 +64,18 @@ func (p *Pool) take(fresh bool) (*worker, error) {
 	return w, nil
 }
 
-func (p *Pool) give(w *worker) {
+func (p *Pool) release(w *worker) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.idle = append(p.idle, w)
 }
 
-// do makes a call. If it fails as a whole, its replications are tried one at
+// run makes a call. If it fails as a whole, its replications are tried one at
 // a time, to find the one at fault. They keep their seeds, so nothing is redrawn.
-func (p *Pool) do(ctx context.Context, c call) ([]row, error) {
+func (p *Pool) run(ctx context.Context, c call) ([]row, error) {
 	rows, err := p.try(ctx, c, false)
-	var whole *fault
-	if !errors.As(err, &whole) || len(whole.call.Seeds) == 1 || whole.worker == nil {
+	failure, ok := errors.AsType[*callError](err)
+	if !ok || len(failure.call.Seeds) == 1 || failure.worker == nil {
 		return rows, err
 	}
 	for i := range c.Seeds {
@@ -82,42 +85,49 @@ func (p *Pool) do(ctx context.Context, c call) ([]row, error) {
 		}
 		rows = append(rows, one...)
 	}
-	if errors.Is(whole.cause, errTimeout) { // the limit is for one replication, and each has kept it
+	if errors.Is(failure.cause, errTimeout) { // the limit is for one replication, and each has kept it
 		return rows, nil
 	}
-	whole.cause = fmt.Errorf("%w Each of them works alone, so look for something that one replication leaves to the next", errors.New(text.Sentence(whole.cause.Error())))
-	return nil, whole
+	failure.cause = errors.New(text.Sentence(failure.cause.Error()) +
+		" Each of them works alone, so look for something that one replication leaves to the next")
+	return nil, failure
 }
 
 // try makes a call once. A worker that fails is never used again.
-func (p *Pool) try(ctx context.Context, c call, fresh bool) (rows []row, err error) {
-	w, err := p.take(fresh)
+func (p *Pool) try(ctx context.Context, c call, fresh bool) ([]row, error) {
+	w, err := p.acquire(fresh)
 	if err != nil {
-		return nil, c.fault(nil, err)
+		return nil, c.newError(nil, err)
 	}
 	r, err := w.ask(ctx, c.request)
-	if err == nil && p.Verify != nil {
+	if err != nil {
+		return nil, c.killAndBlame(ctx, w, err)
+	}
+	if p.Verify != nil {
 		if err := p.Verify(); err != nil {
 			w.Kill()
-			return nil, c.fault(nil, err)
+			return nil, c.newError(nil, err)
 		}
 	}
-	if err == nil {
-		rows, err = c.read(r)
+	rows, err := c.read(r)
+	if err != nil {
+		return nil, c.killAndBlame(ctx, w, err)
 	}
-	if err == nil {
-		for i := range rows {
-			rows[i].worker = w
-		}
-		p.give(w)
-		return rows, nil
+	for i := range rows {
+		rows[i].worker = w
 	}
+	p.release(w)
+	return rows, nil
+}
+
+// killAndBlame ends a worker that has failed, and returns its error, narrowed to one replication if possible.
+func (c call) killAndBlame(ctx context.Context, w *worker, err error) error {
 	w.Kill()
 	if ctx.Err() != nil {
-		return nil, ctx.Err()
+		return ctx.Err()
 	}
-	if one := (rowError{}); errors.As(err, &one) {
-		c, err = c.only(one.i), one.error
+	if one, ok := errors.AsType[rowError](err); ok {
+		return c.only(one.index).newError(w, one.error)
 	}
-	return nil, c.fault(w, err)
+	return c.newError(w, err)
 }

@@ -20,74 +20,98 @@ type reply struct {
 	Responses, Estimates, Error json.RawMessage
 }
 
-// bareWords finds what Python and R write for a number that JSON lacks, and strings, to pass over them.
+// bareWords matches what Python and R write for a number that JSON lacks.
+// It also matches strings, so that words inside them are skipped.
 var bareWords = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|-?\b(?:NaN|nan|Infinity|Inf|inf)\b`)
 
 // parseReply reports whether a line ends in a reply. It is lenient, since a
-// reply that is taken for chatter would leave plumb waiting for ever.
+// reply that is taken for a line of the log would leave plumb waiting forever.
 func parseReply(line []byte) (reply, bool) {
-	if !bytes.Contains(line, []byte(`"responses"`)) && !bytes.Contains(line, []byte(`"error"`)) {
-		return reply{}, false
+	hasResponses := bytes.Contains(line, []byte(`"responses"`))
+	if !hasResponses && !bytes.Contains(line, []byte(`"error"`)) {
+		return reply{}, false // without allocating, since a worker may log many lines
 	}
-	var r reply // only now, so that chatter allocates nothing
-	if json.Unmarshal(line, &r) != nil {
-		line = bareWords.ReplaceAllFunc(line, func(word []byte) []byte {
-			if word[0] == '"' {
-				return word
-			}
-			return strconv.AppendQuote(nil, string(word))
-		})
-		// Something may have been printed just before it, without a line's end.
-		r = (reply{})
-		if json.Unmarshal(line, &r) != nil && json.Unmarshal(line[max(0, bytes.LastIndex(line, []byte(`{"id"`))):], &r) != nil {
-			return reply{Error: json.RawMessage(`"its reply is not JSON"`)}, bytes.Contains(line, []byte(`"responses"`)) && bytes.HasPrefix(line, []byte(`{"id"`))
-		}
+	r, err := decodeReply(line)
+	if err != nil {
+		meantAsReply := hasResponses && bytes.HasPrefix(line, []byte(`{"id"`))
+		return reply{Error: json.RawMessage(`"its reply is not JSON"`)}, meantAsReply
 	}
 	return r, r.Responses != nil || r.ID != nil && given(r.Error)
 }
 
+// decodeReply decodes a line as it is, or else with its bare words quoted, or else from its last {"id".
+func decodeReply(line []byte) (reply, error) {
+	var r reply
+	if err := json.Unmarshal(line, &r); err == nil {
+		return r, nil
+	}
+	line = bareWords.ReplaceAllFunc(line, func(word []byte) []byte {
+		if word[0] == '"' {
+			return word
+		}
+		return strconv.AppendQuote(nil, string(word))
+	})
+	r = reply{}
+	if err := json.Unmarshal(line, &r); err == nil {
+		return r, nil
+	}
+	// Something may have been printed just before the reply, without a newline.
+	start := max(0, bytes.LastIndex(line, []byte(`{"id"`)))
+	err := json.Unmarshal(line[start:], &r)
+	return r, err
+}
+
+// given reports whether a member is present and not null.
 func given(value json.RawMessage) bool { return value != nil && string(value) != "null" }
 
-// A rowError is a fault in the reply for one replication of a call.
+// A rowError is an error in the reply for one replication of a call.
 type rowError struct {
-	i int
+	index int
 	error
 }
 
 // read returns a row for each of the call's replications.
 func (c call) read(r reply) ([]row, error) {
-	var message string
 	if given(r.Error) {
-		if json.Unmarshal(r.Error, &message) != nil {
+		var message string
+		if err := json.Unmarshal(r.Error, &message); err != nil {
 			message = string(r.Error)
 		}
 		return nil, fmt.Errorf("reported an error: %s", excerpt(message, 500))
 	}
 	var responses, estimates []map[string]json.RawMessage
-	if json.Unmarshal(r.Responses, &responses) != nil || given(r.Estimates) && json.Unmarshal(r.Estimates, &estimates) != nil {
+	err := json.Unmarshal(r.Responses, &responses)
+	if err == nil && given(r.Estimates) {
+		err = json.Unmarshal(r.Estimates, &estimates)
+	}
+	switch {
+	case err != nil:
 		return nil, errors.New("gave responses or estimates that are not a list of objects, with one for each seed")
+	case len(responses) != len(c.Seeds):
+		return nil, c.countError("responses", len(responses))
+	case estimates != nil && len(estimates) != len(c.Seeds):
+		return nil, c.countError("estimates", len(estimates))
 	}
-	if len(responses) != len(c.Seeds) || estimates != nil && len(estimates) != len(c.Seeds) {
-		wrong, what := len(responses), "responses"
-		if wrong == len(c.Seeds) {
-			wrong, what = len(estimates), "estimates"
-		}
-		return nil, fmt.Errorf("gave %s of %s for %s, and must give one for each", text.Count(wrong, "object"), what, text.Count(len(c.Seeds), "seed"))
-	}
-	rows, estimator := make([]row, len(responses)), newEstimator(c.estimated)
+	rows := make([]row, len(responses))
+	reader := newEstimateReader(c.estimated)
 	for i := range rows {
 		err := c.readResponses(&rows[i], responses[i])
 		if err == nil && estimates != nil {
-			rows[i].estimates, err = estimator.read(estimates[i])
+			rows[i].estimates, err = reader.read(estimates[i])
 		}
 		if err != nil {
-			return nil, rowError{i, err}
+			return nil, rowError{index: i, error: err}
 		}
 	}
 	return rows, nil
 }
 
-func (c call) readResponses(r *row, members map[string]json.RawMessage) (err error) {
+func (c call) countError(what string, objects int) error {
+	return fmt.Errorf("gave %s of %s for %s, and must give one for each",
+		text.Count(objects, "object"), what, text.Count(len(c.Seeds), "seed"))
+}
+
+func (c call) readResponses(r *row, members map[string]json.RawMessage) error {
 	r.responses = map[string]float64{}
 	if c.model.Length > 0 {
 		if err := c.readSeries(r, members); err != nil {
@@ -99,10 +123,15 @@ func (c call) readResponses(r *row, members map[string]json.RawMessage) (err err
 			return fmt.Errorf("gave a response called %q, which plumb needs for itself; rename it", name)
 		}
 		if c.model.Out != nil && !slices.Contains(c.model.Out, name) {
-			r.responses[name] = 0 // only its name matters, as a hint
-		} else if r.responses[name], err = number(members[name]); err != nil {
-			return fmt.Errorf("gave %s for %s. A response is a finite number of at most 1e145, or null where it is undefined", excerpt(string(members[name]), 60), text.Printable(name))
+			r.responses[name] = 0 // only the name of an undeclared response matters, as a hint in messages
+			continue
 		}
+		value, err := parseResponse(members[name])
+		if err != nil {
+			return fmt.Errorf("gave %s for %s. A response is a finite number of at most 1e145, "+
+				"or null where it is undefined", excerpt(string(members[name]), 60), text.Printable(name))
+		}
+		r.responses[name] = value
 	}
 	if len(r.responses) == 0 {
 		return errors.New("gave no response at all")
@@ -110,8 +139,8 @@ func (c call) readResponses(r *row, members map[string]json.RawMessage) (err err
 	return nil
 }
 
-// number reads a response. Null becomes NaN.
-func number(value json.RawMessage) (float64, error) {
+// parseResponse reads a number or a boolean. Null becomes NaN.
+func parseResponse(value json.RawMessage) (float64, error) {
 	switch string(value) {
 	case "null":
 		return math.NaN(), nil
@@ -130,27 +159,29 @@ func number(value json.RawMessage) (float64, error) {
 // readSeries takes the series and the final state out of members.
 func (c call) readSeries(r *row, members map[string]json.RawMessage) error {
 	var series []float64
-	if json.Unmarshal(members["series"], &series) != nil || len(series) != c.Observations || bytes.Contains(members["series"], []byte("null")) {
-		return fmt.Errorf("must give as series a list of %s, and gave %s", text.Count(c.Observations, "finite number"), excerpt(string(members["series"]), 60))
+	raw := members["series"]
+	err := json.Unmarshal(raw, &series)
+	if err != nil || len(series) != c.Observations || bytes.Contains(raw, []byte("null")) {
+		return fmt.Errorf("must give as series a list of %s, and gave %s",
+			text.Count(c.Observations, "finite number"), excerpt(string(raw), 60))
 	}
 	r.trace.Final = series[len(series)-1]
-	if final, ok := members["final_state"]; ok && (!given(final) || json.Unmarshal(final, &r.trace.Final) != nil) {
-		return fmt.Errorf("gave %s as final_state, which must be a finite number", excerpt(string(final), 60))
+	if final, ok := members["final_state"]; ok {
+		if err := json.Unmarshal(final, &r.trace.Final); err != nil || !given(final) {
+			return fmt.Errorf("gave %s as final_state, which must be a finite number", excerpt(string(final), 60))
+		}
 	}
 	delete(members, "series")
 	delete(members, "final_state")
-	whole, grouped := models.NewRecorder(c.model.Series(), 1), models.NewRecorder(c.model.Series(), max(1, c.batch.Groups))
+	whole := models.NewRecorder(c.model.Series(), 1)
+	grouped := models.NewRecorder(c.model.Series(), max(1, c.batch.Groups))
 	for t, x := range series {
 		whole.Add(t, t+1, x)
 		grouped.Add(t, t+1, x)
 	}
-	r.responses[SeriesMean], r.trace.Means = whole.Finish()[0], grouped.Finish()
+	r.responses[SeriesMean] = whole.Finish()[0]
+	r.trace.Means = grouped.Finish()
 	return nil
-}
-
-func lacks(name string, r row, who string) error {
-	return fmt.Errorf("gave no response %q, which %s. Give null where it is undefined.%s", name, who,
-		text.Choices(name, "responses", slices.Sorted(maps.Keys(r.responses))))
 }
 
 // excerpt returns the start of a worker's text, fit to be shown.

@@ -11,7 +11,7 @@ import (
 	"github.com/plumbsim/plumb/models"
 )
 
-// protocol is the version of what is said to a worker.
+// protocol is the version of the worker protocol.
 const protocol = 1
 
 type request struct {
@@ -34,78 +34,109 @@ type call struct {
 	model        Model
 	batch        models.Batch
 	replications []int
-	estimated    models.Inputs
-	kind         string // the same for calls that must give the same responses
+	estimated    models.Inputs // the inputs whose re-estimates are asked for
+	kind         string        // equal for calls that must give the same responses
 }
 
 func (m Model) newCall(pool *Pool, batch models.Batch, replications []int) (call, error) {
-	c := call{pool: pool, model: m, batch: batch, replications: replications}
-	c.request = request{Protocol: protocol, Settings: json.RawMessage(cmp.Or(m.Settings, "{}")), Observations: m.Warmup + m.Length}
-	inputs, err := batch.Inputs(m)
-	if err != nil {
-		return c, err
-	}
-	forms := map[string]any{}
-	c.kind = fmt.Sprint(m.Settings, m.Length > 0)
-	for _, input := range inputs {
-		forms[input.Name], c.kind = form(input.Input, batch.Samples[input.Name]), c.kind+" "+input.Name
-		if input.Family == models.Replayed {
-			if forms[input.Name], err = c.replay(input); err != nil {
-				return c, fmt.Errorf("%s: %w", input.Name, err)
-			}
-		}
-		if batch.Reestimate && input.Covariance != nil {
-			c.Estimate, c.estimated = append(c.Estimate, input.Name), append(c.estimated, input)
-		}
-	}
-	if c.Inputs, err = json.Marshal(forms); err != nil {
-		return c, fmt.Errorf("the inputs cannot be written as JSON: %w", err)
+	c := call{
+		request: request{
+			Protocol:     protocol,
+			Settings:     json.RawMessage(cmp.Or(m.Settings, "{}")),
+			Observations: m.Warmup + m.Length,
+		},
+		pool:         pool,
+		model:        m,
+		batch:        batch,
+		replications: replications,
+		kind:         fmt.Sprint(m.Settings, m.Length > 0),
 	}
 	for _, replication := range replications {
 		c.Seeds = append(c.Seeds, Seed(batch.Stream, batch.Point, replication))
 	}
-	if m.Start == nil {
-		return c, nil
+	if err := c.setInputs(); err != nil {
+		return call{}, err
 	}
-	start, err := m.Start.Sampler()
-	c.Starts = make([]float64, len(replications))
-	for i := 0; i < len(replications) && err == nil; i++ {
-		start.Fill(c.Starts[i:i+1], batch.Replication(replications[i]-batch.First), 0)
-		if m.Counted {
+	if m.Start != nil {
+		if err := c.drawStarts(); err != nil {
+			return call{}, err
+		}
+	}
+	return c, nil
+}
+
+// stream returns the stream of a replication, which is numbered as [models.Batch.First] is.
+func (c *call) stream(replication int) models.Stream {
+	return c.batch.Replication(replication - c.batch.First)
+}
+
+func (c *call) setInputs() error {
+	inputs, err := c.batch.Inputs(c.model)
+	if err != nil {
+		return err
+	}
+	objects := map[string]any{}
+	for _, input := range inputs {
+		c.kind += " " + input.Name
+		object := encodeInput(input.Input, c.batch.Samples[input.Name])
+		if input.Family == models.Replayed {
+			replayer, err := input.Replayer()
+			if err != nil {
+				return fmt.Errorf("%s: %w", input.Name, err)
+			}
+			periods := max(1, c.model.Periods)
+			c.addReplays(input.Name, replayer, periods)
+			object["period"] = replayer.Period
+			object["periods"] = periods
+		}
+		objects[input.Name] = object
+		if c.batch.Reestimate && input.Covariance != nil {
+			c.Estimate = append(c.Estimate, input.Name)
+			c.estimated = append(c.estimated, input)
+		}
+	}
+	if c.Inputs, err = json.Marshal(objects); err != nil {
+		return fmt.Errorf("the inputs cannot be written as JSON: %w", err)
+	}
+	return nil
+}
+
+func (c *call) drawStarts() error {
+	sampler, err := c.model.Start.Sampler()
+	if err != nil {
+		return err
+	}
+	c.Starts = make([]float64, len(c.replications))
+	for i, replication := range c.replications {
+		sampler.Fill(c.Starts[i:i+1], c.stream(replication), 0)
+		if c.model.Counted {
 			c.Starts[i] = max(0, math.Floor(c.Starts[i]))
 		}
 	}
-	return c, err
+	return nil
 }
 
-// replay adds each replication's arrivals from a replayed input to the call, and returns the input as a worker sees it.
-func (c *call) replay(input models.NamedInput) (map[string]any, error) {
-	replayer, err := input.Replayer()
-	if err != nil {
-		return nil, err
-	}
-	periods := max(1, c.model.Periods)
+// addReplays adds each replication's arrivals from a replayed input to the request.
+func (c *call) addReplays(name string, replayer *models.Replayer, periods int) {
 	for i, replication := range c.replications {
 		if i == len(c.Replays) {
 			c.Replays = append(c.Replays, map[string][]float64{})
 		}
-		stream := c.batch.Replication(replication - c.batch.First).Sub(len(c.Replays[i]))
+		stream := c.stream(replication).Sub(len(c.Replays[i])) // one for each replayed input
 		times := []float64{}
 		for period := range periods {
 			first := len(times)
 			times = replayer.Arrivals(times, replayer.Source(replication, period), stream.Sub(period))
 			floats.AddConst(float64(period)*replayer.Period, times[first:])
 		}
-		c.Replays[i][input.Name] = times
+		c.Replays[i][name] = times
 	}
-	f := form(input.Input, nil)
-	f["period"], f["periods"] = replayer.Period, periods
-	return f, nil
 }
 
 // only returns the call for its i-th replication alone.
 func (c call) only(i int) call {
-	c.Seeds, c.replications = c.Seeds[i:i+1], c.replications[i:i+1]
+	c.Seeds = c.Seeds[i : i+1]
+	c.replications = c.replications[i : i+1]
 	if c.Starts != nil {
 		c.Starts = c.Starts[i : i+1]
 	}
@@ -121,33 +152,34 @@ func (r request) line(id int) []byte {
 	return append(line, '\n')
 }
 
-// form returns a valid input as a worker sees it.
-func form(in models.Input, sample []float64) map[string]any {
-	f := map[string]any{"family": in.Family}
+// encodeInput returns the JSON object that a worker gets for a valid input.
+func encodeInput(in models.Input, sample []float64) map[string]any {
+	object := map[string]any{"family": in.Family}
 	if in.Unit != "" {
-		f["unit"] = in.Unit
+		object["unit"] = in.Unit
 	}
 	if in.Family == models.Replayed {
-		return f
+		return object
 	}
 	if in.IsProcess() {
-		return processForm(f, in)
+		encodeProcess(object, in)
+		return object
 	}
 	for i, name := range in.Names() {
-		f[name] = in.Parameters[i]
+		object[name] = in.Parameters[i]
 	}
 	switch {
 	case in.Family == models.Exponential && in.ByMean:
-		f["rate"] = 1 / in.Parameters[0]
+		object["rate"] = 1 / in.Parameters[0]
 	case in.Family == models.Exponential:
-		f["mean"] = 1 / in.Parameters[0]
+		object["mean"] = 1 / in.Parameters[0]
 	case in.Family == models.Empirical:
-		f["values"] = in.Values()
+		object["values"] = in.Values()
 	}
 	if sample != nil {
-		f["values"] = sample
+		object["values"] = sample
 	}
-	return f
+	return object
 }
 
 // ratesKey names the list of an arrival process's parameters.
@@ -158,18 +190,21 @@ func ratesKey(in models.Input) string {
 	return "rates"
 }
 
-func processForm(f map[string]any, in models.Input) map[string]any {
-	f["edges"], f[ratesKey(in)], f["cyclic"] = in.Edges, in.Rates(), in.Cyclic
+// encodeProcess adds the members that describe an arrival process to an object.
+func encodeProcess(object map[string]any, in models.Input) {
+	object["edges"] = in.Edges
+	object[ratesKey(in)] = in.Rates()
+	object["cyclic"] = in.Cyclic
 	if in.Busy {
-		f["busyness_variance"] = in.Parameters[len(in.Rates())]
+		object["busyness_variance"] = in.Parameters[len(in.Rates())]
 	}
 	pieces := []any{}
-	if process, err := in.Process(); err == nil { // or else it is never open
-		f["period"], f["days"] = process.Period, process.Days
+	if process, err := in.Process(); err == nil { // a valid input fails only if it is never open
+		object["period"] = process.Period
+		object["days"] = process.Days
 		for _, p := range process.Pieces {
 			pieces = append(pieces, map[string]any{"from": p.From, "to": p.To, "day": p.Day, "rate": p.Polynomial()})
 		}
 	}
-	f["pieces"] = pieces
-	return f
+	object["pieces"] = pieces
 }

@@ -1,5 +1,5 @@
 // Package formula is the model whose expected responses are known functions of
-// its inputs' parameters. Methods are judged on it, since the truth is at hand.
+// its inputs' parameters. Methods are judged on it, because the true answer is known.
 package formula
 
 import (
@@ -37,7 +37,7 @@ func (f Formula) Responses() []string {
 	return names
 }
 
-// Run implements [models.Model]. The expressions are worked out once for the
+// Run implements [models.Model]. The expressions are evaluated once for the
 // batch, so a replication costs only its noise.
 func (f Formula) Run(_ context.Context, batch models.Batch) (models.Rows, error) {
 	inputs, err := batch.Inputs(f)
@@ -50,7 +50,8 @@ func (f Formula) Run(_ context.Context, batch models.Batch) (models.Rows, error)
 	}
 	var noise models.Sampler
 	if f.NoiseVariance > 0 {
-		law, err := models.Input{Family: models.Normal, Parameters: []float64{0, math.Sqrt(f.NoiseVariance)}}.Distribution()
+		normal := models.Input{Family: models.Normal, Parameters: []float64{0, math.Sqrt(f.NoiseVariance)}}
+		law, err := normal.Distribution()
 		if err != nil {
 			return models.Rows{}, err
 		}
@@ -59,7 +60,8 @@ func (f Formula) Run(_ context.Context, batch models.Batch) (models.Rows, error)
 	rows := models.Rows{Responses: models.NewColumns(f.Responses(), batch.Count)}
 	for i, column := range rows.Responses {
 		if math.IsNaN(means[i]) {
-			return rows, fmt.Errorf("%s is undefined where %s are %v; guard it with a condition", column.Name, text.List(inputs.Labels(), "and"), batch.Parameters)
+			return rows, fmt.Errorf("%s is undefined where %s are %v; guard it with a condition",
+				column.Name, text.List(inputs.Labels(), "and"), batch.Parameters)
 		}
 		// A replication needs one number, so one stream serves them all.
 		if f.NoiseVariance > 0 {
@@ -83,7 +85,7 @@ func (f Formula) Evaluate(inputs models.Inputs) ([]float64, error) {
 	}
 	means := make([]float64, len(f.Out))
 	for i, out := range f.Out {
-		value, err := e.work(out.Node)
+		value, err := e.evaluate(out.Node)
 		if err != nil {
 			return nil, err
 		}
@@ -92,14 +94,15 @@ func (f Formula) Evaluate(inputs models.Inputs) ([]float64, error) {
 	return means, nil
 }
 
+// An evaluation computes each let of a formula once, when it is first needed.
 type evaluation struct {
 	formula Formula
 	inputs  models.Inputs
 	values  map[string]expr.Value
-	path    []string // of the lets being worked out
+	path    []string // the lets that are being evaluated, outermost first
 }
 
-func (e *evaluation) work(n expr.Node) (expr.Value, error) {
+func (e *evaluation) evaluate(n expr.Node) (expr.Value, error) {
 	value, err := expr.Compile(n, e.resolve)
 	if err != nil {
 		return value, err
@@ -107,13 +110,14 @@ func (e *evaluation) work(n expr.Node) (expr.Value, error) {
 	if value.Type != expr.Numeric && value.Type != expr.Truth {
 		return value, fmt.Errorf("a formula must give a number or a truth value, and one gives %s", value.Type)
 	}
-	return fixed(value.Type, value.Number(0)), nil
+	return constant(value.Type, value.Number(0)), nil
 }
 
-func fixed(t expr.Type, x float64) expr.Value {
+func constant(t expr.Type, x float64) expr.Value {
 	return expr.Value{Type: t, Number: func(int) float64 { return x }}
 }
 
+// resolve returns the value of a let or a parameter.
 func (e *evaluation) resolve(name string) (value expr.Value, err error) {
 	if value, ok := e.values[name]; ok {
 		return value, nil
@@ -126,7 +130,7 @@ func (e *evaluation) resolve(name string) (value expr.Value, err error) {
 		return value, fmt.Errorf("each of these needs the next: %s -> %s", strings.Join(e.path[first:], " -> "), name)
 	}
 	e.path = append(e.path, name)
-	e.values[name], err = e.work(e.formula.Let[i].Node)
+	e.values[name], err = e.evaluate(e.formula.Let[i].Node)
 	e.path = e.path[:len(e.path)-1]
 	return e.values[name], err
 }
@@ -141,13 +145,15 @@ func (e *evaluation) parameter(name string) (expr.Value, error) {
 			if input.ByMean {
 				other = "rate"
 			}
-			names, values = append(names, other), []float64{values[0], 1 / values[0]}
+			names = append(names, other)
+			values = []float64{values[0], 1 / values[0]}
 		}
 		for i, parameter := range names {
-			known = append(known, "param."+input.Name+"."+parameter)
-			if known[len(known)-1] == name {
-				return fixed(expr.Numeric, values[i]), nil
+			fullName := "param." + input.Name + "." + parameter
+			if fullName == name {
+				return constant(expr.Numeric, values[i]), nil
 			}
+			known = append(known, fullName)
 		}
 	}
 	for _, let := range e.formula.Let {

@@ -108,11 +108,12 @@ func (q Queue) Weights(response string, replications models.Columns) []float64 {
 	case "share_blocked", "share_abandoned", "service_level":
 		return arrivals
 	case "mean_wait", "mean_time_in_system", "share_late":
-		blocked, abandoned := replications.Get("share_blocked"), replications.Get("share_abandoned")
+		shareBlocked := replications.Get("share_blocked")
+		shareAbandoned := replications.Get("share_abandoned")
 		served := make([]float64, len(arrivals))
 		for i, arrived := range arrivals {
 			if arrived > 0 {
-				served[i] = math.Round(arrived * (1 - blocked[i] - abandoned[i]))
+				served[i] = math.Round(arrived * (1 - shareBlocked[i] - shareAbandoned[i]))
 			}
 		}
 		return served

@@ -88,7 +88,8 @@ func (t *tally) addInitial(b *block) {
 
 // addAny counts one customer of any kind. A customer who is not measured counts only in the averages over time.
 func (t *tally) addAny(b *block, i int, measured bool) {
-	arrive, start, service, patience := b.arrive[i], b.start[i], b.service[i], b.patience[i]
+	arrive, start := b.arrive[i], b.start[i]
+	service, patience := b.service[i], b.patience[i]
 	if b.leave(i) > t.horizon {
 		t.present++
 	}

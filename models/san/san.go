@@ -12,7 +12,7 @@ import (
 	"github.com/plumbsim/plumb/models"
 )
 
-// An Arc is an activity that leads from one event to another. Its name is that of its input.
+// An Arc is an activity that leads from one event to another. It takes the name of its input.
 type Arc struct {
 	From, To string
 	Duration models.NamedInput
@@ -48,37 +48,43 @@ func (n Network) Validate() error {
 	return err
 }
 
-// order returns the arcs so that each follows all that lead to its start.
+// order returns the indexes of the arcs, sorted so that each arc follows all the arcs that lead to its start.
 func (n Network) order() (sorted []int, err error) {
 	into := map[string][]int{}
 	for i, arc := range n.Arcs {
 		into[arc.To] = append(into[arc.To], i)
 	}
 	done := map[string]bool{}
-	var visit func(event string, path []string)
-	visit = func(event string, path []string) {
-		if first := slices.Index(path, event); first >= 0 && err == nil {
+	var visit func(event string, path []string) error
+	visit = func(event string, path []string) error {
+		if done[event] {
+			return nil
+		}
+		if first := slices.Index(path, event); first >= 0 {
 			cycle := append(slices.Clone(path[first:]), event)
 			slices.Reverse(cycle)
-			err = fmt.Errorf("the arcs form a cycle, %s, so none of them could start; remove or reverse one", strings.Join(cycle, " -> "))
-		}
-		if done[event] || err != nil {
-			return
+			return fmt.Errorf("the arcs form a cycle, %s, so none of them could start; remove or reverse one",
+				strings.Join(cycle, " -> "))
 		}
 		for _, i := range into[event] {
-			visit(n.Arcs[i].From, append(path, event))
+			if err := visit(n.Arcs[i].From, append(path, event)); err != nil {
+				return err
+			}
 			sorted = append(sorted, i)
 		}
 		done[event] = true
+		return nil
 	}
 	for _, arc := range n.Arcs {
-		visit(arc.To, nil)
+		if err := visit(arc.To, nil); err != nil {
+			return nil, err
+		}
 	}
-	return sorted, err
+	return sorted, nil
 }
 
 // Run implements [models.Model]. It works arc by arc through all the
-// replications, each arc's durations being one stream.
+// replications. Each arc's durations come from one stream.
 func (n Network) Run(ctx context.Context, batch models.Batch) (models.Rows, error) {
 	return n.run(ctx, batch, func(Arc, float64, float64) {})
 }
@@ -86,12 +92,16 @@ func (n Network) Run(ctx context.Context, batch models.Batch) (models.Rows, erro
 // Events implements [models.Eventful], with a row for each arc.
 func (n Network) Events(ctx context.Context, batch models.Batch) (models.Events, error) {
 	events := models.Events{Label: "arc", Columns: models.NewColumns([]string{"start", "duration", "end"}, 0)}
-	_, err := n.run(ctx, batch, func(arc Arc, start, duration float64) { events.Add(arc.Duration.Name, start, duration, start+duration) })
+	_, err := n.run(ctx, batch, func(arc Arc, start, duration float64) {
+		events.Add(arc.Duration.Name, start, duration, start+duration)
+	})
 	return events, err
 }
 
-// run shows watch each arc of the first replication.
-func (n Network) run(ctx context.Context, batch models.Batch, watch func(arc Arc, start, duration float64)) (rows models.Rows, err error) {
+// An observer sees each arc of a batch's first replication.
+type observer func(arc Arc, start, duration float64)
+
+func (n Network) run(ctx context.Context, batch models.Batch, observe observer) (rows models.Rows, err error) {
 	inputs, err := batch.Inputs(n)
 	if err != nil {
 		return rows, err
@@ -102,21 +112,24 @@ func (n Network) run(ctx context.Context, batch models.Batch, watch func(arc Arc
 	}
 	rows.Responses = models.NewColumns(n.Responses(), batch.Count)
 	reached := map[string][]float64{} // when each event happens
-	durations, estimates := make([]float64, batch.Count), make([]models.Columns, len(inputs))
+	longest := rows.Responses[0].Values
+	durations := make([]float64, batch.Count)
+	estimates := make([]models.Columns, len(inputs))
 	for _, i := range order {
+		arc := n.Arcs[i]
 		law, err := inputs[i].Distribution()
 		if err != nil {
 			return rows, fmt.Errorf("%s: %w", inputs[i].Name, err)
 		}
 		law.Sampler().Fill(durations, batch.Stream.Sub(batch.Point).Sub(-1-i), batch.First)
-		for _, event := range []string{n.Arcs[i].From, n.Arcs[i].To} {
+		for _, event := range []string{arc.From, arc.To} {
 			if reached[event] == nil {
 				reached[event] = make([]float64, batch.Count)
 			}
 		}
-		from, to, longest := reached[n.Arcs[i].From], reached[n.Arcs[i].To], rows.Responses[0].Values
+		from, to := reached[arc.From], reached[arc.To]
 		if batch.Count > 0 {
-			watch(n.Arcs[i], from[0], durations[0])
+			observe(arc, from[0], durations[0])
 		}
 		for j, duration := range durations {
 			to[j] = max(to[j], from[j]+duration)
@@ -130,6 +143,7 @@ func (n Network) run(ctx context.Context, batch models.Batch, watch func(arc Arc
 	return rows, ctx.Err()
 }
 
+// reestimate returns an input's re-estimates from the one duration that each replication drew.
 func reestimate(input models.NamedInput, scorer *models.Scorer, durations []float64) models.Columns {
 	columns := models.NewColumns(input.Labels(), len(durations))
 	var estimates []float64

@@ -1,7 +1,6 @@
 package san
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -10,29 +9,41 @@ import (
 	"github.com/plumbsim/plumb/models"
 )
 
-// network has an arc for each pair of letters, exponential with the means 1, 2, 3 and so on.
+// network returns a network with an arc for each pair of letters, exponential with the means 1, 2, 3 and so on.
 func network(arcs string) (n Network) {
 	for i, name := range strings.Fields(arcs) {
-		duration := models.Input{Family: models.Exponential, ByMean: true, Parameters: []float64{float64(i + 1)}, Covariance: [][]float64{{1}}}
-		n.Arcs = append(n.Arcs, Arc{name[:1], name[1:], models.NamedInput{Name: name, Input: duration}})
+		duration := models.NamedInput{Name: name, Input: models.Input{
+			Family:     models.Exponential,
+			ByMean:     true,
+			Parameters: []float64{float64(i + 1)},
+			Covariance: [][]float64{{1}},
+		}}
+		n.Arcs = append(n.Arcs, Arc{From: name[:1], To: name[1:], Duration: duration})
 	}
 	return n
 }
 
-func run(t *testing.T, n Network, first, count int) models.Rows {
-	return testkit.Must(n.Run(t.Context(), models.Batch{Parameters: n.Inputs().Parameters(), Stream: 1, First: first, Count: count, Reestimate: true}))
-}
+// The network of Morgan, Rhodes-Leader and Barton (2022).
+const thirteenArcs = "ab ac bc bd bf cf de dg ef eh fi gh hi"
 
 func TestLongestPath(t *testing.T) {
-	for arcs, want := range map[string]float64{
-		"cd ab bc":                               6,             // in series, whatever the order given
-		"ab xy":                                  1 + 2 - 2.0/3, // the larger of two exponentials
-		"ab ac bc bd bf cf de dg ef eh fi gh hi": 48.317,        // Morgan, Rhodes-Leader and Barton's, by an independent program
+	for _, c := range []struct {
+		arcs string
+		want float64
+	}{
+		{"cd ab bc", 6},          // in series, whatever the order given
+		{"ab xy", 1 + 2 - 2.0/3}, // the larger of two exponentials
+		{thirteenArcs, 48.317},   // from an independent program
 	} {
-		rows := run(t, network(arcs), 0, 200_000)
-		testkit.Mean(t, arcs, rows.Responses.Get("longest_path"), want)
-		testkit.Mean(t, "a re-estimate", rows.Estimates.Get(arcs[3:5]+".mean"), 2)
-		if part := run(t, network(arcs), 1000, 5); !slices.Equal(part.Responses[0].Values, rows.Responses[0].Values[1000:1005]) {
+		n := network(c.arcs)
+		batch := models.Batch{Parameters: n.Inputs().Parameters(), Stream: 1, Count: 200_000, Reestimate: true}
+		rows := testkit.Must(n.Run(t.Context(), batch))
+		testkit.Mean(t, c.arcs, rows.Responses.Get("longest_path"), c.want)
+		secondArc := n.Arcs[1].Duration.Name
+		testkit.Mean(t, "the re-estimate of the second arc", rows.Estimates.Get(secondArc+".mean"), 2)
+		batch.First, batch.Count = 1000, 5
+		part := testkit.Must(n.Run(t.Context(), batch))
+		if !slices.Equal(part.Responses[0].Values, rows.Responses[0].Values[1000:1005]) {
 			t.Error("rows depend on their batch")
 		}
 	}
@@ -40,7 +51,7 @@ func TestLongestPath(t *testing.T) {
 
 func TestCycleIsNamed(t *testing.T) {
 	for arcs, want := range map[string]string{"ab bc cd db": "b -> c -> d -> b", "aa": "a -> a"} {
-		if err := network(arcs).Validate(); !strings.Contains(fmt.Sprint(err), want) {
+		if err := network(arcs).Validate(); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("error = %v, want %s", err, want)
 		}
 	}
