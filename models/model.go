@@ -20,6 +20,7 @@ type Model interface {
 	// Run simulates a batch of this model. A row must depend on nothing but the
 	// batch's inputs, its address and the number of that replication. Run changes neither
 	// the model nor the batch, and may be called from several goroutines at once.
+	// With a context that is canceled, it returns the context's error.
 	Run(ctx context.Context, batch Batch) (Rows, error)
 }
 

@@ -95,6 +95,9 @@ func (p *Pool) run(ctx context.Context, c call) ([]row, error) {
 
 // try makes a call once. A worker that fails is never used again.
 func (p *Pool) try(ctx context.Context, c call, fresh bool) ([]row, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	w, err := p.acquire(fresh)
 	if err != nil {
 		return nil, c.newError(nil, err)

@@ -39,7 +39,10 @@ func (f Formula) Responses() []string {
 
 // Run implements [models.Model]. The expressions are evaluated once for the
 // batch, so a replication costs only its noise.
-func (f Formula) Run(_ context.Context, batch models.Batch) (models.Rows, error) {
+func (f Formula) Run(ctx context.Context, batch models.Batch) (models.Rows, error) {
+	if err := ctx.Err(); err != nil {
+		return models.Rows{}, err
+	}
 	inputs, err := batch.Inputs(f)
 	if err != nil {
 		return models.Rows{}, err
