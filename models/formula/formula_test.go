@@ -1,13 +1,13 @@
 package formula
 
 import (
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/plumbsim/plumb/internal/expr"
 	"github.com/plumbsim/plumb/internal/testkit"
 	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/models/internal/modeltest"
 )
 
 func name(text string) expr.Node { return expr.Node{Op: expr.Name, Text: text} }
@@ -23,6 +23,10 @@ var twoResponses = Formula{
 	NoiseVariance: 0.05,
 }
 
+func TestModelContract(t *testing.T) {
+	modeltest.Run(t.Context(), t, twoResponses)
+}
+
 func TestMeansAndIndependentNoise(t *testing.T) {
 	batch := models.Batch{Parameters: []float64{4}, Stream: 1, Count: 50_000}
 	rows := testkit.Must(twoResponses.Run(t.Context(), batch)).Responses
@@ -35,11 +39,6 @@ func TestMeansAndIndependentNoise(t *testing.T) {
 	testkit.Mean(t, "mean", sums, 4.25)
 	testkit.Mean(t, "variance", squares, 0.05)
 	testkit.Mean(t, "covariance", products, 0)
-	batch.First, batch.Count = 70, 3
-	part := testkit.Must(twoResponses.Run(t.Context(), batch)).Responses
-	if !slices.Equal(part.Get("sum"), sums[70:73]) {
-		t.Error("rows depend on their batch")
-	}
 }
 
 func TestUndefinedResponseIsAnError(t *testing.T) {

@@ -219,26 +219,6 @@ func withCovariance(q Queue) Queue {
 	return q
 }
 
-func TestRowsDoNotDependOnTheirBatch(t *testing.T) {
-	fast := withCovariance(markov(2, 1, Schedule{{0, 3}}, 300))
-	general := withCovariance(markov(2, 1, Schedule{{0, 1}, {50, 3}}, 300))
-	general.Patience = new(exponential(1))
-	general.Capacity = 9
-	for _, q := range []Queue{fast, general} {
-		whole := simulate(t, q, 10)
-		for i := range 10 {
-			batch := newBatch(q, 1)
-			batch.First = i
-			batch.Reestimate = true
-			alone := testkit.Must(q.Run(t.Context(), batch))
-			for j, column := range slices.Concat(alone.Responses, alone.Estimates) {
-				want := slices.Concat(whole.Responses, whole.Estimates)[j].Values[i]
-				testkit.Near(t, column.Name, column.Values[0], want, 0)
-			}
-		}
-	}
-}
-
 func TestOtherIntervalsStayInStepWhenOneRateChanges(t *testing.T) {
 	secondInterval := func(firstRate float64) models.Columns {
 		q := Queue{

@@ -1,12 +1,12 @@
 package san
 
 import (
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/plumbsim/plumb/internal/testkit"
 	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/models/internal/modeltest"
 )
 
 // network returns a network with an arc for each pair of letters, exponential with the means 1, 2, 3 and so on.
@@ -23,8 +23,12 @@ func network(arcs string) (n Network) {
 	return n
 }
 
-// The network of Morgan, Rhodes-Leader and Barton (2022).
+// thirteenArcs is the network of Morgan, Rhodes-Leader and Barton (2022).
 const thirteenArcs = "ab ac bc bd bf cf de dg ef eh fi gh hi"
+
+func TestModelContract(t *testing.T) {
+	modeltest.Run(t.Context(), t, network(thirteenArcs))
+}
 
 func TestLongestPath(t *testing.T) {
 	for _, c := range []struct {
@@ -41,11 +45,6 @@ func TestLongestPath(t *testing.T) {
 		testkit.Mean(t, c.arcs, rows.Responses.Get("longest_path"), c.want)
 		secondArc := n.Arcs[1].Duration.Name
 		testkit.Mean(t, "the re-estimate of the second arc", rows.Estimates.Get(secondArc+".mean"), 2)
-		batch.First, batch.Count = 1000, 5
-		part := testkit.Must(n.Run(t.Context(), batch))
-		if !slices.Equal(part.Responses[0].Values, rows.Responses[0].Values[1000:1005]) {
-			t.Error("rows depend on their batch")
-		}
 	}
 }
 
