@@ -21,6 +21,16 @@ type Problem struct {
 	Column int    `json:"column,omitempty"`
 
 	text string
+	// cause is a pointer so that problems can be compared, which not every error can.
+	cause *error
+}
+
+// Cause returns the error with which a stage failed, or nil if the problem is of another kind.
+func (p Problem) Cause() error {
+	if p.cause == nil {
+		return nil
+	}
+	return *p.cause
 }
 
 // String returns the problem for people, with the lines of source in question.
@@ -43,6 +53,7 @@ func (e *Experiment) problems(diags hcl.Diagnostics) Problems {
 		var rendered strings.Builder
 		_ = hcl.NewDiagnosticTextWriter(&rendered, e.files, 0, false).WriteDiagnostic(d) // a Builder cannot fail
 		p := Problem{Summary: d.Summary, Detail: d.Detail, text: strings.TrimSpace(rendered.String())}
+		p.cause, _ = d.Extra.(*error)
 		if d.Subject != nil {
 			p.File, p.Line, p.Column = d.Subject.Filename, d.Subject.Start.Line, d.Subject.Start.Column
 		}

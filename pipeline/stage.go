@@ -73,8 +73,10 @@ func (w *walk) visitStage(c *call, s *state) {
 	case o.err != nil:
 		var blamed argumentError
 		errors.As(o.err, &blamed)
-		s.diags = append(s.diags, mistake(c.node.place(strings.Split(blamed.argument, ".")),
-			fmt.Sprintf("S%s %q failed", c.node.kind[1:], c.node.name), "%v", o.err))
+		failure := mistake(c.node.place(strings.Split(blamed.argument, ".")),
+			fmt.Sprintf("S%s %q failed", c.node.kind[1:], c.node.name), "%v", o.err)
+		failure.Extra = new(o.err) // for [Problem.Cause]
+		s.diags = append(s.diags, failure)
 	case o.entry != nil:
 		s.entry, s.pending, s.value = o.entry, nil, c.value(o.entry.result.Interface(), false)
 		s.report.Finding, s.report.Conclusion, s.report.Warnings = o.entry.notes.Finding, o.entry.notes.Conclusion, o.entry.warnings()

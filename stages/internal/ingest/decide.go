@@ -3,9 +3,11 @@ package ingest
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
+	"github.com/plumbsim/plumb/internal/ambiguity"
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/internal/ingest/internal/celltext"
 )
@@ -129,15 +131,22 @@ func (t Tally) narrowStyles(open []string, proven map[string]bool, layout Layout
 
 // ambiguousCellFault returns a fault that gives a cell's value in each style, with the argument that chooses the style.
 func ambiguousCellFault(spec Spec, kind results.Kind, c Clash, styles []string) error {
-	var ways []string
+	argument := "decimal"
+	if kind == results.Datetime {
+		argument = "date_order"
+	}
+	var ways, values []string
 	for _, style := range styles {
 		parse := Reading{Spec: spec, Kind: kind, Style: style}.parser()
 		v, ok := parse(c.Cell)
-		switch {
-		case ok && kind == results.Datetime:
+		if !ok {
+			continue
+		}
+		values = append(values, strconv.Quote(style))
+		if kind == results.Datetime {
 			date := time.UnixMicro(v.Int).UTC().Format("2 January 2006")
 			ways = append(ways, fmt.Sprintf("%s with date_order = %q", date, style))
-		case ok:
+		} else {
 			v, _ = celltext.ParseNumber(c.Cell, style) // as written, before any unit is converted
 			ways = append(ways, fmt.Sprintf("%v with decimal = %q", v.Float, style))
 		}
@@ -145,5 +154,5 @@ func ambiguousCellFault(spec Spec, kind results.Kind, c Clash, styles []string) 
 	reason := fmt.Sprintf("%.80q is %s, and nothing in the column tells which", c.Cell, strings.Join(ways, " or "))
 	f := spec.cellFault(c.Line, reason)
 	f.Remedy = `Set that argument, or declare the column with type = "string"`
-	return &f
+	return &ambiguity.Error{Err: &f, Argument: argument, Values: values}
 }

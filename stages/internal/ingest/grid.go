@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/plumbsim/plumb/internal/ambiguity"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/stages/internal/ingest/internal/celltext"
 	"github.com/plumbsim/plumb/stages/internal/ingest/internal/fileformat"
@@ -88,8 +89,9 @@ func (g *gridReader) addHeader() error {
 	for _, cell := range g.headerRecord.Cells {
 		name := cleanName(cell)
 		if strings.ContainsFunc(name, unicode.IsControl) {
-			return errors.New("it is neither text, JSON lines, xlsx nor Parquet; " +
+			err := errors.New("it is neither text, JSON lines, xlsx nor Parquet; " +
 				"save it as one of these, or name its encoding if it is text")
+			return &ambiguity.Error{Err: err, Argument: "encoding"}
 		}
 		g.addColumn(name)
 	}

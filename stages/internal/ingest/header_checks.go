@@ -3,7 +3,10 @@ package ingest
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
+
+	"github.com/plumbsim/plumb/internal/ambiguity"
 )
 
 // checkHeaderGuess returns a fault if the header that was found may as well be
@@ -86,18 +89,21 @@ func endsInEvenTable(head []record) bool {
 }
 
 func noHeaderFault(line int) error {
-	return &Fault{
+	fault := &Fault{
 		Line:   line,
 		Reason: "it holds values, and not the names of columns",
 		Remedy: fmt.Sprintf("Set header_line = 0 if the file has no header, or header_line = %d if this is it", line),
 	}
+	return &ambiguity.Error{Err: fault, Argument: "header_line", Values: []string{"0", strconv.Itoa(line)}}
 }
 
 func ambiguousHeaderFault(upperLine, lowerLine int) error {
 	const remedy = "Set header_line = %d or header_line = %d, or whichever line names the columns"
-	return &Fault{
+	fault := &Fault{
 		Line:   upperLine,
 		Reason: fmt.Sprintf("this may be the header, or a title above a header on line %d", lowerLine),
 		Remedy: fmt.Sprintf(remedy, upperLine, lowerLine),
 	}
+	lines := []string{strconv.Itoa(upperLine), strconv.Itoa(lowerLine)}
+	return &ambiguity.Error{Err: fault, Argument: "header_line", Values: lines}
 }

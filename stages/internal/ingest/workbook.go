@@ -3,12 +3,14 @@ package ingest
 import (
 	"bufio"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/plumbsim/plumb/internal/ambiguity"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/stages/internal/ingest/internal/celltext"
 	"github.com/plumbsim/plumb/stages/internal/ingest/internal/fileformat"
@@ -124,8 +126,12 @@ func (s *Sheet) readWorkbook(book fileformat.Workbook) error {
 		}
 	}
 	if err := s.readWorksheet(book); err != nil {
-		return fmt.Errorf("%s The sheets are %s; this is %q, unless sheet names another",
+		withSheets := fmt.Errorf("%s The sheets are %s; this is %q, unless sheet names another",
 			text.Sentence(err.Error()), text.List(names, "and"), s.Sheet)
+		if open, ok := errors.AsType[*ambiguity.Error](err); ok {
+			return &ambiguity.Error{Err: withSheets, Argument: open.Argument, Values: open.Values}
+		}
+		return withSheets
 	}
 	for i, name := range names {
 		if name != s.Sheet && s.hasSameTable(heads[i]) {

@@ -13,6 +13,8 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
+
+	"github.com/plumbsim/plumb/internal/ambiguity"
 )
 
 // The encodings that are detected, by their names on the web.
@@ -141,7 +143,7 @@ func (d *lineDecoder) decode(line string) (string, error) {
 
 func encodingFault(line int, reason string) error {
 	const remedy = `Save the file as UTF-8, or name its encoding, as in encoding = "windows-1252"`
-	return &Fault{Line: line, Reason: reason, Remedy: remedy}
+	return &ambiguity.Error{Err: &Fault{Line: line, Reason: reason, Remedy: remedy}, Argument: "encoding"}
 }
 
 func rowTooLong(line int) error {
