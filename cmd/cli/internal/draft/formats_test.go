@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -202,4 +203,58 @@ func TestWorkbook(t *testing.T) {
 		t.Fatal(err)
 	}
 	draftAndRunFile(t, path).checkModel(t, calls, 5, meanServiceOf(calls))
+}
+
+// A worksheet is a sheet of a test's workbook.
+type worksheet struct {
+	name   string
+	header []any
+}
+
+// writeWorkbook puts one day of the calls on each sheet.
+func writeWorkbook(t *testing.T, sheets []worksheet) string {
+	t.Helper()
+	book := excelize.NewFile()
+	var errs []error
+	for day, sheet := range sheets {
+		_, err := book.NewSheet(sheet.name)
+		errs = append(errs, err, book.SetSheetRow(sheet.name, "A1", &sheet.header))
+		row := 2
+		for _, v := range calls {
+			if v.arrival.Day() == monday.Day()+day {
+				errs = append(errs, book.SetSheetRow(sheet.name, fmt.Sprint("A", row), new(stampAndSeconds(v))))
+				row++
+			}
+		}
+	}
+	path := filepath.Join(t.TempDir(), "log.xlsx")
+	errs = append(errs, book.DeleteSheet("Sheet1"), book.SaveAs(path))
+	if err := errors.Join(errs...); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func TestSheetsWithTheSameColumnsAreAllRead(t *testing.T) {
+	same := []any{"arrived", "handle_s"}
+	reversed := []any{"handle_s", "arrived"}
+	other := []any{"when", "budget"}
+	tests := []struct {
+		sheets []worksheet
+		want   string
+	}{
+		{[]worksheet{{"Day 1", same}, {"Day 2", same}}, `["*"]`},
+		{[]worksheet{{"Day 1", same}, {"Day 2", same}, {"Notes", other}}, `["Day [0-9]*"]`},
+		{[]worksheet{{"Mon", same}, {"Tue", same}, {"Notes", other}}, `["Mon", "Tue"]`},
+		{[]worksheet{{"Mon", same}, {"Tue", same}, {"Wed", reversed}}, `["Mon", "Tue"]`},
+	}
+	for _, test := range tests {
+		draftFile(t, writeWorkbook(t, test.sheets)).checkSays(t, `sheet += `+regexp.QuoteMeta(test.want))
+	}
+}
+
+func TestHeaderIsGuessedInAWorkbookOfSeveralSheets(t *testing.T) {
+	noHeader := []any{"2026-03-02 07:59:00", 300}
+	path := writeWorkbook(t, []worksheet{{"Mon", noHeader}, {"Tue", noHeader}})
+	draftFile(t, path).checkSays(t, `^CONFIRM .* takes header_line = 0`)
 }

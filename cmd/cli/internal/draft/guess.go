@@ -1,12 +1,13 @@
 package draft
 
 import (
+	"errors"
 	"math"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/plumbsim/plumb/cmd/cli/internal/layout/series"
+	"github.com/plumbsim/plumb/internal/ambiguity"
 	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/results"
@@ -39,23 +40,19 @@ func (g guess) write(f *fragment) {
 	f.line("%s", setting)
 }
 
-// offeredSetting matches the settings that ingest offers when a file could mean two things.
-var offeredSetting = regexp.MustCompile(`date_order = "[dmy]{3}"|decimal = "[.,]"|header_line = \d+`)
-
 // encodings lists, as HCL, the commonest encodings that ingest does not detect.
 var encodings = []string{`"windows-1251"`, `"gbk"`, `"shift_jis"`, `"euc-kr"`}
 
 // openArgument returns the argument that an ingest stage failed for lack of, and the values to try, as HCL.
 func openArgument(failure error) (argument string, values []string) {
-	if strings.Contains(failure.Error(), "name its encoding") {
-		return "encoding", encodings
+	open, ok := errors.AsType[*ambiguity.Error](failure)
+	switch {
+	case !ok:
+		return "", nil
+	case open.Argument == "encoding":
+		return open.Argument, encodings
 	}
-	for _, setting := range offeredSetting.FindAllString(failure.Error(), -1) {
-		var value string
-		argument, value, _ = strings.Cut(setting, " = ")
-		values = append(values, value)
-	}
-	return argument, values
+	return open.Argument, open.Values
 }
 
 // loadLikeliest follows up the failure of a plan's ingest stage. If the stage needs an argument for which
@@ -63,7 +60,7 @@ func openArgument(failure error) (argument string, values []string) {
 func (r runner) loadLikeliest(plan readPlan, failure error) (*loadedLog, error) {
 	argument, values := openArgument(failure)
 	guessedAlready := slices.ContainsFunc(plan.guesses, func(g guess) bool { return g.argument == argument })
-	if !isFault(failure) || len(values) < 2 || guessedAlready {
+	if len(values) < 2 || guessedAlready {
 		return nil, failure
 	}
 	var logs []*loadedLog

@@ -59,31 +59,42 @@ func (r runner) survey(path string) (*loadedLog, error) {
 	if err != nil {
 		return nil, err
 	}
-	plan := first.readPlan
-	plan.sheets = similarSheets(first.ingested)
-	if plan.sheets == nil {
+	unread := list[string](first.ingested, "sheets_unread")
+	if unread == nil {
 		return first, nil
 	}
+	read := first.sheetsRead()
+	similar := append([]string{read[0]}, unread...)
+
+	// A pattern is better than a list, because it also takes in a sheet that is added later.
+	plan := first.readPlan
+	plan.sheets = []string{"*"}
 	all, err := r.load(plan)
+	// Several workbooks need not have the same number of sheets, so for those it is enough that all can be read.
+	tookOtherSheets := err == nil && len(read) == 1 && len(all.sheetsRead()) > len(similar)
+	if isFault(err) || tookOtherSheets {
+		plan.sheets = numberedSheetsPattern(similar)
+		all, err = r.load(plan)
+	}
 	if isFault(err) {
 		return first, nil
 	}
 	return all, err
 }
 
-// similarSheets returns the sheets that have the columns of the sheet that was read, or nil if no other does.
-// Where it can, it returns a pattern, which also takes in a sheet that is added later.
-func similarSheets(ingested *pipeline.Result) []string {
-	unread := list[string](ingested, "sheets_unread")
-	files, err := ingested.Table("files")
-	if len(unread) == 0 || err != nil {
-		return nil
+// sheetsRead returns the name of each sheet that was read, in any of the files.
+func (l *loadedLog) sheetsRead() []string {
+	files, _ := l.ingested.Table("files") // every ingest stage has it
+	sheets, _ := files.Column("sheet")
+	names := make([]string, sheets.Len())
+	for row := range names {
+		names[row] = sheets.Text(row)
 	}
-	read, _ := files.Column("sheet")
-	names := append([]string{read.Text(0)}, unread...)
-	if strings.Contains(ingested.Finding, fmt.Sprintf("%q, of %d", names[0], len(names))) {
-		return []string{"*"}
-	}
+	return names
+}
+
+// numberedSheetsPattern returns a pattern for names that differ only in a final number, or else the names.
+func numberedSheetsPattern(names []string) []string {
 	const digits = "0123456789"
 	prefix := strings.TrimRight(names[0], digits)
 	for _, name := range names {

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/plumbsim/plumb/internal/ambiguity"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/stages"
 )
@@ -44,8 +45,13 @@ func (r runner) run(stage string, fragments ...*fragment) (*pipeline.Result, err
 }
 
 // newFault returns the first problem without its position, which is in a file that the user never sees.
-func newFault(problems pipeline.Problems) Fault {
-	return Fault(strings.TrimSuffix(problems[0].Detail, "."))
+// If the problem's cause is an [ambiguity.Error], the fault is wrapped in one too.
+func newFault(problems pipeline.Problems) error {
+	fault := Fault(strings.TrimSuffix(problems[0].Detail, "."))
+	if open, ok := errors.AsType[*ambiguity.Error](problems[0].Cause()); ok {
+		return &ambiguity.Error{Err: fault, Argument: open.Argument, Values: open.Values}
+	}
+	return fault
 }
 
 func isFault(err error) bool { return errors.As(err, new(Fault)) }

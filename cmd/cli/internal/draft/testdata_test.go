@@ -23,6 +23,7 @@ func TestLogsThatAreEasyToMisread(t *testing.T) {
 		gapUnit        = `"IAT" is the gap.* 6.33 minutes.* unit`
 		serviceUnit    = `"ST".* unit`
 		sameDates      = `cover the same dates`
+		datesOnly      = `no times of day`
 	)
 	tests := map[string]struct {
 		days, perDay, meanService float64
@@ -32,7 +33,7 @@ func TestLogsThatAreEasyToMisread(t *testing.T) {
 		"bad-duration-drops-arrival/calls.csv":       {3, 50, 6.42, []string{noStaffing}},
 		"bad-duration-drops-arrival/calls-blank.csv": {3, 50, 6.42, []string{noStaffing}},
 		"clock-as-service/log.csv":                   {3, 18, 19.2, []string{noStaffing, mayIncludeWait}},
-		"daily-summary/log.csv":                      {40, 197.4, 2.55, []string{noStaffing, averages, `no times of day`}},
+		"daily-summary/log.csv":                      {40, 197.4, 2.55, []string{noStaffing, averages, datesOnly}},
 		"date-as-start/log.csv":                      {2, 25, 34.9, []string{fewDays}},
 		"div0-many-hides-service/counts.csv":         {5, 12.6, 17.6, []string{noStaffing, averages}},
 		"div0-many-hides-service/counts-blank.csv":   {5, 12.6, 17.6, []string{noStaffing, averages}},
