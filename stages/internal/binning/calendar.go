@@ -6,17 +6,20 @@ import (
 	_ "time/tzdata" // for machines that have none
 )
 
-// Dates are numbered from a Monday, so that a week starts on one.
+// dayZero is a Monday, so that weeks start on Mondays.
 var dayZero = time.Date(1969, time.December, 29, 0, 0, 0, 0, time.UTC)
 
-const secondsADay = 86_400
+const secondsPerDay = 86_400
 
 // MomentOf returns the day and the minute that a clock shows. Its zone is ignored.
 func MomentOf(clock time.Time) Moment {
 	_, offset := clock.Zone()
 	seconds := clock.Unix() + int64(offset) - dayZero.Unix()
-	second := (seconds%secondsADay + secondsADay) % secondsADay
-	return Moment{int((seconds - second) / secondsADay), (float64(second) + float64(clock.Nanosecond())/1e9) / 60}
+	second := (seconds%secondsPerDay + secondsPerDay) % secondsPerDay
+	return Moment{
+		Day: int((seconds - second) / secondsPerDay),
+		At:  (float64(second) + float64(clock.Nanosecond())/1e9) / 60,
+	}
 }
 
 // Date returns the midnight at which a day starts on the clock. Its zone reads UTC, and means nothing.
@@ -24,9 +27,10 @@ func Date(day int) time.Time { return dayZero.AddDate(0, 0, day) }
 
 // Zone returns the time zone with a name such as Europe/London. It is never the machine's own.
 func Zone(name string) (*time.Location, error) {
+	const examples = `"Europe/London", "America/New_York" or "UTC"`
 	zone, err := time.LoadLocation(name)
 	if err != nil || name == "" || name == "Local" || name == "localtime" {
-		return nil, fmt.Errorf(`%q is not the name of a time zone, such as "Europe/London", "America/New_York" or "UTC"`, name)
+		return nil, fmt.Errorf("%q is not the name of a time zone, such as %s", name, examples)
 	}
 	return zone, nil
 }
@@ -44,14 +48,16 @@ func Instant(clock time.Time, zone *time.Location) (time.Time, bool) {
 // go forward there is a gap, and when they go back two stretches overlap.
 func Shown(day int, zone *time.Location) (shown Stretches) {
 	midnight := Date(day)
-	for t := midnight.AddDate(0, 0, -1).In(zone); t.Before(midnight.AddDate(0, 0, 2)); {
+	limit := midnight.AddDate(0, 0, 2) // with a day to spare on either side, for any offset
+	for t := midnight.AddDate(0, 0, -1).In(zone); t.Before(limit); {
 		_, offset := t.Zone()
 		_, end := t.ZoneBounds()
 		if !end.After(t) { // the clocks never change again
-			end = midnight.AddDate(0, 0, 2)
+			end = limit
 		}
 		minutes := func(t time.Time) float64 { return float64(t.Unix()-midnight.Unix()+int64(offset)) / 60 }
-		shown, t = append(shown, minutes(t), minutes(end)), end.In(zone)
+		shown = append(shown, minutes(t), minutes(end))
+		t = end.In(zone)
 	}
-	return shown.within(Stretches{0, secondsADay / 60})
+	return shown.within(Stretches{0, secondsPerDay / 60})
 }

@@ -8,14 +8,10 @@ import (
 // Locate returns the period of the log that a moment lies in, and its time there.
 // It reports false for a moment that was not observed, whose row is not counted.
 func (c *Counts) Locate(m Moment) (period int, t float64, observed bool) {
-	o := c.options
-	m = o.settle(m)
-	first, origin := o.place(m.Day)
-	period, found := slices.BinarySearch(c.First, first)
+	period, t, found := c.timeInPeriod(c.options.roundMoment(m))
 	if !found {
 		return 0, 0, false
 	}
-	t = o.round(origin + m.At)
 	windows := c.Log.Windows
 	start := sort.Search(len(windows), func(i int) bool { return windows[i].Period >= period })
 	for _, w := range windows[start:] {
@@ -29,11 +25,9 @@ func (c *Counts) Locate(m Moment) (period int, t float64, observed bool) {
 	return 0, 0, false
 }
 
-// settle rounds a moment, which may carry it into the next day.
-func (o Options) settle(m Moment) Moment {
-	m.At = o.round(m.At)
-	if m.At >= o.Day {
-		return Moment{Day: m.Day + 1}
-	}
-	return m
+// timeInPeriod returns the period that a moment lies in, its time there, and whether the log has that period.
+func (c *Counts) timeInPeriod(m Moment) (period int, t float64, found bool) {
+	first, origin := c.options.periodOf(m.Day)
+	period, found = slices.BinarySearch(c.First, first)
+	return period, c.options.round(origin + m.At), found
 }

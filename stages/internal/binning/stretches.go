@@ -5,7 +5,7 @@ import (
 	"math"
 )
 
-// Stretches has the start and the end of each of some stretches of time.
+// Stretches lists stretches of time, as the start and the end of each in turn.
 type Stretches []float64
 
 func (s Stretches) all() iter.Seq2[float64, float64] {
@@ -18,11 +18,12 @@ func (s Stretches) all() iter.Seq2[float64, float64] {
 	}
 }
 
-// within returns the parts that lie in other, whose stretches must not overlap.
+// within returns the parts of s that lie in other, whose stretches must not overlap.
 func (s Stretches) within(other Stretches) (parts Stretches) {
 	for from, to := range s.all() {
 		for start, end := range other.all() {
-			start, end = max(from, start), min(to, end)
+			start = max(from, start)
+			end = min(to, end)
 			if start < end {
 				parts = append(parts, start, end)
 			}
@@ -31,7 +32,7 @@ func (s Stretches) within(other Stretches) (parts Stretches) {
 	return parts
 }
 
-// Around returns the stretch that holds t, or else the next. They must be in order.
+// Around returns the stretch that holds t, or else the next one. The stretches must be in order.
 func (s Stretches) Around(t float64) (from, to float64, inside bool) {
 	for i := 0; i < len(s); i += 2 {
 		if t < s[i+1] {
@@ -41,9 +42,11 @@ func (s Stretches) Around(t float64) (from, to float64, inside bool) {
 	return math.Inf(1), math.Inf(1), false
 }
 
-// Extend adds a stretch that starts no earlier than the others, and joins it to the last if they nearly touch.
-func (s Stretches) Extend(from, to, slack float64) Stretches {
-	if last := len(s) - 1; last > 0 && from <= s[last]+slack {
+// Extend adds a stretch that starts no earlier than the others.
+// It joins the stretch to the last one if the gap between them is within the tolerance.
+func (s Stretches) Extend(from, to, tolerance float64) Stretches {
+	last := len(s) - 1
+	if last > 0 && from <= s[last]+tolerance {
 		s[last] = max(s[last], to)
 		return s
 	}
@@ -57,12 +60,14 @@ func (s Stretches) length() (length float64) {
 	return length
 }
 
-// firstOutside returns the first time in s that other does not hold.
+// firstOutside returns the first time in s that other does not hold, or NaN if there is none.
 func (s Stretches) firstOutside(other Stretches) float64 {
 	for from, to := range s.all() {
-		if _, end, inside := other.Around(from); !inside {
+		_, end, inside := other.Around(from)
+		if !inside {
 			return from
-		} else if end < to {
+		}
+		if end < to {
 			return end
 		}
 	}

@@ -1,4 +1,5 @@
-// Package daily asks whether the days of a log are alike, as an interval from their spread assumes.
+// Package daily tests whether the days of a log are independent and alike,
+// as a confidence interval from their spread assumes.
 package daily
 
 import (
@@ -12,22 +13,25 @@ import (
 	"github.com/plumbsim/plumb/models"
 )
 
-// A Day is the count of one period of a log, and what the mean rate gives for the part of it that was observed.
+// A Day is one period of a log.
 type Day struct {
-	Count, Expected float64
+	Count float64
+	// Expected is the count that the log's mean rates give for the observed part of the period.
+	Expected float64
 }
 
 // Counts returns the days of a log.
 func Counts(log models.Log) []Day {
 	rates, exposure := log.Pooled()
-	for bin, time := range exposure {
-		if time > 0 {
-			rates[bin] /= time
+	for bin, observed := range exposure {
+		if observed > 0 {
+			rates[bin] /= observed
 		}
 	}
 	var days []Day
 	for _, period := range log.Periods() {
-		days = append(days, Day{Count: floats.Sum(period.Counts), Expected: floats.Dot(rates, log.Exposure(period.Windows))})
+		expected := floats.Dot(rates, log.Exposure(period.Windows))
+		days = append(days, Day{Count: floats.Sum(period.Counts), Expected: expected})
 	}
 	return days
 }
@@ -47,64 +51,67 @@ const (
 type Pattern struct {
 	Kind   Kind
 	PValue float64
-	// For a trend or a shift, Before and After are the levels at the start and at the end.
-	// For a shift, At is the first day at the later level.
+	// Before and After are, for a trend or a shift, the levels at the start and at the end.
 	Before, After float64
-	At            int
-	// Correlation is that between each day and the next.
+	// At is, for a shift, the first day at the later level.
+	At int
+	// Correlation is the correlation between each day's level and the next day's.
 	Correlation float64
 }
 
-// leastDays is the shortest series in which a pattern is looked for.
-const leastDays = 6
+// minDays is the shortest series in which a pattern is looked for.
+const minDays = 6
 
-// The sizes of the tests. That of dependence is large: the test has little power in a month
-// of days, and dependence that goes unnoticed makes an interval far too narrow.
+// The sizes of the tests.
 const (
-	changeSize     = 0.01
+	// changeSize is the size of the tests for a trend, a shift and an effect of the day of the week.
+	changeSize = 0.01
+	// dependenceSize is large, because the test for dependence has little power in a month
+	// of days, and dependence that goes unnoticed makes an interval far too narrow.
 	dependenceSize = 0.15
-	// spreadSize is that of a test which comes first: days that differ no more than Poisson
-	// counts do have no levels of their own that could depend on each other.
-	spreadSize = 0.15
+	// dispersionSize is the size of a test that dependence must pass too: days that differ no more
+	// than Poisson counts do have no levels of their own that could depend on each other.
+	dispersionSize = 0.15
 )
 
-// Examine looks for a pattern in the counts of a log's days. names may be nil; if they are dates,
-// what a day owes to its day of the week is no part of a pattern.
+// Examine looks for a pattern in the levels of a log's days, each the day's count over its expected count.
+// names has the days' names, and may be nil. If they are dates, an effect of the day of the week is not a pattern.
 func Examine(days []Day, names []string) Pattern {
 	var levels, expected []float64
-	var weekdays, places []int
-	longest := 0.0
+	var weekdays, indexes []int
+	mostExpected := 0.0
 	for _, day := range days {
-		longest = max(longest, day.Expected)
+		mostExpected = max(mostExpected, day.Expected)
 	}
 	for i, day := range days {
-		if day.Expected > longest/2 { // the level of a short part of a day is too noisy
+		if day.Expected > mostExpected/2 { // the level of a short part of a day is too noisy
 			levels = append(levels, day.Count/day.Expected)
 			expected = append(expected, day.Expected)
 			weekdays = append(weekdays, weekdayOf(names, i))
-			places = append(places, i)
+			indexes = append(indexes, i)
 		}
 	}
-	if len(levels) < leastDays {
+	if len(levels) < minDays {
 		return Pattern{}
 	}
-	freedom := len(levels) - 1 - removeWeekdays(levels, weekdays)
+	usedFreedom := removeWeekdayEffects(levels, weekdays)
 	pattern := Change(levels, changeSize)
-	pattern.At = places[pattern.At]
+	pattern.At = indexes[pattern.At]
 
-	poisson := 0.0
+	chiSquare := 0.0 // Pearson's, for Poisson counts
 	for i, level := range levels {
-		poisson += (level - 1) * (level - 1) * expected[i]
+		chiSquare += (level - 1) * (level - 1) * expected[i]
 	}
+	overdispersed := stat.ChiSquareTail(chiSquare, len(levels)-1-usedFreedom) < dispersionSize
 	correlation, pValue := serialCorrelation(levels)
-	if pattern.Kind == Alike && pValue < dependenceSize && stat.ChiSquareTail(poisson, freedom) < spreadSize {
+	if pattern.Kind == Alike && pValue < dependenceSize && overdispersed {
 		pattern = Pattern{Kind: Dependent, PValue: pValue}
 	}
 	pattern.Correlation = correlation
 	return pattern
 }
 
-// weekdayOf returns the day of the week of day i, or 0 for all if their names are not dates.
+// weekdayOf returns the day of the week of day i, or 0 if its name is not a date.
 func weekdayOf(names []string, i int) int {
 	if i >= len(names) {
 		return 0
@@ -116,19 +123,19 @@ func weekdayOf(names []string, i int) int {
 	return int(date.Weekday())
 }
 
-// removeWeekdays takes each day of the week's own mean out of the levels, if those clearly differ.
-// It returns the degrees of freedom that this has used.
-func removeWeekdays(levels []float64, weekdays []int) int {
+// removeWeekdayEffects moves the levels so that every day of the week has the same mean, if a one-way
+// analysis of variance finds that the means differ. It returns the degrees of freedom that this has used.
+func removeWeekdayEffects(levels []float64, weekdays []int) int {
 	var groups [7]stat.Running
 	for i, level := range levels {
 		groups[weekdays[i]].Add(level)
 	}
 	mean := stat.Describe(levels).Mean
-	var between, within float64
-	used := -1
+	var between, within float64 // sums of squares
+	betweenFreedom := -1
 	for _, group := range groups {
 		if m := group.Moments(); m.N > 0 {
-			used++
+			betweenFreedom++
 			between += float64(m.N) * (m.Mean - mean) * (m.Mean - mean)
 		}
 	}
@@ -136,27 +143,28 @@ func removeWeekdays(levels []float64, weekdays []int) int {
 		deviation := level - groups[weekdays[i]].Moments().Mean
 		within += deviation * deviation
 	}
-	left := len(levels) - 1 - used
-	if used < 1 || left < leastDays-1 {
+	withinFreedom := len(levels) - 1 - betweenFreedom
+	if betweenFreedom < 1 || withinFreedom < minDays-1 {
 		return 0
 	}
-	f := between / float64(used) / (within / float64(left))
-	if !(stat.FTail(f, float64(used), float64(left)) < changeSize) {
+	f := between / float64(betweenFreedom) / (within / float64(withinFreedom))
+	differ := stat.FTail(f, float64(betweenFreedom), float64(withinFreedom)) < changeSize
+	if !differ {
 		return 0
 	}
 	for i := range levels {
 		levels[i] += mean - groups[weekdays[i]].Moments().Mean
 	}
-	return used
+	return betweenFreedom
 }
 
 // Change returns a trend or a shift in a series, whichever is clearer, if a test of the given size finds either.
 func Change(series []float64, size float64) Pattern {
-	if len(series) < leastDays {
+	if len(series) < minDays {
 		return Pattern{}
 	}
-	best := trend(series)
-	if other := shift(series); other.PValue < best.PValue {
+	best := fitTrend(series)
+	if other := fitShift(series); other.PValue < best.PValue {
 		best = other
 	}
 	if !(best.PValue < size) {
@@ -165,48 +173,58 @@ func Change(series []float64, size float64) Pattern {
 	return best
 }
 
-// trend tests the slope of a straight line through a series.
-func trend(series []float64) Pattern {
+// fitTrend fits a straight line to a series by least squares, and tests its slope.
+func fitTrend(series []float64) Pattern {
 	n := float64(len(series))
-	places := floats.Span(make([]float64, len(series)), 0, n-1)
-	intercept, slope := gonumstat.LinearRegression(places, series, nil, false)
-	explained := gonumstat.RSquared(places, series, nil, intercept, slope)
-	return Pattern{Kind: Trend, PValue: explainedTail(explained, n), Before: intercept, After: intercept + slope*(n-1)}
+	indexes := floats.Span(make([]float64, len(series)), 0, n-1)
+	intercept, slope := gonumstat.LinearRegression(indexes, series, nil, false)
+	rSquared := gonumstat.RSquared(indexes, series, nil, intercept, slope)
+	return Pattern{Kind: Trend, PValue: rSquaredPValue(rSquared, n), Before: intercept, After: intercept + slope*(n-1)}
 }
 
-// shift tests the point at which the means before and after differ most, with Bonferroni's bound for the choice.
-func shift(series []float64) Pattern {
-	const shortest = 3 // days on either side
-	n, all := float64(len(series)), stat.Describe(series)
-	best, most := Pattern{Kind: Shift}, 0.0
-	for at := shortest; at <= len(series)-shortest; at++ {
-		before, after := stat.Describe(series[:at]).Mean, stat.Describe(series[at:]).Mean
+// fitShift finds the point at which two means, before and after, explain the most variance.
+// Its p-value has Bonferroni's correction for the choice of the point.
+func fitShift(series []float64) Pattern {
+	const minSide = 3 // days on either side
+	n := float64(len(series))
+	best := Pattern{Kind: Shift}
+	mostSquares := 0.0
+	for at := minSide; at <= len(series)-minSide; at++ {
+		before := stat.Describe(series[:at]).Mean
+		after := stat.Describe(series[at:]).Mean
 		squares := float64(at) * (n - float64(at)) / n * (after - before) * (after - before)
-		if squares > most {
-			most = squares
-			best.At, best.Before, best.After = at, before, after
+		if squares > mostSquares {
+			mostSquares = squares
+			best = Pattern{Kind: Shift, Before: before, After: after, At: at}
 		}
 	}
-	choices := n - 2*shortest + 1
-	best.PValue = min(1, choices*explainedTail(most/(all.Variance*(n-1)), n))
+	rSquared := mostSquares / (stat.Describe(series).Variance * (n - 1))
+	choices := n - 2*minSide + 1
+	best.PValue = min(1, choices*rSquaredPValue(rSquared, n))
 	return best
 }
 
-// explainedTail returns the chance that one regressor explains so large a share of the variance of n independent values.
-func explainedTail(explained, n float64) float64 {
+// rSquaredPValue returns the chance that one regressor explains a share R^2 or more of the variance of n
+// independent normal values. (n - 2) R^2 / (1 - R^2) then has the F distribution with 1 and n - 2 degrees of freedom.
+func rSquaredPValue(rSquared, n float64) float64 {
 	switch {
-	case math.IsNaN(explained) || explained <= 0:
+	case math.IsNaN(rSquared) || rSquared <= 0:
 		return 1
-	case explained >= 1:
+	case rSquared >= 1:
 		return 0
 	}
-	return stat.FTail(explained/(1-explained)*(n-2), 1, n-2)
+	return stat.FTail(rSquared/(1-rSquared)*(n-2), 1, n-2)
 }
 
-// serialCorrelation returns the correlation between successive values, from their mean square
-// difference, and the chance of so high a one among independent values (von Neumann 1941).
+// serialCorrelation returns the correlation between successive values, from their mean square difference
+// (von Neumann 1941), and the chance of so high a correlation among independent values:
+//
+//	r = 1 - sum (x[i+1] - x[i])^2 / (2 sum (x[i] - mean)^2)
+//
+// Among independent values r is about normal, with the mean 0 and the variance (n - 2) / (n^2 - 1).
 func serialCorrelation(series []float64) (correlation, pValue float64) {
-	n, variance := float64(len(series)), stat.Describe(series).Variance
+	n := float64(len(series))
+	variance := stat.Describe(series).Variance
 	if variance == 0 {
 		return 0, 1
 	}

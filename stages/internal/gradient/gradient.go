@@ -5,23 +5,24 @@ package gradient
 // An Estimate is a gradient with respect to the joint parameter vector.
 type Estimate struct {
 	Slopes []float64
-	// Noise is what E[g g'] exceeds the product of the true slopes by.
+	// Noise is the covariance matrix of the estimated slopes g: E[g g'] minus the same product of the true slopes.
 	Noise [][]float64
-	// Covariance estimates the same matrix for use in standard errors, without
-	// assuming that the response varies equally whatever was drawn.
+	// Covariance is an estimate of Noise for use in standard errors. It does not
+	// assume that the response has the same variance whatever was drawn.
 	Covariance [][]float64
-	// Unseen labels parameters whose slope could not be estimated, and is taken as 0.
+	// Unseen has the labels of the parameters whose slopes could not be estimated, and are taken as 0.
 	Unseen []string
 	// Shortened says that a difference took a shorter step, so as not to cross a bound.
 	Shortened bool
 }
 
 func newEstimate(k int) Estimate {
-	return Estimate{Slopes: make([]float64, k), Noise: square(k), Covariance: square(k)}
+	return Estimate{Slopes: make([]float64, k), Noise: zeroMatrix(k), Covariance: zeroMatrix(k)}
 }
 
-func square(k int) [][]float64 {
-	rows, cells := make([][]float64, k), make([]float64, k*k)
+func zeroMatrix(k int) [][]float64 {
+	rows := make([][]float64, k)
+	cells := make([]float64, k*k)
 	for i := range rows {
 		rows[i] = cells[i*k : (i+1)*k]
 	}

@@ -1,13 +1,10 @@
 package gradient
 
 import (
-	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 
 	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
@@ -16,35 +13,41 @@ import (
 
 // CanRegress reports whether there are re-estimates of every uncertain parameter.
 func CanRegress(s *space.Space, estimates models.Columns) bool {
-	return len(estimates) > 0 && !slices.ContainsFunc(s.Uncertain(), func(i int) bool { return !given(estimates.Get(s.Labels[i])) })
+	lacksEstimates := func(i int) bool { return !isComplete(estimates.Get(s.Labels[i])) }
+	return len(estimates) > 0 && !slices.ContainsFunc(s.Uncertain(), lacksEstimates)
 }
 
-func given(column []float64) bool {
+// isComplete reports whether a column exists and has a value in every replication.
+func isComplete(column []float64) bool {
 	return column != nil && !floats.HasNaN(column)
 }
 
 // Regress is the internal gradient estimator of Wieland and Schmeiser (2006):
 // the slopes of a least-squares fit, with intercept, of the response y on the
-// parameters as re-estimated in each replication. inputs are those simulated.
-// Where y has NaNs, the slopes are those of its mean over the other replications.
+// parameters as re-estimated in each replication. inputs are the simulated inputs.
+// Where y has NaNs, the result is the gradient of its mean over the other replications.
 //
 // With plain set it uses the papers' regressors, which average over the draws
 // actually made and so flatten a slope by about one over their number. With a
 // batch above 1 it fits the means of that many replications, which only adds noise.
 func Regress(inputs models.Inputs, y []float64, estimates models.Columns, plain bool, batch int) (Estimate, error) {
 	columns := regressors(inputs, estimates, plain)
-	offered, y := 0, batchMeans(stat.Complete(y), batch)
+	y = batchMeans(stat.Complete(y), batch)
+	p := 0
 	for i, x := range columns {
 		if x != nil {
-			columns[i], offered = batchMeans(x, batch), offered+1
+			columns[i] = batchMeans(x, batch)
+			p++
 		}
 	}
-	if len(y) < offered+3 {
-		return Estimate{}, fmt.Errorf(`a regression on %d parameters needs at least %d replications; raise replications, or set gradient = "differences"`, offered, (offered+3)*max(1, batch))
+	if len(y) < p+3 {
+		return Estimate{}, fmt.Errorf("a regression on %d parameters needs at least %d replications; "+
+			`raise replications, or set gradient = "differences"`, p, (p+3)*max(1, batch))
 	}
-	return fit(inputs.Labels(), inputs.Parameters(), columns, y)
+	return leastSquares(inputs.Labels(), inputs.Parameters(), columns, y)
 }
 
+// batchMeans returns the means of successive batches of x. It drops an incomplete last batch.
 func batchMeans(x []float64, batch int) (means []float64) {
 	if batch <= 1 {
 		return x
@@ -63,118 +66,54 @@ func FitAlong(s *space.Space, estimates [][]float64, y []float64) (Estimate, err
 	if err != nil {
 		return Estimate{}, err
 	}
-	distances, duals := make([][]float64, len(axes)), make([][]float64, len(axes))
+	distances := make([][]float64, len(axes))
 	for a, axis := range axes {
-		distances[a], duals[a] = make([]float64, len(y)), axis.Dual
+		distances[a] = make([]float64, len(y))
 		for i, weight := range axis.Dual {
 			floats.AddScaled(distances[a], weight, estimates[i])
 		}
 	}
-	along, err := fit(make([]string, len(axes)), make([]float64, len(axes)), distances, y)
+	along, err := leastSquares(make([]string, len(axes)), make([]float64, len(axes)), distances, y)
 	g := newEstimate(len(s.Labels))
-	for a, dual := range duals {
-		floats.AddScaled(g.Slopes, along.Slopes[a], dual)
+	for a, axis := range axes {
+		floats.AddScaled(g.Slopes, along.Slopes[a], axis.Dual)
 	}
-	spread(g.Noise, along.Noise, duals)
-	spread(g.Covariance, along.Covariance, duals)
+	addParameterCovariance(g.Noise, along.Noise, axes)
+	addParameterCovariance(g.Covariance, along.Covariance, axes)
 	return g, err
 }
 
-// spread adds to dst the covariance of slopes whose covariance along the axes is given.
-func spread(dst, along, duals [][]float64) {
-	for a, dual := range duals {
+// addParameterCovariance turns the covariance C of slopes along axes into the covariance
+// of slopes in parameters, and adds the result to dst. The result is D'CD, where row a of D is axes[a].Dual.
+func addParameterCovariance(dst, alongAxes [][]float64, axes []space.Axis) {
+	for a, axis := range axes {
 		row := make([]float64, len(dst))
-		for b, other := range duals {
-			floats.AddScaled(row, along[a][b], other)
+		for b, other := range axes {
+			floats.AddScaled(row, alongAxes[a][b], other.Dual)
 		}
-		for i, weight := range dual {
+		for i, weight := range axis.Dual {
 			floats.AddScaled(dst[i], weight, row)
 		}
 	}
 }
 
-// fit returns the slopes of y on the regressors that are not nil, by least
-// squares with an intercept. y must have three values more than there are of
-// those. parameters are the values around which the regressors vary.
-func fit(labels []string, parameters []float64, regressors [][]float64, y []float64) (Estimate, error) {
-	g := newEstimate(len(labels))
-	var used []int
-	var columns [][]float64
-	var scales []float64
-	for i, x := range regressors {
-		if x == nil {
-			continue
-		}
-		x, moments := centered(x)
-		if moments.Variance > 0 {
-			scale := math.Sqrt(moments.Variance)
-			floats.Scale(1/scale, x)
-			used, columns, scales = append(used, i), append(columns, x), append(scales, scale)
-		} else if moments.Mean != parameters[i] { // equal to it, the parameter never came into play
-			g.Unseen = append(g.Unseen, labels[i])
-		}
-	}
-	residuals, moments := centered(y)
-	n, p := moments.N, len(used)
-	if p == 0 {
-		return g, nil
-	}
-
-	inverse, err := invertGram(columns)
-	if err != nil {
-		return g, err
-	}
-	products := make([]float64, p)
-	for a, x := range columns {
-		products[a] = floats.Dot(x, residuals)
-	}
-	for a, i := range used {
-		slope := floats.Dot(inverse.RawRowView(a), products)
-		floats.AddScaled(residuals, -slope, columns[a])
-		g.Slopes[i] = slope / scales[a]
-	}
-
-	// The sandwich of White (1980) beside the classical covariance.
-	freedom := float64(n - p - 1)
-	variance := floats.Dot(residuals, residuals) / freedom
-	for _, x := range columns {
-		floats.Mul(x, residuals)
-	}
-	var sandwich mat.Dense
-	sandwich.Product(inverse, gram(columns), inverse)
-	for a, i := range used {
-		for b, j := range used {
-			g.Noise[i][j] = variance * inverse.At(a, b) / (scales[a] * scales[b])
-			g.Covariance[i][j] = float64(n) / freedom * sandwich.At(a, b) / (scales[a] * scales[b])
-		}
-	}
-	return g, nil
-}
-
-// regressors returns a column for each parameter, or nil where there is none.
+// regressors returns a column for each parameter, or nil for a parameter that has none.
 func regressors(inputs models.Inputs, estimates models.Columns, plain bool) [][]float64 {
 	var columns [][]float64
 	for _, input := range inputs {
-		ratios := estimates.Get(input.DrawRatio())
-		if ratios != nil && !plain { // where a run stops by chance, a model can only guess the expected number of draws
-			ratios = slices.Repeat([]float64{stat.Describe(ratios).Mean}, len(ratios))
-		}
-		if draws := estimates.Get(input.Draws()); given(draws) && !plain {
-			ratios = slices.Repeat([]float64{stat.Describe(draws).Mean}, len(draws))
-			floats.Div(ratios, draws)
-		}
+		ratios := drawRatios(input, estimates, plain)
 		for i, label := range input.Labels() {
+			theta := input.Parameters[i]
 			x := estimates.Get(label)
-			if !given(x) {
+			// A rate that the model never used should cost no degree of freedom.
+			unusedRate := input.IsProcess() && !slices.ContainsFunc(x, func(e float64) bool { return e != theta })
+			switch {
+			case !isComplete(x) || unusedRate:
 				x = nil
-			}
-			if input.IsProcess() && !slices.ContainsFunc(x, func(e float64) bool { return e != input.Parameters[i] }) {
-				x = nil // a rate that never came into play costs no degree of freedom
-			}
-			if x != nil && ratios != nil {
-				x = rescale(input.Parameters[i], x, ratios)
+			case ratios != nil:
+				x = rescale(theta, x, ratios)
 				if plain && input.Family == models.Exponential && !input.ByMean {
-					toReciprocalMean(input.Parameters[i], x)
+					toReciprocalMean(theta, x)
 				}
 			}
 			columns = append(columns, x)
@@ -183,9 +122,32 @@ func regressors(inputs models.Inputs, estimates models.Columns, plain bool) [][]
 	return columns
 }
 
-// rescale returns scoring steps from theta as if each had expected ratio times
-// as many draws. With the actual number, that is an exponential's sample mean
-// exactly, and any other maximum likelihood estimate to first order.
+// drawRatios returns the ratio by which to rescale an input's scoring steps in each replication, or nil for none.
+// Where a run stops by chance, a model can only guess the expected number of draws. So unless plain is set,
+// the mean over the replications takes the place of that guess.
+func drawRatios(input models.NamedInput, estimates models.Columns, plain bool) []float64 {
+	ratios := estimates.Get(input.DrawRatio())
+	draws := estimates.Get(input.Draws())
+	switch {
+	case plain:
+		return ratios
+	case isComplete(draws):
+		ratios = repeatMean(draws)
+		floats.Div(ratios, draws)
+	case ratios != nil:
+		ratios = repeatMean(ratios)
+	}
+	return ratios
+}
+
+// repeatMean returns the mean of x, as many times as x is long.
+func repeatMean(x []float64) []float64 {
+	return slices.Repeat([]float64{stat.Describe(x).Mean}, len(x))
+}
+
+// rescale returns theta + (step - theta) / ratio for each scoring step from theta: the step as if it had expected
+// ratio times as many draws. With the actual number of draws, that is an exponential's sample mean exactly,
+// and any other maximum likelihood estimate to first order.
 func rescale(theta float64, steps, ratios []float64) []float64 {
 	x := make([]float64, len(steps))
 	for j, step := range steps {
@@ -203,31 +165,4 @@ func toReciprocalMean(rate float64, steps []float64) {
 	for j, step := range steps {
 		steps[j] = rate * rate / (2*rate - step)
 	}
-}
-
-// centered returns a copy of x less its mean.
-func centered(x []float64) ([]float64, stat.Moments) {
-	x, moments := slices.Clone(x), stat.Describe(x)
-	floats.AddConst(-moments.Mean, x)
-	return x, moments
-}
-
-func gram(columns [][]float64) *mat.SymDense {
-	g := mat.NewSymDense(len(columns), nil)
-	for a := range columns {
-		for b := a; b < len(columns); b++ {
-			g.SetSym(a, b, floats.Dot(columns[a], columns[b]))
-		}
-	}
-	return g
-}
-
-func invertGram(columns [][]float64) (*mat.Dense, error) {
-	var cholesky mat.Cholesky
-	var inverse mat.SymDense
-	if !cholesky.Factorize(gram(columns)) || cholesky.Cond() > 1e13 || cholesky.InverseTo(&inverse) != nil {
-		return nil, errors.New(`some parameters moved in step in every replication, so their effects cannot be told apart; ` +
-			`raise replications, or set gradient = "differences"`)
-	}
-	return mat.DenseCopyOf(&inverse), nil
 }

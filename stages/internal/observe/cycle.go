@@ -19,7 +19,7 @@ func Cycle(inputs models.Inputs) int {
 	return cycle
 }
 
-// Stratified returns values whose mean and standard error are those of a response's replications y.
+// Stratified returns values whose plain mean and standard error are the stratified ones of the replications y.
 //
 // Replications take the days of a replay in turn, so the days are strata (Cochran 1977). The mean gives each
 // day the same weight, and only the spread within days is simulation noise. Each value is therefore the mean

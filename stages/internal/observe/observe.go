@@ -18,7 +18,7 @@ import (
 type Point struct {
 	Parameters []float64
 	Samples    map[string][]float64    // see [models.Batch]
-	Replace    map[string]models.Input // likewise
+	Replace    map[string]models.Input // see [models.Batch]
 	Address    int
 }
 
@@ -30,14 +30,16 @@ func Along(center, direction []float64, distance float64) Point {
 // rowsAtOnce bounds the replications held in memory, unless one point needs more.
 const rowsAtOnce = 1 << 17
 
-// Each passes the response's replications at each point to use, in order. At
-// least one of them is not NaN.
-func Each(ctx context.Context, r models.Response, points []Point, replications int, use func(i int, y []float64)) error {
+// Each passes the response's replications at each point to use, in order.
+// It fails at a point where every replication is NaN.
+func Each(
+	ctx context.Context, r models.Response, points []Point, replications int, use func(i int, y []float64),
+) error {
 	i := 0
 	for group := range slices.Chunk(points, max(1, rowsAtOnce/replications)) {
 		batches := make([]models.Batch, len(group))
 		for j, point := range group {
-			batches[j] = batch(r, point, replications)
+			batches[j] = newBatch(r, point, replications)
 		}
 		all, err := r.Simulator.Simulate(ctx, batches...)
 		if err != nil {
@@ -57,7 +59,7 @@ func Each(ctx context.Context, r models.Response, points []Point, replications i
 
 // Rows returns the replications at one point, with their re-estimates if the model gives any.
 func Rows(ctx context.Context, r models.Response, point Point, replications int) (models.Rows, error) {
-	b := batch(r, point, replications)
+	b := newBatch(r, point, replications)
 	b.Reestimate = true
 	all, err := r.Simulator.Simulate(ctx, b)
 	if err != nil {
@@ -66,11 +68,12 @@ func Rows(ctx context.Context, r models.Response, point Point, replications int)
 	return all[0], nil
 }
 
-// Traces passes each replication's series at the estimates to use, in order and in
-// that many groups. It holds only a few at a time.
+// Traces passes each replication's series at the estimates to use, in order.
+// Each series is divided into the given number of groups. Only a few are in memory at a time.
 func Traces(ctx context.Context, r models.Response, replications, groups int, use func(models.Trace)) error {
-	b := batch(r, Point{Parameters: r.Model.Inputs().Parameters()}, 0)
-	for b.Groups = groups; b.First < replications; b.First += b.Count {
+	b := newBatch(r, Point{Parameters: r.Model.Inputs().Parameters()}, 0)
+	b.Groups = groups
+	for ; b.First < replications; b.First += b.Count {
 		b.Count = min(replications-b.First, max(2, rowsAtOnce/groups))
 		all, err := r.Simulator.Simulate(ctx, b)
 		if err != nil {
@@ -83,7 +86,7 @@ func Traces(ctx context.Context, r models.Response, replications, groups int, us
 	return nil
 }
 
-func batch(r models.Response, point Point, replications int) models.Batch {
+func newBatch(r models.Response, point Point, replications int) models.Batch {
 	return models.Batch{
 		Model:      r.Model,
 		Parameters: point.Parameters,
@@ -100,10 +103,11 @@ func Column(model models.Model, rows models.Rows, name string) ([]float64, error
 	y := models.Terms(model, name, rows.Responses)
 	switch {
 	case y == nil:
-		return nil, fmt.Errorf("the model has no response %q.%s", name, text.Choices(name, "responses", rows.Responses.Names()))
+		choices := text.Choices(name, "responses", rows.Responses.Names())
+		return nil, fmt.Errorf("the model has no response %q.%s", name, choices)
 	case !slices.ContainsFunc(y, func(x float64) bool { return !math.IsNaN(x) }):
-		return nil, fmt.Errorf("%s is null in all %s, as a mean over nobody is; use more or longer replications, or another response",
-			name, text.Count(len(y), "replication"))
+		return nil, fmt.Errorf("%s is null in all %s, as a mean over nobody is; "+
+			"use more or longer replications, or another response", name, text.Count(len(y), "replication"))
 	}
 	return y, nil
 }

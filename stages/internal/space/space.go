@@ -3,7 +3,6 @@
 package space
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -19,7 +18,7 @@ type Space struct {
 	Center []float64 // the estimates
 	SD     []float64
 	Lower  []float64 // no parameter has an upper bound
-	Input  []int     // to which each belongs
+	Input  []int     // the index of each parameter's input
 	// Covariance has a block for each input, as inputs are independent.
 	Covariance [][]float64
 }
@@ -28,35 +27,43 @@ type Space struct {
 func New(inputs models.Inputs) *Space {
 	s := &Space{}
 	for index, input := range inputs {
+		first := len(s.Lower)
 		s.Add(index, input.Labels(), input.Parameters, input.Covariance)
 		for i := range input.Parameters {
-			s.Lower[len(s.Lower)-len(input.Parameters)+i] = input.Lower(i)
+			s.Lower[first+i] = input.Lower(i)
 		}
 	}
 	return s
 }
 
-// Require returns an error if an input is uncertain and has no covariance. remedy names the methods that need none.
+// Require returns an error if an input is uncertain and has no covariance.
+// remedy names the methods that need no covariance.
 func Require(inputs models.Inputs, remedy string) error {
 	for _, input := range inputs {
 		if input.Exact() || input.Covariance != nil {
 			continue
 		}
-		what, other := "is empirical", "fit a family to it"
+		problem := "is empirical"
+		alternative := "fit a family to it"
 		if input.IsProcess() {
-			what, other = "replays a log", "fit a rate to the log"
+			problem = "replays a log"
+			alternative = "fit a rate to the log"
 		}
 		return fmt.Errorf("the input %s %s, and has no parameters whose covariance this method could use; %s, or %s",
-			input.Name, what, remedy, other)
+			input.Name, problem, remedy, alternative)
 	}
 	return nil
 }
 
-// Add appends quantities of one input, bounded by 0. Their covariance may be nil.
+// Add appends quantities of one input, with a lower bound of 0. Their covariance may be nil.
 func (s *Space) Add(input int, labels []string, center []float64, covariance [][]float64) {
-	first, zeros := len(s.Labels), make([]float64, len(labels))
-	s.Labels, s.Input = append(s.Labels, labels...), append(s.Input, slices.Repeat([]int{input}, len(labels))...)
-	s.Center, s.SD, s.Lower = append(s.Center, zeros...), append(s.SD, zeros...), append(s.Lower, zeros...)
+	first := len(s.Labels)
+	zeros := make([]float64, len(labels))
+	s.Labels = append(s.Labels, labels...)
+	s.Input = append(s.Input, slices.Repeat([]int{input}, len(labels))...)
+	s.Center = append(s.Center, zeros...)
+	s.SD = append(s.SD, zeros...)
+	s.Lower = append(s.Lower, zeros...)
 	s.Covariance = append(s.Covariance, make([][]float64, len(labels))...)
 	for i, row := range s.Covariance {
 		s.Covariance[i] = append(row, make([]float64, len(s.Labels)-len(row))...)
@@ -85,8 +92,8 @@ func (s *Space) Uncertain() []int {
 }
 
 // Free returns the uncertain parameters that a design or a recalibration may
-// move, and the labels of those held because they lie within three standard
-// deviations of a bound, where no quadratic describes the response.
+// move, and the labels of the others. A parameter is held if it lies within three
+// standard deviations of a bound, where no quadratic describes the response.
 func (s *Space) Free() (free []int, held []string) {
 	for _, i := range s.Uncertain() {
 		// A rate from nine arrivals is at exactly three; rounding must not decide.
@@ -100,8 +107,8 @@ func (s *Space) Free() (free []int, held []string) {
 }
 
 // Reach returns how many times direction can be added to the point at, and
-// taken from it, without crossing a bound: want if that is possible, and
-// otherwise nine tenths of the most that is.
+// subtracted from it, without crossing a bound: want if that is possible, and
+// otherwise nine tenths of the distance to the nearest bound.
 func (s *Space) Reach(at, direction []float64, want float64) float64 {
 	most := math.Inf(1)
 	for i, d := range direction {
@@ -117,7 +124,7 @@ func (s *Space) Reach(at, direction []float64, want float64) float64 {
 
 // An Axis is a direction in which estimates vary independently of the other axes.
 type Axis struct {
-	Input int // whose parameters it moves
+	Input int // the index of the input whose parameters the axis moves
 	// Step is one standard deviation along the axis.
 	Step []float64
 	// Dual turns the change in a response over one Step into its part of the gradient.
@@ -125,8 +132,8 @@ type Axis struct {
 }
 
 // Axes returns, input by input, the eigenvectors of the correlation matrix of
-// the given parameters. It drops those of no variance, since a covariance from
-// a few days is singular.
+// the given parameters. It drops the eigenvectors that have no variance, since
+// a covariance from a few days is singular.
 func (s *Space) Axes(parameters []int) ([]Axis, error) {
 	var axes []Axis
 	for len(parameters) > 0 {
@@ -134,37 +141,52 @@ func (s *Space) Axes(parameters []int) ([]Axis, error) {
 		for n < len(parameters) && s.Input[parameters[n]] == s.Input[parameters[0]] {
 			n++
 		}
-		block := parameters[:n]
+		ofInput, err := s.inputAxes(parameters[:n])
+		if err != nil {
+			return nil, err
+		}
+		axes = append(axes, ofInput...)
 		parameters = parameters[n:]
-
-		correlation := mat.NewSymDense(n, nil)
-		for a, i := range block {
-			for b, j := range block {
-				correlation.SetSym(a, b, s.Correlation(i, j))
-			}
-		}
-		var eigen mat.EigenSym
-		if !eigen.Factorize(correlation, true) {
-			return nil, errors.New("the covariance of " + s.Labels[block[0]] + " has no eigenvectors; it holds a value that is not finite")
-		}
-		var vectors mat.Dense
-		eigen.VectorsTo(&vectors)
-		for column, variance := range eigen.Values(nil) {
-			if variance < 1e-10 {
-				continue
-			}
-			axis := Axis{s.Input[block[0]], make([]float64, len(s.Center)), make([]float64, len(s.Center))}
-			for a, i := range block {
-				scale := s.SD[i] * math.Sqrt(variance)
-				axis.Step[i], axis.Dual[i] = vectors.At(a, column)*scale, vectors.At(a, column)/scale
-			}
-			axes = append(axes, axis)
-		}
 	}
 	return axes, nil
 }
 
-// Correlation returns that of two uncertain parameters.
+// inputAxes is Axes for parameters that all belong to one input.
+func (s *Space) inputAxes(parameters []int) ([]Axis, error) {
+	correlation := mat.NewSymDense(len(parameters), nil)
+	for a, i := range parameters {
+		for b, j := range parameters {
+			correlation.SetSym(a, b, s.Correlation(i, j))
+		}
+	}
+	var eigen mat.EigenSym
+	if ok := eigen.Factorize(correlation, true); !ok {
+		return nil, fmt.Errorf("the covariance of %s has no eigenvectors; it holds a value that is not finite",
+			s.Labels[parameters[0]])
+	}
+	var vectors mat.Dense
+	eigen.VectorsTo(&vectors)
+	var axes []Axis
+	for column, variance := range eigen.Values(nil) {
+		if variance < 1e-10 {
+			continue
+		}
+		axis := Axis{
+			Input: s.Input[parameters[0]],
+			Step:  make([]float64, len(s.Center)),
+			Dual:  make([]float64, len(s.Center)),
+		}
+		for a, i := range parameters {
+			scale := s.SD[i] * math.Sqrt(variance)
+			axis.Step[i] = vectors.At(a, column) * scale
+			axis.Dual[i] = vectors.At(a, column) / scale
+		}
+		axes = append(axes, axis)
+	}
+	return axes, nil
+}
+
+// Correlation returns the correlation between two uncertain parameters.
 func (s *Space) Correlation(i, j int) float64 {
 	if i == j {
 		return 1

@@ -1,4 +1,4 @@
-// Package testmodel has models with known answers, for testing methods.
+// Package testmodel has models with known answers and logs of arrivals, for testing methods.
 package testmodel
 
 import (
@@ -30,7 +30,8 @@ func (Function) Unit(string) string { return "" }
 func (f Function) Run(_ context.Context, b models.Batch) (models.Rows, error) {
 	_, err := f.In.At(b.Parameters)
 	rows := models.Rows{Responses: models.NewColumns(f.Responses(), b.Count)}
-	eta, sd := f.Eta(b.Parameters), math.Sqrt(f.NoiseVariance)
+	eta := f.Eta(b.Parameters)
+	sd := math.Sqrt(f.NoiseVariance)
 	for i := range b.Count {
 		rows.Responses[0].Values[i] = eta + sd*mathext.NormalQuantile(b.Replication(i).Uniform(0))
 	}
@@ -44,11 +45,13 @@ func (f Function) Response(stream models.Stream) models.Response {
 
 // Estimated returns a distribution as if its parameters were estimates from m observations.
 func Estimated(name string, input models.Input, m int) models.NamedInput {
-	law, err := input.Distribution()
+	distribution, err := input.Distribution()
 	if err != nil {
 		panic(err)
 	}
-	input.Estimator, input.Observations, input.Covariance = models.MaximumLikelihood, m, law.Covariance(float64(m))
+	input.Estimator = models.MaximumLikelihood
+	input.Observations = m
+	input.Covariance = distribution.Covariance(float64(m))
 	return models.NamedInput{Name: name, Input: input}
 }
 
@@ -62,11 +65,14 @@ func MM1K(arrival, service float64, capacity, m int) Function {
 	return Function{
 		In: models.Inputs{Rate("arrival", arrival, m), Rate("service", service, m)},
 		Eta: func(theta []float64) float64 {
-			var mean, total float64
-			for n, weight := 0, 1.0; n <= capacity; n, weight = n+1, weight*theta[0]/theta[1] {
-				mean, total = mean+float64(n)*weight, total+weight
+			var weightedSum, total float64
+			weight := 1.0 // (arrival/service)^n, to which the chance of n in the system is proportional
+			for n := range capacity + 1 {
+				weightedSum += float64(n) * weight
+				total += weight
+				weight = weight * theta[0] / theta[1]
 			}
-			return mean / total
+			return weightedSum / total
 		},
 	}
 }
