@@ -72,7 +72,7 @@ func TestUnreadableAndAmbiguousCells(t *testing.T) {
 		{"990230", Spec{Kind: results.Datetime, Format: "%y%m%d"},
 			`line 2, column x: "990230" is not a real date and time in the format "%y%m%d"`},
 	} {
-		checkError(t, c.want, Options{}, columnX(c.spec), fileWithColumn(c.cells))
+		checkError(t, c.want, columnX(c.spec), fileWithColumn(c.cells))
 	}
 }
 
@@ -86,8 +86,8 @@ func TestFilesSettleEachOther(t *testing.T) {
 	checkTable(t, "x integer: 1|", Options{}, x, "x\n1", "", "x,y\nNA,a")
 
 	const ambiguous = `line 2, column x: "03/04/2026" is 3 April`
-	checkError(t, ambiguous, Options{}, x, monthFirst, dayFirst, either)
-	checkError(t, ambiguous, Options{}, x, "x\n2026-04-13", either)
+	checkError(t, ambiguous, x, monthFirst, dayFirst, either)
+	checkError(t, ambiguous, x, "x\n2026-04-13", either)
 }
 
 func TestLastOfManyRowsDecides(t *testing.T) {
@@ -102,6 +102,6 @@ func TestLateDecimalCommaBearsOnOtherColumns(t *testing.T) {
 	const want = `line 2, column x: "1.234" is 1.234 with decimal = "." or 1234 with`
 	start := "x;y\n" + strings.Repeat("1.234;1\n", 3*maxHeadRecords) + "2.345;"
 	for delimiter, lastCell := range map[string]string{"\t": " 2,5", ",": `"2,5"`, "|": "1.234.567"} {
-		checkError(t, want, Options{}, columnX(Spec{}), strings.ReplaceAll(start, ";", delimiter)+lastCell)
+		checkError(t, want, columnX(Spec{}), strings.ReplaceAll(start, ";", delimiter)+lastCell)
 	}
 }

@@ -95,10 +95,10 @@ func checkTable(t *testing.T, want string, o Options, specs []Spec, files ...str
 	}
 }
 
-// checkError checks that the files give an error that starts with want.
-func checkError(t *testing.T, want string, o Options, specs []Spec, files ...string) {
+// checkError checks that the files give an error that starts with want, under the default options.
+func checkError(t *testing.T, want string, specs []Spec, files ...string) {
 	t.Helper()
-	got, err := readTable(o, specs, files...)
+	got, err := readTable(Options{}, specs, files...)
 	if err == nil || !strings.HasPrefix(err.Error(), want) {
 		t.Errorf("%.80q gives %.300q and the error %v, want the error %q", files, got, err, want)
 	}

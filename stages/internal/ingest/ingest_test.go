@@ -57,7 +57,7 @@ func TestBadFiles(t *testing.T) {
 		{"PAR1\x15\x00", "damaged Parquet file"},
 		{gzipped("x,y\n1,2\n3,4\n")[:25], "the gzip file is cut short"},
 	} {
-		checkError(t, c.want, Options{}, nil, c.file)
+		checkError(t, c.want, nil, c.file)
 	}
 }
 
@@ -140,6 +140,6 @@ func TestLimits(t *testing.T) {
 		{strings.Repeat("x,", fileformat.MaxColumns+1), "it has over 16,384 columns"},
 		{gzipped("x\n") + strings.Repeat(gzippedSpaces, 50), "it unpacks to over 250 times its size"},
 	} {
-		checkError(t, c.want, Options{}, nil, c.file)
+		checkError(t, c.want, nil, c.file)
 	}
 }

@@ -85,5 +85,5 @@ func TestWorkbookBombIsNotUnpacked(t *testing.T) {
 	if err := w.Close(); err != nil {
 		t.Fatal(err)
 	}
-	checkError(t, "it unpacks to over", Options{}, nil, file.String())
+	checkError(t, "it unpacks to over", nil, file.String())
 }
