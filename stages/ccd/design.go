@@ -5,7 +5,6 @@
 package ccd
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -19,7 +18,7 @@ import (
 	"github.com/plumbsim/plumb/stages/internal/space"
 )
 
-// The most parameters in a design. At these, a fraction has 2,048 corners and a full design 4,096.
+// The most parameters in a design. At these limits, a fraction has 2,048 corners and a full design 4,096.
 const (
 	maxFractional = 30
 	maxFull       = 12
@@ -30,13 +29,14 @@ type Options struct {
 	// RelevantBias is the bias that the test is to detect with the given Power,
 	// at the given Size.
 	RelevantBias, Size, Power float64
-	// NoiseVariance is that of one replication. If it is 0, any width gives the
-	// power, and the design is one standard deviation wide.
+	// NoiseVariance is the variance of one replication. If it is 0, any width gives
+	// the power, and the design is one standard deviation wide.
 	NoiseVariance float64
-	// NoiseFreedom, if not 0, is the degrees of freedom with which that was estimated.
+	// NoiseFreedom, if not 0, is the degrees of freedom with which NoiseVariance was estimated.
 	NoiseFreedom int
-	// Replications is the number at each point.
+	// Replications is the number of replications at each point.
 	Replications int
+	// CenterPoints is the number of points at the estimates.
 	CenterPoints int
 	// Full takes all the corners, in place of a fraction of resolution V.
 	Full bool
@@ -44,8 +44,8 @@ type Options struct {
 
 // A Design is the points at which to simulate.
 type Design struct {
-	// Factors labels the parameters that vary. Held labels uncertain ones that do
-	// not, being within three standard deviations of a bound.
+	// Factors labels the parameters that vary. Held labels uncertain parameters that do
+	// not vary, because they are within three standard deviations of a bound.
 	Factors, Held []string
 	// Points are joint parameter vectors: the corners, then two on each axis,
 	// then the center points.
@@ -55,55 +55,42 @@ type Design struct {
 	// within their bounds; if all do, Width is the most that any gets.
 	Width     float64
 	Shortened []string
-	// Power is that against the relevant bias. It is less than was asked for if
-	// any factor is shortened.
+	// Power is the test's power against the relevant bias. It is less than was asked
+	// for if any factor is shortened.
 	Power float64
 
 	options Options
 	space   *space.Space
 	free    []int       // each factor's place in the joint vector
-	widths  []float64   // of each factor
+	widths  []float64   // each factor's distance to a corner, in standard deviations
 	coded   [][]float64 // the points, with corners at -1 and 1
-	corners int
-	axial   float64 // coded distance to the points on the axes
+	corners int         // the number of corners
+	axial   float64     // coded distance to the points on the axes
 }
 
 // NewDesign lays out an orthogonal design for the inputs' free parameters. Its
-// width a is the least that gives the power (equation 4.3.11):
+// width a is the least that gives the power (Morgan 2018, equation 4.3.11):
 //
 //	a^4 = NoiseVariance * t^2 * K / (Replications * RelevantBias^2)
 //
 // where t = z(1 - Size/2) + z(Power), and K is the variance of the estimate at
-// unit noise and width.
+// unit noise and width. Parameters that rest on too little data to be moved are
+// listed in [Design.Held], and NewDesign fails if no other parameter is uncertain.
 func NewDesign(inputs models.Inputs, o Options) (*Design, error) {
-	if !(o.RelevantBias > 0 && o.NoiseVariance >= 0 && 0 < o.Size && o.Size < o.Power && o.Power < 1) || o.Replications < 1 || o.CenterPoints < 1 {
-		return nil, errors.New("a design needs a positive relevant bias, 0 < size < power < 1, a replication and a center point")
+	if !o.valid() {
+		return nil, errors.New("a design needs a positive relevant bias, 0 < size < power < 1, " +
+			"a replication and a center point")
 	}
-	d := &Design{options: o, space: space.New(inputs), Width: 1}
+	if err := space.Require(inputs, `use a bias stage with method = "bootstrap" or "jackknife"`); err != nil {
+		return nil, err
+	}
+	d := &Design{options: o, space: space.New(inputs)}
 	d.free, d.Held = d.space.Free()
-	if err := cmp.Or(space.Require(inputs, `use a bias stage with method = "bootstrap" or "jackknife"`), d.checkSize()); err != nil {
+	if err := d.checkSize(); err != nil {
 		return nil, err
 	}
 	d.layOut()
-
-	critical := mathext.NormalQuantile(1 - o.Size/2)
-	d.widths = slices.Repeat([]float64{1}, len(d.free))
-	if o.NoiseVariance > 0 {
-		d.Width = math.Sqrt(d.standardError(o.NoiseVariance) * (critical + mathext.NormalQuantile(o.Power)) / o.RelevantBias)
-	}
-	for f, i := range d.free {
-		furthest := make([]float64, len(d.space.Center))
-		furthest[i] = max(1, d.axial) * d.space.SD[i]
-		d.Factors = append(d.Factors, d.space.Labels[i])
-		d.widths[f] = d.space.Reach(d.space.Center, furthest, d.Width)
-		if d.widths[f] < d.Width {
-			d.Shortened = append(d.Shortened, d.space.Labels[i])
-		}
-	}
-	d.Width = slices.Max(d.widths)
-	shift := o.RelevantBias / d.standardError(o.NoiseVariance)
-	d.Power = (math.Erfc((critical-shift)/math.Sqrt2) + math.Erfc((critical+shift)/math.Sqrt2)) / 2
-
+	d.chooseWidths()
 	for _, u := range d.coded {
 		point := slices.Clone(d.space.Center)
 		for f, i := range d.free {
@@ -114,19 +101,55 @@ func NewDesign(inputs models.Inputs, o Options) (*Design, error) {
 	return d, nil
 }
 
+func (o Options) valid() bool {
+	ordered := 0 < o.Size && o.Size < o.Power && o.Power < 1
+	return ordered && o.RelevantBias > 0 && o.NoiseVariance >= 0 && o.Replications >= 1 && o.CenterPoints >= 1
+}
+
+// checkSize returns an error if there are no free parameters, or too many for a design.
 func (d *Design) checkSize() error {
-	const fewer = "use fewer intervals (max_intervals on changepoint, or spans on spline), or a bias stage, which takes any number; or treat some parameters as known (hold on fit)"
-	switch k := len(d.free); {
+	const remedy = "use fewer intervals (max_intervals on changepoint, or spans on spline), " +
+		"or a bias stage, which takes any number; or treat some parameters as known (hold on fit)"
+	k := len(d.free)
+	switch {
 	case k == 0 && len(d.Held) > 0:
-		return fmt.Errorf("no parameter can vary: the estimates of %s are within three standard deviations of a bound; they need more data", text.List(d.Held, "and"))
+		return fmt.Errorf("no parameter can vary: the estimates of %s are within three standard deviations "+
+			"of a bound; they need more data", text.List(d.Held, "and"))
 	case k == 0:
-		return errors.New("every input is exact, so there is no bias from input modeling; fit the inputs, or state their observations")
+		return errors.New("every input is exact, so there is no bias from input modeling; " +
+			"fit the inputs, or state their observations")
 	case k > maxFractional:
-		return fmt.Errorf("the inputs have %d free parameters, and the largest design takes %d; %s", k, maxFractional, fewer)
+		return fmt.Errorf("the inputs have %d free parameters, and the largest design takes %d; %s",
+			k, maxFractional, remedy)
 	case k > maxFull && d.options.Full:
-		return fmt.Errorf(`the inputs have %d free parameters, and a full design takes at most %d; set design = "fractional", or %s`, k, maxFull, fewer)
+		return fmt.Errorf("the inputs have %d free parameters, and a full design takes at most %d; "+
+			`set design = "fractional", or %s`, k, maxFull, remedy)
 	}
 	return nil
+}
+
+// chooseWidths sets the factors, their widths and the power that those widths give.
+func (d *Design) chooseWidths() {
+	o := d.options
+	critical := mathext.NormalQuantile(1 - o.Size/2)
+	d.widths = slices.Repeat([]float64{1}, len(d.free))
+	wanted := 1.0
+	if o.NoiseVariance > 0 {
+		t := critical + mathext.NormalQuantile(o.Power)
+		wanted = math.Sqrt(d.standardError() * t / o.RelevantBias)
+	}
+	for f, i := range d.free {
+		furthest := make([]float64, len(d.space.Center))
+		furthest[i] = max(1, d.axial) * d.space.SD[i]
+		d.Factors = append(d.Factors, d.space.Labels[i])
+		d.widths[f] = d.space.Reach(d.space.Center, furthest, wanted)
+		if d.widths[f] < wanted {
+			d.Shortened = append(d.Shortened, d.space.Labels[i])
+		}
+	}
+	d.Width = slices.Max(d.widths)
+	shift := o.RelevantBias / d.standardError()
+	d.Power = (math.Erfc((critical-shift)/math.Sqrt2) + math.Erfc((critical+shift)/math.Sqrt2)) / 2
 }
 
 // layOut sets the coded points. Factor f at corner j is -1 to the power of the
@@ -150,7 +173,8 @@ func (d *Design) layOut() {
 		for j := range d.corners {
 			d.coded[j][f] = float64(1 - 2*(bits.OnesCount(uint(j)&index)%2))
 		}
-		d.coded[d.corners+2*f][f], d.coded[d.corners+2*f+1][f] = d.axial, -d.axial
+		d.coded[d.corners+2*f][f] = d.axial
+		d.coded[d.corners+2*f+1][f] = -d.axial
 	}
 }
 
@@ -167,7 +191,8 @@ func walshIndices(k int) []uint {
 		for _, index := range indices {
 			taken[next^index] = true
 		}
-		indices, taken[next] = append(indices, next), true
+		taken[next] = true
+		indices = append(indices, next)
 	}
 	return indices
 }
@@ -175,27 +200,27 @@ func walshIndices(k int) []uint {
 // unit returns the change in factor f's parameter from the center to a corner.
 func (d *Design) unit(f int) float64 { return d.widths[f] * d.space.SD[d.free[f]] }
 
-// weight returns what the coded coefficient of factors f and g counts for in the bias.
+// weight returns the weight in the bias of the coded coefficient of factors f and g.
 func (d *Design) weight(f, g int) float64 {
 	return d.space.Correlation(d.free[f], d.free[g]) / (d.widths[f] * d.widths[g])
 }
 
-// squares returns the sum of squares of a coded term's centered column.
-func (d *Design) squares(f, g int) float64 {
+// sumOfSquares returns the sum of squares of the centered, coded column for the product of factors f and g.
+func (d *Design) sumOfSquares(f, g int) float64 {
 	if f == g {
 		return 2 * math.Pow(d.axial, 4)
 	}
 	return float64(d.corners)
 }
 
-// standardError returns that of the estimated bias (equation 4.3.6). The
-// coefficients are uncorrelated, so their variances add.
-func (d *Design) standardError(noiseVariance float64) float64 {
+// standardError returns the standard error of the estimated bias (Morgan 2018,
+// equation 4.3.6). The coefficients are uncorrelated, so their variances add.
+func (d *Design) standardError() float64 {
 	sum := 0.0
 	for f := range d.free {
 		for g := f; g < len(d.free); g++ {
-			sum += d.weight(f, g) * d.weight(f, g) / d.squares(f, g)
+			sum += d.weight(f, g) * d.weight(f, g) / d.sumOfSquares(f, g)
 		}
 	}
-	return math.Sqrt(noiseVariance * sum / float64(d.options.Replications))
+	return math.Sqrt(d.options.NoiseVariance * sum / float64(d.options.Replications))
 }
