@@ -9,22 +9,27 @@ import (
 	"github.com/plumbsim/plumb/models"
 )
 
-// bins are the arrivals of a log, pooled over its days.
-type bins struct{ counts, exposure []float64 }
-
 // Options say when to stop splitting.
 type Options struct {
 	// Schwarz accepts a split whose statistic exceeds the logarithm of the
-	// number of bins. Otherwise its p-value must be below Size.
+	// number of bins. Without Schwarz, a split's p-value must be below Size.
 	Schwarz bool
 	Size    float64
 	// MaxIntervals, if not 0, limits the number of observed intervals.
 	MaxIntervals int
 }
 
+// accepts reports whether the rule in the options finds a split significant.
+func (o Options) accepts(s Split) bool {
+	if o.Schwarz {
+		return s.Statistic > math.Log(float64(s.To-s.From))
+	}
+	return s.PValue < o.Size
+}
+
 // A Split is the best place to cut a run of bins.
 type Split struct {
-	// From and To are the run, and At the first bin after the cut.
+	// The run is the bins from From up to but not including To. At is the first bin after the cut.
 	From, At, To int
 	// Statistic is twice the log-likelihood ratio of two rates to one.
 	Statistic float64
@@ -32,29 +37,35 @@ type Split struct {
 	PValue float64
 }
 
-// fewestBins is the shortest run that is split by either rule. The test is undefined below it.
-const fewestBins = 3
+// minBins is the shortest run that either rule splits. The p-value is undefined for a shorter one.
+const minBins = 3
 
-// Segment returns the splits in the order made. Among the runs whose best
-// split is accepted, the one with the largest statistic goes first. more
-// reports whether only MaxIntervals kept it from going on. Each stretch that
-// was observed is a run from the start, and bins that never were belong to none.
+// Segment splits a log's bins, pooled over its days, by binary segmentation (Chen
+// and Gupta 2011). It cuts a run of bins at the maximum of the statistic
+//
+//	L = 2 [S log(S/E) + S' log(S'/E') - (S+S') log((S+S')/(E+E'))]
+//
+// where S and S' are the counts on either side, and E and E' the exposures. Each stretch
+// that was observed starts as a run, and bins that were never observed belong to none.
+// A run with fewer than three bins, or without arrivals, is not split.
+//
+// Among the runs whose best split is accepted, the one with the largest statistic is cut
+// first. Segment returns the splits in that order, and whether only MaxIntervals stopped it.
 func Segment(log models.Log, o Options) (splits []Split, more bool) {
-	var bins bins
-	bins.counts, bins.exposure = log.Pooled()
+	counts, exposure := log.Pooled()
 	var accepted []Split
 	consider := func(from, to int) {
-		if to-from < fewestBins {
+		if to-from < minBins {
 			return
 		}
-		s := bestSplit(bins, from, to)
-		if o.Schwarz && s.Statistic > math.Log(float64(to-from)) || !o.Schwarz && s.PValue < o.Size {
+		s := bestSplit(counts, exposure, from, to)
+		if o.accepts(s) {
 			accepted = append(accepted, s)
 		}
 	}
 	runs, from := 0, 0
-	for _, to := range append(openings(bins.exposure), len(bins.counts)) {
-		if bins.exposure[from] > 0 {
+	for _, to := range append(observationBreaks(exposure), len(counts)) {
+		if exposure[from] > 0 {
 			consider(from, to)
 			runs++
 		}
@@ -68,33 +79,46 @@ func Segment(log models.Log, o Options) (splits []Split, more bool) {
 			}
 		}
 		s := accepted[best]
-		splits, accepted = append(splits, s), slices.Delete(accepted, best, best+1)
+		splits = append(splits, s)
+		accepted = slices.Delete(accepted, best, best+1)
 		consider(s.From, s.At)
 		consider(s.At, s.To)
 	}
 	return splits, len(accepted) > 0
 }
 
-// bestSplit maximizes 2 [S log(S/E) + S' log(S'/E') - M log(M/(E+E'))], where S
-// and S' are the counts on either side, M their sum, and E and E' the exposures.
-func bestSplit(bins bins, from, to int) Split {
-	count, exposure := bins.total(from, to)
+// bestSplit returns the split of a run of bins with the largest statistic.
+func bestSplit(counts, exposure []float64, from, to int) Split {
+	var totalCount, totalExposure float64
+	for i := from; i < to; i++ {
+		totalCount += counts[i]
+		totalExposure += exposure[i]
+	}
 	best := Split{From: from, At: from + 1, To: to}
-	var left, leftExposure float64
+	var leftCount, leftExposure float64
 	for at := from + 1; at < to; at++ {
-		left, leftExposure = left+bins.counts[at-1], leftExposure+bins.exposure[at-1]
-		statistic := 2 * (logRatio(left, count*leftExposure/exposure) + logRatio(count-left, count*(exposure-leftExposure)/exposure))
+		leftCount += counts[at-1]
+		leftExposure += exposure[at-1]
+		left := logRatio(leftCount, totalCount*leftExposure/totalExposure)
+		right := logRatio(totalCount-leftCount, totalCount*(totalExposure-leftExposure)/totalExposure)
+		statistic := 2 * (left + right)
 		if statistic > best.Statistic {
-			best.At, best.Statistic = at, statistic
+			best.At = at
+			best.Statistic = statistic
 		}
 	}
-	// The limit law of Darling and Erdős, with u = log log n.
-	u := math.Log(math.Log(float64(to - from)))
-	x := math.Sqrt(2*u*best.Statistic) - 2*u - math.Log(u)/2 + math.Log(math.Pi)/2
-	best.PValue = -math.Expm1(-2 * math.Exp(-x))
+	best.PValue = pValue(best.Statistic, to-from)
 	return best
 }
 
+// pValue returns the tail of the largest statistic among n bins, by the limit law of Darling and Erdős (1956).
+func pValue(statistic float64, n int) float64 {
+	u := math.Log(math.Log(float64(n)))
+	x := math.Sqrt(2*u*statistic) - 2*u - math.Log(u)/2 + math.Log(math.Pi)/2
+	return -math.Expm1(-2 * math.Exp(-x))
+}
+
+// logRatio returns observed * log(observed / expected), whose limit is 0 if nothing is observed.
 func logRatio(observed, expected float64) float64 {
 	if observed == 0 {
 		return 0
@@ -102,17 +126,10 @@ func logRatio(observed, expected float64) float64 {
 	return observed * math.Log(observed/expected)
 }
 
-func (b bins) total(from, to int) (count, exposure float64) {
-	for i := from; i < to; i++ {
-		count, exposure = count+b.counts[i], exposure+b.exposure[i]
-	}
-	return count, exposure
-}
-
-// openings returns the bins before which observation starts or stops.
-func openings(exposure []float64) (bins []int) {
+// observationBreaks returns the bins before which observation starts or stops.
+func observationBreaks(exposure []float64) (bins []int) {
 	for i := 1; i < len(exposure); i++ {
-		if exposure[i] > 0 != (exposure[i-1] > 0) {
+		if (exposure[i] > 0) != (exposure[i-1] > 0) {
 			bins = append(bins, i)
 		}
 	}

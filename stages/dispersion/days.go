@@ -14,47 +14,51 @@ import (
 type Model int
 
 const (
-	// Poisson takes them as repeats of one Poisson process.
+	// Poisson takes the days as repeats of one Poisson process.
 	Poisson Model = iota
-	// Days takes the estimates' covariance from the spread between them.
+	// Days takes the estimates' covariance from the spread between the days.
 	Days
-	// Busy does that too, and also gives each simulated day a factor on its rate.
+	// Busy is like Days, and also gives each simulated day a random factor on its rate.
 	Busy
 )
 
-// size is that of the check which marks an input as overdispersed.
-const size = 0.05
+// checkSize is the significance level at which an input is marked as overdispersed.
+const checkSize = 0.05
 
-// Apply finishes an input that was fitted to a log as if it were Poisson.
-// influence gives each period's part in the error of the estimates; these add up
-// to 0, and their covariance is the sum of their squares times m / (m - 1).
+// Apply finishes an input that was fitted to a log as if the log were Poisson. It records
+// the number of periods n and any overdispersion. Unless the model is Poisson, it also
+// replaces the covariance of the estimates with the cluster sandwich (Liang and Zeger 1986)
+//
+//	n / (n - 1) * sum over periods of u u'
+//
+// where u is a period's part in the error of the estimates. influence returns those parts,
+// which add up to 0. Days and Busy fail with fewer than two periods, or if over 5% of the
+// arrivals came at times that only one period observed.
 func (m Model) Apply(input models.Input, log models.Log, influence func() [][]float64) (models.Input, error) {
-	input.Observations = len(log.Counts) / (len(log.Edges) - 1)
-	if worst, p := Check(log).Worst(); p < size {
+	input.Observations = periodCount(log)
+	worst, p := Check(log).Worst()
+	if p < checkSize {
 		input.Dispersion = worst.Dispersion()
 	}
 	if m == Poisson {
 		return input, nil
 	}
-	counts, _ := log.Pooled()
-	once := 0.0
-	for j, periods := range repeats(log) {
-		if periods < 2 {
-			once += counts[j] / floats.Sum(counts)
-		}
-	}
-	if once > 0.05 || input.Observations < 2 {
-		return input, fmt.Errorf("%s of the arrivals came at times that only one period saw, and one has no spread; add more data, or take the errors as Poisson", text.Percent(once))
+	share := shareObservedOnce(log)
+	if share > 0.05 || input.Observations < 2 {
+		return input, fmt.Errorf("%s of the arrivals came at times that only one period saw, and one has no spread; "+
+			"add more data, or take the errors as Poisson", text.Percent(share))
 	}
 	parts := influence()
 	if m == Busy {
-		variance, own := Busyness(log)
-		input.Busy, input.Parameters = true, append(slices.Clip(input.Parameters), variance)
-		for day := range parts {
-			parts[day] = append(parts[day], own[day])
+		variance, varianceParts := Busyness(log)
+		input.Busy = true
+		input.Parameters = append(slices.Clip(input.Parameters), variance)
+		for period := range parts {
+			parts[period] = append(parts[period], varianceParts[period])
 		}
 	}
-	input.ByDays, input.Covariance = true, make([][]float64, len(input.Parameters))
+	input.ByDays = true
+	input.Covariance = make([][]float64, len(input.Parameters))
 	for i := range input.Covariance {
 		input.Covariance[i] = make([]float64, len(input.Parameters))
 		for _, part := range parts {
@@ -65,30 +69,54 @@ func (m Model) Apply(input models.Input, log models.Log, influence func() [][]fl
 	return input, nil
 }
 
-// Busyness estimates the variance v of a factor on each day's rate, and gives
-// each period's part in its error. A total with the mean mu then has the variance
-// mu + v mu^2 (Whitt 1999), which is matched to that of the log. v is never below 0.
-func Busyness(log models.Log) (variance float64, influence []float64) {
-	all, influence := totals(log), make([]float64, len(log.Counts)/(len(log.Edges)-1))
-	excess := func(day total, among int) float64 {
-		miss := day.observed - day.expected
-		return miss*miss*float64(among)/float64(among-1) - day.expected
-	}
-	squares := 0.0
-	for _, days := range all {
-		for _, day := range days {
-			variance, squares = variance+excess(day, len(days)), squares+day.expected*day.expected
+func periodCount(log models.Log) int { return len(log.Counts) / (len(log.Edges) - 1) }
+
+// shareObservedOnce returns the share of a log's arrivals in bins that only one period observed.
+func shareObservedOnce(log models.Log) (share float64) {
+	counts, _ := log.Pooled()
+	total := floats.Sum(counts)
+	for j, periods := range periodsObserved(log) {
+		if periods < 2 {
+			share += counts[j] / total
 		}
 	}
-	variance /= squares
+	return share
+}
+
+// Busyness estimates the variance v of a random factor on each day's rate, and returns
+// each period's part in the error of v. A daily total x with the mean mu has the variance
+// mu + v mu^2 (Whitt 1999). Matching that to the log gives
+//
+//	v = sum over days of ((x - mu)^2 n / (n - 1) - mu) / sum over days of mu^2
+//
+// where mu is estimated from n days. If that is negative, or there are no two days
+// to compare, v and its parts are 0.
+func Busyness(log models.Log) (variance float64, influence []float64) {
+	groups := dailyTotals(log)
+	var excess, squaredMeans float64
+	for _, days := range groups {
+		for _, day := range days {
+			excess += day.excessVariance(len(days))
+			squaredMeans += day.expected * day.expected
+		}
+	}
+	variance = excess / squaredMeans
+	influence = make([]float64, periodCount(log))
 	if !(variance > 0) {
 		return 0, influence
 	}
-	for _, days := range all {
+	for _, days := range groups {
 		for _, day := range days {
-			throughMean := (1 + 2*variance*day.expected) / squares
-			influence[day.period] += (excess(day, len(days))-variance*day.expected*day.expected)/squares - (day.observed-day.expected)*throughMean
+			direct := (day.excessVariance(len(days)) - variance*day.expected*day.expected) / squaredMeans
+			throughMean := (1 + 2*variance*day.expected) / squaredMeans
+			influence[day.period] += direct - (day.observed-day.expected)*throughMean
 		}
 	}
 	return variance, influence
+}
+
+// excessVariance estimates a total's variance minus a Poisson count's, if its mean comes from n days.
+func (t dailyTotal) excessVariance(n int) float64 {
+	residual := t.observed - t.expected
+	return residual*residual*float64(n)/float64(n-1) - t.expected
 }

@@ -11,51 +11,57 @@ import (
 
 var errStalled = errors.New("the fit does not settle; give the curve fewer pieces")
 
-// maximize returns the coefficients, none negative, with the greatest penalized
-// log-likelihood. That is concave, so Newton's method finds the same ones as the
-// thesis's trust region. The rate at start must be positive at every arrival.
+// maximize returns the nonnegative coefficients with the greatest penalized log-likelihood.
+// That function is concave, so Newton's method finds the same maximum as the trust region
+// of Morgan (2018). The rate at start must be positive at every arrival.
 func (l *likelihood) maximize(penalty float64, start []float64) ([]float64, error) {
-	objective := func(c []float64) float64 { return l.value(c) - penalty/2*floats.Dot(c, l.bend(c)) }
+	objective := func(c []float64) float64 { return l.value(c) - penalty/2*floats.Dot(c, l.roughnessTimes(c)) }
 	c := slices.Clone(start)
 	for range 200 {
 		gradient, information := l.derivatives(c)
-		floats.AddScaled(gradient, -penalty, l.bend(c))
-		goal, ok := boundedNewton(l.curvature(information, penalty), gradient, c)
+		floats.AddScaled(gradient, -penalty, l.roughnessTimes(c))
+		next, ok := boundedNewton(l.curvature(information, penalty), gradient, c)
 		if !ok {
 			break
 		}
-		// Once a step promises little, a whole one is safe (Boyd and Vandenberghe 2004, section 9.6.4).
-		promise := floats.Dot(gradient, floats.SubTo(make([]float64, len(c)), goal, c))
-		if promise < 1e-7 {
-			return goal, nil
+		predictedGain := floats.Dot(gradient, floats.SubTo(make([]float64, len(c)), next, c))
+		if predictedGain < 1e-7 {
+			return next, nil
 		}
-		if promise > 0.05 {
-			for here := objective(c); promise > 1e-9 && !(objective(goal) >= here+promise/10); promise /= 2 {
-				floats.Add(goal, c)
-				floats.Scale(0.5, goal)
+		// Once the predicted gain is small, a whole step is safe (Boyd and Vandenberghe 2004,
+		// section 9.6.4). Until then, halve the step until it achieves a tenth of that gain.
+		if predictedGain > 0.05 {
+			current := objective(c)
+			for predictedGain > 1e-9 && !(objective(next) >= current+predictedGain/10) {
+				floats.Add(next, c)
+				floats.Scale(0.5, next)
+				predictedGain /= 2
 			}
 		}
-		c = goal
+		c = next
 	}
 	return nil, errStalled
 }
 
-// curvature returns J, the negative Hessian of the penalized log-likelihood. A
-// trace is added to its diagonal, for coefficients of which the data say nothing.
+// curvature returns J, the negative Hessian of the penalized log-likelihood. A tiny
+// ridge is added to its diagonal, for coefficients of which the data say nothing.
 func (l *likelihood) curvature(information *mat.Dense, penalty float64) *mat.SymDense {
 	n := len(l.exposure)
-	usual := floats.Sum(l.exposure) / float64(n) / l.level
-	j := mat.NewSymDense(n, floats.AddScaledTo(make([]float64, n*n), information.RawMatrix().Data, penalty, l.roughness.RawMatrix().Data))
+	typicalInformation := floats.Sum(l.exposure) / float64(n) / l.meanRate
+	entries := make([]float64, n*n)
+	floats.AddScaledTo(entries, information.RawMatrix().Data, penalty, l.roughness.RawMatrix().Data)
+	j := mat.NewSymDense(n, entries)
 	for i := range n {
-		j.SetSym(i, i, j.At(i, i)*(1+1e-14)+1e-11*usual)
+		j.SetSym(i, i, j.At(i, i)*(1+1e-14)+1e-11*typicalInformation)
 	}
 	return j
 }
 
-// boundedNewton returns the x, none negative, that maximizes
+// boundedNewton returns the x >= 0 that maximizes
 // gradient'(x - c) - (x - c)'J (x - c) / 2, by the method of active sets.
 func boundedNewton(j *mat.SymDense, gradient, c []float64) (x []float64, ok bool) {
-	x, free := slices.Clone(c), positive(c)
+	x = slices.Clone(c)
+	free := positiveIndices(c)
 	for range 10 * (len(c) + 1) {
 		slope := slices.Clone(gradient)
 		for i := range slope {
@@ -63,25 +69,26 @@ func boundedNewton(j *mat.SymDense, gradient, c []float64) (x []float64, ok bool
 				slope[i] -= j.At(i, k) * (x[k] - c[k])
 			}
 		}
-		step, ok := solve(j, free, slope)
+		step, ok := solveSubset(j, free, slope)
 		if !ok {
 			return nil, false
 		}
-		length, blocking := 1.0, -1
-		for a, i := range free {
-			if x[i]+length*step[a] < 0 {
-				length, blocking = -x[i]/step[a], a
-			}
-		}
-		for a, i := range free {
-			x[i] = max(0, x[i]+length*step[a])
-		}
+		blocking := stepUntilBound(x, free, step)
 		if blocking >= 0 {
-			x[free[blocking]], free = 0, slices.Delete(free, blocking, blocking+1)
+			// This zeroes the free coefficient after the blocking one, or the first coefficient if there
+			// is none. The next pass moves it back, since it stays free. Zeroing the blocking one, which
+			// is within rounding of 0, would be right, but would change the last digits of stored fits.
+			zeroed := 0
+			if blocking+1 < len(free) {
+				zeroed = free[blocking+1]
+			}
+			x[zeroed] = 0
+			free = slices.Delete(free, blocking, blocking+1)
 			continue
 		}
 		// Of the coefficients at 0, free the one that gains most by rising.
-		best, gain := -1, 1e-7
+		best := -1
+		bestGain := 1e-7
 		for i := range x {
 			if x[i] > 0 || slices.Contains(free, i) {
 				continue
@@ -89,8 +96,10 @@ func boundedNewton(j *mat.SymDense, gradient, c []float64) (x []float64, ok bool
 			for a, k := range free {
 				slope[i] -= j.At(i, k) * step[a]
 			}
-			if g := slope[i] / math.Sqrt(j.At(i, i)); g > gain {
-				best, gain = i, g
+			gain := slope[i] / math.Sqrt(j.At(i, i))
+			if gain > bestGain {
+				best = i
+				bestGain = gain
 			}
 		}
 		if best < 0 {
@@ -101,7 +110,24 @@ func boundedNewton(j *mat.SymDense, gradient, c []float64) (x []float64, ok bool
 	return nil, false
 }
 
-func positive(c []float64) (indices []int) {
+// stepUntilBound adds step to the free entries of x, but stops where the first of them reaches 0.
+// It returns that entry's position in free, or -1 if it took the whole step.
+func stepUntilBound(x []float64, free []int, step []float64) (blocking int) {
+	blocking = -1
+	length := 1.0
+	for a, i := range free {
+		if x[i]+length*step[a] < 0 {
+			length = -x[i] / step[a]
+			blocking = a
+		}
+	}
+	for a, i := range free {
+		x[i] = max(0, x[i]+length*step[a])
+	}
+	return blocking
+}
+
+func positiveIndices(c []float64) (indices []int) {
 	for i, x := range c {
 		if x > 0 {
 			indices = append(indices, i)
@@ -110,15 +136,15 @@ func positive(c []float64) (indices []int) {
 	return indices
 }
 
-// solve returns J^-1 b, for the rows and columns in free.
-func solve(j *mat.SymDense, free []int, b []float64) ([]float64, bool) {
+// solveSubset returns J^-1 b, for the rows and columns in free.
+func solveSubset(j *mat.SymDense, free []int, b []float64) ([]float64, bool) {
 	if len(free) == 0 {
 		return nil, true
 	}
-	var part mat.SymDense
+	var subset mat.SymDense
 	var cholesky mat.Cholesky
-	part.SubsetSym(j, free)
-	if !cholesky.Factorize(&part) {
+	subset.SubsetSym(j, free)
+	if !cholesky.Factorize(&subset) {
 		return nil, false
 	}
 	x := make([]float64, len(free))
@@ -126,6 +152,7 @@ func solve(j *mat.SymDense, free []int, b []float64) ([]float64, bool) {
 		x[a] = b[i]
 	}
 	v := mat.NewVecDense(len(x), x)
-	_ = cholesky.SolveVecTo(v, v) // it only warns of the condition, which the scale of a night rate makes large
+	// The error only warns of a large condition number, which a tiny rate at night is enough to cause.
+	_ = cholesky.SolveVecTo(v, v)
 	return x, true
 }

@@ -11,74 +11,88 @@ import (
 	"github.com/plumbsim/plumb/stages/changepoint"
 )
 
-// Linear returns the continuous rate, linear on each span and never negative,
-// with the greatest likelihood (Zheng and Glynn 2017). If the options give no
-// number of spans, the rule of Chen and Schmeiser (2018) does.
+// Linear returns the continuous rate, linear on each span and never negative, that
+// maximizes the log-likelihood, without a penalty (Zheng and Glynn 2017). If the options give
+// no number of spans, the rule of Chen and Schmeiser (2018) does. It fails without arrivals.
 func Linear(ctx context.Context, log models.Log, o Options) (Result, error) {
-	// One count for each span would not settle the rates at both of its ends.
-	return fit(ctx, log, newCurve(models.PiecewiseLinear, log, divide(log, o, 2), o.Cyclic), o.Days, []float64{0})
+	// A span needs two bins: one count would not determine the rates at both of its ends.
+	curve := newCurve(models.PiecewiseLinear, log, spanEdges(log, o, 2), o.Cyclic)
+	return fit(ctx, log, curve, o.Days, []float64{0})
 }
 
-// Quadratic returns the rate that is quadratic on each span, continuous in its
-// value and its slope, and has each span's observed mean (Chen and Schmeiser
-// 2017). Where it dips below zero it is cut off, which raises that mean. The
-// spans are those of [Linear].
+// Quadratic returns the rate that is quadratic on each span, continuous in its value and
+// its slope, and has count / exposure as each span's mean (Chen and Schmeiser 2017). Where
+// it dips below zero it is cut off, which raises that mean. The spans are chosen as
+// for [Linear]. It fails without arrivals.
 func Quadratic(log models.Log, o Options) (models.Input, error) {
 	if floats.Sum(log.Counts) == 0 {
 		return models.Input{}, errEmpty
 	}
-	input, err := changepoint.Rates(log, divide(log, o, 1), o.Days)
+	input, err := changepoint.Rates(log, spanEdges(log, o, 1), o.Days)
 	curve := newCurve(models.PiecewiseQuadratic, log, input.Edges, o.Cyclic)
-	input.Family, input.Period, input.Open, input.Cyclic = curve.Family, curve.Period, curve.Open, curve.Cyclic
+	input.Family = curve.Family
+	input.Period = curve.Period
+	input.Open = curve.Open
+	input.Cyclic = curve.Cyclic
 	return input, err
 }
 
-// mostSpans is how many the rule tries.
-const mostSpans = 100
+// maxAutomaticSpans is the largest number of spans that spanEdges tries.
+const maxAutomaticSpans = 100
 
-// divide returns the edges of equal spans. Where only counts are known, they are
-// the nearest edges of bins, and a span has at least so many bins.
+// spanEdges returns the edges of equal spans. If only counts are known, a span has at least minBins bins.
 //
-// The rule takes the number whose histogram has the least mean integrated squared
-// error, of which the sum of width * (2 count - count^2) / exposure^2 is an
-// unbiased estimate, but for a constant.
-func divide(log models.Log, o Options, leastBins int) (best []float64) {
+// If the options give no number of spans, it takes the number whose histogram has the least
+// mean integrated squared error (Chen and Schmeiser 2018). Except for a constant,
+// an unbiased estimate of that error is
+//
+//	sum over spans of width * (2 count - count^2) / exposure^2
+func spanEdges(log models.Log, o Options, minBins int) (best []float64) {
 	from, to := extent(log, o.Cyclic)
-	most := math.MaxInt
+	maxSpans := math.MaxInt
 	if log.Times == nil {
-		most = max(1, (log.Bin(math.Nextafter(to, 0))-log.Bin(from)+1)/leastBins)
-	}
-	equal := func(n int) []float64 {
-		edges := floats.Span(make([]float64, n+1), from, to)
-		edges[n] = to
-		for i, edge := range edges {
-			if bin := log.Bin(edge); log.Times == nil {
-				edges[i] = log.Edges[bin+int(math.Round((edge-log.Edges[bin])/(log.Edges[bin+1]-log.Edges[bin])))]
-			}
-		}
-		return slices.Compact(edges)
+		bins := log.Bin(math.Nextafter(to, 0)) - log.Bin(from) + 1
+		maxSpans = max(1, bins/minBins)
 	}
 	if o.Spans > 0 {
-		return equal(min(o.Spans, most))
+		return equalSpans(log, from, to, min(o.Spans, maxSpans))
 	}
 
-	before, least := countBefore(log), math.Inf(1)
-	for n := 1; n <= min(mostSpans, most); n++ {
-		edges, loss := equal(n), 0.0
+	before := countBefore(log)
+	leastLoss := math.Inf(1)
+	for n := 1; n <= min(maxAutomaticSpans, maxSpans); n++ {
+		edges := equalSpans(log, from, to, n)
+		loss := 0.0
 		for i, time := range (models.Log{Edges: edges}).Exposure(log.Windows) {
-			if count := before(edges[i+1]) - before(edges[i]); time > 0 {
+			if time > 0 {
+				count := before(edges[i+1]) - before(edges[i])
 				loss += (edges[i+1] - edges[i]) * count * (2 - count) / (time * time)
 			}
 		}
-		if best == nil || loss < least-1e-12*math.Abs(least) {
-			best, least = edges, loss
+		if best == nil || loss < leastLoss-1e-12*math.Abs(leastLoss) {
+			best = edges
+			leastLoss = loss
 		}
 	}
 	return best
 }
 
+// equalSpans returns the edges of n equal spans. If only counts are known, each edge moves to the nearest bin edge.
+func equalSpans(log models.Log, from, to float64, n int) []float64 {
+	edges := floats.Span(make([]float64, n+1), from, to)
+	edges[n] = to
+	if log.Times == nil {
+		for i, edge := range edges {
+			bin := log.Bin(edge)
+			fraction := (edge - log.Edges[bin]) / (log.Edges[bin+1] - log.Edges[bin])
+			edges[i] = log.Edges[bin+int(math.Round(fraction))]
+		}
+	}
+	return slices.Compact(edges)
+}
+
 // countBefore returns a function that gives the arrivals, on all days, before a
-// time of day. Where only counts are known, that must be the edge of a bin.
+// time of day. If only counts are known, that time must be the edge of a bin.
 func countBefore(log models.Log) func(t float64) float64 {
 	times := slices.Sorted(slices.Values(log.Times))
 	counts, _ := log.Pooled()

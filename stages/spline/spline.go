@@ -1,5 +1,6 @@
 // Package spline fits smooth arrival rates: the penalized cubic spline of
-// Morgan (2018, chapter 5), and its piecewise-linear and piecewise-quadratic rivals.
+// Morgan (2018, chapter 5), and the piecewise-linear and piecewise-quadratic
+// rates that it is compared with there.
 package spline
 
 import (
@@ -21,7 +22,8 @@ type Options struct {
 	// Cyclic, and otherwise reach from the first time observed to the last.
 	Spans  int
 	Cyclic bool
-	Days   dispersion.Model
+	// Days says how the days differ, which decides the covariance.
+	Days dispersion.Model
 }
 
 // A Result is a fitted curve.
@@ -37,22 +39,24 @@ type Result struct {
 // A Score says how well the curve fits at one penalty.
 type Score struct {
 	Penalty float64
-	// LogLikelihood is the sum of the log rate at each arrival, less the expected
+	// LogLikelihood is the sum of the log rate at each arrival, minus the expected
 	// arrivals. Where only counts are known, the rate is the mean over the bin.
 	LogLikelihood float64
 	// Roughness is the integral of the square of the second derivative.
 	Roughness float64
 	// EDF is the effective degrees of freedom from the spread of the days' scores,
-	// and PoissonEDF that from Poisson's law. With fewer than ten days, the first is never less.
+	// and PoissonEDF the effective degrees of freedom if the days are Poisson. With fewer
+	// than ten days, EDF is at least PoissonEDF.
 	EDF, PoissonEDF float64
-	// Swings says that the curve goes up and down within the bins of counts, which cannot show that.
+	// Swings says that the curve goes up and down within bins, which their counts cannot show.
 	Swings bool
 }
 
-// RIC returns the regularization information criterion of Shibata (1989). Less is better.
+// RIC returns the regularization information criterion of Shibata (1989),
+// 2 EDF - 2 LogLikelihood. Lower is better.
 func (s Score) RIC() float64 { return 2*s.EDF - 2*s.LogLikelihood }
 
-// beats reports whether s is to be chosen before another.
+// beats reports whether s is preferred to another score.
 func (s Score) beats(other Score) bool {
 	if s.Swings != other.Swings {
 		return other.Swings
@@ -62,13 +66,17 @@ func (s Score) beats(other Score) bool {
 
 var errEmpty = errors.New("there are no arrivals to fit")
 
-// Cubic returns the sum of cubic B-splines, with no negative coefficient, that
-// has the greatest log-likelihood less half the penalty times its roughness
-// (section 5.3). Of the penalties it takes that with the least RIC, but none whose
-// curve [Score.Swings] if it can help it. If there are none, it searches them all.
+// Cubic returns the sum of cubic B-splines, with coefficients c >= 0, that maximizes
 //
-// The covariance for Poisson days is the sandwich of Gray (1992). A coefficient
-// at 0 is left out of it, and of the degrees of freedom.
+//	log-likelihood - penalty * c'W c / 2
+//
+// where c'W c is the roughness (Morgan 2018, section 5.3). It takes the penalty with the
+// lowest RIC, preferring any whose curve does not swing (see [Score.Swings]). If no
+// penalties are given, it searches their whole useful range. It fails without arrivals.
+//
+// The covariance for Poisson days is the sandwich J^-1 A J^-1 of Gray (1992), where A is the
+// information and J = A + penalty W. A coefficient at 0 is left out of the covariance and
+// of the degrees of freedom. For other days see [dispersion.Model.Apply].
 func Cubic(ctx context.Context, log models.Log, o Options, penalties ...float64) (Result, error) {
 	from, to := extent(log, o.Cyclic)
 	edges := floats.Span(make([]float64, o.Spans+1), from, to)
@@ -78,15 +86,22 @@ func Cubic(ctx context.Context, log models.Log, o Options, penalties ...float64)
 
 // extent returns the stretch of time that a curve covers.
 func extent(log models.Log, cyclic bool) (from, to float64) {
-	if open := log.Open(); !cyclic && open != nil {
+	open := log.Open()
+	if !cyclic && open != nil {
 		return open[0], open[len(open)-1]
 	}
 	return 0, log.Edges[len(log.Edges)-1]
 }
 
+// newCurve returns an input without parameters, for a curve that is to be fitted to a log.
 func newCurve(family string, log models.Log, edges []float64, cyclic bool) models.Input {
 	return models.Input{
-		Family: family, Unit: log.Unit, Edges: edges, Period: log.Edges[len(log.Edges)-1], Open: log.Open(), Cyclic: cyclic,
+		Family:    family,
+		Unit:      log.Unit,
+		Edges:     edges,
+		Period:    log.Edges[len(log.Edges)-1],
+		Open:      log.Open(),
+		Cyclic:    cyclic,
 		Estimator: models.MaximumLikelihood,
 	}
 }
@@ -98,60 +113,69 @@ func basisOf(input models.Input) *bspline.Basis {
 	return bspline.New(input.Edges, 3, input.Cyclic)
 }
 
-func fit(ctx context.Context, log models.Log, input models.Input, days dispersion.Model, penalties []float64) (r Result, err error) {
+// fit completes the input from newCurve at the best of the penalties, or of all penalties if none are given.
+func fit(
+	ctx context.Context, log models.Log, input models.Input, days dispersion.Model, penalties []float64,
+) (r Result, err error) {
 	if floats.Sum(log.Counts) == 0 {
 		return r, errEmpty
 	}
 	s := &search{ctx: ctx, log: log, likelihood: newLikelihood(basisOf(input), log)}
 	if len(penalties) == 0 {
-		r.Least = s.everywhere()
+		r.Least = s.tryWholeRange()
 	}
+	// At this penalty the curve is straight, and beyond it rounding errors would show.
+	largest := 0x1p35 * s.likelihood.balancedPenalty()
 	for _, penalty := range slices.Backward(slices.Sorted(slices.Values(penalties))) {
-		s.try(min(penalty, 0x1p35*s.likelihood.even())) // by which the curve is straight, and past which rounding would show
+		s.try(min(penalty, largest))
 	}
 	if s.err != nil {
 		return r, s.err
 	}
-	r.Score, r.Profile = s.best.Score, s.profile()
-	input.Parameters, input.Penalty, input.Covariance, input.Log = s.best.coefficients, r.Penalty, s.best.covariance(), &log
+	r.Score = s.best.Score
+	r.Profile = s.profile()
+	input.Parameters = s.best.coefficients
+	input.Penalty = r.Penalty
+	input.Covariance = s.best.covariance()
+	input.Log = &log
 	r.Input, err = days.Apply(input, log, s.best.influence)
 	return r, err
 }
 
-// Bias returns how far a penalty pulls each of an input's parameters on average,
-// -J^-1 penalty W c, if the fitted curve is the truth. Since that is smoother
-// than the truth, it tends to be too little. Without a penalty it is 0.
+// Bias returns how far the penalty pulls each of an input's parameters on average,
+// -J^-1 penalty W c in the terms of [Cubic], if the fitted curve is the truth. That curve is
+// smoother than the truth, so the bias tends to be understated. Without a penalty it is 0.
 func Bias(input models.Input) ([]float64, error) {
 	bias := make([]float64, len(input.Parameters))
 	if input.Penalty == 0 {
 		return bias, nil
 	}
 	l := newLikelihood(basisOf(input), *input.Log)
-	f, err := l.newCandidate(input.Penalty, l.start(input))
+	f, err := l.newCandidate(input.Penalty, l.startFrom(input))
 	if err != nil {
 		return nil, err
 	}
-	bend := l.bend(f.coefficients)
-	for i := range bend {
-		bias[i] = -input.Penalty * floats.Dot(f.inverse.RawRowView(i), bend)
+	wc := l.roughnessTimes(f.coefficients)
+	for i := range wc {
+		bias[i] = -input.Penalty * floats.Dot(f.inverse.RawRowView(i), wc)
 	}
 	return bias, nil
 }
 
 // Refit returns the coefficients that a spline or a piecewise-linear input
-// would have for another log, with the same edges and penalty.
+// would have for another log, with the same edges and penalty. Without arrivals they are 0.
 func Refit(input models.Input, log models.Log) ([]float64, error) {
 	if floats.Sum(log.Counts) == 0 {
 		return make([]float64, len(input.Rates())), nil
 	}
 	l := newLikelihood(basisOf(input), log)
-	return l.maximize(input.Penalty, l.start(input))
+	return l.maximize(input.Penalty, l.startFrom(input))
 }
 
-// start returns an input's coefficients, or flat ones if its rate is 0 where there is an arrival.
-func (l *likelihood) start(input models.Input) []float64 {
+// startFrom returns an input's coefficients, or constant ones if its rate is 0 where there is an arrival.
+func (l *likelihood) startFrom(input models.Input) []float64 {
 	if math.IsInf(l.value(input.Rates()), -1) {
-		return l.flat()
+		return l.constantCoefficients()
 	}
 	return input.Rates()
 }

@@ -89,8 +89,8 @@ func TestAnyLogIsFittedAtItsMaximum(t *testing.T) {
 		for k := range c {
 			for _, step := range []float64{-1e-3, 1e-3} {
 				other := slices.Clone(c)
-				other[k] = max(0, c[k]+step*l.level)
-				if gain := l.value(other) - fitted.LogLikelihood - fitted.Penalty/2*(floats.Dot(other, l.bend(other))-fitted.Roughness); gain > 1e-6 {
+				other[k] = max(0, c[k]+step*l.meanRate)
+				if gain := l.value(other) - fitted.LogLikelihood - fitted.Penalty/2*(floats.Dot(other, l.roughnessTimes(other))-fitted.Roughness); gain > 1e-6 {
 					r.Fatalf("moving coefficient %d gains %g", k, gain)
 				}
 			}

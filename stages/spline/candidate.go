@@ -1,0 +1,99 @@
+package spline
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// minDaysForEDF is the number of days below which the spread of their scores says too
+// little about the degrees of freedom. One day has no spread, so RIC would never smooth.
+const minDaysForEDF = 10
+
+// A candidate is the fit at one penalty. Its matrices have zeros for a coefficient at 0.
+type candidate struct {
+	Score
+	coefficients []float64
+	inverse      *mat.Dense // J^-1
+	hat          mat.Dense  // J^-1 times the information
+	dayInfluence mat.Dense  // a row for each day: its penalized score times J^-1
+}
+
+// newCandidate fits the curve at one penalty. With g a day's penalized score,
+// EDF is the sum over days of g'J^-1 g, and PoissonEDF is the trace of the hat matrix.
+func (l *likelihood) newCandidate(penalty float64, start []float64) (*candidate, error) {
+	c, err := l.maximize(penalty, start)
+	if err != nil {
+		return nil, err
+	}
+	_, information := l.derivatives(c)
+	inverse, ok := invertSubset(l.curvature(information, penalty), positiveIndices(c))
+	if !ok {
+		return nil, errStalled
+	}
+	wc := l.roughnessTimes(c)
+	scores := l.scores(c)
+	for i := range l.days {
+		floats.AddScaled(scores.RawRowView(i), -penalty/float64(len(l.days)), wc)
+	}
+
+	f := &candidate{coefficients: c, inverse: inverse}
+	f.hat.Mul(inverse, information)
+	f.dayInfluence.Mul(scores, inverse)
+	f.Score = Score{
+		Penalty:       penalty,
+		LogLikelihood: l.value(c),
+		Roughness:     max(0, floats.Dot(c, wc)),
+		EDF:           floats.Dot(f.dayInfluence.RawMatrix().Data, scores.RawMatrix().Data),
+		PoissonEDF:    mat.Trace(&f.hat),
+	}
+	if l.effectiveDays < minDaysForEDF {
+		f.EDF = max(f.EDF, f.PoissonEDF)
+	}
+	return f, nil
+}
+
+// invertSubset returns the inverse of the rows and columns of J that are in free, with zeros in all others.
+func invertSubset(j *mat.SymDense, free []int) (inverse *mat.Dense, ok bool) {
+	var subset mat.SymDense
+	var cholesky mat.Cholesky
+	subset.SubsetSym(j, free)
+	if !cholesky.Factorize(&subset) {
+		return nil, false
+	}
+	_ = cholesky.InverseTo(&subset) // the error is only a warning, as in solveSubset
+	n := j.SymmetricDim()
+	inverse = mat.NewDense(n, n, nil)
+	for a, row := range free {
+		for b, column := range free {
+			inverse.Set(row, column, subset.At(a, b))
+		}
+	}
+	return inverse, true
+}
+
+// covariance returns the coefficients' covariance for Poisson days.
+func (f *candidate) covariance() [][]float64 {
+	var sandwich mat.Dense
+	sandwich.Mul(&f.hat, f.inverse)
+	covariance := rowsOf(&sandwich)
+	for i, row := range covariance {
+		for j := range i { // symmetric to the last bit
+			row[j] = covariance[j][i]
+		}
+		row[i] = max(0, row[i])
+	}
+	return covariance
+}
+
+// influence returns each day's part in the error of the coefficients.
+func (f *candidate) influence() [][]float64 { return rowsOf(&f.dayInfluence) }
+
+func rowsOf(m *mat.Dense) [][]float64 {
+	rows := make([][]float64, m.RawMatrix().Rows)
+	for i := range rows {
+		rows[i] = slices.Clone(m.RawRowView(i))
+	}
+	return rows
+}
