@@ -1,7 +1,6 @@
 package fit
 
 import (
-	"errors"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -11,11 +10,18 @@ import (
 	"github.com/plumbsim/plumb/models"
 )
 
-// Covariance returns that of a distribution's estimates from its Data, or if it
-// has none from as many draws as it has Observations.
+// Covariance returns the covariance of a distribution's estimates from its Data, or if
+// it has none, from as many draws as it has Observations. The covariance is
+//
+//   - the inverse of the observed information, for maximum likelihood;
+//   - from the delta method, for moments;
+//   - from a bootstrap, for a uniform or a triangular;
+//   - the sample's variance over its size for a constant, which is NaN with fewer than two values;
+//   - nil for an empirical distribution.
 func Covariance(input models.Input) ([][]float64, error) {
 	law, err := input.Distribution()
-	switch n := float64(input.Observations); {
+	n := float64(input.Observations)
+	switch {
 	case err != nil || input.Family == models.Empirical:
 		return nil, err
 	case input.Family == models.Constant:
@@ -27,16 +33,19 @@ func Covariance(input models.Input) ([][]float64, error) {
 		return covariance, err
 	case input.Estimator == models.Moments:
 		return momentCovariance(input, input.Data), nil
-	case input.Family == models.Weibull && input.Data != nil: // for the others, observed and expected information agree
+	case input.Family == models.Weibull && input.Data != nil:
 		return weibullCovariance(input.Parameters[0], input.Parameters[1], input.Data), nil
-	default:
+	default: // the observed information equals the expected
 		return law.Covariance(n), nil
 	}
 }
 
-// bootstrapEstimates always uses the same random numbers, so that a fit depends on no seed.
+// bootstrapEstimates refits a uniform or a triangular to resamples. It always
+// uses the same random numbers, so that a fit depends on no seed.
 func bootstrapEstimates(input models.Input) (estimates [][]float64, err error) {
-	for b := range min(max(2_000_000/input.Observations, 100), 400) { // which leave an error of 7% to 4% in a standard error
+	// 100 to 400 resamples leave an error of 7% to 4% in a standard error.
+	resamples := min(max(2_000_000/input.Observations, 100), 400)
+	for b := range resamples {
 		data, _, err := Resample(input, models.Stream(0).Sub(b))
 		if err != nil {
 			return nil, err
@@ -46,6 +55,7 @@ func bootstrapEstimates(input models.Input) (estimates [][]float64, err error) {
 	return estimates, nil
 }
 
+// bootstrapCovariance returns the sample covariance of the estimates from resamples (Efron 1982).
 func bootstrapCovariance(input models.Input) ([][]float64, error) {
 	estimates, err := bootstrapEstimates(input)
 	if err != nil {
@@ -62,30 +72,4 @@ func bootstrapCovariance(input models.Input) ([][]float64, error) {
 		}
 	}
 	return rows, nil
-}
-
-// Resample returns a sample that other luck might have given: a distribution's
-// own observations drawn with replacement, or if it has none as many new draws.
-func Resample(input models.Input, stream models.Stream) (data, censored []float64, err error) {
-	if input.Observations < 1 {
-		return nil, nil, errors.New("there are no observations to resample")
-	}
-	if len(input.Data) == 0 {
-		law, err := input.Distribution()
-		if err != nil {
-			return nil, nil, err
-		}
-		data = make([]float64, input.Observations)
-		law.Sampler().Fill(data, stream, 0)
-		return data, nil, nil
-	}
-	data = make([]float64, 0, input.Observations)
-	for n := range input.Observations {
-		if i := stream.Index(n, len(input.Data)+len(input.Censored)); i < len(input.Data) {
-			data = append(data, input.Data[i])
-		} else {
-			censored = append(censored, input.Censored[i-len(input.Data)])
-		}
-	}
-	return data, censored, nil
 }

@@ -7,34 +7,38 @@ import (
 	"github.com/plumbsim/plumb/models"
 )
 
-// leastInStretch is the number of observations that a stretch of the day needs for a mean of its own.
-const leastInStretch = 50
+// minPerStretch is the number of observations that a stretch of the day needs for a mean of its own.
+const minPerStretch = 50
 
-const hoursADay = 24
+const hoursPerDay = 24
 
 // HourEdges divides a day of the given length into hours, and joins each to the next
-// until it has enough observations. What is left over joins the last stretch.
+// until it has 50 observations. What is left over joins the last stretch.
 func HourEdges(e *models.Evidence, day float64) []float64 {
-	var counts [hoursADay]int
+	var counts [hoursPerDay]int
 	for _, t := range e.Time {
-		counts[min(int(math.Mod(t, day)/day*hoursADay), hoursADay-1)]++
+		counts[min(int(math.Mod(t, day)/day*hoursPerDay), hoursPerDay-1)]++
 	}
 	edges := []float64{0}
-	inStretch, left := 0, len(e.Time)
+	inStretch := 0
+	left := len(e.Time)
 	for hour, count := range counts {
 		inStretch += count
 		left -= count
-		if inStretch >= leastInStretch && left >= leastInStretch {
-			edges = append(edges, day*float64(hour+1)/hoursADay)
+		if inStretch >= minPerStretch && left >= minPerStretch {
+			edges = append(edges, day*float64(hour+1)/hoursPerDay)
 			inStretch = 0
 		}
 	}
 	return append(edges, day)
 }
 
-// Observations returns the complete and the censored values of the days that omit, which may be nil, does not name.
-// With edges, it also returns the profile of their means between those, and frees the values of its factors.
-func Observations(e *models.Evidence, edges []float64, omit map[string]bool) (complete, censored []float64, profile *models.Profile) {
+// Observations returns the complete and the censored values, except those of the days
+// named in omit, which may be nil. If edges is not nil, it also returns the profile of the
+// values' means between the edges, and divides each value by the profile's factor at its time.
+func Observations(
+	e *models.Evidence, edges []float64, omit map[string]bool,
+) (complete, censored []float64, profile *models.Profile) {
 	omitted := make([]bool, len(e.Days))
 	for day, name := range e.Days {
 		omitted[day] = omit[name]
@@ -59,10 +63,12 @@ func Observations(e *models.Evidence, edges []float64, omit map[string]bool) (co
 	return complete, censored, profile
 }
 
-// meanProfile gives each stretch its mean over that of the whole day. A stretch without a positive mean gets 1.
+// meanProfile gives each stretch the factor: its mean / the whole day's mean. A stretch
+// without a positive mean gets 1.
 func meanProfile(e *models.Evidence, edges []float64, kept func(i int) bool) *models.Profile {
 	stretches := models.Log{Edges: edges}
-	sums, counts := make([]float64, len(edges)-1), make([]float64, len(edges)-1)
+	sums := make([]float64, len(edges)-1)
+	counts := make([]float64, len(edges)-1)
 	var sum, count float64
 	for i, value := range e.Value {
 		if kept(i) {

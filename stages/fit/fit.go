@@ -20,7 +20,8 @@ type Options struct {
 	// ByMean estimates an exponential's mean in place of its rate.
 	ByMean bool
 
-	// Only one of the rest may be set. They are for the [Regular] families, but an empirical may be censored too.
+	// At most one of Moments, Hold and Censored may be set. They need a [Regular]
+	// family, except that an empirical distribution may be censored too.
 
 	// Moments matches the sample's mean and variance (with divisor n), in place
 	// of maximizing the likelihood.
@@ -33,20 +34,36 @@ type Options struct {
 
 // Regular reports whether a family's support is the same for all its parameters.
 func Regular(family string) bool {
-	return slices.Contains([]string{models.Exponential, models.Gamma, models.Lognormal, models.Weibull, models.Normal}, family)
+	regular := []string{models.Exponential, models.Gamma, models.Lognormal, models.Weibull, models.Normal}
+	return slices.Contains(regular, family)
+}
+
+// check returns an error if the options cannot be used together.
+func (o Options) check() error {
+	censored := len(o.Censored) > 0
+	chosen := 0
+	for _, set := range []bool{o.Moments, len(o.Hold) > 0, censored} {
+		if set {
+			chosen++
+		}
+	}
+	supported := Regular(o.Family) || o.Family == models.Empirical && censored
+	if chosen > 1 || chosen == 1 && !supported {
+		return errors.New("moments, held parameters and censoring cannot be combined, " +
+			"and need a family whose support is fixed")
+	}
+	return nil
 }
 
 // A Result is a fitted distribution, and how well it fits.
 type Result struct {
-	// Input has the inverse of the observed information as its covariance; for
-	// moments that of the delta method; and for a uniform or a triangular that of
-	// a bootstrap. A constant is the sample's mean, and an empirical has none.
+	// Input is the fitted distribution, with the [Covariance] of its estimates.
 	Input models.Input
-	// LogLikelihood and AIC, which is twice the number of parameters less twice
-	// that, are NaN for a family without a density.
+	// LogLikelihood and AIC are NaN for a family without a density. For k
+	// parameters, AIC is 2 k - 2 LogLikelihood (Akaike 1974).
 	LogLikelihood, AIC float64
-	// Distance is that of Kolmogorov and Smirnov: the largest gap between the
-	// fitted and the empirical distribution function, or with censoring that of
+	// Distance is the Kolmogorov-Smirnov distance: the largest gap between the fitted and
+	// the empirical distribution function. With censoring, the latter is the estimate of
 	// Kaplan and Meier (1958). Poor says that a gap is beyond both chance and 0.02.
 	Distance float64
 	Poor     bool
@@ -61,19 +78,26 @@ type SupportError struct {
 }
 
 func (e *SupportError) Error() string {
-	return fmt.Sprintf("the %s family cannot produce the sample's %d zeros and %d negative values", e.Family, e.Zeros, e.Negatives)
+	return fmt.Sprintf("the %s family cannot produce the sample's %d zeros and %d negative values",
+		e.Family, e.Zeros, e.Negatives)
 }
 
 var errConstant = errors.New("the values are all equal, or nearly so, and have no spread to fit")
 
-// Fit fits a distribution to data, which the result keeps. It fails with fewer
-// than two values, with any that is not finite, with a [*SupportError], and
-// where the family needs a spread and the values have none.
+// Fit fits a distribution to data, which the result keeps. Unless the options ask for
+// moments, the estimates maximize the likelihood
+//
+//	product over data of density(x) * product over censored values of P(X > x)
+//
+// A constant is the sample's mean, and an empirical distribution is the sample itself.
+// Fit fails with fewer than two uncensored values, with a value that is not finite,
+// with a [*SupportError], and if the family needs a spread and the values have none.
 func Fit(data []float64, o Options) (Result, error) {
 	r, err := estimate(data, o)
-	if err == nil {
-		r.Input.Covariance, err = Covariance(r.Input)
+	if err != nil {
+		return Result{}, err
 	}
+	r.Input.Covariance, err = Covariance(r.Input)
 	if err != nil {
 		return Result{}, err
 	}
@@ -89,19 +113,22 @@ func Fit(data []float64, o Options) (Result, error) {
 
 // estimate is [Fit] without the covariance.
 func estimate(data []float64, o Options) (r Result, err error) {
-	extras := min(1, len(o.Hold)) + min(1, len(o.Censored))
-	productLimit := o.Family == models.Empirical && len(o.Censored) > 0
-	if extras > 1 || extras > 0 && o.Moments || (extras > 0 || o.Moments) && !Regular(o.Family) && !productLimit {
-		return r, errors.New("moments, held parameters and censoring cannot be combined, and need a family whose support is fixed")
+	if err := o.check(); err != nil {
+		return r, err
 	}
 	input := models.Input{
-		Family: o.Family, ByMean: o.ByMean && o.Family == models.Exponential,
-		Estimator: models.MaximumLikelihood, Observations: len(data) + len(o.Censored), Data: data, Censored: o.Censored,
+		Family:       o.Family,
+		ByMean:       o.ByMean && o.Family == models.Exponential,
+		Estimator:    models.MaximumLikelihood,
+		Observations: len(data) + len(o.Censored),
+		Data:         data,
+		Censored:     o.Censored,
 	}
 	if o.Moments || o.Family == models.Constant {
 		input.Estimator = models.Moments
 	}
-	if input.Parameters, err = Refit(input, data, o.Censored...); err != nil {
+	input.Parameters, err = Refit(input, data, o.Censored...)
+	if err != nil {
 		return r, err
 	}
 	if o.Family == models.Empirical {
@@ -119,30 +146,32 @@ func estimate(data []float64, o Options) (r Result, err error) {
 	return r, nil
 }
 
-// A Candidate is one family's fit, without a covariance, or why there is none.
+// A Candidate is one family's fit, without a covariance, or the error that prevented the fit.
 type Candidate struct {
 	Family string
 	Result
 	Err error
 }
 
-// Rank fits each of the families, in place of that of the options, and orders
-// them by AIC, from the best. Those that cannot be fitted come last.
+// Rank fits each of the families, ignoring o.Family, and sorts them by AIC with
+// the best first. Families that cannot be fitted come last.
 func Rank(data []float64, o Options, families []string) []Candidate {
 	candidates := make([]Candidate, len(families))
 	for i, family := range families {
-		c := &candidates[i]
-		c.Family, o.Family = family, family
-		if c.Result, c.Err = estimate(data, o); c.Err != nil {
-			c.Result = Result{LogLikelihood: math.NaN(), AIC: math.NaN(), Distance: math.NaN()}
+		o.Family = family
+		result, err := estimate(data, o)
+		if err != nil {
+			result = Result{LogLikelihood: math.NaN(), AIC: math.NaN(), Distance: math.NaN()}
 		}
+		candidates[i] = Candidate{Family: family, Result: result, Err: err}
 	}
-	slices.SortStableFunc(candidates, func(a, b Candidate) int { return cmp.Compare(-b.AIC, -a.AIC) }) // in which NaN is least
+	// cmp.Compare takes NaN as least, so sorting by descending -AIC puts NaN last.
+	slices.SortStableFunc(candidates, func(a, b Candidate) int { return cmp.Compare(-b.AIC, -a.AIC) })
 	return candidates
 }
 
 // Refit returns the parameters that an input's estimator gives for other data.
-// A parameter that the input holds keeps its value.
+// A parameter that the input holds keeps its value. It refuses the samples that [Fit] does.
 func Refit(input models.Input, data []float64, censored ...float64) ([]float64, error) {
 	if err := checkSample(input, data); err != nil {
 		return nil, err
@@ -158,7 +187,7 @@ func Refit(input models.Input, data []float64, censored ...float64) ([]float64, 
 	}
 	estimator := maximumLikelihood
 	if input.Estimator == models.Moments {
-		estimator = matchSample
+		estimator = matchSampleMoments
 	}
 	parameters, err := estimator(input, data)
 	if err != nil {
@@ -167,6 +196,7 @@ func Refit(input models.Input, data []float64, censored ...float64) ([]float64, 
 	return restoreHeld(input, parameters, data)
 }
 
+// checkSample returns an error if the input's family cannot be fitted to the data.
 func checkSample(input models.Input, data []float64) error {
 	if input.IsProcess() || input.Names() == nil {
 		return fmt.Errorf("the family %q cannot be fitted to a sample", input.Family)
@@ -174,15 +204,18 @@ func checkSample(input models.Input, data []float64) error {
 	if len(data) < 2 {
 		return fmt.Errorf("a fit needs at least 2 values, not %d", len(data))
 	}
-	outside, positive := SupportError{Family: input.Family}, Regular(input.Family) && input.Family != models.Normal
+	outside := SupportError{Family: input.Family}
+	positive := Regular(input.Family) && input.Family != models.Normal
 	for i, x := range slices.Backward(data) {
 		switch {
 		case !(math.Abs(x) < 1e75): // a fourth moment must not overflow
 			return fmt.Errorf("value %d is %g, which cannot be fitted", i+1, x)
 		case x < 0 && positive:
-			outside.Negatives, outside.First = outside.Negatives+1, i
+			outside.Negatives++
+			outside.First = i
 		case x == 0 && positive && input.Family != models.Exponential:
-			outside.Zeros, outside.First = outside.Zeros+1, i
+			outside.Zeros++
+			outside.First = i
 		}
 	}
 	if outside.Zeros+outside.Negatives > 0 {

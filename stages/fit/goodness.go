@@ -10,7 +10,7 @@ import (
 // A tie is a value and how often it occurs. Logs round their times, so there are far fewer ties than rows.
 type tie struct{ x, count float64 }
 
-// tally returns the ties of a sample, in order.
+// tally returns the ties of a sample, in ascending order.
 func tally(data []float64) (ties []tie) {
 	sorted := slices.Clone(data)
 	slices.Sort(sorted)
@@ -23,7 +23,7 @@ func tally(data []float64) (ties []tie) {
 	return ties
 }
 
-func total(ties []tie) (n float64) {
+func totalCount(ties []tie) (n float64) {
 	for _, t := range ties {
 		n += t.count
 	}
@@ -40,25 +40,38 @@ func logLikelihood(law models.Distribution, complete, censored []tie) (sum float
 	return sum
 }
 
-// distance returns [Result.Distance] and [Result.Poor]. Without censoring, a gap
-// is beyond chance at 1.36 / sqrt(n), the 5% point for known parameters, which
-// fitted ones seldom reach. With it, that widens with Greenwood's standard error.
+// distance returns [Result.Distance] and [Result.Poor]. Without censoring, a gap is beyond
+// chance at 1.36 / sqrt(n), the 5% point for known parameters, which fitted ones seldom
+// reach. With censoring, that limit widens with the standard error of Greenwood (1926).
+//
+// This is the textbook Kaplan-Meier estimate, in which a value censored at a time is still at
+// risk then. [models.Input.Values] counts such a value as a half, and so differs at ties.
 func distance(law models.Distribution, complete, censored []tie) (largest float64, poor bool) {
-	atRisk := total(complete) + total(censored)
-	least, survival, greenwood := 0.5/math.Sqrt(atRisk), 1.0, 0.0
+	const criticalSEs = 2.72 // 1.36 / sqrt(n), in units of uncensoredSE
+	atRisk := totalCount(complete) + totalCount(censored)
+	uncensoredSE := 0.5 / math.Sqrt(atRisk) // the empirical distribution's largest standard error
+	survival := 1.0
+	greenwoodSum := 0.0
 	for _, t := range complete {
-		for ; len(censored) > 0 && censored[0].x < t.x; censored = censored[1:] {
+		for len(censored) > 0 && censored[0].x < t.x {
 			atRisk -= censored[0].count
+			censored = censored[1:]
 		}
-		fitted := 1 - law.CDF(t.x)
-		before := fitted
-		if !law.Regular() { // it may have a jump of its own here
-			before = 1 - law.CDF(math.Nextafter(t.x, math.Inf(-1)))
+		fittedAfter := 1 - law.CDF(t.x)
+		fittedBefore := fittedAfter
+		if !law.Regular() { // the fitted distribution may have a jump of its own here
+			fittedBefore = 1 - law.CDF(math.Nextafter(t.x, math.Inf(-1)))
 		}
-		gap, se := math.Abs(survival-before), survival*math.Sqrt(greenwood+t.count/(atRisk*atRisk))
-		survival, greenwood = survival*(1-t.count/atRisk), greenwood+t.count/(atRisk*(atRisk-t.count))
-		gap, atRisk = max(gap, math.Abs(survival-fitted)), atRisk-t.count
-		largest, poor = max(largest, gap), poor || gap > max(0.02, 2.72*least, 2.72*se)
+		gapBefore := math.Abs(survival - fittedBefore)
+		se := survival * math.Sqrt(greenwoodSum+t.count/(atRisk*atRisk))
+
+		survival *= 1 - t.count/atRisk
+		greenwoodSum += t.count / (atRisk * (atRisk - t.count))
+		atRisk -= t.count
+
+		gap := max(gapBefore, math.Abs(survival-fittedAfter))
+		largest = max(largest, gap)
+		poor = poor || gap > max(0.02, criticalSEs*uncensoredSE, criticalSEs*se)
 	}
 	return largest, poor
 }

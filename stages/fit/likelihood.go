@@ -12,6 +12,7 @@ import (
 	"github.com/plumbsim/plumb/models"
 )
 
+// maximumLikelihood returns the estimates of a [Regular] family from uncensored data.
 func maximumLikelihood(input models.Input, data []float64) ([]float64, error) {
 	switch input.Family {
 	case models.Gamma:
@@ -19,15 +20,16 @@ func maximumLikelihood(input models.Input, data []float64) ([]float64, error) {
 	case models.Weibull:
 		return weibullEstimates(data)
 	case models.Lognormal:
-		return matchSample(models.Input{Family: models.Normal}, logsOf(data, 1))
+		return matchSampleMoments(models.Input{Family: models.Normal}, logRatios(data, 1))
 	}
-	return matchSample(input, data) // the same estimates, for an exponential or a normal
+	return matchSampleMoments(input, data) // for an exponential or a normal, the two estimators agree
 }
 
 // gammaEstimates solves log(shape) - digamma(shape) = log(mean) - mean of logs,
-// from the approximation of Minka (2002).
+// starting from the approximation of Minka (2002). The scale is mean / shape.
 func gammaEstimates(data []float64) ([]float64, error) {
-	mean, gap := gonumstat.Mean(data, nil), 0.0
+	mean := gonumstat.Mean(data, nil)
+	gap := 0.0               // log(mean) - mean of logs
 	for _, x := range data { // in this form nothing cancels when the values are close
 		gap += (x/mean - 1 - math.Log(x/mean)) / float64(len(data))
 	}
@@ -35,17 +37,18 @@ func gammaEstimates(data []float64) ([]float64, error) {
 		return nil, errConstant
 	}
 	start := (3 - gap + math.Sqrt((gap-3)*(gap-3)+24*gap)) / (12 * gap)
-	shape := solve(start, func(k float64) (float64, float64) {
+	shape := positiveRoot(start, func(k float64) (float64, float64) {
 		return gap - math.Log(k) + mathext.Digamma(k), mathext.Zeta(2, k) - 1/k
 	})
 	return []float64{shape, mean / shape}, nil
 }
 
-// weibullEstimates solves sum(x^k log x) / sum(x^k) - 1/k = mean of logs for
-// the shape k. Values are taken relative to the largest, so no power overflows.
+// weibullEstimates solves sum(x^k log x) / sum(x^k) - 1/k = mean of logs for the shape k
+// (Cohen 1965). The scale is the k-th root of the mean of x^k. Values are
+// taken relative to the largest, so no power overflows.
 func weibullEstimates(data []float64) ([]float64, error) {
 	largest := slices.Max(data)
-	logs := logsOf(data, largest)
+	logs := logRatios(data, largest)
 	meanLog, sdLog := gonumstat.PopMeanStdDev(logs, nil)
 	if !(sdLog > 1e-9) {
 		return nil, errConstant
@@ -53,11 +56,13 @@ func weibullEstimates(data []float64) ([]float64, error) {
 	sums := func(k float64) (s0, s1, s2 float64) {
 		for _, l := range logs {
 			power := math.Exp(k * l)
-			s0, s1, s2 = s0+power, s1+power*l, s2+power*l*l
+			s0 += power
+			s1 += power * l
+			s2 += power * l * l
 		}
 		return s0, s1, s2
 	}
-	shape := solve(math.Pi/(math.Sqrt(6)*sdLog), func(k float64) (float64, float64) {
+	shape := positiveRoot(math.Pi/(math.Sqrt(6)*sdLog), func(k float64) (float64, float64) {
 		s0, s1, s2 := sums(k)
 		return s1/s0 - 1/k - meanLog, s2/s0 - s1*s1/(s0*s0) + 1/(k*k)
 	})
@@ -67,8 +72,8 @@ func weibullEstimates(data []float64) ([]float64, error) {
 
 // weibullCovariance inverts the observed information.
 func weibullCovariance(shape, scale float64, data []float64) [][]float64 {
-	var a, b, c float64 // for the shape, both, and the logarithm of the scale
-	for _, l := range logsOf(data, scale) {
+	var a, b, c float64 // the information is [a b; b c], in the shape and the logarithm of the scale
+	for _, l := range logRatios(data, scale) {
 		power := math.Exp(shape * l)
 		a += 1/(shape*shape) + power*l*l
 		b += 1 - power - shape*power*l
@@ -90,14 +95,16 @@ func restoreHeld(input models.Input, parameters, data []float64) ([]float64, err
 			free = append(free, i)
 		}
 	}
-	// The estimate of a normal's mean does not depend on its sd.
-	if len(free) != 1 || len(parameters) == 1 || input.Lower(free[0]) < 0 {
+	if len(free) != 1 || len(parameters) == 1 {
 		return parameters, nil
 	}
 	i := free[0]
+	if input.Lower(i) < 0 { // the estimate of a normal's mean does not depend on its sd
+		return parameters, nil
+	}
 	input.Parameters = parameters
 	var failure error
-	parameters[i] = solve(parameters[i], func(x float64) (float64, float64) {
+	parameters[i] = positiveRoot(parameters[i], func(x float64) (float64, float64) {
 		parameters[i] = x
 		law, err := input.Distribution()
 		if err != nil {
@@ -113,35 +120,11 @@ func restoreHeld(input models.Input, parameters, data []float64) ([]float64, err
 	return parameters, failure
 }
 
-func logsOf(data []float64, unit float64) []float64 {
+// logRatios returns log(x / unit) for each value x.
+func logRatios(data []float64, unit float64) []float64 {
 	logs := floats.ScaleTo(make([]float64, len(data)), 1/unit, data)
 	for i, x := range logs {
 		logs[i] = math.Log(x)
 	}
 	return logs
-}
-
-// solve returns the positive root of a function that is negative below it and
-// positive above, and that returns its value and roughly its slope. It takes
-// Newton's steps while they stay inside the bracket found so far, and halves
-// the bracket otherwise, so it always converges.
-func solve(x float64, f func(float64) (value, slope float64)) float64 {
-	low, high := 0.0, math.Inf(1)
-	for range 200 {
-		value, slope := f(x)
-		if value < 0 {
-			low = x
-		} else {
-			high = x
-		}
-		next := min(max(x-value/slope, x/4), 4*x)
-		if math.Abs(next-x) <= 1e-13*x || high-low <= 1e-13*x {
-			break
-		}
-		if !(low < next && next < high) {
-			next = (low + min(high, 4*x)) / 2
-		}
-		x = next
-	}
-	return x
 }

@@ -8,20 +8,21 @@ import (
 	"github.com/plumbsim/plumb/models"
 )
 
-func matchSample(input models.Input, data []float64) ([]float64, error) {
+// matchSampleMoments is the method of moments, with the sample's mean and its variance with divisor n.
+func matchSampleMoments(input models.Input, data []float64) ([]float64, error) {
 	if input.Family == models.Exponential {
-		return match(input, stat.Mean(data, nil), 0), nil
+		return matchMoments(input, stat.Mean(data, nil), 0), nil
 	}
 	mean, variance := stat.PopMeanVariance(data, nil)
 	if !(variance > 0) {
 		return nil, errConstant
 	}
-	return match(input, mean, variance), nil
+	return matchMoments(input, mean, variance), nil
 }
 
-// match returns the parameters at which the input's family has these moments.
-func match(input models.Input, mean, variance float64) []float64 {
-	spread := math.Log1p(variance / (mean * mean))
+// matchMoments returns the parameters at which the input's family has these moments.
+func matchMoments(input models.Input, mean, variance float64) []float64 {
+	spread := math.Log1p(variance / (mean * mean)) // log(E[X^2] / E[X]^2)
 	switch {
 	case input.Family == models.Exponential && input.ByMean:
 		return []float64{mean}
@@ -32,7 +33,7 @@ func match(input models.Input, mean, variance float64) []float64 {
 	case input.Family == models.Lognormal:
 		return []float64{math.Log(mean) - spread/2, math.Sqrt(spread)}
 	case input.Family == models.Weibull:
-		shape := solve(math.Pow(variance/(mean*mean), -0.54), func(k float64) (float64, float64) {
+		shape := positiveRoot(math.Pow(variance/(mean*mean), -0.54), func(k float64) (float64, float64) {
 			return spread - weibullSpread(k), (weibullSpread(k*0.999) - weibullSpread(k*1.001)) / (0.002 * k)
 		})
 		return []float64{shape, mean / math.Gamma(1+1/shape)}
@@ -60,18 +61,26 @@ func momentCovariance(input models.Input, data []float64) [][]float64 {
 		dMean += h * math.Sqrt(m2) // its mean may be 0
 	}
 	k := len(input.Parameters)
-	byMean, byVariance := make([]float64, k), make([]float64, k)
-	for i := range k {
-		byMean[i] = (match(input, mean+dMean, m2)[i] - match(input, mean-dMean, m2)[i]) / (2 * dMean)
-		if k > 1 {
-			byVariance[i] = (match(input, mean, m2+dVariance)[i] - match(input, mean, m2-dVariance)[i]) / (2 * dVariance)
+	// One of the two steps must be 0.
+	derivatives := func(dMean, dVariance float64) []float64 {
+		slopes := matchMoments(input, mean+dMean, m2+dVariance)
+		for i, below := range matchMoments(input, mean-dMean, m2-dVariance) {
+			slopes[i] = (slopes[i] - below) / (2 * (dMean + dVariance))
 		}
+		return slopes
+	}
+	byMean := derivatives(dMean, 0)
+	byVariance := make([]float64, k)
+	if k > 1 {
+		byVariance = derivatives(0, dVariance)
 	}
 	covariance := make([][]float64, k)
 	for i := range covariance {
 		covariance[i] = make([]float64, k)
 		for j := range k {
-			sum := byMean[i]*byMean[j]*m2 + (byMean[i]*byVariance[j]+byVariance[i]*byMean[j])*m3 + byVariance[i]*byVariance[j]*max(0, m4-m2*m2)
+			sum := byMean[i] * byMean[j] * m2
+			sum += (byMean[i]*byVariance[j] + byVariance[i]*byMean[j]) * m3
+			sum += byVariance[i] * byVariance[j] * max(0, m4-m2*m2)
 			covariance[i][j] = sum / float64(len(data))
 		}
 	}
