@@ -24,126 +24,110 @@ type Result struct {
 	// Means has each observation's mean over the replications, and Truncation is its [MSER] point.
 	Means      []float64
 	Truncation int
-	// Mean is that of what is left, and SE its error: from the replications' spread, or for few of them from blocks.
+	// Mean is the mean after the truncation point. SE is its standard error, from the spread of
+	// the replications, or with fewer than five of them from the spread of their tenths.
 	Mean, SE float64
-	// Process has the variance of what is left, its autocorrelation at lag 1, and
-	// the offset at which the first observation would have the mean that it has.
+	// Process has the variance and the lag-1 autocorrelation after the truncation point,
+	// and the offset that would give the first observation its observed mean.
 	Process rundesign.Process
-	// Ratio is the variance of the mean of a tenth of the series, over what that process would give it.
+	// Ratio is the variance of the mean of a tenth of the series, over the variance that Process predicts.
 	Ratio float64
 
-	// Unsettled says that the series still drifts in its second half; Short, that too little of
-	// it is left to go by; and Misfit, that Ratio is clearly outside 2/3 to 3/2. At most one is set.
+	// At most one of the following is set. Unsettled says that the series still drifts in its second
+	// half. Short says that too little of the series is left after the truncation point. Misfit
+	// says that Ratio is clearly outside 2/3 to 3/2.
 	Unsettled, Short, Misfit bool
 }
 
-// Run simulates a model that has a series of at least [Shortest] observations. It
-// keeps three sums for each of them, and ten means for each replication.
+// Run simulates pilot replications of a model's series, truncates their mean by [MSER], and fits
+// the AR(1) process of Turnquist and Sussman (1977) to the rest. With m the mean of the rest,
+//
+//	autocorrelation = sum of (x[t] - m) (x[t-1] - m) / sum of (x[t-1] - m)^2
+//	offset          = (the first observation's mean - m) / autocorrelation
+//
+// Both are 0 for a constant series. Run fails if the series has fewer than [Shortest] observations.
+// It keeps only three sums for each observation, and ten means for each replication.
 func Run(ctx context.Context, r models.Response, replications int) (Result, error) {
 	n := models.SeriesOf(r.Model).Length
 	if n < Shortest || replications < 1 {
 		return Result{}, errors.New("a pilot needs a replication, and a series of at least 20 observations")
 	}
-	// The sums are of distances from an origin near the mean, so that little cancels.
-	origin, sums, squares, products := math.NaN(), make([]float64, n), make([]float64, n), make([]float64, n)
-	var parts [][blocks]float64
-	err := observe.Traces(ctx, r, replications, n, func(trace models.Trace) {
-		if math.IsNaN(origin) {
-			origin = stat.Describe(trace.Means[n/2:]).Mean
-		}
-		var part [blocks]float64
-		for i, x := range trace.Means {
-			d := x - origin
-			sums[i], squares[i] = sums[i]+d, squares[i]+d*d
-			if i > 0 {
-				products[i] += d * (trace.Means[i-1] - origin)
-			}
-			if b := blocks - 1 - (n-1-i)/(n/blocks); b >= 0 { // any remainder is left out at the start
-				part[b] += d / float64(n/blocks)
-			}
-		}
-		parts = append(parts, part)
-	})
+	p, err := runPilot(ctx, r, replications, n)
 	if err != nil {
 		return Result{}, err
 	}
-	for _, column := range [][]float64{sums, squares, products} {
-		floats.Scale(1/float64(replications), column)
-	}
-
-	var result Result
-	result.Truncation, _ = MSER(sums)
-	from, kept := result.Truncation, float64(n-result.Truncation)
-	mean, p := floats.Sum(sums[from:])/kept, &result.Process
-	p.Variance = max(0, floats.Sum(squares[from:])/kept-mean*mean)
-	if p.Variance > 0 {
-		// Least squares, with the earlier of each pair taken about the same mean.
-		lagged := floats.Sum(products[from+1:]) - mean*(floats.Sum(sums[from+1:])+floats.Sum(sums[from:n-1])) + (kept-1)*mean*mean
-		earlier := floats.Sum(squares[from:n-1]) - 2*mean*floats.Sum(sums[from:n-1]) + (kept-1)*mean*mean
-		p.Autocorrelation = min(max(lagged/earlier, -nearOne), nearOne)
-	}
-	if p.Autocorrelation != 0 {
-		p.Offset = (sums[0] - mean) / p.Autocorrelation
-	}
-	result.judge(parts, mean, n)
-	floats.AddConst(origin, sums)
-	result.Means, result.Mean = sums, origin+mean
+	result := Result{Means: p.means}
+	result.Truncation, _ = MSER(p.means)
+	mean := floats.Sum(p.means[result.Truncation:]) / float64(n-result.Truncation)
+	result.Process = p.fitProcess(result.Truncation, mean)
+	result.diagnose(p.blockMeans, mean)
+	floats.AddConst(p.origin, result.Means)
+	result.Mean = p.origin + mean
 	return result, nil
 }
 
-const nearOne = 1 - 1e-9
-
-// judge sets the standard error and the doubts, from the means of the blocks, which are about the given one.
-func (r *Result) judge(parts [][blocks]float64, mean float64, n int) {
-	size := n / blocks
-	first := blocks - (n-r.Truncation)/size // the first that is wholly kept
-	var all, squares, byReplication, slopes []float64
-	for _, part := range parts {
-		all, byReplication = append(all, part[first:]...), append(byReplication, stat.Describe(part[first:]).Mean)
-		slopes = append(slopes, (2*(part[9]-part[5])+part[8]-part[6])/10)
-	}
-	for _, x := range all {
-		squares = append(squares, (x-mean)*(x-mean)*float64(len(all))/float64(len(all)-1))
-	}
-	r.SE = stat.Describe(all).SE()
-	if len(parts) >= 5 {
-		r.SE = stat.Describe(byReplication).SE()
-	}
-	p, spread, slope := r.Process, stat.Describe(squares), stat.Describe(slopes)
-	r.Ratio = 1
-	if p.Variance == 0 {
-		return
-	}
-	expected := p.Evaluate(1, math.MaxInt32<<20, size).Variance
-	r.Ratio = spread.Mean / expected
-
-	// Few replications cannot test a slope. A series that grows without end then shows in blocks that rise one after another.
-	drifts := slope.N > 2 && math.Abs(slope.Mean) > slope.HalfWidth(0.999) || slope.N <= 2 && steady(parts)
-	late := 10*r.Truncation >= 9*(n/2)-batch
-	// Each kept series should be long against the time for which the process remembers.
-	memory := (1 + p.Autocorrelation) / (1 - p.Autocorrelation)
-	switch {
-	case drifts && (late || math.Abs(5*slope.Mean) > math.Sqrt(p.Variance)/2):
-		r.Unsettled = true
-	case late && math.Abs(p.Offset*math.Pow(p.Autocorrelation, float64(n/4))) > r.SE || float64(n-r.Truncation) < 10*memory:
-		r.Short = true
-	default:
-		se := max(spread.SE(), min(spread.Mean*1.5, expected)*math.Sqrt(2/float64(spread.N)))
-		r.Misfit = r.Ratio > 1.5 && spread.Mean-2*se > expected || r.Ratio < 1/1.5 && spread.Mean+3*se < expected
-	}
+// A pilot summarizes replications of a series x. It holds d = x - origin, with an
+// origin near the mean, so that little cancels in the variance.
+type pilot struct {
+	origin float64
+	// For each observation t, the means over the replications of d[t], d[t]^2 and d[t] d[t-1].
+	means, squares, products []float64
+	// For each replication, the mean of d in each block.
+	blockMeans [][blocks]float64
 }
 
-// steady reports whether the blocks, over all replications, move one way throughout, as they do once in a million by chance.
-func steady(parts [][blocks]float64) bool {
-	rises := 0
-	for b := 1; b < blocks; b++ {
-		change := 0.0
-		for _, part := range parts {
-			change += part[b] - part[b-1]
-		}
-		if change > 0 {
-			rises++
-		}
+// runPilot simulates replications of a series of n observations.
+func runPilot(ctx context.Context, r models.Response, replications, n int) (*pilot, error) {
+	p := &pilot{
+		origin:   math.NaN(),
+		means:    make([]float64, n),
+		squares:  make([]float64, n),
+		products: make([]float64, n),
 	}
-	return rises == 0 || rises == blocks-1
+	blockSize := n / blocks
+	err := observe.Traces(ctx, r, replications, n, func(trace models.Trace) {
+		if math.IsNaN(p.origin) {
+			p.origin = stat.Describe(trace.Means[n/2:]).Mean
+		}
+		var blockMeans [blocks]float64
+		for i, x := range trace.Means {
+			d := x - p.origin
+			p.means[i] += d
+			p.squares[i] += d * d
+			if i > 0 {
+				p.products[i] += d * (trace.Means[i-1] - p.origin)
+			}
+			block := blocks - 1 - (n-1-i)/blockSize // any remainder is left out at the start
+			if block >= 0 {
+				blockMeans[block] += d / float64(blockSize)
+			}
+		}
+		p.blockMeans = append(p.blockMeans, blockMeans)
+	})
+	for _, sums := range [][]float64{p.means, p.squares, p.products} {
+		floats.Scale(1/float64(replications), sums)
+	}
+	return p, err
+}
+
+// maxAutocorrelation keeps the fitted process stationary.
+const maxAutocorrelation = 1 - 1e-9
+
+// fitProcess fits an AR(1) process to the observations that start at from, whose mean is given.
+func (p *pilot) fitProcess(from int, mean float64) (process rundesign.Process) {
+	n := len(p.means)
+	kept := float64(n - from)
+	process.Variance = max(0, floats.Sum(p.squares[from:])/kept-mean*mean)
+	if process.Variance > 0 {
+		// Least squares, with the earlier and the later of each pair taken about the same mean.
+		earlier := floats.Sum(p.means[from : n-1])
+		later := floats.Sum(p.means[from+1:])
+		products := floats.Sum(p.products[from+1:]) - mean*(later+earlier) + (kept-1)*mean*mean
+		squares := floats.Sum(p.squares[from:n-1]) - 2*mean*earlier + (kept-1)*mean*mean
+		process.Autocorrelation = min(max(products/squares, -maxAutocorrelation), maxAutocorrelation)
+	}
+	if process.Autocorrelation != 0 {
+		process.Offset = (p.means[0] - mean) / process.Autocorrelation
+	}
+	return process
 }
