@@ -9,7 +9,12 @@ import (
 )
 
 func BenchmarkSearch(b *testing.B) {
-	log := testmodel.Log(models.Input{Family: models.PiecewiseLinear, Edges: []float64{0, 6, 10, 24}, Parameters: []float64{0, 0, 120, 20}}, 20, 1)
+	truth := models.Input{
+		Family:     models.PiecewiseLinear,
+		Edges:      []float64{0, 6, 10, 24},
+		Parameters: []float64{0, 0, 120, 20},
+	}
+	log := testmodel.Log(truth, 20, 1)
 	for b.Loop() {
 		testkit.Must(Cubic(b.Context(), log, Options{Spans: 48, Cyclic: true}))
 	}
