@@ -33,41 +33,46 @@ func kindOf(t arrow.DataType) Kind {
 	return ""
 }
 
-// appendValue appends row i of an array whose type the column's kind holds.
+// appendValue appends row i of an array whose type fits the column's kind. It appends one row even if it fails.
 func (c *Column) appendValue(values arrow.Array, i int) (err error) {
 	if d, ok := values.(*array.Dictionary); ok && d.IsValid(i) {
 		return c.appendValue(d.Dictionary(), d.GetValueIndex(i))
 	}
 	null := values.IsNull(i) || values.DataType().ID() == arrow.NULL
-	x, n, s := math.NaN(), int64(0), ""
 	switch {
-	case null:
 	case c.floats != nil:
-		x, err = floatAt(values, i)
-	case c.strings != nil:
-		s, err = stringAt(values, i)
-	default:
-		n, err = intAt(values, i)
-	}
-	switch {
-	case err != nil:
-	case c.floats != nil:
+		x := math.NaN()
+		if !null {
+			x, err = floatAt(values, i)
+		}
 		c.floats = append(c.floats, x)
 	case c.strings != nil:
-		c.strings, c.null = append(c.strings, s), append(c.null, null)
+		var s string
+		if !null {
+			s, err = stringAt(values, i)
+		}
+		c.strings = append(c.strings, s)
+		c.null = append(c.null, null)
 	default:
-		c.ints, c.null = append(c.ints, n), append(c.null, null)
+		var n int64
+		if !null {
+			n, err = intAt(values, i)
+		}
+		c.ints = append(c.ints, n)
+		c.null = append(c.null, null)
 	}
 	return err
 }
 
-// floatAt reads narrow and decimal numbers through their digits, so that 0.1 stays 0.1.
+// floatAt reads 32-bit and decimal numbers through their digits, so that 0.1 stays 0.1.
 func floatAt(values arrow.Array, i int) (float64, error) {
 	decimal := func(digits fmt.Stringer) (float64, error) {
-		return strconv.ParseFloat(fmt.Sprintf("%se%d", digits, -values.DataType().(arrow.DecimalType).GetScale()), 64)
+		scale := values.DataType().(arrow.DecimalType).GetScale()
+		return strconv.ParseFloat(fmt.Sprintf("%se%d", digits, -scale), 64)
 	}
 	minutes := func(ticks int64) (float64, error) {
-		return float64(ticks) * float64(values.DataType().(arrow.TemporalWithUnit).TimeUnit().Multiplier()) / 60e9, nil
+		nanosecondsPerTick := values.DataType().(arrow.TemporalWithUnit).TimeUnit().Multiplier()
+		return float64(ticks) * float64(nanosecondsPerTick) / 60e9, nil
 	}
 	switch a := values.(type) {
 	case *array.Float64:

@@ -30,16 +30,18 @@ type Column struct {
 	null    []bool // for ints and strings; may be nil
 }
 
-// newColumn returns an empty column with room for some rows.
+// newColumn returns an empty column with capacity for the given number of rows.
 func newColumn(name string, kind Kind, rows int) Column {
 	c := Column{name: name, kind: kind}
 	switch kind {
 	case Number, Duration:
 		c.floats = make([]float64, 0, rows)
 	case String:
-		c.strings, c.null = make([]string, 0, rows), make([]bool, 0, rows)
+		c.strings = make([]string, 0, rows)
+		c.null = make([]bool, 0, rows)
 	default:
-		c.ints, c.null = make([]int64, 0, rows), make([]bool, 0, rows)
+		c.ints = make([]int64, 0, rows)
+		c.null = make([]bool, 0, rows)
 	}
 	return c
 }
@@ -70,7 +72,7 @@ func Strings(name string, values []string) Column {
 	return Column{name: name, kind: String, strings: values}
 }
 
-// Bools returns a column of truth values.
+// Bools returns a column of booleans.
 func Bools(name string, values []bool) Column {
 	ints := make([]int64, len(values))
 	for i, value := range values {
@@ -134,7 +136,7 @@ func (c Column) Floats() []float64 {
 	return values
 }
 
-// Time returns row i of a column of clock times. Its zone reads UTC, and means nothing.
+// Time returns row i of a column of clock times. The result is labeled UTC, but a clock time has no zone.
 func (c Column) Time(i int) time.Time { return time.UnixMicro(c.ints[i]).UTC() }
 
 // Text returns row i as text that loses nothing, and null as "".

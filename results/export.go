@@ -14,13 +14,17 @@ import (
 func (t *Table) WriteCSV(w io.Writer) error {
 	writer := csv.NewWriter(w)
 	cells := t.Names()
-	for row := -1; row < t.Len(); row++ {
+	for i, name := range cells {
+		cells[i] = escapeFormula(name)
+	}
+	if err := writer.Write(cells); err != nil {
+		return err
+	}
+	for row := range t.Len() {
 		for i, c := range t.columns {
-			if row >= 0 {
-				cells[i] = c.Text(row)
-			}
-			if (row < 0 || c.kind == String) && strings.IndexAny(cells[i], "=+-@\t\r") == 0 {
-				cells[i] = "'" + cells[i]
+			cells[i] = c.Text(row)
+			if c.kind == String {
+				cells[i] = escapeFormula(cells[i])
 			}
 		}
 		if err := writer.Write(cells); err != nil {
@@ -29,6 +33,13 @@ func (t *Table) WriteCSV(w io.Writer) error {
 	}
 	writer.Flush()
 	return writer.Error()
+}
+
+func escapeFormula(s string) string {
+	if strings.IndexAny(s, "=+-@\t\r") == 0 {
+		return "'" + s
+	}
+	return s
 }
 
 // WriteJSON writes the table as an array with an object for each row. A number
@@ -42,7 +53,9 @@ func (t *Table) WriteJSON(w io.Writer) error {
 			if i > 0 {
 				line = append(line, ", "...)
 			}
-			line = c.appendJSON(append(appendQuoted(line, c.name), ": "...), row)
+			line = appendQuoted(line, c.name)
+			line = append(line, ": "...)
+			line = c.appendJSON(line, row)
 		}
 		line = append(line, '}')
 		if row+1 < t.Len() {

@@ -11,86 +11,123 @@ import (
 	"github.com/plumbsim/plumb/internal/text"
 )
 
-// A printed column is one for people. A column x takes in the column x_se, and
-// is rounded to the digits that it supports.
-type printed struct {
+// printDigits is the number of significant digits printed for a number that has no standard error.
+const printDigits = 6
+
+// A printedColumn is a column as people read it. A column x is printed together with the column x_se, and is
+// rounded to the digits that its standard error supports.
+type printedColumn struct {
 	Column
-	se *Column
+	se *Column // nil if there is none
 }
 
-func (t *Table) printed() (columns []printed) {
-	partner := func(c Column) *Column {
-		if se, ok := t.Column(text.StandardErrorNames(c.name)[0]); ok && c.kind == Number && se.kind == Number {
-			return &se
-		}
+func (c printedColumn) isNumeric() bool { return c.floats != nil || c.kind == Integer }
+
+// standardErrors returns the column that holds the standard errors of c, or nil.
+func (t *Table) standardErrors(c Column) *Column {
+	se, ok := t.Column(text.StandardErrorNames(c.name)[0])
+	if !ok || c.kind != Number || se.kind != Number {
 		return nil
 	}
+	return &se
+}
+
+// holdsStandardErrors reports whether c holds the standard errors of another column.
+func (t *Table) holdsStandardErrors(c Column) bool {
+	valueName, isError := text.CutStandardError(c.name)
+	values, ok := t.Column(valueName)
+	return isError && ok && t.standardErrors(values) != nil
+}
+
+func (t *Table) printedColumns() (columns []printedColumn) {
 	for _, c := range t.columns {
-		valueName, isError := text.CutStandardError(c.name)
-		if value, ok := t.Column(valueName); !isError || !ok || partner(value) == nil {
-			columns = append(columns, printed{c, partner(c)})
+		if !t.holdsStandardErrors(c) {
+			columns = append(columns, printedColumn{Column: c, se: t.standardErrors(c)})
 		}
 	}
 	return columns
 }
 
-func (p printed) numeric() bool { return p.floats != nil || p.kind == Integer }
+// A cellFormat says how one output format writes cells.
+type cellFormat struct {
+	digits int    // for numbers without a standard error
+	null   string // stands for a missing value
+	// escape is applied to names and text, and typeset to formatted numbers.
+	escape, typeset func(string) string
+}
 
-// lines passes each line's cells to use, starting with the header. escape is
-// applied to users' text, and number to numbers.
-func (t *Table) lines(digits int, null string, escape, number func(string) string, use func(row int, cells []string)) {
-	columns := t.printed()
+func unchanged(s string) string { return s }
+
+func plainFormat(digits int, null string) cellFormat {
+	return cellFormat{digits: digits, null: null, escape: unchanged, typeset: unchanged}
+}
+
+func (f cellFormat) cell(c printedColumn, row int) string {
+	switch {
+	case c.IsNull(row):
+		return f.null
+	case c.se != nil:
+		return f.typeset(text.Estimate(c.floats[row], c.se.Float(row)))
+	case c.floats != nil:
+		return f.typeset(text.Digits(c.floats[row], f.digits))
+	case c.isNumeric():
+		return f.typeset(c.Text(row))
+	}
+	return f.escape(text.Printable(c.Text(row)))
+}
+
+// eachLine calls use with the cells of the header and then of each row. It reuses the slice of cells.
+func (t *Table) eachLine(f cellFormat, use func(cells []string, isHeader bool)) {
+	columns := t.printedColumns()
 	cells := make([]string, len(columns))
-	for row := -1; row < t.Len(); row++ {
+	for i, c := range columns {
+		cells[i] = f.escape(text.Printable(c.name))
+	}
+	use(cells, true)
+	for row := range t.Len() {
 		for i, c := range columns {
-			switch {
-			case row < 0:
-				cells[i] = escape(text.Printable(c.name))
-			case c.IsNull(row):
-				cells[i] = null
-			case c.se != nil:
-				cells[i] = number(text.Estimate(c.floats[row], c.se.Float(row)))
-			case c.floats != nil:
-				cells[i] = number(text.Digits(c.floats[row], digits))
-			case c.numeric():
-				cells[i] = number(c.Text(row))
-			default:
-				cells[i] = escape(text.Printable(c.Text(row)))
-			}
+			cells[i] = f.cell(c, row)
 		}
-		use(row, cells)
+		use(cells, false)
 	}
 }
 
-// alignments returns right for each column of numbers, and left for the others.
+// alignments returns right for each column of numbers, and left for each other column.
 func (t *Table) alignments(left, right string) (marks []string) {
-	for _, c := range t.printed() {
-		marks = append(marks, map[bool]string{false: left, true: right}[c.numeric()])
+	for _, c := range t.printedColumns() {
+		if c.isNumeric() {
+			marks = append(marks, right)
+		} else {
+			marks = append(marks, left)
+		}
 	}
 	return marks
 }
 
-func asItIs(s string) string { return s }
-
-// Cells returns the table for people, starting with the header, and which of its
-// columns hold numbers. Those without a standard error get the given digits, and null is "".
+// Cells returns the table formatted for people, starting with the header, and which of its columns hold numbers.
+// A number without a standard error gets the given significant digits, and null is "".
 func (t *Table) Cells(digits int) (rows [][]string, numeric []bool) {
-	t.lines(digits, "", asItIs, asItIs, func(_ int, cells []string) { rows = append(rows, slices.Clone(cells)) })
-	for _, c := range t.printed() {
-		numeric = append(numeric, c.numeric())
+	t.eachLine(plainFormat(digits, ""), func(cells []string, _ bool) {
+		rows = append(rows, slices.Clone(cells))
+	})
+	for _, c := range t.printedColumns() {
+		numeric = append(numeric, c.isNumeric())
 	}
 	return rows, numeric
 }
 
 // WriteText writes the table in aligned columns for people.
 func (t *Table) WriteText(w io.Writer) error {
-	buffered := bufio.NewWriter(w) // which keeps the first error for Flush
-	tab := tabwriter.NewWriter(buffered, 0, 0, 2, ' ', 0)
-	t.lines(6, "null", asItIs, asItIs, func(_ int, cells []string) { _, _ = fmt.Fprintln(tab, strings.Join(cells, "\t")) })
-	_ = tab.Flush()
+	buffered := bufio.NewWriter(w) // keeps the first write error, which its Flush returns
+	aligned := tabwriter.NewWriter(buffered, 0, 0, 2, ' ', 0)
+	t.eachLine(plainFormat(printDigits, "null"), func(cells []string, _ bool) {
+		_, _ = fmt.Fprintln(aligned, strings.Join(cells, "\t"))
+	})
+	_ = aligned.Flush()
 	return buffered.Flush()
 }
 
+// escaper returns a function that replaces each of the special characters.
 func escaper(special string, replacement func(r rune) string) func(string) string {
 	var pairs []string
 	for _, r := range special {
@@ -104,9 +141,10 @@ var escapeMarkdown = escaper("\\`*_[]<>|&~$!", func(r rune) string { return `\` 
 // WriteMarkdown writes the table in GitHub's Markdown, rounded as [Table.WriteText] does.
 func (t *Table) WriteMarkdown(w io.Writer) error {
 	var b strings.Builder
-	t.lines(6, "", escapeMarkdown, asItIs, func(row int, cells []string) {
+	markdown := cellFormat{digits: printDigits, escape: escapeMarkdown, typeset: unchanged}
+	t.eachLine(markdown, func(cells []string, isHeader bool) {
 		b.WriteString("| " + strings.Join(cells, " | ") + " |\n")
-		if row < 0 {
+		if isHeader {
 			b.WriteString("|" + strings.Join(t.alignments("---", "--:"), "|") + "|\n")
 		}
 	})
@@ -114,23 +152,26 @@ func (t *Table) WriteMarkdown(w io.Writer) error {
 	return err
 }
 
-// The brackets and the star would be read as options of the \\ before them.
 var escapeLaTeX = escaper(`\{}$&#^_%~<>|[]*`, func(r rune) string {
-	names := map[rune]string{'\\': "backslash", '^': "asciicircum", '~': "asciitilde", '<': "less", '>': "greater", '|': "bar"}
+	names := map[rune]string{
+		'\\': "backslash", '^': "asciicircum", '~': "asciitilde", '<': "less", '>': "greater", '|': "bar",
+	}
 	switch {
 	case names[r] != "":
 		return `\text` + names[r] + "{}"
-	case slices.Contains([]rune("[]*"), r):
+	case strings.ContainsRune("[]*", r): // these would be read as options of the \\ that ends the previous row
 		return "{" + string(r) + "}"
 	}
 	return `\` + string(r)
 })
 
-func mathLaTeX(number string) string {
+// typesetLaTeX writes a formatted number, such as "1.2e-10 ± 5e-12", in math mode.
+func typesetLaTeX(number string) string {
 	parts := strings.Split(strings.Replace(number, "Inf", `\infty`, 1), " ± ")
 	for i, part := range parts {
 		if mantissa, exponent, ok := strings.Cut(part, "e"); ok {
-			parts[i] = mantissa + ` \times 10^{` + strings.TrimLeft(strings.Replace(exponent, "-0", "-", 1), "+0") + "}"
+			exponent = strings.TrimLeft(strings.Replace(exponent, "-0", "-", 1), "+0")
+			parts[i] = mantissa + ` \times 10^{` + exponent + "}"
 		}
 	}
 	return "$" + strings.Join(parts, ` \pm `) + "$"
@@ -140,12 +181,14 @@ func mathLaTeX(number string) string {
 func (t *Table) WriteLaTeX(w io.Writer) error {
 	var b strings.Builder
 	b.WriteString(`\begin{tabular}{` + strings.Join(t.alignments("l", "r"), "") + "}\n\\toprule\n")
-	t.lines(6, "--", escapeLaTeX, mathLaTeX, func(row int, cells []string) {
+	latex := cellFormat{digits: printDigits, null: "--", escape: escapeLaTeX, typeset: typesetLaTeX}
+	t.eachLine(latex, func(cells []string, isHeader bool) {
 		b.WriteString(strings.Join(cells, " & ") + " \\\\\n")
-		if row < 0 {
+		if isHeader {
 			b.WriteString("\\midrule\n")
 		}
 	})
-	_, err := io.WriteString(w, b.String()+"\\bottomrule\n\\end{tabular}\n")
+	b.WriteString("\\bottomrule\n\\end{tabular}\n")
+	_, err := io.WriteString(w, b.String())
 	return err
 }

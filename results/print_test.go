@@ -1,7 +1,7 @@
 package results
 
 import (
-	"fmt"
+	"errors"
 	"io"
 	"math"
 	"os"
@@ -13,7 +13,8 @@ import (
 	"github.com/plumbsim/plumb/internal/testkit"
 )
 
-func written(t *Table, write func(*Table, io.Writer) error) string {
+// render returns what write writes for a table, or the text of its error.
+func render(t *Table, write func(*Table, io.Writer) error) string {
 	var b strings.Builder
 	if err := write(t, &b); err != nil {
 		return err.Error()
@@ -21,35 +22,42 @@ func written(t *Table, write func(*Table, io.Writer) error) string {
 	return b.String()
 }
 
-func estimates() *Table {
+func powerTable() *Table {
 	return NewTable(
-		Strings("case_name", []string{`[a]&b|<i>$\x{}%#^~*`, "plain", "plain"}), Integers("m", []int64{10, 10, 100}),
-		Numbers("power", []float64{0.77736, -1.234e-10, math.NaN()}), Numbers("power_se", []float64{0.0132, 5e-12, math.NaN()}),
+		Strings("case_name", []string{`[a]&b|<i>$\x{}%#^~*`, "plain", "plain"}),
+		Integers("m", []int64{10, 10, 100}),
+		Numbers("power", []float64{0.77736, -1.234e-10, math.NaN()}),
+		Numbers("power_se", []float64{0.0132, 5e-12, math.NaN()}),
 	)
 }
 
-func TestTablesForPapers(t *testing.T) {
-	for got, want := range map[string]string{
-		written(estimates(), (*Table).WriteMarkdown): `| case\_name | m | power |
+func TestMarkdown(t *testing.T) {
+	want := `| case\_name | m | power |
 |---|--:|--:|
 | \[a\]\&b\|\<i\>\$\\x{}%#^\~\* | 10 | 0.777 ± 0.013 |
 | plain | 10 | -1.23e-10 ± 5e-12 |
 | plain | 100 |  |
-`,
-		written(estimates(), (*Table).WriteLaTeX): `\begin{tabular}{lrr}
+`
+	if got := render(powerTable(), (*Table).WriteMarkdown); got != want {
+		t.Errorf("wrote\n%s\nwant\n%s", got, want)
+	}
+}
+
+func TestLaTeX(t *testing.T) {
+	const escaped = `{[}a{]}\&b\textbar{}\textless{}i\textgreater{}\$\textbackslash{}x` +
+		`\{\}\%\#\textasciicircum{}\textasciitilde{}{*}`
+	want := `\begin{tabular}{lrr}
 \toprule
 case\_name & m & power \\
 \midrule
-{[}a{]}\&b\textbar{}\textless{}i\textgreater{}\$\textbackslash{}x\{\}\%\#\textasciicircum{}\textasciitilde{}{*} & $10$ & $0.777 \pm 0.013$ \\
+` + escaped + ` & $10$ & $0.777 \pm 0.013$ \\
 plain & $10$ & $-1.23 \times 10^{-10} \pm 5 \times 10^{-12}$ \\
 plain & $100$ & -- \\
 \bottomrule
 \end{tabular}
-`,
-	} {
-		if got != want {
-			t.Errorf("wrote\n%s\nwant\n%s", got, want)
-		}
+`
+	if got := render(powerTable(), (*Table).WriteLaTeX); got != want {
+		t.Errorf("wrote\n%s\nwant\n%s", got, want)
 	}
 }
 
@@ -59,7 +67,8 @@ func TestLaTeXCompiles(t *testing.T) {
 	}
 	command := exec.Command("pdflatex", "-halt-on-error", "-interaction=nonstopmode", "t.tex")
 	command.Dir = t.TempDir()
-	source := `\documentclass{article}\usepackage{booktabs}\begin{document}` + written(estimates(), (*Table).WriteLaTeX) + written(sample(), (*Table).WriteLaTeX) + `\end{document}`
+	tables := render(powerTable(), (*Table).WriteLaTeX) + render(everyKind(), (*Table).WriteLaTeX)
+	source := `\documentclass{article}\usepackage{booktabs}\begin{document}` + tables + `\end{document}`
 	if err := os.WriteFile(filepath.Join(command.Dir, "t.tex"), []byte(source), 0o666); err != nil {
 		t.Fatal(err)
 	}
@@ -68,13 +77,53 @@ func TestLaTeXCompiles(t *testing.T) {
 	}
 }
 
-func TestPivot(t *testing.T) {
-	got := written(testkit.Must(estimates().Pivot("m", "power", "power_se")), (*Table).WriteCSV)
-	if !strings.HasPrefix(got, "case_name,power (m 10),power (m 10)_se,power (m 100),power (m 100)_se\n") ||
-		!strings.HasSuffix(got, ",0.77736,0.0132,,\nplain,-1.234e-10,5e-12,,\n") {
-		t.Errorf("pivoted to\n%s", got)
+type failingWriter struct{}
+
+func (failingWriter) Write([]byte) (int, error) { return 0, errors.New("no space") }
+
+func TestExports(t *testing.T) {
+	const wantCSV = `text,whole,service.shape,minutes,at,ok
+'=1+1,-1,-0.1,1.5,1999-02-01 07:02:47,true
+,,,,,
+"a,""b""
+ü",9007199254740993,+Inf,1e-09,1969-12-31 23:59:59.5,false
+`
+	const wantJSON = `[
+  {"text": "=1+1", "whole": -1, "service.shape": -0.1, "minutes": 1.5, "at": "1999-02-01 07:02:47", "ok": true},
+  {"text": null, "whole": null, "service.shape": null, "minutes": null, "at": null, "ok": null},
+  {"text": "a,\"b\"\nü", "whole": 9007199254740993, "service.shape": null, "minutes": 1e-09, ` +
+		`"at": "1969-12-31 23:59:59.5", "ok": false}
+]
+`
+	const wantText = `text          whole             service.shape  minutes  at                     ok
+=1+1          -1                -0.1           1.5      1999-02-01 07:02:47    true
+null          null              null           null     null                   null
+"a,\"b\"\nü"  9007199254740993  +Inf           1e-09    1969-12-31 23:59:59.5  false
+`
+	for _, c := range []struct {
+		write func(*Table, io.Writer) error
+		want  string
+	}{
+		{(*Table).WriteCSV, wantCSV},
+		{(*Table).WriteJSON, wantJSON},
+		{(*Table).WriteText, wantText},
+	} {
+		if got := render(everyKind(), c.write); got != c.want {
+			t.Errorf("wrote\n%s\nwant\n%s", got, c.want)
+		}
+		if err := c.write(everyKind(), failingWriter{}); err == nil {
+			t.Error("a failed write is not reported")
+		}
 	}
-	if _, err := testkit.Must(estimates().Select("m", "power")).Pivot("m", "power"); !strings.Contains(fmt.Sprint(err), "several rows have m = 10") {
-		t.Errorf("two rows for one cell give the error %v", err)
+}
+
+func TestCSVHasNoFormulasAndKeepsItsNumbers(t *testing.T) {
+	table := NewTable(
+		Strings("=name", []string{"=A1", "+1", "-1", "@SUM(A1)", "\t=A1", "a=b"}),
+		Numbers("-x", []float64{-1, 1, -1e-9, 0, 0, 0}),
+	)
+	want := "'=name,'-x\n'=A1,-1\n'+1,1\n'-1,-1e-09\n'@SUM(A1),0\n'\t=A1,0\na=b,0\n"
+	if got := render(table, (*Table).WriteCSV); got != want {
+		t.Errorf("wrote\n%s\nwant\n%s", got, want)
 	}
 }

@@ -39,7 +39,9 @@ func Stack(tables ...*Table) *Table {
 		c := newColumn(first.name, first.kind, rows)
 		for _, t := range tables {
 			part := t.columns[i]
-			c.floats, c.ints, c.strings = append(c.floats, part.floats...), append(c.ints, part.ints...), append(c.strings, part.strings...)
+			c.floats = append(c.floats, part.floats...)
+			c.ints = append(c.ints, part.ints...)
+			c.strings = append(c.strings, part.strings...)
 			for row := range len(part.ints) + len(part.strings) {
 				c.null = append(c.null, part.IsNull(row))
 			}
@@ -53,83 +55,105 @@ func Stack(tables ...*Table) *Table {
 // "power (capacity 10)". The other columns identify a row. Rows and values keep
 // the order in which they first appear, and a cell with no row behind it is null.
 func (t *Table) Pivot(key string, names ...string) (*Table, error) {
-	spread, err := t.Select(append([]string{key}, names...)...)
+	selected, err := t.Select(append([]string{key}, names...)...)
 	if err != nil {
 		return nil, err
 	}
-	others := slices.DeleteFunc(t.Columns(), func(c Column) bool { return c.name == key || slices.Contains(names, c.name) })
-	var firstRows []int
-	var levels []string
-	rowOf, source := map[string]int{}, map[string]map[int]int{} // by level and new row
-	for row := range t.Len() {
-		var identity []string
-		for _, c := range others {
-			identity = append(identity, c.Text(row))
+	keyColumn, spread := selected.columns[0], selected.columns[1:]
+	others := &Table{columns: slices.DeleteFunc(t.Columns(), func(c Column) bool {
+		return c.name == key || slices.Contains(names, c.name)
+	})}
+	groupOf, firstRows := others.groupRows(t.Len())
+
+	var levels []string           // the values of the key
+	sources := map[string][]int{} // for each level, the row of t behind each new row
+	for row, group := range groupOf {
+		level := keyColumn.Text(row)
+		if sources[level] == nil {
+			levels = append(levels, level)
+			sources[level] = slices.Repeat([]int{noRow}, len(firstRows))
 		}
-		id, level := fmt.Sprintf("%q", identity), spread.columns[0].Text(row)
-		if _, ok := rowOf[id]; !ok {
-			rowOf[id], firstRows = len(firstRows), append(firstRows, row)
+		if sources[level][group] != noRow {
+			return nil, fmt.Errorf("several rows have %s = %s and agree in the other columns; "+
+				"keep a column that tells them apart", key, level)
 		}
-		if source[level] == nil {
-			source[level], levels = map[int]int{}, append(levels, level)
-		}
-		if _, taken := source[level][rowOf[id]]; taken {
-			return nil, fmt.Errorf("several rows have %s = %s and agree in the other columns; keep a column that tells them apart", key, level)
-		}
-		source[level][rowOf[id]] = row
+		sources[level][group] = row
 	}
 
-	pivoted := &Table{}
-	for _, c := range others {
-		pivoted.columns = append(pivoted.columns, c.gather(c.name, len(firstRows), func(i int) (int, bool) { return firstRows[i], true }))
-	}
+	pivoted := others.Take(firstRows)
 	for _, level := range levels {
-		for _, c := range spread.columns[1:] {
-			base, isError := text.CutStandardError(c.name)
-			name := fmt.Sprintf("%s (%s %s)", base, key, level)
+		for _, c := range spread {
+			valueName, isError := text.CutStandardError(c.name)
+			name := fmt.Sprintf("%s (%s %s)", valueName, key, level)
 			if isError {
 				name = text.StandardErrorNames(name)[0]
 			}
-			pivoted.columns = append(pivoted.columns, c.gather(name, len(firstRows), func(i int) (int, bool) { row, ok := source[level][i]; return row, ok }))
+			pivoted.columns = append(pivoted.columns, c.take(sources[level]).WithName(name))
 		}
 	}
 	return pivoted, pivoted.validate()
 }
 
-// Head returns the first rows, or all if there are no more.
-func (t *Table) Head(rows int) *Table {
-	head := &Table{}
-	for _, c := range t.columns {
-		head.columns = append(head.columns, c.gather(c.name, min(rows, t.Len()), func(i int) (int, bool) { return i, true }))
+// groupRows numbers the groups of equal rows in order of appearance. It returns each row's group and each group's
+// first row. The number of rows is a parameter because t may have no columns.
+func (t *Table) groupRows(rows int) (groupOf, firstRows []int) {
+	groups := map[string]int{}
+	for row := range rows {
+		var cells []string
+		for _, c := range t.columns {
+			cells = append(cells, c.Text(row))
+		}
+		id := fmt.Sprintf("%q", cells)
+		if _, ok := groups[id]; !ok {
+			groups[id] = len(firstRows)
+			firstRows = append(firstRows, row)
+		}
+		groupOf = append(groupOf, groups[id])
 	}
-	return head
+	return groupOf, firstRows
+}
+
+// Head returns the first rows, or the whole table if it has no more.
+func (t *Table) Head(rows int) *Table {
+	first := make([]int, min(rows, t.Len()))
+	for i := range first {
+		first[i] = i
+	}
+	return t.Take(first)
 }
 
 // Take returns the given rows, in that order.
 func (t *Table) Take(rows []int) *Table {
 	taken := &Table{}
 	for _, c := range t.columns {
-		taken.columns = append(taken.columns, c.gather(c.name, len(rows), func(i int) (int, bool) { return rows[i], true }))
+		taken.columns = append(taken.columns, c.take(rows))
 	}
 	return taken
 }
 
-// gather returns a column of n rows, each taken from the row that from gives, or null.
-func (c Column) gather(name string, n int, from func(i int) (row int, ok bool)) Column {
-	g := Column{name: name, kind: c.kind, null: make([]bool, n)}
-	for i := range n {
-		row, ok := from(i)
-		g.null[i] = !ok || c.IsNull(row)
+// noRow, in place of a row's index, asks [Column.take] for a null.
+const noRow = math.MinInt
+
+// take returns a column of the given rows.
+func (c Column) take(rows []int) Column {
+	taken := Column{name: c.name, kind: c.kind, null: make([]bool, len(rows))}
+	for i, row := range rows {
+		taken.null[i] = row == noRow || c.IsNull(row)
 		switch {
-		case c.floats != nil && !ok:
-			g.floats = append(g.floats, math.NaN())
 		case c.floats != nil:
-			g.floats = append(g.floats, c.floats[row])
+			taken.floats = append(taken.floats, valueAt(c.floats, row, math.NaN()))
 		case c.strings != nil:
-			g.strings = append(g.strings, c.strings[row])
+			taken.strings = append(taken.strings, valueAt(c.strings, row, ""))
 		default:
-			g.ints = append(g.ints, c.ints[row])
+			taken.ints = append(taken.ints, valueAt(c.ints, row, 0))
 		}
 	}
-	return g
+	return taken
+}
+
+func valueAt[T any](values []T, row int, null T) T {
+	if row == noRow {
+		return null
+	}
+	return values[row]
 }

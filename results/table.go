@@ -1,4 +1,4 @@
-// Package results holds plumb's tables, and reads and writes them.
+// Package results holds tables and figures as plain data, and reads and writes tables.
 package results
 
 import (
@@ -18,7 +18,7 @@ type Table struct {
 // NewTable returns a table of the given columns. Their names must differ and
 // their lengths agree; anything else is a mistake in the program, and panics.
 func NewTable(columns ...Column) *Table {
-	t := &Table{columns}
+	t := &Table{columns: columns}
 	if err := t.validate(); err != nil {
 		panic(err)
 	}
@@ -72,11 +72,13 @@ func (t *Table) Digest() string {
 	for _, c := range t.columns {
 		buf = fmt.Appendf(buf, "%q %s %d\n", c.name, c.kind, c.Len())
 		for i := range c.Len() {
+			// A null is the byte 0. Any other value follows the byte 1.
 			switch {
 			case c.IsNull(i):
 				buf = append(buf, 0)
 			case c.strings != nil:
-				buf = append(binary.AppendUvarint(append(buf, 1), uint64(len(c.strings[i]))), c.strings[i]...)
+				buf = binary.AppendUvarint(append(buf, 1), uint64(len(c.strings[i])))
+				buf = append(buf, c.strings[i]...)
 			case c.floats != nil:
 				buf = binary.LittleEndian.AppendUint64(append(buf, 1), math.Float64bits(c.floats[i]))
 			default:

@@ -16,12 +16,13 @@ import (
 const (
 	formatKey    = "plumb.format"
 	durationsKey = "plumb.durations"
-
-	format = "1"
 )
 
-// rowGroup is the number of rows that are converted and written at a time.
-const rowGroup = 1 << 17
+// formatVersion is the value under formatKey.
+const formatVersion = "1"
+
+// rowGroupSize is the number of rows that are converted and written at a time.
+const rowGroupSize = 1 << 17
 
 var arrowTypes = map[Kind]arrow.DataType{
 	Bool:     arrow.FixedWidthTypes.Boolean,
@@ -30,8 +31,8 @@ var arrowTypes = map[Kind]arrow.DataType{
 	Duration: arrow.PrimitiveTypes.Float64,
 	String:   arrow.BinaryTypes.String,
 	// Arrow marks a time stamp without a zone as an instant in UTC, which other
-	// readers would move into their own zone. Any other name gives a clock time,
-	// and does not reach the file.
+	// readers would move into their own zone. Any zone name other than UTC gives a
+	// clock time, and the name is not written to the file.
 	Datetime: &arrow.TimestampType{Unit: arrow.Microsecond, TimeZone: "none"},
 }
 
@@ -55,9 +56,9 @@ func (t *Table) Parquet() ([]byte, error) {
 	}
 	builder := array.NewRecordBuilder(memory.DefaultAllocator, schema)
 	defer builder.Release()
-	for first := 0; first < t.Len(); first += rowGroup {
+	for first := 0; first < t.Len(); first += rowGroupSize {
 		for i, c := range t.columns {
-			c.appendTo(builder.Field(i), first, min(first+rowGroup, t.Len()))
+			c.appendTo(builder.Field(i), first, min(first+rowGroupSize, t.Len()))
 		}
 		record := builder.NewRecord()
 		err := writer.Write(record)
@@ -82,7 +83,7 @@ func (t *Table) schema() (*arrow.Schema, error) {
 		}
 	}
 	list, err := json.Marshal(durations)
-	metadata := arrow.NewMetadata([]string{formatKey, durationsKey}, []string{format, string(list)})
+	metadata := arrow.NewMetadata([]string{formatKey, durationsKey}, []string{formatVersion, string(list)})
 	return arrow.NewSchema(fields, &metadata), err
 }
 
