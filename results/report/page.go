@@ -28,16 +28,15 @@ type page struct {
 	Answers  []answer
 	Warnings []warning
 	Sections []section
-	// Behind has the names of the stages in each state but the current one.
-	Behind      map[string][]string
-	FalseChecks int
+	// These are the names of the stages whose results are not current.
+	Failed, OutOfDate, NotRun []string
+	FalseChecks               int
 }
 
 // An answer is a stage's conclusion, or else its finding, with the figures that lead.
 type answer struct {
 	Stage
 	Headline string
-	Points   []string
 	Figures  []results.Figure
 }
 
@@ -59,6 +58,7 @@ func (r *Report) HTML() ([]byte, error) {
 		"narrow":    func(f results.Figure) template.HTML { return template.HTML(chart.SVG(f, narrow)) },
 		"count":     text.Count,
 		"list":      func(names []string) string { return text.List(names, "and") },
+		"isFailed":  func(s State) bool { return s == Failed },
 		"contains":  strings.Contains,
 		"firstLine": func(s string) string { return strings.SplitN(s, "\n", 2)[0] },
 		"plain":     plainWords,
@@ -79,7 +79,7 @@ func plainWords(s string) string { return keepTogether(strings.ReplaceAll(s, "_"
 func keepTogether(s string) string { return strings.ReplaceAll(s, " ± ", "\u00a0±\u00a0") }
 
 func (r *Report) layOut() page {
-	p := page{Report: r, Behind: map[string][]string{}}
+	p := page{Report: r, Failed: r.stagesIn(Failed), OutOfDate: r.stagesIn(OutOfDate), NotRun: r.stagesIn(NotRun)}
 	answering := r.answering()
 	for i, s := range r.Stages {
 		sec, answers := section{Stage: s, Grids: grids(s.Tables)}, slices.Contains(answering, i)
@@ -98,9 +98,6 @@ func (r *Report) layOut() page {
 		if answers {
 			p.Answers = append(p.Answers, newAnswer(s, leading))
 		}
-		if s.State != "" {
-			p.Behind[string(s.State)] = append(p.Behind[string(s.State)], s.Name)
-		}
 		for _, said := range s.Warnings {
 			if i := slices.IndexFunc(p.Warnings, func(w warning) bool { return w.Text == said }); i >= 0 {
 				p.Warnings[i].Stages = append(p.Warnings[i].Stages, s.Name)
@@ -115,6 +112,16 @@ func (r *Report) layOut() page {
 		}
 	}
 	return p
+}
+
+// stagesIn returns the names of the stages in a state.
+func (r *Report) stagesIn(state State) (names []string) {
+	for _, s := range r.Stages {
+		if s.State == state {
+			names = append(names, s.Name)
+		}
+	}
+	return names
 }
 
 // answering returns the stages that open the page: those with a conclusion, or
@@ -136,14 +143,11 @@ func (r *Report) answering() []int {
 	return leading[max(0, len(leading)-maxAnswers):]
 }
 
-// newAnswer leaves to each figure the sentence that it shows. A headline such as "a: b; c" becomes a list.
+// newAnswer takes out of the headline each sentence that a figure repeats as its finding.
 func newAnswer(s Stage, figures []results.Figure) answer {
 	a := answer{Stage: s, Headline: cmp.Or(s.Conclusion, s.Finding), Figures: figures}
 	for _, f := range figures {
 		a.Headline = strings.TrimSpace(strings.Replace(a.Headline, f.Finding, "", 1))
-	}
-	if lead, rest, ok := strings.Cut(a.Headline, ": "); ok && strings.Contains(rest, "; ") {
-		a.Headline, a.Points = lead+":", strings.Split(strings.TrimSuffix(rest, "."), "; ")
 	}
 	return a
 }
