@@ -78,7 +78,11 @@ func Word(minutes float64, unit string) string {
 
 // WeekWord writes minutes from the start of a Monday as "Tue 07:30".
 func WeekWord(minutes float64) string {
-	day, part := math.Modf(minutes / Day)
-	name := []string{"Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"}[max(0, int(day))%7]
-	return name + " " + Word(part*Day, Minute)
+	_, partOfDay := math.Modf(minutes / Day)
+	return Weekday(minutes) + " " + Word(partOfDay*Day, Minute)
+}
+
+// Weekday returns the day, such as "Tue", of a time in minutes from the start of a Monday.
+func Weekday(minutes float64) string {
+	return [...]string{"Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"}[max(0, int(minutes/Day))%7]
 }

@@ -91,3 +91,11 @@ func Printable(s string) string {
 	}
 	return s
 }
+
+// Truncate cuts s to at most limit characters, and adds an ellipsis if it cut any.
+func Truncate(s string, limit int) string {
+	if runes := []rune(s); len(runes) > limit {
+		return string(runes[:limit]) + "…"
+	}
+	return s
+}

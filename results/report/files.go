@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/results/internal/chart"
 )
 
@@ -13,14 +14,15 @@ const paperWidth = 560
 
 // A File is one figure, to be saved.
 type File struct {
-	// Name is that of the stage and the figure, with an extension.
+	// Name joins the names of the stage and the figure, and has an extension.
 	Name string
 	Data []byte
-	// Lacking says that some character is drawn as a box, since the font has none for it.
+	// Lacking says that some character is drawn as a box, since the font has no glyph for it.
 	Lacking bool
 }
 
-// Figures returns each figure in a format: "svg", "pdf" or "png". They have no titles, which a paper puts in its captions.
+// Figures returns each figure in a format: "svg", "pdf" or "png". The figures have no titles, because a paper
+// puts those in its captions.
 func (r *Report) Figures(format string) (files []File, err error) {
 	taken := map[string]bool{}
 	for _, s := range r.Stages {
@@ -45,14 +47,15 @@ func (r *Report) Figures(format string) (files []File, err error) {
 	return files, nil
 }
 
-// fileName returns a name that any system takes, and that differs from those taken by more than its case.
+// fileName returns a name that every file system accepts and that is not in taken, ignoring case. It adds the name
+// to taken.
 func fileName(wanted string, taken map[string]bool) string {
 	base := strings.Map(func(r rune) rune {
 		if unicode.In(r, unicode.Letter, unicode.Digit, unicode.Mark) || r == '-' {
 			return r
 		}
 		return '_'
-	}, cut(wanted, 60))
+	}, text.Truncate(wanted, 60))
 	name := base
 	for n := 2; taken[strings.ToLower(name)]; n++ {
 		name = fmt.Sprintf("%s-%d", base, n)

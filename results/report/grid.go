@@ -8,16 +8,17 @@ import (
 	"github.com/plumbsim/plumb/results"
 )
 
-// Bounds on what a page shows of a table. It folds away one with more rows than maxOpen.
+// Limits on what a page shows of a table.
 const (
-	maxOpen    = 12
-	maxColumns = 30
-	maxCell    = 200 // characters
-	digits     = 4
+	maxOpenRows       = 12 // a longer table starts folded
+	maxColumns        = 30
+	maxCellLength     = 200 // in characters
+	maxHeaderLength   = 50
+	significantDigits = 4
 )
 
 // The widths in characters up to which a table fits on a phone, and on anything
-// larger. Beyond them, each row becomes a card.
+// larger. In a wider table, each row becomes a card.
 const phoneWidth, pageWidth = 43, 76
 
 // A grid is a table as the template takes it.
@@ -33,42 +34,45 @@ type cell struct {
 	Numeric      bool
 }
 
-// grids leaves out the tables that are empty, and opens the first that is short.
+// grids leaves out empty tables, and opens the first short one.
 func grids(tables []Table) (all []grid) {
 	opened := false
 	for _, t := range tables {
-		if t.Rows > 0 {
-			g := newGrid(t)
-			g.Open = !opened && t.Rows <= maxOpen
-			all, opened = append(all, g), opened || g.Open
+		if t.Rows == 0 {
+			continue
 		}
+		g := newGrid(t)
+		if !opened && t.Rows <= maxOpenRows {
+			g.Open = true
+			opened = true
+		}
+		all = append(all, g)
 	}
 	return all
 }
 
+// allowBreaks puts a zero-width space where a column's name may be broken.
+var allowBreaks = strings.NewReplacer("_", "_\u200b", ".", ".\u200b").Replace
+
 func newGrid(t Table) grid {
-	rows, numeric := t.Head.Cells(digits)
-	g := grid{Name: t.Name, Size: text.Count(t.Rows, "row"), Rows: make([][]cell, len(rows)-1)}
-	if len(g.Rows) < t.Rows {
-		g.Size = "the first " + text.Int(len(g.Rows)) + " of " + g.Size
-	}
-	if len(numeric) > maxColumns {
-		g.Size += ", and " + text.Int(maxColumns) + " of " + text.Count(len(numeric), "column")
-	}
-	width := 0
-	for j := range min(len(numeric), maxColumns) {
-		name := cut(rows[0][j], maxCell/4)
-		if column, ok := t.Head.Column(rows[0][j]); ok && column.Kind() == results.Duration {
-			name += " (minutes)"
+	lines, numeric := t.Head.Cells(significantDigits)
+	names, rows := lines[0], lines[1:]
+	g := grid{Name: t.Name, Size: describeSize(len(rows), t.Rows, len(names)), Rows: make([][]cell, len(rows))}
+	width := 0 // in characters, with every cell wrapped as far as it can be
+	for j := range min(len(names), maxColumns) {
+		header := text.Truncate(names[j], maxHeaderLength)
+		if column, ok := t.Head.Column(names[j]); ok && column.Kind() == results.Duration {
+			header += " (minutes)"
 		}
-		breakable := strings.NewReplacer("_", "_\u200b", ".", ".\u200b").Replace(name)
-		g.Header = append(g.Header, cell{Text: breakable, Numeric: numeric[j]})
-		least := longestWord(breakable)
-		for i, row := range rows[1:] {
-			c := cell{breakable, strings.Replace(cut(row[j], maxCell), "± ", "±\u00a0", 1), numeric[j]}
-			g.Rows[i], least = append(g.Rows[i], c), max(least, longestWord(c.Text))
+		header = allowBreaks(header)
+		g.Header = append(g.Header, cell{Text: header, Numeric: numeric[j]})
+		columnWidth := longestWord(header)
+		for i, row := range rows {
+			content := strings.Replace(text.Truncate(row[j], maxCellLength), "± ", "±\u00a0", 1)
+			g.Rows[i] = append(g.Rows[i], cell{Column: header, Text: content, Numeric: numeric[j]})
+			columnWidth = max(columnWidth, longestWord(content))
 		}
-		width += least + 1
+		width += columnWidth + 1
 	}
 	if width > pageWidth {
 		g.Class = "cards"
@@ -78,16 +82,21 @@ func newGrid(t Table) grid {
 	return g
 }
 
+// describeSize says how much of a table is shown.
+func describeSize(shownRows, rows, columns int) string {
+	size := text.Count(rows, "row")
+	if shownRows < rows {
+		size = "the first " + text.Int(shownRows) + " of " + size
+	}
+	if columns > maxColumns {
+		size += ", and " + text.Int(maxColumns) + " of " + text.Count(columns, "column")
+	}
+	return size
+}
+
 func longestWord(s string) (longest int) {
 	for word := range strings.FieldsFuncSeq(s, func(r rune) bool { return r == ' ' || r == '\u200b' }) {
 		longest = max(longest, utf8.RuneCountInString(word))
 	}
 	return longest
-}
-
-func cut(s string, most int) string {
-	if runes := []rune(s); len(runes) > most {
-		return string(runes[:most]) + "…"
-	}
-	return s
 }

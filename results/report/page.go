@@ -14,56 +14,57 @@ import (
 )
 
 //go:embed page.html page.css
-var files embed.FS
+var templates embed.FS
 
 // A figure is drawn at two widths, so that its text has one size on any screen. page.css chooses.
-const wide, narrow = 680, 330
+const wideFigure, narrowFigure = 680, 330
 
-// maxAnswers bounds the stages that stand in for a conclusion.
+// maxAnswers bounds the stages whose findings open a page that has no conclusion.
 const maxAnswers = 3
 
 // A page is a report as the template takes it.
 type page struct {
 	*Report
 	Answers  []answer
-	Warnings []warning
+	Warnings text.Warnings
 	Sections []section
 	// These are the names of the stages whose results are not current.
 	Failed, OutOfDate, NotRun []string
 	FalseChecks               int
 }
 
-// An answer is a stage's conclusion, or else its finding, with the figures that lead.
+// An answer is a stage's conclusion, or else its finding, with its lead figures.
 type answer struct {
 	Stage
 	Headline string
 	Figures  []results.Figure
 }
 
-type warning struct {
-	Stages []string
-	Text   string
-}
-
+// A section is one stage's part of the page.
 type section struct {
 	Stage
 	Shown, Folded []results.Figure
 	Grids         []grid
 }
 
+// svgAtWidth returns a template function that draws a figure. The result is safe HTML, as [chart.SVG] escapes text.
+func svgAtWidth(width int) func(results.Figure) template.HTML {
+	return func(f results.Figure) template.HTML { return template.HTML(chart.SVG(f, width)) }
+}
+
 // HTML returns the report as a page that needs no other file and runs no script.
 func (r *Report) HTML() ([]byte, error) {
 	t, err := template.New("page.html").Funcs(template.FuncMap{
-		"wide":      func(f results.Figure) template.HTML { return template.HTML(chart.SVG(f, wide)) }, // which escapes its text
-		"narrow":    func(f results.Figure) template.HTML { return template.HTML(chart.SVG(f, narrow)) },
-		"count":     text.Count,
-		"list":      func(names []string) string { return text.List(names, "and") },
-		"isFailed":  func(s State) bool { return s == Failed },
-		"contains":  strings.Contains,
-		"firstLine": func(s string) string { return strings.SplitN(s, "\n", 2)[0] },
-		"plain":     plainWords,
-		"keep":      keepTogether,
-	}).ParseFS(files, "*")
+		"wide":         svgAtWidth(wideFigure),
+		"narrow":       svgAtWidth(narrowFigure),
+		"count":        text.Count,
+		"list":         func(names []string) string { return text.List(names, "and") },
+		"isFailed":     func(s State) bool { return s == Failed },
+		"contains":     strings.Contains,
+		"firstLine":    func(s string) string { return strings.SplitN(s, "\n", 2)[0] },
+		"plainWords":   plainWords,
+		"keepTogether": keepTogether,
+	}).ParseFS(templates, "*")
 	if err != nil {
 		return nil, err
 	}
@@ -80,13 +81,14 @@ func keepTogether(s string) string { return strings.ReplaceAll(s, " ± ", "\u00a
 
 func (r *Report) layOut() page {
 	p := page{Report: r, Failed: r.stagesIn(Failed), OutOfDate: r.stagesIn(OutOfDate), NotRun: r.stagesIn(NotRun)}
-	answering := r.answering()
+	answering := p.answeringStages()
 	for i, s := range r.Stages {
-		sec, answers := section{Stage: s, Grids: grids(s.Tables)}, slices.Contains(answering, i)
+		isAnswer := slices.Contains(answering, i)
+		sec := section{Stage: s, Grids: grids(s.Tables)}
 		var leading []results.Figure
 		for _, f := range s.Figures {
 			switch {
-			case f.Place == results.Lead && answers:
+			case f.Place == results.Lead && isAnswer:
 				leading = append(leading, f)
 			case f.Place == results.Folded:
 				sec.Folded = append(sec.Folded, f)
@@ -95,16 +97,10 @@ func (r *Report) layOut() page {
 			}
 		}
 		p.Sections = append(p.Sections, sec)
-		if answers {
+		if isAnswer {
 			p.Answers = append(p.Answers, newAnswer(s, leading))
 		}
-		for _, said := range s.Warnings {
-			if i := slices.IndexFunc(p.Warnings, func(w warning) bool { return w.Text == said }); i >= 0 {
-				p.Warnings[i].Stages = append(p.Warnings[i].Stages, s.Name)
-			} else {
-				p.Warnings = append(p.Warnings, warning{[]string{s.Name}, said})
-			}
-		}
+		p.Warnings.Add(s.Name, s.Warnings)
 	}
 	for _, c := range r.Checks {
 		if !c.OK && !c.Waiting {
@@ -124,12 +120,12 @@ func (r *Report) stagesIn(state State) (names []string) {
 	return names
 }
 
-// answering returns the stages that open the page: those with a conclusion, or
-// else the last that have a leading figure. If some have no result, those
-// would pass a part of the work for the whole.
-func (r *Report) answering() []int {
+// answeringStages returns the indexes of the stages that open the page: the stages with a conclusion, or else the
+// last few with a lead figure. It does not fall back on lead figures while any stage lacks a result, because a part
+// of the work would then pass for the whole.
+func (p *page) answeringStages() []int {
 	var concluding, leading []int
-	for i, s := range r.Stages {
+	for i, s := range p.Stages {
 		if s.Conclusion != "" {
 			concluding = append(concluding, i)
 		}
@@ -137,7 +133,7 @@ func (r *Report) answering() []int {
 			leading = append(leading, i)
 		}
 	}
-	if concluding != nil || slices.ContainsFunc(r.Stages, func(s Stage) bool { return s.State == Failed || s.State == NotRun }) {
+	if concluding != nil || p.Failed != nil || p.NotRun != nil {
 		return concluding
 	}
 	return leading[max(0, len(leading)-maxAnswers):]

@@ -7,7 +7,7 @@ import "github.com/plumbsim/plumb/results"
 // A Report is all that a page says.
 type Report struct {
 	Title string
-	// Stages has each after those that it needs.
+	// Stages lists each stage after the stages that it needs.
 	Stages  []Stage
 	Outputs []Fact
 	// Remarks are the author's own sentences, which stand above the answer.
@@ -20,7 +20,7 @@ type Report struct {
 	Command       string
 	Version, Seed string
 	Variables     []Fact
-	// Files has the SHA-256 of each.
+	// Files has the SHA-256 of each file that the experiment reads.
 	Files []Fact
 	Graph []Block
 }
@@ -29,7 +29,7 @@ type Report struct {
 type Stage struct {
 	Name, Type string
 	State      State
-	// Reason says why it is not current.
+	// Reason says why the result is not current.
 	Reason              string
 	Finding, Conclusion string
 	Warnings            []string
@@ -54,20 +54,20 @@ type Fact struct {
 	Lines []string
 }
 
-// A Table is the start of one that may be long.
+// A Table is the first rows of a table that may be long.
 type Table struct {
 	Name string
 	Head *results.Table
-	// Rows is the number in the whole.
+	// Rows is the number of rows in the whole table.
 	Rows int
 }
 
 // A Check is a claim about results.
 type Check struct {
 	Name string
-	// Waiting says that it needs a result which is not current.
+	// Waiting says that the check needs a result which is not current.
 	OK, Waiting bool
-	// Summary says how it came out, and Failures how each item that is false did.
+	// Summary says how the check came out, and Failures describes each item that is false.
 	Summary  string
 	Failures []string
 }

@@ -1,7 +1,6 @@
 package chart
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -14,86 +13,105 @@ import (
 	"github.com/plumbsim/plumb/results"
 )
 
-// finite is false, too, for a number so large that a range with it would overflow.
+// finite reports whether x can be drawn. It is false for NaN, and for a number so large that a range would overflow.
 func finite(x float64) bool { return math.Abs(x) < 1e300 }
 
-// setAxis makes an axis cover the values. fit says how many labels like the given one have room.
-func setAxis(a *plot.Axis, declared results.Axis, values []float64, fit func(label string) vg.Length) {
+func isClock(scale results.Scale) bool { return scale == results.Day || scale == results.Week }
+
+// A labelCapacity returns how many labels like the given one fit along an axis.
+type labelCapacity func(label string) vg.Length
+
+// setAxis makes an axis cover the values, and sets its ticks and its style.
+func setAxis(a *plot.Axis, declared results.Axis, values []float64, capacity labelCapacity) {
 	values = slices.DeleteFunc(values, func(x float64) bool { return !finite(x) })
 	if declared.Zero || len(values) == 0 {
 		values = append(values, 0)
 	}
 	low, high := slices.Min(values), slices.Max(values)
-	pad, onClock := (high-low)/30, declared.Scale == results.Day || declared.Scale == results.Week
-	if onClock && (low < 0 || high > 7*clock.Day) {
-		declared.Scale, onClock = "", false
+	scale := declared.Scale
+	if isClock(scale) && (low < 0 || high > 7*clock.Day) {
+		scale = ""
 	}
+	a.Min, a.Max = paddedRange(low, high, scale)
+	a.Tick.Marker = plot.ConstantTicks(ticks(a.Min, a.Max, scale, capacity))
+	a.LineStyle = axisLine
+	a.Padding = 3
+	a.Tick.LineStyle = axisLine
+	a.Tick.Length = 4
+	a.Tick.Label.Font = face().Font
+	a.Tick.Label.Color = labelColor
+}
+
+// paddedRange returns the ends of an axis for values from low to high. The range is never empty.
+func paddedRange(low, high float64, scale results.Scale) (from, to float64) {
+	pad := (high - low) / 30
 	switch size := max(-low, high); {
 	case size < 1e-290:
-		low, high, pad = 0, 1, 0
+		low, high = 0, 1
+		pad = 0
 	case high-low < 1e-9*size:
 		pad = size / 10
-	case onClock:
+	case isClock(scale):
 		pad = 0
 	}
-	a.Min, a.Max = low-pad, high+pad
-	if low == 0 && declared.Scale != results.Whole {
-		a.Min = 0
+	if low == 0 && scale != results.Whole {
+		return 0, high + pad
 	}
-	a.Tick.Marker = plot.ConstantTicks(ticks(a.Min, a.Max, declared.Scale, fit))
-	a.Color, a.Width, a.Padding = faint, 1, 3
-	a.Tick.Color, a.Tick.Width, a.Tick.Length = faint, 1, 4
-	a.Tick.Label.Font, a.Tick.Label.Color = face().Font, muted
+	return low - pad, high + pad
 }
 
 // clockSteps are round numbers of minutes.
 var clockSteps = []float64{1, 5, 15, 30, 60, 120, 180, 240, 360, 720, clock.Day, 2 * clock.Day}
 
-// ticks returns marks at the least round step whose labels have room.
-func ticks(low, high float64, scale results.Scale, fit func(string) vg.Length) (marks []plot.Tick) {
-	var steps []float64
-	if scale == results.Day || scale == results.Week {
+// roundSteps returns the distances between ticks to try, in order, on an axis of the given length.
+func roundSteps(length float64, scale results.Scale) (steps []float64) {
+	if isClock(scale) {
 		steps = slices.Clone(clockSteps)
 	}
-	for power := math.Floor(math.Log10(high-low)) - 2; math.Pow(10, power-1) < high-low; power++ {
+	for power := math.Floor(math.Log10(length)) - 2; math.Pow(10, power-1) < length; power++ {
 		for _, digit := range []float64{1, 2, 5} {
 			if step := digit * math.Pow(10, power); step >= 1 || scale != results.Whole {
 				steps = append(steps, step)
 			}
 		}
 	}
-	for _, step := range append(steps, 1) {
+	return append(steps, 1)
+}
+
+// ticks returns ticks at the smallest round step whose labels fit.
+func ticks(low, high float64, scale results.Scale, capacity labelCapacity) (marks []plot.Tick) {
+	for _, step := range roundSteps(high-low, scale) {
+		label := func(i float64) string { return tickLabel(i*step, step, scale) }
 		first, last := math.Ceil(low/step), math.Floor(high/step)
-		if (high-low)/step > float64(min(fit(label(first*step, step, scale)), fit(label(last*step, step, scale)))) {
+		if (high-low)/step > float64(min(capacity(label(first)), capacity(label(last)))) {
 			continue
 		}
 		for i := first; i <= last; i++ {
-			marks = append(marks, plot.Tick{Value: i * step, Label: label(i*step, step, scale)})
+			marks = append(marks, plot.Tick{Value: i * step, Label: label(i)})
 		}
 		break
 	}
 	return marks
 }
 
-// label writes a multiple of step.
-func label(x, step float64, scale results.Scale) string {
-	switch minute := int(x); {
-	case x == 0 && scale != results.Day && scale != results.Week && scale != results.Percent:
-		return "0"
+// tickLabel formats x, which is a multiple of step.
+func tickLabel(x, step float64, scale results.Scale) string {
+	switch {
 	case scale == results.Percent:
-		return label(100*x, 100*step, "") + "%"
+		return tickLabel(100*x, 100*step, "") + "%"
 	case scale == results.Day:
-		return fmt.Sprintf("%02d:%02d", minute/60, minute%60)
+		return clock.Word(x, clock.Minute)
+	case scale == results.Week && step >= clock.Day:
+		return clock.Weekday(x)
 	case scale == results.Week:
-		day := []string{"Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"}[max(0, minute)/clock.Day%7]
-		if step >= clock.Day {
-			return day
-		}
-		return day + " " + label(float64(minute%clock.Day), step, results.Day)
+		return clock.WeekWord(x)
+	case x == 0:
+		return "0"
 	case step < 1e-6 || math.Abs(x) >= 1e9:
 		return strconv.FormatFloat(x, 'g', 12, 64)
 	case step >= 1:
 		return text.Int(int(math.Round(x)))
 	}
-	return strconv.FormatFloat(x, 'f', int(math.Ceil(-math.Log10(step)-1e-9)), 64)
+	decimals := int(math.Ceil(-math.Log10(step) - 1e-9))
+	return strconv.FormatFloat(x, 'f', decimals, 64)
 }

@@ -18,7 +18,7 @@ import (
 	"github.com/plumbsim/plumb/results"
 )
 
-type picture struct {
+type svgDocument struct {
 	Width  float64 `xml:"width,attr"`
 	Height float64 `xml:"height,attr"`
 	Texts  []struct {
@@ -31,10 +31,17 @@ type picture struct {
 
 func anyFigure(t *rapid.T) results.Figure {
 	words := rapid.OneOf(rapid.String(), rapid.StringMatching(`[a-z <>&"待]{0,200}`))
-	numbers := rapid.SliceOfN(rapid.OneOf(rapid.Float64(), rapid.Float64Range(0, 3), rapid.SampledFrom([]float64{math.NaN(), math.Inf(1), 1e9, 1e9 + 1e-3})), 0, 4)
+	extremes := rapid.SampledFrom([]float64{math.NaN(), math.Inf(1), 1e9, 1e9 + 1e-3})
+	numbers := rapid.SliceOfN(rapid.OneOf(rapid.Float64(), rapid.Float64Range(0, 3), extremes), 0, 4)
+	marks := rapid.SampledFrom([]results.Mark{results.Line, results.Points, results.Bars, results.Rules, "unknown"})
+	roles := rapid.SampledFrom([]results.Role{"", results.Observed, results.Expected, results.Notable, "unknown"})
 	scales := rapid.SampledFrom([]results.Scale{"", results.Whole, results.Percent, results.Day, results.Week})
 	axis := func() results.Axis {
-		return results.Axis{Label: words.Draw(t, "axis"), Scale: scales.Draw(t, "scale"), Zero: rapid.Bool().Draw(t, "zero")}
+		return results.Axis{
+			Label: words.Draw(t, "axis"),
+			Scale: scales.Draw(t, "scale"),
+			Zero:  rapid.Bool().Draw(t, "zero"),
+		}
 	}
 	f := results.Figure{Title: words.Draw(t, "title"), X: axis(), Y: axis()}
 	for range rapid.IntRange(0, 2).Draw(t, "rows") {
@@ -42,20 +49,24 @@ func anyFigure(t *rapid.T) results.Figure {
 	}
 	for range rapid.IntRange(0, 3).Draw(t, "series") {
 		f.Series = append(f.Series, results.Series{
-			Mark:  rapid.SampledFrom([]results.Mark{results.Line, results.Points, results.Bars, results.Rules, "unknown"}).Draw(t, "mark"),
-			Role:  rapid.SampledFrom([]results.Role{"", results.Observed, results.Expected, results.Notable, "unknown"}).Draw(t, "role"),
-			Label: words.Draw(t, "label"), RangeLabel: words.Draw(t, "range"),
-			X: numbers.Draw(t, "x"), Y: numbers.Draw(t, "y"), Low: numbers.Draw(t, "low"), High: numbers.Draw(t, "high"),
+			Mark:       marks.Draw(t, "mark"),
+			Role:       roles.Draw(t, "role"),
+			Label:      words.Draw(t, "label"),
+			RangeLabel: words.Draw(t, "range"),
+			X:          numbers.Draw(t, "x"),
+			Y:          numbers.Draw(t, "y"),
+			Low:        numbers.Draw(t, "low"),
+			High:       numbers.Draw(t, "high"),
 		})
 	}
 	return f
 }
 
-func TestAnyFigureIsSoundXMLWithItsTextInside(t *testing.T) {
+func TestAnyFigureIsValidXMLWithItsTextInside(t *testing.T) {
 	notANumber := regexp.MustCompile(` d="[^"]*(NaN|Inf)`)
 	testkit.Property(t, func(t *rapid.T) {
 		svg := SVG(anyFigure(t), rapid.SampledFrom([]int{330, 680}).Draw(t, "width"))
-		var p picture
+		var p svgDocument
 		if err := xml.Unmarshal([]byte(svg), &p); err != nil || notANumber.MatchString(svg) {
 			t.Fatalf("%v in\n%s", err, svg)
 		}
@@ -73,9 +84,14 @@ func TestTicksAreRound(t *testing.T) {
 		scale     results.Scale
 		want      string
 	}{
-		{0, 0.31, "", "0 0.1 0.2 0.3"}, {-0.011, 0.011, "", "-0.010 -0.005 0 0.005 0.010"}, {0, 41000, "", "0 10,000 20,000 30,000 40,000"},
-		{-0.1, 1.1, results.Whole, "0 1"}, {0, 0.75, results.Percent, "0% 20% 40% 60%"}, {0, 3e-9, "", "0 1e-09 2e-09 3e-09"},
-		{0, 1440, results.Day, "00:00 06:00 12:00 18:00 24:00"}, {0, 7 * 1440, results.Week, "Mon Wed Fri Sun"},
+		{0, 0.31, "", "0 0.1 0.2 0.3"},
+		{-0.011, 0.011, "", "-0.010 -0.005 0 0.005 0.010"},
+		{0, 41000, "", "0 10,000 20,000 30,000 40,000"},
+		{-0.1, 1.1, results.Whole, "0 1"},
+		{0, 0.75, results.Percent, "0% 20% 40% 60%"},
+		{0, 3e-9, "", "0 1e-09 2e-09 3e-09"},
+		{0, 1440, results.Day, "00:00 06:00 12:00 18:00 24:00"},
+		{0, 7 * 1440, results.Week, "Mon Wed Fri Sun"},
 	} {
 		var labels []string
 		for _, tick := range ticks(c.low, c.high, c.scale, func(string) vg.Length { return 5 }) {
@@ -88,8 +104,11 @@ func TestTicksAreRound(t *testing.T) {
 }
 
 func TestABarEndsAtItsNumberOnTheAxis(t *testing.T) {
-	svg := SVG(results.Figure{Rows: []results.Row{{Name: "a"}, {Name: "b"}}, Series: []results.Series{{Mark: results.Bars, X: []float64{4, 10}, Y: []float64{0, 1}}}}, 680)
-	var p picture
+	svg := SVG(results.Figure{
+		Rows:   []results.Row{{Name: "a"}, {Name: "b"}},
+		Series: []results.Series{{Mark: results.Bars, X: []float64{4, 10}, Y: []float64{0, 1}}},
+	}, 680)
+	var p svgDocument
 	if err := xml.Unmarshal([]byte(svg), &p); err != nil {
 		t.Fatal(err)
 	}
@@ -102,14 +121,16 @@ func TestABarEndsAtItsNumberOnTheAxis(t *testing.T) {
 		t.Fatalf("no bar in\n%s", svg)
 	}
 	for i, number := range []string{"0", "4"} {
-		testkit.Near(t, "the bar's end at "+number, testkit.Must(strconv.ParseFloat(ends[i+1], 64)), centers[number], 0.2)
+		end := testkit.Must(strconv.ParseFloat(ends[i+1], 64))
+		testkit.Near(t, "the bar's end at "+number, end, centers[number], 0.2)
 	}
 }
 
 func TestRolesDifferWithoutColor(t *testing.T) {
 	for a, first := range styles {
 		for b, second := range styles {
-			if a != b && (first.symbol == second.symbol || first.width == second.width && slices.Equal(first.dashes, second.dashes)) {
+			sameLine := first.width == second.width && slices.Equal(first.dashes, second.dashes)
+			if a != b && (first.symbol == second.symbol || sameLine) {
 				t.Errorf("%q and %q have the same symbol or the same line", a, b)
 			}
 		}
@@ -118,14 +139,22 @@ func TestRolesDifferWithoutColor(t *testing.T) {
 
 func TestFilesSayWhenTheFontLacksACharacter(t *testing.T) {
 	drawn := map[string]bool{}
-	for label, want := range map[string]bool{"": false, "wait ± é": false, "ожидание": false, "αναμονή": false, "המתנה": false, "待ち時間": true} {
+	for _, label := range []string{"", "wait ± é", "ожидание", "αναμονή", "המתנה", "待ち時間"} {
+		wantMissing := label == "待ち時間"
 		f := results.Figure{X: results.Axis{Label: label}}
-		if file, lacking, err := PDF(f, 100); err != nil || lacking != want || !bytes.HasPrefix(file, []byte("%PDF")) {
-			t.Errorf("PDF of %q: lacking is %v, %v", label, lacking, err)
+		file, missing, err := PDF(f, 100)
+		if err != nil || missing != wantMissing || !bytes.HasPrefix(file, []byte("%PDF")) {
+			t.Errorf("PDF of %q: missing glyphs %t, error %v", label, missing, err)
 		}
-		file, lacking, err := PNG(f, 72)
-		if err != nil || lacking != want || testkit.Must(png.DecodeConfig(bytes.NewReader(file))).Width != 300 || drawn[string(file)] {
-			t.Errorf("PNG of %q is not its own, or lacking is %v: %v", label, lacking, err)
+		file, missing, err = PNG(f, 72)
+		if err != nil || missing != wantMissing {
+			t.Fatalf("PNG of %q: missing glyphs %t, error %v", label, missing, err)
+		}
+		if width := testkit.Must(png.DecodeConfig(bytes.NewReader(file))).Width; width != 300 {
+			t.Errorf("PNG of %q is %d pixels wide, want 300", label, width)
+		}
+		if drawn[string(file)] {
+			t.Errorf("PNG of %q equals the PNG of another label", label)
 		}
 		drawn[string(file)] = true
 		if !strings.Contains(SVG(f, 330), label+"</text>") {

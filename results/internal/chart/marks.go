@@ -1,7 +1,6 @@
 package chart
 
 import (
-	"image/color"
 	"math"
 
 	"gonum.org/v1/plot/vg"
@@ -10,100 +9,55 @@ import (
 	"github.com/plumbsim/plumb/results"
 )
 
-func rgb(hex uint32) color.NRGBA {
-	return color.NRGBA{uint8(hex >> 16), uint8(hex >> 8), uint8(hex), 255}
-}
-
-var (
-	paper, ink, muted, faint = rgb(0xffffff), rgb(0x1c2733), rgb(0x55616e), rgb(0xaab3bc)
-
-	gridLine = draw.LineStyle{Color: rgb(0xe6eaee), Width: 1}
-)
-
-// A style is the look of a role.
-type style struct {
-	color  color.NRGBA
-	solid  color.NRGBA // of bars
-	width  vg.Length
-	dashes []vg.Length
-	symbol draw.GlyphDrawer
-	radius vg.Length
-}
-
-// styles has gray and colors of Okabe and Ito's palette. Dashes and symbols tell them apart without color.
-var styles = map[results.Role]style{
-	"":               {rgb(0x0072b2), rgb(0x0072b2), 2, nil, draw.CircleGlyph{}, 4.5},
-	results.Observed: {rgb(0x6b7682), rgb(0xbcc5cd), 0.8, nil, ring{}, 4},
-	results.Expected: {rgb(0x009e73), rgb(0x009e73), 1.5, []vg.Length{6, 4}, draw.PyramidGlyph{}, 5},
-	results.Notable:  {rgb(0xd55e00), rgb(0xd55e00), 1.5, []vg.Length{1.5, 3}, draw.BoxGlyph{}, 5},
-}
-
-// A ring is an open circle, bolder than gonum's.
-type ring struct{}
-
-func (ring) DrawGlyph(c *draw.Canvas, s draw.GlyphStyle, at vg.Point) {
-	var circle vg.Path
-	circle.Move(at.Add(vg.Point{X: s.Radius}))
-	circle.Arc(at, s.Radius, 0, 2*math.Pi)
-	c.SetLineStyle(draw.LineStyle{Color: s.Color, Width: max(1, s.Radius/2.5)})
-	c.Stroke(circle)
-}
-
-func (s style) line() draw.LineStyle {
-	return draw.LineStyle{Color: s.color, Width: s.width, Dashes: s.dashes}
-}
-
-// tint is the color of a band.
-func (s style) tint() color.Color { return color.NRGBA{s.color.R, s.color.G, s.color.B, 48} }
-
-// A pen draws one series.
-type pen struct {
+// A seriesDrawer draws one series.
+type seriesDrawer struct {
 	canvas draw.Canvas
 	results.Series
 	style
-	x, y   func(float64) vg.Length
-	alongX bool
-	rows   int
+	x, y   func(float64) vg.Length // map values to positions
+	alongX bool                    // bars and ranges lie along X
+	rows   int                     // the number of the figure's rows
 }
 
-func (p pen) draw() {
-	if p.symbol == nil {
-		p.style = styles[""]
+func (d seriesDrawer) draw() {
+	if d.symbol == nil { // an unknown role
+		d.style = styles[""]
 	}
-	switch p.Mark {
+	switch d.Mark {
 	case results.Line:
-		p.drawLine()
+		d.drawLine()
 	case results.Rules:
-		p.drawRules()
+		d.drawRules()
 	case results.Bars:
-		p.drawBars()
+		d.drawBars()
 	default:
-		p.drawPoints()
+		d.drawPoints()
 	}
 }
 
-// at returns values[i], or NaN if there is none.
-func at(values []float64, i int) float64 {
+// valueAt returns values[i], or NaN if there is none.
+func valueAt(values []float64, i int) float64 {
 	if i < len(values) {
 		return values[i]
 	}
 	return math.NaN()
 }
 
-// has reports whether all the lists have a value at i.
-func has(i int, lists ...[]float64) bool {
+// allFinite reports whether every list has a finite value at i.
+func allFinite(i int, lists ...[]float64) bool {
 	for _, values := range lists {
-		if !finite(at(values, i)) {
+		if !finite(valueAt(values, i)) {
 			return false
 		}
 	}
 	return true
 }
 
-// runs calls use for each stretch in which all the lists have values.
-func runs(use func(from, to int), lists ...[]float64) {
-	for from, i := 0, 0; i <= len(lists[0]); i++ {
-		if !has(i, lists...) {
+// eachFiniteRun calls use for each longest range of indexes [from, to) in which every list has finite values.
+func eachFiniteRun(use func(from, to int), lists ...[]float64) {
+	from := 0
+	for i := 0; i <= len(lists[0]); i++ {
+		if !allFinite(i, lists...) {
 			if i > from {
 				use(from, i)
 			}
@@ -112,7 +66,7 @@ func runs(use func(from, to int), lists ...[]float64) {
 	}
 }
 
-func (p pen) point(x, y float64) vg.Point { return vg.Point{X: p.x(x), Y: p.y(y)} }
+func (d seriesDrawer) point(x, y float64) vg.Point { return vg.Point{X: d.x(x), Y: d.y(y)} }
 
 func corners(r vg.Rectangle) []vg.Point {
 	return []vg.Point{r.Min, {X: r.Max.X, Y: r.Min.Y}, r.Max, {X: r.Min.X, Y: r.Max.Y}}
@@ -122,62 +76,73 @@ func box(x0, y0, x1, y1 vg.Length) []vg.Point {
 	return corners(vg.Rectangle{Min: vg.Point{X: x0, Y: y0}, Max: vg.Point{X: x1, Y: y1}})
 }
 
-func (p pen) drawLine() {
-	runs(func(from, to int) {
+func (d seriesDrawer) drawLine() {
+	eachFiniteRun(func(from, to int) {
 		outline := make([]vg.Point, 2*(to-from))
 		for i := from; i < to; i++ {
-			outline[i-from], outline[len(outline)-1-i+from] = p.point(p.X[i], p.Low[i]), p.point(p.X[i], p.High[i])
+			outline[i-from] = d.point(d.X[i], d.Low[i])
+			outline[len(outline)-1-i+from] = d.point(d.X[i], d.High[i])
 		}
-		p.canvas.FillPolygon(p.tint(), outline)
-	}, p.X, p.Low, p.High)
-	runs(func(from, to int) {
+		d.canvas.FillPolygon(d.bandColor(), outline)
+	}, d.X, d.Low, d.High)
+	eachFiniteRun(func(from, to int) {
 		var points []vg.Point
 		for i := from; i < to; i++ {
-			points = append(points, p.point(p.X[i], p.Y[i]))
+			points = append(points, d.point(d.X[i], d.Y[i]))
 		}
-		p.canvas.StrokeLines(p.line(), points)
-	}, p.X, p.Y)
+		d.canvas.StrokeLines(d.line(), points)
+	}, d.X, d.Y)
 }
 
-func (p pen) drawRules() {
-	values, spans := p.Y, [][2]vg.Length{{p.canvas.Min.X, p.canvas.Max.X}}
-	if p.alongX {
-		values, spans = p.X, [][2]vg.Length{{p.canvas.Min.Y, p.canvas.Max.Y}}
-	}
-	if p.rows > 0 { // it passes behind their names
-		spans = nil
-		for row := range p.rows {
-			spans = append(spans, [2]vg.Length{p.y(float64(row)) - strip/2, p.y(float64(row)) + strip/2})
+// ruleSpans returns the stretches of the canvas that a rule crosses. A rule skips the names of rows.
+func (d seriesDrawer) ruleSpans() (spans [][2]vg.Length) {
+	switch {
+	case d.rows > 0:
+		for row := range d.rows {
+			middle := d.y(float64(row))
+			spans = append(spans, [2]vg.Length{middle - rowMarkHeight/2, middle + rowMarkHeight/2})
 		}
+		return spans
+	case d.alongX:
+		return [][2]vg.Length{{d.canvas.Min.Y, d.canvas.Max.Y}}
 	}
-	for _, span := range spans {
+	return [][2]vg.Length{{d.canvas.Min.X, d.canvas.Max.X}}
+}
+
+func (d seriesDrawer) drawRules() {
+	values := d.Y
+	if d.alongX {
+		values = d.X
+	}
+	for _, span := range d.ruleSpans() {
 		across := func(from, to float64) []vg.Point {
-			if p.alongX {
-				return box(p.x(from), span[0], p.x(to), span[1])
+			if d.alongX {
+				return box(d.x(from), span[0], d.x(to), span[1])
 			}
-			return box(span[0], p.y(from), span[1], p.y(to))
+			return box(span[0], d.y(from), span[1], d.y(to))
 		}
 		for i, value := range values {
-			if has(i, p.Low, p.High) {
-				p.canvas.FillPolygon(p.tint(), across(p.Low[i], p.High[i]))
+			if allFinite(i, d.Low, d.High) {
+				d.canvas.FillPolygon(d.bandColor(), across(d.Low[i], d.High[i]))
 			}
-			if ends := across(value, value); finite(value) {
-				p.canvas.StrokeLines(p.line(), []vg.Point{ends[0], ends[2]})
+			if finite(value) {
+				ends := across(value, value)
+				d.canvas.StrokeLines(d.line(), []vg.Point{ends[0], ends[2]})
 			}
 		}
 	}
 }
 
-func (p pen) drawBars() {
+func (d seriesDrawer) drawBars() {
 	var path vg.Path
-	for i, y := range p.Y {
+	for i, y := range d.Y {
 		var bar []vg.Point
-		switch x, next := at(p.X, i), at(p.X, i+1); {
+		switch x, next := valueAt(d.X, i), valueAt(d.X, i+1); {
 		case !finite(x) || !finite(y):
-		case p.alongX:
-			bar = box(p.x(0), p.y(y)-7, p.x(x), p.y(y)+7)
+		case d.alongX:
+			bar = box(d.x(0), d.y(y)-7, d.x(x), d.y(y)+7)
 		case finite(next) && y != 0:
-			bar = box(p.x(x)+0.5, p.y(0), p.x(next)-0.5, p.y(y))
+			bar = box(d.x(x)+0.5, d.y(0), d.x(next)-0.5, d.y(y))
 		}
 		if bar != nil {
 			path.Move(bar[0])
@@ -187,75 +152,91 @@ func (p pen) drawBars() {
 			path.Close()
 		}
 	}
-	p.canvas.SetColor(p.solid)
+	d.canvas.SetColor(d.barColor)
 	if path != nil {
-		p.canvas.Fill(path)
+		d.canvas.Fill(path)
 	}
-	p.drawWhiskers(draw.LineStyle{Color: ink, Width: 1})
+	d.drawWhiskers(draw.LineStyle{Color: textColor, Width: 1})
 }
 
-// crowd is the number of points from which they are drawn smaller.
-const crowd = 25
+// A series with manyPoints or more is drawn with smaller symbols.
+const manyPoints = 25
 
-func (p pen) drawPoints() {
-	symbol, whisker := draw.GlyphStyle{Color: p.color, Radius: p.radius, Shape: p.symbol}, draw.LineStyle{Color: p.color, Width: 2}
-	if len(p.X) >= crowd && p.rows == 0 {
-		symbol.Radius, whisker.Width = 0.55*p.radius, 0.6
+func (d seriesDrawer) drawPoints() {
+	symbol := draw.GlyphStyle{Color: d.color, Radius: d.radius, Shape: d.symbol}
+	whisker := draw.LineStyle{Color: d.color, Width: 2}
+	if len(d.X) >= manyPoints && d.rows == 0 {
+		symbol.Radius = 0.55 * d.radius
+		whisker.Width = 0.6
 	}
-	if p.Role == results.Expected { // its range is what is allowed, and lies behind what was found
-		whisker = draw.LineStyle{Color: p.tint(), Width: 16}
+	if d.Role == results.Expected { // the allowed range is a broad band behind the estimates
+		whisker = draw.LineStyle{Color: d.bandColor(), Width: 16}
 	}
-	p.drawWhiskers(whisker)
-	for i, x := range p.X {
-		if has(i, p.X, p.Y) {
-			p.canvas.DrawGlyphNoClip(symbol, p.point(x, p.Y[i]))
+	d.drawWhiskers(whisker)
+	for i, x := range d.X {
+		if allFinite(i, d.X, d.Y) {
+			d.canvas.DrawGlyphNoClip(symbol, d.point(x, d.Y[i]))
 		}
 	}
 }
 
-func (p pen) drawWhiskers(line draw.LineStyle) {
+func (d seriesDrawer) drawWhiskers(line draw.LineStyle) {
 	var path vg.Path
-	for i, x := range p.X {
-		if !has(i, p.X, p.Y, p.Low, p.High) {
+	for i, x := range d.X {
+		if !allFinite(i, d.X, d.Y, d.Low, d.High) {
 			continue
 		}
-		from, to, serif := p.point(x, p.Low[i]), p.point(x, p.High[i]), vg.Point{X: 4}
-		if p.alongX {
-			from, to, serif = p.point(p.Low[i], p.Y[i]), p.point(p.High[i], p.Y[i]), vg.Point{Y: 5}
+		from, to := d.point(x, d.Low[i]), d.point(x, d.High[i])
+		halfCap := vg.Point{X: 4}
+		if d.alongX {
+			from, to = d.point(d.Low[i], d.Y[i]), d.point(d.High[i], d.Y[i])
+			halfCap = vg.Point{Y: 5}
 		}
 		path.Move(from)
 		path.Line(to)
-		if line.Width >= 1 && line.Width <= 2 {
+		if line.Width >= 1 && line.Width <= 2 { // hairlines and broad bands have no caps
 			for _, end := range []vg.Point{from, to} {
-				path.Move(end.Sub(serif))
-				path.Line(end.Add(serif))
+				path.Move(end.Sub(halfCap))
+				path.Line(end.Add(halfCap))
 			}
 		}
 	}
-	p.canvas.SetLineStyle(line)
+	d.canvas.SetLineStyle(line)
 	if path != nil {
-		p.canvas.Stroke(path)
+		d.canvas.Stroke(path)
 	}
 }
 
 // drawSwatch draws a legend's entry as a small series of its own kind.
-func drawSwatch(c draw.Canvas, e entry, center vg.Point) {
-	p := pen{canvas: c, Series: results.Series{Mark: e.series.Mark, Role: e.series.Role}, style: styles[e.series.Role]}
-	p.x = func(x float64) vg.Length { return center.X + vg.Length(x)*swatch/2 }
-	p.y = func(y float64) vg.Length { return center.Y + vg.Length(y)*6 }
-	ends, middle, none := []float64{-1, 1}, []float64{0}, []float64{math.NaN(), math.NaN()}
-	switch line := p.Mark == results.Line || p.Mark == results.Rules; {
-	case line && e.isRange:
-		p.Mark, p.X, p.Y, p.Low, p.High = results.Line, ends, none, []float64{-1, -1}, []float64{1, 1}
-	case line:
-		p.Mark, p.X, p.Y = results.Line, ends, []float64{0, 0}
-	case e.isRange:
-		p.X, p.Y, p.Low, p.High, p.alongX, p.radius = middle, middle, ends[:1], ends[1:], true, 0
-	case p.Mark == results.Bars:
-		p.X, p.Y = ends, []float64{2}
-		center.Y -= 6
-	default:
-		p.X, p.Y = middle, middle
+func drawSwatch(c draw.Canvas, e legendEntry, center vg.Point) {
+	d := seriesDrawer{
+		canvas: c,
+		Series: results.Series{Mark: e.series.Mark, Role: e.series.Role},
+		style:  styles[e.series.Role],
+		// The swatch runs from -1 to 1 on each axis.
+		x: func(x float64) vg.Length { return center.X + vg.Length(x)*swatchWidth/2 },
+		y: func(y float64) vg.Length { return center.Y + vg.Length(y)*6 },
 	}
-	p.draw()
+	ends, middle := []float64{-1, 1}, []float64{0}
+	isLine := d.Mark == results.Line || d.Mark == results.Rules
+	switch {
+	case isLine && e.isRange: // a band
+		d.Mark = results.Line
+		d.X = ends
+		d.Low, d.High = []float64{-1, -1}, []float64{1, 1}
+	case isLine:
+		d.Mark = results.Line
+		d.X, d.Y = ends, []float64{0, 0}
+	case e.isRange: // a whisker without a symbol
+		d.X, d.Y = middle, middle
+		d.Low, d.High = ends[:1], ends[1:]
+		d.alongX = true
+		d.radius = 0
+	case d.Mark == results.Bars:
+		d.X, d.Y = ends, []float64{2}
+		center.Y -= 6 // the bar rises from the bottom of the swatch
+	default:
+		d.X, d.Y = middle, middle
+	}
+	d.draw()
 }
