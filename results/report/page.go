@@ -37,6 +37,7 @@ type page struct {
 type answer struct {
 	Stage
 	Headline string
+	Points   []string // a list under the headline
 	Figures  []results.Figure
 }
 
@@ -139,11 +140,13 @@ func (p *page) answeringStages() []int {
 	return leading[max(0, len(leading)-maxAnswers):]
 }
 
-// newAnswer takes out of the headline each sentence that a figure repeats as its finding.
+// newAnswer leaves out each sentence that a figure repeats as its finding. The first line of the rest is the
+// headline, and each further line is an item of a list.
 func newAnswer(s Stage, figures []results.Figure) answer {
-	a := answer{Stage: s, Headline: cmp.Or(s.Conclusion, s.Finding), Figures: figures}
+	statement := cmp.Or(s.Conclusion, s.Finding)
 	for _, f := range figures {
-		a.Headline = strings.TrimSpace(strings.Replace(a.Headline, f.Finding, "", 1))
+		statement = strings.TrimSpace(strings.Replace(statement, f.Finding, "", 1))
 	}
-	return a
+	lines := strings.Split(statement, "\n")
+	return answer{Stage: s, Headline: lines[0], Points: lines[1:], Figures: figures}
 }

@@ -30,7 +30,9 @@ type Stage struct {
 	Name, Type string
 	State      State
 	// Reason says why the result is not current.
-	Reason              string
+	Reason string
+	// Finding sums up the result, and Conclusion answers the experiment's question. Any lines of a conclusion after
+	// the first are shown as a list.
 	Finding, Conclusion string
 	Warnings            []string
 	Values              []Fact
