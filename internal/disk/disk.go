@@ -18,7 +18,7 @@ const temporaryPrefix = ".tmp-"
 
 var temporaryName = regexp.MustCompile(`^` + regexp.QuoteMeta(temporaryPrefix) + `[A-Z2-7]{26,}$`)
 
-// IsTemporary reports whether a file of this name is being written, or was by a run that was killed.
+// IsTemporary reports whether a file of this name is being written, or was left by a killed run.
 func IsTemporary(name string) bool { return temporaryName.MatchString(name) }
 
 // Holds reports whether the file at path holds data.
@@ -36,21 +36,53 @@ func Write(path string, data []byte) error {
 	if Holds(path, data) {
 		return nil
 	}
-	// Another run may sweep away the temporary file, or a trim its folder, even while that is being made.
-	err := fs.ErrNotExist
-	for attempt := 0; attempt < 10 && (errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrExist)); attempt++ {
-		err = replace(path, data)
+	// Another run may remove the temporary file, or trim its folder away, even while the folder is being made.
+	var err error
+	for range 10 {
+		err = os.MkdirAll(filepath.Dir(path), 0o777)
+		if err == nil {
+			err = replace(path, data, 0o666, nil)
+		}
+		if !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, fs.ErrExist) {
+			break
+		}
 	}
 	return err
 }
 
-func replace(path string, data []byte) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+// Rewrite replaces a user's existing file in one step. Unlike [Write], it keeps the file's permissions and any
+// symbolic link to it, and flushes the data to the disk first.
+func Rewrite(path string, data []byte) error {
+	path, err := filepath.EvalSymlinks(path)
+	if err != nil {
 		return err
 	}
-	// os.CreateTemp would keep the file from others who share the folder.
+	info, err := os.Stat(path)
+	switch {
+	case err != nil:
+		return err
+	case !info.Mode().IsRegular():
+		return errors.New("it is not a regular file")
+	case info.Mode().Perm()&0o222 == 0: // renaming would ignore that
+		return errors.New("it is read-only")
+	}
+	return replace(path, data, 0o600, func(f *os.File) error {
+		return errors.Join(f.Chmod(info.Mode().Perm()), f.Sync())
+	})
+}
+
+// replace writes data to a temporary file, calls beforeClose on that file unless it is nil, and renames it to path.
+func replace(path string, data []byte, mode fs.FileMode, beforeClose func(*os.File) error) error {
+	// os.CreateTemp would make the file unreadable to others who share the folder.
 	temporary := filepath.Join(filepath.Dir(path), temporaryPrefix+rand.Text())
-	err := os.WriteFile(temporary, data, 0o666)
+	f, err := os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, mode)
+	if err == nil {
+		_, err = f.Write(data)
+		if err == nil && beforeClose != nil {
+			err = beforeClose(f)
+		}
+		err = cmp.Or(err, f.Close())
+	}
 	if err == nil {
 		err = os.Rename(temporary, path)
 	}
@@ -61,9 +93,9 @@ func replace(path string, data []byte) error {
 	return nil
 }
 
-// Sweep removes what a run that was killed has left half written in a folder.
+// Sweep removes the temporary files that a killed run has left in a folder.
 func Sweep(dir string) {
-	entries, _ := os.ReadDir(dir) // what stays does no harm
+	entries, _ := os.ReadDir(dir) // a file that stays does no harm
 	for _, entry := range entries {
 		if IsTemporary(entry.Name()) {
 			_ = os.Remove(filepath.Join(dir, entry.Name()))

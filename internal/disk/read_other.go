@@ -7,12 +7,12 @@ import (
 	"os"
 )
 
-// read returns up to so many bytes of a file.
-func read(path string, most int) ([]byte, error) {
+// read returns up to limit bytes of a file.
+func read(path string, limit int) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	return io.ReadAll(io.LimitReader(file, int64(most)))
+	return io.ReadAll(io.LimitReader(file, int64(limit)))
 }
