@@ -21,24 +21,32 @@ type Basis struct {
 
 // New returns a basis. The edges must rise.
 func New(edges []float64, degree int, cyclic bool) *Basis {
-	b := &Basis{edges, degree, cyclic, make([][4]Poly, len(edges)-1)}
-	for span := range b.spans { // the recursion of Cox and de Boor, on whole polynomials
-		polys, width := [4]Poly{{1}}, b.Width(span)
-		for d := 1; d <= degree; d++ {
-			var next [4]Poly
-			for j, lower := range polys[:d] {
-				from, to := b.knot(span-d+j+1), b.knot(span+j+1)
-				start, slope := (edges[span]-from)/(to-from), width/(to-from)
-				next[j].addProduct(1-start, -slope, lower)
-				next[j+1].addProduct(start, slope, lower)
-			}
-			polys = next
-		}
-		b.spans[span] = polys
+	b := &Basis{Edges: edges, Degree: degree, Cyclic: cyclic, spans: make([][4]Poly, len(edges)-1)}
+	for span := range b.spans {
+		b.spans[span] = b.coxDeBoor(span)
 	}
 	return b
 }
 
+// coxDeBoor returns the B-splines that are not zero on a span, by the recursion of Cox and de Boor applied to whole
+// polynomials.
+func (b *Basis) coxDeBoor(span int) [4]Poly {
+	polys := [4]Poly{{1}}
+	for d := 1; d <= b.Degree; d++ {
+		var next [4]Poly
+		for j, lower := range polys[:d] {
+			from, to := b.knot(span-d+j+1), b.knot(span+j+1)
+			start := (b.Edges[span] - from) / (to - from)
+			slope := b.Width(span) / (to - from)
+			next[j].addProduct(1-start, -slope, lower)
+			next[j+1].addProduct(start, slope, lower)
+		}
+		polys = next
+	}
+	return polys
+}
+
+// knot returns edge i. Beyond the ends, it extends the edges as Cyclic says.
 func (b *Basis) knot(i int) float64 {
 	n := len(b.spans)
 	switch {
@@ -68,10 +76,10 @@ func (b *Basis) Width(span int) float64 { return b.Edges[span+1] - b.Edges[span]
 // Polys returns the B-splines that are not zero on a span. The one at j is number [Basis.Index](span + j).
 func (b *Basis) Polys(span int) []Poly { return b.spans[span][:b.Degree+1] }
 
-// Index takes a B-spline's number around the cycle.
+// Index wraps a B-spline's number around the cycle.
 func (b *Basis) Index(i int) int { return i % b.Size() }
 
-// Find returns the span that holds t, or the nearest, and how far along it t is.
+// Find returns the span that holds t, or else the nearest span, and t's position in it from 0 to 1.
 func (b *Basis) Find(t float64) (span int, x float64) {
 	span, onEdge := slices.BinarySearch(b.Edges, t)
 	if !onEdge {
@@ -89,13 +97,14 @@ func (b *Basis) Curve(span int, coefficients []float64) (curve Poly) {
 	return curve
 }
 
-// Overlaps yields each span that shares time with the stretch between from and
-// to, and the ends of what it shares, from 0 to 1.
+// Overlaps yields each span that overlaps the interval between from and to,
+// and the ends of the overlap as positions in the span from 0 to 1.
 func (b *Basis) Overlaps(from, to float64) iter.Seq2[int, [2]float64] {
 	return func(yield func(int, [2]float64) bool) {
 		for span, _ := b.Find(from); span < len(b.spans) && b.Edges[span] < to; span++ {
 			start, width := b.Edges[span], b.Width(span)
-			if x := [2]float64{max(0, (from-start)/width), min(1, (to-start)/width)}; x[0] < x[1] && !yield(span, x) {
+			x := [2]float64{max(0, (from-start)/width), min(1, (to-start)/width)}
+			if x[0] < x[1] && !yield(span, x) {
 				return
 			}
 		}
@@ -117,7 +126,8 @@ func (b *Basis) Roughness(add func(i, j int, term float64)) {
 		width := b.Width(span)
 		for j, p := range b.Polys(span) {
 			for k, q := range b.Polys(span) {
-				add(b.Index(span+j), b.Index(span+k), (4*p[2]*q[2]+6*(p[2]*q[3]+p[3]*q[2])+12*p[3]*q[3])/(width*width*width))
+				integral := 4*p[2]*q[2] + 6*(p[2]*q[3]+p[3]*q[2]) + 12*p[3]*q[3] // of p″ q″ over [0, 1]
+				add(b.Index(span+j), b.Index(span+k), integral/(width*width*width))
 			}
 		}
 	}

@@ -10,7 +10,7 @@ import (
 	"github.com/plumbsim/plumb/internal/testkit"
 )
 
-func TestUniformCubicIsTheTextbooks(t *testing.T) {
+func TestUniformCubicMatchesTheTextbook(t *testing.T) {
 	want := []Poly{{1, -3, 3, -1}, {4, 0, -6, 3}, {1, 3, 3, -3}, {0, 0, 0, 1}}
 	for j, p := range New([]float64{0, 2, 4}, 3, false).Polys(1) {
 		for power := range p {
@@ -22,15 +22,22 @@ func TestUniformCubicIsTheTextbooks(t *testing.T) {
 func TestCurvesJoinSmoothlyAndBSplinesAddUpToOne(t *testing.T) {
 	testkit.Property(t, func(r *rapid.T) {
 		edges := append([]float64{0}, rapid.SliceOfN(rapid.Float64Range(0.2, 5), 1, 8).Draw(r, "widths")...)
-		b := New(floats.CumSum(edges, edges), rapid.IntRange(0, 3).Draw(r, "degree"), rapid.Bool().Draw(r, "cyclic"))
-		c, spans := rapid.SliceOfN(rapid.Float64Range(0, 9), b.Size(), b.Size()).Draw(r, "c"), len(edges)-1
+		degree := rapid.IntRange(0, 3).Draw(r, "degree")
+		b := New(floats.CumSum(edges, edges), degree, rapid.Bool().Draw(r, "cyclic"))
+		coefficients := rapid.SliceOfN(rapid.Float64Range(0, 9), b.Size(), b.Size()).Draw(r, "coefficients")
+		spans := len(edges) - 1
 		for span := range spans {
 			next := (span + 1) % spans
-			curve, after := b.Curve(span, c), b.Curve(next, c)
-			for order, end := range curve.Part(1, 2) { // derivatives at the edge, over factorials
-				if order < b.Degree && (next > 0 || b.Cyclic) {
-					testkit.Near(t, "derivative", end/math.Pow(b.Width(span), float64(order)), after[order]/math.Pow(b.Width(next), float64(order)), 1e-9)
-				}
+			if next == 0 && !b.Cyclic {
+				continue
+			}
+			curve := b.Curve(span, coefficients)
+			// Their coefficients are the derivatives at the shared edge, divided by factorials.
+			continued, after := curve.Part(1, 2), b.Curve(next, coefficients)
+			for order := range degree {
+				left := continued[order] / math.Pow(b.Width(span), float64(order))
+				right := after[order] / math.Pow(b.Width(next), float64(order))
+				testkit.Near(t, "derivative", left, right, 1e-9)
 			}
 		}
 		integrals := make([]float64, b.Size())

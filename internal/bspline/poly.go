@@ -19,7 +19,7 @@ func (p *Poly) Part(from, to float64) Poly {
 	return Poly{p.At(from), w * (p[1] + from*(2*p[2]+3*from*p[3])), w * w * (p[2] + 3*from*p[3]), w * w * w * p[3]}
 }
 
-// Bound returns a value that is never exceeded: the largest coefficient in Bernstein's basis.
+// Bound returns an upper bound on [0, 1]: the largest coefficient in Bernstein's basis.
 func (p *Poly) Bound() float64 {
 	return max(p[0], p[0]+p[1]/3, p[0]+(2*p[1]+p[2])/3, p.At(1))
 }
@@ -44,8 +44,9 @@ func (p *Poly) Roots() (roots []float64) {
 func (p *Poly) Invert(areas []float64) {
 	perArea := 1 / p.Integral(1)
 	for i, area := range areas {
-		x, step := area*perArea, 1.0
-		for n := 0; n < 8 && math.Abs(step) > 1e-7; n++ { // the error left is about the square of that
+		x := area * perArea
+		step := 1.0
+		for n := 0; n < 8 && math.Abs(step) > 1e-7; n++ { // Newton's error is about the last step squared
 			step = (p.Integral(x) - area) / p.At(x)
 			x -= step
 		}

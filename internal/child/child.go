@@ -15,9 +15,9 @@ import (
 
 // A Process is a running program, in a group with any that it starts.
 type Process struct {
-	// Stdin is its standard input.
+	// Stdin is the program's standard input.
 	Stdin io.WriteCloser
-	// Done is closed when it has ended, and all that it wrote has been passed on.
+	// Done is closed when the program has ended, and all that it wrote has been passed on.
 	Done <-chan struct{}
 
 	command *exec.Cmd
@@ -29,46 +29,44 @@ var running = struct {
 	all map[*Process]bool
 }{all: map[*Process]bool{}}
 
-// KillAll ends every process, for a plumb that is about to exit. None is seen to end after it, and none is started.
+// KillAll ends every process, just before plumb exits. It never releases the lock, so afterward no process starts
+// and none is reported as done.
 func KillAll() {
 	running.Lock()
 	for p := range running.all {
-		kill(p.command.Process)
+		killGroup(p.command.Process)
 	}
 }
 
-// lingering is how long a program's output is awaited after its end, in case it left that open in another.
-const lingering = 200 * time.Millisecond
+// outputWaitDelay bounds the wait for a program's output after it ends. A process that it started may hold
+// the output open.
+const outputWaitDelay = 200 * time.Millisecond
 
-// Start runs a command line in a folder, without a shell. A nil env is plumb's own.
+// Start runs a command line in a folder, without a shell. A nil env means plumb's own environment.
 func Start(words []string, dir string, env []string, stdout, stderr io.Writer) (*Process, error) {
 	command := exec.Command(words[0], words[1:]...)
-	command.Dir, command.Env = dir, env
-	command.Stdout, command.Stderr, command.WaitDelay, command.SysProcAttr = stdout, stderr, lingering, attributes()
+	command.Dir = dir
+	command.Env = env
+	command.Stdout, command.Stderr = stdout, stderr
+	command.WaitDelay = outputWaitDelay
+	command.SysProcAttr = groupAttributes()
 	running.Lock()
 	defer running.Unlock()
 	stdin, err := command.StdinPipe()
 	if err == nil {
 		err = command.Start()
 	}
-	switch {
-	case errors.Is(err, exec.ErrDot):
-		return nil, fmt.Errorf(`%s is not on the PATH; for the one in this folder, write "./%[1]s"`, words[0])
-	case errors.Is(err, exec.ErrNotFound) && strings.Contains(words[0], " "):
-		return nil, fmt.Errorf(`there is no program %q; no shell is used, so give each word its own place in the list, as in ["python3", "model.py"]`, words[0])
-	case errors.Is(err, exec.ErrNotFound) || errors.Is(err, fs.ErrNotExist):
-		return nil, fmt.Errorf(`there is no program %s; install it, or give its path, which for one beside the experiment starts with "./"`, words[0])
-	case err != nil:
-		return nil, fmt.Errorf(`cannot start %s: %w; make it executable, or put its interpreter before it`, words[0], err)
+	if err != nil {
+		return nil, explainStartError(words[0], err)
 	}
 	done := make(chan struct{})
 	p := &Process{Stdin: stdin, Done: done, command: command}
 	running.all[p] = true
-	release := guard(command.Process)
+	release := startWatchdog(command.Process)
 	go func() {
-		_ = command.Wait() // the state has all that matters
+		_ = command.Wait() // ProcessState has the outcome
 		running.Lock()
-		kill(command.Process) // any that it left behind
+		killGroup(command.Process) // ends any processes that it left behind
 		delete(running.all, p)
 		running.Unlock()
 		release()
@@ -77,11 +75,26 @@ func Start(words []string, dir string, env []string, stdout, stderr io.Writer) (
 	return p, nil
 }
 
+// explainStartError says why a program did not start, and what to do about it.
+func explainStartError(program string, err error) error {
+	switch {
+	case errors.Is(err, exec.ErrDot):
+		return fmt.Errorf(`%s is not on the PATH; for the one in this folder, write "./%[1]s"`, program)
+	case errors.Is(err, exec.ErrNotFound) && strings.Contains(program, " "):
+		return fmt.Errorf(`there is no program %q; no shell is used, `+
+			`so give each word its own place in the list, as in ["python3", "model.py"]`, program)
+	case errors.Is(err, exec.ErrNotFound) || errors.Is(err, fs.ErrNotExist):
+		return fmt.Errorf(`there is no program %s; install it, or give its path, `+
+			`which for one beside the experiment starts with "./"`, program)
+	}
+	return fmt.Errorf(`cannot start %s: %w; make it executable, or put its interpreter before it`, program, err)
+}
+
 // Kill ends the process and its group, and waits for that.
 func (p *Process) Kill() {
 	running.Lock()
-	if running.all[p] { // or else its number may be another's
-		kill(p.command.Process)
+	if running.all[p] { // once it has ended, another process may have its id
+		killGroup(p.command.Process)
 	}
 	running.Unlock()
 	<-p.Done
@@ -90,7 +103,7 @@ func (p *Process) Kill() {
 // State says how the process ended, once it has.
 func (p *Process) State() *os.ProcessState { return p.command.ProcessState }
 
-// Ending words that: "exited with status 1".
+// Ending describes how the process ended, as in "exited with status 1".
 func (p *Process) Ending() string {
 	if code := p.State().ExitCode(); code >= 0 {
 		return fmt.Sprintf("exited with status %d", code)

@@ -7,10 +7,10 @@ import (
 	"syscall"
 )
 
-func attributes() *syscall.SysProcAttr { return nil }
+func groupAttributes() *syscall.SysProcAttr { return nil }
 
-func guard(*os.Process) (release func()) { return func() {} }
+func startWatchdog(*os.Process) (release func()) { return func() {} }
 
-func kill(p *os.Process) {
+func killGroup(p *os.Process) {
 	_ = p.Kill() // it may have ended
 }

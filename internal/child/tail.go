@@ -1,7 +1,7 @@
 package child
 
 import (
-	"regexp"
+	"slices"
 	"strings"
 	"sync"
 
@@ -14,13 +14,16 @@ type Tail struct {
 	data []byte
 }
 
-const tailBytes, tailLines = 2000, 15
+const (
+	tailBytes = 2000 // kept
+	tailLines = 15   // quoted
+)
 
 func (t *Tail) Write(data []byte) (int, error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.data = append(t.data, data[max(0, len(data)-tailBytes):]...)
-	t.data = t.data[:copy(t.data, t.data[max(0, len(t.data)-tailBytes):])]
+	t.data = slices.Delete(t.data, 0, max(0, len(t.data)-tailBytes))
 	return len(data), nil
 }
 
@@ -28,7 +31,8 @@ func (t *Tail) Write(data []byte) (int, error) {
 func (t *Tail) Quote(title string) string {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	lines := strings.FieldsFunc(strings.ToValidUTF8(string(t.data), "?"), func(r rune) bool { return r == '\n' || r == '\r' })
+	output := strings.ToValidUTF8(string(t.data), "?")
+	lines := strings.FieldsFunc(output, func(r rune) bool { return r == '\n' || r == '\r' })
 	if len(lines) == 0 {
 		return ""
 	}
@@ -36,18 +40,4 @@ func (t *Tail) Quote(title string) string {
 		title += "\n  | " + text.Printable(strings.ReplaceAll(line, "\t", "    "))
 	}
 	return "\n\n" + title
-}
-
-var plainWord = regexp.MustCompile(`^[\pL\pN_@%+:,./-][\pL\pN_@%+:,./=-]*$`)
-
-// Shell returns a command line that a POSIX shell reads as exactly these words.
-func Shell(words ...string) string {
-	quoted := make([]string, len(words))
-	for i, word := range words {
-		quoted[i] = word
-		if !plainWord.MatchString(word) || i == 0 && strings.Contains(word, "=") {
-			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
-	}
-	return strings.Join(quoted, " ")
 }

@@ -17,8 +17,8 @@ const Day = 1440
 // Minute is the unit that durations and time stamps are converted to.
 const Minute = "m"
 
-// length returns that of a unit. It is called for every cell of a column, where a map would show.
-func length(unit string) time.Duration {
+// unitLength returns the length of a unit. It runs for every cell of a column, where a map would be too slow.
+func unitLength(unit string) time.Duration {
 	switch unit {
 	case "ms":
 		return time.Millisecond
@@ -37,28 +37,31 @@ func length(unit string) time.Duration {
 // Convert changes x from one of the units ms, s, m, h and d to another, with a
 // single rounding.
 func Convert(x float64, from, to string) float64 {
-	if length(from) < length(to) {
-		return x / float64(length(to)/length(from))
+	if unitLength(from) < unitLength(to) {
+		return x / float64(unitLength(to)/unitLength(from))
 	}
-	return x * float64(length(from)/length(to))
+	return x * float64(unitLength(from)/unitLength(to))
 }
 
 var (
-	onTheClock = regexp.MustCompile(`^(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$`)
-	withUnits  = regexp.MustCompile(`^(?:(\d*\.?\d+)d)?(?:(\d*\.?\d+)h)?(?:(\d*\.?\d+)m(?:in)?)?(?:(\d*\.?\d+)s)?(?:(\d*\.?\d+)ms)?$`)
+	clockPattern = regexp.MustCompile(`^(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$`)
+	unitsPattern = regexp.MustCompile(
+		`^(?:(\d*\.?\d+)d)?(?:(\d*\.?\d+)h)?(?:(\d*\.?\d+)m(?:in)?)?(?:(\d*\.?\d+)s)?(?:(\d*\.?\d+)ms)?$`)
 )
 
 // ParseDuration returns the minutes in "90s", "1h30m", "07:30" or "1:02:03".
 func ParseDuration(s string) (float64, error) {
-	amounts, names := onTheClock.FindStringSubmatch(s), []string{"h", Minute, "s"}
+	amounts := clockPattern.FindStringSubmatch(s)
+	units := []string{"h", Minute, "s"}
 	if amounts == nil && s != "" {
-		amounts, names = withUnits.FindStringSubmatch(strings.ReplaceAll(s, " ", "")), []string{"d", "h", Minute, "s", "ms"}
+		amounts = unitsPattern.FindStringSubmatch(strings.ReplaceAll(s, " ", ""))
+		units = []string{"d", "h", Minute, "s", "ms"}
 	}
 	minutes := 0.0
 	for i := 1; i < len(amounts); i++ {
 		if amounts[i] != "" {
 			amount, _ := strconv.ParseFloat(amounts[i], 64) // fails only by giving infinity
-			minutes += Convert(amount, names[i-1], Minute)
+			minutes += Convert(amount, units[i-1], Minute)
 		}
 	}
 	if amounts == nil || amounts[0] == "" || math.IsInf(minutes, 0) {

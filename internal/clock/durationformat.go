@@ -10,7 +10,7 @@ import (
 // A DurationFormat reads durations and times of day in a stated layout.
 type DurationFormat struct {
 	pattern *regexp.Regexp
-	// minutes has what one of each number in the pattern is worth.
+	// minutes has the unit, in minutes, of each number in the pattern.
 	minutes []float64
 }
 
@@ -36,7 +36,8 @@ func NewDurationFormat(pattern string) (DurationFormat, error) {
 		expression += regexp.QuoteMeta(literals[i+1])
 	}
 	if !valid || f.minutes == nil {
-		return f, errors.New(`a duration's format has %d, %H, %M or %S for its numbers, and %* for any text, as in "%H.%M"`)
+		return f, errors.New(`a duration's format has %d, %H, %M or %S for its numbers, ` +
+			`and %* for any text, as in "%H.%M"`)
 	}
 	var err error
 	f.pattern, err = regexp.Compile("^" + strings.ReplaceAll(expression, " ", " *") + "$")
@@ -50,7 +51,7 @@ func (f DurationFormat) Parse(s string) (minutes float64, ok bool) {
 		return 0, false
 	}
 	for i, digits := range match[1:] {
-		n, _ := strconv.Atoi(digits) // of which there are at most nine
+		n, _ := strconv.Atoi(digits) // cannot fail on at most nine digits
 		if i > 0 && n >= 60 {
 			return 0, false
 		}

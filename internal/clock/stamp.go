@@ -25,21 +25,21 @@ const (
 // only to a date that leaves it open.
 func ParseStamp(s, order string) (Stamp, bool) {
 	r := reader{rest: s, ok: true}
-	if r.digits() == 0 && r.try('a') {
-		r.gap()
+	if r.countDigits() == 0 && r.try('a') {
+		r.skipSeparators()
 	}
-	compact := r.digits() >= 8
+	compact := r.countDigits() >= 8
 	r.date(order)
 	if r.rest == "" || !r.ok {
 		return r.finish()
 	}
 	r.skip('T')
-	if compact && r.digits() == 6 {
+	if compact && r.countDigits() == 6 {
 		r.directives("HMS")
 		r.fraction()
 	} else {
-		r.gap()
-		r.word("at ")
+		r.skipSeparators()
+		r.skipWord("at ")
 		r.timeOfDay()
 	}
 	r.skip(' ')
@@ -50,18 +50,20 @@ func ParseStamp(s, order string) (Stamp, bool) {
 }
 
 // ParseClock returns the minutes in h:mm:ss, which may have a sign, a fraction
-// and any number of hours, or in a time of day with AM or PM. It leaves out
-// 7:30, which may as well be minutes and seconds.
+// and any number of hours, or in a time of day with AM or PM. It refuses
+// 7:30, which could also be minutes and seconds.
 func ParseClock(s string) (float64, bool) {
 	r := reader{rest: s, ok: true}
 	if strings.HasSuffix(s, "M") || strings.HasSuffix(s, "m") || strings.HasSuffix(s, ".") {
 		r.timeOfDay()
-		return Convert(float64(3600*r.hour+60*r.minute+r.second)+float64(r.microsecond)/1e6, "s", Minute), r.ok && r.rest == ""
+		seconds := float64(3600*r.hour+60*r.minute+r.second) + float64(r.microsecond)/1e6
+		return Convert(seconds, "s", Minute), r.ok && r.rest == ""
 	}
 	negative := r.skip('-')
 	r.hour = r.number(1, 7, 0, 1e7)
 	r.directives(":M:S")
-	seconds, fraction := float64(3600*r.hour+60*r.minute+r.second), r.rest
+	seconds := float64(3600*r.hour + 60*r.minute + r.second)
+	fraction := r.rest
 	r.fraction()
 	if !r.ok || r.rest != "" {
 		return 0, false
@@ -70,72 +72,74 @@ func ParseClock(s string) (float64, bool) {
 		seconds, _ = strconv.ParseFloat(strconv.Itoa(int(seconds))+"."+fraction[1:], 64)
 	}
 	if negative {
-		seconds = 0 - seconds
+		seconds = 0 - seconds // never -0
 	}
 	return Convert(seconds, "s", Minute), true
 }
 
 func (r *reader) date(order string) {
-	n := r.digits()
+	n := r.countDigits()
 	switch {
-	case n == 0:
+	case n == 0: // March 1st, 2026
 		r.directive('b')
-		r.gap()
-		r.ordinal()
-		r.gap()
+		r.skipSeparators()
+		r.ordinalDay()
+		r.skipSeparators()
 		r.anyYear()
-	case n >= 8:
-		r.year, r.month, r.day = r.number(4, 4, 1, 9999), r.number(2, 2, 1, 12), r.number(2, 2, 1, 31)
-	case n == len(r.rest):
+	case n >= 8: // 20260301
+		r.year = r.number(4, 4, 1, 9999)
+		r.month = r.number(2, 2, 1, 12)
+		r.day = r.number(2, 2, 1, 31)
+	case n == len(r.rest): // a plain number
 		r.ok = false
-	case n+1 < len(r.rest) && isDigit(r.rest[n+1]) && strings.IndexByte("-/.", r.rest[n]) >= 0:
+	case n+1 < len(r.rest) && isDigit(r.rest[n+1]) && strings.IndexByte("-/.", r.rest[n]) >= 0: // 1/3/26
 		r.numericDate(order, r.rest[n])
-	case n == 4:
+	case n == 4: // 2026-Mar-01
 		r.directive('Y')
-		r.gap()
+		r.skipSeparators()
 		r.directive('b')
-		r.gap()
+		r.skipSeparators()
 		r.directive('d')
-	default:
-		r.ordinal()
-		r.gap()
+	default: // 1 Mar 2026
+		r.ordinalDay()
+		r.skipSeparators()
 		r.directive('b')
-		r.gap()
+		r.skipSeparators()
 		r.anyYear()
 	}
 }
 
-func (r *reader) numericDate(order string, mark byte) {
+func (r *reader) numericDate(order string, separator byte) {
 	before := len(r.rest)
-	if r.digits() == 4 {
+	if r.countDigits() == 4 {
 		order = "Ymd"
 	}
 	r.directive(order[0])
-	r.expect(mark)
+	r.expect(separator)
 	r.directive(order[1])
-	r.expect(mark)
+	r.expect(separator)
 	if order[2] == 'd' {
 		r.directive('d')
-		r.ok = r.ok && r.digits() == 0
+		r.ok = r.ok && r.countDigits() == 0
 	} else {
 		r.anyYear()
 	}
 	// 1.2.10 is the number of a version or a section.
-	r.ok = r.ok && (mark != '.' || before-len(r.rest) >= len("01.02.10"))
+	r.ok = r.ok && (separator != '.' || before-len(r.rest) >= len("01.02.10"))
 }
 
 func (r *reader) anyYear() {
-	if r.digits() == 2 {
+	if r.countDigits() == 2 {
 		r.directive('y')
 	} else {
 		r.directive('Y')
 	}
 }
 
-func (r *reader) ordinal() {
-	r.ok = r.ok && r.digits() <= 2 // May 2026 is no day in '26
+func (r *reader) ordinalDay() {
+	r.ok = r.ok && r.countDigits() <= 2 // May 2026 is not May 20, 2026
 	r.directive('d')
-	_ = r.word("st") || r.word("nd") || r.word("rd") || r.word("th")
+	r.skipWord("st", "nd", "rd", "th")
 }
 
 // timeOfDay reads 7:30, 07:30:15.25, 7:30 pm or 7 P.M.
@@ -149,9 +153,12 @@ func (r *reader) timeOfDay() {
 			r.fraction()
 		}
 	}
-	_ = r.skip(' ') || r.word("\u00a0") || r.word("\u202f")
-	afternoon := r.word("pm") || r.word("p.m.")
-	if !afternoon && !r.word("am") && !r.word("a.m.") {
+	if !r.skip(' ') {
+		r.skipWord("\u00a0", "\u202f") // no-break spaces
+	}
+	afternoon := r.skipWord("pm", "p.m.")
+	twelveHour := afternoon || r.skipWord("am", "a.m.")
+	if !twelveHour {
 		r.ok = r.ok && hasMinutes
 		return
 	}
@@ -168,8 +175,8 @@ func (r *reader) fraction() {
 	}
 }
 
-// gap skips the marks between the words of a date.
-func (r *reader) gap() { r.rest = strings.TrimLeft(r.rest, " ,.-/") }
+// skipSeparators skips the spaces and punctuation between the words of a date.
+func (r *reader) skipSeparators() { r.rest = strings.TrimLeft(r.rest, " ,.-/") }
 
 func (r *reader) directives(list string) {
 	for i := range len(list) {

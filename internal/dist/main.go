@@ -35,6 +35,7 @@ type binary struct {
 	time    time.Time // of the commit, so that one commit always gives the same archive
 }
 
+// dist writes an archive for each platform to the folder out, and a file of their checksums.
 func dist(out, version string, platforms []string, build func(goos, goarch, version string) (binary, error)) error {
 	if version != "" && !versionPattern.MatchString(version) {
 		return fmt.Errorf("%q is not a version such as v1.2.0 or v1.2.0-rc.1", version)
@@ -42,9 +43,9 @@ func dist(out, version string, platforms []string, build func(goos, goarch, vers
 	if len(platforms) == 0 {
 		return errors.New("name a platform, such as linux/amd64")
 	}
-	license, err1 := os.ReadFile("LICENSE")
-	readme, err2 := os.ReadFile("README.md")
-	if err := errors.Join(err1, err2, os.MkdirAll(out, 0o777)); err != nil {
+	license, licenseErr := os.ReadFile("LICENSE")
+	readme, readmeErr := os.ReadFile("README.md")
+	if err := errors.Join(licenseErr, readmeErr, os.MkdirAll(out, 0o777)); err != nil {
 		return err
 	}
 	var sums []byte
@@ -62,7 +63,11 @@ func dist(out, version string, platforms []string, build func(goos, goarch, vers
 			program, extension, pack = "plumb.exe", ".zip", packZip
 		}
 		stem := strings.Join([]string{"plumb", b.version, goos, goarch}, "_")
-		archive, err := pack([]member{{stem + "/" + program, 0o755, b.data}, {stem + "/LICENSE", 0o644, license}, {stem + "/README.md", 0o644, readme}}, b.time)
+		archive, err := pack([]member{
+			{name: stem + "/" + program, mode: 0o755, data: b.data},
+			{name: stem + "/LICENSE", mode: 0o644, data: license},
+			{name: stem + "/README.md", mode: 0o644, data: readme},
+		}, b.time)
 		if err != nil {
 			return err
 		}
@@ -97,7 +102,7 @@ func build(goos, goarch, version string) (b binary, err error) {
 	}
 	b.version = cmp.Or(version, info.Main.Version)
 	if !versionPattern.MatchString(b.version) {
-		b.version = "v0.0.0-dev" // as the binary then says
+		b.version = "v0.0.0-dev" // the version that such a binary reports
 		fmt.Fprintln(os.Stderr, "dist: Go found no version in git; give one, as in: make dist VERSION=v1.2.0")
 	}
 	b.time = time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)

@@ -21,9 +21,10 @@ import (
 	"github.com/plumbsim/plumb/internal/testkit"
 )
 
-// pretend stands in for the compiler, which .ci/install runs.
-func pretend(goos, goarch, version string) (binary, error) {
-	return binary{[]byte(goos + " " + goarch), version, time.Date(2026, 3, 4, 0, 0, 0, 0, time.UTC)}, nil
+// fakeBuild stands in for the compiler, which .ci/install runs.
+func fakeBuild(goos, goarch, version string) (binary, error) {
+	committed := time.Date(2026, 3, 4, 0, 0, 0, 0, time.UTC)
+	return binary{data: []byte(goos + " " + goarch), version: version, time: committed}, nil
 }
 
 // unpack returns each member's mode and content, by its name.
@@ -45,9 +46,10 @@ func unpack(name string, archive []byte) map[string]string {
 
 func TestArchivesAndChecksums(t *testing.T) {
 	t.Chdir(testkit.Root())
-	out, sums := t.TempDir(), ""
+	out := t.TempDir()
+	sums := ""
 	read := func(path ...string) []byte { return testkit.Must(os.ReadFile(filepath.Join(path...))) }
-	if err := dist(out, "v1.2.0", []string{"darwin/arm64", "windows/amd64"}, pretend); err != nil {
+	if err := dist(out, "v1.2.0", []string{"darwin/arm64", "windows/amd64"}, fakeBuild); err != nil {
 		t.Fatal(err)
 	}
 	for _, c := range []struct{ stem, extension, program, content string }{
@@ -70,7 +72,7 @@ func TestArchivesAndChecksums(t *testing.T) {
 	}
 }
 
-func TestMistakes(t *testing.T) {
+func TestBadArguments(t *testing.T) {
 	t.Chdir(testkit.Root())
 	for _, c := range []struct{ version, platforms, want string }{
 		{"1.2", "linux/amd64", "not a version"},
@@ -78,13 +80,14 @@ func TestMistakes(t *testing.T) {
 		{"", "linux", "not a platform"},
 		{"", "", "name a platform"},
 	} {
-		if err := dist(t.TempDir(), c.version, strings.Fields(c.platforms), pretend); err == nil || !strings.Contains(err.Error(), c.want) {
+		err := dist(t.TempDir(), c.version, strings.Fields(c.platforms), fakeBuild)
+		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%+v: %v", c, err)
 		}
 	}
 }
 
-// Go falls back on that package where the machine has no zones, which a test cannot arrange.
+// Go falls back on time/tzdata where the machine has no zones, which a test cannot arrange.
 func TestTheBinaryCarriesTimeZones(t *testing.T) {
 	packages := testkit.Must(exec.Command("go", "list", "-deps", "github.com/plumbsim/plumb/cmd/plumb").Output())
 	if !slices.Contains(strings.Fields(string(packages)), "time/tzdata") {

@@ -20,14 +20,14 @@ const (
 	Duration  Type = "a duration"
 	Timestamp Type = "a time stamp"
 	Text      Type = "text"
-	nothing   Type = "null"
+	nullType  Type = "null"
 )
 
 // A Value is a compiled expression, as a function of a row's index.
 type Value struct {
 	Type Type
-	// Text serves for that type, with "" for null. Number serves for all the
-	// others, with 1 for true, 0 for false and NaN for null.
+	// Text evaluates a value of type Text, with "" for null. Number evaluates all other
+	// types, with 1 for true, 0 for false and NaN for null.
 	Number func(row int) float64
 	Text   func(row int) string
 	// Label names the value in messages.
@@ -48,13 +48,14 @@ func Compile(n Node, scope Scope) (Value, error) {
 	case Name:
 		return scope(n.Text)
 	case Null:
-		return constant(nothing, math.NaN()), nil
+		return constant(nullType, math.NaN()), nil
 	case Bool:
 		return constant(Truth, n.Number), nil
 	case Number:
 		return constant(Numeric, n.Number), nil
 	case String:
-		return Value{Type: Text, Text: func(int) string { return n.Text }, Label: strconv.Quote(n.Text), literal: true}, nil
+		text := func(int) string { return n.Text }
+		return Value{Type: Text, Text: text, Label: strconv.Quote(n.Text), literal: true}, nil
 	case "contains":
 		return compileContains(n, scope)
 	}
@@ -76,7 +77,7 @@ func Compile(n Node, scope Scope) (Value, error) {
 }
 
 // compileContains treats contains([a, b], x) as x == a || x == b, but evaluates x once,
-// or the work would multiply where x holds another.
+// or the work would multiply where x holds another call of contains.
 func compileContains(n Node, scope Scope) (Value, error) {
 	if len(n.Args) != 2 || n.Args[0].Op != List {
 		return Value{}, errors.New("contains takes a list and then a value; for text within text, use strcontains")
@@ -95,7 +96,7 @@ func compileContains(n Node, scope Scope) (Value, error) {
 			return Value{}, err
 		}
 	}
-	if x.literal || x.Type == nothing { // it takes the type of each item, and costs nothing
+	if x.literal || x.Type == nullType { // x takes the type of each item, and is cheap to evaluate
 		return predicate(func(row int) bool {
 			return slices.ContainsFunc(pairs, func(p [2]Value) bool { return equal(&p[0], &p[1], row) })
 		}), nil
@@ -108,12 +109,12 @@ func compileContains(n Node, scope Scope) (Value, error) {
 	}
 	return predicate(func(row int) bool {
 		number := x.Number(row)
-		return slices.ContainsFunc(pairs, func(p [2]Value) bool { return same(p[1].Number(row), number) })
+		return slices.ContainsFunc(pairs, func(p [2]Value) bool { return equalOrBothNull(p[1].Number(row), number) })
 	}), nil
 }
 
 func predicate(holds func(row int) bool) Value {
-	return Value{Type: Truth, Number: func(row int) float64 { return truth(holds(row)) }}
+	return Value{Type: Truth, Number: func(row int) float64 { return fromBool(holds(row)) }}
 }
 
 func constant(t Type, x float64) Value {
@@ -123,21 +124,23 @@ func constant(t Type, x float64) Value {
 // unify converts a literal to the type of the other value, so that a column of
 // time stamps can be compared with "2026-03-01", or durations with "90s".
 func unify(a, b Value) (Value, Value, error) {
-	a, err := adapt(a, b.Type)
+	a, err := convertLiteral(a, b.Type)
 	if err == nil {
-		b, err = adapt(b, a.Type)
+		b, err = convertLiteral(b, a.Type)
 	}
-	if err == nil && a.Type != b.Type && (!a.isQuantity() || !b.isQuantity()) {
+	compatible := a.Type == b.Type || a.isQuantity() && b.isQuantity()
+	if err == nil && !compatible {
 		err = fmt.Errorf("%s is %s and %s is %s, so they do not go together", a.name(), a.Type, b.name(), b.Type)
 	}
 	return a, b, err
 }
 
-func adapt(v Value, to Type) (Value, error) {
+// convertLiteral gives null or a quoted literal the type to, where it can. It returns any other value unchanged.
+func convertLiteral(v Value, to Type) (Value, error) {
 	switch {
-	case v.Type == nothing && to == Text:
+	case v.Type == nullType && to == Text:
 		return Value{Type: Text, Text: func(int) string { return "" }}, nil
-	case v.Type == nothing:
+	case v.Type == nullType:
 		return constant(to, math.NaN()), nil
 	case v.literal && v.Type == Text && to == Duration:
 		minutes, err := clock.ParseDuration(v.Text(0))
@@ -161,16 +164,12 @@ func (v Value) name() string {
 	return v.Label
 }
 
-// need checks that all the values have one of the types.
-func need(values []Value, types ...Type) error {
-next:
+// requireType checks that all the values have one of the types.
+func requireType(values []Value, types ...Type) error {
 	for _, v := range values {
-		for _, t := range types {
-			if v.Type == t {
-				continue next
-			}
+		if !slices.Contains(types, v.Type) {
+			return fmt.Errorf("%s is %s, where %s is needed", v.name(), v.Type, types[0])
 		}
-		return fmt.Errorf("%s is %s, where %s is needed", v.name(), v.Type, types[0])
 	}
 	return nil
 }

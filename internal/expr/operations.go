@@ -15,23 +15,23 @@ type operation struct {
 }
 
 var operations = map[string]operation{
-	Conditional: {3, conditional},
+	Conditional: {arity: 3, compile: conditional},
 
-	"==": equality(1),
-	"!=": equality(0),
+	"==": equality(true),
+	"!=": equality(false),
 	"<":  ordering(func(a, b float64) bool { return a < b }),
 	"<=": ordering(func(a, b float64) bool { return a <= b }),
 	">":  ordering(func(a, b float64) bool { return a > b }),
 	">=": ordering(func(a, b float64) bool { return a >= b }),
 	"&&": logical(0),
 	"||": logical(1),
-	"!":  {1, not},
+	"!":  {arity: 1, compile: not},
 
 	"+": additive(1),
 	"-": additive(-1),
-	"*": binary(2, func(a, b float64) float64 { return a * b }, widest),
-	"/": binary(2, func(a, b float64) float64 { return a / b }, quotient),
-	"%": binary(2, math.Mod, remainder),
+	"*": fold(2, func(a, b float64) float64 { return a * b }, durationIfAny),
+	"/": fold(2, func(a, b float64) float64 { return a / b }, quotientType),
+	"%": fold(2, math.Mod, remainderType),
 
 	Negate:  unary(func(x float64) float64 { return -x }),
 	"abs":   unary(math.Abs),
@@ -41,19 +41,19 @@ var operations = map[string]operation{
 	"sqrt":  unary(math.Sqrt),
 	"exp":   unary(math.Exp),
 	"log":   unary(math.Log),
-	"pow":   binary(2, math.Pow, remainder),
-	"min":   binary(0, math.Min, extreme),
-	"max":   binary(0, math.Max, extreme),
+	"pow":   fold(2, math.Pow, remainderType),
+	"min":   fold(0, math.Min, extremeType),
+	"max":   fold(0, math.Max, extremeType),
 
-	"coalesce": {0, coalesce},
+	"coalesce": {arity: 0, compile: coalesce},
 
-	"lower":       rewrite(strings.ToLower),
-	"upper":       rewrite(strings.ToUpper),
-	"trimspace":   rewrite(strings.TrimSpace),
-	"startswith":  search(strings.HasPrefix),
-	"endswith":    search(strings.HasSuffix),
-	"strcontains": search(strings.Contains),
-	"strlen":      {1, strlen},
+	"lower":       textFunction(strings.ToLower),
+	"upper":       textFunction(strings.ToUpper),
+	"trimspace":   textFunction(strings.TrimSpace),
+	"startswith":  textPredicate(strings.HasPrefix),
+	"endswith":    textPredicate(strings.HasSuffix),
+	"strcontains": textPredicate(strings.Contains),
+	"strlen":      {arity: 1, compile: strlen},
 }
 
 // Functions lists the functions that [Compile] knows.
@@ -64,7 +64,7 @@ func Functions() []string {
 	return slices.Sorted(slices.Values(append(names, "contains")))
 }
 
-func truth(b bool) float64 {
+func fromBool(b bool) float64 {
 	if b {
 		return 1
 	}
@@ -72,7 +72,7 @@ func truth(b bool) float64 {
 }
 
 func conditional(args []Value) (Value, error) {
-	if err := need(args[:1], Truth); err != nil {
+	if err := requireType(args[:1], Truth); err != nil {
 		return Value{}, err
 	}
 	test := args[0].Number
@@ -97,10 +97,12 @@ func choose[T any](test func(int) float64, yes, no func(int) T, null T) func(int
 }
 
 // equality gives ifEqual for equal values, and its opposite for others.
-func equality(ifEqual float64) operation {
-	return operation{2, func(args []Value) (Value, error) {
+func equality(ifEqual bool) operation {
+	return operation{arity: 2, compile: func(args []Value) (Value, error) {
 		a, b, err := unify(args[0], args[1])
-		return Value{Type: Truth, Number: func(row int) float64 { return truth(truth(equal(&a, &b, row)) == ifEqual) }}, err
+		return Value{Type: Truth, Number: func(row int) float64 {
+			return fromBool(equal(&a, &b, row) == ifEqual)
+		}}, err
 	}}
 }
 
@@ -109,30 +111,30 @@ func equal(a, b *Value, row int) bool {
 	if a.Type == Text {
 		return a.Text(row) == b.Text(row)
 	}
-	return same(a.Number(row), b.Number(row))
+	return equalOrBothNull(a.Number(row), b.Number(row))
 }
 
-func same(x, y float64) bool { return x == y || math.IsNaN(x) && math.IsNaN(y) }
+func equalOrBothNull(x, y float64) bool { return x == y || math.IsNaN(x) && math.IsNaN(y) }
 
 func ordering(holds func(a, b float64) bool) operation {
-	return operation{2, func(args []Value) (Value, error) {
+	return operation{arity: 2, compile: func(args []Value) (Value, error) {
 		a, b, err := unify(args[0], args[1])
 		if err == nil {
-			err = need([]Value{a, b}, Numeric, Duration, Timestamp)
+			err = requireType([]Value{a, b}, Numeric, Duration, Timestamp)
 		}
 		return Value{Type: Truth, Number: func(row int) float64 {
 			x, y := a.Number(row), b.Number(row)
 			if math.IsNaN(x) || math.IsNaN(y) {
 				return math.NaN()
 			}
-			return truth(holds(x, y))
+			return fromBool(holds(x, y))
 		}}, err
 	}}
 }
 
 // logical is the operator whose result is settled by one operand that equals decisive.
 func logical(decisive float64) operation {
-	return operation{2, func(args []Value) (Value, error) {
+	return operation{arity: 2, compile: func(args []Value) (Value, error) {
 		a, b := args[0].Number, args[1].Number
 		return Value{Type: Truth, Number: func(row int) float64 {
 			x := a(row)
@@ -143,79 +145,82 @@ func logical(decisive float64) operation {
 				return y
 			}
 			return x
-		}}, need(args, Truth)
+		}}, requireType(args, Truth)
 	}}
 }
 
 func not(args []Value) (Value, error) {
-	return Value{Type: Truth, Number: func(row int) float64 { return 1 - args[0].Number(row) }}, need(args, Truth)
+	negated := func(row int) float64 { return 1 - args[0].Number(row) }
+	return Value{Type: Truth, Number: negated}, requireType(args, Truth)
 }
 
 // additive is a + sign * b, which also moves a time stamp or measures the time between two.
 func additive(sign float64) operation {
-	return operation{2, func(args []Value) (Value, error) {
+	return operation{arity: 2, compile: func(args []Value) (Value, error) {
 		a, b := args[0], args[1]
-		result, err := a.Type, error(nil)
+		result := a.Type
+		var err error
 		switch {
 		case a.Type == Timestamp && b.Type == Timestamp && sign < 0:
 			result = Duration
 		case a.Type == Timestamp || a.Type == Duration:
-			b, err = adapt(b, Duration)
+			b, err = convertLiteral(b, Duration)
 			if err == nil {
-				err = need([]Value{b}, Duration, Numeric)
+				err = requireType([]Value{b}, Duration, Numeric)
 			}
 		default:
-			result, err = widest(args), need(args, Numeric, Duration)
+			result = durationIfAny(args)
+			err = requireType(args, Numeric, Duration)
 		}
 		return Value{Type: result, Number: func(row int) float64 { return a.Number(row) + sign*b.Number(row) }}, err
 	}}
 }
 
-// quantity returns the type of a function's result: a duration if it starts from one.
-func quantity(args []Value) (Type, error) {
+// functionType returns the type of a function's result: a duration if it starts from one.
+func functionType(args []Value) (Type, error) {
 	if args[0].Type == Duration {
-		return Duration, need(args, Numeric, Duration)
+		return Duration, requireType(args, Numeric, Duration)
 	}
-	return Numeric, need(args, Numeric, Duration, Timestamp)
+	return Numeric, requireType(args, Numeric, Duration, Timestamp)
 }
 
 func unary(f func(float64) float64) operation {
-	return operation{1, func(args []Value) (Value, error) {
-		result, err := quantity(args)
+	return operation{arity: 1, compile: func(args []Value) (Value, error) {
+		result, err := functionType(args)
 		return Value{Type: result, Number: func(row int) float64 { return f(args[0].Number(row)) }}, err
 	}}
 }
 
-// widest is the type of a product: a duration if any argument is one.
-func widest(args []Value) Type {
+// durationIfAny is the type of a sum or a product: a duration if any argument is one.
+func durationIfAny(args []Value) Type {
 	if slices.ContainsFunc(args, func(v Value) bool { return v.Type == Duration }) {
 		return Duration
 	}
 	return Numeric
 }
 
-// quotient is the type of a ratio: a duration only if one is divided by a number.
-func quotient(args []Value) Type {
+// quotientType is the type of a ratio: a duration only if a duration is divided by a number.
+func quotientType(args []Value) Type {
 	if args[0].Type == Duration && args[1].Type == Numeric {
 		return Duration
 	}
 	return Numeric
 }
 
-// remainder is the type of a remainder: a time stamp modulo a duration is a time of day.
-func remainder(args []Value) Type {
+// remainderType is the type of a remainder: a time stamp modulo a duration is a time of day.
+func remainderType(args []Value) Type {
 	if args[0].Type == Numeric {
 		return Numeric
 	}
-	return widest(args)
+	return durationIfAny(args)
 }
 
-// extreme is the type of the least or the greatest of some values.
-func extreme(args []Value) Type {
-	if need(args, Timestamp) == nil {
+// extremeType is the type of the least or the greatest of some values.
+func extremeType(args []Value) Type {
+	if requireType(args, Timestamp) == nil {
 		return Timestamp
 	}
-	return widest(args)
+	return durationIfAny(args)
 }
 
 // coalesce gives the first of its arguments that is not null.
@@ -243,15 +248,15 @@ func coalesce(args []Value) (Value, error) {
 	return Value{Type: first.Type, Number: number, Text: text}, err
 }
 
-// binary folds f over the arguments from the left. Text such as "1h" among them is a duration.
-func binary(arity int, f func(a, b float64) float64, result func(args []Value) Type) operation {
-	return operation{arity, func(args []Value) (Value, error) {
+// fold applies f to the arguments from the left. Text such as "1h" among them is a duration.
+func fold(arity int, f func(a, b float64) float64, result func(args []Value) Type) operation {
+	return operation{arity: arity, compile: func(args []Value) (Value, error) {
 		for i, arg := range args {
-			if duration, err := adapt(arg, Duration); err == nil && arg.Type == Text {
+			if duration, err := convertLiteral(arg, Duration); err == nil && arg.Type == Text {
 				args[i] = duration
 			}
 		}
-		_, err := quantity(args)
+		_, err := functionType(args)
 		return Value{Type: result(args), Number: func(row int) float64 {
 			x := args[0].Number(row)
 			for i := 1; i < len(args); i++ {
@@ -262,22 +267,23 @@ func binary(arity int, f func(a, b float64) float64, result func(args []Value) T
 	}}
 }
 
-func rewrite(f func(string) string) operation {
-	return operation{1, func(args []Value) (Value, error) {
-		return Value{Type: Text, Text: func(row int) string { return f(args[0].Text(row)) }}, need(args, Text)
+func textFunction(f func(string) string) operation {
+	return operation{arity: 1, compile: func(args []Value) (Value, error) {
+		text := func(row int) string { return f(args[0].Text(row)) }
+		return Value{Type: Text, Text: text}, requireType(args, Text)
 	}}
 }
 
-func search(found func(s, part string) bool) operation {
-	return operation{2, func(args []Value) (Value, error) {
+func textPredicate(found func(s, part string) bool) operation {
+	return operation{arity: 2, compile: func(args []Value) (Value, error) {
 		return Value{Type: Truth, Number: func(row int) float64 {
-			return truth(found(args[0].Text(row), args[1].Text(row)))
-		}}, need(args, Text)
+			return fromBool(found(args[0].Text(row), args[1].Text(row)))
+		}}, requireType(args, Text)
 	}}
 }
 
 func strlen(args []Value) (Value, error) {
 	return Value{Type: Numeric, Number: func(row int) float64 {
 		return float64(utf8.RuneCountInString(args[0].Text(row)))
-	}}, need(args, Text)
+	}}, requireType(args, Text)
 }

@@ -19,7 +19,8 @@ type Moments struct {
 
 // Describe returns the moments of values. Equal values have a variance of exactly 0.
 func Describe(values []float64) Moments {
-	n, origin, sum, squares := 0, 0.0, 0.0, 0.0
+	n := 0
+	var origin, sum, squares float64 // the sum is taken relative to the first value, the origin
 	for _, x := range values {
 		if math.IsNaN(x) {
 			continue
@@ -37,32 +38,39 @@ func Describe(values []float64) Moments {
 		}
 	}
 	if n < 2 {
-		return Moments{n, mean, math.NaN()}
+		return Moments{N: n, Mean: mean, Variance: math.NaN()}
 	}
-	return Moments{n, mean, squares / float64(n-1)}
+	return Moments{N: n, Mean: mean, Variance: squares / float64(n-1)}
 }
 
-// Running gives the moments of values as they come (Welford 1962).
+// Running accumulates the moments of values one at a time (Welford 1962).
 type Running struct {
 	n             int
 	mean, squares float64
 }
 
-// Add takes in a value, unless it is NaN.
+// Add includes a value, unless it is NaN.
 func (r *Running) Add(x float64) {
-	if d := x - r.mean; !math.IsNaN(x) {
-		r.n++
-		r.mean += d / float64(r.n)
-		r.squares += d * (x - r.mean)
+	if math.IsNaN(x) {
+		return
 	}
+	delta := x - r.mean
+	r.n++
+	r.mean += delta / float64(r.n)
+	r.squares += delta * (x - r.mean)
 }
 
-// Moments returns those so far. With fewer than two values the variance is not a number.
-func (r *Running) Moments() Moments { return Moments{r.n, r.mean, r.squares / float64(max(0, r.n-1))} }
+// Moments returns the moments of the values added so far. With fewer than two values the variance is NaN.
+func (r *Running) Moments() Moments {
+	return Moments{N: r.n, Mean: r.mean, Variance: r.squares / float64(max(0, r.n-1))}
+}
 
-// Complete returns values without NaN that stand in for a sample with some:
-// they have its mean, and to first order its error and its covariance with
-// anything else. Simply dropping the NaNs would lose the part of a change in
+// Complete replaces a sample that has NaNs by one that has none. If m of its n
+// values are numbers, a NaN becomes the mean and x becomes mean + (x - mean) n / m.
+// The result has the sample's mean, and to first order that mean's error and its
+// covariance with anything else.
+//
+// Simply dropping the NaNs would lose the part of a change in
 // the mean that comes from a change in which replications have a value.
 func Complete(values []float64) []float64 {
 	m := Describe(values)
@@ -103,10 +111,10 @@ func Critical(level, freedom float64) float64 {
 func TwoSided(z float64) float64 { return math.Erfc(math.Abs(z) / math.Sqrt2) }
 
 // FTail returns the probability that an F(d1, d2) variable exceeds f. It keeps
-// its precision far into the tail, where one less the distribution function is 0.
+// its precision far into the tail, where one minus the distribution function is 0.
 func FTail(f, d1, d2 float64) float64 { return mathext.RegIncBeta(d2/2, d1/2, d2/(d2+d1*f)) }
 
-// Ratio returns a test statistic x / se. With no error at all, any x but 0 is
+// Ratio returns a test statistic x / se. If se is 0, any x except 0 is
 // infinitely significant, and 0 is not significant at all.
 func Ratio(x, se float64) float64 {
 	if x == 0 {
@@ -124,20 +132,22 @@ func ChiSquareTail(x float64, freedom int) float64 {
 	return mathext.GammaIncRegComp(float64(freedom)/2, x/2)
 }
 
-// Condition turns a covariance into that given quantity h, which is the inverse
-// of the information without h's row and column. Whatever h settles is left with no variance.
+// Condition replaces a covariance matrix C, in place, by the covariance conditional on
+// quantity h: C[i][j] - C[i][h] C[h][j] / C[h][h]. That is the inverse of the information
+// matrix without h's row and column. A quantity that h determines is left with no variance.
 func Condition(covariance [][]float64, h int) {
-	given, settled := slices.Clone(covariance[h]), make([]bool, len(covariance))
+	rowH := slices.Clone(covariance[h])
+	determined := make([]bool, len(covariance))
 	for i, row := range covariance {
 		before := row[i]
-		if given[h] > 0 {
-			floats.AddScaled(row, -given[i]/given[h], given)
+		if rowH[h] > 0 {
+			floats.AddScaled(row, -rowH[i]/rowH[h], rowH)
 		}
-		settled[i] = i == h || row[i] < 1e-12*before
+		determined[i] = i == h || row[i] < 1e-12*before
 	}
 	for i, row := range covariance {
 		for j := range row {
-			if settled[i] || settled[j] {
+			if determined[i] || determined[j] {
 				row[j] = 0
 			}
 		}

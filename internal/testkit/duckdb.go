@@ -21,15 +21,15 @@ func DuckDB(t testing.TB, queries ...string) (answers [][][]any) {
 	if exec.Command("node", "-e", `require.resolve("@duckdb/node-api")`).Run() != nil {
 		Missing(t, "Node.js with the package @duckdb/node-api is not installed, or not on NODE_PATH")
 	}
-	var complaints strings.Builder
+	var stderr strings.Builder
 	command := exec.Command("node", append([]string{"-e", duckDBScript}, queries...)...)
-	command.Stderr = &complaints
+	command.Stderr = &stderr
 	output, err := command.Output()
 	if err == nil {
 		err = json.Unmarshal(output, &answers)
 	}
 	if err != nil {
-		t.Fatalf("DuckDB: %v\n%s", err, complaints.String())
+		t.Fatalf("DuckDB: %v\n%s", err, stderr.String())
 	}
 	return answers
 }

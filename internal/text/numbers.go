@@ -19,7 +19,7 @@ func Int(n int) string {
 // Number returns x to four significant digits.
 func Number(x float64) string { return Digits(x, 4) }
 
-// Digits returns x to n significant digits, but keeps all before the point.
+// Digits returns x to n significant digits, but keeps all digits before the point.
 // NaN reads "null".
 func Digits(x float64, n int) string {
 	size := math.Abs(x)
@@ -40,7 +40,7 @@ func Digits(x float64, n int) string {
 
 // Estimate returns "0.578 ± 0.004": x and its standard error, rounded by [Round].
 func Estimate(x, se float64) string {
-	if !usable(x, se) {
+	if !isUsableSE(x, se) {
 		return Round(x, se)
 	}
 	return Round(x, se) + " ± " + Round(se, se)
@@ -50,7 +50,7 @@ func Estimate(x, se float64) string {
 // the second if the first is a 1 or a 2, where one digit would say too little.
 // Without a usable standard error it returns six digits.
 func Round(x, se float64) string {
-	if !usable(x, se) {
+	if !isUsableSE(x, se) {
 		return Digits(x, 6)
 	}
 	place := exponent(se / 2.95)
@@ -65,8 +65,9 @@ func Round(x, se float64) string {
 	return strconv.FormatFloat(x, 'f', max(0, -place), 64)
 }
 
-// usable is false, too, for an error that is only rounding, as that of a difference whose noise has canceled.
-func usable(x, se float64) bool { return se > 1e-12*math.Abs(x) && !math.IsInf(se, 0) }
+// isUsableSE reports whether se is finite and more than rounding error. A difference whose noise has canceled is
+// left with rounding error alone.
+func isUsableSE(x, se float64) bool { return se > 1e-12*math.Abs(x) && !math.IsInf(se, 0) }
 
 // Percent returns a share as a whole percentage.
 func Percent(share float64) string {

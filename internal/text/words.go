@@ -1,4 +1,4 @@
-// Package text words messages and numbers for people.
+// Package text formats messages and numbers for people.
 package text
 
 import (
@@ -11,25 +11,35 @@ import (
 	"github.com/agext/levenshtein"
 )
 
-// Nearest returns the option that given is likeliest to be a slip for, or ""
+// Nearest returns the option of which given is maxItems likely a misspelling, or ""
 // if none is near.
 func Nearest(given string, options []string) string {
-	best, least := "", 1+(len(given)+1)/3
+	best := ""
+	bestDistance := 1 + (len(given)+1)/3
 	for _, option := range options {
-		a, b := strings.ToLower(given), strings.ToLower(option)
-		distance := levenshtein.Distance(a, b, nil)
-		// A part of a name, or its letters in another order, counts as one slip.
-		if len(a) >= 3 && len(b) >= 3 && (strings.Contains(b, a) || strings.HasPrefix(a, b) || letters(a) == letters(b)) {
-			distance = min(distance, 1)
-		}
-		if distance < least {
-			best, least = option, distance
+		if distance := editDistance(strings.ToLower(given), strings.ToLower(option)); distance < bestDistance {
+			best = option
+			bestDistance = distance
 		}
 	}
 	return best
 }
 
-func letters(s string) string { return string(slices.Sorted(slices.Values([]rune(s)))) }
+// editDistance is Levenshtein's distance, except that a part of a name, or its letters in another order, counts as
+// one edit.
+func editDistance(given, option string) int {
+	distance := levenshtein.Distance(given, option, nil)
+	if len(given) < 3 || len(option) < 3 {
+		return distance
+	}
+	isPart := strings.Contains(option, given) || strings.HasPrefix(given, option)
+	if isPart || sortedLetters(given) == sortedLetters(option) {
+		return min(distance, 1)
+	}
+	return distance
+}
+
+func sortedLetters(s string) string { return string(slices.Sorted(slices.Values([]rune(s)))) }
 
 // DidYouMean returns ` Did you mean "x"?` for the [Nearest] option, if there is one.
 func DidYouMean(given string, options []string) string {
@@ -39,8 +49,8 @@ func DidYouMean(given string, options []string) string {
 	return ""
 }
 
-// Choices follows a complaint about the name given with a suggestion and with
-// what there is: ` Did you mean "rate"? The arguments are mean and rate.`
+// Choices returns a suggestion and the list of options, to follow a message about
+// an unknown name: ` Did you mean "rate"? The arguments are mean and rate.`
 func Choices(given, plural string, options []string) string {
 	if len(options) == 0 {
 		return fmt.Sprintf(" There are no %s.", plural)
@@ -53,13 +63,13 @@ func Choices(given, plural string, options []string) string {
 
 // List joins items as "a, b and c", and cuts a very long list short.
 func List(items []string, conjunction string) string {
-	const most = 40
-	shown := make([]string, min(len(items), most))
+	const maxItems = 40
+	shown := make([]string, min(len(items), maxItems))
 	for i := range shown {
 		shown[i] = Printable(items[i])
 	}
-	if len(items) > most {
-		shown = append(shown, Int(len(items)-most)+" more")
+	if len(items) > maxItems {
+		shown = append(shown, Int(len(items)-maxItems)+" more")
 	}
 	if last := len(shown) - 1; last > 0 {
 		return strings.Join(shown[:last], ", ") + " " + conjunction + " " + shown[last]
@@ -83,8 +93,8 @@ func Sentence(s string) string {
 	return s + "."
 }
 
-// Printable returns s, quoted if it holds anything that a terminal would obey
-// and not show.
+// Printable returns s, quoted if it holds a character that is not graphic, such as
+// a terminal's control code.
 func Printable(s string) string {
 	if strings.ContainsFunc(s, func(r rune) bool { return !unicode.IsGraphic(r) }) {
 		return strconv.Quote(s)
@@ -92,7 +102,7 @@ func Printable(s string) string {
 	return s
 }
 
-// Truncate cuts s to at most limit characters, and adds an ellipsis if it cut any.
+// Truncate cuts s to at maxItems limit characters, and adds an ellipsis if it cut any.
 func Truncate(s string, limit int) string {
 	if runes := []rune(s); len(runes) > limit {
 		return string(runes[:limit]) + "…"

@@ -30,7 +30,8 @@ type request struct {
 	Settings struct {
 		// Jobs is the mean number of draws, by default 10, and Scale multiplies the responses.
 		Jobs, Scale float64
-		// Habit is one of those in replicate. A Fault strikes at seeds that are multiples of Every.
+		// Habit names a behavior in [request.replicate], and Fault one in [request.misbehave].
+		// The fault occurs at seeds that are multiples of Every.
 		Habit, Fault string
 		Every        uint64
 		// Sleep is the seconds that a replication takes, and Log a file that gets each seed.
@@ -39,49 +40,49 @@ type request struct {
 	}
 }
 
-// Main serves requests, or with arguments acts as a command. It notes its process
-// id in the file that WORKER_PIDS names.
+// Main serves requests, or with arguments acts as a command. It appends its process
+// id to the file that WORKER_PIDS names.
 func Main() {
 	log.SetFlags(0)
-	note(os.Getenv("WORKER_PIDS"), os.Getpid())
+	appendLine(os.Getenv("WORKER_PIDS"), os.Getpid())
 	if len(os.Args) > 1 && os.Args[1] != "serve" {
-		command(os.Args[1], os.Args[2:])
+		runCommand(os.Args[1], os.Args[2:])
 		return
 	}
 	for lines := json.NewDecoder(bufio.NewReader(os.Stdin)); lines.More(); {
 		var r request
-		check(lines.Decode(&r))
+		exitOnError(lines.Decode(&r))
 		fmt.Println(r.reply())
 	}
 }
 
-func check(err error) {
+func exitOnError(err error) {
 	if err != nil {
 		log.Fatal(err)
 	}
 }
 
-func note(path string, value any) {
+func appendLine(path string, value any) {
 	if path != "" {
 		file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
-		check(err)
+		exitOnError(err)
 		_, err = fmt.Fprintln(file, value)
-		check(cmp.Or(err, file.Close()))
+		exitOnError(cmp.Or(err, file.Close()))
 	}
 }
 
-func command(verb string, args []string) {
+func runCommand(verb string, args []string) {
 	switch verb {
-	case "join": // the files after the first into that, in capitals
+	case "join": // writes the other files to the first, in capitals
 		var all []byte
 		for _, name := range args[1:] {
 			data, err := os.ReadFile(name)
-			check(err)
+			exitOnError(err)
 			all = append(all, data...)
 		}
-		check(os.WriteFile(args[0], []byte(strings.ToUpper(string(all))), 0o666))
+		exitOnError(os.WriteFile(args[0], []byte(strings.ToUpper(string(all))), 0o666))
 	case "echo":
-		check(os.WriteFile(args[0], []byte(strings.Join(args[1:], "\n")+"\n"), 0o666))
+		exitOnError(os.WriteFile(args[0], []byte(strings.Join(args[1:], "\n")+"\n"), 0o666))
 	case "hang":
 		time.Sleep(time.Hour)
 	}
@@ -92,35 +93,44 @@ var seededOnce = rand.New(rand.NewPCG(1, 2))
 func (r request) reply() string {
 	var responses, estimates []string
 	for i, seed := range r.Seeds {
-		note(r.Settings.Log, seed)
+		appendLine(r.Settings.Log, seed)
 		time.Sleep(time.Duration(r.Settings.Sleep * float64(time.Second)))
 		response, estimate := r.replicate(i, seed)
-		if r.Settings.Fault != "" && seed%cmp.Or(r.Settings.Every, 1) == 0 && !exists(os.Getenv("WORKER_MENDED")) {
-			response = r.misbehave(seed, response)
-			if strings.HasPrefix(response, `{"id"`) {
+		if r.hasFaultAt(seed) {
+			var isWholeReply bool
+			response, isWholeReply = r.misbehave(seed, response)
+			if isWholeReply {
 				return response
 			}
 		}
 		if response != "" {
-			responses, estimates = append(responses, response), append(estimates, estimate)
+			responses = append(responses, response)
+			estimates = append(estimates, estimate)
 		}
 	}
 	extra := ""
-	if r.Estimate != nil && strings.Contains(r.Settings.Habit, "estimates") {
+	givesEstimates := r.Settings.Habit == "estimates" || r.Settings.Habit == "some estimates"
+	if r.Estimate != nil && givesEstimates {
 		extra = `, "estimates": [` + strings.Join(estimates, ",") + "]"
 	}
 	return fmt.Sprintf(`{"id": %d, "responses": [%s]%s}`, r.ID, strings.Join(responses, ","), extra)
 }
 
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
+// hasFaultAt reports whether the fault occurs at a seed. A test turns faults off by creating the file that
+// WORKER_MENDED names.
+func (r request) hasFaultAt(seed uint64) bool {
+	if r.Settings.Fault == "" || seed%cmp.Or(r.Settings.Every, 1) != 0 {
+		return false
+	}
+	_, err := os.Stat(os.Getenv("WORKER_MENDED"))
+	return err != nil
 }
 
 // replicate adds up 0, Jobs or twice as many draws of the exponential input job. Its series is
 // the AR(1) process with an autocorrelation of 1/2 and innovations of variance 1.
 func (r request) replicate(i int, seed uint64) (response, estimate string) {
-	random, job := rand.New(rand.NewPCG(seed, 0)), r.Inputs["job"]
+	random := rand.New(rand.NewPCG(seed, 0))
+	job := r.Inputs["job"]
 	switch r.Settings.Habit {
 	case "unseeded":
 		random = rand.New(rand.NewPCG(rand.Uint64(), 0))
@@ -130,14 +140,16 @@ func (r request) replicate(i int, seed uint64) (response, estimate string) {
 		random = rand.New(rand.NewPCG(1, 2))
 	case "out of step": // seeded, but common random numbers do not help
 		random = rand.New(rand.NewPCG(seed, math.Float64bits(job.Rate)))
-	case "deaf":
+	case "deaf": // ignores its input
 		job.Rate = 1
 	case "chatty":
 		fmt.Print("a line\n{\"id\": 1, \"name\": \"JSON too\"}\n{ not JSON \x1b[2J\nno end of line")
 	}
-	n, sum := int(cmp.Or(r.Settings.Jobs, 10))*random.IntN(3), 0.0
+	n := int(cmp.Or(r.Settings.Jobs, 10)) * random.IntN(3)
+	sum := 0.0
 	for range n {
-		if u := random.Float64(); job.Values != nil {
+		u := random.Float64()
+		if job.Values != nil {
 			sum += job.Values[int(u*float64(len(job.Values)))]
 		} else {
 			sum -= math.Log1p(-u) / job.Rate
@@ -146,9 +158,12 @@ func (r request) replicate(i int, seed uint64) (response, estimate string) {
 	response = fmt.Sprintf(`"total": %v, "jobs": %d`, sum*cmp.Or(r.Settings.Scale, 1), n)
 	estimate = "{}"
 	if r.Settings.Habit != "some estimates" || seed%5 != 0 {
-		estimate = fmt.Sprintf(`{"job": {"rate": %v, "draws": %d}}`, job.Rate+job.Rate*(float64(n)-job.Rate*sum)/float64(max(1, n)), n)
+		rate := job.Rate + job.Rate*(float64(n)-job.Rate*sum)/float64(max(1, n))
+		estimate = fmt.Sprintf(`{"job": {"rate": %v, "draws": %d}}`, rate, n)
 	}
-	if x, series := 0.0, []string{}; r.Observations > 0 {
+	if r.Observations > 0 {
+		var series []string
+		x := 0.0
 		if r.Starts != nil {
 			x = r.Starts[i]
 		}
@@ -161,10 +176,10 @@ func (r request) replicate(i int, seed uint64) (response, estimate string) {
 	return "{" + response + "}", estimate
 }
 
-// misbehave returns what stands for a replication's responses, or a whole reply.
-func (r request) misbehave(seed uint64, response string) string {
-	if r.Settings.Fault == "in company" && len(r.Seeds) == 1 {
-		return response
+// misbehave commits the fault. It returns a replacement for a replication's responses, or for the whole reply.
+func (r request) misbehave(seed uint64, response string) (replacement string, isWholeReply bool) {
+	if r.Settings.Fault == "in company" && len(r.Seeds) == 1 { // this fault needs several seeds in one request
+		return response, false
 	}
 	log.Print("trouble at seed ", seed)
 	switch r.Settings.Fault {
@@ -174,22 +189,23 @@ func (r request) misbehave(seed uint64, response string) string {
 		os.Exit(0)
 	case "hang":
 		self, err := os.Executable()
-		check(err)
+		exitOnError(err)
 		grandchild := exec.Command(self, "hang")
 		grandchild.Args[0] = os.Args[0]
-		check(grandchild.Run())
+		exitOnError(grandchild.Run())
 	case "flood":
-		for line := strings.Repeat("x", 1<<16); ; {
+		line := strings.Repeat("x", 1<<16)
+		for {
 			fmt.Print(line)
 		}
 	case "count":
-		return ""
+		return "", false
 	case "error":
-		return fmt.Sprintf(`{"id": %d, "error": "out of beds"}`, r.ID)
+		return fmt.Sprintf(`{"id": %d, "error": "out of beds"}`, r.ID), true
 	case "id":
-		return `{"id": -1, "responses": []}`
+		return `{"id": -1, "responses": []}`, true
 	case "missing":
-		return `{"jobs": 1}`
+		return `{"jobs": 1}`, false
 	}
-	return `{"jobs": 1, "total": ` + r.Settings.Fault + "}"
+	return `{"jobs": 1, "total": ` + r.Settings.Fault + "}", false
 }
