@@ -16,23 +16,22 @@ func benchmarkDrafts(scratch string) error {
 	}
 	const program = `import sys; sys.path.insert(0, "experiments/worlds"); from worlds import *
 sys.stdout.write(log(WORLDS["abandon"], generator("abandon", 0)))`
-	made, err := run(python, "-c", program)
+	generated, err := run(python, "-c", program)
 	if err != nil {
 		return err
 	}
 	world := filepath.Join(scratch, "abandon.csv")
-	if err := os.WriteFile(world, made.stdout, 0o600); err != nil {
+	if err := os.WriteFile(world, generated.stdout, 0o600); err != nil {
 		return err
 	}
 	if err := timeDraft(world, filepath.Join(scratch, "world"), 1.5); err != nil {
 		return err
 	}
-	data := os.Getenv("PLUMB_REAL_DATA")
-	if data == "" {
-		fmt.Println("  the bank's log: skipped, since PLUMB_REAL_DATA does not name its folder (see docs/development.md)")
+	bank, ok := bankLog("  the bank's log")
+	if !ok {
 		return nil
 	}
-	return timeDraft(filepath.Join(data, "anonymous_bank_1999_02.txt"), filepath.Join(scratch, "bank"), 5)
+	return timeDraft(bank, filepath.Join(scratch, "bank"), 5)
 }
 
 // timeDraft drafts from a log and runs the draft, in folders under dir. target is for the run, in CPU seconds.
@@ -48,9 +47,11 @@ func timeDraft(log, dir string, target float64) error {
 		if err != nil {
 			return err
 		}
-		drafting, running = append(drafting, drafted.cpu.Seconds()), append(running, ran.cpu.Seconds())
+		drafting = append(drafting, drafted.cpu.Seconds())
+		running = append(running, ran.cpu.Seconds())
 	}
-	fmt.Printf("  %-28s %5.2f CPU seconds (%s), %.1f times the %.2f of drafting it\n", filepath.Base(log), median(running),
-		verdict(median(running) < target, fmt.Sprint(target)), median(running)/median(drafting), median(drafting))
+	fmt.Printf("  %-28s %5.2f CPU seconds (%s), %.1f times the %.2f of drafting it\n",
+		filepath.Base(log), median(running), verdictBelow(median(running), target),
+		median(running)/median(drafting), median(drafting))
 	return nil
 }

@@ -25,32 +25,28 @@ stage "ingest" "calls" {
 output "rows" { value = stage.calls.rows_kept }
 `
 
-// benchmarkReading reads the bank's log repeated ten and a hundred times. plumb is charged for its
-// whole process, with hashing the file and storing the table, and pandas for reading alone.
+// benchmarkReading reads the bank's log repeated ten and a hundred times. It measures plumb's whole
+// process, which also hashes the file and stores the table, but only pandas' reading.
 func benchmarkReading(scratch string) error {
-	data := os.Getenv("PLUMB_REAL_DATA")
-	if data == "" {
-		fmt.Println("reading: skipped, since PLUMB_REAL_DATA does not name a folder with the bank's log (see docs/development.md)")
+	bank, ok := bankLog("reading")
+	if !ok {
 		return nil
 	}
 	python, err := findPython("pandas", "python3-pandas")
 	if err != nil {
 		return err
 	}
-	small, large := filepath.Join(scratch, "reading-10"), filepath.Join(scratch, "reading-100")
-	bank := filepath.Join(data, "anonymous_bank_1999_02.txt")
+	small := filepath.Join(scratch, "reading-10")
+	large := filepath.Join(scratch, "reading-100")
 	if err := errors.Join(repeatLog(bank, small, 10), repeatLog(bank, large, 100)); err != nil {
 		return err
 	}
 	var tenth, whole, megabytes, pandas []float64
 	for round := range rounds {
-		read := func(dir string) (usage, error) {
-			fresh := filepath.Join(dir, strconv.Itoa(round))
-			return run(plumb, "run", dir, "--json", "-j", "1", "--cache", filepath.Join(fresh, "cache"), "--out", filepath.Join(fresh, "out"))
-		}
-		few, fewErr := read(small)
-		many, manyErr := read(large)
-		baseline, baselineErr := run(python, "experiments/benchmark/baselines/read_pandas.py", filepath.Join(large, "log.txt"))
+		few, fewErr := runExperiment(small, filepath.Join(small, strconv.Itoa(round)))
+		many, manyErr := runExperiment(large, filepath.Join(large, strconv.Itoa(round)))
+		script := filepath.Join(baselines, "read_pandas.py")
+		baseline, baselineErr := run(python, script, filepath.Join(large, "log.txt"))
 		if err := errors.Join(fewErr, manyErr, baselineErr); err != nil {
 			return err
 		}
@@ -59,20 +55,27 @@ func benchmarkReading(scratch string) error {
 			Rows    int
 			Seconds float64 `json:"cpu_seconds"`
 		}
-		if err := errors.Join(json.Unmarshal(many.stdout, &ours), json.Unmarshal(baseline.stdout, &theirs)); err != nil {
+		err := errors.Join(json.Unmarshal(many.stdout, &ours), json.Unmarshal(baseline.stdout, &theirs))
+		if err != nil {
 			return err
 		}
 		if ours.Outputs.Rows != theirs.Rows {
-			return fmt.Errorf("plumb keeps %d rows and pandas %d, so they do not read the same table", ours.Outputs.Rows, theirs.Rows)
+			return fmt.Errorf("plumb keeps %d rows and pandas %d, so they do not read the same table",
+				ours.Outputs.Rows, theirs.Rows)
 		}
-		tenth, whole = append(tenth, few.cpu.Seconds()), append(whole, many.cpu.Seconds())
-		megabytes, pandas = append(megabytes, many.megabytes), append(pandas, theirs.Seconds)
+		tenth = append(tenth, few.cpu.Seconds())
+		whole = append(whole, many.cpu.Seconds())
+		megabytes = append(megabytes, many.megabytes)
+		pandas = append(pandas, theirs.Seconds)
 	}
-	ratio, growth := median(pandas)/median(whole), median(whole)/median(tenth)
+	ratio := median(pandas) / median(whole)
+	growth := median(whole) / median(tenth)
 	fmt.Println("reading: the bank's log a hundred times, 3.3 million rows")
-	fmt.Printf("  plumb   %6.2f CPU seconds, %.1f times those for a tenth of the rows (%s)\n", median(whole), growth, verdict(growth < 12, "12"))
-	fmt.Printf("  pandas  %6.2f CPU seconds; plumb is %.1fx as fast (%s)\n", median(pandas), ratio, verdict(ratio >= 1, "1x"))
-	fmt.Printf("  memory  %6.0f MB (%s)\n", median(megabytes), verdict(median(megabytes) < 500, "500"))
+	fmt.Printf("  plumb   %6.2f CPU seconds, %.1f times those for a tenth of the rows (%s)\n",
+		median(whole), growth, verdictBelow(growth, 12))
+	fmt.Printf("  pandas  %6.2f CPU seconds; plumb is %.1fx as fast (%s)\n",
+		median(pandas), ratio, verdictSpeedup(ratio, 1))
+	fmt.Printf("  memory  %6.0f MB (%s)\n", median(megabytes), verdictBelow(median(megabytes), 500))
 	return nil
 }
 
@@ -80,7 +83,7 @@ func benchmarkReading(scratch string) error {
 // only one copy, since a child's peak memory starts from its parent's.
 func repeatLog(path, dir string, times int) error {
 	log, err := os.ReadFile(path)
-	if err = errors.Join(err, os.MkdirAll(dir, 0o777)); err != nil {
+	if err := errors.Join(err, os.MkdirAll(dir, 0o777)); err != nil {
 		return err
 	}
 	file, err := os.Create(filepath.Join(dir, "log.txt"))
@@ -92,5 +95,6 @@ func repeatLog(path, dir string, times int) error {
 	for i := 1; i < times && err == nil; i++ {
 		_, err = file.Write(rows)
 	}
-	return errors.Join(err, file.Close(), os.WriteFile(filepath.Join(dir, "main.hcl"), []byte(readingExperiment), 0o666))
+	experiment := filepath.Join(dir, "main.hcl")
+	return errors.Join(err, file.Close(), os.WriteFile(experiment, []byte(readingExperiment), 0o666))
 }

@@ -31,6 +31,7 @@ func benchmarkReport(scratch string) error {
 		return err
 	}
 	megabytes := float64(info.Size()) / 1e6
-	fmt.Printf("report of a million replications: %.2f CPU seconds (%s), %.2f MB (%s)\n", median(seconds), verdict(median(seconds) < 2, "2"), megabytes, verdict(megabytes < 2, "2"))
+	fmt.Printf("report of a million replications: %.2f CPU seconds (%s), %.2f MB (%s)\n",
+		median(seconds), verdictBelow(median(seconds), 2), megabytes, verdictBelow(megabytes, 2))
 	return nil
 }

@@ -7,14 +7,25 @@ import (
 	"slices"
 )
 
-// benchmarkRunDesign times the whole process for ten million observations, with memories from short to very long.
+// designExperiment is a format that takes the autocorrelation and the offset of an AR(1) process.
+const designExperiment = `
+stage "run_design" "plan" {
+  budget          = 1e7
+  variance        = 1
+  autocorrelation = %g
+  offset          = %g
+}
+`
+
+// benchmarkRunDesign times run_design for ten million observations, with autocorrelations from weak to very strong.
 func benchmarkRunDesign(scratch string) error {
+	processes := []struct{ autocorrelation, offset float64 }{{0.78, -0.7}, {0.99, -1}, {0.99999, 0.03}, {-0.9999, 1}}
 	var worst []float64
 	for round := range rounds {
 		var seconds []float64
-		for i, process := range [][2]float64{{0.78, -0.7}, {0.99, -1}, {0.99999, 0.03}, {-0.9999, 1}} {
+		for i, process := range processes {
 			file := filepath.Join(scratch, fmt.Sprint("design", round, "-", i, ".hcl"))
-			source := fmt.Sprintf("stage \"run_design\" \"plan\" {\nbudget = 1e7\nvariance = 1\nautocorrelation = %g\noffset = %g\n}\n", process[0], process[1])
+			source := fmt.Sprintf(designExperiment, process.autocorrelation, process.offset)
 			if err := os.WriteFile(file, []byte(source), 0o666); err != nil {
 				return err
 			}
@@ -26,6 +37,7 @@ func benchmarkRunDesign(scratch string) error {
 		}
 		worst = append(worst, slices.Max(seconds))
 	}
-	fmt.Printf("run_design for 10 million observations: %.2f CPU seconds for the slowest of four processes (%s)\n", median(worst), verdict(median(worst) < 1, "1"))
+	fmt.Printf("run_design for 10 million observations: %.2f CPU seconds for the slowest of four processes (%s)\n",
+		median(worst), verdictBelow(median(worst), 1))
 	return nil
 }

@@ -15,7 +15,7 @@ import (
 	"github.com/plumbsim/plumb/models"
 )
 
-// The truth that the experiment can only estimate.
+// The true inputs, which the experiment can only estimate.
 var (
 	// Calls a minute, from 08:00 to 18:00: a rush, a steady middle and a quiet end.
 	shifts = []struct{ from, to, rate float64 }{{480, 600, 0.30}, {600, 900, 0.12}, {900, 1080, 0.06}}
@@ -24,9 +24,9 @@ var (
 )
 
 const (
-	days         = 5
-	agents       = 2
-	wrongNumbers = 0.04 // share of calls
+	days             = 5
+	agents           = 2
+	wrongNumberShare = 0.04
 )
 
 func main() {
@@ -36,28 +36,31 @@ func main() {
 }
 
 func generate(w io.Writer) error {
-	law, err := handle.Distribution()
+	distribution, err := handle.Distribution()
 	if err != nil {
 		return err
 	}
 	var rows strings.Builder
 	rows.WriteString("arrived,outcome,handle_seconds,wait_seconds\n")
 	for day := range days {
-		free := make([]float64, agents) // the second of the day from which each agent is
+		free := make([]float64, agents) // when each agent becomes free, in seconds from midnight
 		for i, shift := range shifts {
 			stream := models.Stream(1).Sub(day).Sub(i)
-			for n, now := 0, shift.from; ; n++ {
+			now := shift.from
+			for n := 0; ; n++ {
 				now -= math.Log(stream.Sub(0).Uniform(n)) / shift.rate
 				if now >= shift.to {
 					break
 				}
-				outcome, seconds := "wrong number", []float64{0}
-				if stream.Sub(1).Uniform(n) > wrongNumbers {
+				outcome := "wrong number"
+				seconds := []float64{0}
+				if stream.Sub(1).Uniform(n) > wrongNumberShare {
 					outcome = "answered"
-					law.Sampler().Fill(seconds, stream.Sub(2), n)
+					distribution.Sampler().Fill(seconds, stream.Sub(2), n)
 				}
 				at := monday.AddDate(0, 0, day).Add(time.Duration(now * float64(time.Minute)))
-				handled, wait := math.Ceil(seconds[0]), 0.0
+				handled := math.Ceil(seconds[0])
+				wait := 0.0
 				if outcome == "answered" {
 					wait = serve(free, math.Floor(60*now), handled)
 				}
