@@ -11,10 +11,10 @@ import (
 	"testing"
 )
 
-// Root returns a path in the repository.
+// Root returns the absolute path of a file or folder, given its path from the root of the repository.
 func Root(path ...string) string {
-	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(append([]string{filepath.Dir(file), "..", ".."}, path...)...)
+	_, thisFile, _, _ := runtime.Caller(0)
+	return filepath.Join(filepath.Dir(thisFile), "..", "..", filepath.Join(path...))
 }
 
 // Missing skips a test that needs a tool which is not installed. Where
@@ -27,20 +27,25 @@ func Missing(t testing.TB, why string) {
 	t.Skip(why)
 }
 
-// BankLog returns the path of the real call log, and skips the test without it.
+// BankLog returns the path of the real call log, in the folder that PLUMB_REAL_DATA names.
+// It skips the test if that variable is not set, and fails the test if the log is not in that folder.
 func BankLog(t testing.TB) string {
 	t.Helper()
 	dir := os.Getenv("PLUMB_REAL_DATA")
 	if dir == "" {
 		t.Skip("PLUMB_REAL_DATA is not set; docs/development.md says where the bank's log is published")
 	}
-	return filepath.Join(dir, "anonymous_bank_1999_02.txt")
+	path := filepath.Join(dir, "anonymous_bank_1999_02.txt")
+	if _, err := os.Stat(path); err != nil {
+		t.Fatalf("PLUMB_REAL_DATA is set, but the bank's log is not there: %v", err)
+	}
+	return path
 }
 
-// A Row is one line of a file of reference values.
+// A Row is one line of a file of reference values, with its cells by the names of their columns.
 type Row map[string]string
 
-// Number returns a cell as a number, or NaN if it is none.
+// Number returns a cell as a number, or NaN if the cell is missing or holds no number.
 func (r Row) Number(column string) float64 {
 	x, err := strconv.ParseFloat(r[column], 64)
 	if err != nil {
@@ -61,12 +66,14 @@ func Reference(t testing.TB, name string) []Row {
 	if err != nil || len(records) < 2 {
 		t.Fatalf("%s has no rows: %v", name, err)
 	}
-	rows := make([]Row, len(records)-1)
-	for i := range rows {
-		rows[i] = Row{}
-		for j, column := range records[0] {
-			rows[i][column] = records[i+1][j]
+	header := records[0]
+	var rows []Row
+	for _, record := range records[1:] {
+		row := Row{}
+		for i, column := range header {
+			row[column] = record[i]
 		}
+		rows = append(rows, row)
 	}
 	return rows
 }
@@ -85,22 +92,24 @@ func Relative(t testing.TB, what string, got, want, tolerance float64) {
 	Near(t, what, got, want, tolerance*math.Abs(want))
 }
 
-// Sigmas is the tolerance of a Monte Carlo figure, in standard errors. A right
-// program passes one such check 99.994% of the time, so a few hundred of them
-// would fail it for about one seed in fifty.
+// Sigmas is the tolerance of a Monte Carlo figure, in standard errors. A correct
+// program passes one such check 99.994% of the time, so it would fail one of a
+// few hundred checks for about one seed in fifty.
 const Sigmas = 4
 
-// Mean checks a sample's mean against its expectation, within [Sigmas].
+// Mean checks a sample's mean against its expectation, within [Sigmas] standard errors.
 func Mean(t testing.TB, what string, sample []float64, want float64) {
 	t.Helper()
-	n, mean, squares := float64(len(sample)), 0.0, 0.0
+	n := float64(len(sample))
+	var mean, sumOfSquares float64
 	for _, x := range sample {
 		mean += x / n
 	}
 	for _, x := range sample {
-		squares += (x - mean) * (x - mean)
+		sumOfSquares += Square(x - mean)
 	}
-	Near(t, what, mean, want, Sigmas*math.Sqrt(squares/(n*(n-1))))
+	standardError := math.Sqrt(sumOfSquares / (n * (n - 1)))
+	Near(t, what, mean, want, Sigmas*standardError)
 }
 
 // Square returns x times x.
