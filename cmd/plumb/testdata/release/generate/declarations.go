@@ -31,8 +31,10 @@ func declarations(packages []*types.Package) []byte {
 			}
 		}
 	}
-	for i := 0; i < len(d.queue); i++ { // the queue grows
-		d.declare(d.queue[i])
+	for len(d.queue) > 0 {
+		next := d.queue[0]
+		d.queue = d.queue[1:]
+		d.declare(next)
 	}
 	archive := []byte("The release's exported declarations. Written by make.sh; do not edit.\n")
 	for _, path := range slices.Sorted(maps.Keys(d.files)) {

@@ -118,7 +118,7 @@ func visitNames(t types.Type, visit func(*types.TypeName)) {
 type source struct {
 	pkg     *types.Package
 	imports map[string]string // from a package's name to its path
-	entered map[string]bool // the types whose members are being written, so that a recursive type ends
+	entered map[string]bool   // the types whose members are being written, so that a recursive type ends
 	body    bytes.Buffer
 }
 
