@@ -4,29 +4,27 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
 	"regexp"
-	"strings"
 	"testing"
 
 	"github.com/plumbsim/plumb/internal/testkit"
 )
 
-// runWith runs an experiment whose variable "command" starts a script, and decodes its outputs.
-func (l language) runWith(t *testing.T, script string, outputs any, args ...string) {
+// runExperiment runs an experiment whose variable "command" starts a script, and decodes its outputs.
+// No stage may warn.
+func (l language) runExperiment(t *testing.T, script string, outputs any, args ...string) {
 	t.Helper()
-	report := struct {
-		Outputs any
+	command := fmt.Sprintf("command=[%q, %q]", l.interpreter(), script+l.extension)
+	stdout := mustRun(t, append([]string{"run", "--json", "--var", command}, args...)...)
+	report := decodeJSON[struct {
+		Outputs json.RawMessage
 		Stages  []struct {
 			Name     string
-			Warnings []any
+			Warnings []string
 		}
-	}{Outputs: outputs}
-	args = append(args, "--json", "--var", fmt.Sprintf("command=[%q, %q]", l.interpreter(), script+l.extension))
-	if err := json.Unmarshal([]byte(execute(t, append([]string{"run"}, args...)...)), &report); err != nil {
-		t.Fatal(err)
-	}
+	}](t, []byte(stdout))
+	noError(t, json.Unmarshal(report.Outputs, outputs))
 	for _, stage := range report.Stages {
 		if len(stage.Warnings) > 0 {
 			t.Errorf("%s warns: %v", stage.Name, stage.Warnings)
@@ -34,7 +32,9 @@ func (l language) runWith(t *testing.T, script string, outputs any, args ...stri
 	}
 }
 
-func agree(t *testing.T, what string, got, gotSE, want, wantSE float64) {
+// wantAgreement checks that two estimates agree within their standard errors, and that those are small enough
+// for the check to mean something.
+func wantAgreement(t *testing.T, what string, got, gotSE, want, wantSE float64) {
 	t.Helper()
 	se := math.Hypot(gotSE, wantSE)
 	testkit.Near(t, what, got, want, testkit.Sigmas*se)
@@ -45,6 +45,7 @@ func agree(t *testing.T, what string, got, gotSE, want, wantSE float64) {
 
 func TestTemplatesAgreeWithTheQueue(t *testing.T) {
 	inEachLanguage(t, func(t *testing.T, l language, dir string) {
+		// In each pair, the template's model comes first and the built-in queue second.
 		var got struct {
 			Pairs map[string][2]struct {
 				Base struct {
@@ -60,26 +61,27 @@ func TestTemplatesAgreeWithTheQueue(t *testing.T) {
 			Budget struct{ Low, Estimate, High float64 }
 		}
 		args := []string{dir}
-		if l.template == "simpy" {
+		if !l.isR() {
 			args = append(args, "--var", "python="+l.interpreter())
 		}
-		l.runWith(t, "model", &got, args...)
+		l.runExperiment(t, "model", &got, args...)
 		for _, name := range []string{"fitted", "uneven"} {
-			ours, queue := got.Pairs[name][0], got.Pairs[name][1]
+			template, queue := got.Pairs[name][0], got.Pairs[name][1]
 			for _, response := range []string{"mean_wait", "share_late"} {
-				a, b := ours.Base.Responses[response], queue.Base.Responses[response]
-				agree(t, name+" "+response, a.Mean, a.SE, b.Mean, b.SE)
+				a, b := template.Base.Responses[response], queue.Base.Responses[response]
+				wantAgreement(t, name+" "+response, a.Mean, a.SE, b.Mean, b.SE)
 			}
-			agree(t, name+" input variance", ours.IU.Variance, ours.IU.VarianceSE, queue.IU.Variance, queue.IU.VarianceSE)
-			if ours.IU.Gradient != "regression" {
-				t.Errorf("%s: the gradient came from %q", name, ours.IU.Gradient)
+			a, b := template.IU, queue.IU
+			wantAgreement(t, name+" input variance", a.Variance, a.VarianceSE, b.Variance, b.VarianceSE)
+			if template.IU.Gradient != "regression" {
+				t.Errorf("%s: the gradient came from %q", name, template.IU.Gradient)
 			}
 		}
-		// Draws that fell out of step would make the bias far noisier than the queue's, from as many runs.
-		ours, queue := got.Biases[0], got.Biases[1]
-		agree(t, "bias", ours.Estimate, ours.SE, queue.Estimate, queue.SE)
-		if ours.SE > 2*queue.SE {
-			t.Errorf("the bias has a standard error of %g, and the queue's %g", ours.SE, queue.SE)
+		// If the draws fell out of step, the bias would be far noisier than the queue's from as many runs.
+		template, queue := got.Biases[0], got.Biases[1]
+		wantAgreement(t, "bias", template.Estimate, template.SE, queue.Estimate, queue.SE)
+		if template.SE > 2*queue.SE {
+			t.Errorf("the bias has a standard error of %g, and the queue's %g", template.SE, queue.SE)
 		}
 		if b := got.Budget; !(0 < b.Low && b.Low < b.Estimate && b.Estimate < b.High) {
 			t.Errorf("the error budget is %+v", b)
@@ -87,48 +89,63 @@ func TestTemplatesAgreeWithTheQueue(t *testing.T) {
 	})
 }
 
-// The page's series is an M/M/1 queue at a load of 0.5, whose mean wait is 0.5 / (1 - 0.5) services.
+// The page's series is an M/M/1 queue at a load of 0.5, whose mean wait is 0.5 / (1 - 0.5) service times.
 func TestAdaptersPageRuns(t *testing.T) {
-	block := func(language string) []byte {
-		all := regexp.MustCompile("(?s)```"+language+"\n(.*?)```").FindAllStringSubmatch(page("docs", "adapters.md"), -1)
-		return []byte(all[len(all)-1][1])
+	lastBlock := func(language string) string {
+		blocks := codeBlocks(repoFile("docs", "adapters.md"), language)
+		return blocks[len(blocks)-1]
 	}
+	source := regexp.MustCompile(`command *= .*`).ReplaceAllString(lastBlock("hcl"), "command = var.command")
+	source += `variable "command" { type = list(string) }` + "\n"
 	inEachLanguage(t, func(t *testing.T, l language, dir string) {
-		experiment := regexp.MustCompile(`command *= .*`).ReplaceAll(block("hcl"), []byte("command = var.command"))
-		for name, content := range map[string][]byte{
-			"series.py": block("python"), "series.R": block("r"),
-			"series.hcl": append(experiment, "variable \"command\" { type = list(string) }\n"...),
-		} {
-			if err := os.WriteFile(filepath.Join(dir, name), content, 0o666); err != nil {
-				t.Fatal(err)
-			}
-		}
+		writeFile(t, filepath.Join(dir, "series.py"), lastBlock("python"))
+		writeFile(t, filepath.Join(dir, "series.R"), lastBlock("r"))
+		experiment := writeFile(t, filepath.Join(dir, "series.hcl"), source)
 		var got struct{ Wait struct{ Mean, SE float64 } }
-		l.runWith(t, "series", &got, filepath.Join(dir, "series.hcl"))
-		agree(t, "the mean wait", got.Wait.Mean, got.Wait.SE, 1, 0)
+		l.runExperiment(t, "series", &got, experiment)
+		wantAgreement(t, "the mean wait", got.Wait.Mean, got.Wait.SE, 1, 0)
 	})
 }
+
+const countingExperiment = `
+seed = 1
+variable "command" { type = list(string) }
+stage "ingest" "log" {
+  path  = "synthetic-calls.csv"
+  where = row.outcome == "answered"
+}
+stage "arrivals" "days" {
+  data   = stage.log
+  column = "arrived"
+}
+stage "replayed_days" "rate" { arrivals = stage.days }
+model "external" "m" {
+  command  = var.command
+  inputs   = { calls = stage.rate }
+  periods  = 2
+  settings = { until = 2880 }
+}
+stage "nominal" "base" {
+  model        = model.m
+  replications = 10
+}
+stage "iu" "doubt" { nominal = stage.base }
+output "mean" { value = stage.base.responses.n.mean }
+output "ratio" { value = stage.doubt.sd / stage.rate.expected_count_se }
+`
 
 // A worker that counts its arrivals must give the log's own counts: 419 in 5 days.
 func TestAdaptersTakeReplayedDays(t *testing.T) {
 	inEachLanguage(t, func(t *testing.T, l language, dir string) {
-		write(t, filepath.Join(dir, "count.py"), `from plumb_adapter import serve
+		writeFile(t, filepath.Join(dir, "count.py"), `from plumb_adapter import serve
 serve(lambda inputs, settings, seed: {"n": len(list(inputs["calls"].arrivals(settings["until"])))})`)
-		write(t, filepath.Join(dir, "count.R"), `source("plumb_adapter.R")
+		writeFile(t, filepath.Join(dir, "count.R"), `source("plumb_adapter.R")
 serve(function(inputs, settings, seed) list(n = nrow(inputs$calls$arrivals(settings$until))))`)
-		experiment := write(t, filepath.Join(dir, "count.hcl"), strings.ReplaceAll(`seed = 1
-variable "command" { type = list(string) }
-stage "ingest" "log" {; path = "synthetic-calls.csv"; where = row.outcome == "answered";}
-stage "arrivals" "days" {; data = stage.log; column = "arrived";}
-stage "replayed_days" "rate" { arrivals = stage.days }
-model "external" "m" {; command = var.command; inputs = { calls = stage.rate }; periods = 2; settings = { until = 2880 };}
-stage "nominal" "base" {; model = model.m; replications = 10;}
-stage "iu" "doubt" { nominal = stage.base }
-output "mean" { value = stage.base.responses.n.mean }
-output "ratio" { value = stage.doubt.sd / stage.rate.expected_count_se }`, ";", "\n"))
+		experiment := writeFile(t, filepath.Join(dir, "count.hcl"), countingExperiment)
 		var got struct{ Mean, Ratio float64 }
-		l.runWith(t, "count", &got, experiment)
+		l.runExperiment(t, "count", &got, experiment)
 		testkit.Near(t, "arrivals in two days", got.Mean, 2*419.0/5, 1e-9)
-		testkit.Relative(t, "their error, over that of one day's", got.Ratio, 2, 0.02) // as a jackknife of logarithms gives it
+		// The ratio is not exactly 2, because the error comes from a jackknife of logarithms.
+		testkit.Relative(t, "the error of two days' arrivals over the error of one day's", got.Ratio, 2, 0.02)
 	})
 }

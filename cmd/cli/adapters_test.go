@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"maps"
 	"math"
 	"os"
 	"os/exec"
@@ -18,17 +19,39 @@ import (
 	"github.com/plumbsim/plumb/internal/testkit"
 )
 
-// A language is an adapter with its interpreter, which is "" if there is none.
+// A language is one for which plumb has an adapter.
 type language struct {
-	template, extension, needs string
-	interpreter                func() string
+	template    string
+	extension   string
+	needs       string        // what must be installed
+	interpreter func() string // returns "" if none is installed
 }
 
-var languages = []language{
-	{"simpy", ".py", "Python with SimPy and NumPy (Debian's python3-simpy3 and python3-numpy)", firstThatRuns("-c", "import simpy, numpy", os.Getenv("PYTHON"), "python3", "/usr/bin/python3")},
-	{"r", ".R", "R with jsonlite (Debian's r-base-core and r-cran-jsonlite)", firstThatRuns("-e", "library(jsonlite)", "Rscript")},
+var (
+	python = language{
+		template:    "simpy",
+		extension:   ".py",
+		needs:       "Python with SimPy and NumPy (Debian's python3-simpy3 and python3-numpy)",
+		interpreter: firstThatRuns("-c", "import simpy, numpy", os.Getenv("PYTHON"), "python3", "/usr/bin/python3"),
+	}
+	rLanguage = language{
+		template:    "r",
+		extension:   ".R",
+		needs:       "R with jsonlite (Debian's r-base-core and r-cran-jsonlite)",
+		interpreter: firstThatRuns("-e", "library(jsonlite)", "Rscript"),
+	}
+)
+
+func (l language) isR() bool { return l.template == rLanguage.template }
+
+// require skips the test if the language is not installed.
+func (l language) require(t *testing.T) {
+	if l.interpreter() == "" {
+		testkit.Missing(t, "it needs "+l.needs)
+	}
 }
 
+// firstThatRuns returns a function that finds, once, the first of the programs that runs the code without an error.
 func firstThatRuns(flag, code string, programs ...string) func() string {
 	return sync.OnceValue(func() string {
 		for _, program := range programs {
@@ -40,34 +63,28 @@ func firstThatRuns(flag, code string, programs ...string) func() string {
 	})
 }
 
-// inEachLanguage runs a test in a copy of each template.
+// inEachLanguage runs a test in a copy of each language's template, to which it adds testdata/adapters.
 func inEachLanguage(t *testing.T, test func(t *testing.T, l language, dir string)) {
 	t.Helper()
-	for _, l := range languages {
+	for _, l := range []language{python, rLanguage} {
 		t.Run(l.template, func(t *testing.T) {
-			if l.interpreter() == "" {
-				testkit.Missing(t, "it needs "+l.needs)
-			}
+			l.require(t)
 			dir := t.TempDir()
-			for _, from := range []string{filepath.Join("templates", l.template), "testdata/adapters"} {
-				if err := os.CopyFS(dir, os.DirFS(from)); err != nil {
-					t.Fatal(err)
-				}
-			}
+			noError(t, os.CopyFS(dir, os.DirFS(filepath.Join("templates", l.template))))
+			noError(t, os.CopyFS(dir, os.DirFS("testdata/adapters")))
 			test(t, l, dir)
 		})
 	}
 }
 
-type object = map[string]any
-
-// A probe is a running testdata/adapters/probe.py or probe.R.
+// A probe is a running testdata/adapters/probe.py or probe.R: a worker whose setting "do" chooses what it does.
 type probe struct {
 	language
-	requests io.Writer
-	replies  *bufio.Reader
-	stderr   string // the name of a file
-	strays   []string
+	t          *testing.T
+	requests   io.Writer
+	replies    *bufio.Reader
+	stderrPath string
+	strayLines []string // on standard output, other than replies
 }
 
 func withEachProbe(t *testing.T, test func(t *testing.T, p *probe)) {
@@ -76,23 +93,24 @@ func withEachProbe(t *testing.T, test func(t *testing.T, p *probe)) {
 		stderr := testkit.Must(os.Create(filepath.Join(dir, "stderr")))
 		defer stderr.Close()
 		command := exec.Command(l.interpreter(), "probe"+l.extension)
-		command.Dir, command.Stderr = dir, stderr
-		requests, replies := testkit.Must(command.StdinPipe()), testkit.Must(command.StdoutPipe())
-		if err := command.Start(); err != nil {
-			t.Fatal(err)
-		}
-		p := &probe{language: l, requests: requests, replies: bufio.NewReader(replies), stderr: stderr.Name()}
+		command.Dir = dir
+		command.Stderr = stderr
+		requests := testkit.Must(command.StdinPipe())
+		replies := testkit.Must(command.StdoutPipe())
+		noError(t, command.Start())
+		p := &probe{language: l, t: t, requests: requests, replies: bufio.NewReader(replies), stderrPath: stderr.Name()}
 		defer func() {
 			if err := errors.Join(requests.Close(), command.Wait()); err != nil {
-				t.Errorf("at the end of its input: %v\n%s", err, p.log())
+				t.Errorf("at the end of its input: %v\n%s", err, p.stderr())
 			}
 		}()
 		test(t, p)
 	})
 }
 
-func (p *probe) log() string { return string(testkit.Must(os.ReadFile(p.stderr))) }
+func (p *probe) stderr() string { return readFile(p.stderrPath) }
 
+// A probeReply has one response and one estimate for each seed, or an error.
 type probeReply struct {
 	Error     string
 	Responses []struct {
@@ -105,73 +123,97 @@ type probeReply struct {
 			Rates, Times, Busyness                                     []float64
 		}
 	}
-	line string
+	line string // as it was received
 }
 
-// ask sends a request, by default with one seed and a wish for the re-estimates of x.
-func (p *probe) ask(t *testing.T, changes object) (r probeReply) {
-	t.Helper()
-	request := object{"protocol": 1, "id": 7, "seeds": []int{1}, "estimate": []string{"x"}, "inputs": object{"x": unit}, "new": object{}}
-	for key, value := range changes {
-		request[key] = value
+var standardUniform = object{"family": "uniform", "min": 0, "max": 1}
+
+// ask sends a request. By default the request has one seed, and asks for the re-estimates of a uniform input x.
+func (p *probe) ask(overrides object) probeReply {
+	p.t.Helper()
+	request := object{
+		"protocol": 1,
+		"id":       7,
+		"seeds":    []int{1},
+		"estimate": []string{"x"},
+		"inputs":   object{"x": standardUniform},
+		"new":      object{}, // a member that the adapter does not know
 	}
-	err := json.NewEncoder(p.requests).Encode(request)
-	for err == nil {
-		r.line, err = p.replies.ReadString('\n')
-		if strings.HasPrefix(r.line, `{"id"`) {
-			err = json.Unmarshal([]byte(r.line), &r)
-			if err == nil {
-				return r
-			}
-		} else if stray := strings.TrimSpace(r.line); stray != "" {
-			p.strays = append(p.strays, stray)
+	maps.Copy(request, overrides)
+	if err := json.NewEncoder(p.requests).Encode(request); err != nil {
+		p.t.Fatalf("%v\n%s", err, p.stderr())
+	}
+	for {
+		line, err := p.replies.ReadString('\n')
+		if err != nil {
+			p.t.Fatalf("%v after %q\n%s", err, line, p.stderr())
+		}
+		if strings.HasPrefix(line, `{"id"`) {
+			reply := decodeJSON[probeReply](p.t, []byte(line))
+			reply.line = line
+			return reply
+		}
+		if stray := strings.TrimSpace(line); stray != "" {
+			p.strayLines = append(p.strayLines, stray)
 		}
 	}
-	t.Fatalf("%v after %q\n%s", err, r.line, p.log())
-	return r
 }
 
-// do asks for the seeds from 1 to n, which must all succeed.
-func (p *probe) do(t *testing.T, n int, settings, inputs object) probeReply {
-	t.Helper()
+// simulate asks for the seeds from 1 to n, which must all succeed.
+func (p *probe) simulate(n int, settings, inputs object) probeReply {
+	p.t.Helper()
 	seeds := make([]int, n)
 	for i := range seeds {
 		seeds[i] = i + 1
 	}
-	r := p.ask(t, object{"seeds": seeds, "settings": settings, "inputs": inputs})
-	if len(r.Responses) != n || len(r.Estimates) != n {
-		t.Fatalf("%v gave %.200s\n%s", settings, r.line, p.log())
+	reply := p.ask(object{"seeds": seeds, "settings": settings, "inputs": inputs})
+	if len(reply.Responses) != n || len(reply.Estimates) != n {
+		p.t.Fatalf("%v gave %.200s\n%s", settings, reply.line, p.stderr())
 	}
-	return r
+	return reply
 }
 
-var unit = object{"family": "uniform", "min": 0, "max": 1}
+// series returns the series that the seed 1 gives.
+func (p *probe) series(settings, inputs object) []float64 {
+	p.t.Helper()
+	return p.simulate(1, settings, inputs).Responses[0].Series
+}
 
 func TestAdaptersKeepPrintingOutOfTheProtocol(t *testing.T) {
 	withEachProbe(t, func(t *testing.T, p *probe) {
 		for range 2 {
-			if r := p.do(t, 1, object{"do": "print"}, object{"x": unit}); r.Responses[0].Value != 1 {
-				t.Errorf("the reply is %s", r.line)
+			reply := p.simulate(1, object{"do": "print"}, object{"x": standardUniform})
+			if reply.Responses[0].Value != 1 {
+				t.Errorf("the reply is %s", reply.line)
 			}
 		}
-		logged, strays := []string{`"responses"`, "unfinished", "raw", "child"}, []string{"at import"}
-		if p.template == "r" { // which cannot move its children's output, but keeps it on other lines
-			logged, strays = logged[:2], []string{"at importchild", "child"}
+		wantLogged := []string{`"responses"`, "unfinished", "raw", "child"}
+		wantStray := []string{"at import"}
+		if p.isR() { // R cannot redirect its children's output, but keeps that output off the lines of replies
+			wantLogged = wantLogged[:2]
+			wantStray = []string{"at importchild", "child"}
 		}
-		for _, text := range logged {
-			if strings.Count(p.log(), text) != 2 {
-				t.Errorf("standard error should have %s twice:\n%s", text, p.log())
+		for _, text := range wantLogged {
+			if strings.Count(p.stderr(), text) != 2 {
+				t.Errorf("standard error should have %s twice:\n%s", text, p.stderr())
 			}
 		}
-		if !slices.Equal(p.strays, strays) {
-			t.Errorf("standard output has %q beside the replies, want %q", p.strays, strays)
+		if !slices.Equal(p.strayLines, wantStray) {
+			t.Errorf("standard output has %q beside the replies, want %q", p.strayLines, wantStray)
 		}
 	})
 }
 
 func TestAdaptersReportMistakesAndGoOn(t *testing.T) {
 	withEachProbe(t, func(t *testing.T, p *probe) {
-		process := object{"x": processJSON(steps)}
+		process := object{"x": processJSON(stepRates)}
+		zeroGaps := object{"x": object{"family": "constant", "value": 0}}
+		normalGaps := object{"x": object{"family": "normal", "mean": 0, "sd": 1}}
+		misspelled := object{"x": standardUniform, "yy": standardUniform}
+		missingInput := "KeyError: 'y'"
+		if p.isR() {
+			missingInput = "there is no input y"
+		}
 		for want, request := range map[string]object{
 			"no \"agents\"\nat all":   {"settings": object{"do": "raise"}},
 			"for a mean over nobody":  {"settings": object{"do": "nan"}},
@@ -183,45 +225,51 @@ func TestAdaptersReportMistakesAndGoOn(t *testing.T) {
 			"setting start; rename":   {"settings": object{"start": 1}, "observations": 1, "starts": []int{0}},
 			"x is an arrival process": {"settings": object{"do": "draw", "n": 1}, "inputs": process},
 			"has no period":           {"settings": object{"do": "arrive"}},
-			"never above 0":           {"settings": object{"do": "arrive", "until": 9}, "inputs": object{"x": object{"family": "constant", "value": 0}}},
-			"cannot be negative":      {"settings": object{"do": "arrive", "until": 999}, "inputs": object{"x": object{"family": "normal", "mean": 0, "sd": 1}}},
+			"never above 0":           {"settings": object{"do": "arrive", "until": 9}, "inputs": zeroGaps},
+			"cannot be negative":      {"settings": object{"do": "arrive", "until": 999}, "inputs": normalGaps},
+			missingInput:              {"settings": object{"do": "mingle"}, "inputs": misspelled},
 		} {
-			if r := p.ask(t, request); !strings.Contains(r.Error, want) || r.Responses != nil {
-				t.Errorf("%v gave %s, want an error with %q", request, r.line, want)
+			reply := p.ask(request)
+			if !strings.Contains(reply.Error, want) || reply.Responses != nil {
+				t.Errorf("%v gave %s, want an error with %q", request, reply.line, want)
 			}
 		}
-		want := map[string]string{"simpy": "KeyError: 'y'", "r": "there is no input y"}[p.template]
-		if r := p.ask(t, object{"settings": object{"do": "mingle"}, "inputs": object{"x": unit, "yy": unit}}); !strings.Contains(r.Error, want) {
-			t.Errorf("a misspelled input gave %s, want an error with %q", r.line, want)
-		}
-		if !strings.Contains(p.log(), "divide()") {
-			t.Errorf("standard error has no traceback:\n%s", p.log())
+		if !strings.Contains(p.stderr(), "divide()") {
+			t.Errorf("standard error has no traceback:\n%s", p.stderr())
 		}
 	})
 }
 
 func TestAdaptersWriteEveryKindOfNumber(t *testing.T) {
 	withEachProbe(t, func(t *testing.T, p *probe) {
-		r := p.ask(t, object{"settings": object{"do": "kinds"}, "estimate": nil})
+		reply := p.ask(object{"settings": object{"do": "kinds"}, "estimate": nil})
 		want := object{"id": 7.0, "responses": []any{object{
-			"third": 1.0 / 3, "tiny": 1e-300, "whole": 3.0, "yes": 1.0, "no": 0.0, "none": nil, `é "\`: 0.5, "series": []any{2.0},
+			"third":  1.0 / 3,
+			"tiny":   1e-300,
+			"whole":  3.0,
+			"yes":    1.0,
+			"no":     0.0,
+			"none":   nil,
+			`é "\`:   0.5,
+			"series": []any{2.0},
 		}}}
-		var got object
-		if err := json.Unmarshal([]byte(r.line), &got); err != nil || !reflect.DeepEqual(got, want) {
-			t.Errorf("the reply is %s, want %v", r.line, want)
+		if got := decodeJSON[object](t, []byte(reply.line)); !reflect.DeepEqual(got, want) {
+			t.Errorf("the reply is %s, want %v", reply.line, want)
 		}
 	})
 }
 
 func TestAdaptersPassSeedsAndSettings(t *testing.T) {
 	withEachProbe(t, func(t *testing.T, p *probe) {
-		r := p.ask(t, object{
-			"seeds": []int{math.MaxInt32, 5}, "observations": 40, "starts": []float64{3, 0.1},
-			"settings": object{"do": "settings", "rota": []float64{2, math.Pi}},
+		reply := p.ask(object{
+			"seeds":        []int{math.MaxInt32, 5},
+			"observations": 40,
+			"starts":       []float64{3, 0.1},
+			"settings":     object{"do": "settings", "rota": []float64{2, math.Pi}},
 		})
 		for i, want := range [][]float64{{math.MaxInt32, 40, 3, 2, math.Pi}, {5, 40, 0.1, 2, math.Pi}} {
-			if len(r.Responses) != 2 || !slices.Equal(r.Responses[i].Series, want) {
-				t.Fatalf("the reply is %s, want %v in it", r.line, want)
+			if len(reply.Responses) != 2 || !slices.Equal(reply.Responses[i].Series, want) {
+				t.Fatalf("the reply is %s, want %v in it", reply.line, want)
 			}
 		}
 	})
@@ -229,29 +277,39 @@ func TestAdaptersPassSeedsAndSettings(t *testing.T) {
 
 func TestAdaptersKeepStreamsApart(t *testing.T) {
 	withEachProbe(t, func(t *testing.T, p *probe) {
-		inputs := object{"x": unit, "y": unit}
-		alone := p.do(t, 1, object{"do": "draw", "n": 2}, inputs).Responses[0].Series
-		r := p.ask(t, object{"seeds": []int{1, 2, 1}, "settings": object{"do": "mingle"}, "inputs": inputs}).Responses
-		if !slices.Equal(r[0].Series, alone) || r[0].Other == alone[0] {
-			t.Errorf("x gives %v alone, and %v beside y's %v and the global generator", alone, r[0].Series, r[0].Other)
+		inputs := object{"x": standardUniform, "y": standardUniform}
+		alone := p.series(object{"do": "draw", "n": 2}, inputs)
+		reply := p.ask(object{"seeds": []int{1, 2, 1}, "settings": object{"do": "mingle"}, "inputs": inputs})
+		first, second, firstAgain := reply.Responses[0], reply.Responses[1], reply.Responses[2]
+		if !slices.Equal(first.Series, alone) || first.Other == alone[0] {
+			t.Errorf("x gives %v alone, and %v beside y's %v and the global generator",
+				alone, first.Series, first.Other)
 		}
-		if !reflect.DeepEqual(r[0], r[2]) || r[0].Own == r[1].Own || p.template == "simpy" && r[0].NumPy == r[1].NumPy {
-			t.Errorf("the seeds 1, 2 and 1 give %+v", r)
+		if !reflect.DeepEqual(first, firstAgain) {
+			t.Errorf("one seed gives %+v and then %+v", first, firstAgain)
+		}
+		sameNumPy := !p.isR() && first.NumPy == second.NumPy
+		if first.Own == second.Own || sameNumPy {
+			t.Errorf("two seeds give the global generators the same state: %+v and %+v", first, second)
 		}
 	})
 }
 
 func TestTemplatesSayWhatToInstall(t *testing.T) {
 	inEachLanguage(t, func(t *testing.T, l language, dir string) {
-		// Each starts without its site's packages.
-		args, want := []string{"-SE", "model.py"}, "-m pip install simpy"
-		if l.template == "r" {
-			args, want = []string{"-e", `.libPaths(character(), include.site = FALSE); source("model.R")`}, `install.packages("jsonlite")`
+		// These arguments start each interpreter without its installed packages.
+		args := []string{"-SE", "model.py"}
+		want := "-m pip install simpy"
+		if l.isR() {
+			args = []string{"-e", `.libPaths(character(), include.site = FALSE); source("model.R")`}
+			want = `install.packages("jsonlite")`
 		}
 		command := exec.Command(l.interpreter(), args...)
 		command.Dir = dir
-		if output, err := command.CombinedOutput(); err == nil || !strings.Contains(string(output), want) {
-			t.Errorf("it ends with %v, and should mention %s:\n%s", err, want, output)
+		output, err := command.CombinedOutput()
+		if err == nil {
+			t.Error("the model ran without its packages")
 		}
+		wantContains(t, string(output), want)
 	})
 }

@@ -15,58 +15,26 @@ import (
 
 // A browser is a page in headless Chromium, driven through the DevTools protocol on a pair of pipes.
 type browser struct {
-	t       *testing.T
-	to      *os.File
-	from    *bufio.Reader
-	id      int
-	session string
-	events  []message
+	t        *testing.T
+	requests *os.File
+	replies  *bufio.Reader
+	lastID   int
+	session  string
+	events   []browserMessage // received since the page was opened
 }
 
-type message struct {
+type browserMessage struct {
 	ID                    int
 	Method                string
 	Params, Result, Error json.RawMessage
 }
 
 func newBrowser(t *testing.T) *browser {
-	path, err := exec.LookPath("chromium")
-	if err != nil || runtime.GOOS == "windows" {
-		testkit.Missing(t, "chromium is not installed, or cannot be given pipes")
-	}
-	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute) // so that a hang ends the test
-	t.Cleanup(cancel)
-	profile := testkit.Must(os.MkdirTemp("", "plumb-chromium")) //nolint:usetesting // its helpers may still write there after it ends
-	command := exec.CommandContext(ctx, path, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
-		"--disable-component-update", "--disable-sync", "--hide-scrollbars", "--remote-debugging-pipe", "--user-data-dir="+profile)
-	if os.Geteuid() == 0 {
-		command.Args = append(command.Args, "--no-sandbox")
-	}
-	pipe := func() (r, w *os.File) {
-		if r, w, err = os.Pipe(); err != nil {
-			t.Fatal(err)
-		}
-		return r, w
-	}
-	commands, to := pipe()
-	from, replies := pipe()
-	command.ExtraFiles = []*os.File{commands, replies}
-	if err := command.Start(); err != nil {
-		t.Fatal(err)
-	}
-	commands.Close()
-	replies.Close()
-	t.Cleanup(func() {
-		to.Close() // which makes it quit
-		_ = command.Wait()
-		from.Close()
-		_ = os.RemoveAll(profile)
-	})
-
-	b := &browser{t: t, to: to, from: bufio.NewReader(from)}
+	requests, replies := startChromium(t)
+	b := &browser{t: t, requests: requests, replies: bufio.NewReader(replies)}
 	var page struct{ TargetID, SessionID string }
-	b.call("Target.createTarget", map[string]any{"url": "about:blank"}, &page)
-	b.call("Target.attachToTarget", map[string]any{"targetId": page.TargetID, "flatten": true}, &page)
+	b.call("Target.createTarget", object{"url": "about:blank"}, &page)
+	b.call("Target.attachToTarget", object{"targetId": page.TargetID, "flatten": true}, &page)
 	b.session = page.SessionID
 	for _, domain := range []string{"Page", "Network", "Log", "Runtime"} {
 		b.call(domain+".enable", nil, nil)
@@ -74,13 +42,48 @@ func newBrowser(t *testing.T) *browser {
 	return b
 }
 
-// await keeps the events that come before the message which is wanted.
-func (b *browser) await(wanted func(message) bool) message {
+// startChromium starts Chromium for the length of the test, and returns the pipes to and from it.
+func startChromium(t *testing.T) (requests, replies *os.File) {
+	path, err := exec.LookPath("chromium")
+	if err != nil || runtime.GOOS == "windows" {
+		testkit.Missing(t, "chromium is not installed, or cannot be given pipes")
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute) // so that a hang ends the test
+	t.Cleanup(cancel)
+	//nolint:usetesting // Chromium's child processes may still write there after it ends
+	profile := testkit.Must(os.MkdirTemp("", "plumb-chromium"))
+	command := exec.CommandContext(ctx, path,
+		"--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
+		"--disable-component-update", "--disable-sync", "--hide-scrollbars", "--remote-debugging-pipe",
+		"--user-data-dir="+profile)
+	if os.Geteuid() == 0 {
+		command.Args = append(command.Args, "--no-sandbox")
+	}
+	chromiumIn, requests, err := os.Pipe()
+	noError(t, err)
+	replies, chromiumOut, err := os.Pipe()
+	noError(t, err)
+	command.ExtraFiles = []*os.File{chromiumIn, chromiumOut}
+	noError(t, command.Start())
+	chromiumIn.Close()
+	chromiumOut.Close()
+	t.Cleanup(func() {
+		requests.Close() // which makes Chromium quit
+		_ = command.Wait()
+		replies.Close()
+		_ = os.RemoveAll(profile)
+	})
+	return requests, replies
+}
+
+// await reads messages into b.events until one is wanted, and returns that message.
+func (b *browser) await(wanted func(browserMessage) bool) browserMessage {
 	for {
-		var m message
-		if data, err := b.from.ReadBytes(0); err != nil || json.Unmarshal(data[:len(data)-1], &m) != nil {
+		data, err := b.replies.ReadBytes(0)
+		if err != nil {
 			b.t.Fatalf("Chromium stopped answering: %v", err)
 		}
+		m := decodeJSON[browserMessage](b.t, data[:len(data)-1])
 		if m.Method == "Page.javascriptDialogOpening" {
 			b.t.Fatalf("a script ran: %s", m.Params)
 		}
@@ -91,27 +94,33 @@ func (b *browser) await(wanted func(message) bool) message {
 	}
 }
 
-func (b *browser) send(method string, params map[string]any) {
-	b.id++
-	request := map[string]any{"id": b.id, "method": method, "params": params}
+func (b *browser) send(method string, params object) {
+	b.lastID++
+	request := object{"id": b.lastID, "method": method, "params": params}
 	if b.session != "" {
 		request["sessionId"] = b.session
 	}
-	testkit.Must(b.to.Write(append(testkit.Must(json.Marshal(request)), 0)))
+	data := testkit.Must(json.Marshal(request))
+	testkit.Must(b.requests.Write(append(data, 0)))
 }
 
-func (b *browser) call(method string, params map[string]any, result any) {
+// call sends a request and waits for its reply, which it decodes into result unless that is nil.
+func (b *browser) call(method string, params object, result any) {
 	b.send(method, params)
-	if m := b.await(func(m message) bool { return m.ID == b.id }); m.Error != nil || result != nil && json.Unmarshal(m.Result, result) != nil {
-		b.t.Fatalf("%s: %s%s", method, m.Error, m.Result)
+	reply := b.await(func(m browserMessage) bool { return m.ID == b.lastID })
+	if reply.Error != nil {
+		b.t.Fatalf("%s: %s", method, reply.Error)
+	}
+	if result != nil {
+		noError(b.t, json.Unmarshal(reply.Result, result))
 	}
 }
 
-// open loads a file, and forgets the events before that.
+// open loads a file, and forgets the earlier events.
 func (b *browser) open(path string) {
 	b.events = nil
-	b.send("Page.navigate", map[string]any{"url": "file://" + path})
-	b.await(func(m message) bool { return m.Method == "Page.loadEventFired" })
+	b.send("Page.navigate", object{"url": "file://" + path})
+	b.await(func(m browserMessage) bool { return m.Method == "Page.loadEventFired" })
 }
 
 // evaluate returns the strings that a script gives.
@@ -120,7 +129,7 @@ func (b *browser) evaluate(script string) []string {
 		Result           struct{ Value []string }
 		ExceptionDetails json.RawMessage
 	}
-	b.call("Runtime.evaluate", map[string]any{"expression": script, "returnByValue": true}, &reply)
+	b.call("Runtime.evaluate", object{"expression": script, "returnByValue": true}, &reply)
 	if reply.ExceptionDetails != nil {
 		b.t.Fatalf("the script failed: %s", reply.ExceptionDetails)
 	}

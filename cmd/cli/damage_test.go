@@ -9,178 +9,216 @@ import (
 	"testing"
 )
 
-// harms are the ways in which a file is damaged. Each returns its new content, and whether it is still there.
-var harms = []struct {
-	name string
-	do   func(content string, random *rand.Rand) (string, bool)
-}{
-	{"emptied", func(string, *rand.Rand) (string, bool) { return "", true }},
-	{"cut", func(s string, r *rand.Rand) (string, bool) { return s[:1+r.IntN(len(s)-1)], true }},
-	{"changed", func(s string, r *rand.Rand) (string, bool) {
-		b := []byte(s)
-		b[r.IntN(len(b))] ^= 1 << r.IntN(8)
-		return string(b), true
-	}},
-	{"deleted", func(string, *rand.Rand) (string, bool) { return "", false }},
-}
+// A damage is one way in which a file goes wrong.
+type damage string
 
-func (s site) harm(name string, do func(string, *rand.Rand) (string, bool), files tree, random *rand.Rand) {
-	if content, stays := do(files[name], random); stays {
-		s.write(tree{name: content})
-	} else {
-		s.remove(name)
+const (
+	emptied    damage = "emptied"
+	truncated  damage = "truncated"
+	bitFlipped damage = "with a bit flipped"
+	deleted    damage = "deleted"
+)
+
+var damages = []damage{emptied, truncated, bitFlipped, deleted}
+
+// damage deletes the named file, or replaces it with a damaged copy of content.
+func (w workDir) damage(name, content string, how damage, random *rand.Rand) {
+	data := []byte(content)
+	switch how {
+	case deleted:
+		w.remove(name)
+		return
+	case emptied:
+		data = nil
+	case truncated:
+		data = data[:1+random.IntN(len(data)-1)]
+	case bitFlipped:
+		data[random.IntN(len(data))] ^= 1 << random.IntN(8)
 	}
+	w.write(fileSet{name: string(data)})
 }
 
-// Entries and blobs are harmed one at a time, since a stage stops at the first that is wrong.
+func damagedMessage(name string) string {
+	return path.Base(name) + " is damaged; it will be computed again"
+}
+
+// Text that is found only in a chunk of replications, and only in a chunk of a study's repeats.
+const (
+	inReplicationChunk = `"responses"`
+	inRepeatChunk      = `"recorded"`
+)
+
+// Entries and blobs are damaged one at a time, since a stage stops at the first that is wrong.
 func TestDamagedResultInTheCacheIsComputedAgain(t *testing.T) {
-	want, random := undisturbed(t), rand.New(rand.NewPCG(1, 2))
-	s := newSite(t, want)
-	for _, name := range slices.Concat(want.under(".plumb/entries/"), want.under(".plumb/blobs/")) {
-		for _, harm := range harms {
-			s.harm(name, harm.do, want, random)
-			s.remove("results")
-			words := path.Base(name) + " is damaged; it will be computed again"
-			if harm.name == "deleted" {
-				words = map[bool]string{true: path.Base(name) + " is missing", false: "its result is not in the cache"}[strings.Contains(name, "blobs")]
+	want := cleanRun(t)
+	random := rand.New(rand.NewPCG(1, 2))
+	w := newWorkDir(t, want)
+	for _, name := range slices.Concat(want.names(".plumb/entries/"), want.names(".plumb/blobs/")) {
+		for _, how := range damages {
+			w.damage(name, want[name], how, random)
+			w.remove("results")
+			message := damagedMessage(name)
+			switch {
+			case how == deleted && strings.Contains(name, "blobs"):
+				message = path.Base(name) + " is missing"
+			case how == deleted:
+				message = "its result is not in the cache"
 			}
-			s.says(s.plumb(0, "run"), words, ": ran in")
-			s.has("results/", want)
-			s.has(".plumb/entries/", want)
-			s.has(".plumb/blobs/", want)
+			wantContains(t, w.plumb(exitOK, "run"), message, ": ran in")
+			w.wantFiles("results/", want)
+			w.wantFiles(".plumb/entries/", want)
+			w.wantFiles(".plumb/blobs/", want)
 			if t.Failed() {
-				t.Fatalf("that was with %s %s", name, harm.name)
+				t.Fatalf("that was with %s %s", name, how)
 			}
 		}
 	}
 }
 
 func TestDamagedChunksAndHistoriesAreReportedOnce(t *testing.T) {
-	want, random := undisturbed(t), rand.New(rand.NewPCG(1, 2))
-	want.holding(".plumb/shelves/", `"responses"`)
-	want.holding(".plumb/shelves/", `"recorded"`)
-	names := slices.DeleteFunc(slices.Concat(want.under(".plumb/shelves/"), want.under(".plumb/last/")), func(name string) bool { return want[name] == "" })
-	for round := range harms { // each file gets each harm
-		s := newSite(t, want)
-		s.remove(".plumb/entries", "results")
-		var reported []string
+	want := cleanRun(t)
+	random := rand.New(rand.NewPCG(1, 2))
+	// The cache must have both kinds of chunk, or find panics.
+	want.find(".plumb/shelves/", inReplicationChunk)
+	want.find(".plumb/shelves/", inRepeatChunk)
+	names := slices.Concat(want.names(".plumb/shelves/"), want.names(".plumb/last/"))
+	names = slices.DeleteFunc(names, func(name string) bool { return want[name] == "" })
+	for round := range damages { // over the rounds, each file gets each damage
+		w := newWorkDir(t, want)
+		w.remove(".plumb/entries", "results")
+		var messages []string
 		for i, name := range names {
-			harm := harms[(round+i)%len(harms)]
-			s.harm(name, harm.do, want, random)
-			if harm.name != "deleted" {
-				reported = append(reported, path.Base(name)+" is damaged; it will be computed again")
+			how := damages[(round+i)%len(damages)]
+			w.damage(name, want[name], how, random)
+			if how != deleted {
+				messages = append(messages, damagedMessage(name))
 			}
 		}
-		s.says(s.plumb(0, "run"), reported...)
-		s.has("results/", want)
-		s.has(".plumb/last/", want)
-		s.remove(".plumb/entries")
-		if said := s.plumb(0, "run"); strings.Contains(said, "damaged") {
-			t.Errorf("damage is left:\n%s", said)
+		wantContains(t, w.plumb(exitOK, "run"), messages...)
+		w.wantFiles("results/", want)
+		w.wantFiles(".plumb/last/", want)
+		w.remove(".plumb/entries")
+		if output := w.plumb(exitOK, "run"); strings.Contains(output, "damaged") {
+			t.Errorf("damage is left:\n%s", output)
 		}
 	}
 }
 
 func TestChunkWhoseNameAndRowsDisagreeIsDamaged(t *testing.T) {
-	want := undisturbed(t)
-	for _, sort := range []string{`"responses"`, `"recorded"`} {
-		for _, resealed := range []bool{false, true} {
-			s := newSite(t, want)
-			first := path.Dir(want.holding(".plumb/shelves/", sort)) + "/0+1"
-			longer, content := strings.TrimSuffix(first, "1")+"6", want[first]
-			if resealed {
-				content = sealed("plumb 1", strings.Replace(bodyOf(content), "/0+1", "/0+6", 1))
-			}
-			s.remove(".plumb/entries", "results", path.Dir(first))
-			s.write(tree{longer: content})
-			s.says(s.plumb(0, "run"), "0+6 is damaged: it "+map[bool]string{false: "was written as", true: "does not hold 6 rows"}[resealed])
-			s.has("results/", want)
+	want := cleanRun(t)
+	for _, kind := range []string{inReplicationChunk, inRepeatChunk} {
+		dir := path.Dir(want.find(".plumb/shelves/", kind))
+		oneRow := want[dir+"/0+1"]
+		renamedInside := newRecord(1, strings.Replace(recordBody(oneRow), "/0+1", "/0+6", 1))
+		for reason, content := range map[string]string{
+			"it was written as":       oneRow,
+			"it does not hold 6 rows": renamedInside,
+		} {
+			w := newWorkDir(t, want)
+			w.remove(".plumb/entries", "results", dir)
+			w.write(fileSet{dir + "/0+6": content})
+			wantContains(t, w.plumb(exitOK, "run"), "0+6 is damaged: "+reason)
+			w.wantFiles("results/", want)
 		}
 	}
 }
 
 func TestNewerFormatIsRefusedByName(t *testing.T) {
-	want := undisturbed(t)
-	for _, name := range []string{want.under(".plumb/entries/")[0], want.under(".plumb/last/")[0], want.holding(".plumb/shelves/", `"recorded"`)} {
-		s, newer := newSite(t, want), tree{name: sealed("plumb 2", "whatever that holds")}
-		s.write(newer)
-		if strings.Contains(name, "shelves") {
-			s.remove(".plumb/entries")
+	want := cleanRun(t)
+	entry := want.names(".plumb/entries/")[0]
+	history := want.names(".plumb/last/")[0]
+	chunk := want.find(".plumb/shelves/", inRepeatChunk)
+	for _, name := range []string{entry, history, chunk} {
+		newer := fileSet{name: newRecord(2, "whatever that holds")}
+		w := newWorkDir(t, want, newer)
+		if name == chunk {
+			w.remove(".plumb/entries") // so that the chunk is read
 		}
 		refusal := path.Base(name) + " is in cache format 2, and this plumb reads format 1; upgrade plumb"
-		s.says(s.plumb(1, "run"), refusal)
-		before := s.files()
-		s.says(s.plumb(1, "gc", "--max-size=0", variant), refusal)
-		s.has(".plumb/", before)
-		s.has(name, newer)
+		wantContains(t, w.plumb(exitFailed, "run"), refusal)
+		before := w.files()
+		wantContains(t, w.plumb(exitFailed, "gc", "--max-size=0", otherSize), refusal)
+		w.wantFiles(".plumb/", before)
+		w.wantFiles(name, newer)
 
-		s.write(tree{name: strings.Replace(want[name], "\nplumb 1\n", "\nplumb 2\n", 1)})
-		s.says(s.plumb(0, "run"), path.Base(name)+" is damaged")
-		s.has("results/", want)
+		// With a wrong checksum, a higher format number is only damage.
+		w.write(fileSet{name: strings.Replace(want[name], "\nplumb 1\n", "\nplumb 2\n", 1)})
+		wantContains(t, w.plumb(exitOK, "run"), path.Base(name)+" is damaged")
+		w.wantFiles("results/", want)
 	}
 }
 
 func TestResultFilesAreRestored(t *testing.T) {
-	want, random := undisturbed(t), rand.New(rand.NewPCG(1, 2))
-	s := newSite(t, want)
-	names := slices.DeleteFunc(want.under("results/"), func(name string) bool { return path.Base(name) == ".gitignore" })
-	for round := range 2 * len(harms) { // each file gets each harm, beside some that get none
+	want := cleanRun(t)
+	random := rand.New(rand.NewPCG(1, 2))
+	w := newWorkDir(t, want)
+	names := slices.DeleteFunc(want.names("results/"), func(name string) bool {
+		return path.Base(name) == ".gitignore"
+	})
+	rounds := 2 * len(damages)
+	for round := range rounds { // each round damages every other file, and over the rounds each file gets each damage
 		for i, name := range names {
-			if k := (round + i) % (2 * len(harms)); k%2 == 0 {
-				s.harm(name, harms[k/2].do, want, random)
+			if turn := (round + i) % rounds; turn%2 == 0 {
+				w.damage(name, want[name], damages[turn/2], random)
 			}
 		}
-		s.write(tree{"results/note/notes/.tmp-" + strings.Repeat("A", 26): "half"})
-		s.says(s.plumb(0, "run"), "5 stages: 5 cached")
-		s.has("", want)
+		w.write(fileSet{"results/note/notes/.tmp-" + strings.Repeat("A", 26): "half"})
+		wantContains(t, w.plumb(exitOK, "run"), "5 stages: 5 cached")
+		w.wantFiles("", want)
+	}
+}
+
+// trimUntil empties an experiment's cache again and again until done is closed.
+// It works in this process, so that it trims many times during each run of the binary.
+func trimUntil(t *testing.T, done <-chan struct{}, experiment string) error {
+	for {
+		status, _, stderr := runInProcess(t, "gc", "--max-size=0", experiment)
+		if status != exitOK {
+			return fmt.Errorf("gc: %s", stderr)
+		}
+		select {
+		case <-done:
+			return nil
+		default:
+		}
 	}
 }
 
 func TestRunsShareACacheWhileItIsTrimmed(t *testing.T) {
-	want, other := undisturbed(t), undisturbed(t, variant)
-	s, done, trims := newSite(t, faultsExperiment(), tree{"other.txt": `output "x" { value = 1 }`}), make(chan struct{}), make(chan error)
-	// The trims run in this process, so that they come many times within each run. Their experiment uses nothing.
-	go func() {
-		defer close(trims)
-		for {
-			if status, said := inProcess(t, "gc", "--max-size=0", s.path("other.txt")); status != 0 {
-				trims <- fmt.Errorf("gc: %s", said)
-				return
-			}
-			select {
-			case <-done:
-				return
-			default:
-			}
-		}
-	}()
+	want, other := cleanRun(t), cleanRun(t, otherSize)
+	w := newWorkDir(t, faultsExperiment(), fileSet{"empty.txt": emptyExperiment})
+	done := make(chan struct{})
+	trimErr := make(chan error)
+	go func() { trimErr <- trimUntil(t, done, w.path("empty.txt")) }()
 	defer func() {
 		close(done)
-		s.check(<-trims)
+		noError(t, <-trimErr)
 	}()
 	for range 4 {
-		s.remove("same", "variant")
+		w.remove("same", "other")
 		for _, p := range []*process{
-			s.start("run", "--out=same/results"), s.start("run", "--out=same/results"), s.start("run", variant, "--out=variant/results"),
-			s.start("gc", "--max-size=0", "--var=size=700"),
+			w.start("run", "--out=same/results"),
+			w.start("run", "--out=same/results"),
+			w.start("run", otherSize, "--out=other/results"),
+			w.start("gc", "--max-size=0", "--var=size=700"),
 		} {
-			s.await(p, 0)
+			w.wait(p, exitOK)
 		}
-		site{t, s.path("same")}.has("", want.only("results/"))
-		site{t, s.path("variant")}.has("", other.only("results/"))
+		w.sub("same").wantFiles("", want.subset("results/"))
+		w.sub("other").wantFiles("", other.subset("results/"))
 	}
 }
 
 func TestTwoRunsOnOneCache(t *testing.T) {
-	want := undisturbed(t)
+	want := cleanRun(t)
 	for range 3 {
-		s := newSite(t, faultsExperiment())
-		for _, p := range []*process{s.start("run"), s.start("run", "--force")} {
-			if said := s.await(p, 0); strings.Contains(said, "damaged") {
-				t.Error(said)
+		w := newWorkDir(t, faultsExperiment())
+		for _, p := range []*process{w.start("run"), w.start("run", "--force")} {
+			if output := w.wait(p, exitOK); strings.Contains(output, "damaged") {
+				t.Error(output)
 			}
 		}
-		s.has("results/", want)
-		s.has(".plumb/entries/", want)
+		w.wantFiles("results/", want)
+		w.wantFiles(".plumb/entries/", want)
 	}
 }

@@ -17,9 +17,11 @@ func ExampleMain() {
 		Servers int `plumb:"servers" help:"The load plus its square root, rounded up."`
 	}
 	cli.Main(pipeline.Stage[args, result]{
-		Name: "staffing", Help: "Applies the square-root rule.", Version: 1,
+		Name:    "staffing",
+		Help:    "Applies the square-root rule.",
+		Version: 1,
 		Run: func(_ *pipeline.Context, a *args) (result, error) {
-			return result{int(math.Ceil(a.Load + math.Sqrt(a.Load)))}, nil
+			return result{Servers: int(math.Ceil(a.Load + math.Sqrt(a.Load)))}, nil
 		},
 	})
 }

@@ -18,205 +18,233 @@ import (
 // fixture is an experiment with its cache and results in format 1, which every later version must open.
 const fixture = "testdata/format1"
 
-var rewriteFixture = flag.Bool("rewrite-fixture", false, "write "+fixture+" anew; never use this once format 1 is released")
+var rewriteFixture = flag.Bool("rewrite-fixture", false,
+	"write "+fixture+" anew; never use this once format 1 is released")
 
-// Raising the version of a type that the fixture uses is the only reason for which its stage may run here.
+// A stage of the fixture may rerun here only because the version of its type was raised.
 func TestStoredFixtureOpens(t *testing.T) {
 	if *rewriteFixture {
-		files := undisturbed(t)
+		files := cleanRun(t)
 		delete(files, ".plumb/.gitignore")
 		delete(files, "results/.gitignore")
 		files[".gitattributes"] = "* -text\n"
-		s := site{t, fixture}
-		s.check(os.RemoveAll(fixture))
-		s.write(files)
+		noError(t, os.RemoveAll(fixture))
+		workDir{t: t, dir: fixture}.write(files)
 	}
-	stored := readTree(fixture)
-	s := newSite(t, stored)
-	s.says(s.plumb(0, "plan"), "5 stages: 5 cached")
-	s.plumb(0, "gc", "--max-size=0")
-	s.age(stored.only("results/"), 1)
-	s.says(s.plumb(0, "run"), "5 stages: 5 cached")
-	s.has("", stored)
-	site{t, s.path("results")}.untouched()
-	s.says(s.plumb(0, "show", "means.repeats", "--format=csv"), "\n2,10,6,false,")
+	stored := readFiles(fixture)
+	w := newWorkDir(t, stored)
+	wantContains(t, w.plumb(exitOK, "plan"), "5 stages: 5 cached")
+	w.plumb(exitOK, "gc", "--max-size=0")
+	w.backdate(stored.subset("results/"), 1)
+	wantContains(t, w.plumb(exitOK, "run"), "5 stages: 5 cached")
+	w.wantFiles("", stored)
+	w.sub("results").wantUnmodified()
+	wantContains(t, w.plumb(exitOK, "show", "means.repeats", "--format=csv"), "\n2,10,6,false,")
 
-	s.says(s.plumb(0, "run", "--var=replications=7", "--target=base", "--target=means"),
-		"base: 6 of 7 replications are in the cache", "means: 12 of 14 repeats are in the cache")
+	output := w.plumb(exitOK, "run", "--var=replications=7", "--target=base", "--target=means")
+	wantContains(t, output, "base: 6 of 7 replications are in the cache", "means: 12 of 14 repeats are in the cache")
 }
 
-// What follows is a reader that knows only docs/formats.md, and shares no code with plumb.
-
-type pageReader struct {
-	*testing.T
-	files tree
+func TestFormatsPageIsEnoughToWriteAReader(t *testing.T) {
+	t.Run("stored", func(t *testing.T) { formatReader{t: t, files: readFiles(fixture)}.checkAll() })
+	t.Run("fresh", func(t *testing.T) { formatReader{t: t, files: cleanRun(t)}.checkAll() })
 }
 
-type pageRecord[T any] struct {
+// A formatReader reads a cache and results using only what docs/formats.md says. It shares no code with plumb.
+type formatReader struct {
+	t     *testing.T
+	files fileSet
+}
+
+type storedRecord[T any] struct {
 	Name  string
 	Value T
 	Blobs map[string]string
 }
 
-type pageEntry struct {
+type storedEntry struct {
 	Result map[string]json.RawMessage
 	Notes  struct{ Finding string }
 }
 
-func hexSum(data string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(data))) }
+type storedHistory struct {
+	Recipe struct {
+		Type    string
+		Version int
+		Parts   []struct{ Name, Digest string }
+	}
+}
 
-func parse[T any](r pageReader, data []byte) (value T) {
-	r.Helper()
-	if json.Unmarshal(data, &value) != nil {
-		r.Fatalf("%q is no %T", data, value)
+type storedManifest struct {
+	Format                     int
+	Experiment, Stage, Finding string
+	Stale                      bool
+	Tables, Files              []string
+}
+
+func sha256Hex(data string) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(data))) }
+
+func decodeJSON[T any](t testing.TB, data []byte) T {
+	t.Helper()
+	var value T
+	if err := json.Unmarshal(data, &value); err != nil {
+		t.Fatalf("%q is not a %T: %v", data, value, err)
 	}
 	return value
 }
 
-func readRecord[T any](r pageReader, name string) pageRecord[T] {
-	lines := strings.SplitN(r.files[".plumb/"+name], "\n", 2)
-	if len(lines) < 2 || lines[0] != hexSum(lines[1]) || !strings.HasPrefix(lines[1], "plumb 1\n") {
-		r.Fatalf("%s is no record", name)
+func readRecord[T any](r formatReader, name string) storedRecord[T] {
+	checksum, rest, _ := strings.Cut(r.files[".plumb/"+name], "\n")
+	body, isFormat1 := strings.CutPrefix(rest, "plumb 1\n")
+	if checksum != sha256Hex(rest) || !isFormat1 {
+		r.t.Fatalf("%s is not a record", name)
 	}
-	record := parse[pageRecord[T]](r, []byte(strings.TrimPrefix(lines[1], "plumb 1\n")))
+	record := decodeJSON[storedRecord[T]](r.t, []byte(body))
 	if record.Name != name {
-		r.Errorf("%s calls itself %s", name, record.Name)
+		r.t.Errorf("%s calls itself %s", name, record.Name)
 	}
 	return record
 }
 
-func (r pageReader) blob(blobs map[string]string, digest string) string {
-	content := r.files[".plumb/blobs/"+blobs[digest]]
-	if hexSum(content) != blobs[digest] {
-		r.Fatalf("there is no blob for %s", digest)
+// blob returns the content that an entry refers to by a digest.
+func (r formatReader) blob(entry storedRecord[storedEntry], digest string) string {
+	name := entry.Blobs[digest]
+	content := r.files[".plumb/blobs/"+name]
+	if sha256Hex(content) != name {
+		r.t.Fatalf("there is no blob for %s", digest)
 	}
 	return content
 }
 
-// entry finds a stage's last result by its name.
-func (r pageReader) entry(stage string) (key string, entry pageRecord[pageEntry]) {
-	recipe := readRecord[struct {
-		Recipe struct {
-			Type    string
-			Version int
-			Parts   []struct{ Name, Digest string }
-		}
-	}](r, "last/"+hexSum("\n"+stage)).Value.Recipe
+// lastEntry returns the key and the entry of a stage's last result.
+func (r formatReader) lastEntry(stage string) (key string, entry storedRecord[storedEntry]) {
+	recipe := readRecord[storedHistory](r, "last/"+sha256Hex("\n"+stage)).Value.Recipe
 	text := fmt.Sprintf("%s %d\n", recipe.Type, recipe.Version)
-	for _, p := range recipe.Parts {
-		text += p.Name + " " + p.Digest + "\n"
+	for _, part := range recipe.Parts {
+		text += part.Name + " " + part.Digest + "\n"
 	}
-	return hexSum(text), readRecord[pageEntry](r, "entries/"+hexSum(text))
+	key = sha256Hex(text)
+	return key, readRecord[storedEntry](r, "entries/"+key)
 }
 
-// shelved returns a column of each shelf that a stage has claimed, put together from its chunks.
-func shelved[T any](r pageReader, key string, column func(T) []float64) (columns [][]float64) {
-	for _, claim := range r.files.under(".plumb/shelves/") {
-		if path.Base(claim) != ".for-"+key {
+// chunkedColumns returns one column, joined from its chunks, for each folder of chunks that a stage's key uses.
+func chunkedColumns[T any](r formatReader, key string, column func(chunk T) []float64) [][]float64 {
+	var columns [][]float64
+	for _, marker := range r.files.names(".plumb/shelves/") {
+		if path.Base(marker) != ".for-"+key {
 			continue
 		}
-		var whole []float64
-		for _, name := range r.files.under(path.Dir(claim) + "/") {
+		var joined []float64
+		for _, name := range r.files.names(path.Dir(marker) + "/") {
 			var first, count int
-			if _, err := fmt.Sscanf(path.Base(name), "%d+%d", &first, &count); err == nil {
-				whole = append(whole, make([]float64, max(0, first+count-len(whole)))...)
-				copy(whole[first:], column(readRecord[T](r, strings.TrimPrefix(name, ".plumb/")).Value))
+			if _, err := fmt.Sscanf(path.Base(name), "%d+%d", &first, &count); err != nil {
+				continue
 			}
+			for len(joined) < first+count {
+				joined = append(joined, 0)
+			}
+			chunk := readRecord[T](r, strings.TrimPrefix(name, ".plumb/"))
+			copy(joined[first:], column(chunk.Value))
 		}
-		columns = append(columns, whole)
+		columns = append(columns, joined)
 	}
 	return columns
 }
 
-func hasMean(mean float64) func([]float64) bool {
-	return func(values []float64) bool {
+// anyHasMean reports whether one of the columns has the given mean.
+func anyHasMean(mean float64, columns ...[]float64) bool {
+	return slices.ContainsFunc(columns, func(values []float64) bool {
 		sum := 0.0
 		for _, x := range values {
 			sum += x
 		}
 		return math.Abs(sum/float64(len(values))-mean) < 1e-12
-	}
+	})
 }
 
-func TestThePageIsEnoughToWriteAReader(t *testing.T) {
-	t.Run("stored", func(t *testing.T) { pageReader{t, readTree(fixture)}.readAll() })
-	t.Run("fresh", func(t *testing.T) { pageReader{t, undisturbed(t)}.readAll() })
-}
+var documentedName = regexp.MustCompile(`^\.plumb/(\.gitignore` +
+	`|(entries|blobs|last)/[0-9a-f]{64}` +
+	`|shelves/[0-9a-f]{64}/(\d+\+\d+|\.for-[0-9a-f]{64}))$`)
 
-func (r pageReader) readAll() {
-	known := regexp.MustCompile(`^\.plumb/(\.gitignore|(entries|blobs|last)/[0-9a-f]{64}|shelves/[0-9a-f]{64}/(\d+\+\d+|\.for-[0-9a-f]{64}))$`)
-	for _, name := range r.files.under(".plumb/") {
-		if !known.MatchString(name) {
-			r.Errorf("the page does not tell of %s", name)
+func (r formatReader) checkAll() {
+	for _, name := range r.files.names(".plumb/") {
+		if !documentedName.MatchString(name) {
+			r.t.Errorf("the page does not describe %s", name)
 		}
 	}
 	for _, stage := range []string{"data", "job", "base", "means", "note"} {
-		r.readResults(stage)
+		r.checkResults(stage)
 	}
-	r.readData()
-	r.readShelves()
+	r.checkArray()
+	r.checkRepeatChunks()
+	r.checkReplicationChunks()
 }
 
-// readResults makes a stage's files from the cache, and compares.
-func (r pageReader) readResults(stage string) {
+// checkResults rebuilds a stage's result files from the cache, and compares them with the files that plumb wrote.
+func (r formatReader) checkResults(stage string) {
 	dir := "results/" + stage + "/"
-	m := parse[struct {
-		Format                     int
-		Experiment, Stage, Finding string
-		Stale                      bool
-		Tables, Files              []string
-	}](r, []byte(r.files[dir+"result.json"]))
-	_, entry := r.entry(stage)
+	m := decodeJSON[storedManifest](r.t, []byte(r.files[dir+"result.json"]))
+	_, entry := r.lastEntry(stage)
 	if m.Format != 1 || m.Experiment != "" || m.Stage != stage || m.Stale || m.Finding != entry.Value.Notes.Finding {
-		r.Errorf("the manifest of %s is %+v", stage, m)
+		r.t.Errorf("the manifest of %s is %+v", stage, m)
 	}
-	made := tree{dir + "result.json": r.files[dir+"result.json"]}
+	rebuilt := r.files.subset(dir + "result.json")
 	for _, table := range m.Tables {
-		made[dir+table+".parquet"] = r.blob(entry.Blobs, parse[string](r, entry.Value.Result[table+".parquet"]))
+		digest := decodeJSON[string](r.t, entry.Value.Result[table+".parquet"])
+		rebuilt[dir+table+".parquet"] = r.blob(entry, digest)
 	}
-	for _, file := range m.Files {
-		made[dir+file] = r.blob(entry.Blobs, parse[map[string]struct{ Content string }](r, entry.Value.Result["files"])[file].Content)
+	for _, name := range m.Files {
+		files := decodeJSON[map[string]struct{ Content string }](r.t, entry.Value.Result["files"])
+		rebuilt[dir+name] = r.blob(entry, files[name].Content)
 	}
-	if names := made.differences(r.files.only(dir)); names != nil || len(made) < 2 {
-		r.Errorf("the cache does not give %q", names)
+	if names := rebuilt.differences(r.files.subset(dir)); names != nil || len(rebuilt) < 2 {
+		r.t.Errorf("the cache does not give %q", names)
 	}
 }
 
-// readData takes the fit's long array, and works out from it the digest of the sample's table.
-func (r pageReader) readData() {
-	_, fit := r.entry("job")
-	data := []byte(r.blob(fit.Blobs, parse[struct{ Data string }](r, fit.Value.Result["input"]).Data))
-	values, table := []float64{}, fmt.Sprintf("%q number %d\n", "value", len(data)/8)
+// checkArray reads the long array of data in the fit's entry, and computes from it the digest of the sample's table.
+func (r formatReader) checkArray() {
+	_, fit := r.lastEntry("job")
+	input := decodeJSON[struct{ Data string }](r.t, fit.Value.Result["input"])
+	data := []byte(r.blob(fit, input.Data))
+	var values []float64
+	table := fmt.Sprintf("%q number %d\n", "value", len(data)/8)
 	for bits := range slices.Chunk(data, 8) {
-		values, table = append(values, math.Float64frombits(binary.LittleEndian.Uint64(bits))), table+"\x01"+string(bits)
+		values = append(values, math.Float64frombits(binary.LittleEndian.Uint64(bits)))
+		table += "\x01" + string(bits)
 	}
-	if !hasMean(parse[float64](r, fit.Value.Result["mean"]))(values) {
-		r.Error("the array does not have the fitted mean")
+	if !anyHasMean(decodeJSON[float64](r.t, fit.Value.Result["mean"]), values) {
+		r.t.Error("the array does not have the fitted mean")
 	}
-	if _, sample := r.entry("data"); hexSum(table) != parse[string](r, sample.Value.Result["rows.parquet"]) {
-		r.Error("the table has another digest")
+	_, sample := r.lastEntry("data")
+	if sha256Hex(table) != decodeJSON[string](r.t, sample.Value.Result["rows.parquet"]) {
+		r.t.Error("the table has another digest")
 	}
 }
 
-func (r pageReader) readShelves() {
-	type figures map[string]struct{ Mean float64 }
-	key, study := r.entry("means")
-	cases := shelved(r, key, func(chunk struct{ Recorded [][]float64 }) []float64 { return chunk.Recorded[0] })
-	for i, c := range parse[[2]figures](r, study.Value.Result["cases"]) {
-		if !slices.ContainsFunc(cases, hasMean(c["mean"].Mean)) {
-			r.Errorf("no shelf has the repeats of case %d", i+1)
+func (r formatReader) checkRepeatChunks() {
+	type summaries map[string]struct{ Mean float64 }
+	key, study := r.lastEntry("means")
+	repeats := chunkedColumns(r, key, func(chunk struct{ Recorded [][]float64 }) []float64 { return chunk.Recorded[0] })
+	for i, c := range decodeJSON[[2]summaries](r.t, study.Value.Result["cases"]) {
+		if !anyHasMean(c["mean"].Mean, repeats...) {
+			r.t.Errorf("no folder of chunks has the repeats of case %d", i+1)
 		}
 	}
+}
 
+func (r formatReader) checkReplicationChunks() {
 	type column struct {
 		Name   string
 		Values json.RawMessage
 	}
-	key, base := r.entry("base")
-	waits := shelved(r, key, func(chunk struct{ Responses []column }) []float64 {
-		return parse[[]float64](r, chunk.Responses[slices.IndexFunc(chunk.Responses, func(c column) bool { return c.Name == "mean_wait" })].Values)
+	key, base := r.lastEntry("base")
+	waits := chunkedColumns(r, key, func(chunk struct{ Responses []column }) []float64 {
+		i := slices.IndexFunc(chunk.Responses, func(c column) bool { return c.Name == "mean_wait" })
+		return decodeJSON[[]float64](r.t, chunk.Responses[i].Values)
 	})
-	if !slices.ContainsFunc(waits, hasMean(parse[map[string]struct{ Mean any }](r, base.Value.Result["responses"])["mean_wait"].Mean.(float64))) {
-		r.Error("no shelf has the replications")
+	responses := decodeJSON[map[string]struct{ Mean any }](r.t, base.Value.Result["responses"])
+	if !anyHasMean(responses["mean_wait"].Mean.(float64), waits...) {
+		r.t.Error("no folder of chunks has the replications")
 	}
 }

@@ -2,118 +2,125 @@ package cli
 
 import (
 	"encoding/json"
-	"maps"
-	"os"
 	"path"
 	"strconv"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/plumbsim/plumb/pipeline"
 )
 
-func (files tree) size() (sum int64) {
-	for _, content := range files {
-		sum += int64(len(content))
-	}
-	return sum
-}
-
-// age makes it seem that files were last used some days ago.
-func (s site) age(files tree, days int) {
-	for name := range files {
-		s.check(os.Chtimes(s.path(name), time.Time{}, time.Now().AddDate(0, 0, -days)))
-	}
-}
-
-func (s site) gc(flags ...string) (found pipeline.Trimmed) {
-	s.Helper()
-	s.check(json.Unmarshal([]byte(s.plumb(0, append([]string{"gc", "--json"}, flags...)...)), &found))
-	return found
-}
-
-// joined returns the files of all trees. A later one wins.
-func joined(trees ...tree) tree {
-	all := tree{}
-	for _, files := range trees {
-		maps.Copy(all, files)
-	}
-	return all
+func (w workDir) gc(flags ...string) pipeline.Trimmed {
+	w.t.Helper()
+	output := w.plumb(exitOK, append([]string{"gc", "--json"}, flags...)...)
+	var trimmed pipeline.Trimmed
+	noError(w.t, json.Unmarshal([]byte(output), &trimmed))
+	return trimmed
 }
 
 func TestGCTrimsByAgeAndSize(t *testing.T) {
-	used, old, older := undisturbed(t), undisturbed(t, variant), undisturbed(t, "--var=size=700")
-	s := newSite(t, older, old, used)
-	s.age(used, 90)
-	s.age(older, 40)
-	s.age(old, 10)
-	all, ignore := s.files(), used.only(".plumb/.gitignore").size()
-	left, inUse := joined(old, used), used.only(".plumb/").size()-ignore
+	current := cleanRun(t)
+	recent := cleanRun(t, otherSize)
+	old := cleanRun(t, "--var=size=700")
+	w := newWorkDir(t, old, recent, current)
+	w.backdate(current, 90)
+	w.backdate(old, 40)
+	w.backdate(recent, 10)
 
-	want := pipeline.Trimmed{Files: len(all) - len(left), Removed: all.size() - left.size(), Left: left.only(".plumb/").size() - ignore, InUse: inUse}
+	all := w.files()
+	kept := union(recent, current)
+	cacheSize := func(files fileSet) int64 {
+		return files.subset(".plumb/").size() - files.subset(".plumb/.gitignore").size()
+	}
+	want := pipeline.Trimmed{
+		Files:   len(all) - len(kept),
+		Removed: all.size() - kept.size(),
+		Left:    cacheSize(kept),
+		InUse:   cacheSize(current),
+	}
 	for _, flags := range [][]string{{"--dry-run"}, {"--dry-run", "--max-size", strconv.FormatInt(want.Left, 10)}} {
-		if found := s.gc(flags...); found != want {
-			t.Errorf("%v: %+v, want %+v", flags, found, want)
+		if got := w.gc(flags...); got != want {
+			t.Errorf("%v: %+v, want %+v", flags, got, want)
 		}
 	}
-	s.says(s.plumb(0, "gc", "--dry-run", "--older-than=50d"), "Would remove 0 files")
-	s.has("", all)
+	wantContains(t, w.plumb(exitOK, "gc", "--dry-run", "--older-than=50d"), "Would remove 0 files")
+	w.wantFiles("", all)
 
-	if found := s.gc(); found != want {
-		t.Errorf("%+v, want %+v", found, want)
+	if got := w.gc(); got != want {
+		t.Errorf("%+v, want %+v", got, want)
 	}
-	s.has("", left)
-	s.gc("--max-size=0")
-	s.has("", used)
-	s.says(s.plumb(0, "run"), "5 stages: 5 cached")
+	w.wantFiles("", kept)
+	w.gc("--max-size=0")
+	w.wantFiles("", current)
+	wantContains(t, w.plumb(exitOK, "run"), "5 stages: 5 cached")
 }
 
-func TestGCCountsUseAndNotBirth(t *testing.T) {
-	all := joined(undisturbed(t, variant), undisturbed(t))
-	s := newSite(t, all)
-	s.age(all, 40)
-	s.plumb(0, "run", variant)
-	s.plumb(0, "run")
-	s.gc()
-	s.says(s.plumb(0, "run", variant), "5 stages: 5 cached")
+func TestGCMeasuresAgeFromLastUse(t *testing.T) {
+	all := union(cleanRun(t, otherSize), cleanRun(t))
+	w := newWorkDir(t, all)
+	w.backdate(all, 40)
+	w.plumb(exitOK, "run", otherSize)
+	w.plumb(exitOK, "run")
+	w.gc()
+	wantContains(t, w.plumb(exitOK, "run", otherSize), "5 stages: 5 cached")
 }
 
 func TestGCKeepsUnfinishedWorkAndLastResults(t *testing.T) {
-	want := undisturbed(t)
-	s := newSite(t, want)
+	want := cleanRun(t)
+	w := newWorkDir(t, want)
 	// As if the first run had been killed just before the study's end.
-	s.remove(want.holding(".plumb/entries/", `"cases.parquet"`), want.holding(".plumb/last/", `"type":"study"`))
-	s.gc("--max-size=0")
-	s.has(".plumb/shelves/", want)
-	s.says(s.plumb(0, "run"), "means: 12 of 12 repeats are in the cache")
+	w.remove(want.find(".plumb/entries/", `"cases.parquet"`), want.find(".plumb/last/", `"type":"study"`))
+	w.gc("--max-size=0")
+	w.wantFiles(".plumb/shelves/", want)
+	wantContains(t, w.plumb(exitOK, "run"), "means: 12 of 12 repeats are in the cache")
 
-	// An edit that has not been run yet costs nothing.
-	s.gc("--max-size=0", variant)
-	s.has("", want)
+	// After an edit that has not been run yet, the last results stay.
+	w.gc("--max-size=0", otherSize)
+	w.wantFiles("", want)
 }
 
 func TestGCRemovesLeftoversAndLeavesForeignFiles(t *testing.T) {
-	want, hash, temporary := undisturbed(t), strings.Repeat("0", 64), "/.tmp-"+strings.Repeat("A", 26)
-	job, shelf := ".plumb/jobs/"+hash[:24]+"-abcdefghij", path.Dir(want.under(".plumb/shelves/")[0])
-	foreign := tree{
-		".plumb/mine": "a", ".plumb/blobs/mine.txt": "b", ".plumb/entries/.tmp-mine": "c", ".plumb/jobs/mine/run.sh": "d",
-		".plumb/shelves/" + hash + "/mine.txt": "e", ".plumb/last/mine/" + hash: "f", shelf + "/mine.txt": "g",
+	want := cleanRun(t)
+	hash := strings.Repeat("0", 64)
+	temporary := ".tmp-" + strings.Repeat("A", 26)
+	jobDir := ".plumb/jobs/" + hash[:24] + "-abcdefghij"
+	chunkDir := path.Dir(want.names(".plumb/shelves/")[0])
+	foreign := fileSet{
+		".plumb/mine":                          "a",
+		".plumb/blobs/mine.txt":                "b",
+		".plumb/entries/.tmp-mine":             "c",
+		".plumb/jobs/mine/run.sh":              "d",
+		".plumb/shelves/" + hash + "/mine.txt": "e",
+		".plumb/last/mine/" + hash:             "f",
+		chunkDir + "/mine.txt":                 "g",
 	}
-	leftovers := tree{".plumb/blobs/" + hash: "no record", ".plumb/entries" + temporary: "half", shelf + temporary: "half", job + "/0.log": "queued"}
-	unused := tree{".plumb/shelves/" + hash + "/0+1": "damaged"}
-	s := newSite(t, want, foreign, leftovers, unused)
-	s.gc("--max-size=0")
-	s.has("", joined(want, foreign, leftovers)) // a run may yet need them
-	s.age(s.files(), 15)
-	s.gc("--max-size=0")
-	s.has("", joined(want, foreign))
-	s.plumb(0, "run", "--force")
-	s.has(shelf+"/mine", foreign)
+	leftovers := fileSet{
+		".plumb/blobs/" + hash:        "no record",
+		".plumb/entries/" + temporary: "half",
+		chunkDir + "/" + temporary:    "half",
+		jobDir + "/0.log":             "queued",
+	}
+	unused := fileSet{".plumb/shelves/" + hash + "/0+1": "damaged"}
+	w := newWorkDir(t, want, foreign, leftovers, unused)
+	w.gc("--max-size=0")
+	w.wantFiles("", union(want, foreign, leftovers)) // a run may still need recent leftovers
+	w.backdate(w.files(), 15)
+	w.gc("--max-size=0")
+	w.wantFiles("", union(want, foreign))
+	w.plumb(exitOK, "run", "--force")
+	w.wantFiles(chunkDir+"/mine", foreign)
 }
 
-func TestSizesAreReadAndShown(t *testing.T) {
-	for typed, want := range map[string]int64{"0": 0, "12B": 12, "1.5 kb": 1500, "500MB": 5e8, "2GiB": 2 << 30, "1T": 1e12, "999999999999TB": 1e18} {
+func TestParseSize(t *testing.T) {
+	for typed, want := range map[string]int64{
+		"0":              0,
+		"12B":            12,
+		"1.5 kb":         1500,
+		"500MB":          5e8,
+		"2GiB":           2 << 30,
+		"1T":             1e12,
+		"999999999999TB": 1e18,
+	} {
 		if size, err := parseSize(typed); err != nil || *size != want {
 			t.Errorf("%s is not read as %d: %v", typed, want, err)
 		}

@@ -1,7 +1,7 @@
 package cli
 
 import (
-	"os"
+	"fmt"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -13,24 +13,30 @@ import (
 	"github.com/plumbsim/plumb/stages"
 )
 
+// parseCommandLine checks a command line's flags and arguments without running it, and returns the command's name.
+func parseCommandLine(line string) (string, error) {
+	command, args, err := new(app).rootCommand().Find(strings.Fields(line))
+	if err != nil {
+		return "", err
+	}
+	if err := command.ParseFlags(args); err != nil {
+		return "", err
+	}
+	return command.Name(), command.ValidateArgs(command.Flags().Args())
+}
+
 func TestEveryCommandHasExamplesThatParse(t *testing.T) {
-	calls := regexp.MustCompile(`\bplumb ([^|>)#\n]*)`)
-	for _, command := range (&app{}).rootCommand().Commands() {
-		shown := command.Hidden
-		for _, call := range calls.FindAllStringSubmatch(command.Example, -1) {
-			found, args, err := (&app{}).rootCommand().Find(strings.Fields(call[1]))
-			if err == nil {
-				err = found.ParseFlags(args)
-			}
-			if err == nil {
-				err = found.ValidateArgs(found.Flags().Args())
-			}
+	invocation := regexp.MustCompile(`\bplumb ([^|>)#\n]*)`)
+	for _, command := range new(app).rootCommand().Commands() {
+		var shown []string
+		for _, match := range invocation.FindAllStringSubmatch(command.Example, -1) {
+			name, err := parseCommandLine(match[1])
 			if err != nil {
-				t.Errorf("%s: %v", call[0], err)
+				t.Errorf("%s: %v", match[0], err)
 			}
-			shown = shown || found.Name() == command.Name()
+			shown = append(shown, name)
 		}
-		if !shown {
+		if !command.Hidden && !slices.Contains(shown, command.Name()) {
 			t.Errorf("plumb %s has no example", command.Name())
 		}
 	}
@@ -39,21 +45,21 @@ func TestEveryCommandHasExamplesThatParse(t *testing.T) {
 func TestEveryTypeHasAValidExample(t *testing.T) {
 	experiment := strings.ReplaceAll(examples, "\r\n", "\n")
 	for _, d := range describeTypes(stages.All()) {
-		if !strings.HasPrefix(d.Example, strings.SplitN(view.TypeHelp(d), `NAME"`, 2)[0]) || strings.Count(d.Example, "\n}") != 1 {
+		opening := d.Block + ` "`
+		if d.Name != d.Block {
+			opening = fmt.Sprintf(`%s %q "`, d.Block, d.Name)
+		}
+		if !strings.HasPrefix(d.Example, opening) || strings.Count(d.Example, "\n}") != 1 {
 			t.Errorf("the example of %s is %q; add one block to cmd/cli/examples.hcl", d.Name, d.Example)
 		}
-		if !strings.Contains(experiment, d.Example) { // the type declares it
+		if !strings.Contains(experiment, d.Example) { // the type declares its own example
 			experiment += d.Example + "\n"
 		}
 	}
-	path := filepath.Join(t.TempDir(), "examples.hcl")
-	if err := os.WriteFile(path, []byte(experiment), 0o666); err != nil {
-		t.Fatal(err)
-	}
-	execute(t, "validate", path)
+	mustRun(t, "validate", writeFile(t, filepath.Join(t.TempDir(), "examples.hcl"), experiment))
 }
 
-func TestAnExtraTypeShowsItsOwnExample(t *testing.T) {
+func TestExtraTypeShowsItsOwnExample(t *testing.T) {
 	type none struct{}
 	for want, extra := range map[string]pipeline.Type{
 		`stage "mine" "a" {}`: pipeline.Stage[none, none]{Name: "mine", Example: "\nstage \"mine\" \"a\" {}\n"},
@@ -62,20 +68,34 @@ func TestAnExtraTypeShowsItsOwnExample(t *testing.T) {
 		"":                    pipeline.Stage[none, none]{Name: "mine"},
 	} {
 		d := describeTypes([]pipeline.Type{extra})[0]
-		if lines := strings.Split(view.TypeHelp(d), "\n"); d.Example != want || slices.Contains(lines, "Example") != (want != "") {
-			t.Errorf("the example should be %q in %q", want, lines)
+		help := view.TypeHelp(d)
+		hasHeading := strings.Contains(help, "\nExample\n")
+		if d.Example != want || hasHeading != (want != "") {
+			t.Errorf("the example should be %q in:\n%s", want, help)
 		}
 	}
 }
 
-func TestEveryListOfValuesCompletes(t *testing.T) {
-	for _, command := range (&app{}).rootCommand().Commands() {
+func TestFlagsWithChoicesComplete(t *testing.T) {
+	for _, command := range new(app).rootCommand().Commands() {
 		for _, name := range []string{"format", "template", "executor", "log-format"} {
-			if flag := command.Flag(name); flag != nil && !command.Hidden {
-				if got := execute(t, "__complete", command.Name(), "--"+name, ""); !slices.Contains(strings.Fields(got), flag.DefValue) {
-					t.Errorf("%s --%s completes to %q; list them in its help as \"a, b or c\"", command.Name(), name, got)
-				}
+			flag := command.Flag(name)
+			if flag == nil || command.Hidden {
+				continue
 			}
+			got := strings.Fields(mustRun(t, "__complete", command.Name(), "--"+name, ""))
+			if !slices.Contains(got, flag.DefValue) {
+				t.Errorf("%s --%s completes to %q; pass its choices to completeFlags", command.Name(), name, got)
+			}
+		}
+	}
+}
+
+// Without a function of its own, a command would complete its arguments to the names of all files.
+func TestEveryCommandCompletesItsArguments(t *testing.T) {
+	for _, command := range new(app).rootCommand().Commands() {
+		if !command.Hidden && command.ValidArgsFunction == nil {
+			t.Errorf("plumb %s has no ValidArgsFunction", command.Name())
 		}
 	}
 }

@@ -8,7 +8,8 @@ import (
 
 func TestDefaultTemplateIsTheSample(t *testing.T) {
 	for _, name := range []string{"main.hcl", "synthetic-calls.csv"} {
-		if string(testkit.Must(templates.ReadFile("templates/calls/"+name))) != page("experiments", "call-center", name) {
+		embedded := string(testkit.Must(templates.ReadFile("templates/calls/" + name)))
+		if embedded != repoFile("experiments", "call-center", name) {
 			t.Errorf("copy experiments/call-center/%s to cmd/cli/templates/calls", name)
 		}
 	}

@@ -2,36 +2,41 @@ package cli
 
 import (
 	"encoding/json"
-	"os"
 	"slices"
 	"strings"
 	"testing"
 	"time"
-
-	"github.com/plumbsim/plumb/stages"
 )
+
+type logLine struct {
+	Time                        time.Time
+	Level, Stage, Message, File string
+	Line                        int
+}
+
+// matches reports whether a line equals want, except for its time. Its message need only start with want's.
+func (want logLine) matches(got logLine) bool {
+	if !strings.HasPrefix(got.Message, want.Message) {
+		return false
+	}
+	got.Time = want.Time
+	got.Message = want.Message
+	return got == want
+}
 
 func TestJSONLogsAreOneObjectALine(t *testing.T) {
 	t.Chdir(t.TempDir())
-	const source = `
+	writeFile(t, "few.csv", "x\n1\nword\n2\n")
+	writeFile(t, "bad.hcl", "a = 1\nb = 2\n")
+	writeFile(t, "good.hcl", `
 stage "ingest" "few" {
   path     = "few.csv"
   columns  = { x = { type = "number" } }
   bad_rows = "skip"
 }
 stage "ingest" "lost" { path = "absent.csv" }
-`
-	for name, content := range map[string]string{"good.hcl": source, "few.csv": "x\n1\nword\n2\n", "bad.hcl": "a = 1\nb = 2\n"} {
-		if err := os.WriteFile(name, []byte(content), 0o666); err != nil {
-			t.Fatal(err)
-		}
-	}
-	type line struct {
-		Time                        time.Time
-		Level, Stage, Message, File string
-		Line                        int
-	}
-	for command, wanted := range map[string][]line{
+`)
+	for command, wantLines := range map[string][]logLine{
 		"run good.hcl -v": {
 			{Level: "debug", Stage: "few", Message: "looking in the cache"},
 			{Level: "info", Stage: "few", Message: "ran in"},
@@ -46,21 +51,19 @@ stage "ingest" "lost" { path = "absent.csv" }
 		"run --frobnicate":                {{Level: "error", Message: "unknown flag"}},
 		"rnu":                             {{Level: "error", Message: "unknown command"}},
 	} {
-		var stdout, stderr strings.Builder
-		(&app{types: stages.All(), stdout: &stdout, stderr: &stderr}).execute(t.Context(), strings.Fields(command+" --log-format json"))
-		var lines []line
-		for text := range strings.Lines(stderr.String()) {
-			var l line
-			if err := json.Unmarshal([]byte(text), &l); err != nil || l.Time.IsZero() || l.Level == "" || l.Message == "" {
+		_, _, stderr := runInProcess(t, strings.Fields(command+" --log-format json")...)
+		var lines []logLine
+		for text := range strings.Lines(stderr) {
+			var line logLine
+			err := json.Unmarshal([]byte(text), &line)
+			if err != nil || line.Time.IsZero() || line.Level == "" || line.Message == "" {
 				t.Errorf("%s logs %q: %v", command, text, err)
 			}
-			lines = append(lines, l)
+			lines = append(lines, line)
 		}
-		for _, want := range wanted {
-			if !slices.ContainsFunc(lines, func(l line) bool {
-				return l.Level == want.Level && l.Stage == want.Stage && l.File == want.File && l.Line == want.Line && strings.HasPrefix(l.Message, want.Message)
-			}) {
-				t.Errorf("%s does not log %+v in\n%s", command, want, stderr.String())
+		for _, want := range wantLines {
+			if !slices.ContainsFunc(lines, want.matches) {
+				t.Errorf("%s does not log %+v in\n%s", command, want, stderr)
 			}
 		}
 	}

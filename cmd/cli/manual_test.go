@@ -8,52 +8,35 @@ import (
 	"testing"
 
 	"github.com/plumbsim/plumb/internal/testkit"
-	"github.com/plumbsim/plumb/stages"
 )
 
-func execute(t *testing.T, args ...string) string {
-	t.Helper()
-	var stdout, stderr strings.Builder
-	if status := (&app{types: stages.All(), stdout: &stdout, stderr: &stderr}).execute(t.Context(), args); status != exitOK {
-		t.Fatalf("plumb %v: status %d\n%s", args, status, stderr.String())
-	}
-	return stdout.String()
-}
-
-func page(path ...string) string { return string(testkit.Must(os.ReadFile(testkit.Root(path...)))) }
+func manualPages() []string { return testkit.Must(filepath.Glob(testkit.Root("docs", "*.md"))) }
 
 func TestManualShowsRealOutput(t *testing.T) {
 	const sample = "experiments/call-center"
 	t.Chdir(t.TempDir())
 	for _, name := range []string{"main.hcl", "synthetic-calls.csv"} {
-		if err := os.MkdirAll(sample, 0o777); err != nil {
-			t.Fatal(err)
-		}
-		if err := os.WriteFile(filepath.Join(sample, name), []byte(page(sample, name)), 0o666); err != nil {
-			t.Fatal(err)
-		}
+		writeFile(t, filepath.Join(sample, name), repoFile(sample, name))
 	}
-	output := execute(t, "run", sample)
-	if !strings.Contains(page("README.md"), filepath.ToSlash(output)) || !strings.HasSuffix(output, "halve the interval.\n") {
-		t.Errorf("the README should show this, which ends with the answer:\n%s", output)
+	readme := repoFile("README.md")
+	summary := mustRun(t, "run", sample)
+	if !strings.Contains(readme, filepath.ToSlash(summary)) || !strings.HasSuffix(summary, "halve the interval.\n") {
+		t.Errorf("the README should show this, which ends with the answer:\n%s", summary)
 	}
-	if output := execute(t, "plan", sample, "--var", "agents=3"); !strings.Contains(page("docs", "cache.md"), output) {
-		t.Errorf("docs/cache.md should show:\n%s", output)
+	plan := mustRun(t, "plan", sample, "--var", "agents=3")
+	if !strings.Contains(repoFile("docs", "cache.md"), plan) {
+		t.Errorf("docs/cache.md should show:\n%s", plan)
 	}
-	for _, command := range regexp.MustCompile(`(?m)^bin/plumb ([^#\n]*)#`).FindAllStringSubmatch(page("README.md"), -1) {
-		execute(t, strings.Fields(command[1])...)
+	for _, command := range regexp.MustCompile(`(?m)^bin/plumb ([^#\n]*)#`).FindAllStringSubmatch(readme, -1) {
+		mustRun(t, strings.Fields(command[1])...)
 	}
 }
 
-func TestManualsExperimentsAreValid(t *testing.T) {
+func TestManualExperimentsAreValid(t *testing.T) {
 	checked := 0
-	for _, path := range testkit.Must(filepath.Glob(testkit.Root("docs", "*.md"))) {
-		for _, block := range regexp.MustCompile("(?s)```hcl\n(.*?)```").FindAllStringSubmatch(page("docs", filepath.Base(path)), -1) {
-			file := filepath.Join(t.TempDir(), "example.hcl")
-			if err := os.WriteFile(file, []byte(block[1]), 0o666); err != nil {
-				t.Fatal(err)
-			}
-			execute(t, "validate", file)
+	for _, page := range manualPages() {
+		for _, experiment := range codeBlocks(readFile(page), "hcl") {
+			mustRun(t, "validate", writeFile(t, filepath.Join(t.TempDir(), "example.hcl"), experiment))
 			checked++
 		}
 	}
@@ -62,23 +45,32 @@ func TestManualsExperimentsAreValid(t *testing.T) {
 	}
 }
 
-func TestManualsLinksLeadSomewhere(t *testing.T) {
-	pages := append(testkit.Must(filepath.Glob(testkit.Root("docs", "*.md"))), testkit.Root("README.md"))
-	anchor := regexp.MustCompile(`[^\w\- \n#]`)
-	for _, path := range pages {
-		if name := filepath.Base(path); name != "README.md" && !strings.Contains(page("README.md"), "(docs/"+name+")") {
-			t.Errorf("the README does not lead to %s", name)
+func TestManualLinksHaveTargets(t *testing.T) {
+	for _, page := range manualPages() {
+		name := filepath.Base(page)
+		if !strings.Contains(repoFile("README.md"), "(docs/"+name+")") {
+			t.Errorf("the README does not link to %s", name)
 		}
-		for _, link := range regexp.MustCompile(`\]\(([\w./-]*)(?:#([\w-]+))?\)`).FindAllStringSubmatch(string(testkit.Must(os.ReadFile(path))), -1) {
-			target := path
-			if link[1] != "" {
-				target = filepath.Join(filepath.Dir(path), link[1])
+	}
+	localLink := regexp.MustCompile(`\]\(([\w./-]*)(?:#([\w-]+))?\)`)
+	for _, page := range append(manualPages(), testkit.Root("README.md")) {
+		for _, link := range localLink.FindAllStringSubmatch(readFile(page), -1) {
+			file, anchor := link[1], link[2]
+			target := page
+			if file != "" {
+				target = filepath.Join(filepath.Dir(page), file)
 			}
-			content, _ := os.ReadFile(target)
-			headings := strings.ReplaceAll(strings.ToLower(anchor.ReplaceAllString(string(content), "")), " ", "-")
-			if _, err := os.Stat(target); err != nil || link[2] != "" && !strings.Contains(headings, "#-"+link[2]+"\n") {
-				t.Errorf("%s has the link %s", filepath.Base(path), link[0])
+			_, err := os.Stat(target)
+			if err != nil || anchor != "" && !hasAnchor(readFile(target), anchor) {
+				t.Errorf("%s has the broken link %s", filepath.Base(page), link[0])
 			}
 		}
 	}
+}
+
+// hasAnchor reports whether a Markdown page has a heading to which GitHub gives the anchor.
+func hasAnchor(page, anchor string) bool {
+	page = regexp.MustCompile(`[^\w\- \n#]`).ReplaceAllString(page, "")
+	page = strings.ReplaceAll(strings.ToLower(page), " ", "-")
+	return strings.Contains(page, "#-"+anchor+"\n")
 }

@@ -1,12 +1,11 @@
 package cli
 
 import (
-	"encoding/json"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"reflect"
-	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -16,115 +15,118 @@ import (
 	"github.com/plumbsim/plumb/stages"
 )
 
-// buildOutside builds testdata/outside as a module of its own, and returns its folder. It takes
-// plumb's requirements for its own, so that it needs no network and finds every package compiled.
-func buildOutside(t *testing.T) (dir string) {
-	dir = t.TempDir()
-	if err := os.CopyFS(dir, os.DirFS(testkit.Root("cmd", "cli", "testdata", "outside"))); err != nil {
-		t.Fatal(err)
-	}
-	manifest := strings.Replace(page("go.mod"), module, "example.com/shop", 1) +
-		"require " + module + " v0.0.0\nreplace " + module + " => " + strconv.Quote(testkit.Root()) + "\n"
-	for name, content := range map[string]string{"go.mod": manifest, "go.sum": page("go.sum")} {
-		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o666); err != nil {
-			t.Fatal(err)
-		}
-	}
+// An outsideProgram is testdata/outside, built in a folder of its own.
+type outsideProgram struct {
+	t   *testing.T
+	dir string
+}
+
+// buildOutside builds testdata/outside as a separate module. The module copies plumb's requirements,
+// so that it needs no network and finds every package already compiled.
+func buildOutside(t *testing.T) outsideProgram {
+	dir := t.TempDir()
+	noError(t, os.CopyFS(dir, os.DirFS("testdata/outside")))
+	goMod := strings.Replace(repoFile("go.mod"), module, "example.com/shop", 1) +
+		"require " + module + " v0.0.0\n" +
+		"replace " + module + " => " + strconv.Quote(testkit.Root()) + "\n"
+	writeFile(t, filepath.Join(dir, "go.mod"), goMod)
+	writeFile(t, filepath.Join(dir, "go.sum"), repoFile("go.sum"))
 	build := exec.CommandContext(t.Context(), "go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", "shop.exe")
-	build.Dir, build.Env = dir, append(os.Environ(), "GOPROXY=off", "GOWORK=off")
+	build.Dir = dir
+	build.Env = append(os.Environ(), "GOPROXY=off", "GOWORK=off")
 	if output, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)
 	}
-	return dir
+	return outsideProgram{t: t, dir: dir}
+}
+
+// execute runs a command that must succeed.
+func (p outsideProgram) execute(args ...string) (stdout, stderr string) {
+	p.t.Helper()
+	var out, log strings.Builder
+	command := exec.CommandContext(p.t.Context(), filepath.Join(p.dir, "shop.exe"), args...)
+	command.Dir = p.dir
+	command.Stdout, command.Stderr = &out, &log
+	if err := command.Run(); err != nil {
+		p.t.Fatalf("shop %v: %v\n%s%s", args, err, &out, &log)
+	}
+	return out.String(), log.String()
+}
+
+var outsideStages = []string{"base", "uncertainty", "bias", "total", "scaled", "data", "long", "small"}
+
+// run runs the experiment. Exactly the stages in wantRan must run, and the closed forms in main.hcl must hold.
+func (p outsideProgram) run(wantRan []string, flags ...string) (outputs any, stderr string) {
+	p.t.Helper()
+	stdout, stderr := p.execute(append([]string{"run", "--json"}, flags...)...)
+	report := decodeJSON[struct {
+		Outputs any
+		Stages  []struct{ Name, Status string }
+		Checks  []struct{ OK bool }
+	}](p.t, []byte(stdout))
+	if len(report.Stages) != len(outsideStages) || len(report.Checks) != 1 || !report.Checks[0].OK {
+		p.t.Fatalf("the report is %s", stdout)
+	}
+	for _, s := range report.Stages {
+		if (s.Status == "ran") != slices.Contains(wantRan, s.Name) {
+			p.t.Errorf("with %v, %s is %s", flags, s.Name, s.Status)
+		}
+	}
+	return report.Outputs, stderr
 }
 
 func TestAnotherModuleBuildsItsOwnPlumb(t *testing.T) {
-	dir := buildOutside(t)
-	shop := func(args ...string) (stdout, stderr string) {
-		t.Helper()
-		var out, log strings.Builder
-		command := exec.CommandContext(t.Context(), filepath.Join(dir, "shop.exe"), args...)
-		command.Dir, command.Stdout, command.Stderr = dir, &out, &log
-		if err := command.Run(); err != nil {
-			t.Fatalf("shop %v: %v\n%s%s", args, err, &out, &log)
-		}
-		return out.String(), log.String()
-	}
-	// run requires that just the named stages run, and that the closed forms in main.hcl hold.
-	run := func(ran string, args ...string) (outputs any, log string) {
-		t.Helper()
-		var report struct {
-			Outputs any
-			Stages  []struct{ Name, Status string }
-			Checks  []struct{ OK bool }
-		}
-		stdout, log := shop(append([]string{"run", "--json"}, args...)...)
-		if err := json.Unmarshal([]byte(stdout), &report); err != nil || len(report.Stages) != 8 || len(report.Checks) != 1 || !report.Checks[0].OK {
-			t.Fatalf("%v in %s", err, stdout)
-		}
-		for _, s := range report.Stages {
-			if (s.Status == "ran") != (ran == "all" || strings.Contains(ran, s.Name)) {
-				t.Errorf("with %v, %s is %s", args, s.Name, s.Status)
-			}
-		}
-		return report.Outputs, log
-	}
-	contains := func(got string, wants ...string) {
-		t.Helper()
-		for _, want := range wants {
-			if !strings.Contains(got, want) {
-				t.Errorf("no %q in:\n%s", want, got)
-			}
-		}
-	}
-
-	first, _ := run("all", "-j", "2")
-	if cached, _ := run(""); !reflect.DeepEqual(first, cached) {
+	p := buildOutside(t)
+	first, _ := p.run(outsideStages, "-j", "2")
+	cached, _ := p.run(nil)
+	if !reflect.DeepEqual(first, cached) {
 		t.Errorf("from the cache: %v\nat first: %v", cached, first)
 	}
-	if alone, _ := run("all", "-j", "1", "--force"); !reflect.DeepEqual(first, alone) {
-		t.Errorf("on one thread: %v\non two: %v", alone, first)
+	serial, _ := p.run(outsideStages, "-j", "1", "--force")
+	if !reflect.DeepEqual(first, serial) {
+		t.Errorf("on one thread: %v\non two: %v", serial, first)
 	}
-	_, log := run("scaled", "--var", "runs=3000", "--verbose")
-	contains(log, "2,000 of 3,000 replications are in the cache")
-	plan, _ := shop("plan", "--var", "jobs=4")
-	contains(plan, "model.day jobs 10 -> 4")
-	run("base uncertainty bias total scaled small", "--var", "jobs=4")
+	_, log := p.run([]string{"scaled"}, "--var", "runs=3000", "--verbose")
+	wantContains(t, log, "2,000 of 3,000 replications are in the cache")
+	plan, _ := p.execute("plan", "--var", "jobs=4")
+	wantContains(t, plan, "model.day jobs 10 -> 4")
+	p.run([]string{"base", "uncertainty", "bias", "total", "scaled", "small"}, "--var", "jobs=4")
 
-	help, _ := shop("help", "shop")
-	contains(help, `model "shop" "NAME"`, "jobs (whole number; default 10)", "The jobs in a day.")
-	help, _ = shop("help", "exceed")
-	contains(help, "from (stage or study; required)", "estimate (number)")
-	help, _ = shop("help")
-	contains(help, "exceed", "sweep", "error_budget")
+	help, _ := p.execute("help", "shop")
+	wantContains(t, help, `model "shop" "NAME"`, "jobs (whole number; default 10)", "The jobs in a day.")
+	help, _ = p.execute("help", "exceed")
+	wantContains(t, help, "from (stage or study; required)", "estimate (number)")
+	help, _ = p.execute("help")
+	wantContains(t, help, "exceed", "sweep", "error_budget")
 }
 
 func TestLibraryPageShowsTestedCode(t *testing.T) {
 	var tested string
 	for _, pattern := range []string{"cmd/cli/testdata/outside/*.go", "stages/*/example_test.go"} {
 		for _, path := range testkit.Must(filepath.Glob(testkit.Root(pattern))) {
-			tested += string(testkit.Must(os.ReadFile(path)))
+			tested += readFile(path)
 		}
 	}
-	blocks := regexp.MustCompile("(?s)```go\n(.*?)```").FindAllStringSubmatch(page("docs", "library.md"), -1)
+	blocks := codeBlocks(repoFile("docs", "library.md"), "go")
 	if len(blocks) == 0 {
 		t.Error("the page has no code")
 	}
 	for _, block := range blocks {
-		if !strings.Contains(tested, block[1]) {
-			t.Errorf("no test has this code:\n%s", block[1])
+		if !strings.Contains(tested, block) {
+			t.Errorf("no test has this code:\n%s", block)
 		}
 	}
 }
 
-func TestAWrongDeclarationStopsEveryCommand(t *testing.T) {
+func TestWrongDeclarationStopsEveryCommand(t *testing.T) {
 	type none struct{}
 	pointer := pipeline.Model[none, *none]{Name: "mine", Build: func(*pipeline.Checker, *none) *none { return nil }}
 	for _, command := range []string{"help", "run"} {
 		var output strings.Builder
 		a := &app{types: append(stages.All(), pointer), stdout: &output, stderr: &output}
-		if status := a.execute(t.Context(), []string{command}); status != exitInvalid || !strings.Contains(output.String(), `model type "mine", Build returns a *cli.none`) {
-			t.Errorf("%s ends with %d, and says:\n%s", command, status, &output)
+		if status := a.execute(t.Context(), []string{command}); status != exitInvalid {
+			t.Errorf("%s ends with status %d", command, status)
 		}
+		wantContains(t, output.String(), `model type "mine", Build returns a *cli.none`)
 	}
 }

@@ -3,7 +3,6 @@ package cli
 import (
 	"flag"
 	"fmt"
-	"os"
 	"strings"
 	"testing"
 
@@ -16,13 +15,15 @@ var update = flag.Bool("update", false, "write docs/reference.md")
 
 func TestReferencePage(t *testing.T) {
 	var b strings.Builder
-	b.WriteString("# Types of block\n\n`make docs` writes this page from the declarations in `stages/`. `plumb help TYPE` prints the same.\n" +
+	b.WriteString("# Types of block\n\n" +
+		"`make docs` writes this page from the declarations in `stages/`. `plumb help TYPE` prints the same.\n" +
 		"The examples refer to each other, and are parts of [one experiment](../cmd/cli/examples.hcl).\n")
 	for _, d := range describeTypes(stages.All()) {
 		// A block marked hcl would have to be a whole experiment.
 		fmt.Fprintf(&b, "\n## %s\n\n%s\n\n```terraform\n%s\n```\n", d.Name, d.Help, d.Example)
 		for _, s := range view.Sections(d) {
-			fmt.Fprintf(&b, "\n| %s | type | |\n|---|---|---|\n", strings.ToLower(strings.TrimSuffix(s.Title, "s")))
+			heading := strings.ToLower(strings.TrimSuffix(s.Title, "s"))
+			fmt.Fprintf(&b, "\n| %s | type | |\n|---|---|---|\n", heading)
 			for _, e := range s.Entries {
 				if e.Help == "" || e.Type == "" {
 					t.Errorf("%s: %s has no help or no type", d.Name, e.Name)
@@ -33,11 +34,9 @@ func TestReferencePage(t *testing.T) {
 	}
 	path := testkit.Root("docs", "reference.md")
 	if *update {
-		if err := os.WriteFile(path, []byte(b.String()), 0o666); err != nil {
-			t.Fatal(err)
-		}
+		writeFile(t, path, b.String())
 	}
-	if string(testkit.Must(os.ReadFile(path))) != b.String() {
+	if readFile(path) != b.String() {
 		t.Error("docs/reference.md is out of date; run make docs")
 	}
 }

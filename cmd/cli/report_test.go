@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -10,67 +9,48 @@ import (
 
 	"github.com/plumbsim/plumb/internal/testkit"
 	"github.com/plumbsim/plumb/pipeline"
-	"github.com/plumbsim/plumb/stages"
 )
 
-// reportOf runs an experiment, whose checks may be false, and returns the path of its report.
-func reportOf(t *testing.T, args ...string) string {
+// runAndReport runs an experiment, whose checks may fail, and returns the path of its report.
+func runAndReport(t *testing.T, args ...string) string {
 	t.Helper()
 	dir := t.TempDir()
+	folders := []string{"--cache", filepath.Join(dir, "cache"), "--out", dir}
 	for _, command := range [][]string{{"run"}, {"report", "--rows"}} {
-		var output strings.Builder
-		a := &app{types: stages.All(), stdout: &output, stderr: &output}
-		if status := a.execute(t.Context(), slices.Concat(command, []string{"--cache", filepath.Join(dir, "cache"), "--out", dir}, args)); status != exitOK && status != exitCheckFailed {
-			t.Fatalf("%s %v: status %d\n%s", command, args, status, output.String())
+		status, stdout, stderr := runInProcess(t, slices.Concat(command, folders, args)...)
+		if status != exitOK && status != exitCheckFailed {
+			t.Fatalf("%s %v: status %d\n%s%s", command, args, status, stdout, stderr)
 		}
 	}
 	return filepath.Join(dir, "report.html")
 }
 
-func write(t *testing.T, path, content string) string {
-	if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
-		t.Fatal(err)
-	}
-	return path
-}
-
 func TestReportInChromium(t *testing.T) {
-	b, dir, layout := newBrowser(t), t.TempDir(), string(testkit.Must(os.ReadFile("testdata/layout.js")))
-	write(t, filepath.Join(dir, "marks.csv"), "<script>alert(2)</script>,who\n1.5,<script>alert(5)</script>\n2.5,"+strings.Repeat("長", 300)+"\n4,c\n7,d\n3,e\n")
-	marks := write(t, filepath.Join(dir, "<img src=x>.hcl"), string(testkit.Must(os.ReadFile("testdata/marks.hcl"))))
+	b := newBrowser(t)
 	example := func(name string) string { return testkit.Root("experiments", "examples", name) }
-	for _, args := range [][]string{
-		{testkit.Root("experiments", "call-center")}, {example("staffing.hcl")}, {example("steady-state.hcl")}, {example("power.hcl"), "--var", "repeat=20"},
-		{marks, "--var", "note=</pre><script>alert(1)</script>"},
-	} {
-		b.open(reportOf(t, args...))
-		for _, view := range []struct {
-			width int
-			media string
-		}{{360, "screen"}, {661, "screen"}, {1280, "screen"}, {658, "print"}} {
-			b.call("Emulation.setEmulatedMedia", map[string]any{"media": view.media}, nil)
-			b.call("Emulation.setDeviceMetricsOverride", map[string]any{"width": view.width, "height": 800, "deviceScaleFactor": 1, "mobile": false}, nil)
-			for _, fault := range b.evaluate(layout) {
-				t.Errorf("%s, on %s at %d pixels: %s", filepath.Base(args[0]), view.media, view.width, fault)
-			}
-		}
-		var requests []string
-		for _, m := range b.events {
-			switch m.Method {
-			case "Network.requestWillBeSent":
-				requests = append(requests, string(m.Params))
-			case "Log.entryAdded", "Runtime.consoleAPICalled", "Runtime.exceptionThrown":
-				t.Errorf("%s: %s %s", args[0], m.Method, m.Params)
-			}
-		}
-		if len(requests) != 1 {
-			t.Errorf("%s made requests other than that for itself: %s", args[0], requests)
-		}
-	}
+	checkReportPage(t, b, testkit.Root("experiments", "call-center"))
+	checkReportPage(t, b, example("staffing.hcl"))
+	checkReportPage(t, b, example("steady-state.hcl"))
+	checkReportPage(t, b, example("power.hcl"), "--var", "repeat=20")
 
+	// Markup in a file's name, in data or in a variable is shown as text.
+	dir := t.TempDir()
+	writeFile(t, filepath.Join(dir, "marks.csv"), "<script>alert(2)</script>,who\n"+
+		"1.5,<script>alert(5)</script>\n"+
+		"2.5,"+strings.Repeat("長", 300)+"\n"+
+		"4,c\n7,d\n3,e\n")
+	marks := writeFile(t, filepath.Join(dir, "<img src=x>.hcl"), readFile("testdata/marks.hcl"))
+	checkReportPage(t, b, marks, "--var", "note=</pre><script>alert(1)</script>")
 	for selector, texts := range map[string][]string{
-		"h1": {"<img src=x>"}, "pre": {"alert(1)"}, "th": {"<script>alert(2)</script>"}, "td": {"<script>alert(5)</script>"}, "h3": {"通話", "обслуживание"},
-		"svg text": {"<script>alert(2)</script>", "</text></svg><script>alert(3)</script>", "<img src=x onerror=alert(4)>", "待ち時間", "وقت الانتظار"},
+		"h1":  {"<img src=x>"},
+		"pre": {"alert(1)"},
+		"th":  {"<script>alert(2)</script>"},
+		"td":  {"<script>alert(5)</script>"},
+		"h3":  {"通話", "обслуживание"},
+		"svg text": {
+			"<script>alert(2)</script>", "</text></svg><script>alert(3)</script>", "<img src=x onerror=alert(4)>",
+			"待ち時間", "وقت الانتظار",
+		},
 	} {
 		found := b.evaluate("[...document.querySelectorAll('" + selector + "')].map(e => e.textContent)")
 		for _, want := range texts {
@@ -80,15 +60,47 @@ func TestReportInChromium(t *testing.T) {
 		}
 	}
 
-	// The test must be able to fail.
-	b.open(write(t, filepath.Join(dir, "bad.html"), `<p style="width: 2000px">wide</p><figure><svg viewBox="0 0 99 99"><text x="98" y="50">cut</text></svg></figure>`))
-	if faults := strings.Join(b.evaluate(layout), "\n"); !strings.Contains(faults, "overflows: <p> wide") || !strings.Contains(faults, "clipped: <text> cut") {
-		t.Errorf("a bad page gave only: %s", faults)
+	// The check of the layout must be able to fail.
+	b.open(writeFile(t, filepath.Join(dir, "bad.html"), `<p style="width: 2000px">wide</p>`+
+		`<figure><svg viewBox="0 0 99 99"><text x="98" y="50">cut</text></svg></figure>`))
+	wantContains(t, strings.Join(layoutFaults(b), "\n"), "overflows: <p> wide", "clipped: <text> cut")
+}
+
+func layoutFaults(b *browser) []string { return b.evaluate(readFile("testdata/layout.js")) }
+
+// checkReportPage opens the report of an experiment. The page must be laid out well on screen and in print,
+// log nothing, and request nothing but itself.
+func checkReportPage(t *testing.T, b *browser, args ...string) {
+	t.Helper()
+	name := filepath.Base(args[0])
+	b.open(runAndReport(t, args...))
+	for _, viewport := range []struct {
+		width int
+		media string
+	}{{360, "screen"}, {661, "screen"}, {1280, "screen"}, {658, "print"}} {
+		metrics := object{"width": viewport.width, "height": 800, "deviceScaleFactor": 1, "mobile": false}
+		b.call("Emulation.setEmulatedMedia", object{"media": viewport.media}, nil)
+		b.call("Emulation.setDeviceMetricsOverride", metrics, nil)
+		for _, fault := range layoutFaults(b) {
+			t.Errorf("%s, on %s at %d pixels: %s", name, viewport.media, viewport.width, fault)
+		}
+	}
+	var requests []string
+	for _, event := range b.events {
+		switch event.Method {
+		case "Network.requestWillBeSent":
+			requests = append(requests, string(event.Params))
+		case "Log.entryAdded", "Runtime.consoleAPICalled", "Runtime.exceptionThrown":
+			t.Errorf("%s: %s %s", name, event.Method, event.Params)
+		}
+	}
+	if len(requests) != 1 {
+		t.Errorf("%s should request only its own page: %s", name, requests)
 	}
 }
 
 func TestReportOfAMillionReplicationsIsSmall(t *testing.T) {
-	page := testkit.Must(os.ReadFile(reportOf(t, write(t, filepath.Join(t.TempDir(), "million.hcl"), `
+	experiment := writeFile(t, filepath.Join(t.TempDir(), "million.hcl"), `
 		input "job" {
 			family = "exponential"
 			rate   = 1
@@ -102,20 +114,27 @@ func TestReportOfAMillionReplicationsIsSmall(t *testing.T) {
 		stage "nominal" "base" {
 			model        = model.short
 			replications = 1000000
-		}`))))
-	if len(page) >= 2e6 || !strings.Contains(string(page), "the first 10 of 1,000,000 rows") || !strings.Contains(string(page), "share of 1,000,000 replications") {
-		t.Errorf("the report has %d bytes, or lacks its table or its figure", len(page))
+		}`)
+	page := readFile(runAndReport(t, experiment))
+	if len(page) >= 2e6 {
+		t.Errorf("the report has %d bytes", len(page))
+	}
+	for _, want := range []string{"the first 10 of 1,000,000 rows", "share of 1,000,000 replications"} {
+		if !strings.Contains(page, want) {
+			t.Errorf("the report lacks %q", want)
+		}
 	}
 }
 
-func TestAShellReadsTheRunLineAsTyped(t *testing.T) {
+func TestShellReadsTheRunCommandAsTyped(t *testing.T) {
 	if _, err := exec.LookPath("sh"); err != nil {
 		testkit.Missing(t, "sh is not installed")
 	}
 	vars := []string{`days=["mon", "tue"]`, `note=it's $HOME; echo *`, "a=`echo b`\\\n~", "plain=1"}
 	a := &app{source: pipeline.Source{Path: "-my calls.hcl", VarFiles: []string{""}, Vars: vars}}
+	got := string(testkit.Must(exec.Command("sh", "-c", "printf '%s|' "+a.runCommandLine(false)).Output()))
 	want := "plumb|run|./-my calls.hcl|--var-file||--var|" + strings.Join(vars, "|--var|") + "|"
-	if got := string(testkit.Must(exec.Command("sh", "-c", "printf '%s|' "+a.runCommandLine(false)).Output())); got != want {
+	if got != want {
 		t.Errorf("the shell read\n%s\nwant\n%s", got, want)
 	}
 }

@@ -3,12 +3,12 @@
 package cli
 
 import (
-	"encoding/json"
 	"io/fs"
 	"math/rand/v2"
 	"os"
 	"path"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -18,8 +18,9 @@ import (
 	"github.com/plumbsim/plumb/internal/testkit"
 )
 
-// stuck has an external model that hangs at one seed in eight and a command that hangs, until both are mended.
-const stuck = `
+// hangingExperiment has an external model that hangs at one seed in eight, and a command that hangs.
+// The model stops hanging once the file $WORKER_MENDED exists, and the command once its variable is set.
+const hangingExperiment = `
 variable "command" { default = ["worker", "hang"] }
 input "job" {
   family = "exponential"
@@ -46,65 +47,74 @@ stage "command" "slow" {
 `
 
 func TestSignalsKeepFinishedWork(t *testing.T) {
-	t.Setenv("WORKER_PIDS", filepath.Join(t.TempDir(), "pids"))
-	t.Setenv("WORKER_MENDED", filepath.Join(t.TempDir(), "mended"))
-	mended := []string{"run", "-j2", `--var=command=["worker", "echo", "out.txt"]`}
-	interrupted := []site{}
-	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM} {
-		s := newSite(t, tree{"main.hcl": stuck})
-		s.check(os.WriteFile(os.Getenv("WORKER_PIDS"), nil, 0o666))
-		pids := func() []string { return strings.Fields(string(testkit.Must(os.ReadFile(os.Getenv("WORKER_PIDS"))))) }
-		// There come the command, a worker, and at the hang its child.
-		p, chunks := s.start("run", "-j2"), []string{}
-		if !eventually(func() bool {
-			chunks, _ = filepath.Glob(s.path(".plumb/shelves/*/[0-9]*"))
-			return len(pids()) >= 3 && chunks != nil
-		}) {
-			t.Fatal("the run never came to hang")
-		}
-		s.check(p.Process.Signal(signal))
-		s.says(s.await(p, 130), "Interrupted. Finished work is kept.")
-		for _, chunk := range chunks {
-			testkit.Must(os.Stat(chunk))
-		}
-		for _, pid := range pids() {
-			if !eventually(func() bool {
-				stat, _ := os.ReadFile("/proc/" + pid + "/stat")
-				return syscall.Kill(testkit.Must(strconv.Atoi(pid)), 0) != nil || strings.Contains(string(stat), ") Z ")
-			}) {
-				t.Errorf("after %v, process %s lives on", signal, pid)
-			}
-		}
-		interrupted = append(interrupted, s)
+	pidFile := filepath.Join(t.TempDir(), "pids")
+	fixedFile := filepath.Join(t.TempDir(), "fixed")
+	t.Setenv("WORKER_PIDS", pidFile)
+	t.Setenv("WORKER_MENDED", fixedFile)
+	interrupted := []workDir{
+		interruptHangingRun(t, syscall.SIGINT, pidFile),
+		interruptHangingRun(t, syscall.SIGTERM, pidFile),
 	}
 
-	calm := newSite(t, tree{"main.hcl": stuck})
-	calm.check(os.WriteFile(os.Getenv("WORKER_MENDED"), nil, 0o666))
-	calm.plumb(0, mended...)
-	for _, s := range interrupted {
-		s.says(s.plumb(0, mended...), "data: cached", "base: ran", "slow: ran")
-		s.has("results/", calm.files())
+	writeFile(t, fixedFile, "")
+	runFixed := []string{"run", "-j2", `--var=command=["worker", "echo", "out.txt"]`}
+	clean := newWorkDir(t, fileSet{"main.hcl": hangingExperiment})
+	clean.plumb(exitOK, runFixed...)
+	for _, w := range interrupted {
+		wantContains(t, w.plumb(exitOK, runFixed...), "data: cached", "base: ran", "slow: ran")
+		w.wantFiles("results/", clean.files())
 	}
 }
 
-// A write to a full pipe heeds no context, and so stands for any work that does not.
-func TestSignalEndsWorkThatDoesNotHeedIt(t *testing.T) {
-	s, many := newSite(t, faultsExperiment()), "--var=size=100000"
-	s.plumb(0, "run", "--target=data", many)
-	p := s.command("plumb", "show", "data.rows", "--format=csv", many)
+// interruptHangingRun starts hangingExperiment and sends it a signal once it hangs. It checks that the chunks
+// written so far are kept and that every process in pidFile ends.
+func interruptHangingRun(t *testing.T, signal syscall.Signal, pidFile string) workDir {
+	w := newWorkDir(t, fileSet{"main.hcl": hangingExperiment})
+	writeFile(t, pidFile, "")
+	pids := func() []string { return strings.Fields(readFile(pidFile)) }
+	p := w.start("run", "-j2")
+	var chunks []string
+	hanging := func() bool {
+		chunks, _ = filepath.Glob(w.path(".plumb/shelves/*/[0-9]*"))
+		return len(pids()) >= 3 && chunks != nil // the command, a worker, and the child that a hanging worker starts
+	}
+	if !eventually(hanging) {
+		t.Fatal("the run never hung")
+	}
+	noError(t, p.Process.Signal(signal))
+	wantContains(t, w.wait(p, 130), "Interrupted. Finished work is kept.")
+	for _, chunk := range chunks {
+		testkit.Must(os.Stat(chunk))
+	}
+	for _, pid := range pids() {
+		ended := func() bool { return syscall.Kill(testkit.Must(strconv.Atoi(pid)), 0) != nil || isZombie(pid) }
+		if !eventually(ended) {
+			t.Errorf("after %v, process %s is still running", signal, pid)
+		}
+	}
+	return w
+}
+
+// A write to a full pipe ignores its context, and so stands for any work that does.
+func TestSignalEndsWorkThatIgnoresIt(t *testing.T) {
+	const manyRows = "--var=size=100000"
+	w := newWorkDir(t, faultsExperiment())
+	w.plumb(exitOK, "run", "--target=data", manyRows)
+	p := w.command("plumb", "show", "data.rows", "--format=csv", manyRows)
 	p.Stdout = nil
 	pipe := testkit.Must(p.StdoutPipe())
-	s.check(p.Start())
+	noError(t, p.Start())
 	testkit.Must(pipe.Read(make([]byte, 1)))
-	s.check(p.Process.Signal(syscall.SIGTERM))
-	s.await(p, 130)
+	noError(t, p.Process.Signal(syscall.SIGTERM))
+	w.wait(p, 130)
 }
 
-// written counts the files in a site that are newer than a time.
-func (s site) written(since time.Time) (n int) {
-	_ = filepath.WalkDir(s.dir, func(_ string, d fs.DirEntry, err error) error { // files come and go
-		if err == nil && !d.IsDir() {
-			if info, err := d.Info(); err == nil && info.ModTime().After(since) {
+// countWrittenSince counts the files that were modified after a time, while a run may be adding and removing them.
+func (w workDir) countWrittenSince(since time.Time) int {
+	n := 0
+	_ = filepath.WalkDir(w.dir, func(_ string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			if info, err := entry.Info(); err == nil && info.ModTime().After(since) {
 				n++
 			}
 		}
@@ -113,64 +123,72 @@ func (s site) written(since time.Time) (n int) {
 	return n
 }
 
-func TestKilledRunResumes(t *testing.T) {
-	const points = 50
-	want, other := undisturbed(t), undisturbed(t, variant).only("results/")
-	random, midway, long := rand.New(rand.NewPCG(1, 2)), 0, time.Now().Add(-time.Hour)
-	for i := range points {
-		s := newSite(t, faultsExperiment())
-		if i%2 == 1 { // so that results are replaced, and not only written
-			s.write(other)
-		}
-		for name := range s.files() {
-			s.check(os.Chtimes(s.path(name), long, long))
-		}
-		point := 1 + random.IntN(len(want)-len(want.under("results/note")))
-		p, ended := s.start("run", "-j2"), make(chan bool, 1)
-		go func() { ended <- p.Wait() == nil }()
-		for len(ended) == 0 && s.written(long.Add(time.Minute)) < point {
-			time.Sleep(500 * time.Microsecond)
-		}
-		_ = p.Process.Kill() // it may have ended
-		<-ended
+// killRunAfter starts a run, and kills it once it has written some number of files.
+func (w workDir) killRunAfter(files int) {
+	w.backdate(w.files(), 1)
+	hourAgo := time.Now().Add(-time.Hour)
+	p := w.start("run", "-j2")
+	ended := make(chan error, 1)
+	go func() { ended <- p.Wait() }()
+	for len(ended) == 0 && w.countWrittenSince(hourAgo) < files {
+		time.Sleep(500 * time.Microsecond)
+	}
+	_ = p.Process.Kill() // it may have ended
+	<-ended
+}
 
-		left := s.files()
-		if left.only("results/").differences(want.only("results/")) != nil {
-			midway++
+func TestKilledRunResumes(t *testing.T) {
+	const kills = 50
+	want := cleanRun(t)
+	otherResults := cleanRun(t, otherSize).subset("results/")
+	random := rand.New(rand.NewPCG(1, 2))
+	incomplete := 0
+	for i := range kills {
+		w := newWorkDir(t, faultsExperiment())
+		if i%2 == 1 { // so that results are replaced, and not only written
+			w.write(otherResults)
 		}
-		for _, name := range left.under("results/") {
-			if path.Base(name) == "result.json" {
-				checkVouching(t, left, name, want, other)
-			}
+		written := 1 + random.IntN(len(want)-len(want.names("results/note")))
+		w.killRunAfter(written)
+
+		left := w.files()
+		if left.subset("results/").differences(want.subset("results/")) != nil {
+			incomplete++
 		}
-		if said := s.plumb(0, "run"); strings.Contains(said, "damaged") {
-			t.Errorf("a file was left half written:\n%s", said)
+		checkManifests(t, left, want, otherResults)
+		if output := w.plumb(exitOK, "run"); strings.Contains(output, "damaged") {
+			t.Errorf("a file was left half written:\n%s", output)
 		}
-		s.has("results/", want)
+		w.wantFiles("results/", want)
 		if t.Failed() {
-			t.Fatalf("that was kill %d, after %d files", i, point)
+			t.Fatalf("that was kill %d, after %d files", i, written)
 		}
 	}
-	t.Logf("%d of %d kills came before the results were complete", midway, points)
-	if midway <= points/2 {
+	t.Logf("%d of %d kills came before the results were complete", incomplete, kills)
+	if incomplete <= kills/2 {
 		t.Error("that is too few")
 	}
 }
 
-// checkVouching checks that a manifest is whole, and unless it is stale, that its folder is wholly of one run.
-func checkVouching(t *testing.T, left tree, manifest string, runs ...tree) {
-	var m struct{ Stale bool }
-	if err := json.Unmarshal([]byte(left[manifest]), &m); err != nil {
-		t.Errorf("%s: %v", manifest, err)
-	}
-	for _, run := range runs {
-		whole := true
-		for name, content := range run.only(path.Dir(manifest) + "/") {
-			whole = whole && left[name] == content
+// checkManifests checks each result.json that a failed run left. It must be valid JSON, and unless it is marked
+// stale, its folder must have all the files of one of the runs.
+func checkManifests(t *testing.T, left fileSet, runs ...fileSet) {
+	t.Helper()
+	for _, name := range left.names("results/") {
+		if path.Base(name) != "result.json" {
+			continue
 		}
-		if whole || m.Stale {
-			return
+		isComplete := func(run fileSet) bool {
+			for file, content := range run.subset(path.Dir(name) + "/") {
+				if left[file] != content {
+					return false
+				}
+			}
+			return true
+		}
+		manifest := decodeJSON[storedManifest](t, []byte(left[name]))
+		if !manifest.Stale && !slices.ContainsFunc(runs, isComplete) {
+			t.Errorf("%s is not marked stale, but its folder does not have the files of one run", name)
 		}
 	}
-	t.Errorf("%s vouches for files that are not its own", manifest)
 }

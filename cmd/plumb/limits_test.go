@@ -16,7 +16,7 @@ import (
 	"github.com/plumbsim/plumb/internal/testkit"
 )
 
-// numbered joins n copies of a text, in which # stands for the copy's number and @ for the one before.
+// numbered joins n copies of a text, in which # stands for the copy's number, from 1, and @ for the number before.
 func numbered(n int, text string) string {
 	var b strings.Builder
 	for i := range n {
@@ -25,101 +25,156 @@ func numbered(n int, text string) string {
 	return b.String()
 }
 
-func hclBlock(head string, arguments ...string) string {
-	return head + " {\n" + strings.Join(arguments, "\n") + "\n}\n"
+func hclBlock(header string, arguments ...string) string {
+	return header + " {\n" + strings.Join(arguments, "\n") + "\n}\n"
 }
 
-// An excess is an experiment that is past a limit. All but its source may be empty.
-type excess struct {
-	source, data string
-	files        int
-	flags        []string
+func argument(name string, value int) string { return fmt.Sprintf("%s = %d", name, value) }
+
+// fittedRatesBlock returns input.p, an arrival process with n estimated rates.
+func fittedRatesBlock(n int) string {
+	return hclBlock(`input "p"`,
+		`family = "piecewise_constant"`,
+		"observations = 100",
+		"edges = [0"+numbered(n, ", #")+"]",
+		"rates = ["+numbered(n, "9, ")+"]")
 }
 
-// excesses gives, by the start of each row of the table in docs/limits.md, an experiment that is just past n.
-func excesses() map[string]func(n int) excess {
-	source := func(blocks ...string) excess { return excess{source: strings.Join(blocks, "")} }
-	local := func(value string) excess { return source(hclBlock("locals", "a = "+value)) }
-	set := func(name string, n int) string { return fmt.Sprint(name, " = ", n) }
-	process := func(rate string, arguments ...string) string {
-		return hclBlock(`input "p"`, append(arguments, `family = "piecewise_constant"`, "edges = [0, 1]", "rates = ["+rate+"]")...)
-	}
-	rates := func(n int) string {
-		return hclBlock(`input "p"`, `family = "piecewise_constant"`, "observations = 100", "edges = [0"+numbered(n, ", #")+"]", "rates = ["+numbered(n, "9, ")+"]")
-	}
-	model := func(parameters, responses int) string {
-		return rates(parameters) + hclBlock(`model "formula" "m"`, "inputs = { p = input.p }", "responses = {"+numbered(responses, "y# = 1, ")+"}")
-	}
-	nominal := func(n int) string { return hclBlock(`stage "nominal" "n"`, "model = model.m", set("replications", n)) }
-	method := func(kind string, parameters int, arguments ...string) excess {
-		return source(model(parameters, 1), nominal(2), hclBlock(`stage "`+kind+`" "s"`, append(arguments, "nominal = stage.n")...))
-	}
-	study := func(arguments ...string) excess { return source(hclBlock(`study "s"`, arguments...)) }
-	sample := func(rate string, arguments ...string) string {
-		return process(rate) + hclBlock(`stage "sample" "s"`, append(arguments, "from = input.p")...)
-	}
-	ingest := func(data string) excess {
-		return excess{source: hclBlock(`stage "ingest" "s"`, `path = "data"`), data: data}
-	}
-	return map[string]func(n int) excess{
-		"files in": func(n int) excess { return excess{files: n} },
-		"their size": func(n int) excess {
-			return excess{source: strings.Repeat(" ", n/2), data: strings.Repeat(" ", n/2+1), flags: []string{"--var-file", "data"}}
-		},
-		"words and signs":  func(n int) excess { return source(strings.Repeat("a ", n+1)) },
-		"blocks and":       func(n int) excess { return source(hclBlock("locals", numbered(n, "a#=1\n")), `output "o" {}`) },
-		"bytes in a block": func(n int) excess { return source(`stage "sample" "` + strings.Repeat("a", n+1) + `" {}`) },
-		"levels of brackets": func(n int) excess {
-			return excess{source: `variable "v" {}`, flags: []string{"--var", "v=" + strings.Repeat("(", n+1)}}
-		},
-		"levels of lists": func(n int) excess { return source(hclBlock("locals", "a0 = 1", numbered(n+2, "a# = [local.a@]\n"))) },
-		"[steps]":         func(n int) excess { return local(fmt.Sprintf("[for i in range(%d) : range(1000)]", n/1000)) },
-		"digits in":       func(n int) excess { return local(fmt.Sprintf(`"is ${1e%d}"`, n+1)) },
-		"items from":      func(n int) excess { return local(fmt.Sprintf("range(%d)", n+1)) },
-		"mistakes shown":  func(n int) excess { return source(numbered(n+1, "a# = 1\n")) },
-		"cases in": func(n int) excess {
-			return study(fmt.Sprintf("grid = { a = range(1000), b = range(%d) }", n/1000+1), "repeat = 1", "record = { x = 1 }")
-		},
-		"repeats in":          func(n int) excess { return study("grid = { a = [1, 2] }", set("repeat", n/2+1), "record = { x = 1 }") },
-		"those times":         func(n int) excess { return study(set("repeat", n/10+1), "record = {"+numbered(10, "x# = 1, ")+"}") },
-		"replications at one": func(n int) excess { return source(model(1, 1), nominal(n+1)) },
-		"resamples":           func(n int) excess { return method("iu", 1, `method = "bootstrap"`, set("resamples", n+1)) },
-		"replications in a": func(n int) excess {
-			return method("iu", 1, `method = "bootstrap"`, "resamples = 10000", set("replications", n/10000+1))
-		},
-		"replications in memory":    func(n int) excess { return source(model(1, 99), nominal(n/100+1)) },
-		"center points":             func(n int) excess { return method("ccd", 1, "relevant_bias = 1", set("center_points", n+1)) },
-		"free parameters in a full": func(n int) excess { return method("ccd", n+1, "relevant_bias = 1", `design = "full"`) },
-		"free parameters in a frac": func(n int) excess { return method("ccd", n+1, "relevant_bias = 1") },
-		"pairs of": func(n int) excess {
-			return source(model(1, 1), hclBlock(`stage "compare" "s"`, `baseline = "s1"`, "scenarios = {"+numbered(n+2, "s# = model.m, ")+"}"))
-		},
-		"formulas in": func(n int) excess { return source(model(1, n+1)) },
-		"rates of":    func(n int) excess { return source(rates(n + 1)) },
-		"spans of": func(n int) excess {
-			return source(sample("1", "size = 1"), hclBlock(`stage "spline" "f"`, "arrivals = stage.s", set("spans", n+1)))
-		},
-		"size of a sample":     func(n int) excess { return source(sample("1", set("size", n+1))) },
-		"arrivals in a sample": func(n int) excess { return source(sample(strconv.Itoa(n+1), "size = 1")) },
-		"bins in":              func(n int) excess { return source(sample("1", "size = 1", fmt.Sprint("bin = 1 / ", n+1))) },
-		"arrivals in one": func(n int) excess {
-			return source(process(strconv.Itoa(n+1)), hclBlock(`input "s"`, `family = "exponential"`, "rate = 1"),
-				hclBlock(`model "queue" "m"`, "arrivals = input.p", "service = input.s", "servers = 1"), nominal(2))
-		},
-		"a row of":    func(n int) excess { return ingest("a\n" + strings.Repeat("1", n+1)) },
-		"its columns": func(n int) excess { return ingest("a" + numbered(n, ",a#") + "\n1" + strings.Repeat(",1", n) + "\n") },
-		"its size unpacked": func(int) excess {
-			var packed bytes.Buffer
-			w := gzip.NewWriter(&packed)
-			testkit.Must(w.Write(bytes.Repeat([]byte("1\n"), 16<<20)))
-			_ = w.Close() // a Buffer cannot fail
-			return ingest(packed.String())
-		},
-	}
+// constantRateBlock returns input.p, an arrival process with one known rate and a period of 1.
+func constantRateBlock(rate int) string {
+	return hclBlock(`input "p"`, `family = "piecewise_constant"`, "edges = [0, 1]", fmt.Sprintf("rates = [%d]", rate))
 }
 
-// The real binary, with 500 MB at most, refuses what is just past each figure on the page, and names that figure.
-func TestLimitsAreThoseOfTheManual(t *testing.T) {
+// formulaBlocks returns model.m, a model of formulas, with its input.
+func formulaBlocks(parameters, responses int) string {
+	return fittedRatesBlock(parameters) + hclBlock(`model "formula" "m"`,
+		"inputs = { p = input.p }",
+		"responses = {"+numbered(responses, "y# = 1, ")+"}")
+}
+
+// nominalBlock returns stage.n, a nominal run of model.m.
+func nominalBlock(replications int) string {
+	return hclBlock(`stage "nominal" "n"`, "model = model.m", argument("replications", replications))
+}
+
+// sampleBlocks returns stage.s, a sample of arrivals at a constant rate, with its input.
+func sampleBlocks(rate int, arguments ...string) string {
+	return constantRateBlock(rate) + hclBlock(`stage "sample" "s"`, append(arguments, "from = input.p")...)
+}
+
+// An oversized is an experiment that is past a limit.
+type oversized struct {
+	source     string // of main.hcl
+	data       string // the content of a file named "data"
+	emptyFiles int    // the number of further .hcl files
+	flags      []string
+}
+
+func withBlocks(blocks ...string) oversized { return oversized{source: strings.Join(blocks, "")} }
+
+func withLocal(value string) oversized { return withBlocks(hclBlock("locals", "a = "+value)) }
+
+func withStudy(arguments ...string) oversized { return withBlocks(hclBlock(`study "s"`, arguments...)) }
+
+// withMethod returns an experiment that applies a type of stage to the nominal run of a model of formulas.
+func withMethod(stageType string, parameters int, arguments ...string) oversized {
+	method := hclBlock(`stage "`+stageType+`" "s"`, append(arguments, "nominal = stage.n")...)
+	return withBlocks(formulaBlocks(parameters, 1), nominalBlock(2), method)
+}
+
+func withDataFile(data string) oversized {
+	return oversized{source: hclBlock(`stage "ingest" "s"`, `path = "data"`), data: data}
+}
+
+// pastLimit maps the first words of each row of the table in docs/limits.md to a function that returns an
+// experiment just past the limit n.
+var pastLimit = map[string]func(n int) oversized{
+	"files in": func(n int) oversized { return oversized{emptyFiles: n} },
+	"their size": func(n int) oversized {
+		half := strings.Repeat(" ", n/2)
+		return oversized{source: half, data: half + " ", flags: []string{"--var-file", "data"}}
+	},
+	"words and signs": func(n int) oversized { return withBlocks(strings.Repeat("a ", n+1)) },
+	"blocks and": func(n int) oversized {
+		return withBlocks(hclBlock("locals", numbered(n, "a#=1\n")), `output "o" {}`)
+	},
+	"bytes in a block": func(n int) oversized {
+		return withBlocks(`stage "sample" "` + strings.Repeat("a", n+1) + `" {}`)
+	},
+	"levels of brackets": func(n int) oversized {
+		return oversized{source: `variable "v" {}`, flags: []string{"--var", "v=" + strings.Repeat("(", n+1)}}
+	},
+	"levels of lists": func(n int) oversized {
+		return withBlocks(hclBlock("locals", "a0 = 1", numbered(n+2, "a# = [local.a@]\n")))
+	},
+	"[steps]": func(n int) oversized {
+		return withLocal(fmt.Sprintf("[for i in range(%d) : range(1000)]", n/1000))
+	},
+	"digits in":      func(n int) oversized { return withLocal(fmt.Sprintf(`"is ${1e%d}"`, n+1)) },
+	"items from":     func(n int) oversized { return withLocal(fmt.Sprintf("range(%d)", n+1)) },
+	"mistakes shown": func(n int) oversized { return withBlocks(numbered(n+1, "a# = 1\n")) },
+	"cases in": func(n int) oversized {
+		grid := fmt.Sprintf("grid = { a = range(1000), b = range(%d) }", n/1000+1)
+		return withStudy(grid, "repeat = 1", "record = { x = 1 }")
+	},
+	"repeats in": func(n int) oversized {
+		return withStudy("grid = { a = [1, 2] }", argument("repeat", n/2+1), "record = { x = 1 }")
+	},
+	"those times": func(n int) oversized {
+		return withStudy(argument("repeat", n/10+1), "record = {"+numbered(10, "x# = 1, ")+"}")
+	},
+	"replications at one": func(n int) oversized { return withBlocks(formulaBlocks(1, 1), nominalBlock(n+1)) },
+	"resamples": func(n int) oversized {
+		return withMethod("iu", 1, `method = "bootstrap"`, argument("resamples", n+1))
+	},
+	"replications in a": func(n int) oversized {
+		return withMethod("iu", 1, `method = "bootstrap"`, "resamples = 10000", argument("replications", n/10000+1))
+	},
+	"replications in memory": func(n int) oversized { return withBlocks(formulaBlocks(1, 99), nominalBlock(n/100+1)) },
+	"center points": func(n int) oversized {
+		return withMethod("ccd", 1, "relevant_bias = 1", argument("center_points", n+1))
+	},
+	"free parameters in a full": func(n int) oversized {
+		return withMethod("ccd", n+1, "relevant_bias = 1", `design = "full"`)
+	},
+	"free parameters in a frac": func(n int) oversized { return withMethod("ccd", n+1, "relevant_bias = 1") },
+	"pairs of": func(n int) oversized {
+		scenarios := "scenarios = {" + numbered(n+2, "s# = model.m, ") + "}"
+		return withBlocks(formulaBlocks(1, 1), hclBlock(`stage "compare" "s"`, `baseline = "s1"`, scenarios))
+	},
+	"formulas in": func(n int) oversized { return withBlocks(formulaBlocks(1, n+1)) },
+	"rates of":    func(n int) oversized { return withBlocks(fittedRatesBlock(n + 1)) },
+	"spans of": func(n int) oversized {
+		spline := hclBlock(`stage "spline" "f"`, "arrivals = stage.s", argument("spans", n+1))
+		return withBlocks(sampleBlocks(1, "size = 1"), spline)
+	},
+	"size of a sample":     func(n int) oversized { return withBlocks(sampleBlocks(1, argument("size", n+1))) },
+	"arrivals in a sample": func(n int) oversized { return withBlocks(sampleBlocks(n+1, "size = 1")) },
+	"bins in": func(n int) oversized {
+		return withBlocks(sampleBlocks(1, "size = 1", fmt.Sprintf("bin = 1 / %d", n+1)))
+	},
+	"arrivals in one": func(n int) oversized {
+		service := hclBlock(`input "s"`, `family = "exponential"`, "rate = 1")
+		queue := hclBlock(`model "queue" "m"`, "arrivals = input.p", "service = input.s", "servers = 1")
+		return withBlocks(constantRateBlock(n+1), service, queue, nominalBlock(2))
+	},
+	"a row of": func(n int) oversized { return withDataFile("a\n" + strings.Repeat("1", n+1)) },
+	"its columns": func(n int) oversized {
+		header := "a" + numbered(n, ",a#")
+		row := "1" + strings.Repeat(",1", n)
+		return withDataFile(header + "\n" + row + "\n")
+	},
+	"its size unpacked": func(int) oversized {
+		var packed bytes.Buffer
+		w := gzip.NewWriter(&packed)
+		testkit.Must(w.Write(bytes.Repeat([]byte("1\n"), 16<<20)))
+		_ = w.Close() // a Buffer cannot fail
+		return withDataFile(packed.String())
+	},
+}
+
+// The real binary, limited to 500 MB, refuses what is just past each limit on the page, and names that limit.
+func TestLimitsMatchTheManual(t *testing.T) {
 	if runtime.GOOS != "linux" {
 		t.Skip("only Linux enforces ulimit -d")
 	}
@@ -127,35 +182,47 @@ func TestLimitsAreThoseOfTheManual(t *testing.T) {
 	if output, err := exec.Command("go", "build", "-buildvcs=false", "-o", binary, ".").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, output)
 	}
-	page, all := string(testkit.Must(os.ReadFile(testkit.Root("docs", "limits.md")))), excesses()
-	rows := regexp.MustCompile(`(?m)^\| (.+) \| ((\S+)( MiB)?) \| (\d) \|$`).FindAllStringSubmatch(page, -1)
-	if len(rows) != len(all) {
-		t.Errorf("the page has %d limits, and the test %d", len(rows), len(all))
+	page := string(testkit.Must(os.ReadFile(testkit.Root("docs", "limits.md"))))
+	rows := regexp.MustCompile(`(?m)^\| (.+) \| (\S+(?: MiB)?) \| (\d) \|$`).FindAllStringSubmatch(page, -1)
+	if len(rows) != len(pastLimit) {
+		t.Errorf("the page has %d limits, and the test %d", len(rows), len(pastLimit))
 	}
 	for _, row := range rows {
-		t.Run(row[1], func(t *testing.T) {
-			n := int(testkit.Must(strconv.ParseFloat(strings.ReplaceAll(row[3], ",", ""), 64)))
-			if row[4] != "" {
-				n <<= 20
-			}
-			for start, past := range all {
-				if strings.HasPrefix(row[1], start) {
-					status, message := past(n).run(t, binary)
-					figure := regexp.MustCompile(`\b` + regexp.QuoteMeta(strings.ReplaceAll(row[2], ",", "")) + `\b`)
-					if strconv.Itoa(status) != row[5] || !figure.MatchString(strings.ReplaceAll(message[strings.LastIndex(message, "\n\n")+1:], ",", "")) {
-						t.Errorf("exit status %d, and the page says %s and %s:\n%.1000s", status, row[5], row[2], message)
-					}
+		what, limit, status := row[1], row[2], row[3]
+		t.Run(what, func(t *testing.T) {
+			for firstWords, experiment := range pastLimit {
+				if strings.HasPrefix(what, firstWords) {
+					checkLimit(t, binary, experiment, limit, status)
 					return
 				}
 			}
-			t.Error("no experiment tries it")
+			t.Error("no experiment tries this limit")
 		})
 	}
 }
 
-func (e excess) run(t *testing.T, binary string) (status int, message string) {
-	dir, files := t.TempDir(), map[string]string{"main.hcl": e.source, "data": e.data}
-	for i := range e.files {
+// checkLimit runs an experiment that is just past a limit such as "10,000" or "8 MiB". It checks the exit status,
+// and that the last paragraph of the error names the limit.
+func checkLimit(t *testing.T, binary string, experiment func(n int) oversized, limit, wantStatus string) {
+	limit = strings.ReplaceAll(limit, ",", "")
+	number, inMiB := strings.CutSuffix(limit, " MiB")
+	n := int(testkit.Must(strconv.ParseFloat(number, 64)))
+	if inMiB {
+		n <<= 20
+	}
+	status, message := experiment(n).run(t, binary)
+	lastParagraph := strings.ReplaceAll(message[strings.LastIndex(message, "\n\n")+1:], ",", "")
+	namesLimit := regexp.MustCompile(`\b` + regexp.QuoteMeta(limit) + `\b`).MatchString(lastParagraph)
+	if strconv.Itoa(status) != wantStatus || !namesLimit {
+		t.Errorf("exit status %d, and the page says %s and %s:\n%.1000s", status, wantStatus, limit, message)
+	}
+}
+
+// run runs the experiment with at most 500 MB of data and a minute of processor time.
+func (e oversized) run(t *testing.T, binary string) (status int, message string) {
+	dir := t.TempDir()
+	files := map[string]string{"main.hcl": e.source, "data": e.data}
+	for i := range e.emptyFiles {
 		files[fmt.Sprint(i, ".hcl")] = ""
 	}
 	for name, content := range files {
@@ -163,10 +230,13 @@ func (e excess) run(t *testing.T, binary string) (status int, message string) {
 			t.Fatal(err)
 		}
 	}
+	const script = `ulimit -d 500000 && ulimit -t 60 && exec "$@"`
 	var stderr strings.Builder
-	command := exec.Command("sh", append([]string{"-c", `ulimit -d 500000 && ulimit -t 60 && exec "$@"`, "sh", binary, "run", "-j", "2"}, e.flags...)...)
-	command.Dir, command.Stderr = dir, &stderr
-	if err := command.Run(); command.ProcessState == nil {
+	command := exec.Command("sh", append([]string{"-c", script, "sh", binary, "run", "-j", "2"}, e.flags...)...)
+	command.Dir = dir
+	command.Stderr = &stderr
+	err := command.Run()
+	if command.ProcessState == nil {
 		t.Fatal(err)
 	}
 	if strings.Contains(stderr.String(), "goroutine ") { // a crash has status 2 as well

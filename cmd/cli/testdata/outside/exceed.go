@@ -17,12 +17,12 @@ type exceedArgs struct {
 	From   pipeline.Tables `plumb:"from,required" help:"The stage that has the table."`
 	Table  string          `plumb:"table" default:"\"replications\"" help:"The table's name."`
 	Column string          `plumb:"column,required" help:"The column's name."`
-	Limit  float64         `plumb:"limit,required" help:"The limit."`
+	Limit  float64         `plumb:"limit,required" help:"The limit that the values are compared with."`
 }
 
 type exceedResult struct {
-	Estimate float64 `plumb:"estimate" help:"The share."`
-	SE       float64 `plumb:"se" help:"Its standard error."`
+	Estimate float64 `plumb:"estimate" help:"The share of the values that are above the limit."`
+	SE       float64 `plumb:"se" help:"The standard error of the estimate."`
 }
 
 func runExceed(c *pipeline.Context, a *exceedArgs) (exceedResult, error) {
@@ -45,5 +45,5 @@ func runExceed(c *pipeline.Context, a *exceedArgs) (exceedResult, error) {
 	}
 	p := above / n
 	c.Findf("In %.0f of %.0f rows, %s is above %g", above, n, a.Column, a.Limit)
-	return exceedResult{p, math.Sqrt(p * (1 - p) / n)}, nil
+	return exceedResult{Estimate: p, SE: math.Sqrt(p * (1 - p) / n)}, nil
 }

@@ -17,9 +17,9 @@ var sweepStage = pipeline.Stage[sweepArgs, sweepResult]{
 }
 
 type sweepArgs struct {
-	Model        models.Model `plumb:"model,required,ref" help:"The model."`
-	Factors      []float64    `plumb:"factors,required" above:"0" help:"The factors."`
-	Replications int          `plumb:"replications" min:"2" default:"1000" help:"The runs at each."`
+	Model        models.Model `plumb:"model,required,ref" help:"The model to simulate."`
+	Factors      []float64    `plumb:"factors,required" above:"0" help:"The factors by which to multiply the parameters."`
+	Replications int          `plumb:"replications" min:"2" default:"1000" help:"The number of replications at each factor."`
 }
 
 type sweepResult struct {
@@ -28,13 +28,15 @@ type sweepResult struct {
 
 func runSweep(c *pipeline.Context, a *sweepArgs) (sweepResult, error) {
 	n := float64(a.Replications)
-	means, errors := make([]float64, len(a.Factors)), make([]float64, len(a.Factors))
+	means := make([]float64, len(a.Factors))
+	standardErrors := make([]float64, len(a.Factors))
 	for i, factor := range a.Factors {
 		parameters := a.Model.Inputs().Parameters()
 		for j := range parameters {
 			parameters[j] *= factor
 		}
-		values, err := simulate(c, models.Batch{Model: a.Model, Parameters: parameters, Stream: models.Stream(c.Stream())}, a.Replications)
+		batch := models.Batch{Model: a.Model, Parameters: parameters, Stream: models.Stream(c.Stream())}
+		values, err := simulate(c, batch, a.Replications)
 		if err != nil {
 			return sweepResult{}, err
 		}
@@ -42,14 +44,19 @@ func runSweep(c *pipeline.Context, a *sweepArgs) (sweepResult, error) {
 			means[i] += x / n
 		}
 		for _, x := range values {
-			errors[i] = math.Hypot(errors[i], (x-means[i])/math.Sqrt(n*(n-1)))
+			standardErrors[i] = math.Hypot(standardErrors[i], (x-means[i])/math.Sqrt(n*(n-1)))
 		}
 	}
-	return sweepResult{results.NewTable(results.Numbers("factor", a.Factors), results.Numbers("mean", means), results.Numbers("se", errors))}, nil
+	points := results.NewTable(
+		results.Numbers("factor", a.Factors),
+		results.Numbers("mean", means),
+		results.Numbers("se", standardErrors),
+	)
+	return sweepResult{Points: points}, nil
 }
 
-// simulate returns the first response in n replications. Outside a study, they
-// are spread over the threads, and stored so that more of them extend the old.
+// simulate returns the first response in n replications. Outside a study, the replications
+// are spread over the threads and cached, so that asking for more computes only the new ones.
 func simulate(c *pipeline.Context, batch models.Batch, n int) ([]float64, error) {
 	do := func(r pipeline.Range) ([]float64, error) {
 		chunk := batch
@@ -65,7 +72,7 @@ func simulate(c *pipeline.Context, batch models.Batch, n int) ([]float64, error)
 	}
 	values := make([]float64, n)
 	return values, pipeline.Divide(&pipeline.Divider{Context: c, Noun: "replication"}, pipeline.Work[[]float64]{
-		Key:  struct{ FirstResponse models.Batch }{batch},
+		Key:  struct{ FirstResponse models.Batch }{FirstResponse: batch},
 		Want: pipeline.Range{Count: n},
 		Do:   do,
 		Use: func(chunk []float64, first int, part pipeline.Range) error {
