@@ -3,12 +3,11 @@ package cli
 import (
 	"errors"
 	"maps"
-	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/plumbsim/plumb/internal/disk"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline"
 )
@@ -44,7 +43,7 @@ func formatFiles(paths []string, checkOnly bool) ([]string, error) {
 		return files, exitErrorf(exitCheckFailed, `%s would change. Run "plumb fmt" without --check`, count)
 	}
 	for i, file := range files {
-		if err := rewrite(file, formatted[file]); err != nil {
+		if err := disk.Rewrite(file, formatted[file]); err != nil {
 			return files[:i], exitErrorf(exitFailed, "cannot rewrite %s: %w", file, err)
 		}
 	}
@@ -65,34 +64,4 @@ func (a *app) printFormatted(files []string, formatErr error) error {
 		}
 	}
 	return nil
-}
-
-// rewrite replaces a file in one step. It keeps the file's permissions, and any symbolic link to it.
-func rewrite(path string, data []byte) error {
-	path, err := filepath.EvalSymlinks(path)
-	if err != nil {
-		return err
-	}
-	info, err := os.Stat(path)
-	switch {
-	case err != nil:
-		return err
-	case !info.Mode().IsRegular():
-		return errors.New("it is not a regular file")
-	case info.Mode().Perm()&0o222 == 0: // renaming would ignore the permissions
-		return errors.New("it is read-only")
-	}
-	f, err := os.CreateTemp(filepath.Dir(path), ".tmp-")
-	if err != nil {
-		return err
-	}
-	_, err = f.Write(data)
-	err = errors.Join(err, f.Chmod(info.Mode().Perm()), f.Sync(), f.Close())
-	if err == nil {
-		err = os.Rename(f.Name(), path)
-	}
-	if err != nil {
-		_ = os.Remove(f.Name()) // the earlier error is the one to report
-	}
-	return err
 }

@@ -171,21 +171,15 @@ func writeChecks(b *strings.Builder, checks []pipeline.CheckReport) {
 
 // writeWarnings writes each warning once, after the names of the stages that gave it.
 func writeWarnings(b *strings.Builder, stages []pipeline.StageReport) {
-	var warnings []string
-	stagesOf := map[string][]string{}
+	var warnings text.Warnings
 	for _, s := range stages {
-		for _, warning := range s.Warnings {
-			if stagesOf[warning] == nil {
-				warnings = append(warnings, warning)
-			}
-			stagesOf[warning] = append(stagesOf[warning], s.Name)
-		}
+		warnings.Add(s.Name, s.Warnings)
 	}
-	if warnings != nil {
+	if len(warnings.Texts) > 0 {
 		b.WriteString("\nWarnings\n")
 	}
-	for _, warning := range warnings {
-		b.WriteString(Wrap("  - ", strings.Join(stagesOf[warning], ", ")+": "+warning))
+	for _, warning := range warnings.Texts {
+		b.WriteString(Wrap("  - ", strings.Join(warnings.Stages[warning], ", ")+": "+warning))
 	}
 }
 
