@@ -17,7 +17,8 @@ func benchmarkSpline(scratch string) error {
 	if !ok {
 		return nil
 	}
-	if exec.Command("Rscript", "-e", "library(mgcv)").Run() != nil {
+	hasMGCV := exec.Command("Rscript", "-e", "library(mgcv)").Run() == nil
+	if !hasMGCV {
 		fmt.Println("spline: skipped, since it needs R with mgcv (Debian's r-cran-mgcv)")
 		return nil
 	}
