@@ -128,8 +128,11 @@ func (w workDir) killRunAfter(files int) {
 	w.backdate(w.files(), 1)
 	hourAgo := time.Now().Add(-time.Hour)
 	p := w.start("run", "-j2")
-	ended := make(chan error, 1)
-	go func() { ended <- p.Wait() }()
+	ended := make(chan struct{}, 1)
+	go func() {
+		_ = p.Wait() // a killed run has an error
+		ended <- struct{}{}
+	}()
 	for len(ended) == 0 && w.countWrittenSince(hourAgo) < files {
 		time.Sleep(500 * time.Microsecond)
 	}
