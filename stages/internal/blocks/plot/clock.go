@@ -15,7 +15,8 @@ func clockScale(log models.Log) (results.Scale, bool) {
 	if log.Unit != clock.Minute || len(log.Edges) == 0 {
 		return "", false
 	}
-	switch days := log.Edges[len(log.Edges)-1] / clock.Day; {
+	days := log.Edges[len(log.Edges)-1] / clock.Day
+	switch {
 	case math.Abs(days-1) < 1e-9:
 		return results.Day, true
 	case math.Abs(days-7) < 1e-9:
@@ -40,13 +41,14 @@ func TimeAxis(log models.Log) results.Axis {
 	return results.Axis{Label: AxisLabel("time in the "+period, log.Unit)}
 }
 
-// ArrivalSpan returns the start of the first bin of a log that has arrivals, and the end of the last.
+// ArrivalSpan returns the start of the first bin of a log that has arrivals, and the end of the last such bin.
 func ArrivalSpan(log models.Log) (from, to float64) {
 	counts, _ := log.Pooled()
 	from, to = math.Inf(1), 0
 	for bin, count := range counts {
 		if count > 0 {
-			from, to = min(from, log.Edges[bin]), log.Edges[bin+1]
+			from = min(from, log.Edges[bin])
+			to = log.Edges[bin+1]
 		}
 	}
 	return from, to

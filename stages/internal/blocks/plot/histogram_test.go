@@ -12,15 +12,23 @@ import (
 )
 
 func TestHistogramLosesNoValue(t *testing.T) {
+	value := rapid.OneOf(
+		rapid.Float64Range(-1e140, 1e140),
+		rapid.Float64Range(0, 1),
+		rapid.SampledFrom([]float64{0, 1, 7, 1e15}),
+	)
 	testkit.Property(t, func(t *rapid.T) {
-		values := rapid.SliceOfN(rapid.OneOf(rapid.Float64Range(-1e140, 1e140), rapid.Float64Range(0, 1), rapid.SampledFrom([]float64{0, 1, 7, 1e15})), 1, 400).Draw(t, "values")
+		values := rapid.SliceOfN(value, 1, 400).Draw(t, "values")
 		slices.Sort(values)
 		h := NewHistogram(values)
 		for _, x := range append(values, math.NaN()) {
 			h.Add(x, 1)
 		}
-		if inside := floats.Sum(h.Shares); inside+h.before+h.after != float64(len(values)) || inside < 0.98*float64(len(values)) || len(h.Shares) > 52 {
-			t.Fatalf("%g of %d values are in %d bins, %g before and %g after", inside, len(values), len(h.Shares), h.before, h.after)
+		n := float64(len(values))
+		inside := floats.Sum(h.Shares)
+		if inside+h.before+h.after != n || inside < 0.98*n || len(h.Shares) > 52 {
+			t.Fatalf("%g of %g values are in %d bins, %g before and %g after",
+				inside, n, len(h.Shares), h.before, h.after)
 		}
 	})
 }
@@ -31,7 +39,11 @@ func TestWholeNumbersGetABarEach(t *testing.T) {
 	for _, x := range values {
 		h.Add(x, 0.25)
 	}
-	if bars := h.Bars(""); !slices.Equal(bars.X, []float64{0.5, 1.5, 2.5, 3.5, 4.5}) || !slices.Equal(bars.Y, []float64{0.5, 0.25, 0, 0.25}) {
-		t.Errorf("edges %v and shares %v", bars.X, bars.Y)
+	bars := h.Bars("")
+	if want := []float64{0.5, 1.5, 2.5, 3.5, 4.5}; !slices.Equal(bars.X, want) {
+		t.Errorf("the edges are %v, want %v", bars.X, want)
+	}
+	if want := []float64{0.5, 0.25, 0, 0.25}; !slices.Equal(bars.Y, want) {
+		t.Errorf("the shares are %v, want %v", bars.Y, want)
 	}
 }

@@ -25,18 +25,18 @@ func AxisLabel(name, unit string) string {
 	return name + wording.Unit(" (", unit) + ")"
 }
 
-// Stride returns the least step that takes at most so many of n items.
-func Stride(n, most int) int { return max(1, (n+most-1)/most) }
+// Stride returns the smallest step with which [EveryNth] takes at most limit of n items.
+func Stride(n, limit int) int { return max(1, (n+limit-1)/limit) }
 
 // EveryNth returns the first of n values, and each step-th after it.
 func EveryNth(step, n int, value func(i int) float64) []float64 {
 	return tabulate.Slice((n+step-1)/step, func(i int) float64 { return value(i * step) })
 }
 
-// ThinColumn returns evenly spaced rows of a table's column.
-func ThinColumn(t *results.Table, name string, most int) []float64 {
+// ThinColumn returns at most limit evenly spaced rows of a table's column.
+func ThinColumn(t *results.Table, name string, limit int) []float64 {
 	column, _ := t.Column(name)
-	return EveryNth(Stride(t.Len(), most), t.Len(), column.Float)
+	return EveryNth(Stride(t.Len(), limit), t.Len(), column.Float)
 }
 
 // Diagonal returns the line on which two quantities agree, over the range of some values.
@@ -45,12 +45,15 @@ func Diagonal(label string, values []float64) results.Series {
 	return results.Series{Mark: results.Line, Role: results.Expected, Label: label, X: ends, Y: ends}
 }
 
-// AddRow adds a row to a figure, with its value in one of the series, and a range if two ends are given.
-func AddRow(f *results.Figure, series int, name, words string, value float64, ends ...float64) {
+// AddRow adds a named row to a figure, and marks its value in the series with the given index. valueText is printed
+// beside the mark. If two ends are given, the mark has a range.
+func AddRow(f *results.Figure, series int, name, valueText string, value float64, ends ...float64) {
 	s := &f.Series[series]
-	s.X, s.Y = append(s.X, value), append(s.Y, float64(len(f.Rows)))
+	s.X = append(s.X, value)
+	s.Y = append(s.Y, float64(len(f.Rows)))
 	if len(ends) == 2 {
-		s.Low, s.High = append(s.Low, ends[0]), append(s.High, ends[1])
+		s.Low = append(s.Low, ends[0])
+		s.High = append(s.High, ends[1])
 	}
-	f.Rows = append(f.Rows, results.Row{Name: name, Value: words})
+	f.Rows = append(f.Rows, results.Row{Name: name, Value: valueText})
 }

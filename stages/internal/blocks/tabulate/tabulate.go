@@ -25,7 +25,11 @@ func Sequence(name string, first, n int) results.Column {
 
 // Parameters returns a table with the estimate and standard error of each parameter of a fitted input.
 func Parameters(input models.Input) *results.Table {
-	return results.NewTable(results.Strings("parameter", input.Names()), results.Numbers("estimate", input.Parameters), results.Numbers("se", StandardErrors(input)))
+	return results.NewTable(
+		results.Strings("parameter", input.Names()),
+		results.Numbers("estimate", input.Parameters),
+		results.Numbers("se", StandardErrors(input)),
+	)
 }
 
 // StandardErrors returns the standard error of each parameter of a fitted input.

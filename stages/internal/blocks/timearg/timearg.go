@@ -19,7 +19,7 @@ import (
 // unit, or text such as "1h30m" or "07:30".
 type Time struct {
 	Value float64
-	// Clock says that it was text, so that Value is in minutes.
+	// Clock says that the time was written as text, so that Value is in minutes.
 	Clock bool
 }
 
@@ -27,32 +27,33 @@ type Time struct {
 func (*Time) TypeName() string { return "time" }
 
 // Decode reads a finite number, or text such as "90s" or "07:30".
-func (m *Time) Decode(v cty.Value) error {
+func (t *Time) Decode(v cty.Value) error {
 	switch v.Type() {
 	case cty.Number:
-		m.Value, _ = v.AsBigFloat().Float64()
+		t.Value, _ = v.AsBigFloat().Float64()
 	case cty.String:
 		var err error
-		if m.Value, err = strconv.ParseFloat(v.AsString(), 64); err != nil {
-			m.Value, err = clock.ParseDuration(v.AsString())
-			m.Clock = true
+		t.Value, err = strconv.ParseFloat(v.AsString(), 64)
+		if err != nil {
+			t.Value, err = clock.ParseDuration(v.AsString())
+			t.Clock = true
 			return err
 		}
 	default:
 		return errors.New(`a time is a number, or text such as "90s", "1h30m" or "07:30"`)
 	}
-	if math.IsNaN(m.Value) || math.IsInf(m.Value, 0) {
+	if math.IsNaN(t.Value) || math.IsInf(t.Value, 0) {
 		return errors.New("a time must be finite")
 	}
 	return nil
 }
 
-// In returns the time in a unit. Where nobody has stated one, it is minutes.
-func (m Time) In(unit string) float64 {
-	if m.Clock && unit != "" {
-		return clock.Convert(m.Value, clock.Minute, unit)
+// In returns the time in a unit. If the unit is "", a time that was written as text is in minutes.
+func (t Time) In(unit string) float64 {
+	if t.Clock && unit != "" {
+		return clock.Convert(t.Value, clock.Minute, unit)
 	}
-	return m.Value
+	return t.Value
 }
 
 // AllIn returns each of the times in a unit.
@@ -64,7 +65,7 @@ func AllIn(times []Time, unit string) []float64 {
 type Date struct {
 	// Value is the number, or if Dated the microseconds since 1970 on the clock.
 	Value float64
-	// Timed says that a date came with a time of day.
+	// Dated says that the argument was a date, and Timed that the date came with a time of day.
 	Dated, Timed bool
 }
 
@@ -80,12 +81,17 @@ func (d *Date) Decode(v cty.Value) error {
 			return nil
 		}
 	case cty.String:
-		if stamp, ok := clock.ParseISO(v.AsString()); ok && !strings.ContainsAny(v.AsString()[min(10, len(v.AsString())):], "Z+-") {
-			*d = Date{float64(stamp), true, strings.Contains(v.AsString(), ":")}
+		s := v.AsString()
+		stamp, ok := clock.ParseISO(s)
+		afterDate := s[min(len(time.DateOnly), len(s)):]
+		hasOffset := strings.ContainsAny(afterDate, "Z+-")
+		if ok && !hasOffset {
+			*d = Date{Value: float64(stamp), Dated: true, Timed: strings.Contains(s, ":")}
 			return nil
 		}
 	}
-	return errors.New(`a date is written as "2026-03-01" or "2026-03-01 07:30", without an offset, or is a plain number where the rows are`)
+	return errors.New(`a date is written as "2026-03-01" or "2026-03-01 07:30", without an offset, ` +
+		"or is a plain number where the rows are")
 }
 
 // A Timeout is an argument that limits real time. It has no exported field,
@@ -97,11 +103,13 @@ func (*Timeout) TypeName() string { return "duration" }
 
 // Decode reads a positive time with its unit, such as "30s".
 func (t *Timeout) Decode(v cty.Value) error {
-	var m Time
-	if err := m.Decode(v); err != nil || !m.Clock || !(m.Value > 0 && m.Value < 1e8) {
+	var limit Time
+	err := limit.Decode(v)
+	inRange := limit.Value > 0 && limit.Value < 1e8
+	if err != nil || !limit.Clock || !inRange {
 		return errors.New(`write a positive time with its unit, such as "30s" or "2h"`)
 	}
-	t.minutes = m.Value
+	t.minutes = limit.Value
 	return nil
 }
 
