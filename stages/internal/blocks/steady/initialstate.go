@@ -42,6 +42,7 @@ type initialStateResult struct {
 	Input        models.Input   `plumb:"input,hidden"`
 }
 
+// cost returns the number of observations that the pilot uses.
 func (a *initialStateArgs) cost() int {
 	series := models.SeriesOf(a.Model)
 	return a.Replications * (series.Warmup + series.Length)
@@ -50,33 +51,45 @@ func (a *initialStateArgs) cost() int {
 func checkInitialState(c *pipeline.Checker, a *initialStateArgs) initialStateResult {
 	checkPilot(c, a.Model, 1)
 	if c.Known() && c.Given("budget") && a.Budget-a.cost() < a.Production {
-		c.Errorf("budget", "The pilot uses %s, which leaves none for each of %s; raise the budget, or shorten the pilot",
+		c.Errorf("budget", "The pilot uses %s, which leaves none for each of %s; "+
+			"raise the budget, or shorten the pilot",
 			text.Count(a.cost(), "observation"), text.Count(a.Production, "production run"))
 	}
 	return initialStateResult{}
 }
 
 func runInitialState(c *pipeline.Context, a *initialStateArgs) (initialStateResult, error) {
-	states, err := warmup.FinalStates(c, pilot(c, a.Model, a.Replications), a.Replications)
+	states, err := warmup.FinalStates(c, pilotResponse(c, a.Model, a.Replications), a.Replications)
 	if err != nil {
 		return initialStateResult{}, err
 	}
-	m := stat.Describe(states)
-	r := initialStateResult{
-		Mean: m.Mean, SE: m.SE(), Variance: m.Variance, Cost: a.cost(), Replications: a.Production, Length: math.NaN(),
-		States: results.NewTable(tabulate.Sequence(tabulate.ReplicationColumn, 1, len(states)), results.Numbers("state", states)),
-		Input:  warmup.StartFrom(states, models.SeriesOf(a.Model).Counted),
-	}
+	input := warmup.StartFrom(states, models.SeriesOf(a.Model).Counted)
 	if a.Family == models.Empirical {
-		r.Input = warmup.StartAmong(states)
+		input = warmup.StartAmong(states)
 	}
-	r.Family = r.Input.Family
-	left := ""
+	moments := stat.Describe(states)
+	r := initialStateResult{
+		Mean:         moments.Mean,
+		SE:           moments.SE(),
+		Variance:     moments.Variance,
+		Family:       input.Family,
+		Cost:         a.cost(),
+		Replications: a.Production,
+		Length:       math.NaN(),
+		States: results.NewTable(
+			tabulate.Sequence(tabulate.ReplicationColumn, 1, len(states)),
+			results.Numbers("state", states),
+		),
+		Input: input,
+	}
+	remainder := ""
 	if a.Budget > 0 {
-		each := (a.Budget - r.Cost) / a.Production
-		r.Length, left = float64(each), ", which leaves "+text.Int(each)+" for each of "+text.Count(a.Production, "production run")
+		length := (a.Budget - r.Cost) / a.Production
+		r.Length = float64(length)
+		remainder = ", which leaves " + text.Int(length) + " for each of " + text.Count(a.Production, "production run")
 	}
-	c.Findf("%s ended in states with a mean of %s and a standard deviation of %s. They used %s%s", text.Count(a.Replications, "pilot run"),
-		text.Digits(r.Mean, 3), text.Digits(math.Sqrt(r.Variance), 3), text.Count(r.Cost, "observation"), left)
+	c.Findf("%s ended in states with a mean of %s and a standard deviation of %s. They used %s%s",
+		text.Count(a.Replications, "pilot run"), text.Digits(r.Mean, 3), text.Digits(math.Sqrt(r.Variance), 3),
+		text.Count(r.Cost, "observation"), remainder)
 	return r, nil
 }

@@ -9,20 +9,24 @@ import (
 	"github.com/plumbsim/plumb/stages/internal/blocks/nominal"
 )
 
-// checkPilot checks the argument model of a stage that runs it as a pilot, with a series at least so long.
-func checkPilot(c *pipeline.Checker, model models.Model, shortest int) {
-	if _, serial := model.(models.Serial); model == nil || serial && !c.Known("model") {
+// checkPilot reports a model argument that has no series of at least minLength observations to run as a pilot.
+func checkPilot(c *pipeline.Checker, model models.Model, minLength int) {
+	_, serial := model.(models.Serial)
+	if model == nil || serial && !c.Known("model") {
 		return
 	}
-	switch series := models.SeriesOf(model); {
+	series := models.SeriesOf(model)
+	switch {
 	case series.Length == 0:
-		c.Errorf("model", "This model has no series of observations. Use an ar1 model, or a queue or an external model with a length")
-	case series.Length < shortest:
-		c.Errorf("model", "A pilot needs at least %s, and the model's length is %d", text.Count(shortest, "observation"), series.Length)
+		c.Errorf("model", "This model has no series of observations. "+
+			"Use an ar1 model, or a queue or an external model with a length")
+	case series.Length < minLength:
+		c.Errorf("model", "A pilot needs at least %s, and the model's length is %d",
+			text.Count(minLength, "observation"), series.Length)
 	}
 }
 
-// pilot returns a model's series for a method to study.
-func pilot(c *pipeline.Context, model models.Model, replications int) models.Response {
+// pilotResponse returns the response of a model's series, for a method to study.
+func pilotResponse(c *pipeline.Context, model models.Model, replications int) models.Response {
 	return nominal.Run{Model: model}.Response(c, models.SeriesOf(model).Response, replications)
 }

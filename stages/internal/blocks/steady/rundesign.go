@@ -1,6 +1,8 @@
 package steady
 
 import (
+	"math"
+
 	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline"
@@ -40,58 +42,93 @@ type runDesignResult struct {
 	Splits       *results.Table `plumb:"splits" help:"The best for each of up to 1,000 numbers of replications: replications, warmup, length, bias, variance and mse."`
 }
 
+func (a *runDesignArgs) budget() rundesign.Budget {
+	return rundesign.Budget{Total: a.Budget, Setup: a.Setup}
+}
+
+// process returns the pilot's AR(1) process, with any parameter that is given in place of the pilot's.
+func (a *runDesignArgs) process() (p rundesign.Process) {
+	if a.Pilot != nil {
+		p = *a.Pilot
+	}
+	if a.Autocorrelation != nil {
+		p.Autocorrelation = *a.Autocorrelation
+	}
+	if a.Offset != nil {
+		p.Offset = *a.Offset
+	}
+	if a.Variance != nil {
+		p.Variance = *a.Variance
+	}
+	return p
+}
+
 func checkRunDesign(c *pipeline.Checker, a *runDesignArgs) runDesignResult {
 	for _, name := range []string{"autocorrelation", "offset", "variance"} {
 		if !c.Given(name) && !c.Given("pilot") {
 			c.Errorf("", "A run design needs %s, or a pilot to take it from", name)
 		}
 	}
-	if c.Known("budget", "replication_cost", "min_replications") && (rundesign.Budget{Total: a.Budget, Setup: a.Setup}).Each(a.Fewest) < 1 {
-		c.Errorf("budget", "A budget of %g does not buy one observation for each of %s at a cost of %g; raise it", a.Budget, text.Count(a.Fewest, "replication"), a.Setup)
+	if c.Known("budget", "replication_cost", "min_replications") && a.budget().Each(a.Fewest) < 1 {
+		c.Errorf("budget", "A budget of %g does not buy one observation for each of %s at a cost of %g; raise it",
+			a.Budget, text.Count(a.Fewest, "replication"), a.Setup)
 	}
 	return runDesignResult{}
 }
 
 func runRunDesign(c *pipeline.Context, a *runDesignArgs) (runDesignResult, error) {
-	var p rundesign.Process
-	if a.Pilot != nil {
-		p = *a.Pilot
-	}
-	for field, given := range map[*float64]*float64{&p.Autocorrelation: a.Autocorrelation, &p.Offset: a.Offset, &p.Variance: a.Variance} {
-		if given != nil {
-			*field = *given
-		}
-	}
-	budget := rundesign.Budget{Total: a.Budget, Setup: a.Setup}
-	best, err := p.Optimize(c, budget, a.Fewest)
+	process := a.process()
+	best, err := process.Optimize(c, a.budget(), a.Fewest)
 	if err != nil {
 		return runDesignResult{}, err
 	}
-	splits := p.Splits(budget, best)
-	n, one := len(splits), splits[0].MSE()
+	splits := process.Splits(a.budget(), best)
+	n := len(splits)
+	oneRunMSE := splits[0].MSE()
 	r := runDesignResult{
-		Replications: best.Replications, Warmup: best.Warmup, Length: best.Length, MSE: best.MSE(), Bias: best.Bias, Variance: best.Variance,
-		OneRunMSE: one, Loss: stat.Ratio(one-best.MSE(), best.MSE()),
+		Replications: best.Replications,
+		Warmup:       best.Warmup,
+		Length:       best.Length,
+		MSE:          best.MSE(),
+		Bias:         best.Bias,
+		Variance:     best.Variance,
+		OneRunMSE:    oneRunMSE,
+		Loss:         stat.Ratio(oneRunMSE-best.MSE(), best.MSE()),
 		Splits: results.NewTable(
-			tabulate.Integers("replications", n, func(i int) int { return splits[i].Replications }), tabulate.Integers("warmup", n, func(i int) int { return splits[i].Warmup }),
-			tabulate.Integers("length", n, func(i int) int { return splits[i].Length }), tabulate.Numbers("bias", n, func(i int) float64 { return splits[i].Bias }),
-			tabulate.Numbers("variance", n, func(i int) float64 { return splits[i].Variance }), tabulate.Numbers("mse", n, func(i int) float64 { return splits[i].MSE() })),
+			tabulate.Integers("replications", n, func(i int) int { return splits[i].Replications }),
+			tabulate.Integers("warmup", n, func(i int) int { return splits[i].Warmup }),
+			tabulate.Integers("length", n, func(i int) int { return splits[i].Length }),
+			tabulate.Numbers("bias", n, func(i int) float64 { return splits[i].Bias }),
+			tabulate.Numbers("variance", n, func(i int) float64 { return splits[i].Variance }),
+			tabulate.Numbers("mse", n, func(i int) float64 { return splits[i].MSE() }),
+		),
 	}
-	discard, against := "no warm-up", ""
+	describeRunDesign(c, r)
+	return r, nil
+}
+
+// describeRunDesign states the finding, and warns of a design that gives no useful interval.
+func describeRunDesign(c *pipeline.Context, r runDesignResult) {
+	discarded := "no warm-up"
 	if r.Warmup > 0 {
-		discard = "a warm-up of " + text.Int(r.Warmup)
+		discarded = "a warm-up of " + text.Int(r.Warmup)
 	}
+	comparison := ""
 	if r.Replications > 1 {
-		against = "; that of one long run is " + text.Digits(100*max(r.Loss, -r.Loss), 2) + map[bool]string{false: "% larger", true: "% smaller"}[r.Loss < 0]
+		direction := "larger"
+		if r.Loss < 0 {
+			direction = "smaller"
+		}
+		comparison = "; that of one long run is " + text.Digits(100*math.Abs(r.Loss), 2) + "% " + direction
 	}
-	c.Findf("Best is %s of %s, with %s, for a mean squared error of %s%s",
-		text.Count(r.Replications, "replication"), text.Count(r.Length, "observation"), discard, text.Number(r.MSE), against)
+	c.Findf("Best is %s of %s, with %s, for a mean squared error of %s%s", text.Count(r.Replications, "replication"),
+		text.Count(r.Length, "observation"), discarded, text.Number(r.MSE), comparison)
 	if r.Replications == 1 && r.Length < 20 {
 		cause := "The budget is so small that it buys one short run"
 		if r.Warmup > r.Length {
 			cause = "The start is so far off that most of the budget goes on the warm-up of one short run"
 		}
-		c.Warnf("no_interval", "%s, which gives no interval worth having; raise the budget, start nearer the steady state, or set min_replications", cause)
+		c.Warnf("no_interval", "%s, which gives no interval worth having; "+
+			"raise the budget, start nearer the steady state, or set min_replications", cause)
 	}
-	return r, nil
 }

@@ -48,21 +48,34 @@ func runTransient(c *pipeline.Context, a *transientArgs) (transientResult, error
 	if err != nil {
 		return transientResult{}, c.Errorf("length", "%w", err)
 	}
-	n, steady := len(path), q.Steady()
-	c.Findf("From %d, the mean number present reaches %s at time %g, on its way to %s", a.Start, text.Number(path[n-1].InSystem), a.Every*float64(a.Length), text.Number(steady.InSystem))
+	n := len(path)
+	steady := q.Steady()
+	c.Findf("From %d, the mean number present reaches %s at time %g, on its way to %s",
+		a.Start, text.Number(path[n-1].InSystem), a.Every*float64(a.Length), text.Number(steady.InSystem))
+	offsets := tabulate.Slice(n, func(i int) float64 { return path[i].InQueue - steady.InQueue })
 	return transientResult{
-		steady.InSystem, steady.InQueue, transient.Decay(tabulate.Slice(n, func(i int) float64 { return path[i].InQueue - steady.InQueue })),
-		results.NewTable(tabulate.Numbers("time", n, func(i int) float64 { return a.Every * float64(i) }),
-			tabulate.Numbers("in_system", n, func(i int) float64 { return path[i].InSystem }), tabulate.Numbers("in_queue", n, func(i int) float64 { return path[i].InQueue })),
+		InSystem:        steady.InSystem,
+		InQueue:         steady.InQueue,
+		Autocorrelation: transient.Decay(offsets),
+		Path: results.NewTable(
+			tabulate.Numbers("time", n, func(i int) float64 { return a.Every * float64(i) }),
+			tabulate.Numbers("in_system", n, func(i int) float64 { return path[i].InSystem }),
+			tabulate.Numbers("in_queue", n, func(i int) float64 { return path[i].InQueue }),
+		),
 	}, nil
 }
 
 func drawTransient(_ *transientArgs, r *transientResult) []results.Figure {
+	times := plot.ThinColumn(r.Path, "time", plot.MaxLinePoints)
+	means := plot.ThinColumn(r.Path, "in_system", plot.MaxLinePoints)
 	return []results.Figure{{
-		Name: "path", Title: "The way to the steady state", X: results.Axis{Label: "time"}, Y: results.Axis{Label: "mean number present", Zero: true},
+		Name:  "path",
+		Title: "The way to the steady state",
+		X:     results.Axis{Label: "time"},
+		Y:     results.Axis{Label: "mean number present", Zero: true},
 		Series: []results.Series{
 			{Mark: results.Rules, Role: results.Expected, Label: "steady state", Y: []float64{r.InSystem}},
-			{Mark: results.Line, Label: "exact mean", X: plot.ThinColumn(r.Path, "time", plot.MaxLinePoints), Y: plot.ThinColumn(r.Path, "in_system", plot.MaxLinePoints)},
+			{Mark: results.Line, Label: "exact mean", X: times, Y: means},
 		},
 	}}
 }
