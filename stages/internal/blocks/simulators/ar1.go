@@ -24,7 +24,14 @@ type ar1Args struct {
 }
 
 func buildAR1(c *pipeline.Checker, a *ar1Args) ar1.Process {
-	p := ar1.Process{Mean: a.Mean, Autocorrelation: a.Autocorrelation, InnovationVariance: 1, Start: a.Start.build(c, a.Mean, false), Warmup: a.Warmup, Length: a.Length}
+	p := ar1.Process{
+		Mean:               a.Mean,
+		Autocorrelation:    a.Autocorrelation,
+		InnovationVariance: 1,
+		Start:              a.Start.build(c, a.Mean, false),
+		Warmup:             a.Warmup,
+		Length:             a.Length,
+	}
 	switch {
 	case c.Given("variance") && c.Given("innovation_variance"):
 		c.Errorf("innovation_variance", "Give variance or innovation_variance, and not both")

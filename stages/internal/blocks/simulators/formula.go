@@ -8,6 +8,7 @@ import (
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/models/formula"
 	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/stages/internal/blocks/inputcheck"
 	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
 )
 
@@ -26,29 +27,38 @@ type formulaArgs struct {
 	NoiseVariance float64                 `plumb:"noise_variance" min:"0" default:"0" help:"The variance of the noise that each replication adds to each response."`
 }
 
+// maxFormulas bounds the number of formulas in one model, since each is looked up among all the others.
+const maxFormulas = 1000
+
 func buildFormula(c *pipeline.Checker, a *formulaArgs) formula.Formula {
-	f := formula.Formula{Let: a.Let, Out: a.Responses, NoiseVariance: a.NoiseVariance}
-	for _, name := range slices.Sorted(maps.Keys(a.Inputs)) {
-		f.In = append(f.In, models.NamedInput{Name: name, Input: a.Inputs[name]})
-	}
+	f := formula.Formula{In: sortedInputs(a.Inputs), Let: a.Let, Out: a.Responses, NoiseVariance: a.NoiseVariance}
 	if len(f.Out) == 0 || slices.Contains(f.Responses(), tabulate.ReplicationColumn) {
-		c.Errorf("responses", "responses must name at least one response, and none may be called %s", tabulate.ReplicationColumn)
+		c.Errorf("responses", "responses must name at least one response, and none may be called %s",
+			tabulate.ReplicationColumn)
 	}
 	if len(f.Let)+len(f.Out) > maxFormulas {
-		c.Errorf("", "A model may have at most %s, in let and responses together. Split it, or write an external model", text.Count(maxFormulas, "formula"))
+		c.Errorf("", "A model may have at most %s, in let and responses together. Split it, or write an external model",
+			text.Count(maxFormulas, "formula"))
 		return f
 	}
-	// Names can be checked as soon as every input's parameters have them.
-	unnamed := func(in models.NamedInput) bool { return len(in.Parameters) == 0 && in.Family != models.Empirical }
-	if c.Known("let", "responses") && (len(f.In) > 0 || c.Known("inputs")) && !slices.ContainsFunc(f.In, unnamed) {
-		if _, err := (formula.Formula{Let: f.Let}).Evaluate(f.In); err != nil {
-			c.Errorf("let", "%v", err)
-		} else if _, err := f.Evaluate(f.In); err != nil {
-			c.Errorf("responses", "%v", err)
-		}
+	// The formulas can be checked as soon as the names of every input's parameters are known.
+	inputsListed := len(f.In) > 0 || c.Known("inputs")
+	if !c.Known("let", "responses") || !inputsListed || slices.ContainsFunc(f.In, inputcheck.ParametersPending) {
+		return f
+	}
+	onlyLet := formula.Formula{Let: f.Let}
+	if _, err := onlyLet.Evaluate(f.In); err != nil {
+		c.Errorf("let", "%v", err)
+	} else if _, err := f.Evaluate(f.In); err != nil {
+		c.Errorf("responses", "%v", err)
 	}
 	return f
 }
 
-// maxFormulas bounds those of one model, each of which is looked up among the others.
-const maxFormulas = 1000
+// sortedInputs lists inputs in the order of their names.
+func sortedInputs(byName map[string]models.Input) (sorted models.Inputs) {
+	for _, name := range slices.Sorted(maps.Keys(byName)) {
+		sorted = append(sorted, models.NamedInput{Name: name, Input: byName[name]})
+	}
+	return sorted
+}

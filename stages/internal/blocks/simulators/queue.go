@@ -2,17 +2,13 @@
 package simulators
 
 import (
-	"cmp"
-	"math"
 	"slices"
 
-	"github.com/plumbsim/plumb/internal/clock"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/models/queue"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/stages/internal/blocks/inputcheck"
 	"github.com/plumbsim/plumb/stages/internal/blocks/timearg"
-	"github.com/plumbsim/plumb/stages/internal/blocks/wording"
 )
 
 // Queue is the queue model.
@@ -43,28 +39,54 @@ type queueArgs struct {
 }
 
 func buildQueue(c *pipeline.Checker, a *queueArgs) queue.Queue {
-	q := queue.Queue{Arrivals: a.Arrivals, Service: a.Service, Patience: a.Patience, Capacity: a.Capacity, Departures: a.Departures, WarmupDepartures: a.WarmupDepartures}
+	q := queue.Queue{
+		Arrivals:         a.Arrivals,
+		Service:          a.Service,
+		Patience:         a.Patience,
+		Capacity:         a.Capacity,
+		Departures:       a.Departures,
+		WarmupDepartures: a.WarmupDepartures,
+		PerCustomer:      a.Average == "customers",
+	}
 	unit := inputcheck.CommonUnit(c, q.Inputs(), func(name string) string { return name })
-	q.Servers, q.Horizon, q.Warmup, q.LateAfter = a.Servers.in(unit), a.Horizon.In(unit), a.Warmup.In(unit), a.LateAfter.In(unit)
-	q.PerCustomer = a.Average == "customers"
+	q.Servers = a.Servers.schedule(unit)
+	q.Horizon = a.Horizon.In(unit)
+	q.Warmup = a.Warmup.In(unit)
+	q.LateAfter = a.LateAfter.In(unit)
 	a.setRoster(c, &q, unit)
 	q.Start = a.Start.build(c, 0, true)
 	if a.Capacity > 0 && q.Start.Value > float64(a.Capacity) {
 		c.Errorf("start", "start must be at most the capacity, which is %d", a.Capacity)
 	}
 	if c.Given("length") {
-		q.Observe, q.Warmup = a.observations(c, unit), 0
+		q.Observe = a.observations(c, unit)
+		q.Warmup = 0
 	} else if c.Given("every") {
 		c.Errorf("every", "every needs length, the number of observations")
 	}
-	if c.Known("arrivals") && a.Arrivals.IsProcess() && wording.Period(a.Arrivals) == "week" {
-		q.Servers = everyDay(q.Servers, clock.Convert(1, "d", unit))
-	}
+	a.repeatDaily(c, &q, unit)
 
-	if c.Known() && !a.Arrivals.IsProcess() && a.Servers.byTheClock() {
-		repeatDaily(c, &q, clock.Convert(1, "d", cmp.Or(unit, clock.Minute)))
+	a.checkInputs(c)
+	a.checkRunLength(c, q)
+	a.checkTimes(c, q)
+	staffed := slices.ContainsFunc(q.Servers, func(s queue.Shift) bool { return s.Servers > 0 })
+	if c.Given("servers") && !staffed && !c.Given("patience") {
+		c.Errorf("servers", "With no server ever on duty, nobody can be served")
 	}
+	if c.Known() {
+		if err := q.Validate(); err != nil {
+			c.Errorf("", "%v", err)
+		}
+		// An earlier release got the ties of a discrete queue wrong, and the warning of an overloaded one.
+		if q.Discrete() || overloaded(q) {
+			q.Revision = 1
+		}
+	}
+	return q
+}
 
+// checkInputs reports inputs that cannot give lengths of time.
+func (a *queueArgs) checkInputs(c *pipeline.Checker) {
 	if !a.Arrivals.IsProcess() {
 		inputcheck.Duration(c, "arrivals", a.Arrivals)
 		inputcheck.RefuseProfile(c, "arrivals", a.Arrivals)
@@ -73,7 +95,12 @@ func buildQueue(c *pipeline.Checker, a *queueArgs) queue.Queue {
 	if a.Patience != nil {
 		inputcheck.Duration(c, "patience", *a.Patience)
 	}
-	if gaps := a.Arrivals.Family != "" && !a.Arrivals.IsProcess(); gaps && !c.Given("horizon") && !c.Given("departures") && !c.Given("length") {
+}
+
+// checkRunLength reports a run that has no end, or whose end or warm-up is given in two ways.
+func (a *queueArgs) checkRunLength(c *pipeline.Checker, q queue.Queue) {
+	byGaps := a.Arrivals.Family != "" && !a.Arrivals.IsProcess()
+	if byGaps && !c.Given("horizon") && !c.Given("departures") && !c.Given("length") {
 		c.Errorf("arrivals", "Arrivals given by their gaps have no period. Set horizon or departures, or length")
 	}
 	if c.Given("departures") && c.Given("horizon") || c.Given("warmup_departures") && q.Warmup > 0 {
@@ -82,6 +109,10 @@ func buildQueue(c *pipeline.Checker, a *queueArgs) queue.Queue {
 	if c.Known("departures", "warmup_departures") && a.WarmupDepartures > 0 && a.WarmupDepartures >= a.Departures {
 		c.Errorf("warmup_departures", "warmup_departures needs departures, and must be less than it")
 	}
+}
+
+// checkTimes reports arguments that are times and are out of range.
+func (a *queueArgs) checkTimes(c *pipeline.Checker, q queue.Queue) {
 	if c.Given("horizon") && q.Horizon <= 0 {
 		c.Errorf("horizon", "horizon must be above 0")
 	}
@@ -95,75 +126,19 @@ func buildQueue(c *pipeline.Checker, a *queueArgs) queue.Queue {
 	if q.LateAfter < 0 {
 		c.Errorf("late_after", "late_after cannot be negative")
 	}
-	if !c.Given("patience") && c.Given("servers") && !slices.ContainsFunc(q.Servers, func(s queue.Shift) bool { return s.Servers > 0 }) {
-		c.Errorf("servers", "With no server ever on duty, nobody can be served")
-	}
-	if c.Known() {
-		if err := q.Validate(); err != nil {
-			c.Errorf("", "%v", err)
-		}
-		if q.Discrete() || overloaded(q) { // whose ties and whose warning an earlier release got wrong
-			q.Revision = 1
-		}
-	}
-	return q
 }
 
-// setRoster gives a queue as much of the roster as its servers leave of it.
-func (a *queueArgs) setRoster(c *pipeline.Checker, q *queue.Queue, unit string) {
-	if a.Roster == nil {
-		if c.Known("servers", "roster") && !c.Given("servers") {
-			c.Errorf("", "A queue needs servers, the number on duty, or a roster")
-		}
-		return
-	}
-	roster := *a.Roster
-	if roster.Unit != "" && unit != "" && roster.Unit != unit {
-		c.Errorf("roster", "The unit of time is %q for the roster but %q for the inputs. Use one unit", roster.Unit, unit)
-	}
-	if c.Given("departures") || c.Given("length") {
-		c.Errorf("roster", "A roster goes by days, so it needs a horizon, and not departures or length")
-	}
-	differs := func(schedule queue.Schedule) bool { return len(schedule) > 1 || schedule[0] != roster.Schedules[0][0] }
-	switch {
-	case roster.Availability != nil || !c.Known("roster"):
-		q.Roster = &roster
-	case c.Given("servers"):
-	case roster.Delay == 0 && !slices.ContainsFunc(roster.Schedules, differs): // a constant staffing is the faster to simulate
-		q.Servers = roster.Schedules[0]
-	default:
-		q.Roster = &roster
-	}
-}
-
-// repeatDaily repeats a schedule of clock times through a run whose arrivals have no period to repeat it with.
-func repeatDaily(c *pipeline.Checker, q *queue.Queue, day float64) {
-	if len(q.Servers) < 2 || q.Servers[len(q.Servers)-1].From >= day {
-		return
-	}
-	horizon := max(q.Horizon, q.Observe.Every*float64(q.Observe.Warmup+q.Observe.Length))
-	if gaps, err := q.Arrivals.Distribution(); horizon == 0 && err == nil {
-		// A run that is counted in customers has no horizon, so the schedule repeats far beyond its expected end.
-		const margin, mostShifts = 10, 500_000
-		meanGap, _ := gaps.Moments()
-		expected := meanGap * float64(q.Departures+q.Observe.Warmup+q.Observe.Length)
-		horizon = min(margin*(expected+day), day*mostShifts/float64(len(q.Servers)))
-	}
-	var err error
-	if q.Servers, err = q.Servers.Repeat(day, horizon); err != nil {
-		c.Errorf("servers", "%v", err)
-	}
-}
-
-// observations returns the series of a queue that has a length.
+// observations checks the arguments of a queue that has a length, and returns what its series observes.
 func (a *queueArgs) observations(c *pipeline.Checker, unit string) queue.Observations {
 	for _, name := range []string{"horizon", "departures", "warmup_departures"} {
 		if c.Given(name) {
-			c.Errorf(name, "With length, the run and its warm-up are counted in observations. Remove %s, or length", name)
+			c.Errorf(name, "With length, the run and its warm-up are counted in observations. "+
+				"Remove %s, or length", name)
 		}
 	}
-	if w := a.Warmup.Value; a.Warmup.Clock || w < 0 || w != math.Trunc(w) || w > 5e8 {
-		c.Errorf("warmup", "With length, warmup is a whole number of observations from 0 to 500,000,000, and not a time")
+	if a.Warmup.Clock || !isWholeUpTo(a.Warmup.Value, 5e8) {
+		c.Errorf("warmup", "With length, warmup is a whole number of observations from 0 to 500,000,000, "+
+			"and not a time")
 	}
 	if c.Given("every") && !(a.Every.Value > 0) {
 		c.Errorf("every", "every must be above 0")

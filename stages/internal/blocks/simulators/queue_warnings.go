@@ -9,8 +9,8 @@ import (
 
 // overloaded reports whether a queue is run as if it had a steady state, and has none.
 func overloaded(q queue.Queue) bool {
-	long := q.Observe.Length > 0 || q.Departures > 0 || q.Warmup > 0
-	return long && q.Load() >= 1
+	seeksSteadyState := q.Observe.Length > 0 || q.Departures > 0 || q.Warmup > 0
+	return seeksSteadyState && q.Load() >= 1
 }
 
 // WarnIfOverloaded warns if the responses of a queue grow without limit with the length of its run.

@@ -31,7 +31,8 @@ type arcArgs struct {
 func buildSAN(c *pipeline.Checker, a *sanArgs) (n san.Network) {
 	for _, name := range slices.Sorted(maps.Keys(a.Arcs)) {
 		arc := a.Arcs[name]
-		n.Arcs = append(n.Arcs, san.Arc{From: arc.From, To: arc.To, Duration: models.NamedInput{Name: name, Input: arc.Duration}})
+		duration := models.NamedInput{Name: name, Input: arc.Duration}
+		n.Arcs = append(n.Arcs, san.Arc{From: arc.From, To: arc.To, Duration: duration})
 		inputcheck.Duration(c, "arcs."+name+".duration", arc.Duration)
 		inputcheck.RefuseProfile(c, "arcs."+name+".duration", arc.Duration)
 	}

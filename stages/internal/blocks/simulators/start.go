@@ -14,25 +14,33 @@ type startArgs struct {
 	From  *models.Input `plumb:"start_from,ref" help:"In place of that, a distribution from which each replication draws its own, such as an initial_state stage. A queue rounds it down, but not below 0."`
 }
 
-func (a startArgs) build(c *pipeline.Checker, usual float64, counted bool) models.Start {
-	start := models.Start{Value: usual}
+// build checks the arguments and returns the start. counted says that the state is a number of customers.
+func (a startArgs) build(c *pipeline.Checker, defaultValue float64, counted bool) models.Start {
+	start := models.Start{Value: defaultValue}
 	if a.Start != nil {
 		start.Value = *a.Start
 	}
-	if counted && (start.Value < 0 || start.Value != math.Trunc(start.Value) || start.Value > 1e7) {
+	if counted && !isWholeUpTo(start.Value, 1e7) {
 		c.Errorf("start", "start is a number of customers, and must be a whole number from 0 to 10,000,000")
 	}
 	if c.Given("start") && c.Given("start_from") {
 		c.Errorf("start_from", "Give start or start_from, and not both")
 	}
-	if from := a.From; from != nil && from.IsProcess() {
+	if a.From == nil {
+		return start
+	}
+	if a.From.IsProcess() {
 		c.Errorf("start_from", "start_from must be a distribution, not an arrival process")
-	} else if from != nil { // its error is one of simulation, and not of the inputs
-		inputcheck.RefuseProfile(c, "start_from", *from)
-		start.From = &models.Input{Family: from.Family, ByMean: from.ByMean, Parameters: from.Parameters}
-		if from.Family == models.Empirical {
-			start.From.Data = from.Values()
-		}
+		return start
+	}
+	inputcheck.RefuseProfile(c, "start_from", *a.From)
+	// The covariance is dropped: error in the starting distribution counts as simulation error, not input error.
+	start.From = &models.Input{Family: a.From.Family, ByMean: a.From.ByMean, Parameters: a.From.Parameters}
+	if a.From.Family == models.Empirical {
+		start.From.Data = a.From.Values()
 	}
 	return start
 }
+
+// isWholeUpTo reports whether x is a whole number from 0 to limit.
+func isWholeUpTo(x, limit float64) bool { return x >= 0 && x <= limit && x == math.Trunc(x) }
