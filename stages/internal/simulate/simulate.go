@@ -11,7 +11,6 @@ import (
 
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
-	"github.com/plumbsim/plumb/models/external"
 	"github.com/plumbsim/plumb/pipeline"
 )
 
@@ -62,9 +61,10 @@ const worthKeeping = 200 * time.Microsecond
 const mostGroups = 500
 
 func cheap(b models.Batch) time.Duration {
-	if _, outside := b.Model.(external.Model); outside {
+	if isProgram(b.Model) {
 		return 0
-	} else if b.Groups >= mostGroups {
+	}
+	if b.Groups >= mostGroups {
 		return math.MaxInt64
 	}
 	return worthKeeping

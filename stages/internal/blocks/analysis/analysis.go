@@ -11,10 +11,11 @@ import (
 	"github.com/plumbsim/plumb/stages/internal/simulate"
 )
 
-// checkRuns reports too many replications at so many points, before any stage runs.
+// checkRuns reports, before any stage runs, if the replications at all points together are over the limit.
 func checkRuns(c *pipeline.Checker, points, replications int) {
 	if err := simulate.CheckRuns(points * replications); err != nil {
-		c.Errorf("replications", "With %s at each of %s, %v", text.Count(replications, "replication"), text.Count(points, "point"), err)
+		c.Errorf("replications", "With %s at each of %s, %v",
+			text.Count(replications, "replication"), text.Count(points, "point"), err)
 	}
 }
 
@@ -22,7 +23,8 @@ func checkRuns(c *pipeline.Checker, points, replications int) {
 func warnOfHeld(c *pipeline.Context, held []string) {
 	if len(held) > 0 {
 		c.Warnf("held_parameter", "Held %s at the estimate, which is within three standard deviations of zero. "+
-			"That matters only if the response depends on it; more data or a longer interval would free it", text.List(held, "and"))
+			"That matters only if the response depends on it; more data or a longer interval would free it",
+			text.List(held, "and"))
 	}
 }
 

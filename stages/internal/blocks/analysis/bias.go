@@ -2,7 +2,7 @@ package analysis
 
 import (
 	"math"
-	"strings"
+	"slices"
 
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline"
@@ -57,7 +57,7 @@ type biasResult struct {
 type knownBias struct {
 	Of        nominal.Subject
 	Bias      bias.Estimate
-	Curvature float64 // NaN if it is not known
+	Curvature float64 // the curvature term, or NaN if the method does not give one
 	Trusted   bool
 	Inputs    []bias.Estimate
 }
@@ -75,7 +75,7 @@ func checkBias(c *pipeline.Checker, a *biasArgs) biasResult {
 	return biasResult{Inputs: parts, InputsSE: parts, Found: knownBias{Of: nominal.Subject{Response: a.Response}}}
 }
 
-// chooseMethod changes a default method that cannot serve, and reports a stated one that cannot.
+// chooseMethod replaces the default method if it does not suit the inputs, and reports a given method that does not.
 func (a *biasArgs) chooseMethod(c *pipeline.Checker) {
 	needsResampling := space.Require(a.Nominal.Inputs(), `leave method out, use method = "bootstrap"`)
 	switch {
@@ -89,74 +89,120 @@ func (a *biasArgs) chooseMethod(c *pipeline.Checker) {
 	}
 }
 
-func runBias(c *pipeline.Context, a *biasArgs) (r biasResult, err error) {
-	inputs := a.Nominal.Inputs()
-	var found bias.Result
-	switch a.Method {
-	case "taylor":
-		found, err = bias.Taylor(c, a.Nominal.Response(c, a.Response, (2*len(inputs.Parameters())+1)*a.Replications), a.Step, a.Replications)
-	case "bootstrap":
-		found, err = bias.Bootstrap(c, a.Nominal.Response(c, a.Response, (a.Resamples+1)*a.Replications), a.Resamples, a.Replications)
-	default:
-		found, err = bias.Jackknife(c, a.Nominal.Response(c, a.Response, (a.Resamples+1)*a.Replications), a.Resamples, a.Replications)
-	}
+func runBias(c *pipeline.Context, a *biasArgs) (biasResult, error) {
+	found, err := a.estimate(c)
 	if err != nil {
-		return r, err
+		return biasResult{}, err
 	}
-	names, parts, null := inputNames(inputs), found.Inputs, bias.Estimate{Mean: math.NaN(), SE: math.NaN()}
-	if a.Method != "taylor" {
-		found.Curvature, found.Estimator, found.Gap, parts = null, null, null, tabulate.Slice(len(names), func(int) bias.Estimate { return null })
+	names := inputNames(a.Nominal.Inputs())
+	if a.Method != "taylor" { // resampling does not split the bias into terms or among inputs
+		null := bias.Estimate{Mean: math.NaN(), SE: math.NaN()}
+		found.Curvature, found.Estimator, found.Gap = null, null, null
+		found.Inputs = slices.Repeat([]bias.Estimate{null}, len(names))
 	}
 	trusted := !found.Rough && !found.Partial
-	part, partSE := func(i int) float64 { return parts[i].Mean }, func(i int) float64 { return parts[i].SE }
-	r = biasResult{
-		Estimate: found.Bias.Mean, SE: found.Bias.SE, Runs: found.Runs, Axes: found.Axes, Held: found.Held, Trusted: trusted, Gap: found.Gap.Mean, GapSE: found.Gap.SE,
-		Curvature: found.Curvature.Mean, CurvatureSE: found.Curvature.SE, Estimator: found.Estimator.Mean, EstimatorSE: found.Estimator.SE,
-		Inputs: tabulate.Map(names, part), InputsSE: tabulate.Map(names, partSE), Found: knownBias{a.Nominal.Subject(a.Response), found.Bias, found.Curvature.Mean, trusted, parts},
+	inputBias := func(i int) float64 { return found.Inputs[i].Mean }
+	inputSE := func(i int) float64 { return found.Inputs[i].SE }
+	r := biasResult{
+		Estimate:    found.Bias.Mean,
+		SE:          found.Bias.SE,
+		Runs:        found.Runs,
+		Axes:        found.Axes,
+		Curvature:   found.Curvature.Mean,
+		CurvatureSE: found.Curvature.SE,
+		Estimator:   found.Estimator.Mean,
+		EstimatorSE: found.Estimator.SE,
+		Inputs:      tabulate.Map(names, inputBias),
+		InputsSE:    tabulate.Map(names, inputSE),
+		Gap:         found.Gap.Mean,
+		GapSE:       found.Gap.SE,
+		Trusted:     trusted,
+		Held:        found.Held,
+		Found: knownBias{
+			Of:        a.Nominal.Subject(a.Response),
+			Bias:      found.Bias,
+			Curvature: found.Curvature.Mean,
+			Trusted:   trusted,
+			Inputs:    found.Inputs,
+		},
 	}
 	if a.Method == "taylor" {
-		r.Table = results.NewTable(results.Strings("input", names), tabulate.Numbers("bias", len(names), part), tabulate.Numbers("bias_se", len(names), partSE))
+		r.Table = results.NewTable(
+			results.Strings("input", names),
+			tabulate.Numbers("bias", len(names), inputBias),
+			tabulate.Numbers("bias_se", len(names), inputSE),
+		)
 	}
+	describeBias(c, a, found)
+	return r, nil
+}
 
-	amount := roughly(r.Estimate, r.SE) + wording.Unit(" ", a.Nominal.Model.Unit(a.Response))
+// estimate runs the chosen method.
+func (a *biasArgs) estimate(c *pipeline.Context) (bias.Result, error) {
+	points := a.Resamples + 1
+	if a.Method == "taylor" {
+		points = 2*len(a.Nominal.Inputs().Parameters()) + 1
+	}
+	response := a.Nominal.Response(c, a.Response, points*a.Replications)
+	switch a.Method {
+	case "taylor":
+		return bias.Taylor(c, response, a.Step, a.Replications)
+	case "bootstrap":
+		return bias.Bootstrap(c, response, a.Resamples, a.Replications)
+	}
+	return bias.Jackknife(c, response, a.Resamples, a.Replications)
+}
+
+// describeBias states the finding and the warnings.
+func describeBias(c *pipeline.Context, a *biasArgs, found bias.Result) {
+	inputs := a.Nominal.Inputs()
+	amount := formatBiasWithSE(found.Bias) + wording.Unit(" ", a.Nominal.Model.Unit(a.Response))
 	switch {
 	case inputs.Exact():
 		c.Findf("Every input is exact, so %s has no bias from them", a.Response)
 	case a.Method == "taylor":
-		c.Findf("Limited data bias %s by %s: %s from its curvature, and %s from the estimators' own bias", a.Response, amount,
-			withoutError(roughly(r.Curvature, r.CurvatureSE)), withoutError(roughly(r.Estimator, r.EstimatorSE)))
+		curvature, _ := formatBias(found.Curvature)
+		estimator, _ := formatBias(found.Estimator)
+		c.Findf("Limited data bias %s by %s: %s from its curvature, and %s from the estimators' own bias",
+			a.Response, amount, curvature, estimator)
 	default:
 		c.Findf("By the %s, limited data bias %s by %s", a.Method, a.Response, amount)
 	}
+	const remedy = `use method = "bootstrap", or collect more data`
 	if found.Rough {
-		c.Warnf("not_quadratic", "%s is far from a quadratic over the inputs' errors: half the step changes its curvature term by %s. "+
-			`The bias cannot be trusted; use method = "bootstrap", or collect more data`, a.Response, text.Digits(r.Gap, 2))
+		c.Warnf("not_quadratic", "%s is far from a quadratic over the inputs' errors: "+
+			"half the step changes its curvature term by %s. The bias cannot be trusted; %s",
+			a.Response, text.Digits(found.Gap.Mean, 2), remedy)
 	}
 	if found.Shortened {
 		c.Warnf("shortened_step", "A step was shortened so as not to cross zero, which makes it noisier; lower step")
 	}
 	if found.Partial {
-		c.Warnf("held_parameter", "The bias leaves out %s, which the data hardly tell from zero, though %s depends on that. "+
-			`It cannot be trusted; use method = "bootstrap", or collect more data`, text.List(found.Held, "and"), a.Response)
+		c.Warnf("held_parameter", "The bias leaves out %s, which the data hardly tell from zero, "+
+			"though %s depends on that. It cannot be trusted; %s", text.List(found.Held, "and"), a.Response, remedy)
 	} else {
 		warnOfHeld(c, found.Held)
 	}
 	inputcheck.WarnIfNotPoisson(c, inputs, false)
-	return r, nil
 }
 
-// roughly is [text.Estimate] for a figure of which three digits are plenty, however small its error.
-func roughly(x, se float64) string {
-	if math.Abs(x) < 1e-14 && se < 1e-14 { // mere rounding
-		return "0"
+// formatBias rounds a bias to suit its standard error, but to three digits if that error is negligible.
+// showSE is false in the latter case.
+func formatBias(b bias.Estimate) (value string, showSE bool) {
+	switch {
+	case math.Abs(b.Mean) < 1e-14 && b.SE < 1e-14: // only rounding error
+		return "0", false
+	case b.SE < 1e-3*math.Abs(b.Mean) || b.SE < 1e-12:
+		return text.Digits(b.Mean, 3), false
 	}
-	if se < 1e-3*math.Abs(x) || se < 1e-12 {
-		return text.Digits(x, 3)
-	}
-	return text.Estimate(x, se)
+	return text.Round(b.Mean, b.SE), true
 }
 
-func withoutError(estimate string) string {
-	figure, _, _ := strings.Cut(estimate, " ± ")
-	return figure
+// formatBiasWithSE is like formatBias, but adds the standard error unless it is negligible: "0.12 ± 0.03".
+func formatBiasWithSE(b bias.Estimate) string {
+	value, showSE := formatBias(b)
+	if showSE {
+		return text.Estimate(b.Mean, b.SE)
+	}
+	return value
 }

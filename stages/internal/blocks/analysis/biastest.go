@@ -35,13 +35,20 @@ func checkBiasTest(_ *pipeline.Checker, a *biasTestArgs) biasTestResult {
 }
 
 func runBiasTest(c *pipeline.Context, a *biasTestArgs) (biasTestResult, error) {
-	s := a.CCD.Surface
-	test := s.BiasTest()
-	r := biasTestResult{s.Bias, s.SE, test.Statistic, test.PValue, test.PValue <= a.Size}
+	surface := a.CCD.Surface
+	test := surface.BiasTest()
+	r := biasTestResult{
+		Estimate:  surface.Bias,
+		SE:        surface.SE,
+		Statistic: test.Statistic,
+		PValue:    test.PValue,
+		Reject:    test.PValue <= a.Size,
+	}
 	verdict := "cannot be told from zero"
 	if r.Reject {
 		verdict = "is significant"
 	}
-	c.Findf("The bias in %s is %s, which %s (%s)", a.CCD.Response, text.Estimate(r.Estimate, r.SE), verdict, text.PValue(r.PValue))
+	c.Findf("The bias in %s is %s, which %s (%s)",
+		a.CCD.Response, text.Estimate(r.Estimate, r.SE), verdict, text.PValue(r.PValue))
 	return r, nil
 }

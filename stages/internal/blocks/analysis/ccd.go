@@ -4,11 +4,14 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/ccd"
 	"github.com/plumbsim/plumb/stages/internal/blocks/nominal"
+	"github.com/plumbsim/plumb/stages/internal/blocks/plot"
 	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
 	"github.com/plumbsim/plumb/stages/internal/space"
 )
@@ -49,7 +52,7 @@ type ccdResult struct {
 	Fit          quadratic      `plumb:"fit,hidden"`
 }
 
-// A quadratic is what the tests take from a design.
+// A quadratic is what the bias_test and lack_of_fit stages take from a ccd stage.
 type quadratic struct {
 	Response string
 	Size     float64
@@ -71,14 +74,21 @@ func checkCCD(c *pipeline.Checker, a *ccdArgs) ccdResult {
 func runCCD(c *pipeline.Context, a *ccdArgs) (ccdResult, error) {
 	noise := a.Nominal.Moments(a.Response)
 	if a.NoiseVariance != nil {
-		noise.Variance, noise.N = *a.NoiseVariance, 1
+		noise.Variance = *a.NoiseVariance
+		noise.N = 1 // which leaves 0 degrees of freedom, for a variance that is known
 	} else if noise.N < 2 {
-		return ccdResult{}, c.Errorf("nominal", "the width rests on the noise in %s, and the nominal run has only %s of it; raise its replications",
-			a.Response, text.Count(noise.N, "value"))
+		return ccdResult{}, c.Errorf("nominal", "the width rests on the noise in %s, "+
+			"and the nominal run has only %s of it; raise its replications", a.Response, text.Count(noise.N, "value"))
 	}
 	design, err := ccd.NewDesign(a.Nominal.Inputs(), ccd.Options{
-		RelevantBias: a.RelevantBias, Size: a.Size, Power: a.Power, NoiseVariance: noise.Variance, NoiseFreedom: noise.N - 1,
-		Replications: a.Replications, CenterPoints: a.CenterPoints, Full: a.Design == "full",
+		RelevantBias:  a.RelevantBias,
+		Size:          a.Size,
+		Power:         a.Power,
+		NoiseVariance: noise.Variance,
+		NoiseFreedom:  noise.N - 1,
+		Replications:  a.Replications,
+		CenterPoints:  a.CenterPoints,
+		Full:          a.Design == "full",
 	})
 	if err != nil {
 		return ccdResult{}, err
@@ -88,47 +98,98 @@ func runCCD(c *pipeline.Context, a *ccdArgs) (ccdResult, error) {
 	if err != nil {
 		return ccdResult{}, err
 	}
+	describeCCD(c, a, design, surface)
+	return ccdResult{
+		Points:       points,
+		Runs:         points * a.Replications,
+		Width:        design.Width,
+		Power:        design.Power,
+		Factors:      design.Factors,
+		Held:         design.Held,
+		Shortened:    design.Shortened,
+		Design:       designTable(a.Nominal.Inputs().Labels(), design, surface),
+		Coefficients: derivativeTable(design.Factors, surface),
+		Fit:          quadratic{Response: a.Response, Size: a.Size, Surface: surface},
+	}, nil
+}
 
-	c.Findf("Ran %s in %s, at a width of %s sd",
-		text.Count(points, "point"), text.Count(len(design.Factors), "parameter"), text.Digits(design.Width, 2))
+// describeCCD states the finding and the warnings.
+func describeCCD(c *pipeline.Context, a *ccdArgs, design *ccd.Design, surface ccd.Surface) {
+	c.Findf("Ran %s in %s, at a width of %s sd", text.Count(len(design.Points), "point"),
+		text.Count(len(design.Factors), "parameter"), text.Digits(design.Width, 2))
 	warnOfHeld(c, design.Held)
 	if len(design.Shortened) > 0 {
-		c.Warnf("shortened_step", "The steps in %s were shortened so as not to cross zero, which leaves the bias test a power of %s; raise replications or relevant_bias",
+		c.Warnf("shortened_step", "The steps in %s were shortened so as not to cross zero, "+
+			"which leaves the bias test a power of %s; raise replications or relevant_bias",
 			text.List(design.Shortened, "and"), text.Percent(design.Power))
 	}
 	if surface.Uneven {
-		c.Warnf("uneven_noise", "%s is noisier over the design than at the estimates. The bias test allows for that, and so has less power than planned; "+
-			"raise replications, which narrows the design", a.Response)
+		c.Warnf("uneven_noise", "%s is noisier over the design than at the estimates. The bias test allows for that, "+
+			"and so has less power than planned; raise replications, which narrows the design", a.Response)
 	}
 	if fewest := int(slices.Min(surface.Counts)); fewest < a.Replications {
-		c.Warnf("null_response", "%s was null in some replications, leaving as few as %s at a point, so the tests are approximate. Longer runs make that rarer",
-			a.Response, text.Int(fewest))
+		c.Warnf("null_response", "%s was null in some replications, leaving as few as %s at a point, "+
+			"so the tests are approximate. Longer runs make that rarer", a.Response, text.Int(fewest))
 	}
-	return ccdResult{
-		Points: points, Runs: points * a.Replications, Width: design.Width, Power: design.Power,
-		Factors: design.Factors, Held: design.Held, Shortened: design.Shortened,
-		Design: designTable(a.Nominal.Inputs().Labels(), design, surface), Coefficients: derivativeTable(design.Factors, surface),
-		Fit: quadratic{a.Response, a.Size, surface},
-	}, nil
 }
 
 func designTable(labels []string, design *ccd.Design, s ccd.Surface) *results.Table {
 	n := len(design.Points)
-	return results.NewTable(slices.Concat(
-		[]results.Column{tabulate.Sequence("point", 1, n)},
-		parameterColumns(labels, n, func(i int) []float64 { return design.Points[i] }),
-		[]results.Column{
-			tabulate.Integers("n", n, func(i int) int { return int(s.Counts[i]) }), results.Numbers("mean", s.Means),
-			tabulate.Numbers("se", n, func(i int) float64 { return math.Sqrt(s.Variances[i] / s.Counts[i]) }), results.Numbers("fitted", s.Fitted),
-		})...)
+	columns := []results.Column{tabulate.Sequence("point", 1, n)}
+	columns = append(columns, parameterColumns(labels, n, func(i int) []float64 { return design.Points[i] })...)
+	columns = append(columns,
+		tabulate.Integers("n", n, func(i int) int { return int(s.Counts[i]) }),
+		results.Numbers("mean", s.Means),
+		tabulate.Numbers("se", n, func(i int) float64 { return math.Sqrt(s.Variances[i] / s.Counts[i]) }),
+		results.Numbers("fitted", s.Fitted),
+	)
+	return results.NewTable(columns...)
 }
 
+// derivativeTable lists the quadratic's value, its gradient and the upper triangle of its Hessian.
 func derivativeTable(factors []string, s ccd.Surface) *results.Table {
-	terms, values := append([]string{"value"}, factors...), append([]float64{s.Intercept}, s.Gradient...)
+	terms := append([]string{"value"}, factors...)
+	values := append([]float64{s.Intercept}, s.Gradient...)
 	for i, row := range s.Hessian {
 		for j := i; j < len(row); j++ {
-			terms, values = append(terms, factors[i]+" * "+factors[j]), append(values, row[j])
+			terms = append(terms, factors[i]+" * "+factors[j])
+			values = append(values, row[j])
 		}
 	}
 	return results.NewTable(results.Strings("term", terms), results.Numbers("estimate", values))
+}
+
+func drawCCD(a *ccdArgs, r *ccdResult) []results.Figure {
+	fitted := plot.ThinColumn(r.Design, "fitted", plot.MaxMarks)
+	means := plot.ThinColumn(r.Design, "mean", plot.MaxMarks)
+	se := plot.ThinColumn(r.Design, "se", plot.MaxMarks)
+	residuals := floats.SubTo(make([]float64, len(fitted)), means, fitted)
+	label := plot.AxisLabel(a.Response, a.Nominal.Model.Unit(a.Response))
+	axis := results.Axis{Label: "the quadratic's " + label}
+	thinnedNote := ""
+	if len(fitted) < r.Points {
+		thinnedNote = " It shows " + text.Int(len(fitted)) + " of the " + text.Count(r.Points, "point") + "."
+	}
+	return []results.Figure{{
+		Name:    "fit",
+		Title:   "The simulation against the quadratic",
+		Caption: "If the quadratic fits, about 19 intervals in 20 cross the line." + thinnedNote,
+		X:       axis,
+		Y:       results.Axis{Label: "simulated " + label},
+		Series: []results.Series{
+			plot.Diagonal("perfect fit", fitted),
+			pointsWithIntervals("design point", fitted, means, se),
+		},
+	}, {
+		Name:    "residuals",
+		Title:   "What the quadratic misses",
+		Caption: "A bend or a slope in these points means that the response is not a quadratic." + thinnedNote,
+		Place:   results.Folded,
+		X:       axis,
+		Y:       results.Axis{Label: "simulated less fitted " + label},
+		Series: []results.Series{
+			{Mark: results.Rules, Role: results.Expected, Label: "perfect fit", Y: []float64{0}},
+			pointsWithIntervals("design point", fitted, residuals, se),
+		},
+	}}
 }

@@ -16,7 +16,6 @@ import (
 	"github.com/plumbsim/plumb/stages/internal/blocks/inputcheck"
 	"github.com/plumbsim/plumb/stages/internal/blocks/nominal"
 	"github.com/plumbsim/plumb/stages/internal/blocks/plot"
-	"github.com/plumbsim/plumb/stages/internal/blocks/simulators"
 	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
 	"github.com/plumbsim/plumb/stages/internal/blocks/wording"
 	"github.com/plumbsim/plumb/stages/internal/simulate"
@@ -60,12 +59,15 @@ type difference struct {
 	Resolved bool    `plumb:"resolved"`
 }
 
-// maxPairs bounds the work, which is that of an error budget for each.
+// maxPairs bounds the number of pairs, each of which takes as much work as an error budget.
 const maxPairs = 100
 
-// layOut returns the scenarios in the order of their names, and the pairs to compare.
-func (a *compareArgs) layOut() (scenarios []compare.Scenario, pairs [][2]int) {
-	names := slices.Sorted(maps.Keys(a.Scenarios))
+// names returns the names of the scenarios in order.
+func (a *compareArgs) names() []string { return slices.Sorted(maps.Keys(a.Scenarios)) }
+
+// scenariosAndPairs returns the scenarios in the order of their names, and the indexes of the pairs to compare.
+func (a *compareArgs) scenariosAndPairs() (scenarios []compare.Scenario, pairs [][2]int) {
+	names := a.names()
 	for i, name := range names {
 		scenarios = append(scenarios, compare.Scenario{Name: name, Model: a.Scenarios[name]})
 		for j, other := range names {
@@ -79,21 +81,26 @@ func (a *compareArgs) layOut() (scenarios []compare.Scenario, pairs [][2]int) {
 
 func checkCompare(c *pipeline.Checker, a *compareArgs) (outline compareResult) {
 	if len(a.Scenarios) > maxPairs+1 { // too many to list their pairs
-		c.Errorf("scenarios", "There must be from 1 to %d pairs to compare, and there are %s; split them among stages", maxPairs, text.Count(len(a.Scenarios), "scenario"))
+		c.Errorf("scenarios", "There must be from 1 to %d pairs to compare, and there are %s; split them among stages",
+			maxPairs, text.Count(len(a.Scenarios), "scenario"))
 		return outline
 	}
-	scenarios, pairs := a.layOut()
-	nominal.CheckBatchSizes(c, tabulate.Slice(len(scenarios), func(i int) models.Batch { return models.Batch{Model: scenarios[i].Model, Count: a.Replications} })...)
-	names := slices.Sorted(maps.Keys(a.Scenarios))
+	names := a.names()
+	scenarios, pairs := a.scenariosAndPairs()
+	batches := tabulate.Slice(len(scenarios), func(i int) models.Batch {
+		return models.Batch{Model: scenarios[i].Model, Count: a.Replications}
+	})
+	nominal.CheckBatchSizes(c, batches...)
 	switch {
 	case len(names) == 0 && !c.Known("scenarios"):
 		return outline
 	case len(names) < 2 || len(pairs) > maxPairs:
-		c.Errorf("scenarios", "There must be from 1 to %d pairs to compare, and there are %d; give at least two scenarios, or for many a baseline", maxPairs, len(pairs))
+		c.Errorf("scenarios", "There must be from 1 to %d pairs to compare, and there are %d; "+
+			"give at least two scenarios, or for many a baseline", maxPairs, len(pairs))
 	case a.Baseline != "" && !slices.Contains(names, a.Baseline):
 		c.Errorf("baseline", "There is no scenario %q.%s", a.Baseline, text.Choices(a.Baseline, "scenarios", names))
 	}
-	var units models.Inputs
+	var units models.Inputs // stand-ins that have only the unit of each scenario's response
 	for _, s := range scenarios {
 		nominal.CheckModelResponse(c, s.Model, &a.Response)
 		if s.Model != nil {
@@ -106,116 +113,210 @@ func checkCompare(c *pipeline.Checker, a *compareArgs) (outline compareResult) {
 			c.Errorf("scenarios", "%v", err)
 		}
 	}
-	outline.Means, outline.MeansSE = tabulate.ZeroMap[float64](names), tabulate.ZeroMap[float64](names)
+	outline.Means = tabulate.ZeroMap[float64](names)
+	outline.MeansSE = tabulate.ZeroMap[float64](names)
 	if c.Known("baseline") {
 		for _, pair := range pairs {
-			outline.set(names[pair[0]], names[pair[1]], difference{})
+			outline.setDifference(names[pair[0]], names[pair[1]], difference{})
 		}
 	}
 	return outline
 }
 
-func (r *compareResult) set(a, b string, d difference) {
+// setDifference records d as scenario a minus scenario b, and its negative as b minus a.
+func (r *compareResult) setDifference(a, b string, d difference) {
+	if r.Differences == nil {
+		r.Differences = map[string]map[string]difference{}
+	}
 	for _, name := range []string{a, b} {
-		if r.Differences == nil {
-			r.Differences = map[string]map[string]difference{}
-		}
 		if r.Differences[name] == nil {
 			r.Differences[name] = map[string]difference{}
 		}
 	}
-	r.Differences[a][b], r.Differences[b][a] = d, difference{0 - d.Estimate, d.SE, d.InputSD, 0 - d.High, 0 - d.Low, d.Resolved}
+	reversed := d
+	reversed.Estimate = 0 - d.Estimate // unlike negation, this never gives -0
+	reversed.Low, reversed.High = 0-d.High, 0-d.Low
+	r.Differences[a][b] = d
+	r.Differences[b][a] = reversed
 }
 
 func runCompare(c *pipeline.Context, a *compareArgs) (r compareResult, err error) {
-	scenarios, pairs := a.layOut()
+	scenarios, pairs := a.scenariosAndPairs()
+	stream := models.Stream(c.Stream())
+	// Enough resamples to put two in each tail of every interval, within limits.
+	resamples := max(200, int(min(1e4, 4*float64(len(pairs))/(1-a.Level))))
 	responses, found, err := compare.Run(c, scenarios, compare.Options{
-		Response: a.Response, Pairs: pairs, Level: a.Level, Replications: a.Replications, Step: 0.5, Resamples: max(200, int(min(1e4, 4*float64(len(pairs))/(1-a.Level)))),
-		Simulator: simulate.New(c, (len(scenarios)+18*len(pairs))*a.Replications), Stream: models.Stream(c.Stream()),
+		Response:     a.Response,
+		Pairs:        pairs,
+		Level:        a.Level,
+		Replications: a.Replications,
+		Step:         0.5,
+		Resamples:    resamples,
+		Simulator:    simulate.New(c, (len(scenarios)+18*len(pairs))*a.Replications),
+		Stream:       stream,
 	})
 	if err != nil {
 		return r, err
 	}
 	for _, s := range scenarios {
-		if err := simulators.CheckSeedAndInputUse(c, models.Batch{Model: s.Model, Parameters: s.Model.Inputs().Parameters(), Stream: models.Stream(c.Stream())}, models.Rows{}); err != nil {
+		batch := models.Batch{Model: s.Model, Parameters: s.Model.Inputs().Parameters(), Stream: stream}
+		if err := simulate.CheckSeedAndInputUse(c, batch, models.Rows{}); err != nil {
 			return r, err
 		}
 	}
-	names := slices.Sorted(maps.Keys(a.Scenarios))
-	moments := tabulate.Slice(len(names), func(i int) stat.Moments { return stat.Describe(responses[i]) })
-	mean, se := func(i int) float64 { return moments[i].Mean }, func(i int) float64 { return moments[i].SE() }
-	r.Means, r.MeansSE = tabulate.Map(names, mean), tabulate.Map(names, se)
-	r.Scenarios = results.NewTable(results.Strings("scenario", names), tabulate.Numbers("mean", len(names), mean), tabulate.Numbers("mean_se", len(names), se))
-
-	n, unit, told := len(pairs), wording.Unit(" ", scenarios[0].Model.Unit(a.Response)), 0
-	side := func(s int) []string { return tabulate.Slice(n, func(i int) string { return names[pairs[i][s]] }) }
-	firsts, seconds, verdicts, sentences := side(0), side(1), make([]string, n), make([]string, n)
-	for i, d := range found {
-		resolved := d.Low > 0 || d.High < 0
-		r.set(firsts[i], seconds[i], difference{d.Mean, d.SE, d.InputSD, d.Low, d.High, resolved})
-		if resolved {
-			told++
-		}
-		verdicts[i], sentences[i] = verdict(firsts[i], seconds[i], d, unit)
-		if d.Basis != budget.Noisy || d.InputSD > 0 { // scenarios that are the same have nothing to warn of
-			warnOfInterval(c, d.Interval, "The interval for "+firsts[i]+" against "+seconds[i], "this stage")
-		}
-	}
-	r.Pairs = results.NewTable(results.Strings("scenario", firsts), results.Strings("against", seconds),
-		tabulate.Numbers("difference", n, func(i int) float64 { return found[i].Mean }), tabulate.Numbers("difference_se", n, func(i int) float64 { return found[i].SE }),
-		tabulate.Numbers("input_sd", n, func(i int) float64 { return found[i].InputSD }),
-		tabulate.Numbers("low", n, func(i int) float64 { return found[i].Low }), tabulate.Numbers("high", n, func(i int) float64 { return found[i].High }),
-		results.Strings("basis", tabulate.Slice(n, func(i int) string { return string(found[i].Basis) })), results.Strings("verdict", verdicts))
-
-	if n > 6 {
-		sentences = append(sentences[:5], "the table differences has the other "+text.Int(n-5))
-	}
-	r.Resolved, r.Statement = told == n, fmt.Sprintf("In %s, with %s%% confidence: %s.", a.Response, text.Number(100*a.Level), strings.Join(sentences, "; "))
-	c.Findf("Compared %s in %s, of which %s can be told apart", text.Count(len(names), "scenario"), text.Count(n, "pair"), text.Int(told))
-	c.Concludef("%s", r.Statement)
+	names := a.names()
+	r.setMeans(names, responses)
+	compared := tabulate.Slice(len(pairs), func(i int) comparison {
+		return comparison{Difference: found[i], first: names[pairs[i][0]], second: names[pairs[i][1]]}
+	})
+	r.setComparisons(compared)
+	r.describe(c, a, compared)
 	inputcheck.WarnIfNotPoisson(c, scenarios[0].Model.Inputs(), false)
 	inputcheck.WarnIfNotPoisson(c, scenarios[0].Model.Inputs(), true)
 	return r, nil
 }
 
-// verdict returns what a difference shows, in a few words and in a sentence.
-func verdict(a, b string, d compare.Difference, unit string) (short, long string) {
+// setMeans records the mean of each scenario's replications.
+func (r *compareResult) setMeans(names []string, responses [][]float64) {
+	moments := tabulate.Slice(len(names), func(i int) stat.Moments { return stat.Describe(responses[i]) })
+	mean := func(i int) float64 { return moments[i].Mean }
+	se := func(i int) float64 { return moments[i].SE() }
+	r.Means = tabulate.Map(names, mean)
+	r.MeansSE = tabulate.Map(names, se)
+	r.Scenarios = results.NewTable(
+		results.Strings("scenario", names),
+		tabulate.Numbers("mean", len(names), mean),
+		tabulate.Numbers("mean_se", len(names), se),
+	)
+}
+
+// setComparisons records the differences, as values and as a table.
+func (r *compareResult) setComparisons(compared []comparison) {
+	for _, d := range compared {
+		r.setDifference(d.first, d.second, difference{
+			Estimate: d.Mean, SE: d.SE, InputSD: d.InputSD, Low: d.Low, High: d.High, Resolved: d.resolved(),
+		})
+	}
+	n := len(compared)
+	r.Pairs = results.NewTable(
+		results.Strings("scenario", tabulate.Slice(n, func(i int) string { return compared[i].first })),
+		results.Strings("against", tabulate.Slice(n, func(i int) string { return compared[i].second })),
+		tabulate.Numbers("difference", n, func(i int) float64 { return compared[i].Mean }),
+		tabulate.Numbers("difference_se", n, func(i int) float64 { return compared[i].SE }),
+		tabulate.Numbers("input_sd", n, func(i int) float64 { return compared[i].InputSD }),
+		tabulate.Numbers("low", n, func(i int) float64 { return compared[i].Low }),
+		tabulate.Numbers("high", n, func(i int) float64 { return compared[i].High }),
+		results.Strings("basis", tabulate.Slice(n, func(i int) string { return string(compared[i].Basis) })),
+		results.Strings("verdict", tabulate.Slice(n, func(i int) string { return compared[i].verdict() })),
+	)
+}
+
+// describe sets Resolved and Statement, and states the finding, the conclusion and the warnings of each interval.
+func (r *compareResult) describe(c *pipeline.Context, a *compareArgs, compared []comparison) {
+	unit := wording.Unit(" ", a.Scenarios[a.names()[0]].Unit(a.Response))
+	var clauses []string
+	resolved := 0
+	for _, d := range compared {
+		clauses = append(clauses, d.clause(unit))
+		if d.resolved() {
+			resolved++
+		}
+		if d.Basis != budget.Noisy || d.InputSD > 0 { // scenarios that are the same have nothing to warn of
+			warnOfInterval(c, d.Interval, "The interval for "+d.first+" against "+d.second, "this stage")
+		}
+	}
+	n := len(compared)
+	if n > 6 {
+		clauses = append(clauses[:5], "the table differences has the other "+text.Int(n-5))
+	}
+	r.Resolved = resolved == n
+	r.Statement = fmt.Sprintf("In %s, with %s confidence: %s.",
+		a.Response, wording.Level(a.Level), strings.Join(clauses, "; "))
+	c.Findf("Compared %s in %s, of which %s can be told apart",
+		text.Count(len(a.Scenarios), "scenario"), text.Count(n, "pair"), text.Int(resolved))
+	c.Concludef("%s", r.Statement)
+}
+
+// A comparison is the response of the first scenario minus that of the second.
+type comparison struct {
+	compare.Difference
+	first, second string
+}
+
+// resolved reports whether the interval excludes 0.
+func (d comparison) resolved() bool { return d.Low > 0 || d.High < 0 }
+
+// verdict says in a few words what the difference shows.
+func (d comparison) verdict() string {
+	switch {
+	case d.Low > 0:
+		return "higher"
+	case d.High < 0:
+		return "lower"
+	case d.Low == d.High:
+		return "the same"
+	case d.SE > d.InputSD:
+		return "the data cannot tell yet"
+	}
+	return "the data cannot tell"
+}
+
+// clause says what the difference shows, for the statement. unit is written after a number.
+func (d comparison) clause(unit string) string {
 	round := func(x float64) string { return text.Round(x, (d.High-d.Low)/10) }
 	switch {
 	case d.Low > 0:
-		return "higher", fmt.Sprintf("%s is higher than %s by %s%s (%s to %s)", a, b, round(d.Mean), unit, round(d.Low), round(d.High))
+		return fmt.Sprintf("%s is higher than %s by %s%s (%s)",
+			d.first, d.second, round(d.Mean), unit, wording.Range(d.Low, d.High))
 	case d.High < 0:
-		return "lower", fmt.Sprintf("%s is lower than %s by %s%s (%s to %s)", a, b, round(-d.Mean), unit, round(-d.High), round(-d.Low))
+		return fmt.Sprintf("%s is lower than %s by %s%s (%s)",
+			d.first, d.second, round(-d.Mean), unit, wording.Range(-d.High, -d.Low))
 	case d.Low == d.High:
-		return "the same", fmt.Sprintf("%s and %s were the same in every replication", a, b)
+		return fmt.Sprintf("%s and %s were the same in every replication", d.first, d.second)
 	}
-	short, long = "the data cannot tell", fmt.Sprintf("the data cannot tell %s from %s (%s to %s%s)", a, b, round(d.Low), round(d.High), unit)
+	clause := fmt.Sprintf("the data cannot tell %s from %s (%s%s)",
+		d.first, d.second, wording.Range(d.Low, d.High), unit)
 	if d.SE > d.InputSD {
-		short, long = short+" yet", long+", though more replications might"
+		clause += ", though more replications might"
 	}
-	return short, long
+	return clause
 }
 
 func drawCompare(a *compareArgs, r *compareResult) []results.Figure {
-	names := slices.Sorted(maps.Keys(a.Scenarios))
+	names := a.names()
 	label := plot.AxisLabel(a.Response, a.Scenarios[names[0]].Unit(a.Response))
+	const resolvedSeries, unresolvedSeries = 1, 2
 	differences := results.Figure{
-		Name: "differences", Title: "How the scenarios differ", Place: results.Lead, X: results.Axis{Label: "difference in " + label},
-		Caption: "Where an interval crosses 0, the data cannot tell the two apart. The intervals allow for the limited data, and with " + wording.Level(a.Level) + " confidence all hold at once.",
+		Name:  "differences",
+		Title: "How the scenarios differ",
+		Caption: "Where an interval crosses 0, the data cannot tell the two apart. The intervals allow for " +
+			"the limited data, and with " + wording.Level(a.Level) + " confidence all hold at once.",
+		Place: results.Lead,
+		X:     results.Axis{Label: "difference in " + label},
 		Series: []results.Series{
 			{Mark: results.Rules, Role: results.Expected, Label: "no difference", X: []float64{0}},
-			{Mark: results.Points, Label: "a clear difference"}, {Mark: results.Points, Role: results.Observed, Label: "cannot tell"},
+			resolvedSeries:   {Mark: results.Points, Label: "a clear difference"},
+			unresolvedSeries: {Mark: results.Points, Role: results.Observed, Label: "cannot tell"},
 		},
 	}
 	firsts, _ := r.Pairs.Column("scenario")
 	seconds, _ := r.Pairs.Column("against")
 	for i := range r.Pairs.Len() {
-		d := r.Differences[firsts.Text(i)][seconds.Text(i)]
-		plot.AddRow(&differences, map[bool]int{true: 1, false: 2}[d.Resolved], firsts.Text(i)+" minus "+seconds.Text(i), wording.Range(d.Low, d.High), d.Estimate, d.Low, d.High)
+		first, second := firsts.Text(i), seconds.Text(i)
+		d := r.Differences[first][second]
+		series := unresolvedSeries
+		if d.Resolved {
+			series = resolvedSeries
+		}
+		name := first + " minus " + second
+		plot.AddRow(&differences, series, name, wording.Range(d.Low, d.High), d.Estimate, d.Low, d.High)
 	}
 	means := results.Figure{
-		Name: "scenarios", Title: "Each scenario's mean", X: results.Axis{Label: label}, Series: []results.Series{{Mark: results.Bars}},
+		Name:    "scenarios",
+		Title:   "Each scenario's mean",
 		Caption: "The errors here are those of simulation alone. To choose between scenarios, go by their differences.",
+		X:       results.Axis{Label: label},
+		Series:  []results.Series{{Mark: results.Bars}},
 	}
 	for _, name := range names {
 		plot.AddRow(&means, 0, name, text.Estimate(r.Means[name], r.MeansSE[name]), r.Means[name])

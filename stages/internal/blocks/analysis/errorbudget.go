@@ -3,6 +3,7 @@ package analysis
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
@@ -66,12 +67,16 @@ func checkErrorBudget(c *pipeline.Checker, a *errorBudgetArgs) errorBudgetResult
 		a.IU.Of.CheckSame(c, "iu", "bias", a.Bias.Of)
 	}
 	inputs := a.IU.run().Inputs()
-	return errorBudgetResult{InputShares: tabulate.ZeroMap[float64](inputNames(inputs)), Advice: a.Advice.check(c, inputs, a.IU.Result.Days != nil)}
+	return errorBudgetResult{
+		InputShares: tabulate.ZeroMap[float64](inputNames(inputs)),
+		Advice:      a.Advice.check(c, inputs, a.IU.Result.Days != nil),
+	}
 }
 
-func runErrorBudget(c *pipeline.Context, a *errorBudgetArgs) (r errorBudgetResult, err error) {
-	of, run := a.IU.Of, a.IU.run()
-	known := budget.Errors{Mean: of.Mean, SE: of.SE, N: of.N, Batches: of.Batches, Input: a.IU.Result}
+// knownErrors collects what the earlier stages found. A bias that is not trusted is left out.
+func (a *errorBudgetArgs) knownErrors() budget.Errors {
+	s := a.IU.Of
+	known := budget.Errors{Mean: s.Mean, SE: s.SE, N: s.N, Batches: s.Batches, Input: a.IU.Result}
 	if b := a.Bias; b != nil && b.Trusted {
 		known.Bias = b.Curvature
 		if math.IsNaN(known.Bias) {
@@ -79,116 +84,179 @@ func runErrorBudget(c *pipeline.Context, a *errorBudgetArgs) (r errorBudgetResul
 		}
 		known.InputBiases = tabulate.Slice(len(b.Inputs), func(i int) float64 { return b.Inputs[i].Mean })
 	}
-	if max(of.N, of.Batches) < 2 {
-		return r, c.Errorf("iu", "an interval needs the noise in %s, and the nominal run has only %s of it; raise its replications", of.Response, text.Count(of.N, "value"))
+	return known
+}
+
+// dataSources returns the data sets of which more could be collected.
+func (a *errorBudgetArgs) dataSources() models.Inputs {
+	sources, _ := budget.Sources(a.IU.Model.Inputs(), a.IU.Result)
+	return sources
+}
+
+func runErrorBudget(c *pipeline.Context, a *errorBudgetArgs) (r errorBudgetResult, err error) {
+	subject := a.IU.Of
+	if max(subject.N, subject.Batches) < 2 {
+		return r, c.Errorf("iu", "an interval needs the noise in %s, and the nominal run has only %s of it; "+
+			"raise its replications", subject.Response, text.Count(subject.N, "value"))
 	}
-	replications := cmp.Or(a.Replications, of.Replications)
-	in, err := budget.New(c, run.Response(c, of.Response, 5*replications), known, budget.Options{Level: a.Level, Replications: replications})
+	replications := cmp.Or(a.Replications, subject.Replications)
+	response := a.IU.run().Response(c, subject.Response, 5*replications)
+	options := budget.Options{Level: a.Level, Replications: replications}
+	interval, err := budget.New(c, response, a.knownErrors(), options)
 	if err != nil {
 		return r, err
 	}
 	r = errorBudgetResult{
-		Estimate: of.Mean, SE: of.SE, Low: in.Low, LowSE: in.LowSE, High: in.High, HighSE: in.HighSE, HalfWidth: (in.High - in.Low) / 2,
-		Basis: string(in.Basis), Runs: in.Runs, Corrected: math.NaN(), CorrectedSE: math.NaN(),
+		Estimate:    subject.Mean,
+		SE:          subject.SE,
+		Low:         interval.Low,
+		LowSE:       interval.LowSE,
+		High:        interval.High,
+		HighSE:      interval.HighSE,
+		HalfWidth:   (interval.High - interval.Low) / 2,
+		Basis:       string(interval.Basis),
+		Corrected:   math.NaN(),
+		CorrectedSE: math.NaN(),
+		Runs:        interval.Runs,
+		Advice:      a.Advice.advise(interval, a.dataSources()),
 	}
-	r.divide(a)
-	r.correct(c, a.Bias)
-	if a.Bias != nil && a.Bias.Bias.SE > r.RMSE/5 {
-		remedy := `Raise its replications; or, where many parameters are correlated, as a spline's are, use method = "bootstrap"`
-		if math.IsNaN(a.Bias.Curvature) { // it comes from resamples
-			remedy = "Raise its resamples or its replications"
-		}
-		c.Warnf("noisy_bias", "The bias is known only to ± %s, so its share and the correction are rough. %s", text.Digits(a.Bias.Bias.SE, 2), remedy)
+	inputs := a.IU.Model.Inputs()
+	r.Advice.copyLogToInputs(inputs, a.IU.Result.Days)
+	r.setShares(a)
+	if a.Bias != nil {
+		r.correctForBias(c, a.Bias)
+		warnOfNoisyBias(c, a.Bias, r.RMSE)
 	}
-	var sources []budget.Source
-	collectable, _ := budget.Sources(run.Inputs(), a.IU.Result)
-	r.Advice, sources = a.Advice.advise(in, collectable)
-	r.Advice.shareWithLog(run.Inputs(), a.IU.Result)
-	r.describe(c, a, collectable, sources)
+	r.Statement = r.statement(a).String()
+	c.Findf("%s", r.finding(a))
+	c.Concludef("%s", r.Statement)
 	warnOfFewDays(c, a.IU.Result.Days)
-	warnOfInterval(c, in, "The interval", "the nominal run")
-	warnOfSmallSamples(c, run.Inputs(), r.InputShares)
-	inputcheck.WarnIfNotPoisson(c, run.Inputs(), false)
-	inputcheck.WarnIfNotPoisson(c, run.Inputs(), true)
+	warnOfInterval(c, interval, "The interval", "the nominal run")
+	warnOfSmallSamples(c, inputs, r.InputShares)
+	inputcheck.WarnIfNotPoisson(c, inputs, false)
+	inputcheck.WarnIfNotPoisson(c, inputs, true)
 	return r, nil
 }
 
-// divide shares out the mean squared error. An estimate that noise has made negative counts as 0.
-func (r *errorBudgetResult) divide(a *errorBudgetArgs) {
+// setShares divides the mean squared error, which is simulation variance + input variance + bias², among its sources.
+// An estimate that noise has made negative counts as 0.
+func (r *errorBudgetResult) setShares(a *errorBudgetArgs) {
 	names := inputNames(a.IU.Model.Inputs())
-	noise, input, squared := r.SE*r.SE, max(0, a.IU.Result.Total.Variance), 0.0
-	variances, positive := make([]float64, len(names)), 0.0
-	for i, part := range a.IU.Result.Inputs {
-		if part.Variance > 0 {
-			variances[i], positive = part.Variance, positive+part.Variance
-		}
-	}
-	biases := tabulate.Slice(len(names), func(int) float64 { return math.NaN() })
-	if a.Bias != nil { // the square of a noisy figure is too large by its variance
-		squared = max(0, a.Bias.Bias.Mean*a.Bias.Bias.Mean-a.Bias.Bias.SE*a.Bias.Bias.SE)
+	simulationVariance := r.SE * r.SE
+	inputVariance := max(0, a.IU.Result.Total.Variance)
+	squaredBias := 0.0
+	biases := slices.Repeat([]float64{math.NaN()}, len(names))
+	if a.Bias != nil {
+		// The square of a noisy estimate is too large by its variance.
+		squaredBias = max(0, a.Bias.Bias.Mean*a.Bias.Bias.Mean-a.Bias.Bias.SE*a.Bias.Bias.SE)
 		biases = tabulate.Slice(len(names), func(i int) float64 { return a.Bias.Inputs[i].Mean })
 	}
-	total := noise + input + squared
-	r.RMSE, r.Shares = math.Sqrt(total), (errorShares{Simulation: 1})
-	if total > 0 {
-		r.Shares = errorShares{noise / total, input / total, squared / total}
+	mse := simulationVariance + inputVariance + squaredBias
+	r.RMSE = math.Sqrt(mse)
+	r.Shares = errorShares{Simulation: 1}
+	if mse > 0 {
+		r.Shares = errorShares{
+			Simulation: simulationVariance / mse,
+			Input:      inputVariance / mse,
+			Bias:       squaredBias / mse,
+		}
 	}
-	shares := tabulate.Slice(len(names), func(i int) float64 { return r.Shares.Input * variances[i] / cmp.Or(positive, 1) })
-	r.InputShares = tabulate.Map(names, func(i int) float64 { return shares[i] })
 
-	r.Sources = results.NewTable(results.Strings("source", append([]string{"simulation"}, names...)), results.Numbers("variance", append([]float64{noise}, variances...)),
-		results.Numbers("share", append([]float64{r.Shares.Simulation}, shares...)), results.Numbers("bias", append([]float64{0}, biases...)))
+	variances := make([]float64, len(names))
+	sum := 0.0
+	for i, part := range a.IU.Result.Inputs {
+		if part.Variance > 0 {
+			variances[i] = part.Variance
+			sum += part.Variance
+		}
+	}
+	shares := tabulate.Slice(len(names), func(i int) float64 { return r.Shares.Input * variances[i] / cmp.Or(sum, 1) })
+	r.InputShares = tabulate.Map(names, func(i int) float64 { return shares[i] })
+	r.Sources = results.NewTable(
+		results.Strings("source", append([]string{"simulation"}, names...)),
+		results.Numbers("variance", append([]float64{simulationVariance}, variances...)),
+		results.Numbers("share", append([]float64{r.Shares.Simulation}, shares...)),
+		results.Numbers("bias", append([]float64{0}, biases...)),
+	)
 }
 
-func (r *errorBudgetResult) correct(c *pipeline.Context, b *knownBias) {
-	if b == nil {
-		return
-	}
-	switch corrected := r.Estimate - b.Bias.Mean; {
+// correctForBias sets the corrected estimate, or warns why there is none.
+func (r *errorBudgetResult) correctForBias(c *pipeline.Context, b *knownBias) {
+	corrected := r.Estimate - b.Bias.Mean
+	switch {
 	case !b.Trusted:
-		c.Warnf("not_corrected", `Nothing is corrected, and the share of bias is rough, since the bias failed its own checks; use method = "bootstrap" for it, or collect more data. The interval does not depend on it`)
+		c.Warnf("not_corrected", "Nothing is corrected, and the share of bias is rough, "+
+			`since the bias failed its own checks; use method = "bootstrap" for it, or collect more data. `+
+			"The interval does not depend on it")
 	case corrected < r.Low || corrected > r.High:
-		c.Warnf("not_corrected", "Nothing is corrected, since taking off the bias would give %s, which is outside the interval. The data are too few for a correction; go by the interval",
+		c.Warnf("not_corrected", "Nothing is corrected, since taking off the bias would give %s, "+
+			"which is outside the interval. The data are too few for a correction; go by the interval",
 			text.Digits(corrected, 3))
 	default:
-		r.Corrected, r.CorrectedSE = corrected, math.Hypot(r.SE, b.Bias.SE)
+		r.Corrected = corrected
+		r.CorrectedSE = math.Hypot(r.SE, b.Bias.SE)
 	}
 }
 
-// warnOfInterval takes the words for the interval, and for the stage whose replications gave the gradient.
-func warnOfInterval(c *pipeline.Context, in *budget.Interval, which, runs string) {
-	remedies := map[budget.Basis]string{
-		budget.Noisy:       "the gradient is lost in simulation noise, or is zero. More replications in " + runs + " may find it",
-		budget.NotMonotone: "the response does not rise steadily across the inputs' errors. Only more data will mend that",
+// warnOfNoisyBias warns if the standard error of the bias is over a fifth of the root mean squared error.
+func warnOfNoisyBias(c *pipeline.Context, b *knownBias, rmse float64) {
+	if !(b.Bias.SE > rmse/5) {
+		return
 	}
-	if remedy, ok := remedies[in.Basis]; ok {
-		c.Warnf(string(in.Basis), "%s falls back on a normal one, which covers too seldom where the response is skewed, because %s", which, remedy)
+	remedy := "Raise its replications; or, where many parameters are correlated, as a spline's are, " +
+		`use method = "bootstrap"`
+	if math.IsNaN(b.Curvature) { // the bias comes from resamples
+		remedy = "Raise its resamples or its replications"
 	}
-	if in.Shortened && in.Basis == budget.Resampled {
-		c.Warnf("few_resamples", "%s is too short, since the resamples do not reach far enough into the tails; raise their number, or lower level", which)
-	} else if in.Shortened {
-		c.Warnf("shortened_step", "%s is too short at one end, where a parameter would have passed zero. The data are too few to bound the response; collect more", which)
+	c.Warnf("noisy_bias", "The bias is known only to ± %s, so its share and the correction are rough. %s",
+		text.Digits(b.Bias.SE, 2), remedy)
+}
+
+// warnOfInterval warns if an interval falls back on a normal one, or is too short. name opens each warning,
+// and gradientStage names the stage whose replications gave the gradient.
+func warnOfInterval(c *pipeline.Context, interval *budget.Interval, name, gradientStage string) {
+	const fallback = "%s falls back on a normal one, which covers too seldom where the response is skewed, because "
+	kind := string(interval.Basis)
+	switch interval.Basis {
+	case budget.Noisy:
+		c.Warnf(kind, fallback+"the gradient is lost in simulation noise, or is zero. "+
+			"More replications in %s may find it", name, gradientStage)
+	case budget.NotMonotone:
+		c.Warnf(kind, fallback+"the response does not rise steadily across the inputs' errors. "+
+			"Only more data will mend that", name)
+	}
+	if interval.Shortened && interval.Basis == budget.Resampled {
+		c.Warnf("few_resamples", "%s is too short, since the resamples do not reach far enough into the tails; "+
+			"raise their number, or lower level", name)
+	} else if interval.Shortened {
+		c.Warnf("shortened_step", "%s is too short at one end, where a parameter would have passed zero. "+
+			"The data are too few to bound the response; collect more", name)
 	}
 }
 
-// warnOfFewDays says when the spread between days rests on too few of them.
+// warnOfFewDays warns if the spread between days comes from too few days.
 func warnOfFewDays(c *pipeline.Context, jackknife *iu.Jackknife) {
 	if jackknife != nil && jackknife.Days < inputcheck.MinDays {
-		c.Warnf("few_days", "The interval comes from the spread between only %s, so it is wide, and its width is very uncertain; collect more",
-			text.Count(jackknife.Days, "day"))
+		c.Warnf("few_days", "The interval comes from the spread between only %s, so it is wide, "+
+			"and its width is very uncertain; collect more", text.Count(jackknife.Days, "day"))
 	}
 }
 
-// warnOfSmallSamples names inputs that matter and whose estimates are far from normal.
+// warnOfSmallSamples warns of each input that has at least a quarter of the error, and estimates far from normal.
 func warnOfSmallSamples(c *pipeline.Context, inputs models.Inputs, shares map[string]float64) {
 	for _, input := range inputs {
+		constantFromDays := input.Family == models.Constant && input.Days() != nil
+		if shares[input.Name] < 0.25 || input.IsProcess() || constantFromDays {
+			continue
+		}
 		switch {
-		case shares[input.Name] < 0.25 || input.IsProcess() || input.Family == models.Constant && input.Days() != nil:
 		case input.Family == models.Uniform || input.Family == models.Triangular:
-			c.Warnf("bounded_family", "The interval may cover less often than it says, since it rests on the estimated ends of the %s input %s, which no sample reaches. Prefer a family without ends",
+			c.Warnf("bounded_family", "The interval may cover less often than it says, since it rests on "+
+				"the estimated ends of the %s input %s, which no sample reaches. Prefer a family without ends",
 				input.Family, input.Name)
 		case input.Observations < 30:
-			c.Warnf("small_sample", "The interval may cover less often than it says, since %s rests on only %s; collect more", input.Name, text.Count(input.Observations, "observation"))
+			c.Warnf("small_sample", "The interval may cover less often than it says, since %s rests on only %s; "+
+				"collect more", input.Name, text.Count(input.Observations, "observation"))
 		}
 	}
 }

@@ -73,6 +73,9 @@ type knownVariance struct {
 
 func (k knownVariance) run() nominal.Run { return nominal.Run{Model: k.Model} }
 
+// lostInNoise reports whether the input variance is less than two standard errors above zero.
+func (k knownVariance) lostInNoise() bool { return k.Result.Total.Variance < 2*k.Result.Total.SE }
+
 func checkIU(c *pipeline.Checker, a *iuArgs) iuResult {
 	a.Nominal.CheckResponse(c, &a.Response)
 	shares := tabulate.ZeroMap[float64](inputNames(a.Nominal.Inputs()))
@@ -84,7 +87,8 @@ func checkIU(c *pipeline.Checker, a *iuArgs) iuResult {
 	}
 	checkRuns(c, a.Resamples, a.Replications)
 	if a.Method == "bootstrap" && a.Corrections && a.Replications == 1 {
-		c.Errorf("replications", "Taking out the simulation noise needs at least 2 replications. For a model without noise, set corrections = false")
+		c.Errorf("replications", "Taking out the simulation noise needs at least 2 replications. "+
+			"For a model without noise, set corrections = false")
 	}
 	found := knownVariance{Of: nominal.Subject{Response: a.Response}, Model: a.Nominal.Model}
 	if a.Method == byDays {
@@ -93,9 +97,10 @@ func checkIU(c *pipeline.Checker, a *iuArgs) iuResult {
 	return iuResult{Contributions: shares, Shares: shares, SharesSE: shares, Found: found}
 }
 
+// byDays is the method that leaves out one day of the log at a time.
 const byDays = "days"
 
-// chooseMethod changes a default method that cannot serve, and reports a stated one that cannot.
+// chooseMethod replaces the default method if it does not suit the inputs, and reports a given method that does not.
 func (a *iuArgs) chooseMethod(c *pipeline.Checker) {
 	inputs := a.Nominal.Inputs()
 	needsResampling := space.Require(inputs, `leave method out, use method = "bootstrap" or "mean_variance"`)
@@ -114,85 +119,112 @@ func (a *iuArgs) chooseMethod(c *pipeline.Checker) {
 }
 
 var resamplingMethods = map[string]func(context.Context, models.Response, iu.Resampling) (iu.Result, error){
-	"mean_variance": iu.MeanVariance, "bootstrap": iu.Bootstrap, byDays: iu.ByDays,
+	"mean_variance": iu.MeanVariance,
+	"bootstrap":     iu.Bootstrap,
+	byDays:          iu.ByDays,
 }
 
 func runIU(c *pipeline.Context, a *iuArgs) (iuResult, error) {
-	s, of := space.New(a.Nominal.Inputs()), a.Nominal.Subject(a.Response)
-	options := iu.Options{
-		Plain: !a.Corrections, Differences: a.Gradient.Method == "differences" || a.Nominal.TooFewRunsToRegress(),
-		Step: a.Gradient.Step, Replications: cmp.Or(a.Replications, of.Replications),
-	}
-	points := a.Resamples
-	if a.Method == byDays {
-		points = 0 // how many runs it takes is not known beforehand
-	}
-	var found iu.Result
-	var err error
-	if method := resamplingMethods[a.Method]; method != nil {
-		found, err = method(c, a.Nominal.Response(c, a.Response, points*options.Replications),
-			iu.Resampling{Resamples: a.Resamples, Replications: options.Replications, Plain: options.Plain})
-	} else {
-		found, err = iu.Taylor(c, a.Nominal.Response(c, a.Response, 2*len(s.Uncertain())*options.Replications), a.Nominal.Rows(), options)
-	}
+	subject := a.Nominal.Subject(a.Response)
+	found, err := a.estimate(c, cmp.Or(a.Replications, subject.Replications))
 	if err != nil {
 		return iuResult{}, err
 	}
-
-	total, noise := found.Total, of.SE
-	r := iuResult{Variance: total.Variance, VarianceSE: total.SE, SD: math.Sqrt(total.Variance), Simulation: noise * noise}
-	r.Found = knownVariance{of, a.Nominal.Model, found}
-	r.Gradient = "regression"
+	parameterTable := append(partColumns("parameter", found.Parameters),
+		results.Numbers("estimate", found.Estimates),
+		results.Numbers("sd", found.SD),
+		results.Numbers("gradient", found.Gradient),
+		results.Numbers("gradient_se", found.GradientSE),
+	)
+	r := iuResult{
+		Variance:   found.Total.Variance,
+		VarianceSE: found.Total.SE,
+		SD:         math.Sqrt(found.Total.Variance),
+		Simulation: subject.SE * subject.SE,
+		Gradient:   "regression",
+		Inputs:     results.NewTable(partColumns("input", found.Inputs)...),
+		Parameters: results.NewTable(parameterTable...),
+		Found:      knownVariance{Of: subject, Model: a.Nominal.Model, Result: found},
+	}
 	if found.Differences {
 		r.Gradient = "differences"
 	}
-	if total.SE != 0 {
-		r.SDSE = total.SE / (2 * r.SD)
+	if r.VarianceSE != 0 {
+		r.SDSE = r.VarianceSE / (2 * r.SD)
 	}
-	r.Contributions, r.Shares, r.SharesSE = sharesOf(found.Inputs)
-	r.ParameterContributions, r.ParameterShares, r.ParameterSE = sharesOf(found.Parameters)
-	r.Inputs = results.NewTable(partColumns("input", found.Inputs)...)
-	r.Parameters = results.NewTable(append(partColumns("parameter", found.Parameters),
-		results.Numbers("estimate", found.Estimates), results.Numbers("sd", found.SD),
-		results.Numbers("gradient", found.Gradient), results.Numbers("gradient_se", found.GradientSE))...)
+	r.Contributions, r.Shares, r.SharesSE = partsByName(found.Inputs)
+	r.ParameterContributions, r.ParameterShares, r.ParameterSE = partsByName(found.Parameters)
+	describeIU(c, a, &r)
+	return r, nil
+}
 
+// estimate runs the chosen method, with the given replications at each point.
+func (a *iuArgs) estimate(c *pipeline.Context, replications int) (iu.Result, error) {
+	if method, ok := resamplingMethods[a.Method]; ok {
+		planned := a.Resamples * replications
+		if a.Method == byDays {
+			planned = 0 // how many runs it takes is not known beforehand
+		}
+		options := iu.Resampling{Resamples: a.Resamples, Replications: replications, Plain: !a.Corrections}
+		return method(c, a.Nominal.Response(c, a.Response, planned), options)
+	}
+	points := 2 * len(space.New(a.Nominal.Inputs()).Uncertain())
+	return iu.Taylor(c, a.Nominal.Response(c, a.Response, points*replications), a.Nominal.Rows(), iu.Options{
+		Plain:        !a.Corrections,
+		Differences:  a.Gradient.Method == "differences" || a.Nominal.TooFewRunsToRegress(),
+		Step:         a.Gradient.Step,
+		Replications: replications,
+	})
+}
+
+// describeIU states the finding and the warnings.
+func describeIU(c *pipeline.Context, a *iuArgs, r *iuResult) {
+	inputs := a.Nominal.Inputs()
+	found := r.Found.Result
 	switch {
-	case a.Nominal.Inputs().Exact():
+	case inputs.Exact():
 		c.Findf("Every input is exact, so %s has no input uncertainty", a.Response)
-	case total.Variance == 0:
+	case r.Variance == 0:
 		c.Findf("%s did not change with any input, so it shows no input uncertainty", a.Response)
-	case total.Variance < 2*total.SE:
-		c.Findf("The input variance of %s is %s", a.Response, text.Estimate(total.Variance, total.SE))
+	case r.Found.lostInNoise():
+		c.Findf("The input variance of %s is %s", a.Response, text.Estimate(r.Variance, r.VarianceSE))
 		remedy := "raise replications"
 		if a.Method != "taylor" && a.Method != byDays {
 			remedy += ", or resamples"
 		} else if !found.Differences {
 			remedy += ` in the nominal run, or set gradient = "differences"`
 		}
-		c.Warnf("noisy_gradient", "The input variance is lost in simulation noise, so neither it nor its shares can be trusted; %s", remedy)
+		c.Warnf("noisy_gradient", "The input variance is lost in simulation noise, "+
+			"so neither it nor its shares can be trusted; %s", remedy)
 	default:
-		most := slices.MaxFunc(found.Inputs, func(a, b iu.Part) int { return cmp.Compare(a.Variance, b.Variance) })
-		c.Findf("Limited data give %s a standard error of %s, beside %s from simulation; %s of that variance comes from %s",
-			a.Response, text.Round(r.SD, r.SDSE)+wording.Unit(" ", a.Nominal.Model.Unit(a.Response)), text.Round(noise, noise), text.Percent(most.Share), most.Name)
+		largest := slices.MaxFunc(found.Inputs, func(a, b iu.Part) int { return cmp.Compare(a.Variance, b.Variance) })
+		inputSE := text.Round(r.SD, r.SDSE) + wording.Unit(" ", a.Nominal.Model.Unit(a.Response))
+		simulationSE := text.Round(r.Found.Of.SE, r.Found.Of.SE)
+		c.Findf("Limited data give %s a standard error of %s, beside %s from simulation; "+
+			"%s of that variance comes from %s",
+			a.Response, inputSE, simulationSE, text.Percent(largest.Share), largest.Name)
 	}
-	inputcheck.WarnIfNotPoisson(c, a.Nominal.Inputs(), false)
+	inputcheck.WarnIfNotPoisson(c, inputs, false)
 	if a.Method != byDays {
-		warnSharedData(c, a.Nominal.Inputs())
+		warnSharedData(c, inputs)
 	}
 	if found.Shortened {
-		c.Warnf("shortened_step", "A step of the differences was shortened so as not to cross zero, which makes its slope noisier; lower step, or collect more data")
+		c.Warnf("shortened_step", "A step of the differences was shortened so as not to cross zero, "+
+			"which makes its slope noisier; lower step, or collect more data")
 	}
 	if len(found.Unseen) > 0 {
-		c.Warnf("unseen_parameter", "No replication drew anything from %s, so the variance leaves that out; raise the nominal run's replications",
-			text.List(found.Unseen, "or"))
+		c.Warnf("unseen_parameter", "No replication drew anything from %s, so the variance leaves that out; "+
+			"raise the nominal run's replications", text.List(found.Unseen, "or"))
 	}
-	return r, nil
 }
 
-func sharesOf(parts []iu.Part) (variances, shares, se map[string]float64) {
+// partsByName returns the variance of each part, its share, and the standard error of that share.
+func partsByName(parts []iu.Part) (variances, shares, se map[string]float64) {
 	variances, shares, se = map[string]float64{}, map[string]float64{}, map[string]float64{}
 	for _, part := range parts {
-		variances[part.Name], shares[part.Name], se[part.Name] = part.Variance, part.Share, part.ShareSE
+		variances[part.Name] = part.Variance
+		shares[part.Name] = part.Share
+		se[part.Name] = part.ShareSE
 	}
 	return variances, shares, se
 }
@@ -208,13 +240,70 @@ func partColumns(kind string, parts []iu.Part) []results.Column {
 	}
 }
 
-// warnSharedData says when a model uses one fit as two inputs.
+// warnSharedData warns if a model uses one fit as two inputs.
 func warnSharedData(c *pipeline.Context, inputs models.Inputs) {
 	for i, input := range inputs {
-		twin := func(other models.NamedInput) bool { return !other.Exact() && slices.Equal(other.Data, input.Data) }
-		if j := slices.IndexFunc(inputs[:i], twin); j >= 0 && !input.Exact() && input.Data != nil {
-			c.Warnf("shared_data", "%s and %s rest on the same data, but count as independent, so the variance is too small if they act alike. Fit each to data of its own", inputs[j].Name, input.Name)
-			return
+		if input.Exact() || input.Data == nil {
+			continue
+		}
+		for _, earlier := range inputs[:i] {
+			if !earlier.Exact() && slices.Equal(earlier.Data, input.Data) {
+				c.Warnf("shared_data", "%s and %s rest on the same data, but count as independent, "+
+					"so the variance is too small if they act alike. Fit each to data of its own",
+					earlier.Name, input.Name)
+				return
+			}
 		}
 	}
+}
+
+func drawIU(a *iuArgs, r *iuResult) []results.Figure {
+	if !(r.Variance > 0) {
+		return nil
+	}
+	periods := ratePeriods(a.Nominal.Inputs())
+	sharesOf := func(prefix string, values map[string]float64, names []string) (shares []share) {
+		for _, name := range names {
+			if !math.IsNaN(values[name]) {
+				shares = append(shares, share{name: prefix + name + periods[name], value: values[name]})
+			}
+		}
+		return shares
+	}
+	axis := results.Axis{Label: "share of the input variance of " + a.Response}
+	byInput := drawShares(results.Figure{
+		Name:    "inputs",
+		Title:   "Which data the error comes from",
+		Caption: "More data would help most where the bar is longest.",
+		Place:   results.Lead,
+		X:       axis,
+	}, sharesOf("Limited data on ", r.Shares, inputNames(a.Nominal.Inputs())))
+	parameters := r.Found.Result.Parameters
+	if len(parameters) <= len(r.Shares) {
+		return []results.Figure{byInput}
+	}
+	names := tabulate.Slice(len(parameters), func(i int) string { return parameters[i].Name })
+	byParameter := drawShares(results.Figure{
+		Name:    "parameters",
+		Title:   "Which parameters the error comes from",
+		Caption: "A share can be negative where estimates are correlated.",
+		Place:   results.Folded,
+		X:       axis,
+	}, sharesOf("", r.ParameterShares, names))
+	return []results.Figure{byInput, byParameter}
+}
+
+// ratePeriods maps the label of each piecewise-constant rate to the time in which it holds: ", 07:00 to 09:00".
+func ratePeriods(inputs models.Inputs) map[string]string {
+	periods := map[string]string{}
+	for _, input := range inputs {
+		for i, label := range input.Labels() {
+			if input.Family == models.PiecewiseConstant && i+1 < len(input.Edges) {
+				from := wording.TimeInPeriod(input.Input, input.Edges[i])
+				to := wording.TimeInPeriod(input.Input, input.Edges[i+1])
+				periods[label] = ", " + from + " to " + to
+			}
+		}
+	}
+	return periods
 }

@@ -30,10 +30,16 @@ func runLackOfFit(c *pipeline.Context, a *lackOfFitArgs) (lackOfFitResult, error
 	if err != nil {
 		return lackOfFitResult{}, c.Errorf("ccd", "%w", err)
 	}
-	r := lackOfFitResult{test.Statistic, test.Freedom[:], test.PValue, test.PValue < a.Size}
+	r := lackOfFitResult{
+		Statistic: test.Statistic,
+		Freedom:   test.Freedom[:],
+		PValue:    test.PValue,
+		Reject:    test.PValue < a.Size,
+	}
 	if r.Reject {
 		c.Findf("A quadratic does not describe %s over the design (%s)", a.CCD.Response, text.PValue(r.PValue))
-		c.Warnf("not_quadratic", "The quadratic is rejected, so the bias that rests on it may be off; raise the ccd stage's replications, which narrows the design")
+		c.Warnf("not_quadratic", "The quadratic is rejected, so the bias that rests on it may be off; "+
+			"raise the ccd stage's replications, which narrows the design")
 	} else {
 		c.Findf("Nothing speaks against a quadratic for %s over the design (%s)", a.CCD.Response, text.PValue(r.PValue))
 	}

@@ -10,9 +10,11 @@ import (
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/stages/bias"
 	"github.com/plumbsim/plumb/stages/internal/blocks/inputcheck"
 	"github.com/plumbsim/plumb/stages/internal/blocks/inputs"
 	"github.com/plumbsim/plumb/stages/internal/blocks/nominal"
+	"github.com/plumbsim/plumb/stages/internal/blocks/plot"
 	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
 	"github.com/plumbsim/plumb/stages/internal/resample"
 	"github.com/plumbsim/plumb/stages/recalibrate"
@@ -72,8 +74,10 @@ type recalibrateResult struct {
 
 func checkRecalibrate(c *pipeline.Checker, a *recalibrateArgs) recalibrateResult {
 	if a.Bias != nil {
-		a.Response, a.Resamples = cmp.Or(a.Response, a.Bias.Of.Response), 2 // which is not used, and so must not change the key
-		nominal.Subject{Response: a.Response, Stream: a.Nominal.Stream}.CheckSame(c, "nominal", "bias", a.Bias.Of)
+		a.Response = cmp.Or(a.Response, a.Bias.Of.Response)
+		a.Resamples = 2 // no bootstrap is run, so its size must not change the key
+		subject := nominal.Subject{Response: a.Response, Stream: a.Nominal.Stream}
+		subject.CheckSame(c, "nominal", "bias", a.Bias.Of)
 	}
 	if c.Given("bias") && c.Given("target") {
 		c.Errorf("target", "Give a bias to remove or a target to reach, and not both")
@@ -81,32 +85,50 @@ func checkRecalibrate(c *pipeline.Checker, a *recalibrateArgs) recalibrateResult
 	if a.Response != "" || !c.Given("bias") {
 		a.Nominal.CheckResponse(c, &a.Response)
 	}
-	if !c.Given("bias") && (!c.Given("target") || !c.Given("tolerance")) {
+	bootstraps := !c.Given("bias") && (!c.Given("target") || !c.Given("tolerance"))
+	if bootstraps {
 		checkRuns(c, a.Resamples+1, a.Replications)
 	}
+	a.checkBounds(c)
 	estimated := a.Nominal.Inputs()
+	outline := func(i int) inputs.Value { return inputs.Outline(estimated[i].Input) }
+	return recalibrateResult{Inputs: tabulate.Map(inputNames(estimated), outline)}
+}
+
+func (a *recalibrateArgs) checkBounds(c *pipeline.Checker) {
+	estimated := a.Nominal.Inputs()
+	labels := estimated.Labels()
 	for label, bounds := range a.Bounds {
-		// Until a fit has run, its parameters may not be known.
-		pending := func(in models.NamedInput) bool {
-			return len(in.Parameters) == 0 && in.Family != models.Empirical && strings.HasPrefix(label, in.Name+".")
-		}
-		if estimated != nil && !slices.Contains(estimated.Labels(), label) && !slices.ContainsFunc(estimated, pending) {
-			c.Errorf("bounds", "There is no parameter %q.%s", label, text.Choices(label, "parameters", estimated.Labels()))
+		pending := slices.ContainsFunc(estimated, func(input models.NamedInput) bool {
+			return inputcheck.ParametersPending(input) && strings.HasPrefix(label, input.Name+".")
+		})
+		if estimated != nil && !slices.Contains(labels, label) && !pending {
+			c.Errorf("bounds", "There is no parameter %q.%s", label, text.Choices(label, "parameters", labels))
 		}
 		if bounds.Lower != nil && bounds.Upper != nil && *bounds.Lower > *bounds.Upper {
 			c.Errorf("bounds", "The lower bound of %s is above its upper bound", label)
 		}
 	}
-	return recalibrateResult{Inputs: tabulate.Map(inputNames(estimated), func(i int) inputs.Value { return inputs.Outline(estimated[i].Input) })}
 }
 
-func runRecalibrate(c *pipeline.Context, a *recalibrateArgs) (recalibrateResult, error) {
+// options translates the arguments for the method.
+func (a *recalibrateArgs) options() recalibrate.Options {
 	options := recalibrate.Options{
-		Resamples: a.Resamples, Level: a.Level, Replications: cmp.Or(a.Replications, a.Nominal.Responses.Len()),
-		MaxIterations: a.MaxIterations, Halving: a.Halving, CommonRandomNumbers: a.Common,
-		Lower: map[string]float64{}, Upper: map[string]float64{},
-		Differences: a.Gradient.Method == "differences", Step: a.Gradient.Step, Plain: !a.Corrections, Batch: a.Batch,
-		Target: a.Target, Tolerance: a.Tolerance, ByCovariance: a.Distance == "covariance",
+		Resamples:           a.Resamples,
+		Level:               a.Level,
+		Replications:        cmp.Or(a.Replications, a.Nominal.Responses.Len()),
+		MaxIterations:       a.MaxIterations,
+		Halving:             a.Halving,
+		CommonRandomNumbers: a.Common,
+		Lower:               map[string]float64{},
+		Upper:               map[string]float64{},
+		Differences:         a.Gradient.Method == "differences",
+		Step:                a.Gradient.Step,
+		Plain:               !a.Corrections,
+		Batch:               a.Batch,
+		Target:              a.Target,
+		Tolerance:           a.Tolerance,
+		ByCovariance:        a.Distance == "covariance",
 	}
 	if a.Bias != nil {
 		options.Bias = &recalibrate.Estimate{Mean: a.Bias.Bias.Mean, SE: a.Bias.Bias.SE}
@@ -122,73 +144,125 @@ func runRecalibrate(c *pipeline.Context, a *recalibrateArgs) (recalibrateResult,
 			options.Upper[label] = *bounds.Upper
 		}
 	}
+	return options
+}
+
+func runRecalibrate(c *pipeline.Context, a *recalibrateArgs) (recalibrateResult, error) {
+	options := a.options()
 	planned := options.Replications
-	if a.Bias == nil && (a.Target == nil || a.Tolerance == 0) {
+	bootstraps := a.Bias == nil && (a.Target == nil || a.Tolerance == 0)
+	if bootstraps {
 		planned *= a.Resamples + 1
 	}
 	found, err := recalibrate.Run(c, a.Nominal.Response(c, a.Response, planned), options)
 	if err != nil {
 		return recalibrateResult{}, err
 	}
-	before, best := a.Nominal.Inputs(), found.Path[found.Best]
+	best := found.Path[found.Best]
+	before := a.Nominal.Inputs()
 	after, err := before.At(best.Parameters)
 	if err != nil {
 		return recalibrateResult{}, err
 	}
-
 	r := recalibrateResult{
-		Bias: found.Bias.Mean, BiasSE: found.Bias.SE, Target: found.Target.Mean, TargetSE: found.Target.SE, Tolerance: found.Tolerance,
-		Achieved: best.Response.Mean, AchievedSE: best.Response.SE,
-		Iterations: len(found.Path) - 1, Converged: found.Status == recalibrate.Converged, Status: string(found.Status),
-		Bounded: slices.ContainsFunc(found.Path, func(it recalibrate.Iterate) bool { return it.Bounded }),
-		Path:    pathTable(before.Labels(), found.Path),
-		Parameters: results.NewTable(results.Strings("parameter", before.Labels()),
-			results.Numbers("estimate", before.Parameters()), results.Numbers("recalibrated", best.Parameters)),
+		Bias:       found.Bias.Mean,
+		BiasSE:     found.Bias.SE,
+		Target:     found.Target.Mean,
+		TargetSE:   found.Target.SE,
+		Tolerance:  found.Tolerance,
+		Achieved:   best.Response.Mean,
+		AchievedSE: best.Response.SE,
+		Iterations: len(found.Path) - 1,
+		Converged:  found.Status == recalibrate.Converged,
+		Bounded:    slices.ContainsFunc(found.Path, func(it recalibrate.Iterate) bool { return it.Bounded }),
+		Status:     string(found.Status),
+		Inputs: tabulate.Map(inputNames(after), func(i int) inputs.Value {
+			return inputs.NewValue(resample.Moved(before[i].Input, after[i].Parameters))
+		}),
+		Path: pathTable(before.Labels(), found.Path),
+		Parameters: results.NewTable(
+			results.Strings("parameter", before.Labels()),
+			results.Numbers("estimate", before.Parameters()),
+			results.Numbers("recalibrated", best.Parameters),
+		),
 	}
-	r.Inputs = tabulate.Map(inputNames(after), func(i int) inputs.Value { return inputs.NewValue(resample.Moved(before[i].Input, after[i].Parameters)) })
 	describeRecalibration(c, a, r)
 	warnOfHeld(c, found.Held)
 	inputcheck.WarnIfNotPoisson(c, before, false)
 	return r, nil
 }
 
+// recalibrationRemedies says why a recalibration did not converge, and what to do.
 var recalibrationRemedies = map[recalibrate.Status]string{
 	recalibrate.IterationLimit: "it ran out of iterations; raise max_iterations or replications",
-	recalibrate.Stalled:        "no step came nearer, as the slopes are too noisy or the target is out of reach; raise replications",
-	recalibrate.Infeasible:     "no parameter that matters is free to move further; widen the bounds, or collect more data",
-	recalibrate.Unattainable:   "the bias is larger than the response, which is never negative; the data are too few for a correction, so collect more",
-	recalibrate.Diverged:       "a step went more than 100 standard deviations; set halving = true, or raise replications",
+	recalibrate.Stalled: "no step came nearer, as the slopes are too noisy or the target is out of reach; " +
+		"raise replications",
+	recalibrate.Infeasible: "no parameter that matters is free to move further; widen the bounds, or collect more data",
+	recalibrate.Unattainable: "the bias is larger than the response, which is never negative; " +
+		"the data are too few for a correction, so collect more",
+	recalibrate.Diverged: "a step went more than 100 standard deviations; set halving = true, or raise replications",
 }
 
+// describeRecalibration states the finding and the warnings.
 func describeRecalibration(c *pipeline.Context, a *recalibrateArgs, r recalibrateResult) {
-	bias, achieved := "The bootstrap puts the bias in "+a.Response+" at "+text.Estimate(r.Bias, r.BiasSE), text.Estimate(r.Achieved, r.AchievedSE)
-	if a.Bias != nil {
-		bias = "The bias in " + a.Response + " is " + roughly(r.Bias, r.BiasSE)
-		if !a.Bias.Trusted {
-			c.Warnf("untrusted_bias", `The bias failed its own checks, so the target may be far off; use method = "bootstrap" for it`)
-		}
-	} else if a.Target != nil {
-		bias = "At the estimates, " + a.Response + " is " + text.Estimate(math.Abs(r.Bias), r.BiasSE) + " from its target"
+	var opening string
+	switch {
+	case a.Bias != nil:
+		opening = "The bias in " + a.Response + " is " + formatBiasWithSE(bias.Estimate{Mean: r.Bias, SE: r.BiasSE})
+	case a.Target != nil:
+		distance := text.Estimate(math.Abs(r.Bias), r.BiasSE)
+		opening = "At the estimates, " + a.Response + " is " + distance + " from its target"
+	default:
+		opening = "The bootstrap puts the bias in " + a.Response + " at " + text.Estimate(r.Bias, r.BiasSE)
 	}
+	if a.Bias != nil && !a.Bias.Trusted {
+		c.Warnf("untrusted_bias", "The bias failed its own checks, so the target may be far off; "+
+			`use method = "bootstrap" for it`)
+	}
+	achieved := text.Estimate(r.Achieved, r.AchievedSE)
 	switch {
 	case !r.Converged:
-		c.Findf("%s, and recalibration did not converge", bias)
+		c.Findf("%s, and recalibration did not converge", opening)
 		c.Warnf("not_converged", "Recalibration came no nearer than %s to its target of %s: %s",
 			achieved, text.Round(r.Target, r.TargetSE), recalibrationRemedies[recalibrate.Status(r.Status)])
 	case r.Iterations == 0:
-		c.Findf("%s, too little to call for a step", bias)
+		c.Findf("%s, too little to call for a step", opening)
 	default:
-		c.Findf("%s; after %s the recalibrated inputs give %s", bias, text.Count(r.Iterations, "step"), achieved)
+		c.Findf("%s; after %s the recalibrated inputs give %s", opening, text.Count(r.Iterations, "step"), achieved)
 	}
 }
 
 func pathTable(labels []string, path []recalibrate.Iterate) *results.Table {
 	n := len(path)
-	return results.NewTable(append([]results.Column{
+	columns := []results.Column{
 		tabulate.Sequence("iteration", 0, n),
 		tabulate.Numbers("response", n, func(i int) float64 { return path[i].Response.Mean }),
 		tabulate.Numbers("se", n, func(i int) float64 { return path[i].Response.SE }),
 		tabulate.Integers("halvings", n, func(i int) int { return path[i].Halvings }),
 		results.Bools("bounded", tabulate.Slice(n, func(i int) bool { return path[i].Bounded })),
-	}, parameterColumns(labels, n, func(i int) []float64 { return path[i].Parameters })...)...)
+	}
+	columns = append(columns, parameterColumns(labels, n, func(i int) []float64 { return path[i].Parameters })...)
+	return results.NewTable(columns...)
+}
+
+func drawRecalibrate(a *recalibrateArgs, r *recalibrateResult) []results.Figure {
+	steps := plot.ThinColumn(r.Path, "iteration", plot.MaxMarks)
+	responses := plot.ThinColumn(r.Path, "response", plot.MaxMarks)
+	se := plot.ThinColumn(r.Path, "se", plot.MaxMarks)
+	target := results.Series{
+		Mark: results.Rules, Role: results.Expected, Label: "target", RangeLabel: "near enough",
+		Y: []float64{r.Target}, Low: []float64{r.Target - r.Tolerance}, High: []float64{r.Target + r.Tolerance},
+	}
+	return []results.Figure{{
+		Name:    "path",
+		Title:   "The path of the recalibration",
+		Caption: "Step 0 is at the estimates. It stops once a step lands in the band.",
+		X:       results.Axis{Label: "step", Scale: results.Whole},
+		Y:       results.Axis{Label: plot.AxisLabel(a.Response, a.Nominal.Model.Unit(a.Response))},
+		Series: []results.Series{
+			target,
+			{Mark: results.Line, Role: results.Observed, X: steps, Y: responses},
+			pointsWithIntervals("response", steps, responses, se),
+		},
+	}}
 }

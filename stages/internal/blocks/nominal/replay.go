@@ -3,13 +3,14 @@ package nominal
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
-	"github.com/plumbsim/plumb/models/external"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
+	"github.com/plumbsim/plumb/stages/internal/simulate"
 )
 
 // Count implements [pipeline.Replayer].
@@ -17,49 +18,62 @@ func (r nominalResult) Count() int { return r.Replications }
 
 // Replay implements [pipeline.Replayer]. The trace is the model's events, or else its series, or else its responses.
 func (r nominalResult) Replay(c *pipeline.Context, i int) (values pipeline.Object, trace *results.Table, err error) {
-	model, series := r.Run.Model, models.SeriesOf(r.Run.Model)
-	batch := models.Batch{Model: model, Parameters: model.Inputs().Parameters(), Stream: models.Stream(r.Run.Stream), First: i, Count: 1}
+	model := r.Run.Model
+	series := models.SeriesOf(model)
+	batch := batchAtEstimates(model, r.Run.Stream)
+	batch.First, batch.Count = i, 1
 	eventful, hasEvents := model.(models.Eventful)
-	if !hasEvents && series.Length > models.MostEvents {
-		return nil, nil, models.ErrLongTrace
-	} else if !hasEvents {
+	if !hasEvents {
+		if series.Length > models.MostEvents {
+			return nil, nil, models.ErrLongTrace
+		}
 		batch.Groups = series.Length
 	}
 	rows, err := model.Run(c, batch)
 	if err != nil {
 		return nil, nil, err
 	}
-	var columns []results.Column
-	var differs error
 	for _, column := range rows.Responses {
-		x := column.Values[0]
-		if stored, ok := r.Run.Responses.Column(column.Name); !ok || stored.Float(i) != x && (!stored.IsNull(i) || !math.IsNaN(x)) {
-			differs = fmt.Errorf("%s differs from its row in the run; the model may ignore its seed, or the run was on another kind of machine", column.Name)
+		member := pipeline.Member{Name: column.Name}
+		if !math.IsNaN(column.Values[0]) {
+			member.Value = column.Values[0]
 		}
-		values = append(values, pipeline.Member{Name: column.Name})
-		if !math.IsNaN(x) {
-			values[len(values)-1].Value = x
-		}
-		columns = append(columns, results.Numbers(column.Name, column.Values))
+		values = append(values, member)
 	}
-	seed := ""
-	if _, outside := model.(external.Model); outside {
-		seed = fmt.Sprint(", with seed ", external.Seed(batch.Stream, 0, i))
+	withSeed := ""
+	if seed, ok := simulate.ProgramSeed(batch); ok {
+		withSeed = fmt.Sprint(", with seed ", seed)
 	}
-	c.Findf("Replication %s of %s%s", text.Int(i+1), text.Int(r.Replications), seed)
+	c.Findf("Replication %s of %s%s", text.Int(i+1), text.Int(r.Replications), withSeed)
 
-	if hasEvents {
-		var events models.Events
-		events, err = eventful.Events(c, batch)
-		columns = []results.Column{results.Strings(events.Label, events.Labels)}
-		for _, column := range events.Columns {
-			columns = append(columns, results.Numbers(column.Name, column.Values))
+	switch {
+	case hasEvents:
+		events, err := eventful.Events(c, batch)
+		if err != nil {
+			return nil, nil, err
 		}
-	} else if batch.Groups > 0 {
-		columns = []results.Column{tabulate.Sequence("observation", series.Warmup+1, series.Length), results.Numbers("value", rows.Series[0].Means)}
+		trace = tableOf(results.Strings(events.Label, events.Labels), events.Columns)
+	case batch.Groups > 0:
+		trace = results.NewTable(
+			tabulate.Sequence("observation", series.Warmup+1, series.Length),
+			results.Numbers("value", rows.Series[0].Means),
+		)
+	default:
+		trace = results.NewTable(numberColumns(rows.Responses)...)
 	}
-	if err != nil {
-		return nil, nil, err
+	return values, trace, r.checkReplayed(i, rows.Responses)
+}
+
+// checkReplayed returns an error that names the last response whose replayed value differs from row i of the run.
+func (r nominalResult) checkReplayed(i int, replayed models.Columns) error {
+	for _, column := range slices.Backward(replayed) {
+		x := column.Values[0]
+		stored, ok := r.Run.Responses.Column(column.Name)
+		same := ok && (stored.Float(i) == x || stored.IsNull(i) && math.IsNaN(x))
+		if !same {
+			return fmt.Errorf("%s differs from its row in the run; the model may ignore its seed, "+
+				"or the run was on another kind of machine", column.Name)
+		}
 	}
-	return values, results.NewTable(columns...), differs
+	return nil
 }

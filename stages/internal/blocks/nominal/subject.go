@@ -8,7 +8,6 @@ import (
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
-	"github.com/plumbsim/plumb/stages/internal/observe"
 	"github.com/plumbsim/plumb/stages/internal/simulate"
 )
 
@@ -19,19 +18,23 @@ type Subject struct {
 	// Stream tells one nominal stage from another.
 	Stream   uint64
 	Mean, SE float64
-	// Replications is the number for a method to run at each point, unless it is told otherwise.
-	N, Replications int
-	Batches         int // behind SE, if N is 1
+	// N is the number of replications in which the response had a value.
+	N int
+	// Replications is the default number of replications for a method to run at each point.
+	Replications int
+	// Batches is the number of batch means that SE comes from, if N is 1.
+	Batches int
 }
 
 // Subject returns the estimate of one response, for a method to study.
-func (n Run) Subject(response string) Subject {
-	m := n.Moments(response)
-	s := Subject{response, n.Stream, m.Mean, m.SE(), m.N, n.Responses.Len(), 0}
-	if n.Long.Response == response {
-		s.SE, s.Batches = n.Long.SE, n.Long.Batches
+func (r Run) Subject(response string) Subject {
+	m := r.Moments(response)
+	s := Subject{Response: response, Stream: r.Stream, Mean: m.Mean, SE: m.SE(), N: m.N}
+	if r.Long.Response == response {
+		s.SE, s.Batches = r.Long.SE, r.Long.Batches
 	}
-	if n.TooFewRunsToRegress() { // differences need a few runs, to tell their own noise
+	s.Replications = r.Responses.Len()
+	if r.TooFewRunsToRegress() { // finite differences need a few runs to estimate their own noise
 		s.Replications = max(s.Replications, 5)
 	}
 	return s
@@ -39,23 +42,25 @@ func (n Run) Subject(response string) Subject {
 
 // TooFewRunsToRegress reports whether the runs are series, and too few for a regression to find slopes in, as the
 // runs of a run design often are.
-func (n Run) TooFewRunsToRegress() bool {
-	return models.SeriesOf(n.Model).Length > 0 && n.Responses.Len() < 30
+func (r Run) TooFewRunsToRegress() bool {
+	return models.SeriesOf(r.Model).Length > 0 && r.Responses.Len() < 30
 }
 
 // CheckSame reports an argument whose subject, other, differs from s, the subject of the argument own.
 func (s Subject) CheckSame(c *pipeline.Checker, own, argument string, other Subject) {
 	switch {
 	case s.Response != "" && other.Response != "" && s.Response != other.Response:
-		c.Errorf(argument, "%s is about %s, and %s about %s, so they cannot be combined. Give both the same response", own, s.Response, argument, other.Response)
+		c.Errorf(argument, "%s is about %s, and %s about %s, so they cannot be combined. "+
+			"Give both the same response", own, s.Response, argument, other.Response)
 	case c.Known(own, argument) && s.Stream != other.Stream:
-		c.Errorf(argument, "%s and %s rest on different nominal runs, so they cannot be combined. Give both the same nominal", own, argument)
+		c.Errorf(argument, "%s and %s rest on different nominal runs, so they cannot be combined. "+
+			"Give both the same nominal", own, argument)
 	}
 }
 
 // Rows returns the replications, with the re-estimates.
-func (n Run) Rows() models.Rows {
-	return models.Rows{Responses: replicationColumns(n.Responses), Estimates: replicationColumns(n.Estimates)}
+func (r Run) Rows() models.Rows {
+	return models.Rows{Responses: replicationColumns(r.Responses), Estimates: replicationColumns(r.Estimates)}
 }
 
 // replicationColumns undoes replicationTable.
@@ -70,32 +75,37 @@ func replicationColumns(table *results.Table) (columns models.Columns) {
 }
 
 // Moments summarizes the replications of one response.
-func (n Run) Moments(response string) stat.Moments {
-	terms := models.Terms(n.Model, response, replicationColumns(n.Responses))
-	return stat.Describe(observe.Stratified(n.Model.Inputs(), terms))
+func (r Run) Moments(response string) stat.Moments {
+	return responseMoments(r.Model, replicationColumns(r.Responses), response)
 }
 
-// Response returns one of the model's responses for a method to study, in
-// about as many replications as are planned.
-func (n Run) Response(c *pipeline.Context, name string, planned int) models.Response {
-	return models.Response{Name: name, Model: n.Model, Simulator: simulate.New(c, planned), Stream: models.Stream(c.Stream())}
+// Response returns one of the model's responses for a method to study.
+// planned is about how many replications the method will run.
+func (r Run) Response(c *pipeline.Context, name string, planned int) models.Response {
+	return models.Response{
+		Name:      name,
+		Model:     r.Model,
+		Simulator: simulate.New(c, planned),
+		Stream:    models.Stream(c.Stream()),
+	}
 }
 
 // CheckResponse checks the response argument, and fills it in if the model has only one.
-func (n Run) CheckResponse(c *pipeline.Checker, name *string) {
-	if n.Model == nil {
+func (r Run) CheckResponse(c *pipeline.Checker, name *string) {
+	if r.Model == nil {
 		return
 	}
-	names := n.Names
+	names := r.Names
 	if names == nil {
-		names = n.Model.Responses()
+		names = r.Model.Responses()
 	}
 	switch {
 	case len(names) == 0: // only a run can tell, or the model's own mistake has been reported
 	case *name == "" && len(names) == 1:
 		*name = names[0]
 	case *name == "":
-		c.Errorf("response", "Choose a response, as in response = %q. The model's are %s", names[0], text.List(names, "and"))
+		c.Errorf("response", "Choose a response, as in response = %q. The model's are %s",
+			names[0], text.List(names, "and"))
 	case !slices.Contains(names, *name):
 		c.Errorf("response", "The model has no response %q.%s", *name, text.Choices(*name, "responses", names))
 	}
@@ -110,9 +120,9 @@ func CheckModelResponse(c *pipeline.Checker, model models.Model, name *string) {
 }
 
 // Inputs returns the model's inputs, or none if the model is not known yet.
-func (n Run) Inputs() models.Inputs {
-	if n.Model == nil {
+func (r Run) Inputs() models.Inputs {
+	if r.Model == nil {
 		return nil
 	}
-	return n.Model.Inputs()
+	return r.Model.Inputs()
 }
