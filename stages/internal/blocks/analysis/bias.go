@@ -26,30 +26,30 @@ var Bias = pipeline.Stage[biasArgs, biasResult]{
 }
 
 type biasArgs struct {
-	Nominal      nominal.Run `plumb:"nominal,required,ref" help:"The run at the estimates, which gives the model."`
-	Response     string      `plumb:"response" help:"The response. It may be left out if the model has only one."`
-	Method       string      `plumb:"method" oneof:"taylor bootstrap jackknife" default:"\"taylor\"" help:"The first takes second differences, and is by far the cheapest. The others serve where the response is not near a quadratic, and for empirical inputs. If it is left out, an input without parameters makes it \"bootstrap\"."`
-	Replications int         `plumb:"replications" min:"2" max:"10000000" default:"200" help:"The runs at each point."`
-	Step         float64     `plumb:"step" above:"0" max:"10" default:"1.8" help:"For taylor: the distance to either side, in standard deviations."`
-	Resamples    int         `plumb:"resamples" min:"2" max:"100000" default:"400" help:"For the others: the number of points."`
+	Nominal      nominal.Run `plumb:"nominal,required,ref" help:"The nominal stage that ran the model at the estimates of its inputs."`
+	Response     string      `plumb:"response" help:"The response to study. It may be left out if the model has only one."`
+	Method       string      `plumb:"method" oneof:"taylor bootstrap jackknife" default:"\"taylor\"" help:"How to estimate the bias: \"taylor\" takes second differences and is by far the cheapest, while \"bootstrap\" and \"jackknife\" also suit empirical inputs and responses far from a quadratic. The default becomes \"bootstrap\" if an input has no parameters."`
+	Replications int         `plumb:"replications" min:"2" max:"10000000" default:"200" help:"The number of replications at each set of parameter values that the method tries."`
+	Step         float64     `plumb:"step" above:"0" max:"10" default:"1.8" help:"The distance that the method \"taylor\" steps to either side of the estimates, in standard deviations."`
+	Resamples    int         `plumb:"resamples" min:"2" max:"100000" default:"400" help:"The number of resamples for the methods \"bootstrap\" and \"jackknife\"."`
 }
 
 type biasResult struct {
-	Estimate    float64            `plumb:"estimate" help:"The bias: the mean response over all the data sets that might have been, less the true one."`
-	SE          float64            `plumb:"se" help:"Its standard error."`
-	Runs        int                `plumb:"runs" help:"The replications at all points together, those of the check too."`
-	Axes        int                `plumb:"axes" help:"The directions that taylor steps in, two points each."`
-	Curvature   float64            `plumb:"curvature" help:"The term from the response's curvature, which is the papers' bias. This and the rest are null but for taylor."`
-	CurvatureSE float64            `plumb:"curvature_se" help:"Its standard error."`
-	Estimator   float64            `plumb:"estimator" help:"The term from the estimators' own bias, times the gradient."`
-	EstimatorSE float64            `plumb:"estimator_se" help:"Its standard error."`
-	Inputs      map[string]float64 `plumb:"contributions" help:"Each input's part of the bias."`
-	InputsSE    map[string]float64 `plumb:"contributions_se" help:"Their standard errors."`
-	Gap         float64            `plumb:"gap" help:"The largest change in the curvature term along one direction when the step is halved."`
-	GapSE       float64            `plumb:"gap_se" help:"Its standard error."`
-	Trusted     bool               `plumb:"trusted" help:"False if that gap, or what the held parameters do, is large enough to matter."`
-	Held        []string           `plumb:"held" help:"The parameters left out, being within three standard deviations of a bound."`
-	Table       *results.Table     `plumb:"inputs" help:"For taylor, a row for each input: bias and bias_se."`
+	Estimate    float64            `plumb:"estimate" help:"The estimated bias: the mean response over all the data sets that might have been collected, minus the true response."`
+	SE          float64            `plumb:"se" help:"The standard error of the estimated bias."`
+	Runs        int                `plumb:"runs" help:"The total number of replications that the stage ran, including those that check the step."`
+	Axes        int                `plumb:"axes" help:"The number of directions in which the method \"taylor\" steps, with two points in each."`
+	Curvature   float64            `plumb:"curvature" help:"The part of the bias that comes from the response's curvature, which is the bias as the published method defines it. It is null unless the method is \"taylor\"."`
+	CurvatureSE float64            `plumb:"curvature_se" help:"The standard error of the curvature term. It is null unless the method is \"taylor\"."`
+	Estimator   float64            `plumb:"estimator" help:"The part of the bias that comes from the parameter estimators' own bias, times the gradient. It is null unless the method is \"taylor\"."`
+	EstimatorSE float64            `plumb:"estimator_se" help:"The standard error of the estimator term. It is null unless the method is \"taylor\"."`
+	Inputs      map[string]float64 `plumb:"contributions" help:"Each input's part of the bias. The parts are null unless the method is \"taylor\"."`
+	InputsSE    map[string]float64 `plumb:"contributions_se" help:"The standard error of each input's part of the bias."`
+	Gap         float64            `plumb:"gap" help:"The largest change in the curvature term along one direction when the step is halved. It is null unless the method is \"taylor\"."`
+	GapSE       float64            `plumb:"gap_se" help:"The standard error of the gap. It is null unless the method is \"taylor\"."`
+	Trusted     bool               `plumb:"trusted" help:"False if the gap shows that the response is far from a quadratic, or if the held parameters affect the response enough to matter."`
+	Held        []string           `plumb:"held" help:"The parameters that the method \"taylor\" held at their estimates, because they are within three standard deviations of a bound."`
+	Table       *results.Table     `plumb:"inputs" help:"A row for each input, with its part of the bias (bias and bias_se). The table is absent unless the method is \"taylor\"."`
 	Found       knownBias          `plumb:"found,hidden"`
 }
 

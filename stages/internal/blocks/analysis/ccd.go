@@ -18,8 +18,9 @@ import (
 
 // CCD is the ccd stage.
 var CCD = pipeline.Stage[ccdArgs, ccdResult]{
-	Name:    "ccd",
-	Help:    "Fits a quadratic to a response over a central composite design around the estimates, sized so that a bias test has a given power.",
+	Name: "ccd",
+	Help: "Fits a quadratic to a response over a central composite design around the estimates. The design is " +
+		"sized so that a bias test has a given power.",
 	Version: 1,
 	Random:  true,
 	Check:   checkCCD,
@@ -28,27 +29,27 @@ var CCD = pipeline.Stage[ccdArgs, ccdResult]{
 }
 
 type ccdArgs struct {
-	Nominal       nominal.Run `plumb:"nominal,required,ref" help:"The run at the estimates, which gives the model and its noise."`
-	Response      string      `plumb:"response" help:"The response. It may be left out if the model has only one."`
-	RelevantBias  float64     `plumb:"relevant_bias,required" above:"0" help:"The least bias worth detecting, in the unit of the response."`
-	Size          float64     `plumb:"size" above:"0" below:"1" default:"0.05" help:"The size of the bias test."`
-	Power         float64     `plumb:"power" above:"0" below:"1" default:"0.8" help:"Its power against the relevant bias."`
-	NoiseVariance *float64    `plumb:"noise_variance" min:"0" help:"The variance of one replication, if it is known. By default, that in the nominal run."`
-	Replications  int         `plumb:"replications" min:"1" max:"10000000" default:"500" help:"The runs at each point. Sixteen times as many halve the width."`
-	CenterPoints  int         `plumb:"center_points" min:"1" max:"10000" default:"2" help:"How many points lie at the estimates."`
-	Design        string      `plumb:"design" oneof:"fractional full" default:"\"fractional\"" help:"A fraction of resolution V, for up to 30 parameters, or all the corners, for up to 12. Up to 4 they are the same."`
+	Nominal       nominal.Run `plumb:"nominal,required,ref" help:"The nominal stage that ran the model at the estimates of its inputs. It also gives the variance of the noise."`
+	Response      string      `plumb:"response" help:"The response to study. It may be left out if the model has only one."`
+	RelevantBias  float64     `plumb:"relevant_bias,required" above:"0" help:"The smallest bias worth detecting, in the unit of the response."`
+	Size          float64     `plumb:"size" above:"0" below:"1" default:"0.05" help:"The size (significance level) of the bias test that the design is planned for."`
+	Power         float64     `plumb:"power" above:"0" below:"1" default:"0.8" help:"The probability with which the bias test should detect a bias as large as relevant_bias."`
+	NoiseVariance *float64    `plumb:"noise_variance" min:"0" help:"The variance of the response in one replication, if it is known. By default, the variance in the nominal run."`
+	Replications  int         `plumb:"replications" min:"1" max:"10000000" default:"500" help:"The number of replications at each design point. Sixteen times as many halve the width of the design."`
+	CenterPoints  int         `plumb:"center_points" min:"1" max:"10000" default:"2" help:"The number of design points at the estimates."`
+	Design        string      `plumb:"design" oneof:"fractional full" default:"\"fractional\"" help:"Which corners to run: \"fractional\" is a fraction of resolution V, for up to 30 parameters, and \"full\" is all of them, for up to 12. The two are the same for up to 4 parameters."`
 }
 
 type ccdResult struct {
 	Points       int            `plumb:"points" help:"The number of design points."`
-	Runs         int            `plumb:"runs" help:"The number of replications in all."`
-	Width        float64        `plumb:"width" help:"The distance to a corner along each axis, in standard deviations."`
-	Power        float64        `plumb:"power" help:"The power that the design was planned to have."`
-	Factors      []string       `plumb:"factors" help:"The parameters that vary."`
-	Held         []string       `plumb:"held" help:"Those held at their estimates, within three standard deviations of a bound."`
-	Shortened    []string       `plumb:"shortened" help:"Those whose steps were shortened, so as not to cross a bound."`
-	Design       *results.Table `plumb:"points" help:"A row for each point: its parameters, n, mean, se, and the quadratic's value, fitted."`
-	Coefficients *results.Table `plumb:"derivatives" help:"The quadratic at the estimates: term, and its value, slope or second derivative."`
+	Runs         int            `plumb:"runs" help:"The total number of replications at all design points."`
+	Width        float64        `plumb:"width" help:"The distance from the center to a corner along each axis, in standard deviations."`
+	Power        float64        `plumb:"power" help:"The power of the bias test that the design was planned to have."`
+	Factors      []string       `plumb:"factors" help:"The parameters that the design varies."`
+	Held         []string       `plumb:"held" help:"The parameters held at their estimates, because they are within three standard deviations of a bound."`
+	Shortened    []string       `plumb:"shortened" help:"The parameters whose steps were shortened, so as not to cross a bound."`
+	Design       *results.Table `plumb:"points" help:"A row for each design point: its parameters, the response's n, mean and se, and the quadratic's value (fitted)."`
+	Coefficients *results.Table `plumb:"derivatives" help:"The quadratic's value, slopes and second derivatives at the estimates, with a row for each: term and estimate."`
 	Fit          quadratic      `plumb:"fit,hidden"`
 }
 

@@ -23,8 +23,9 @@ import (
 
 // Compare is the compare stage.
 var Compare = pipeline.Stage[compareArgs, compareResult]{
-	Name:    "compare",
-	Help:    "Compares scenarios that share their fitted inputs, with intervals that allow for the error in those.",
+	Name: "compare",
+	Help: "Compares scenarios that share their fitted inputs, with intervals that allow for the error in those " +
+		"inputs.",
 	Version: 1,
 	Random:  true,
 	Check:   checkCompare,
@@ -33,21 +34,21 @@ var Compare = pipeline.Stage[compareArgs, compareResult]{
 }
 
 type compareArgs struct {
-	Scenarios    map[string]models.Model `plumb:"scenarios,required,ref" help:"The models by name, as { six = model.six, seven = model.seven }."`
-	Response     string                  `plumb:"response" help:"The response. It may be left out if the models have only one."`
+	Scenarios    map[string]models.Model `plumb:"scenarios,required,ref" help:"The models to compare, by name, as in { six = model.six, seven = model.seven }."`
+	Response     string                  `plumb:"response" help:"The response to compare. It may be left out if the models have only one."`
 	Baseline     string                  `plumb:"baseline" help:"The scenario to compare each of the others with. By default every pair is compared, which makes the intervals wider."`
-	Level        float64                 `plumb:"level" above:"0" below:"1" default:"0.95" help:"The confidence that all the intervals hold at once."`
-	Replications int                     `plumb:"replications" min:"2" max:"10000000" default:"1000" help:"The runs of each scenario at each point."`
+	Level        float64                 `plumb:"level" above:"0" below:"1" default:"0.95" help:"The confidence level at which all the intervals hold at once."`
+	Replications int                     `plumb:"replications" min:"2" max:"10000000" default:"1000" help:"The number of replications of each scenario at each set of parameter values that the stage tries."`
 }
 
 type compareResult struct {
 	Means       map[string]float64               `plumb:"means" help:"Each scenario's mean response."`
-	MeansSE     map[string]float64               `plumb:"means_se" help:"Their standard errors from simulation alone."`
-	Differences map[string]map[string]difference `plumb:"differences" help:"differences.A.B is A less B, for each pair compared, in either order: estimate, se from simulation, input_sd, low, high, and resolved, which is false if the interval holds 0."`
-	Resolved    bool                             `plumb:"resolved" help:"Whether every difference is."`
-	Statement   string                           `plumb:"statement" help:"The answer in plain words."`
-	Pairs       *results.Table                   `plumb:"differences" help:"A row for each pair: scenario, against, those figures, the interval's basis, and the verdict."`
-	Scenarios   *results.Table                   `plumb:"scenarios" help:"A row for each scenario: mean and mean_se."`
+	MeansSE     map[string]float64               `plumb:"means_se" help:"The standard error of each scenario's mean, from simulation noise alone."`
+	Differences map[string]map[string]difference `plumb:"differences" help:"The difference between each pair compared, in either order: differences.A.B is A minus B. Each has estimate, se from simulation, input_sd from limited data, the interval from low to high, and resolved, which is false if the interval contains 0."`
+	Resolved    bool                             `plumb:"resolved" help:"Whether the interval of every difference excludes 0."`
+	Statement   string                           `plumb:"statement" help:"The conclusion of the comparison in plain words."`
+	Pairs       *results.Table                   `plumb:"differences" help:"A row for each pair: scenario, against, difference, difference_se, input_sd, low, high, how the interval was found (basis), and the verdict."`
+	Scenarios   *results.Table                   `plumb:"scenarios" help:"A row for each scenario: its mean response and the standard error (mean and mean_se)."`
 }
 
 type difference struct {

@@ -18,8 +18,9 @@ import (
 
 // ErrorBudget is the error_budget stage.
 var ErrorBudget = pipeline.Stage[errorBudgetArgs, errorBudgetResult]{
-	Name:    "error_budget",
-	Help:    "Gives one interval that allows for simulation noise and for limited data, says where the error comes from, and what would lessen it.",
+	Name: "error_budget",
+	Help: "Gives one interval that allows for simulation noise and for limited data. It also says where the error " +
+		"comes from, and what would reduce it.",
 	Version: 1,
 	Random:  true,
 	Check:   checkErrorBudget,
@@ -28,31 +29,31 @@ var ErrorBudget = pipeline.Stage[errorBudgetArgs, errorBudgetResult]{
 }
 
 type errorBudgetArgs struct {
-	IU           knownVariance        `plumb:"iu,required,ref" help:"The input variance, which also gives the nominal run and the response."`
-	Bias         *knownBias           `plumb:"bias,ref" help:"The bias of the same. Without it, the shares leave bias out and nothing is corrected."`
-	Validation   *customerlog.Verdict `plumb:"validation,ref,omitzero" help:"A validation of the model. If it disagrees with the log, the statement says so first."`
-	Level        float64              `plumb:"level" above:"0" below:"1" default:"0.95" help:"The confidence level of low and high."`
-	Replications int                  `plumb:"replications" min:"2" max:"10000000" help:"The runs at each of five or six points. By default as many as the nominal run has."`
+	IU           knownVariance        `plumb:"iu,required,ref" help:"The iu stage that measured the input variance. It also determines the nominal run and the response."`
+	Bias         *knownBias           `plumb:"bias,ref" help:"A bias stage for the same nominal run and response. Without one, the shares leave bias out and the estimate is not corrected."`
+	Validation   *customerlog.Verdict `plumb:"validation,ref,omitzero" help:"A validation stage for the model. If the model disagrees with the log, the statement says so first."`
+	Level        float64              `plumb:"level" above:"0" below:"1" default:"0.95" help:"The confidence level of the interval from low to high."`
+	Replications int                  `plumb:"replications" min:"2" max:"10000000" help:"The number of replications at each of the five or six sets of parameter values that the stage tries. By default, as many as the nominal run has."`
 	Advice       adviceArgs           `plumb:",inline"`
 }
 
 type errorBudgetResult struct {
-	Estimate    float64            `plumb:"estimate" help:"The nominal run's mean."`
-	SE          float64            `plumb:"se" help:"Its standard error from simulation alone."`
+	Estimate    float64            `plumb:"estimate" help:"The mean of the response in the nominal run."`
+	SE          float64            `plumb:"se" help:"The standard error of the estimate from simulation noise alone."`
 	Low         float64            `plumb:"low" help:"The lower end of the interval for the true response."`
-	LowSE       float64            `plumb:"low_se" help:"Its Monte Carlo error."`
-	High        float64            `plumb:"high" help:"The upper end."`
-	HighSE      float64            `plumb:"high_se" help:"Its Monte Carlo error."`
-	HalfWidth   float64            `plumb:"half_width" help:"Half the distance between them."`
-	Basis       string             `plumb:"basis" help:"How they were found: simulated, resampled, days or exact_inputs; or else why the interval falls back on a normal one: noisy_gradient or not_monotone."`
-	Corrected   float64            `plumb:"corrected" help:"The estimate less the bias. It is null if that lies outside the interval, or the bias is not trusted."`
-	CorrectedSE float64            `plumb:"corrected_se" help:"Its Monte Carlo error."`
-	RMSE        float64            `plumb:"rmse" help:"The root of the estimate's mean squared error."`
-	Shares      errorShares        `plumb:"shares" help:"The shares of that squared error from simulation, from input variance and from bias: simulation, input and bias."`
-	InputShares map[string]float64 `plumb:"input_shares" help:"The second of those, input by input."`
-	Runs        int                `plumb:"runs" help:"The replications that this stage ran."`
-	Statement   string             `plumb:"statement" help:"The answer in plain words."`
-	Sources     *results.Table     `plumb:"sources" help:"A row for simulation and for each input: its variance, the share of that in the squared error, and its part of the bias."`
+	LowSE       float64            `plumb:"low_se" help:"The Monte Carlo standard error of the interval's lower end."`
+	High        float64            `plumb:"high" help:"The upper end of the interval for the true response."`
+	HighSE      float64            `plumb:"high_se" help:"The Monte Carlo standard error of the interval's upper end."`
+	HalfWidth   float64            `plumb:"half_width" help:"Half the width of the interval from low to high."`
+	Basis       string             `plumb:"basis" help:"How the interval was found: simulated, resampled, days or exact_inputs. If it fell back on a normal interval, this is the reason: noisy_gradient or not_monotone."`
+	Corrected   float64            `plumb:"corrected" help:"The estimate minus the bias. It is null if no bias is given, if the bias is not trusted, or if the result would lie outside the interval."`
+	CorrectedSE float64            `plumb:"corrected_se" help:"The Monte Carlo standard error of the corrected estimate."`
+	RMSE        float64            `plumb:"rmse" help:"The root mean squared error of the estimate, from simulation noise, input variance and bias together."`
+	Shares      errorShares        `plumb:"shares" help:"The shares of the mean squared error that come from simulation noise, input variance and bias: simulation, input and bias."`
+	InputShares map[string]float64 `plumb:"input_shares" help:"The share of the mean squared error that comes from each input's variance."`
+	Runs        int                `plumb:"runs" help:"The number of replications that this stage ran."`
+	Statement   string             `plumb:"statement" help:"The estimate, its interval, the main source of error and the advice, in plain words."`
+	Sources     *results.Table     `plumb:"sources" help:"A row for simulation noise and for each input: its variance, that variance's share of the mean squared error, and its part of the bias."`
 	Advice      advice             `plumb:",inline"`
 }
 

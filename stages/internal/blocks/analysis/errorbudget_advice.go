@@ -17,17 +17,17 @@ import (
 )
 
 type adviceArgs struct {
-	Target          float64            `plumb:"target_half_width" above:"0" help:"The half-width to give advice for. By default, half the present one."`
-	Costs           map[string]float64 `plumb:"costs" above:"0" help:"By input, the cost of one more observation, or one more period of arrivals. With the method \"days\", log stands for all inputs from it, with the cost of one more day. By default, doubling any data set costs the same."`
-	ReplicationCost float64            `plumb:"replication_cost" above:"0" help:"That of one more replication. By default, doubling them costs a tenth of the cheapest data set."`
+	Target          float64            `plumb:"target_half_width" above:"0" help:"The half-width of the interval that the advice should aim for. By default, half the present half-width."`
+	Costs           map[string]float64 `plumb:"costs" above:"0" help:"The cost of one more observation (or period of arrivals) for each input; if iu used the method \"days\", the key log gives the cost of one more day for all inputs from the log. By default, doubling any data set costs the same."`
+	ReplicationCost float64            `plumb:"replication_cost" above:"0" help:"The cost of one more replication, in the same unit as costs. By default, doubling the replications costs a tenth as much as doubling the cheapest data set."`
 }
 
 type advice struct {
-	Target  float64            `plumb:"target_half_width" help:"The half-width that the advice is for."`
-	First   string             `plumb:"collect_first" help:"The input whose data narrow the interval most for their cost, \"log\" for more days of it, or \"replications\" if noise is most of the error."`
-	Doubled map[string]float64 `plumb:"doubled" help:"The half-width if an input's data, or the replications, were doubled."`
-	Planned map[string]float64 `plumb:"needed" help:"The size of each in the cheapest plan that meets the target."`
-	Table   *results.Table     `plumb:"advice" help:"A row for each, best first: unit, size, the cost and the half-width if doubled, the size that would meet the target alone, and that in the plan."`
+	Target  float64            `plumb:"target_half_width" help:"The half-width of the interval that the advice aims for."`
+	First   string             `plumb:"collect_first" help:"The input whose data narrow the interval most for their cost. It is \"log\" for more days of the log, or \"replications\" if simulation noise is most of the error."`
+	Doubled map[string]float64 `plumb:"doubled" help:"The half-width that the interval would have if one input's data, or the replications, were doubled."`
+	Planned map[string]float64 `plumb:"needed" help:"The amount of each input's data, and the number of replications, in the cheapest plan that meets the target half-width."`
+	Table   *results.Table     `plumb:"advice" help:"A row for each data set and for the replications, best first: its unit and size, the cost of doubling it, the half-width if it is doubled, the size that would meet the target alone, and its size in the cheapest plan."`
 }
 
 // replicationsSource names the row of the advice that is about replications, and not about data.

@@ -21,8 +21,9 @@ import (
 
 // IU is the iu stage.
 var IU = pipeline.Stage[iuArgs, iuResult]{
-	Name:    "iu",
-	Help:    "Measures input uncertainty: the variance of a response that comes from fitting the inputs to limited data.",
+	Name: "iu",
+	Help: "Measures input uncertainty: the variance of a response that comes from fitting the inputs to limited " +
+		"data.",
 	Version: 1,
 	Random:  true,
 	Check:   checkIU,
@@ -31,36 +32,36 @@ var IU = pipeline.Stage[iuArgs, iuResult]{
 }
 
 type iuArgs struct {
-	Nominal      nominal.Run  `plumb:"nominal,required,ref" help:"The run at the estimates."`
-	Response     string       `plumb:"response" help:"The response. It may be left out if the model has only one."`
-	Method       string       `plumb:"method" oneof:"taylor mean_variance bootstrap days" default:"\"taylor\"" help:"The first needs no further runs. The next two simulate at resamples of the data, and the last leaves out one day of the log at a time. If it is left out, replayed arrivals make it \"days\", and any other input without parameters \"bootstrap\"."`
-	Corrections  bool         `plumb:"corrections" default:"true" help:"Whether to take out the simulation noise, and to correct the slopes for a random number of draws. Without them the estimators are the papers'."`
-	Resamples    int          `plumb:"resamples" min:"4" max:"100000" default:"100" help:"For the methods that resample: how often. It must be at least three more than the number of regressors."`
+	Nominal      nominal.Run  `plumb:"nominal,required,ref" help:"The nominal stage that ran the model at the estimates of its inputs."`
+	Response     string       `plumb:"response" help:"The response to study. It may be left out if the model has only one."`
+	Method       string       `plumb:"method" oneof:"taylor mean_variance bootstrap days" default:"\"taylor\"" help:"How to estimate the variance: \"taylor\" uses the response's slopes, \"mean_variance\" and \"bootstrap\" simulate at resamples of the data, and \"days\" leaves out one day of the log at a time. The default becomes \"days\" for replayed arrivals, and \"bootstrap\" for any other input without parameters."`
+	Corrections  bool         `plumb:"corrections" default:"true" help:"Whether to subtract the simulation noise from the variance, and to correct the slopes for a random number of draws. With false, the estimators are exactly the published ones."`
+	Resamples    int          `plumb:"resamples" min:"4" max:"100000" default:"100" help:"The number of resamples, for the methods that resample the data. It must be at least three more than the number of regressors."`
 	Gradient     gradientArgs `plumb:",inline"`
-	Replications int          `plumb:"replications" min:"1" max:"10000000" help:"The runs at each resample, or at each point of differences. By default as many as the nominal run has, and for long runs at least 5. The method \"days\" stops short of them once it is precise enough."`
+	Replications int          `plumb:"replications" min:"1" max:"10000000" help:"The number of replications at each resample or finite-difference point; the method \"days\" stops sooner once it is precise enough. By default, as many as the nominal run has, and at least 5 for a series."`
 }
 
 // gradientArgs are the arguments of every stage that needs a gradient.
 type gradientArgs struct {
-	Method string  `plumb:"gradient" oneof:"auto differences" default:"\"auto\"" help:"Where slopes come from. \"auto\" regresses on the re-estimates of each replication if the model gives them, which needs no further runs."`
-	Step   float64 `plumb:"step" above:"0" default:"0.5" help:"For differences: the distance to either side, in standard deviations."`
+	Method string  `plumb:"gradient" oneof:"auto differences" default:"\"auto\"" help:"How to estimate the response's slopes. \"differences\" takes finite differences; \"auto\" regresses on each replication's re-estimated parameters if the model gives them, which needs no further runs."`
+	Step   float64 `plumb:"step" above:"0" default:"0.5" help:"The distance that finite differences step to either side of the estimates, in standard deviations."`
 }
 
 type iuResult struct {
-	Variance               float64            `plumb:"variance" help:"The input variance. Its estimate can be negative when noise swamps it."`
-	VarianceSE             float64            `plumb:"variance_se" help:"Its standard error."`
-	SD                     float64            `plumb:"sd" help:"Its square root, in the unit of the response."`
-	SDSE                   float64            `plumb:"sd_se" help:"The standard error of that."`
-	Simulation             float64            `plumb:"simulation_variance" help:"For comparison, the square of the nominal mean's standard error."`
-	Gradient               string             `plumb:"gradient" help:"Where the slopes came from: regression or differences."`
-	Contributions          map[string]float64 `plumb:"contributions" help:"Each input's part of the variance."`
-	ParameterContributions map[string]float64 `plumb:"parameter_contributions" help:"Each parameter's part, or for mean_variance each regressor's."`
-	Shares                 map[string]float64 `plumb:"shares" help:"Each input's share of the variance."`
-	SharesSE               map[string]float64 `plumb:"shares_se" help:"Their standard errors."`
-	ParameterShares        map[string]float64 `plumb:"parameter_shares" help:"Each parameter's share, as \"service.shape\". One can be negative where estimates are correlated."`
-	ParameterSE            map[string]float64 `plumb:"parameter_shares_se" help:"Their standard errors."`
-	Inputs                 *results.Table     `plumb:"inputs" help:"A row for each input: its variance and share, with their standard errors."`
-	Parameters             *results.Table     `plumb:"parameters" help:"The same for each parameter, with its estimate, sd, gradient and gradient_se."`
+	Variance               float64            `plumb:"variance" help:"The input variance: the variance of the response that comes from limited data. Its estimate can be negative when simulation noise swamps it."`
+	VarianceSE             float64            `plumb:"variance_se" help:"The standard error of the input variance."`
+	SD                     float64            `plumb:"sd" help:"The square root of the input variance, in the unit of the response."`
+	SDSE                   float64            `plumb:"sd_se" help:"The standard error of sd, the square root of the input variance."`
+	Simulation             float64            `plumb:"simulation_variance" help:"The variance of the nominal run's mean from simulation noise, to compare with the input variance."`
+	Gradient               string             `plumb:"gradient" help:"How the response's slopes were estimated: regression or differences."`
+	Contributions          map[string]float64 `plumb:"contributions" help:"Each input's part of the input variance."`
+	ParameterContributions map[string]float64 `plumb:"parameter_contributions" help:"Each parameter's part of the input variance, or each regressor's with the method \"mean_variance\"."`
+	Shares                 map[string]float64 `plumb:"shares" help:"Each input's share of the input variance."`
+	SharesSE               map[string]float64 `plumb:"shares_se" help:"The standard error of each input's share."`
+	ParameterShares        map[string]float64 `plumb:"parameter_shares" help:"Each parameter's share of the input variance, under a name such as \"service.shape\". A share can be negative where estimates are correlated."`
+	ParameterSE            map[string]float64 `plumb:"parameter_shares_se" help:"The standard error of each parameter's share."`
+	Inputs                 *results.Table     `plumb:"inputs" help:"A row for each input: its part of the input variance and its share, with their standard errors."`
+	Parameters             *results.Table     `plumb:"parameters" help:"A row for each parameter: its part of the input variance and its share, with their standard errors, and its estimate, sd, gradient and gradient_se."`
 	Found                  knownVariance      `plumb:"found,hidden"`
 }
 

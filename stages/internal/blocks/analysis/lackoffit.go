@@ -14,14 +14,14 @@ var LackOfFit = pipeline.Stage[lackOfFitArgs, lackOfFitResult]{
 }
 
 type lackOfFitArgs struct {
-	CCD  quadratic `plumb:"ccd,required,ref" help:"The design."`
-	Size float64   `plumb:"size" above:"0" below:"1" default:"0.05" help:"The size of the test."`
+	CCD  quadratic `plumb:"ccd,required,ref" help:"The ccd stage whose quadratic is tested."`
+	Size float64   `plumb:"size" above:"0" below:"1" default:"0.05" help:"The size (significance level) of the test."`
 }
 
 type lackOfFitResult struct {
-	Statistic float64 `plumb:"statistic" help:"F: the mean square of the misfit over that of the noise."`
-	Freedom   []int   `plumb:"degrees_of_freedom" help:"Those of the misfit and of the noise."`
-	PValue    float64 `plumb:"p_value" help:"The chance of so large an F if the response is quadratic."`
+	Statistic float64 `plumb:"statistic" help:"The F statistic: the mean square for lack of fit divided by the mean square for noise."`
+	Freedom   []int   `plumb:"degrees_of_freedom" help:"The two degrees of freedom of the F statistic: for lack of fit, and for noise."`
+	PValue    float64 `plumb:"p_value" help:"The probability of so large an F statistic if the response is quadratic."`
 	Reject    bool    `plumb:"reject" help:"Whether the quadratic is rejected."`
 }
 

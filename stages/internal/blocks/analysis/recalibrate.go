@@ -23,7 +23,7 @@ import (
 // Recalibrate is the recalibrate stage.
 var Recalibrate = pipeline.Stage[recalibrateArgs, recalibrateResult]{
 	Name:    "recalibrate",
-	Help:    "Moves the inputs' parameters as little as will remove a response's bias.",
+	Help:    "Moves the inputs' parameters as little as possible to remove a response's bias.",
 	Version: 1,
 	Random:  true,
 	Check:   checkRecalibrate,
@@ -32,43 +32,43 @@ var Recalibrate = pipeline.Stage[recalibrateArgs, recalibrateResult]{
 }
 
 type recalibrateArgs struct {
-	Nominal       nominal.Run           `plumb:"nominal,required,ref" help:"The run at the estimates."`
-	Response      string                `plumb:"response" help:"The response. It may be left out if the model has only one."`
-	Bias          *knownBias            `plumb:"bias,ref" help:"The bias to remove. Without it, a bootstrap estimates one, as in the paper."`
-	Distance      string                `plumb:"distance" oneof:"euclidean covariance" default:"\"euclidean\"" help:"What counts as little. The first is the paper's, and depends on the parameters' units; the second goes by their errors, and does not."`
-	Resamples     int                   `plumb:"resamples" min:"2" max:"100000" default:"400" help:"The size of the bootstrap."`
-	Replications  int                   `plumb:"replications" min:"1" max:"10000000" help:"The runs at each resample and each step. By default as many as the nominal run has."`
-	Level         float64               `plumb:"level" above:"0" below:"1" default:"0.95" help:"It stops inside the target's confidence interval at this level."`
-	Target        *float64              `plumb:"target" help:"A response to aim at, in place of the estimate less its bias."`
-	Tolerance     float64               `plumb:"tolerance" above:"0" help:"How near is near enough, in place of that interval. With a target too, no bootstrap is run."`
-	MaxIterations int                   `plumb:"max_iterations" min:"0" max:"10000" default:"30" help:"The most steps."`
-	Halving       bool                  `plumb:"halving" default:"true" help:"Whether to halve a step until it brings the response nearer the target. The paper does not."`
-	Common        bool                  `plumb:"common_random_numbers" default:"true" help:"Whether every point uses the same random numbers. In the paper they do not."`
-	Bounds        map[string]boundsArgs `plumb:"bounds" help:"Limits on parameters, by names such as \"service.scale\"."`
+	Nominal       nominal.Run           `plumb:"nominal,required,ref" help:"The nominal stage that ran the model at the estimates of its inputs."`
+	Response      string                `plumb:"response" help:"The response whose bias is removed. It may be left out if bias is given, or the model has only one."`
+	Bias          *knownBias            `plumb:"bias,ref" help:"The bias stage whose estimate is removed. By default a bootstrap estimates the bias, as in the published method."`
+	Distance      string                `plumb:"distance" oneof:"euclidean covariance" default:"\"euclidean\"" help:"How to measure a move of the parameters. \"euclidean\" is the published method's distance and depends on their units; \"covariance\" scales by their errors and does not."`
+	Resamples     int                   `plumb:"resamples" min:"2" max:"100000" default:"400" help:"The number of resamples in the bootstrap that estimates the bias."`
+	Replications  int                   `plumb:"replications" min:"1" max:"10000000" help:"The number of replications at each resample and each step. By default, as many as the nominal run has."`
+	Level         float64               `plumb:"level" above:"0" below:"1" default:"0.95" help:"The confidence level of the target's interval. The search stops once the response is inside that interval."`
+	Target        *float64              `plumb:"target" help:"A value of the response to aim at, in place of the estimate minus its bias."`
+	Tolerance     float64               `plumb:"tolerance" above:"0" help:"The distance from the target at which the search stops, in place of the target's confidence interval. If target is also given, no bootstrap is run."`
+	MaxIterations int                   `plumb:"max_iterations" min:"0" max:"10000" default:"30" help:"The largest number of steps that the search may take."`
+	Halving       bool                  `plumb:"halving" default:"true" help:"Whether to halve a step until it brings the response nearer the target. The published method does not."`
+	Common        bool                  `plumb:"common_random_numbers" default:"true" help:"Whether every set of parameter values is simulated with the same random numbers. The published method uses independent ones."`
+	Bounds        map[string]boundsArgs `plumb:"bounds" help:"Lower and upper limits on parameters, under names such as \"service.scale\"."`
 	Gradient      gradientArgs          `plumb:",inline"`
-	Corrections   bool                  `plumb:"corrections" default:"true" help:"Whether to correct the slopes for a random number of draws, as iu does."`
-	Batch         int                   `plumb:"batch" min:"1" default:"1" help:"Regresses on the means of this many replications, as the paper does for its network. It only adds noise."`
+	Corrections   bool                  `plumb:"corrections" default:"true" help:"Whether to correct the response's slopes for a random number of draws, as the iu stage does."`
+	Batch         int                   `plumb:"batch" min:"1" default:"1" help:"The number of replications to average into each point of the regression for the slopes. A value above 1 only adds noise, and is for reproducing the published network example."`
 }
 
 type boundsArgs struct {
-	Lower *float64 `plumb:"lower" help:"The least value. By default a positive parameter stays above a hundredth of its estimate."`
-	Upper *float64 `plumb:"upper" help:"The greatest value."`
+	Lower *float64 `plumb:"lower" help:"The smallest value that the parameter may take. By default a positive parameter stays above a hundredth of its estimate."`
+	Upper *float64 `plumb:"upper" help:"The largest value that the parameter may take."`
 }
 
 type recalibrateResult struct {
-	Bias       float64                 `plumb:"bias" help:"That given or estimated, or the response at the estimates less a given target."`
-	BiasSE     float64                 `plumb:"bias_se" help:"Its standard error."`
-	Target     float64                 `plumb:"target" help:"The response at the estimates, less the bias."`
-	TargetSE   float64                 `plumb:"target_se" help:"Its standard error."`
-	Tolerance  float64                 `plumb:"tolerance" help:"How near the target counts as reaching it."`
+	Bias       float64                 `plumb:"bias" help:"The bias that was given or estimated. If a target was given, it is the response at the estimates minus that target."`
+	BiasSE     float64                 `plumb:"bias_se" help:"The standard error of the bias."`
+	Target     float64                 `plumb:"target" help:"The value that the search aimed at: the response at the estimates minus the bias."`
+	TargetSE   float64                 `plumb:"target_se" help:"The standard error of the target."`
+	Tolerance  float64                 `plumb:"tolerance" help:"The distance from the target within which the response counts as having reached it."`
 	Achieved   float64                 `plumb:"achieved" help:"The response at the recalibrated inputs."`
-	AchievedSE float64                 `plumb:"achieved_se" help:"Its standard error."`
-	Iterations int                     `plumb:"iterations" help:"The steps taken, which is 0 if the bias is too small to tell."`
+	AchievedSE float64                 `plumb:"achieved_se" help:"The standard error of the response at the recalibrated inputs."`
+	Iterations int                     `plumb:"iterations" help:"The number of steps taken. It is 0 if the bias is too small to tell from zero."`
 	Converged  bool                    `plumb:"converged" help:"Whether the target was reached."`
 	Bounded    bool                    `plumb:"bounded" help:"Whether any step met a bound."`
-	Status     string                  `plumb:"status" help:"Why it stopped: converged, iteration_limit, stalled, infeasible, unattainable or diverged."`
-	Inputs     map[string]inputs.Value `plumb:"inputs" help:"The recalibrated inputs, to give to a model. Without convergence, the nearest that were found."`
-	Path       *results.Table          `plumb:"path" help:"A row for each iteration from 0: response, se, halvings, bounded, and the parameters."`
+	Status     string                  `plumb:"status" help:"Why the search stopped: converged, iteration_limit, stalled, infeasible, unattainable or diverged."`
+	Inputs     map[string]inputs.Value `plumb:"inputs" help:"The recalibrated inputs, to give to a model. If the search did not converge, they are the inputs that came nearest the target."`
+	Path       *results.Table          `plumb:"path" help:"A row for each iteration from 0: the response and its se, how often the step was halved (halvings), whether it met a bound (bounded), and the parameters."`
 	Parameters *results.Table          `plumb:"parameters" help:"A row for each parameter: its estimate, and its recalibrated value."`
 }
 

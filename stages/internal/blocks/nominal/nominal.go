@@ -25,8 +25,9 @@ import (
 
 // Stage is the nominal stage.
 var Stage = pipeline.Stage[nominalArgs, nominalResult]{
-	Name:    "nominal",
-	Help:    "Runs a model at the estimates of its inputs. Its errors are those of simulation alone.",
+	Name: "nominal",
+	Help: "Runs a model at the estimates of its inputs. The standard errors and intervals allow for simulation " +
+		"noise alone.",
 	Version: 1,
 	Random:  true,
 	Check:   checkNominal,
@@ -35,16 +36,16 @@ var Stage = pipeline.Stage[nominalArgs, nominalResult]{
 }
 
 type nominalArgs struct {
-	Model        models.Model `plumb:"model,required,ref" help:"The model."`
-	Replications int          `plumb:"replications" min:"1" max:"10000000" default:"1000" help:"The number of independent runs. A single one of a series gets its interval from batch means."`
-	Level        float64      `plumb:"level" above:"0" below:"1" default:"0.95" help:"The confidence level of low and high."`
+	Model        models.Model `plumb:"model,required,ref" help:"The model to run."`
+	Replications int          `plumb:"replications" min:"1" max:"10000000" default:"1000" help:"The number of independent runs. A single run of a series gets its interval from batch means."`
+	Level        float64      `plumb:"level" above:"0" below:"1" default:"0.95" help:"The confidence level of each response's interval, from low to high."`
 	Target       targetArgs   `plumb:",inline"`
 }
 
 type nominalResult struct {
-	Responses    map[string]summary `plumb:"responses" help:"For each response: mean, se, sd, low, high, and n, the replications in which it had a value."`
-	Replications int                `plumb:"replications" help:"The number of runs."`
-	Converged    bool               `plumb:"converged" help:"False if it gave up before it met a half_width."`
+	Responses    map[string]summary `plumb:"responses" help:"A summary of each response: mean, se, sd, the interval from low to high, and n, the number of replications in which the response had a value."`
+	Replications int                `plumb:"replications" help:"The number of replications that were run."`
+	Converged    bool               `plumb:"converged" help:"False if the stage reached max_replications before it met half_width."`
 	Run          Run                `plumb:",inline"`
 }
 
@@ -55,8 +56,8 @@ type Run struct {
 	// Long is set if there is a single long run, in which the series has a standard error from batch means.
 	Long      longRun        `plumb:"long,hidden"`
 	Names     []string       `plumb:"names,hidden"` // the names of the responses
-	Responses *results.Table `plumb:"replications" help:"A row for each replication: its number, and each response."`
-	Estimates *results.Table `plumb:"estimates" help:"A row for each replication: uncertain parameters as re-estimated from its own draws. Absent if all inputs are exact, or the model gives none."`
+	Responses *results.Table `plumb:"replications" help:"A row for each replication, with its number and the value of each response."`
+	Estimates *results.Table `plumb:"estimates" help:"A row for each replication, with the uncertain parameters as re-estimated from its own draws. The table is absent if all inputs are exact, or the model gives no re-estimates."`
 }
 
 // A longRun is the standard error of one response from the batch means of a single run.

@@ -17,9 +17,9 @@ import (
 
 // targetArgs make a nominal run go on until it is precise enough.
 type targetArgs struct {
-	HalfWidth float64 `plumb:"half_width" above:"0" help:"Runs on, past replications, until a response's interval is no wider than this to each side."`
-	Response  string  `plumb:"response" help:"That response, which the finding and the first figure are also about. Only half_width needs it, and only if the model has several."`
-	Most      int     `plumb:"max_replications" min:"2" max:"10000000" default:"1000000" help:"Where it gives up."`
+	HalfWidth float64 `plumb:"half_width" above:"0" help:"A target for the half-width of the response's interval. The stage adds replications until it is met."`
+	Response  string  `plumb:"response" help:"The response that half_width, the finding and the first figure are about. It is required only with half_width, for a model that has several."`
+	Most      int     `plumb:"max_replications" min:"2" max:"10000000" default:"1000000" help:"The number of replications at which the stage gives up on half_width."`
 }
 
 // defaultMaxReplications repeats the default in the tag of targetArgs.Most.

@@ -7,20 +7,21 @@ import (
 
 // AR1 is the ar1 model.
 var AR1 = pipeline.Model[ar1Args, ar1.Process]{
-	Name:    "ar1",
-	Help:    "A first-order autoregressive series with normal noise. Its response, mean, is that of the observations after the warm-up.",
+	Name: "ar1",
+	Help: "A first-order autoregressive series with normal noise. Its one response, mean, is the mean of the " +
+		"observations after the warm-up.",
 	Version: 1,
 	Build:   buildAR1,
 }
 
 type ar1Args struct {
-	Autocorrelation float64   `plumb:"autocorrelation,required" above:"-1" below:"1" help:"That of successive observations."`
-	Mean            float64   `plumb:"mean" default:"0" help:"That of the steady state."`
-	Variance        *float64  `plumb:"variance" min:"0" help:"That of the steady state."`
-	Innovation      *float64  `plumb:"innovation_variance" min:"0" help:"In place of that, the variance of the noise that each step adds. By default 1."`
+	Autocorrelation float64   `plumb:"autocorrelation,required" above:"-1" below:"1" help:"The correlation between successive observations."`
+	Mean            float64   `plumb:"mean" default:"0" help:"The mean of an observation in the steady state."`
+	Variance        *float64  `plumb:"variance" min:"0" help:"The variance of an observation in the steady state. Give either variance or innovation_variance."`
+	Innovation      *float64  `plumb:"innovation_variance" min:"0" help:"The variance of the noise that each step adds. It is 1 if neither innovation_variance nor variance is given."`
 	Start           startArgs `plumb:",inline"`
-	Warmup          int       `plumb:"warmup" min:"0" max:"500000000" default:"0" help:"The observations that are discarded."`
-	Length          int       `plumb:"length,required" min:"1" max:"500000000" help:"Those that follow, and are kept."`
+	Warmup          int       `plumb:"warmup" min:"0" max:"500000000" default:"0" help:"The number of observations to discard at the start."`
+	Length          int       `plumb:"length,required" min:"1" max:"500000000" help:"The number of observations to keep after the warm-up."`
 }
 
 func buildAR1(c *pipeline.Checker, a *ar1Args) ar1.Process {

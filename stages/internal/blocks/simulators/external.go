@@ -26,17 +26,17 @@ var External = pipeline.Model[externalArgs, external.Model]{
 }
 
 type externalArgs struct {
-	Command   pipeline.Command        `plumb:"command,required" help:"The program and its arguments, run in the experiment's directory and without a shell. Editing a file that it names reruns the model."`
-	Sources   pipeline.Files          `plumb:"sources" help:"Any other files that it depends on."`
-	Inputs    map[string]models.Input `plumb:"inputs,ref" help:"The inputs, by the names that the worker knows them by."`
-	Settings  settings                `plumb:"settings" help:"Passed to the worker as they are."`
-	Responses []string                `plumb:"responses" help:"The responses to keep, in order. By default all that it gives, whose names cannot be checked until it has run."`
-	Units     map[string]string       `plumb:"units" oneof:"ms s m h d" help:"The unit of each response that is a time."`
-	Timeout   timearg.Timeout         `plumb:"timeout" help:"The longest that one replication may take, with the worker's start. By default there is no limit."`
-	Length    int                     `plumb:"length" min:"1" max:"10000000" help:"Makes each replication a series, of this many observations after the warm-up. Their mean is the response series_mean."`
-	Warmup    int                     `plumb:"warmup" min:"0" max:"10000000" help:"With length: the observations that are discarded."`
-	Counted   bool                    `plumb:"counted" help:"With length: whether a state is a count, so that a drawn start is rounded down, but not below 0."`
-	Periods   int                     `plumb:"periods,omitzero" min:"1" max:"10000" help:"With replayed arrivals: how many successive days of the log, or weeks, each replication is given. By default 1."`
+	Command   pipeline.Command        `plumb:"command,required" help:"The program and its arguments, run in the experiment's directory and without a shell. Editing a file that the command names reruns the model."`
+	Sources   pipeline.Files          `plumb:"sources" help:"Any other files that the program depends on. Editing one reruns the model."`
+	Inputs    map[string]models.Input `plumb:"inputs,ref" help:"The model's inputs, under the names that the program knows them by."`
+	Settings  settings                `plumb:"settings" help:"An object of your own settings, which is passed to the program unchanged."`
+	Responses []string                `plumb:"responses" help:"The names of the responses to keep, in order. By default all that the program gives are kept, and their names cannot be checked until it has run."`
+	Units     map[string]string       `plumb:"units" oneof:"ms s m h d" help:"The unit of each response that is a time, by the name of the response."`
+	Timeout   timearg.Timeout         `plumb:"timeout" help:"The longest that one replication may take, including the time to start the program. By default there is no limit."`
+	Length    int                     `plumb:"length" min:"1" max:"10000000" help:"Makes each replication a series with this many observations after the warm-up. The mean of those observations is the response series_mean."`
+	Warmup    int                     `plumb:"warmup" min:"0" max:"10000000" help:"The number of observations to discard at the start of the series. It needs length."`
+	Counted   bool                    `plumb:"counted" help:"Whether the state of the series is a count, so that a drawn start is rounded down, but not below 0. It needs length."`
+	Periods   int                     `plumb:"periods,omitzero" min:"1" max:"10000" help:"The number of successive days (or weeks) of replayed arrivals that each replication is given. By default 1."`
 	Start     startArgs               `plumb:",inline"`
 }
 

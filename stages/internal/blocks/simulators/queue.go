@@ -13,28 +13,29 @@ import (
 
 // Queue is the queue model.
 var Queue = pipeline.Model[queueArgs, queue.Queue]{
-	Name:     "queue",
-	Help:     "A first-come, first-served queue. Unless told otherwise it starts empty, arrivals stop at the horizon, and it runs until everyone has left.",
+	Name: "queue",
+	Help: "A first-come, first-served queue. By default it starts empty, arrivals stop at the horizon, and it runs " +
+		"until everyone has left.",
 	Version:  1,
 	Revision: 1,
 	Build:    buildQueue,
 }
 
 type queueArgs struct {
-	Arrivals         models.Input  `plumb:"arrivals,required,ref" help:"The arrival process, or the distribution of the gaps between arrivals. Here and below, one of a recalibrate stage's inputs will do too."`
-	Service          models.Input  `plumb:"service,required,ref" help:"The distribution of service times."`
-	Servers          staffing      `plumb:"servers" help:"How many are on duty. A schedule is { \"00:00\" = 2, \"07:00\" = 9 }; when staffing falls, services in progress finish. Only a roster lets it be left out."`
-	Roster           *queue.Roster `plumb:"roster,ref,omitzero" help:"The staffing of each day of a log. If servers is given too, that takes its place, and only its availability applies."`
-	Average          string        `plumb:"average,omitzero" oneof:"replications customers" help:"What counts alike in a mean wait or a share: each replication, which is the default, or each customer, so that a busy day counts for more."`
-	Patience         *models.Input `plumb:"patience,ref" help:"The distribution of how long a customer waits before leaving. Without it, nobody leaves."`
-	Capacity         int           `plumb:"capacity" min:"1" help:"The most customers present, waiting or in service. Others are turned away."`
-	Horizon          timearg.Time  `plumb:"horizon" help:"When arrivals stop. By default, after one period of the arrival process."`
-	Warmup           timearg.Time  `plumb:"warmup" default:"0" help:"The time before which nothing is measured; or with length, the observations that are discarded."`
-	Departures       int           `plumb:"departures" min:"1" max:"100000000" help:"In place of horizon: arrivals stop when this many services have ended."`
-	WarmupDepartures int           `plumb:"warmup_departures" min:"0" help:"In place of warmup: nothing is measured until this many services have ended."`
+	Arrivals         models.Input  `plumb:"arrivals,required,ref" help:"The arrival process, or the distribution of the gaps between arrivals. One of a recalibrate stage's inputs can also be given."`
+	Service          models.Input  `plumb:"service,required,ref" help:"The distribution of service times: an input block, a fit stage or one of a recalibrate stage's inputs. An arrival process, such as a changepoint or spline stage, is refused."`
+	Servers          staffing      `plumb:"servers" help:"The number of servers on duty, or a schedule such as { \"00:00\" = 2, \"07:00\" = 9 }; when the number falls, services in progress finish. It is required unless a roster is given."`
+	Roster           *queue.Roster `plumb:"roster,ref,omitzero" help:"The staffing of each day of a log. If servers is also given, servers sets the staffing and only the roster's availability applies."`
+	Average          string        `plumb:"average,omitzero" oneof:"replications customers" help:"What has equal weight in a mean wait or a share: each replication (the default), or each customer, so that a busy day counts for more."`
+	Patience         *models.Input `plumb:"patience,ref" help:"The distribution of how long a customer waits before leaving: an input block, a fit stage or one of a recalibrate stage's inputs, but not an arrival process. By default nobody leaves."`
+	Capacity         int           `plumb:"capacity" min:"1" help:"The largest number of customers present, waiting or in service. A customer who finds the queue full is turned away."`
+	Horizon          timearg.Time  `plumb:"horizon" help:"The time at which arrivals stop. By default, the end of one period of the arrival process."`
+	Warmup           timearg.Time  `plumb:"warmup" default:"0" help:"The time before which nothing is measured. If length is given, it is instead the number of observations to discard."`
+	Departures       int           `plumb:"departures" min:"1" max:"100000000" help:"The number of completed services after which arrivals stop. It takes the place of horizon."`
+	WarmupDepartures int           `plumb:"warmup_departures" min:"0" help:"The number of completed services before which nothing is measured. It takes the place of warmup, and needs departures."`
 	LateAfter        timearg.Time  `plumb:"late_after" default:"0" help:"The longest wait that does not count as late."`
-	Length           int           `plumb:"length" min:"1" max:"500000000" help:"In place of horizon: makes the run a series, of this many observations after the warm-up. They are the waits of those served, in the order of their arrival."`
-	Every            timearg.Time  `plumb:"every" help:"With length: the series is instead the number present, looked at this often."`
+	Length           int           `plumb:"length" min:"1" max:"500000000" help:"Makes the run a series with this many observations after the warm-up, in place of horizon. The observations are the waits of the customers served, in order of arrival."`
+	Every            timearg.Time  `plumb:"every" help:"Makes the series the number of customers present, observed at this interval, and not their waits. It needs length."`
 	Start            startArgs     `plumb:",inline"`
 }
 

@@ -19,13 +19,13 @@ var SAN = pipeline.Model[sanArgs, san.Network]{
 }
 
 type sanArgs struct {
-	Arcs map[string]arcArgs `plumb:"arcs,required" help:"The activities by name. Each is an input of its own, and they must not form a cycle."`
+	Arcs map[string]arcArgs `plumb:"arcs,required" help:"The activities of the project, by name. Each has a duration that counts as an input of its own, and they must not form a cycle."`
 }
 
 type arcArgs struct {
-	From     string       `plumb:"from,required" help:"The event after which it starts."`
-	To       string       `plumb:"to,required" help:"The event that waits for it."`
-	Duration models.Input `plumb:"duration,required,ref" help:"The distribution of its duration."`
+	From     string       `plumb:"from,required" help:"The event after which the activity starts."`
+	To       string       `plumb:"to,required" help:"The event that waits for the activity to end."`
+	Duration models.Input `plumb:"duration,required,ref" help:"The distribution of the activity's duration. An arrival process, such as a changepoint or spline stage, is refused."`
 }
 
 func buildSAN(c *pipeline.Checker, a *sanArgs) (n san.Network) {

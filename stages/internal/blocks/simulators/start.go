@@ -10,8 +10,8 @@ import (
 
 // startArgs are the arguments of every model that can start from a given state.
 type startArgs struct {
-	Start *float64      `plumb:"start" help:"The state at the start: for a queue the number present, by default 0; for ar1 the value, by default the mean; for an external model a number that it is passed."`
-	From  *models.Input `plumb:"start_from,ref" help:"In place of that, a distribution from which each replication draws its own, such as an initial_state stage. A queue rounds it down, but not below 0."`
+	Start *float64      `plumb:"start" help:"The state at time 0: the number present in a queue (by default 0), the value of an ar1 series (by default its mean), or a number that is passed to an external model."`
+	From  *models.Input `plumb:"start_from,ref" help:"A distribution, such as an initial_state stage, from which each replication draws its starting state in place of start. A queue rounds the draw down, but not below 0."`
 }
 
 // build checks the arguments and returns the start. counted says that the state is a number of customers.

@@ -23,22 +23,22 @@ var InitialState = pipeline.Stage[initialStateArgs, initialStateResult]{
 }
 
 type initialStateArgs struct {
-	Model        models.Model `plumb:"model,required,ref" help:"The pilot: a model with a length."`
-	Replications int          `plumb:"replications" min:"2" max:"10000000" default:"2" help:"The pilot's runs. For one cost, a few long ones are best."`
-	Family       string       `plumb:"family" oneof:"moments empirical" default:"\"moments\"" help:"The first has the states' mean and variance: a normal, or for a queue the whole part of a gamma. The second draws from the states themselves."`
-	Budget       int          `plumb:"budget" min:"1" help:"The observations that the pilot and the production runs may use together."`
-	Production   int          `plumb:"production_replications" min:"1" default:"5" help:"The production runs that share what is left of it."`
+	Model        models.Model `plumb:"model,required,ref" help:"The model to run as a pilot. It must have a length."`
+	Replications int          `plumb:"replications" min:"2" max:"10000000" default:"2" help:"The number of pilot runs. For the same cost, a few long runs are best."`
+	Family       string       `plumb:"family" oneof:"moments empirical" default:"\"moments\"" help:"The distribution to fit. \"moments\" matches the final states' mean and variance with a normal, or for a queue with a gamma rounded down; \"empirical\" draws from the states themselves."`
+	Budget       int          `plumb:"budget" min:"1" help:"The number of observations that the pilot and the production runs may use together."`
+	Production   int          `plumb:"production_replications" min:"1" default:"5" help:"The number of production runs that share what the pilot leaves of the budget."`
 }
 
 type initialStateResult struct {
-	Mean         float64        `plumb:"mean" help:"That of the final states."`
-	SE           float64        `plumb:"se" help:"Its standard error."`
-	Variance     float64        `plumb:"variance" help:"Their variance."`
-	Family       string         `plumb:"family" help:"That of the distribution fitted to them."`
-	Cost         int            `plumb:"cost" help:"The observations that the pilot used."`
-	Replications int            `plumb:"replications" help:"The production runs."`
-	Length       float64        `plumb:"length" help:"The observations that the budget leaves for each, or null without one."`
-	States       *results.Table `plumb:"states" help:"A row for each of the pilot's replications: replication and state."`
+	Mean         float64        `plumb:"mean" help:"The mean of the pilot runs' final states."`
+	SE           float64        `plumb:"se" help:"The standard error of the mean final state."`
+	Variance     float64        `plumb:"variance" help:"The variance of the pilot runs' final states."`
+	Family       string         `plumb:"family" help:"The family of the distribution that was fitted to the final states."`
+	Cost         int            `plumb:"cost" help:"The number of observations that the pilot used."`
+	Replications int            `plumb:"replications" help:"The number of production runs."`
+	Length       float64        `plumb:"length" help:"The number of observations that the budget leaves for each production run, or null without a budget."`
+	States       *results.Table `plumb:"states" help:"A row for each pilot run: its replication number and its final state."`
 	Input        models.Input   `plumb:"input,hidden"`
 }
 

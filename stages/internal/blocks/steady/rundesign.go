@@ -13,33 +13,34 @@ import (
 
 // RunDesign is the run_design stage.
 var RunDesign = pipeline.Stage[runDesignArgs, runDesignResult]{
-	Name:    "run_design",
-	Help:    "Divides a budget of observations into replications, warm-up and run length, so that their mean has the least squared error.",
+	Name: "run_design",
+	Help: "Divides a budget of observations into replications, warm-up and run length, so as to minimize the mean " +
+		"squared error of the overall mean.",
 	Version: 1,
 	Check:   checkRunDesign,
 	Run:     runRunDesign,
 }
 
 type runDesignArgs struct {
-	Budget          float64            `plumb:"budget,required" min:"1" max:"1e10" help:"The observations that all replications together may use, those discarded too."`
-	Setup           float64            `plumb:"replication_cost" min:"0" default:"0" help:"What each replication costs besides, in observations."`
-	Fewest          int                `plumb:"min_replications" min:"1" default:"1" help:"The fewest to allow. An interval from two or three is very wide."`
-	Pilot           *rundesign.Process `plumb:"pilot,ref" help:"The source of the next three, for any that is not given."`
-	Autocorrelation *float64           `plumb:"autocorrelation" above:"-1" below:"1" help:"That of successive observations."`
-	Offset          *float64           `plumb:"offset" min:"-1e100" max:"1e100" help:"The start less the steady state's mean."`
-	Variance        *float64           `plumb:"variance" min:"0" max:"1e200" help:"That of one observation in the steady state."`
+	Budget          float64            `plumb:"budget,required" min:"1" max:"1e10" help:"The number of observations that all replications together may use, including their warm-ups."`
+	Setup           float64            `plumb:"replication_cost" min:"0" default:"0" help:"The fixed cost of each replication, counted in observations."`
+	Fewest          int                `plumb:"min_replications" min:"1" default:"1" help:"The smallest number of replications to allow. An interval from two or three is very wide."`
+	Pilot           *rundesign.Process `plumb:"pilot,ref" help:"A warmup stage, which supplies any of autocorrelation, offset and variance that is not given."`
+	Autocorrelation *float64           `plumb:"autocorrelation" above:"-1" below:"1" help:"The correlation between successive observations. By default, the pilot's."`
+	Offset          *float64           `plumb:"offset" min:"-1e100" max:"1e100" help:"The starting value minus the steady-state mean. By default, the pilot's."`
+	Variance        *float64           `plumb:"variance" min:"0" max:"1e200" help:"The variance of one observation in the steady state. By default, the pilot's."`
 }
 
 type runDesignResult struct {
-	Replications int            `plumb:"replications" help:"The number of runs."`
-	Warmup       int            `plumb:"warmup" help:"The observations that each discards."`
-	Length       int            `plumb:"length" help:"Those that it keeps."`
-	MSE          float64        `plumb:"mse" help:"The mean squared error of their mean, if the series is AR(1)."`
-	Bias         float64        `plumb:"bias" help:"Its bias."`
-	Variance     float64        `plumb:"variance" help:"Its variance."`
-	OneRunMSE    float64        `plumb:"one_run_mse" help:"That of one long run, with its own best warm-up."`
-	Loss         float64        `plumb:"one_run_loss" help:"How much larger that is, as a share: 0.02 is 2%."`
-	Splits       *results.Table `plumb:"splits" help:"The best for each of up to 1,000 numbers of replications: replications, warmup, length, bias, variance and mse."`
+	Replications int            `plumb:"replications" help:"The number of replications in the best design."`
+	Warmup       int            `plumb:"warmup" help:"The number of observations that each replication discards."`
+	Length       int            `plumb:"length" help:"The number of observations that each replication keeps."`
+	MSE          float64        `plumb:"mse" help:"The mean squared error of the overall mean in the best design, if the series is AR(1)."`
+	Bias         float64        `plumb:"bias" help:"The bias of the overall mean in the best design."`
+	Variance     float64        `plumb:"variance" help:"The variance of the overall mean in the best design."`
+	OneRunMSE    float64        `plumb:"one_run_mse" help:"The mean squared error if the budget went on one long run, with its own best warm-up."`
+	Loss         float64        `plumb:"one_run_loss" help:"How much larger one_run_mse is than mse, as a share: 0.02 is 2%."`
+	Splits       *results.Table `plumb:"splits" help:"The best design for each of up to 1,000 numbers of replications: replications, warmup, length, bias, variance and mse."`
 }
 
 func (a *runDesignArgs) budget() rundesign.Budget {

@@ -20,19 +20,19 @@ var Transient = pipeline.Stage[transientArgs, transientResult]{
 }
 
 type transientArgs struct {
-	ArrivalRate float64 `plumb:"arrival_rate,required" above:"0" max:"1e12" help:"Arrivals in one unit of time."`
-	ServiceRate float64 `plumb:"service_rate" above:"0" max:"1e12" default:"1" help:"Services in one unit of time, while there are customers."`
-	Capacity    int     `plumb:"capacity,required" min:"1" max:"1000000" help:"The most customers present."`
-	Start       int     `plumb:"start" min:"0" default:"0" help:"Those present at time 0."`
-	Every       float64 `plumb:"every" above:"0" default:"1" help:"The time from one row to the next."`
-	Length      int     `plumb:"length,required" min:"1" max:"1000000" help:"The number of such steps."`
+	ArrivalRate float64 `plumb:"arrival_rate,required" above:"0" max:"1e12" help:"The mean number of arrivals in one unit of time."`
+	ServiceRate float64 `plumb:"service_rate" above:"0" max:"1e12" default:"1" help:"The mean number of services in one unit of time, while the server is busy."`
+	Capacity    int     `plumb:"capacity,required" min:"1" max:"1000000" help:"The largest number of customers present, waiting or in service."`
+	Start       int     `plumb:"start" min:"0" default:"0" help:"The number of customers present at time 0."`
+	Every       float64 `plumb:"every" above:"0" default:"1" help:"The time from one row of the path to the next."`
+	Length      int     `plumb:"length,required" min:"1" max:"1000000" help:"The number of time steps in the path."`
 }
 
 type transientResult struct {
-	InSystem        float64        `plumb:"in_system" help:"The mean number present in the steady state."`
-	InQueue         float64        `plumb:"in_queue" help:"The mean number waiting in it."`
-	Autocorrelation float64        `plumb:"autocorrelation" help:"That of the AR(1) process whose mean best follows the number waiting, from step to step. It is null if nobody can wait."`
-	Path            *results.Table `plumb:"path" help:"A row for each time from 0: time, in_system and in_queue."`
+	InSystem        float64        `plumb:"in_system" help:"The mean number of customers present in the steady state."`
+	InQueue         float64        `plumb:"in_queue" help:"The mean number of customers waiting in the steady state."`
+	Autocorrelation float64        `plumb:"autocorrelation" help:"The autocorrelation of the AR(1) process whose mean best follows the mean number waiting from step to step. It is null if nobody can wait."`
+	Path            *results.Table `plumb:"path" help:"A row for each time step from 0: time, the mean number present (in_system) and the mean number waiting (in_queue)."`
 }
 
 func checkTransient(c *pipeline.Checker, a *transientArgs) transientResult {

@@ -18,8 +18,9 @@ import (
 
 // Warmup is the warmup stage.
 var Warmup = pipeline.Stage[warmupArgs, warmupResult]{
-	Name:    "warmup",
-	Help:    "Runs a pilot to find how much of a series to discard, and fits the AR(1) process that a run design needs.",
+	Name: "warmup",
+	Help: "Runs a pilot to find how much of a series to discard, and fits the AR(1) process that a run_design " +
+		"stage needs.",
 	Version: 1,
 	Random:  true,
 	Check:   checkWarmup,
@@ -28,23 +29,23 @@ var Warmup = pipeline.Stage[warmupArgs, warmupResult]{
 }
 
 type warmupArgs struct {
-	Model        models.Model `plumb:"model,required,ref" help:"A model with a length, and no warm-up."`
-	Replications int          `plumb:"replications" min:"1" max:"1000000" default:"10" help:"The pilot's runs."`
-	Window       int          `plumb:"window" min:"1" help:"The observations to each side in the moving average. By default a fiftieth of the length."`
+	Model        models.Model `plumb:"model,required,ref" help:"The model to run as a pilot. It must have a length, and no warm-up."`
+	Replications int          `plumb:"replications" min:"1" max:"1000000" default:"10" help:"The number of pilot runs."`
+	Window       int          `plumb:"window" min:"1" help:"The number of observations on each side in Welch's moving average. By default, a fiftieth of the model's length."`
 }
 
 type warmupResult struct {
-	Warmup          int               `plumb:"warmup" help:"The observations to discard, by MSER-5 on the mean over the replications."`
-	Mean            float64           `plumb:"mean" help:"That of the rest."`
-	SE              float64           `plumb:"se" help:"Its standard error."`
-	Autocorrelation float64           `plumb:"autocorrelation" help:"That of successive observations among the rest."`
-	Variance        float64           `plumb:"variance" help:"Their variance."`
-	Offset          float64           `plumb:"offset" help:"The start less their mean."`
-	Ratio           float64           `plumb:"variance_ratio" help:"The variance of the mean of a tenth of the series, over what that AR(1) process would give it."`
+	Warmup          int               `plumb:"warmup" help:"The number of observations to discard, by the MSER-5 rule on the mean over the replications."`
+	Mean            float64           `plumb:"mean" help:"The mean of the observations after the warm-up."`
+	SE              float64           `plumb:"se" help:"The standard error of the mean after the warm-up."`
+	Autocorrelation float64           `plumb:"autocorrelation" help:"The correlation between successive observations after the warm-up."`
+	Variance        float64           `plumb:"variance" help:"The variance of the observations after the warm-up."`
+	Offset          float64           `plumb:"offset" help:"The starting value of the fitted AR(1) process, minus the mean after the warm-up."`
+	Ratio           float64           `plumb:"variance_ratio" help:"The variance of the mean of a tenth of the series, divided by what the fitted AR(1) process predicts. It is near 1 if that process fits."`
 	Settled         bool              `plumb:"settled" help:"False if the series still drifts in its second half."`
-	Cost            int               `plumb:"cost" help:"The observations that the pilot used."`
+	Cost            int               `plumb:"cost" help:"The number of observations that the pilot used."`
 	Welch           *results.Table    `plumb:"welch" help:"A row for each observation: its mean over the replications, and Welch's moving average, which is null in the last window."`
-	MSER            *results.Table    `plumb:"mser" help:"A row for each warm-up that was considered: warmup and statistic."`
+	MSER            *results.Table    `plumb:"mser" help:"A row for each warm-up that was considered: its length (warmup) and its MSER-5 statistic."`
 	Process         rundesign.Process `plumb:"process,hidden"`
 }
 
