@@ -3,6 +3,7 @@ package draft
 import (
 	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"regexp"
 	"strconv"
@@ -249,7 +250,15 @@ func TestSheetsWithTheSameColumnsAreAllRead(t *testing.T) {
 		{[]worksheet{{"Mon", same}, {"Tue", same}, {"Wed", reversed}}, `["Mon", "Tue"]`},
 	}
 	for _, test := range tests {
-		draftFile(t, writeWorkbook(t, test.sheets)).checkSays(t, `sheet += `+regexp.QuoteMeta(test.want))
+		want := `sheet += ` + regexp.QuoteMeta(test.want)
+		path := writeWorkbook(t, test.sheets)
+		draftFile(t, path).checkSays(t, want)
+
+		dir := filepath.Dir(path)
+		if err := os.Link(path, filepath.Join(dir, "second.xlsx")); err != nil {
+			t.Fatal(err)
+		}
+		draftFile(t, filepath.Join(dir, "*.xlsx")).checkSays(t, want)
 	}
 }
 

@@ -70,9 +70,7 @@ func (r runner) survey(path string) (*loadedLog, error) {
 	plan := first.readPlan
 	plan.sheets = []string{"*"}
 	all, err := r.load(plan)
-	// Several workbooks need not have the same number of sheets, so for those it is enough that all can be read.
-	tookOtherSheets := err == nil && len(read) == 1 && len(all.sheetsRead()) > len(similar)
-	if isFault(err) || tookOtherSheets {
+	if isFault(err) || err == nil && sheetsInFirstWorkbook(all.sheetsRead(), read) > len(similar) {
 		plan.sheets = numberedSheetsPattern(similar)
 		all, err = r.load(plan)
 	}
@@ -91,6 +89,15 @@ func (l *loadedLog) sheetsRead() []string {
 		names[row] = sheets.Text(row)
 	}
 	return names
+}
+
+// sheetsInFirstWorkbook counts the sheets that belong to the first workbook, given every sheet of some workbooks
+// and the first sheet of each.
+func sheetsInFirstWorkbook(all, firsts []string) int {
+	if len(firsts) == 1 {
+		return len(all)
+	}
+	return 1 + slices.Index(all[1:], firsts[1])
 }
 
 // numberedSheetsPattern returns a pattern for names that differ only in a final number, or else the names.
