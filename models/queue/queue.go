@@ -200,16 +200,35 @@ func (q Queue) validateStaffing() error {
 	return cmp.Or(q.Roster.validate(), q.Servers.Validate())
 }
 
+// A fieldError is a mistake in one field of a Queue. The queue block shows it at the argument that Field names.
+type fieldError struct{ field, message string }
+
+func (e fieldError) Error() string { return e.message }
+func (e fieldError) Field() string { return e.field }
+
+// validateDepartures runs before the inputs are checked, so that the queue block can apply it before they are fitted.
+func (q Queue) validateDepartures() error {
+	switch {
+	case q.Departures > 0 && q.Horizon > 0, q.WarmupDepartures > 0 && q.Warmup > 0:
+		return fieldError{
+			field:   "departures",
+			message: "give the run length, and the warm-up, either as a time or in departures, and not both",
+		}
+	case q.WarmupDepartures > 0 && q.WarmupDepartures >= q.Departures:
+		return fieldError{
+			field:   "warmup_departures",
+			message: "warmup_departures needs departures, and must be less than it",
+		}
+	}
+	return nil
+}
+
 func (q Queue) validateLength() error {
 	countsValid := min(q.Capacity, q.Departures, q.WarmupDepartures) >= 0
 	timesValid := q.Horizon >= 0 && q.Warmup >= 0 && q.LateAfter >= 0
 	switch {
 	case !countsValid || !timesValid:
 		return errors.New("the capacity, run length, warm-up and late-after time cannot be negative")
-	case q.Departures > 0 && q.Horizon > 0, q.WarmupDepartures > 0 && q.Warmup > 0:
-		return errors.New("give the run length, and the warm-up, either as a time or in departures, and not both")
-	case q.WarmupDepartures > 0 && q.WarmupDepartures >= q.Departures:
-		return errors.New("a warm-up in departures needs a run of more departures than that")
 	case !q.Arrivals.IsProcess() && q.customers() == 0 && q.Horizon == 0:
 		return errors.New("arrivals given by their gaps have no period, " +
 			"so the run needs a horizon or a number of departures")

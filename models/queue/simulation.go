@@ -31,6 +31,9 @@ const (
 )
 
 func newSimulation(q Queue, batch models.Batch) (*simulation, error) {
+	if err := q.validateDepartures(); err != nil {
+		return nil, err
+	}
 	inputs, err := batch.Inputs(q)
 	if err != nil {
 		return nil, err

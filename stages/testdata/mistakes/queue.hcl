@@ -55,3 +55,19 @@ model "queue" "merged" {
   service  = merge(input.wide, { family = "gamma" }) # error: must refer to an input block
   servers  = { "00:00" = 1, "08:00" = 2, "08:00" = 5 } # error: already has the key
 }
+
+model "queue" "two_ends" {
+  arrivals   = input.job
+  service    = input.job
+  servers    = 1
+  horizon    = 100
+  departures = 100 # error: either as a time or in departures, and not both
+}
+
+model "queue" "long_warmup" {
+  arrivals          = input.job
+  service           = input.wide # error: negative time
+  servers           = 1
+  departures        = 100
+  warmup_departures = 100 # error: warmup_departures needs departures, and must be less than it
+}

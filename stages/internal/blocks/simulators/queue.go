@@ -2,6 +2,7 @@
 package simulators
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/plumbsim/plumb/models"
@@ -104,11 +105,19 @@ func (a *queueArgs) checkRunLength(c *pipeline.Checker, q queue.Queue) {
 	if byGaps && !c.Given("horizon") && !c.Given("departures") && !c.Given("length") {
 		c.Errorf("arrivals", "Arrivals given by their gaps have no period. Set horizon or departures, or length")
 	}
-	if c.Given("departures") && c.Given("horizon") || c.Given("warmup_departures") && q.Warmup > 0 {
-		c.Errorf("departures", "Give the run length, and the warm-up, either as a time or in departures, and not both")
+	if !c.Known("departures") || q.Departures == 0 && q.WarmupDepartures == 0 {
+		return
 	}
-	if c.Known("departures", "warmup_departures") && a.WarmupDepartures > 0 && a.WarmupDepartures >= a.Departures {
-		c.Errorf("warmup_departures", "warmup_departures needs departures, and must be less than it")
+	// The model has the rules for departures. They need no inputs, so any error that names no field is ignored.
+	lengths := queue.Queue{
+		Horizon:          q.Horizon,
+		Warmup:           q.Warmup,
+		Departures:       q.Departures,
+		WarmupDepartures: q.WarmupDepartures,
+	}
+	var mistake interface{ Field() string }
+	if err := lengths.Validate(); errors.As(err, &mistake) {
+		c.Errorf(mistake.Field(), "%v", err)
 	}
 }
 
