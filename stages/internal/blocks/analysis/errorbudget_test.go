@@ -1,14 +1,14 @@
-package analysis
+package analysis_test
 
 import (
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/plumbsim/plumb/internal/testkit"
 	"github.com/plumbsim/plumb/pipeline"
-	"github.com/plumbsim/plumb/stages/internal/blocks/nominal"
-	"github.com/plumbsim/plumb/stages/internal/blocks/simulators"
+	"github.com/plumbsim/plumb/stages"
 )
 
 func TestFiguresKeepTheirSentencesWhenANameHasAPeriod(t *testing.T) {
@@ -33,8 +33,7 @@ stage "error_budget" "total" { iu = stage.variance }
 	if err := os.WriteFile(path, []byte(source), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	types := []pipeline.Type{inputs.Block, simulators.Formula, nominal.Stage, IU, ErrorBudget}
-	experiment := testkit.Must(pipeline.Load(pipeline.Source{Path: path}, types))
+	experiment := testkit.Must(pipeline.Load(pipeline.Source{Path: path}, stages.All()))
 	if problems := testkit.Must(experiment.Run(t.Context(), pipeline.Options{})).Problems; problems != nil {
 		t.Fatal(problems)
 	}
