@@ -187,7 +187,7 @@ func drawCCD(a *ccdArgs, r *ccdResult) []results.Figure {
 		Caption: "A bend or a slope in these points means that the response is not a quadratic." + thinnedNote,
 		Place:   results.Folded,
 		X:       axis,
-		Y:       results.Axis{Label: "simulated less fitted " + label},
+		Y:       results.Axis{Label: "simulated minus fitted " + label},
 		Series: []results.Series{
 			{Mark: results.Rules, Role: results.Expected, Label: "perfect fit", Y: []float64{0}},
 			pointsWithIntervals("design point", fitted, residuals, se),

@@ -224,7 +224,7 @@ func warnOfInterval(c *pipeline.Context, interval *budget.Interval, name, gradie
 			"More replications in %s may find it", name, gradientStage)
 	case budget.NotMonotone:
 		c.Warnf(kind, fallback+"the response does not rise steadily across the inputs' errors. "+
-			"Only more data will mend that", name)
+			"Only more data will fix that", name)
 	}
 	if interval.Shortened && interval.Basis == budget.Resampled {
 		c.Warnf("few_resamples", "%s is too short, since the resamples do not reach far enough into the tails; "+
