@@ -131,7 +131,8 @@ const inputVarianceStream = -1 << 40
 // the simulation variance.
 func warnIfInputErrorDominates(c *pipeline.Context, run Run, name string, m stat.Moments) error {
 	inputs := run.Inputs()
-	if inputs.Exact() || m.N <= 1 || space.Require(inputs, "") != nil {
+	parametric := space.Require(inputs, "") == nil
+	if inputs.Exact() || m.N <= 1 || !parametric {
 		return nil
 	}
 	response := run.Response(c, name, 0)
