@@ -21,44 +21,44 @@ import (
 // Stage is the arrivals stage.
 var Stage = pipeline.Stage[arrivalsArgs, arrivalsResult]{
 	Name:    "arrivals",
-	Help:    "Counts arrivals by day and time of day, and settles which times were observed.",
+	Help:    "Counts a log's arrivals by day and time of day, and works out which times were observed.",
 	Version: 2,
 	Check:   checkArrivals,
 	Run:     runArrivals,
 }
 
 type arrivalsArgs struct {
-	Data        dataset.Dataset `plumb:"data,required,ref" help:"A row for each arrival, or for each interval, in any order."`
-	Column      string          `plumb:"column" help:"The time stamps, or times as plain numbers. It may be left out if there is only one column."`
-	DayColumn   string          `plumb:"day_column" help:"The day of each row, as a date, a number or a name, if column is the time within it."`
-	CountColumn string          `plumb:"count_column" help:"The arrivals in the interval that starts at each row's time. Without it, a row is one arrival."`
-	Interval    timearg.Time    `plumb:"interval" help:"The length of that interval. By default, the commonest step between rows. Without count_column, it says that the times are rounded down to it."`
-	Where       pipeline.Filter `plumb:"where" help:"The rows to count."`
-	Unit        string          `plumb:"unit" oneof:"ms s m h d" help:"The unit of plain numbers. Time stamps and durations are in minutes."`
-	Period      timearg.Time    `plumb:"period" help:"The time after which the pattern repeats. With dates it is a day, or \"7d\" for weeks from Monday. Plain numbers need it, or a unit."`
-	Bin         timearg.Time    `plumb:"bin" help:"The length of a bin; if it does not divide the day, the last is shorter. By default the interval of counts, or a 96th of the day, which is 15 minutes."`
+	Data        dataset.Dataset `plumb:"data,required,ref" help:"The log, with a row for each arrival or for each interval, in any order."`
+	Column      string          `plumb:"column" help:"The column of arrival times, as time stamps or plain numbers. It may be left out if the data have only one column."`
+	DayColumn   string          `plumb:"day_column" help:"The column that gives each row's day as a date, a number or a name, if column holds only the time within the day."`
+	CountColumn string          `plumb:"count_column" help:"The column that counts the arrivals in the interval that starts at each row's time. Without it, each row is one arrival."`
+	Interval    timearg.Time    `plumb:"interval" help:"The length of the interval that each row counts, by default the most common step between rows. Without count_column, it is the step to which the arrival times were rounded down."`
+	Where       pipeline.Filter `plumb:"where" help:"The condition that a row must meet to be counted."`
+	Unit        string          `plumb:"unit" oneof:"ms s m h d" help:"The unit of times that are plain numbers. Time stamps and durations are always in minutes."`
+	Period      timearg.Time    `plumb:"period" help:"The time after which the arrival pattern repeats: with dates a day, or \"7d\" for weeks from Monday. Times that are plain numbers need a period or a unit."`
+	Bin         timearg.Time    `plumb:"bin" help:"The length of the bins in which arrivals are counted; the last is shorter if this does not divide the day. The default is the interval of the rows, or else a 96th of the day (15 minutes)."`
 
-	Open           []timearg.Time `plumb:"open" help:"When each day starts and stops being observed, as [\"07:00\", \"21:00\"], or several such pairs. The rest is unobserved, and has no arrivals in a model."`
-	From           *timearg.Date  `plumb:"from" help:"When observation starts: a date, a time stamp, or a number of day_column or else of column."`
-	To             *timearg.Date  `plumb:"to" help:"When it ends. A date or a day's number includes that day."`
-	Weekdays       []string       `plumb:"weekdays" oneof:"sun mon tue wed thu fri sat" help:"The days of the week to use. By default, all."`
-	Exclude        []timearg.Date `plumb:"exclude" help:"Dates to leave out, such as holidays, or the numbers of days."`
-	EmptyDays      string         `plumb:"empty_days" oneof:"unobserved zero" default:"\"unobserved\"" help:"What a day without rows was, between the first day and the last."`
-	EmptyIntervals string         `plumb:"empty_intervals" oneof:"unobserved zero" help:"For counts: what an interval without a row was, on a day that has some. By default zero, with a warning."`
-	PartDays       string         `plumb:"part_days" oneof:"whole trim" default:"\"whole\"" help:"What to make of a first or last day that the log seems to cover only in part: take it as whole, with a warning, or trim it to its rows."`
+	Open           []timearg.Time `plumb:"open" help:"The times at which observation starts and stops each day, as [\"07:00\", \"21:00\"], or several such pairs. The rest of the day is unobserved, and has no arrivals in a model."`
+	From           *timearg.Date  `plumb:"from" help:"The start of observation: a date, a time stamp or a number. A number is a value of day_column if that is set, and otherwise of column."`
+	To             *timearg.Date  `plumb:"to" help:"The end of observation: a date, a time stamp or a number. A date or a day's number includes that day."`
+	Weekdays       []string       `plumb:"weekdays" oneof:"sun mon tue wed thu fri sat" help:"The days of the week to use. By default all are used."`
+	Exclude        []timearg.Date `plumb:"exclude" help:"The days to leave out, such as holidays, as dates or as the numbers of days."`
+	EmptyDays      string         `plumb:"empty_days" oneof:"unobserved zero" default:"\"unobserved\"" help:"How to treat a day without rows between the log's first day and its last: as unobserved, or as observed with zero arrivals."`
+	EmptyIntervals string         `plumb:"empty_intervals" oneof:"unobserved zero" help:"With count_column, how to treat an interval without a row, on a day that has other rows. By default it has zero arrivals, with a warning."`
+	PartDays       string         `plumb:"part_days" oneof:"whole trim" default:"\"whole\"" help:"How to treat a first or last day that the log seems to cover only in part. \"whole\" counts the whole day as observed, with a warning, and \"trim\" cuts the day to its rows."`
 
-	KeepRows bool `plumb:"keep_rows" default:"false" help:"Whether later stages can take the counted rows as their data. They then know each row's day and time."`
+	KeepRows bool `plumb:"keep_rows" default:"false" help:"Whether to keep the counted rows, with the day and time of each, so that later stages can take them as their data."`
 
-	Timezone  string `plumb:"timezone" help:"The zone whose clocks the arrivals follow, such as \"Europe/London\". Time stamps with an offset are converted to it, and a day on which the clocks change counts as the hours that it had."`
-	WrittenIn string `plumb:"written_in" help:"The zone of time stamps that have no offset, such as \"UTC\", if it is not timezone."`
+	Timezone  string `plumb:"timezone" help:"The time zone whose clocks the arrivals follow, such as \"Europe/London\". Time stamps with an offset are converted to it, and a day on which the clocks change counts as the hours that it had."`
+	WrittenIn string `plumb:"written_in" help:"The time zone in which time stamps without an offset were written, such as \"UTC\", if it differs from timezone."`
 }
 
 type arrivalsResult struct {
-	Count    int             `plumb:"count" help:"The arrivals counted."`
-	Days     int             `plumb:"days" help:"The days observed, wholly or in part."`
-	Periods  int             `plumb:"periods" help:"The same in periods, which differs if those are weeks."`
-	Excluded int             `plumb:"excluded" help:"The arrivals that open, from, to, weekdays and exclude left out."`
-	Counts   *results.Table  `plumb:"counts" help:"A row for each period and observed bin: the period's first day, start, end, count and exposure."`
+	Count    int             `plumb:"count" help:"The number of arrivals counted."`
+	Days     int             `plumb:"days" help:"The number of days observed, wholly or in part."`
+	Periods  int             `plumb:"periods" help:"The number of periods observed. It differs from days if the period is a week."`
+	Excluded int             `plumb:"excluded" help:"The number of arrivals that open, from, to, weekdays and exclude left out."`
+	Counts   *results.Table  `plumb:"counts" help:"A row for each observed bin of each period: day (the period's first), start, end, count and exposure (the time observed)."`
 	Log      models.Log      `plumb:"log,hidden"`
 	Kept     dataset.Dataset `plumb:"kept,hidden,omitzero"`
 }

@@ -18,9 +18,9 @@ import (
 
 // customerArgs are the arguments of the stages that read what became of each customer.
 type customerArgs struct {
-	Data       dataset.Dataset `plumb:"data,required,ref" help:"An arrivals stage that has keep_rows = true."`
-	WaitColumn string          `plumb:"wait_column" help:"How long each customer waited: until service started, or until they left without it."`
-	Abandoned  pipeline.Filter `plumb:"abandoned" help:"The rows of those who left without service, as row.outcome == \"hung up\". By default none."`
+	Data       dataset.Dataset `plumb:"data,required,ref" help:"The log of customers, from an arrivals stage that has keep_rows = true."`
+	WaitColumn string          `plumb:"wait_column" help:"The column that says how long each customer waited, until service started or until they left without it."`
+	Abandoned  pipeline.Filter `plumb:"abandoned" help:"The condition for customers who left without service, as row.outcome == \"hung up\". By default nobody left."`
 }
 
 func (a *customerArgs) check(c *pipeline.Checker) {

@@ -34,22 +34,22 @@ var Roster = pipeline.Stage[rosterArgs, rosterResult]{
 
 type rosterArgs struct {
 	Customers     customerArgs  `plumb:",inline"`
-	ServiceColumn string        `plumb:"service_column" help:"How long each service took."`
-	StaffColumn   string        `plumb:"staff_column" help:"The number on duty when the row arrived."`
-	AgentColumn   string        `plumb:"agent_column" help:"Who served each customer. Named agents are not always available, so this needs an availability, or the waits to fit one to."`
-	Service       *models.Input `plumb:"service,ref" help:"With agent_column and wait_column: the distribution of service times, for the queue in which the availability is fitted."`
-	Patience      *models.Input `plumb:"patience,ref" help:"The patience in that queue."`
-	Availability  float64       `plumb:"availability" above:"0" max:"1" help:"The share of those on duty who can take a customer, in place of a fitted one."`
+	ServiceColumn string        `plumb:"service_column" help:"The column that says how long each service took."`
+	StaffColumn   string        `plumb:"staff_column" help:"The column that gives the number of staff on duty at each row's arrival."`
+	AgentColumn   string        `plumb:"agent_column" help:"The column that names the agent who served each customer. Agents are not always available, so also give availability, or wait_column and service to fit it."`
+	Service       *models.Input `plumb:"service,ref" help:"The distribution of service times in the queue that is simulated to fit the availability. It needs agent_column and wait_column."`
+	Patience      *models.Input `plumb:"patience,ref" help:"The distribution of customers' patience in the queue that is simulated to fit the availability."`
+	Availability  float64       `plumb:"availability" above:"0" max:"1" help:"The share of the staff on duty who can take a customer, in place of a fitted share."`
 }
 
 type rosterResult struct {
-	Source         string         `plumb:"source" help:"Where the staffing comes from: staff, agents or services."`
-	Least          int            `plumb:"least" help:"The fewest on duty at any arrival."`
-	Most           int            `plumb:"most" help:"The most."`
-	Mean           float64        `plumb:"mean" help:"The mean number on duty at an arrival."`
-	Availability   float64        `plumb:"availability" help:"The share of them who can take a customer. It is 1 unless it is stated or fitted."`
-	AvailabilitySE float64        `plumb:"availability_se" help:"Its standard error, from the spread between days, if it is fitted."`
-	Delay          float64        `plumb:"delay" help:"The time for which customers are held up although servers are free, or 0. No staffing is made to explain it."`
+	Source         string         `plumb:"source" help:"The evidence for the staffing: \"staff\" (a column of staff on duty), \"agents\" (their names) or \"services\" (the services in progress)."`
+	Least          int            `plumb:"least" help:"The smallest number of servers on duty at any arrival."`
+	Most           int            `plumb:"most" help:"The largest number of servers on duty at any arrival."`
+	Mean           float64        `plumb:"mean" help:"The mean number of servers on duty at an arrival."`
+	Availability   float64        `plumb:"availability" help:"The share of the servers on duty who can take a customer. It is 1 unless it is stated or fitted."`
+	AvailabilitySE float64        `plumb:"availability_se" help:"The standard error of a fitted availability, from the spread between days."`
+	Delay          float64        `plumb:"delay" help:"The time for which customers are held up even when servers are free, or 0. The staffing is not adjusted to explain this delay."`
 	Shifts         *results.Table `plumb:"shifts" help:"A row for each change of staffing: day, start and servers."`
 	Found          queue.Roster   `plumb:"found,hidden"`
 }

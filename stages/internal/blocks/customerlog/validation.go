@@ -22,8 +22,9 @@ import (
 
 // Validation is the validation stage.
 var Validation = pipeline.Stage[validationArgs, validationResult]{
-	Name:    "validation",
-	Help:    "Runs each day of a log with its own arrivals and staffing, and sets the model's waits against those that were seen.",
+	Name: "validation",
+	Help: "Simulates each day of a log with that day's arrivals and staffing, " +
+		"and compares the model's waits with the log's.",
 	Version: 1,
 	Random:  true,
 	Check:   checkValidation,
@@ -32,20 +33,20 @@ var Validation = pipeline.Stage[validationArgs, validationResult]{
 }
 
 type validationArgs struct {
-	Model        queue.Queue   `plumb:"model,required,ref" help:"The queue. Its own arrivals are not used."`
+	Model        queue.Queue   `plumb:"model,required,ref" help:"The queue model to validate. The log's arrivals replace the model's own."`
 	Customers    customerArgs  `plumb:",inline"`
-	Roster       *queue.Roster `plumb:"roster,ref" help:"The staffing that the log had, whatever the model asks about. By default the model's own."`
-	Replications int           `plumb:"replications" min:"2" max:"1000000" default:"600" help:"The runs of all days together. Each day has at least 2."`
+	Roster       *queue.Roster `plumb:"roster,ref" help:"The staffing that the log had, which replaces the model's staffing in the comparison. By default the model keeps its own."`
+	Replications int           `plumb:"replications" min:"2" max:"1000000" default:"600" help:"The total number of simulation runs over all days. Each day gets at least 2."`
 }
 
 type validationResult struct {
-	Agrees    bool                  `plumb:"agrees" help:"False if a gap, over the day or in any hour, is both beyond chance and large enough to matter."`
-	Measures  map[string]comparison `plumb:"measures" help:"For mean_wait, share_abandoned and service_level: log and its log_se, model, gap, which is the model less the log, its se, and agrees."`
+	Agrees    bool                  `plumb:"agrees" help:"Whether the model matches the log. It is false if a gap, over the day or in any hour, is both beyond chance and large enough to matter."`
+	Measures  map[string]comparison `plumb:"measures" help:"The comparisons of mean_wait, share_abandoned and service_level. Each has log, log_se, model, gap (the model minus the log), se (the gap's standard error) and agrees."`
 	Days      int                   `plumb:"days" help:"The number of days compared."`
-	HeldOut   bool                  `plumb:"held_out" help:"Whether each day was judged with inputs fitted without it, which takes 3 days."`
-	Statement string                `plumb:"statement" help:"The verdict in plain words."`
-	Overall   *results.Table        `plumb:"overall" help:"A row for each measure, with those figures."`
-	Hours     *results.Table        `plumb:"hours" help:"The same for each measure and hour of arrival, from start to end, with the log's customers."`
+	HeldOut   bool                  `plumb:"held_out" help:"Whether each day was simulated with inputs that were fitted without that day. This needs at least 3 days."`
+	Statement string                `plumb:"statement" help:"The verdict on whether the model matches the log, in plain words."`
+	Overall   *results.Table        `plumb:"overall" help:"A row for each measure over the whole day: measure, log, log_se, model, gap (the model minus the log), gap_se and agrees."`
+	Hours     *results.Table        `plumb:"hours" help:"A row for each measure and hour of arrival: measure, start, end, customers (in the log), log, log_se, model, gap (the model minus the log), gap_se and agrees."`
 	Verdict   Verdict               `plumb:"verdict,hidden"`
 }
 

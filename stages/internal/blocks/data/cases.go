@@ -24,13 +24,13 @@ var Cases = pipeline.Stage[casesArgs, casesResult]{
 }
 
 type casesArgs struct {
-	Data    dataset.Dataset         `plumb:"data,required,ref" help:"A row for each event."`
-	By      []string                `plumb:"by,required" help:"The column that names each row's case, or several that do so together. They are kept."`
-	Order   string                  `plumb:"order" help:"The column that puts the rows of a case in order, for first and last. By default they are in the order of the data."`
-	First   pipeline.RowExpressions `plumb:"first" help:"Columns of the result: each is the first value in a case that is not null, as { started = row.event == \"start\" ? row.time : null }."`
-	Last    pipeline.RowExpressions `plumb:"last" help:"The same for the last value."`
-	Sum     pipeline.RowExpressions `plumb:"sum" help:"The same for the sum of numbers or durations. It is null if they all are."`
-	Derived pipeline.RowExpressions `plumb:"derived" help:"More columns, as expressions over a row of the result."`
+	Data    dataset.Dataset         `plumb:"data,required,ref" help:"The log, with a row for each event."`
+	By      []string                `plumb:"by,required" help:"The column that identifies each row's case, or several columns that do so together. The result keeps these columns."`
+	Order   string                  `plumb:"order" help:"The column that orders the rows of a case, for first and last. By default the rows keep the order of the data."`
+	First   pipeline.RowExpressions `plumb:"first" help:"Result columns that take an expression's first non-null value in each case, as { started = row.event == \"start\" ? row.time : null }."`
+	Last    pipeline.RowExpressions `plumb:"last" help:"Result columns that take an expression's last non-null value in each case, as { outcome = row.event }."`
+	Sum     pipeline.RowExpressions `plumb:"sum" help:"Result columns that add up an expression's numbers or durations in each case. A sum is null if all of its values are null."`
+	Derived pipeline.RowExpressions `plumb:"derived" help:"More result columns, each an expression over a row of the result."`
 }
 
 type casesResult struct {

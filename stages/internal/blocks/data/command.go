@@ -25,16 +25,16 @@ var Command = pipeline.Stage[commandArgs, commandResult]{
 }
 
 type commandArgs struct {
-	Command pipeline.Command           `plumb:"command,required" help:"The program and its arguments. No shell is used. Any file that they name is one of the sources."`
-	Sources pipeline.Files             `plumb:"sources" help:"Any other files that it reads."`
-	Tables  map[string]pipeline.Tables `plumb:"tables" help:"Tables for it to read, as { \"replications.csv\" = stage.base }. The file's name is the table's, and ends in .csv, .json or .parquet."`
-	Outputs []string                   `plumb:"outputs" help:"The files that it writes. They are kept among the results."`
-	Table   string                     `plumb:"table" help:"One more that it writes, which is read as ingest would, so that the stage can serve as data."`
-	Timeout timearg.Timeout            `plumb:"timeout" help:"The longest that it may take. By default there is no limit."`
+	Command pipeline.Command           `plumb:"command,required" help:"The program and its arguments, which are run without a shell. Any file that they name counts as one of the sources."`
+	Sources pipeline.Files             `plumb:"sources" help:"Any other files that the program reads."`
+	Tables  map[string]pipeline.Tables `plumb:"tables" help:"Tables of other stages for the program to read, as { \"replications.csv\" = stage.base }. Each file is named after its table, and ends in .csv, .json or .parquet."`
+	Outputs []string                   `plumb:"outputs" help:"The files that the program writes. They are kept among the results."`
+	Table   string                     `plumb:"table" help:"A data file that the program writes, whose rows later stages can take as their data. Only an empty cell or NA counts as missing; for other ways to read the file, list it in outputs and give it to an ingest stage."`
+	Timeout timearg.Timeout            `plumb:"timeout" help:"The longest time that the program may run. By default there is no limit."`
 }
 
 type commandResult struct {
-	Files map[string]pipeline.Artifact `plumb:"files" help:"Each file that it wrote, by name. Another stage can take one in place of a path."`
+	Files map[string]pipeline.Artifact `plumb:"files" help:"The files that the program wrote, by name. Another stage can take one in place of a path."`
 	Data  dataset.Dataset              `plumb:",inline"`
 }
 

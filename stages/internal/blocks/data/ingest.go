@@ -28,44 +28,44 @@ var Ingest = pipeline.Stage[ingestArgs, ingestResult]{
 }
 
 type ingestArgs struct {
-	Path         pipeline.Glob           `plumb:"path,required" help:"The file, or a pattern such as \"logs/*.csv\". Files may be gzipped."`
-	Columns      map[string]columnArgs   `plumb:"columns" help:"The columns to keep, by their new names. By default all are kept, and their types inferred."`
-	Derived      pipeline.RowExpressions `plumb:"derived" help:"More columns, each an expression over the row, as { service = row.end - row.start }. One may use those before it and columns that are not kept, and replaces a column of its name."`
-	SourceColumn string                  `plumb:"source_column" help:"The name for one more column, which numbers each row's file or sheet from 1."`
-	Where        pipeline.Filter         `plumb:"where" help:"The rows to keep. It may also use derived columns, and those of the file that are not kept."`
-	BadCells     string                  `plumb:"bad_cells" oneof:"row empty" default:"\"row\"" help:"What a cell that cannot be read costs: its row, which is then a bad row, or only itself, which is then empty and is listed in a table."`
-	BadRows      string                  `plumb:"bad_rows" oneof:"stop skip" default:"\"stop\"" help:"What to do at a row that cannot be read. Skipped rows are listed in a table."`
-	Missing      []string                `plumb:"missing" default:"[\"NA\", \"N/A\", \"n/a\", \"#N/A\", \"NULL\"]" help:"Values that mean no value, and are read as an empty cell is."`
-	Totals       []string                `plumb:"totals" default:"[\"total\", \"totals\", \"grand total\", \"sum\"]" help:"Words that start a line of totals at the end of a file, which is a bad row."`
-	Sheet        []string                `plumb:"sheet" help:"The worksheet, a pattern such as \"Day *\", or a list of those. By default the first visible one that holds a table with the wanted columns."`
-	Encoding     string                  `plumb:"encoding" help:"Of text, such as \"windows-1250\". By default UTF-8, UTF-16 or Windows-1252, as the file shows."`
-	Delimiter    string                  `plumb:"delimiter" help:"The character between columns. By default a comma, semicolon, tab or bar, as the file shows."`
-	HeaderLine   *int                    `plumb:"header_line" min:"0" help:"The line that names the columns, or 0 if none does. By default it is found below any title."`
-	Decimal      string                  `plumb:"decimal" oneof:". ," help:"The decimal mark. By default it is decided from each column."`
-	DateOrder    string                  `plumb:"date_order" oneof:"dmy mdy ymd" help:"The order in a date such as 03/04/2026. By default it is decided from each column."`
+	Path         pipeline.Glob           `plumb:"path,required" help:"The file to read, or a pattern such as \"logs/*.csv\". Files may be gzipped."`
+	Columns      map[string]columnArgs   `plumb:"columns" help:"The columns to keep, by their new names. By default all columns are kept, and their types are inferred."`
+	Derived      pipeline.RowExpressions `plumb:"derived" help:"More columns, each an expression over the row, as { service = row.end - row.start }. An expression may use earlier derived columns and columns that are not kept, and it replaces any column of the same name."`
+	SourceColumn string                  `plumb:"source_column" help:"The name of an added column that numbers each row's file or sheet from 1."`
+	Where        pipeline.Filter         `plumb:"where" help:"The condition that a row must meet to be kept. It may also use derived columns, and columns of the file that are not kept."`
+	BadCells     string                  `plumb:"bad_cells" oneof:"row empty" default:"\"row\"" help:"What to do with a cell that cannot be read. \"row\" makes its row a bad row, and \"empty\" reads the cell as empty and lists it in the table emptied."`
+	BadRows      string                  `plumb:"bad_rows" oneof:"stop skip" default:"\"stop\"" help:"What to do with a row that cannot be read. \"stop\" fails the stage, and \"skip\" leaves the row out and lists it in the table skipped."`
+	Missing      []string                `plumb:"missing" default:"[\"NA\", \"N/A\", \"n/a\", \"#N/A\", \"NULL\"]" help:"The cell values that mean no value, and are read as empty cells."`
+	Totals       []string                `plumb:"totals" default:"[\"total\", \"totals\", \"grand total\", \"sum\"]" help:"The words that start a line of totals at the end of a file. Such a line counts as a bad row."`
+	Sheet        []string                `plumb:"sheet" help:"The worksheet to read, a pattern such as \"Day *\", or a list of names and patterns. The default is the first visible sheet that holds a table with the wanted columns."`
+	Encoding     string                  `plumb:"encoding" help:"The character encoding of a text file, such as \"windows-1250\". By default UTF-8, UTF-16 or Windows-1252 is detected from the file."`
+	Delimiter    string                  `plumb:"delimiter" help:"The character between columns. By default a comma, semicolon, tab or bar is detected from the file."`
+	HeaderLine   *int                    `plumb:"header_line" min:"0" help:"The number of the line that names the columns, or 0 if the file has no header. By default the header is found below any title."`
+	Decimal      string                  `plumb:"decimal" oneof:". ," help:"The decimal mark of numbers. By default it is detected in each column."`
+	DateOrder    string                  `plumb:"date_order" oneof:"dmy mdy ymd" help:"The order of day, month and year in a date such as 03/04/2026. By default it is detected in each column."`
 }
 
 type columnArgs struct {
-	From     []string `plumb:"from" help:"The file's column, or several to join with spaces. By default the one of the same name."`
-	Type     string   `plumb:"type" oneof:"string number integer bool datetime duration" help:"By default it is inferred from all the rows that are kept."`
-	Format   string   `plumb:"format" help:"For a datetime: its layout, as for strptime. By default any common one. For a duration: one such as \"%H.%M\"."`
-	FillDown bool     `plumb:"fill_down" help:"Whether an empty cell has the value above it, as where a date stands only in the first row of its day."`
-	Unit     string   `plumb:"unit" oneof:"ms s m h d" help:"For a duration: the unit of plain numbers, and of the last field in 3:25."`
-	Decimal  string   `plumb:"decimal" oneof:". ," help:"The decimal mark, if it is not that of the other columns."`
+	From     []string `plumb:"from" help:"The column of the file to read, or several columns to join with spaces. The default is the column of the same name."`
+	Type     string   `plumb:"type" oneof:"string number integer bool datetime duration" help:"The type of the column's values. By default it is inferred from all the rows that are kept."`
+	Format   string   `plumb:"format" help:"The layout of a datetime, as for strptime, or of a duration, such as \"%H.%M\". By default any common layout is recognized."`
+	FillDown bool     `plumb:"fill_down" help:"Whether an empty cell takes the value above it, as when a date is written only in the first row of its day."`
+	Unit     string   `plumb:"unit" oneof:"ms s m h d" help:"The unit of a duration that is written as a plain number, and of the last field in a duration such as 3:25."`
+	Decimal  string   `plumb:"decimal" oneof:". ," help:"The decimal mark of this column, if it differs from the other columns."`
 }
 
 type ingestResult struct {
-	Read     int             `plumb:"rows_read" help:"The rows in the files."`
-	Filtered int             `plumb:"rows_filtered" help:"Those that where left out."`
-	Skipped  int             `plumb:"rows_skipped" help:"Those that could not be read."`
-	Kept     int             `plumb:"rows_kept" help:"Those that are left."`
-	Emptied  int             `plumb:"cells_emptied" help:"The cells that could not be read, and were taken as empty."`
-	Unread   []string        `plumb:"sheets_unread" help:"The worksheets that were not read, though they have the same columns, if sheet is left out."`
+	Read     int             `plumb:"rows_read" help:"The number of rows in the files."`
+	Filtered int             `plumb:"rows_filtered" help:"The number of rows that the where condition left out."`
+	Skipped  int             `plumb:"rows_skipped" help:"The number of rows that were skipped because they could not be read."`
+	Kept     int             `plumb:"rows_kept" help:"The number of rows kept."`
+	Emptied  int             `plumb:"cells_emptied" help:"The number of cells that could not be read, and were taken as empty."`
+	Unread   []string        `plumb:"sheets_unread" help:"The worksheets that have the same columns as the data but were not read, because sheet was not set."`
 	Data     dataset.Dataset `plumb:",inline"`
-	Files    *results.Table  `plumb:"files" help:"How each file was read: file (its number, in the order of their names and then of their sheets), format, encoding, delimiter, sheet, header_line and rows."`
+	Files    *results.Table  `plumb:"files" help:"How each file was read: file, format, encoding, delimiter, sheet, header_line and rows. Files are numbered in the order of their names, and then of their sheets."`
 	Columns  *results.Table  `plumb:"columns" help:"How each column of each file was read: file, column, type, decimal and date_order."`
-	BadRows  *results.Table  `plumb:"skipped" help:"With bad_rows = \"skip\", the rows that could not be read: file, line, column and reason."`
-	BadCells *results.Table  `plumb:"emptied" help:"With bad_cells = \"empty\", the same for the cells that could not be read."`
+	BadRows  *results.Table  `plumb:"skipped" help:"The rows that could not be read, if bad_rows = \"skip\": file, line, column and reason."`
+	BadCells *results.Table  `plumb:"emptied" help:"The cells that could not be read, if bad_cells = \"empty\": file, line, column and reason."`
 }
 
 func checkIngest(c *pipeline.Checker, a *ingestArgs) ingestResult {

@@ -16,8 +16,9 @@ import (
 
 // Sample is the sample stage.
 var Sample = pipeline.Stage[sampleArgs, sampleResult]{
-	Name:    "sample",
-	Help:    "Draws synthetic data from an input: observations for a fit stage, or days of arrivals for a stage that fits a rate.",
+	Name: "sample",
+	Help: "Draws synthetic data from an input: observations for a fit stage, " +
+		"or days of arrivals for a stage that fits a rate.",
 	Version: 1,
 	Random:  true,
 	Check:   checkSample,
@@ -25,14 +26,14 @@ var Sample = pipeline.Stage[sampleArgs, sampleResult]{
 }
 
 type sampleArgs struct {
-	From       models.Input `plumb:"from,required,ref" help:"The truth."`
-	Size       int          `plumb:"size,required" min:"1" max:"10000000" help:"The number of observations, or of days, each one period of an arrival process."`
-	Bin        timearg.Time `plumb:"bin" help:"For arrivals: the length of the bins that they are counted in. By default the bins are the process's own intervals."`
-	Dispersion float64      `plumb:"dispersion" min:"0.01" max:"1000" default:"1" help:"For arrivals: the variance of a large count over its mean, which is 1 for Poisson ones. Others come from a renewal process."`
+	From       models.Input `plumb:"from,required,ref" help:"The distribution or arrival process to draw from."`
+	Size       int          `plumb:"size,required" min:"1" max:"10000000" help:"The number of observations to draw, or for an arrival process the number of days. Each day is one period of the process."`
+	Bin        timearg.Time `plumb:"bin" help:"The length of the bins in which arrivals are counted. By default the bins are the intervals of the arrival process."`
+	Dispersion float64      `plumb:"dispersion" min:"0.01" max:"1000" default:"1" help:"The variance of a large count of arrivals divided by its mean. 1 gives Poisson arrivals, and any other value gives a renewal process."`
 }
 
 type sampleResult struct {
-	Count int             `plumb:"count" help:"The number of observations or arrivals."`
+	Count int             `plumb:"count" help:"The number of observations or arrivals drawn."`
 	Data  dataset.Dataset `plumb:",inline"`
 	Log   models.Log      `plumb:"log,hidden"`
 }

@@ -18,7 +18,7 @@ import (
 
 // A Dataset is rows of data, as the stages that fit inputs take them.
 type Dataset struct {
-	Rows *results.Table `plumb:"rows" help:"The data. Durations are in minutes."`
+	Rows *results.Table `plumb:"rows" help:"The rows of data. Durations are in minutes."`
 	// Lines has a column with the line on which each row starts. If there are
 	// several files, a second has the number of the row's, counted from 1. If
 	// there are several sheets, a third has the name of its sheet.

@@ -22,7 +22,7 @@ import (
 // Fit is the fit stage.
 var Fit = pipeline.Stage[fitArgs, fitResult]{
 	Name:    "fit",
-	Help:    "Fits a distribution to a column, with the covariance of its parameters.",
+	Help:    "Fits a distribution to a column of data, and estimates the covariance of its parameters.",
 	Version: 1,
 	Check:   checkFit,
 	Run:     runFit,
@@ -30,33 +30,33 @@ var Fit = pipeline.Stage[fitArgs, fitResult]{
 }
 
 type fitArgs struct {
-	Data       dataset.Dataset `plumb:"data,required,ref" help:"The observations."`
-	Column     string          `plumb:"column" help:"The numbers or durations to fit. It may be left out if there is only one column."`
-	Where      pipeline.Filter `plumb:"where" help:"The rows to fit."`
-	Family     string          `plumb:"family,required" oneof:"auto exponential gamma lognormal weibull normal uniform triangular constant empirical" help:"\"auto\" takes the one with the least AIC. A constant is the mean, and an empirical draws from the values themselves."`
-	Candidates []string        `plumb:"candidates" oneof:"exponential gamma lognormal weibull normal uniform triangular" help:"The families that \"auto\" ranks. By default all of these, or with censoring the first five."`
-	Censored   pipeline.Filter `plumb:"censored" help:"The rows whose value is only a lower bound, as the patience of a caller who was answered is: row.outcome != \"hung up\". An empirical is then Kaplan and Meier's."`
-	Method     string          `plumb:"method" oneof:"mle moments" default:"\"mle\"" help:"Maximum likelihood, or matching the mean and the variance."`
-	Parameter  string          `plumb:"parameter" oneof:"rate mean" default:"\"rate\"" help:"What to estimate of an exponential. It matters to bias and to recalibration."`
-	Hold       []string        `plumb:"hold" help:"Parameters that are estimated, and then treated as known."`
-	ByHour     bool            `plumb:"by_hour,omitzero" help:"Whether the mean varies with the hour of arrival. Each hour then has a factor, and shares it with the next if it has under 50 values. The data must come from an arrivals stage."`
+	Data       dataset.Dataset `plumb:"data,required,ref" help:"The data that hold the observations."`
+	Column     string          `plumb:"column" help:"The column of numbers or durations to fit. It may be left out if the data have only one column."`
+	Where      pipeline.Filter `plumb:"where" help:"The condition that a row must meet to be fitted."`
+	Family     string          `plumb:"family,required" oneof:"auto exponential gamma lognormal weibull normal uniform triangular constant empirical" help:"The family of distributions to fit, or \"auto\" for the family with the lowest Akaike information criterion (AIC). \"constant\" always gives the mean, and \"empirical\" draws from the values themselves."`
+	Candidates []string        `plumb:"candidates" oneof:"exponential gamma lognormal weibull normal uniform triangular" help:"The families that \"auto\" ranks. By default it ranks all seven, but leaves out uniform and triangular if censored is set."`
+	Censored   pipeline.Filter `plumb:"censored" help:"The condition for rows whose value is only a lower bound, such as the patience of a caller who was answered: row.outcome != \"hung up\". The empirical family then uses the Kaplan-Meier estimate."`
+	Method     string          `plumb:"method" oneof:"mle moments" default:"\"mle\"" help:"The method of estimation. \"mle\" is maximum likelihood, and \"moments\" matches the mean and the variance."`
+	Parameter  string          `plumb:"parameter" oneof:"rate mean" default:"\"rate\"" help:"The parameter by which an exponential distribution is estimated: its rate or its mean. The choice affects bias and recalibration."`
+	Hold       []string        `plumb:"hold" help:"The parameters to estimate and then treat as known, with no error."`
+	ByHour     bool            `plumb:"by_hour,omitzero" help:"Whether the mean varies with the hour of arrival, which needs data from an arrivals stage. Each hour then has its own factor, or shares the next hour's if it has fewer than 50 values."`
 	Unit       string          `plumb:"unit" oneof:"ms s m h d" help:"The unit of a column of plain numbers, so that a model can refuse to mix units."`
 }
 
 type fitResult struct {
-	Family        string             `plumb:"family" help:"The family."`
-	Parameters    map[string]float64 `plumb:"parameters" help:"The estimates, by name."`
-	SE            map[string]float64 `plumb:"parameters_se" help:"Their standard errors."`
-	Covariance    [][]float64        `plumb:"covariance" help:"Their covariance, in the order of the parameters table."`
+	Family        string             `plumb:"family" help:"The family of the fitted distribution."`
+	Parameters    map[string]float64 `plumb:"parameters" help:"The parameter estimates, by name."`
+	SE            map[string]float64 `plumb:"parameters_se" help:"The standard errors of the parameter estimates, by name."`
+	Covariance    [][]float64        `plumb:"covariance" help:"The covariance matrix of the parameter estimates, in the order of the parameters table."`
 	Observations  int                `plumb:"observations" help:"The number of values fitted."`
-	Censored      int                `plumb:"censored" help:"How many of them are censored."`
+	Censored      int                `plumb:"censored" help:"The number of fitted values that are censored."`
 	Mean          float64            `plumb:"mean" help:"The mean of the fitted distribution."`
-	SD            float64            `plumb:"sd" help:"Its standard deviation."`
-	LogLikelihood float64            `plumb:"log_likelihood" help:"At the estimates. It is null for a constant and an empirical, as is aic."`
-	AIC           float64            `plumb:"aic" help:"Akaike's criterion. Among fits to the same data, less is better."`
-	Distance      float64            `plumb:"ks_distance" help:"The largest gap between the fitted and the empirical distribution function."`
-	Table         *results.Table     `plumb:"parameters" help:"A row for each parameter: parameter, estimate and se."`
-	Ranking       *results.Table     `plumb:"ranking" help:"For \"auto\", a row for each family from the best: aic, its excess over the best, log_likelihood, ks_distance, mean, sd, and a note if it has no fit."`
+	SD            float64            `plumb:"sd" help:"The standard deviation of the fitted distribution."`
+	LogLikelihood float64            `plumb:"log_likelihood" help:"The log-likelihood of the fitted distribution. It is null for the constant and empirical families."`
+	AIC           float64            `plumb:"aic" help:"The Akaike information criterion; among fits to the same data, lower is better. It is null for the constant and empirical families."`
+	Distance      float64            `plumb:"ks_distance" help:"The Kolmogorov-Smirnov distance: the largest gap between the fitted and the empirical distribution function."`
+	Table         *results.Table     `plumb:"parameters" help:"A row for each parameter: parameter, estimate and se (its standard error)."`
+	Ranking       *results.Table     `plumb:"ranking" help:"With family = \"auto\", a row for each family from best to worst: family, aic, aic_excess (over the best), log_likelihood, ks_distance, mean, sd, and a note if the family could not be fitted."`
 	Hours         *results.Table     `plumb:"hours,omitzero" help:"With by_hour, a row for each stretch of the day: start, end, factor and mean."`
 	Input         models.Input       `plumb:"input,hidden"`
 }

@@ -22,30 +22,30 @@ var Block = pipeline.Input[inputArgs, Value]{
 }
 
 type inputArgs struct {
-	Family       string         `plumb:"family,required" oneof:"exponential gamma lognormal weibull normal uniform triangular constant empirical piecewise_constant piecewise_linear" help:"The family, which decides the parameters to give."`
-	Rate         float64        `plumb:"rate" above:"0" help:"Of an exponential."`
-	Mean         timearg.Time   `plumb:"mean" help:"Of a normal, or of an exponential in place of its rate."`
-	SD           timearg.Time   `plumb:"sd" help:"Of a normal."`
-	Shape        float64        `plumb:"shape" above:"0" max:"1e12" help:"Of a gamma or a Weibull."`
-	Scale        timearg.Time   `plumb:"scale" help:"Of a gamma or a Weibull."`
-	Meanlog      float64        `plumb:"meanlog" help:"The mean of a lognormal's logarithm."`
-	SDlog        float64        `plumb:"sdlog" above:"0" help:"The standard deviation of a lognormal's logarithm."`
-	Min          timearg.Time   `plumb:"min" help:"Of a uniform or a triangular."`
-	Mode         timearg.Time   `plumb:"mode" help:"Of a triangular."`
-	Max          timearg.Time   `plumb:"max" help:"Of a uniform or a triangular."`
-	Value        timearg.Time   `plumb:"value" help:"Of a constant."`
-	Values       []timearg.Time `plumb:"values" help:"Of an empirical, each with the same chance."`
+	Family       string         `plumb:"family,required" oneof:"exponential gamma lognormal weibull normal uniform triangular constant empirical piecewise_constant piecewise_linear" help:"The family of the distribution or arrival process, which decides the parameters to give."`
+	Rate         float64        `plumb:"rate" above:"0" help:"The rate of an exponential distribution, which is 1 divided by its mean."`
+	Mean         timearg.Time   `plumb:"mean" help:"The mean of a normal distribution, or of an exponential distribution in place of its rate."`
+	SD           timearg.Time   `plumb:"sd" help:"The standard deviation of a normal distribution."`
+	Shape        float64        `plumb:"shape" above:"0" max:"1e12" help:"The shape parameter of a gamma or Weibull distribution."`
+	Scale        timearg.Time   `plumb:"scale" help:"The scale parameter of a gamma or Weibull distribution."`
+	Meanlog      float64        `plumb:"meanlog" help:"The mean of the logarithm of a lognormal variable."`
+	SDlog        float64        `plumb:"sdlog" above:"0" help:"The standard deviation of the logarithm of a lognormal variable."`
+	Min          timearg.Time   `plumb:"min" help:"The lowest value of a uniform or triangular distribution."`
+	Mode         timearg.Time   `plumb:"mode" help:"The most likely value of a triangular distribution."`
+	Max          timearg.Time   `plumb:"max" help:"The highest value of a uniform or triangular distribution."`
+	Value        timearg.Time   `plumb:"value" help:"The value that a constant input always has."`
+	Values       []timearg.Time `plumb:"values" help:"The values of an empirical distribution, which are all equally likely."`
 	Edges        []timearg.Time `plumb:"edges" help:"The bounds of an arrival process's intervals, from 0 to its period."`
-	Rates        []float64      `plumb:"rates" min:"0" help:"The arrival rate in each interval, or if it is piecewise linear at each edge."`
-	Busyness     float64        `plumb:"busyness_variance" min:"0" max:"100" default:"0" help:"For an arrival process: the variance of a gamma factor on each day's rate, whose mean is 1."`
-	Observations int            `plumb:"observations" min:"2" max:"100000000" help:"Treats the parameters as estimates from this many draws, or whole periods of arrivals. Without it they are exact."`
-	Unit         string         `plumb:"unit" oneof:"ms s m h d" help:"The unit of time of plain numbers. It is minutes if any time is written as text."`
+	Rates        []float64      `plumb:"rates" min:"0" help:"The arrival rate in each interval of a piecewise_constant process, or at each edge of a piecewise_linear process."`
+	Busyness     float64        `plumb:"busyness_variance" min:"0" max:"100" default:"0" help:"The variance of a random factor on each day's rate in an arrival process. The factor has a gamma distribution with mean 1."`
+	Observations int            `plumb:"observations" min:"2" max:"100000000" help:"The number of observations, or of whole periods of arrivals, from which the parameters are taken to be estimated. Without it, the parameters are exact."`
+	Unit         string         `plumb:"unit" oneof:"ms s m h d" help:"The unit of times that are plain numbers. It defaults to minutes if any time is written as text."`
 }
 
 // A Value is an input as the experiment sees it.
 type Value struct {
-	Family     string             `plumb:"family" help:"The family."`
-	Parameters map[string]float64 `plumb:"parameters" help:"The parameters by name. Arrival rates are rate_1, rate_2 and so on."`
+	Family     string             `plumb:"family" help:"The family of the distribution or arrival process."`
+	Parameters map[string]float64 `plumb:"parameters" help:"The input's parameters, by name. Arrival rates are named rate_1, rate_2 and so on."`
 	Input      models.Input       `plumb:"input,hidden"`
 }
 

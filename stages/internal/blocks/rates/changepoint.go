@@ -19,7 +19,7 @@ import (
 // Changepoint is the changepoint stage.
 var Changepoint = pipeline.Stage[changepointArgs, changepointResult]{
 	Name:    "changepoint",
-	Help:    "Fits piecewise-constant rates, and finds where they change by binary segmentation.",
+	Help:    "Fits a piecewise-constant arrival rate, and finds the times at which it changes by binary segmentation.",
 	Version: 2,
 	Check:   checkChangepoint,
 	Run:     runChangepoint,
@@ -27,21 +27,21 @@ var Changepoint = pipeline.Stage[changepointArgs, changepointResult]{
 }
 
 type changepointArgs struct {
-	Arrivals     models.Log     `plumb:"arrivals,required,ref" help:"The counts."`
-	Rule         string         `plumb:"rule" oneof:"test schwarz" default:"\"test\"" help:"What accepts a split: the likelihood-ratio test, or Schwarz's criterion, which accepts more."`
-	Size         float64        `plumb:"size" above:"0" below:"1" default:"0.05" help:"The size of the test."`
-	MaxIntervals int            `plumb:"max_intervals" min:"1" help:"The most intervals, not counting unobserved ones. The split with the largest likelihood ratio goes first."`
-	Edges        []timearg.Time `plumb:"edges" help:"The times at which the rate changes, in place of a search. Each must be the edge of a bin."`
+	Arrivals     models.Log     `plumb:"arrivals,required,ref" help:"The counted arrivals to fit the rates to."`
+	Rule         string         `plumb:"rule" oneof:"test schwarz" default:"\"test\"" help:"The rule that accepts a change point. \"test\" is the likelihood-ratio test, and \"schwarz\" is Schwarz's criterion, which accepts more."`
+	Size         float64        `plumb:"size" above:"0" below:"1" default:"0.05" help:"The significance level of the likelihood-ratio test for a change point."`
+	MaxIntervals int            `plumb:"max_intervals" min:"1" help:"The largest number of intervals allowed, not counting unobserved ones. The split with the largest likelihood ratio is made first."`
+	Edges        []timearg.Time `plumb:"edges" help:"The times at which the rate changes, in place of a search for them. Each time must be the edge of a bin."`
 	Days         daysArgs       `plumb:",inline"`
 }
 
 type changepointResult struct {
 	Input     models.Input   `plumb:"input,hidden"`
 	Edges     []float64      `plumb:"edges" help:"The bounds of the intervals: in minutes from midnight for time stamps, and otherwise in the data's own unit."`
-	Rates     []float64      `plumb:"rates" help:"The arrivals in one unit of time in each."`
+	Rates     []float64      `plumb:"rates" help:"The arrival rate in each interval, in arrivals per unit of time."`
 	Rate      fittedRate     `plumb:",inline"`
-	Intervals *results.Table `plumb:"intervals" help:"A row for each interval: start, end, count, exposure, rate and se."`
-	Splits    *results.Table `plumb:"splits" help:"The splits in the order made: at, statistic and p_value."`
+	Intervals *results.Table `plumb:"intervals" help:"A row for each interval: start, end, count, exposure (the time observed), rate and se (the rate's standard error)."`
+	Splits    *results.Table `plumb:"splits" help:"A row for each change point, in the order found: at (its time), statistic and p_value."`
 }
 
 // maxIntervals bounds the parameters of a process, whose covariance grows as their square.

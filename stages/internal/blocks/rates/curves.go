@@ -19,20 +19,20 @@ import (
 
 // curveArgs are the arguments of the stages that fit a continuous arrival rate.
 type curveArgs struct {
-	Cyclic     *bool    `plumb:"cyclic" help:"Whether the curve joins up smoothly from the end of the period to its start. By default it does if both were observed."`
+	Cyclic     *bool    `plumb:"cyclic" help:"Whether the rate curve joins up smoothly from the end of the period to its start. By default it does if both ends were observed."`
 	Days       daysArgs `plumb:",inline"`
-	Level      float64  `plumb:"level" above:"0" below:"1" default:"0.95" help:"The confidence level of the pointwise band."`
-	Generation string   `plumb:"generation" oneof:"inversion thinning" default:"\"inversion\"" help:"How a model draws the arrivals. Thinning has the same law, but keeps common random numbers less well in step."`
+	Level      float64  `plumb:"level" above:"0" below:"1" default:"0.95" help:"The confidence level of the pointwise band around the fitted rate."`
+	Generation string   `plumb:"generation" oneof:"inversion thinning" default:"\"inversion\"" help:"How a model draws arrivals from the rate. Both methods give the same distribution, but thinning keeps common random numbers less well in step."`
 }
 
 // A fittedCurve is what they all return.
 type fittedCurve struct {
-	Edges      []float64      `plumb:"edges" help:"The bounds of the curve's pieces."`
-	Cyclic     bool           `plumb:"cyclic" help:"Whether it joins up."`
-	Generation string         `plumb:"generation" help:"How a model draws from it."`
+	Edges      []float64      `plumb:"edges" help:"The times that bound the pieces of the rate curve."`
+	Cyclic     bool           `plumb:"cyclic" help:"Whether the rate curve joins up from the end of the period to its start."`
+	Generation string         `plumb:"generation" help:"How a model draws arrivals from the rate: by inversion or by thinning."`
 	Rate       fittedRate     `plumb:",inline"`
-	Curve      *results.Table `plumb:"curve" help:"The curve at close, even steps: time, rate, se, and the band's low and high."`
-	Parameters *results.Table `plumb:"parameters" help:"A row for each parameter: parameter, estimate and se."`
+	Curve      *results.Table `plumb:"curve" help:"The fitted rate at close, even steps: time, rate, se (its standard error), and the low and high ends of its confidence band."`
+	Parameters *results.Table `plumb:"parameters" help:"A row for each parameter of the curve: parameter, estimate and se (its standard error)."`
 }
 
 func (a curveArgs) options(log models.Log, spans int) spline.Options {

@@ -12,29 +12,29 @@ import (
 var (
 	// PiecewiseLinear is the piecewise_linear stage.
 	PiecewiseLinear = piecewiseStage(models.PiecewiseLinear,
-		"Fits an arrival rate that is continuous, and linear on each of some equal intervals, by maximum likelihood.",
+		"Fits an arrival rate that is continuous and linear between equally spaced times, by maximum likelihood.",
 		func(c *pipeline.Context, log models.Log, o spline.Options) (models.Input, error) {
 			fitted, err := spline.Linear(c, log, o)
 			return fitted.Input, err
 		})
 	// PiecewiseQuadratic is the piecewise_quadratic stage.
 	PiecewiseQuadratic = piecewiseStage(models.PiecewiseQuadratic,
-		"Fits an arrival rate that is smooth, and quadratic on each of some equal intervals, whose mean rates it keeps.",
+		"Fits a smooth arrival rate that is quadratic on equal intervals, and keeps each interval's mean rate.",
 		func(_ *pipeline.Context, log models.Log, o spline.Options) (models.Input, error) {
 			return spline.Quadratic(log, o)
 		})
 )
 
 type piecewiseArgs struct {
-	Arrivals  models.Log `plumb:"arrivals,required,ref" help:"The arrivals."`
-	Intervals int        `plumb:"intervals" min:"1" max:"500" help:"Their number. By default the rule of Chen and Schmeiser chooses from 1 to 100. Counts allow at most one to a bin, or for a linear rate one to two bins."`
+	Arrivals  models.Log `plumb:"arrivals,required,ref" help:"The arrivals to fit the rate to."`
+	Intervals int        `plumb:"intervals" min:"1" max:"500" help:"The number of equal intervals, which by default the rule of Chen and Schmeiser chooses from 1 to 100. Counted data allow at most one interval for each bin, or for a linear rate one for every two bins."`
 	Curve     curveArgs  `plumb:",inline"`
 }
 
 type piecewiseResult struct {
 	Input     models.Input `plumb:"input,hidden"`
 	Intervals int          `plumb:"intervals" help:"The number of intervals."`
-	Rates     []float64    `plumb:"rates" help:"For a linear rate, that at each edge, less the last if it is cyclic. For a quadratic one, the mean in each interval."`
+	Rates     []float64    `plumb:"rates" help:"The arrival rates that define the curve. A linear curve has the rate at each edge, except the last if it is cyclic, and a quadratic curve has the mean rate in each interval."`
 	Curve     fittedCurve  `plumb:",inline"`
 }
 

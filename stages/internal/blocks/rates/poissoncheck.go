@@ -16,24 +16,25 @@ import (
 
 // PoissonCheck is the poisson_check stage.
 var PoissonCheck = pipeline.Stage[poissonCheckArgs, poissonCheckResult]{
-	Name:    "poisson_check",
-	Help:    "Tests whether days differ more than repeats of one Poisson process would, in their totals and bin by bin.",
+	Name: "poisson_check",
+	Help: "Tests whether the days of a log differ more than repeats of one Poisson process would, " +
+		"in their totals and bin by bin.",
 	Version: 2,
 	Run:     runPoissonCheck,
 }
 
 type poissonCheckArgs struct {
-	Arrivals models.Log `plumb:"arrivals,required,ref" help:"The arrivals."`
-	Size     float64    `plumb:"size" above:"0" below:"1" default:"0.05" help:"The size of the test."`
+	Arrivals models.Log `plumb:"arrivals,required,ref" help:"The arrivals to test."`
+	Size     float64    `plumb:"size" above:"0" below:"1" default:"0.05" help:"The significance level of the test."`
 }
 
 type poissonCheckResult struct {
-	Reject   bool           `plumb:"reject" help:"Whether the arrivals fail as Poisson."`
-	PValue   float64        `plumb:"p_value" help:"That of the next two tests together: twice the smaller."`
-	Totals   dispersionTest `plumb:"totals" help:"The test of the daily totals: dispersion, their variance over Poisson's; statistic; degrees_of_freedom; and p_value."`
-	Bins     dispersionTest `plumb:"bins" help:"The same for all bins together that average an arrival a day or more. Where most arrivals lie in emptier bins, neighbors are joined until they do."`
-	Rejected int            `plumb:"bins_rejected" help:"The bins that fail on their own."`
-	Table    *results.Table `plumb:"bins" help:"A row for each observed bin: start, end, count, and its own test, which is null if it has no arrivals."`
+	Reject   bool           `plumb:"reject" help:"Whether the test rejects the hypothesis that the arrivals are Poisson."`
+	PValue   float64        `plumb:"p_value" help:"The combined p-value of the test of daily totals and the test of bins, which is twice the smaller of the two."`
+	Totals   dispersionTest `plumb:"totals" help:"The test of the daily totals: dispersion (their variance divided by a Poisson count's), statistic, degrees_of_freedom and p_value."`
+	Bins     dispersionTest `plumb:"bins" help:"The joint test of all bins that average at least one arrival a day: dispersion, statistic, degrees_of_freedom and p_value. If most arrivals lie in emptier bins, neighboring bins are joined until they reach that average."`
+	Rejected int            `plumb:"bins_rejected" help:"The number of bins that fail the test on their own."`
+	Table    *results.Table `plumb:"bins" help:"A row for each observed bin: start, end, count, dispersion, statistic, degrees_of_freedom and p_value. The test's results are null for a bin without arrivals."`
 }
 
 type dispersionTest struct {

@@ -12,23 +12,24 @@ import (
 
 // RateError is the rate_error stage.
 var RateError = pipeline.Stage[rateErrorArgs, rateErrorResult]{
-	Name:    "rate_error",
-	Help:    "Measures how far one arrival rate is from another over their period, as a fitted one is from the truth in a study.",
+	Name: "rate_error",
+	Help: "Measures how far one arrival rate is from another over their period, " +
+		"such as a fitted rate from the true rate in a study.",
 	Version: 1,
 	Check:   checkRateError,
 	Run:     runRateError,
 }
 
 type rateErrorArgs struct {
-	Estimate models.Input `plumb:"estimate,required,ref" help:"One arrival process."`
-	Truth    models.Input `plumb:"truth,required,ref" help:"The other."`
-	Steps    int          `plumb:"steps" min:"1" max:"10000000" default:"2400" help:"They are compared in the middle of each of this many equal steps."`
+	Estimate models.Input `plumb:"estimate,required,ref" help:"The arrival process to judge, usually a fitted one."`
+	Truth    models.Input `plumb:"truth,required,ref" help:"The arrival process that is taken as true."`
+	Steps    int          `plumb:"steps" min:"1" max:"10000000" default:"2400" help:"The number of equal steps into which the period is cut. The rates are compared in the middle of each step."`
 }
 
 type rateErrorResult struct {
-	Max        float64 `plumb:"max_error" help:"The largest gap between the rates."`
-	At         float64 `plumb:"max_error_at" help:"The time at which it lies."`
-	Integrated float64 `plumb:"integrated_error" help:"The integral of the gap, in arrivals."`
+	Max        float64 `plumb:"max_error" help:"The largest absolute difference between the two rates."`
+	At         float64 `plumb:"max_error_at" help:"The time at which the two rates differ most."`
+	Integrated float64 `plumb:"integrated_error" help:"The integral of the absolute difference between the two rates over the period, in arrivals."`
 }
 
 func checkRateError(c *pipeline.Checker, a *rateErrorArgs) rateErrorResult {

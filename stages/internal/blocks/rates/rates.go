@@ -17,16 +17,16 @@ import (
 
 // daysArgs are the arguments of every stage that fits an arrival rate.
 type daysArgs struct {
-	Covariance string `plumb:"covariance" oneof:"poisson days" help:"Where the estimates' errors come from: Poisson's law, or the spread between days, which a bootstrap then resamples whole. By default \"poisson\", or with busyness \"days\"."`
-	Busyness   bool   `plumb:"busyness" default:"false" help:"Whether each simulated day's rate has a random factor, so that the totals vary as much as the log's."`
+	Covariance string `plumb:"covariance" oneof:"poisson days" help:"The source of the standard errors: \"poisson\" assumes Poisson counts, and \"days\" uses the spread between days, which a bootstrap then resamples whole. The default is \"poisson\", or \"days\" with busyness."`
+	Busyness   bool   `plumb:"busyness" default:"false" help:"Whether each simulated day's rate is multiplied by a random factor, so that daily totals vary as much as in the log."`
 }
 
 // A fittedRate is what they all return.
 type fittedRate struct {
-	Expected   float64 `plumb:"expected_count" help:"The expected arrivals in one period."`
-	ExpectedSE float64 `plumb:"expected_count_se" help:"Its standard error."`
-	Busyness   float64 `plumb:"busyness_variance" help:"The variance of the factor on a day's rate, whose mean is 1. Without busyness it is 0."`
-	BusynessSE float64 `plumb:"busyness_variance_se" help:"Its standard error."`
+	Expected   float64 `plumb:"expected_count" help:"The expected number of arrivals in one period."`
+	ExpectedSE float64 `plumb:"expected_count_se" help:"The standard error of the expected number of arrivals in one period."`
+	Busyness   float64 `plumb:"busyness_variance" help:"The variance of the random factor on a day's rate, whose mean is 1. Without busyness the variance is 0."`
+	BusynessSE float64 `plumb:"busyness_variance_se" help:"The standard error of busyness_variance, the variance of the random factor on a day's rate."`
 }
 
 // check returns the outline of an input of the family.

@@ -18,8 +18,9 @@ import (
 
 // ReplayedDays is the replayed_days stage.
 var ReplayedDays = pipeline.Stage[replayedDaysArgs, replayedDaysResult]{
-	Name:    "replayed_days",
-	Help:    "Makes an arrival input that replays the log's own days, in place of a fitted rate. It says when the days are not alike.",
+	Name: "replayed_days",
+	Help: "Makes an arrival input that replays the log's own days, in place of a fitted rate. " +
+		"It warns if the days are not alike.",
 	Version: 1,
 	Check:   checkReplayedDays,
 	Run:     runReplayedDays,
@@ -27,17 +28,17 @@ var ReplayedDays = pipeline.Stage[replayedDaysArgs, replayedDaysResult]{
 }
 
 type replayedDaysArgs struct {
-	Arrivals models.Log `plumb:"arrivals,required,ref" help:"The arrivals, on at least two days."`
-	Scale    float64    `plumb:"scale" above:"0" max:"1000" default:"1" help:"Multiplies the arrivals: 1.1 asks what happens if 10% more come."`
+	Arrivals models.Log `plumb:"arrivals,required,ref" help:"The arrivals to replay, which must cover at least two days."`
+	Scale    float64    `plumb:"scale" above:"0" max:"1000" default:"1" help:"The factor by which the arrivals are multiplied: 1.1 asks what happens if 10% more come."`
 }
 
 type replayedDaysResult struct {
 	Input       models.Input   `plumb:"input,hidden"`
-	Expected    float64        `plumb:"expected_count" help:"The mean arrivals in one whole period, times the scale."`
-	ExpectedSE  float64        `plumb:"expected_count_se" help:"Its standard error, from the spread between periods."`
-	Alike       bool           `plumb:"alike" help:"False if the counts show a trend, a shift, or busy days that follow each other."`
-	Correlation float64        `plumb:"correlation" help:"That between each day's count and the next. It is 0 with fewer than 6 days."`
-	Days        *results.Table `plumb:"days" help:"A row for each period: day, count, and expected, which is the mean for the part of it that was observed."`
+	Expected    float64        `plumb:"expected_count" help:"The mean number of arrivals in one whole period, multiplied by scale."`
+	ExpectedSE  float64        `plumb:"expected_count_se" help:"The standard error of the mean number of arrivals in a period, from the spread between periods."`
+	Alike       bool           `plumb:"alike" help:"Whether the days look alike. It is false if their counts show a trend, a shift, or busy days that follow each other."`
+	Correlation float64        `plumb:"correlation" help:"The correlation between each day's count and the next day's. It is 0 with fewer than 6 days."`
+	Days        *results.Table `plumb:"days" help:"A row for each period: day, count and expected (the mean count for the part of the period that was observed)."`
 }
 
 func checkReplayedDays(*pipeline.Checker, *replayedDaysArgs) replayedDaysResult {

@@ -23,23 +23,23 @@ var Spline = pipeline.Stage[splineArgs, splineResult]{
 }
 
 type splineArgs struct {
-	Arrivals models.Log `plumb:"arrivals,required,ref" help:"The arrivals. Their own times are used if they are known, and otherwise their counts."`
-	Spans    int        `plumb:"spans" min:"1" max:"500" help:"The number of equal pieces. The penalty smooths, so there may be many. By default 48, or 168 for a week."`
-	Penalty  []float64  `plumb:"penalty" min:"0" help:"The weight on roughness, or a list from which RIC chooses. By default RIC chooses from all. It scales with the fifth power of the unit of time."`
+	Arrivals models.Log `plumb:"arrivals,required,ref" help:"The arrivals to fit the rate to. The fit uses their exact times if these are known, and otherwise their counts."`
+	Spans    int        `plumb:"spans" min:"1" max:"500" help:"The number of equal pieces of the spline, which can be large because the penalty smooths the curve. The default is 48, or 168 for a week."`
+	Penalty  []float64  `plumb:"penalty" min:"0" help:"The weight on the curve's roughness, which scales with the fifth power of the unit of time, or a list of weights to try. The regularization information criterion (RIC) chooses from the list, or by default from all weights."`
 	Curve    curveArgs  `plumb:",inline"`
 }
 
 type splineResult struct {
 	Input         models.Input   `plumb:"input,hidden"`
-	Penalty       float64        `plumb:"penalty" help:"The penalty used."`
-	LogLikelihood float64        `plumb:"log_likelihood" help:"At the estimates, without the penalty."`
-	Roughness     float64        `plumb:"roughness" help:"The integral of the square of the rate's second derivative."`
-	EDF           float64        `plumb:"edf" help:"The effective degrees of freedom, from the spread between days. It grows with overdispersion."`
-	PoissonEDF    float64        `plumb:"edf_poisson" help:"The same from Poisson's law, which edf is never below if there are fewer than ten days."`
-	RIC           float64        `plumb:"ric" help:"Twice edf less twice the log-likelihood. Less is better."`
-	Coefficients  []float64      `plumb:"coefficients" help:"Those of the B-splines."`
+	Penalty       float64        `plumb:"penalty" help:"The weight on roughness that the fit used."`
+	LogLikelihood float64        `plumb:"log_likelihood" help:"The log-likelihood of the fitted rate, without the penalty."`
+	Roughness     float64        `plumb:"roughness" help:"The roughness of the fitted rate: the integral of the square of its second derivative."`
+	EDF           float64        `plumb:"edf" help:"The effective degrees of freedom of the fit, from the spread between days. They grow if the counts vary more than Poisson counts would."`
+	PoissonEDF    float64        `plumb:"edf_poisson" help:"The effective degrees of freedom of the fit if the counts are Poisson. With fewer than ten days, edf is at least this large."`
+	RIC           float64        `plumb:"ric" help:"The regularization information criterion: twice the effective degrees of freedom minus twice the log-likelihood. Lower is better."`
+	Coefficients  []float64      `plumb:"coefficients" help:"The coefficients of the B-splines that make up the fitted rate."`
 	Curve         fittedCurve    `plumb:",inline"`
-	Profile       *results.Table `plumb:"penalties" help:"A row for each penalty tried: penalty, log_likelihood, roughness, edf, edf_poisson, ric, and whether the curve swings within the intervals of counts, which rules it out."`
+	Profile       *results.Table `plumb:"penalties" help:"A row for each penalty tried: penalty, log_likelihood, roughness, edf, edf_poisson, ric and swings. A curve swings if it goes up and down within the intervals of the counts, which rules its penalty out."`
 }
 
 func checkSpline(c *pipeline.Checker, a *splineArgs) splineResult {
