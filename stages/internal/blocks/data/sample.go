@@ -38,15 +38,15 @@ type sampleResult struct {
 	Log   models.Log      `plumb:"log,hidden"`
 }
 
-// maxSample bounds the arrivals in a sample, at a few gigabytes.
-const maxSample = 50_000_000
+// maxSampledArrivals bounds the arrivals in a sample, so that they take at most a few gigabytes.
+const maxSampledArrivals = 50_000_000
 
 func checkSample(c *pipeline.Checker, a *sampleArgs) sampleResult {
-	distribution := a.From.Family != "" && !a.From.IsProcess()
-	if c.Given("bin") && (a.Bin.Value <= 0 || distribution) {
+	isDistribution := a.From.Family != "" && !a.From.IsProcess()
+	if c.Given("bin") && (a.Bin.Value <= 0 || isDistribution) {
 		c.Errorf("bin", "bin must be above 0, and is for an arrival process only")
 	}
-	if a.Dispersion != 1 && distribution {
+	if a.Dispersion != 1 && isDistribution {
 		c.Errorf("dispersion", "dispersion is for an arrival process only")
 	}
 	if a.Dispersion != 1 && a.From.Family == models.Replayed {
@@ -56,44 +56,86 @@ func checkSample(c *pipeline.Checker, a *sampleArgs) sampleResult {
 	return sampleResult{Log: models.Log{Unit: a.From.Unit}}
 }
 
-func runSample(c *pipeline.Context, a *sampleArgs) (r sampleResult, err error) {
-	times := results.Numbers
+func runSample(c *pipeline.Context, a *sampleArgs) (sampleResult, error) {
+	timeColumn := results.Numbers
 	if a.From.Unit == clock.Minute {
-		times = results.Durations
+		timeColumn = results.Durations
 	}
+	var r sampleResult
 	var columns []results.Column
-	if law, notOne := a.From.Distribution(); notOne == nil {
-		values := make([]float64, a.Size)
-		law.Sampler().Fill(values, models.Stream(c.Stream()), 0)
-		columns = []results.Column{times("value", values)}
-		c.Findf("Drew %s from the %s distribution", text.Count(a.Size, "value"), a.From.Family)
-	} else {
-		var days []int64
-		if r.Log, days, err = drawDays(c, a); err != nil {
+	if a.From.IsProcess() {
+		log, err := a.drawLog(c)
+		if err != nil {
 			return r, err
 		}
-		columns = []results.Column{results.Integers("day", days), times("time", r.Log.Times)}
+		r.Log = log
+		days := dayOfEachArrival(log)
+		columns = []results.Column{results.Integers("day", days), timeColumn("time", log.Times)}
 		c.Findf("Drew %s on %s", text.Count(len(days), "arrival"), text.Count(a.Size, "day"))
+	} else {
+		distribution, err := a.From.Distribution()
+		if err != nil {
+			return r, err
+		}
+		values := make([]float64, a.Size)
+		distribution.Sampler().Fill(values, models.Stream(c.Stream()), 0)
+		columns = []results.Column{timeColumn("value", values)}
+		c.Findf("Drew %s from the %s distribution", text.Count(a.Size, "value"), a.From.Family)
 	}
 	r.Count = columns[0].Len()
-	r.Data = dataset.New(columns, tabulate.Slice(r.Count, func(i int) int64 { return int64(i + 1) }))
+	lines := tabulate.Slice(r.Count, func(i int) int64 { return int64(i + 1) })
+	r.Data = dataset.New(columns, lines)
 	r.Data.Unit = a.From.Unit
 	return r, nil
 }
 
-// drawDays returns a log, and the day of each of its arrivals. More days extend fewer.
-func drawDays(c *pipeline.Context, a *sampleArgs) (log models.Log, days []int64, err error) {
+// drawLog draws days of arrivals, and counts them in bins.
+func (a *sampleArgs) drawLog(c *pipeline.Context) (models.Log, error) {
 	process, err := a.From.Process()
 	if err != nil {
-		return log, nil, err
+		return models.Log{}, err
 	}
-	if expected := float64(a.Size) * process.Expected(process.Period); !(expected <= maxSample) {
-		return log, nil, c.Errorf("size", "that would be about %.3g arrivals, and the limit is %s; draw fewer days", expected, text.Int(maxSample))
+	expected := float64(a.Size) * process.Expected(process.Period)
+	if !(expected <= maxSampledArrivals) {
+		return models.Log{}, c.Errorf("size", "that would be about %.3g arrivals, and the limit is %s; draw fewer days",
+			expected, text.Int(maxSampledArrivals))
 	}
-	var rows []binning.Row
-	var times []float64
+	rows, err := a.drawArrivals(c, process)
+	if err != nil {
+		return models.Log{}, err
+	}
+	options := binning.Options{
+		Unit:      a.From.Unit,
+		Day:       process.Period,
+		Days:      1,
+		Bin:       a.Bin.In(a.From.Unit),
+		Open:      a.From.Open,
+		From:      &binning.Moment{Day: 1},
+		To:        &binning.Moment{Day: a.Size, At: process.Period},
+		EmptyDays: true,
+	}
+	if options.Bin == 0 {
+		options.Edges = a.From.Edges
+	}
+	counts, err := binning.Count(rows, options)
+	if err != nil {
+		return models.Log{}, c.Errorf("bin", "%w", err)
+	}
+	return counts.Log, nil
+}
+
+// drawArrivals returns a row for each arrival. Each day has its own stream, so a larger sample extends a smaller one.
+func (a *sampleArgs) drawArrivals(c *pipeline.Context, process *models.Process) (rows []binning.Row, err error) {
+	var replayer *models.Replayer
+	if a.From.Family == models.Replayed {
+		replayer, err = a.From.Replayer()
+		if err != nil {
+			return nil, c.Errorf("from", "%w", err)
+		}
+	}
 	stream := models.Stream(c.Stream())
-	replayer, _ := a.From.Replayer() // nil for a rate
+	latest := process.Period * (1 - 1e-11) // keeps an arrival within its day
+	var times []float64
 	for day := 1; day <= a.Size && c.Err() == nil; day++ {
 		if replayer == nil {
 			times = renewal.Day(times[:0], process, a.Dispersion, stream.Sub(day))
@@ -102,24 +144,18 @@ func drawDays(c *pipeline.Context, a *sampleArgs) (log models.Log, days []int64,
 			times = replayer.Arrivals(times[:0], period, stream.Sub(day))
 		}
 		for _, t := range times {
-			rows = append(rows, binning.Row{Moment: binning.Moment{Day: day, At: min(t, process.Period*(1-1e-11))}, Count: 1})
+			rows = append(rows, binning.Row{Moment: binning.Moment{Day: day, At: min(t, latest)}, Count: 1})
 		}
 	}
-	options := binning.Options{
-		Unit: a.From.Unit, Day: process.Period, Days: 1, Bin: a.Bin.In(a.From.Unit), Open: a.From.Open,
-		From: &binning.Moment{Day: 1}, To: &binning.Moment{Day: a.Size, At: process.Period}, EmptyDays: true,
-	}
-	if options.Bin == 0 {
-		options.Edges = a.From.Edges
-	}
-	counts, err := binning.Count(rows, options)
-	if err != nil {
-		return log, nil, c.Errorf("bin", "%w", err)
-	}
-	for i, day := range counts.Log.Periods() {
-		for range day.Times {
+	return rows, nil
+}
+
+// dayOfEachArrival returns the number, from 1, of the period in which each of a log's arrivals lies.
+func dayOfEachArrival(log models.Log) (days []int64) {
+	for i, period := range log.Periods() {
+		for range period.Times {
 			days = append(days, int64(i+1))
 		}
 	}
-	return counts.Log, days, nil
+	return days
 }
