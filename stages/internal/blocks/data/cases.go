@@ -38,7 +38,7 @@ type casesResult struct {
 	Data  dataset.Dataset `plumb:",inline"`
 }
 
-// A reduction makes one value of those of a case.
+// A reduction combines the values in a case's rows into one value.
 type reduction struct {
 	argument    string
 	expressions pipeline.RowExpressions
@@ -60,7 +60,7 @@ func checkCases(c *pipeline.Checker, a *casesArgs) casesResult {
 		c.Errorf("by", "by must name at least one column")
 	}
 	var names []string
-	claim := func(argument, name string) {
+	addName := func(argument, name string) {
 		if ingest.Find(names, name) >= 0 {
 			c.Errorf(argument, "The result would have two columns named %s. Rename one", text.Printable(name))
 		}
@@ -68,12 +68,12 @@ func checkCases(c *pipeline.Checker, a *casesArgs) casesResult {
 	}
 	for _, name := range a.By {
 		a.Data.CheckColumn(c, "by", name)
-		claim("by", name)
+		addName("by", name)
 	}
 	a.Data.CheckColumn(c, "order", a.Order, dataset.TimeKinds...)
 	for _, r := range a.reductions() {
 		for _, expression := range r.expressions {
-			claim(r.argument, expression.Name)
+			addName(r.argument, expression.Name)
 			for _, name := range expression.Columns() {
 				a.Data.CheckColumn(c, r.argument, name)
 			}
@@ -109,12 +109,14 @@ func runCases(c *pipeline.Context, a *casesArgs) (casesResult, error) {
 			case slices.Contains(dataset.NumericKinds, values.Kind()):
 				grouped.Dataset = grouped.WithColumn(sumOfEach(values, cases), results.Column{})
 			default:
-				return casesResult{}, c.Errorf("sum", "%s has the type %s, which cannot be added up; use first or last",
+				return casesResult{}, c.Errorf("sum",
+					"%s has the type %s, which cannot be added up; use first or last",
 					text.Printable(expression.Name), values.Kind())
 			}
 		}
 	}
-	if grouped, err = grouped.Derive(c, "derived", a.Derived); err != nil {
+	grouped, err = grouped.Derive(c, "derived", a.Derived)
+	if err != nil {
 		return casesResult{}, err
 	}
 	c.Findf("Made %s of %s", text.Count(len(cases), "case"), text.Count(len(events.Indices), "row"))
@@ -126,17 +128,18 @@ func (a *casesArgs) group(c *pipeline.Context, events dataset.Selection) (cases 
 	keys := make([]dataset.Selection, len(a.By))
 	anyKind := append(slices.Clone(dataset.TimeKinds), results.String, results.Bool)
 	for i, name := range a.By {
-		if keys[i], err = events.SelectColumn(c, "by", name, anyKind...); err != nil {
+		keys[i], err = events.SelectColumn(c, "by", name, anyKind...)
+		if err != nil {
 			return nil, err
 		}
 	}
-	numbers := map[string]int{}
+	caseNumbers := map[string]int{}
 	for _, row := range events.Indices {
 		key := strings.Join(tabulate.Slice(len(keys), func(i int) string { return keys[i].Column.Text(row) }), "\x00")
-		number, seen := numbers[key]
+		number, seen := caseNumbers[key]
 		if !seen {
 			number = len(cases)
-			numbers[key] = number
+			caseNumbers[key] = number
 			cases = append(cases, nil)
 		}
 		cases[number] = append(cases[number], row)
@@ -148,8 +151,9 @@ func (a *casesArgs) group(c *pipeline.Context, events dataset.Selection) (cases 
 	if err != nil {
 		return nil, err
 	}
+	byOrder := func(i, j int) int { return cmp.Compare(order.Column.Float(i), order.Column.Float(j)) }
 	for _, rows := range cases {
-		slices.SortStableFunc(rows, func(i, j int) int { return cmp.Compare(order.Column.Float(i), order.Column.Float(j)) })
+		slices.SortStableFunc(rows, byOrder)
 	}
 	return cases, nil
 }
@@ -162,12 +166,16 @@ func takeRows(column results.Column, rows []int) results.Column {
 	return results.NewTable(column).Take(rows).Columns()[0]
 }
 
+// firstOfEach returns each case's first row whose value is not null, or its first row if all are null.
 func firstOfEach(values results.Column, cases [][]int) []int {
+	hasValue := func(row int) bool { return !values.IsNull(row) }
 	return tabulate.Slice(len(cases), func(i int) int {
-		return cases[i][max(0, slices.IndexFunc(cases[i], func(row int) bool { return !values.IsNull(row) }))]
+		first := slices.IndexFunc(cases[i], hasValue)
+		return cases[i][max(0, first)]
 	})
 }
 
+// lastOfEach returns each case's last row whose value is not null, or its first row if all are null.
 func lastOfEach(values results.Column, cases [][]int) []int {
 	return tabulate.Slice(len(cases), func(i int) int {
 		for _, row := range slices.Backward(cases[i]) {
@@ -179,12 +187,15 @@ func lastOfEach(values results.Column, cases [][]int) []int {
 	})
 }
 
+// sumOfEach returns the sum of each case's values, which is null if all are null.
 func sumOfEach(values results.Column, cases [][]int) results.Column {
 	sums := tabulate.Slice(len(cases), func(i int) float64 {
-		sum, found := 0.0, false
+		sum := 0.0
+		found := false
 		for _, row := range cases[i] {
 			if !values.IsNull(row) {
-				sum, found = sum+values.Float(row), true
+				sum += values.Float(row)
+				found = true
 			}
 		}
 		if !found {

@@ -38,44 +38,24 @@ type commandResult struct {
 	Data  dataset.Dataset              `plumb:",inline"`
 }
 
-// written returns the names of all the files that the program must write.
-func (a *commandArgs) written() []string {
-	return slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(append(slices.Clip(a.Outputs), a.Table)))), func(name string) bool { return name == "" })
+// outputNames returns the sorted names of all the files that the program must write.
+func (a *commandArgs) outputNames() []string {
+	names := append(slices.Clone(a.Outputs), a.Table)
+	names = slices.DeleteFunc(names, func(name string) bool { return name == "" })
+	return sortedUnique(names)
 }
 
+// isPlainPath reports whether a path stays within its folder, is in its shortest form, and has only forward slashes.
 func isPlainPath(name string) bool {
 	return filepath.IsLocal(name) && path.Clean(name) == name && name != "." && !strings.Contains(name, `\`)
 }
 
-func checkCommand(c *pipeline.Checker, a *commandArgs) (outline commandResult) {
-	if !c.Given("outputs") && !c.Given("table") {
-		c.Errorf("", "A command must write something. Name its files in outputs, or in table")
-	}
-	for _, name := range a.written() {
-		argument := map[bool]string{true: "table", false: "outputs"}[name == a.Table]
-		if !isPlainPath(name) {
-			c.Errorf(argument, `%q must be a plain path within the command's own folder, such as "plots/wait.png"`, name)
-		} else if slices.Contains([]string{"result.json", "rows.parquet"}, strings.ToLower(name)) {
-			c.Errorf(argument, "plumb needs the name %s for a file of its own; choose another", name)
-		}
-	}
-	chosen := map[string]pipeline.Tables{} // the other tables must not be in the key
-	for _, file := range slices.Sorted(maps.Keys(a.Tables)) {
-		name, tables := strings.TrimSuffix(path.Base(file), path.Ext(file)), a.Tables[file]
-		switch table, ok := tables[name]; {
-		case !isPlainPath(file) || tableWriters[path.Ext(file)] == nil:
-			c.Errorf("tables", `%q must be a plain path that ends in .csv, .json or .parquet, such as "base/replications.csv"`, file)
-		case !ok && tables != nil:
-			c.Errorf("tables", "The name %q asks for a table %s, and that stage has none.%s", file, name, text.Choices(name, "tables", slices.Sorted(maps.Keys(tables))))
-		case table == nil && c.Known("tables"):
-			c.Errorf("tables", `That stage has left out its table %s; "plumb help" says when it does`, name)
-		default:
-			chosen[file] = pipeline.Tables{"": table}
-		}
-	}
-	a.Tables = chosen
+func checkCommand(c *pipeline.Checker, a *commandArgs) commandResult {
+	a.checkOutputs(c)
+	a.chooseTables(c)
+	var outline commandResult
 	if c.Known("outputs", "table") {
-		outline.Files = tabulate.ZeroMap[pipeline.Artifact](a.written())
+		outline.Files = tabulate.ZeroMap[pipeline.Artifact](a.outputNames())
 	}
 	if !c.Given("table") {
 		outline.Data.Declared = map[string]results.Kind{}
@@ -83,24 +63,74 @@ func checkCommand(c *pipeline.Checker, a *commandArgs) (outline commandResult) {
 	return outline
 }
 
-func runCommand(c *pipeline.Context, a *commandArgs) (r commandResult, err error) {
-	if r.Files, err = execute(c, a); err != nil {
-		return r, transientError{err}
+func (a *commandArgs) checkOutputs(c *pipeline.Checker) {
+	if !c.Given("outputs") && !c.Given("table") {
+		c.Errorf("", "A command must write something. Name its files in outputs, or in table")
 	}
-	rows := ""
-	if a.Table != "" {
-		read, err := runIngest(c, &ingestArgs{Path: pipeline.Glob{Files: []pipeline.File{r.Files[a.Table].File()}}, Missing: []string{"NA"}})
-		if err != nil {
-			return r, c.Errorf("table", "%w. Any argument for reading it belongs to an ingest stage: put the file in outputs, and give it to one as its path", err)
+	for _, name := range a.outputNames() {
+		argument := "outputs"
+		if name == a.Table {
+			argument = "table"
 		}
-		r.Data, rows = read.Data, "; the table has "+text.Count(read.Kept, "row")
+		if !isPlainPath(name) {
+			c.Errorf(argument,
+				`%q must be a plain path within the command's own folder, such as "plots/wait.png"`, name)
+		} else if slices.Contains([]string{"result.json", "rows.parquet"}, strings.ToLower(name)) {
+			c.Errorf(argument, "plumb needs the name %s for a file of its own; choose another", name)
+		}
 	}
-	c.Findf("Wrote %s%s", text.List(a.written(), "and"), rows)
+}
+
+// chosenTable is the name under which [commandArgs.chooseTables] keeps the one table that a file is to hold.
+const chosenTable = ""
+
+// chooseTables narrows each entry of tables to the table that its file is named after, so that the other tables of
+// that stage are not in the cache key.
+func (a *commandArgs) chooseTables(c *pipeline.Checker) {
+	chosen := map[string]pipeline.Tables{}
+	for _, file := range slices.Sorted(maps.Keys(a.Tables)) {
+		name := strings.TrimSuffix(path.Base(file), path.Ext(file))
+		tables := a.Tables[file]
+		table, found := tables[name]
+		switch {
+		case !isPlainPath(file) || tableWriters[path.Ext(file)] == nil:
+			c.Errorf("tables",
+				`%q must be a plain path that ends in .csv, .json or .parquet, such as "base/replications.csv"`, file)
+		case !found && tables != nil:
+			choices := text.Choices(name, "tables", slices.Sorted(maps.Keys(tables)))
+			c.Errorf("tables", "The name %q asks for a table %s, and that stage has none.%s", file, name, choices)
+		case table == nil && c.Known("tables"):
+			c.Errorf("tables", `That stage has left out its table %s; "plumb help" says when it does`, name)
+		default:
+			chosen[file] = pipeline.Tables{chosenTable: table}
+		}
+	}
+	a.Tables = chosen
+}
+
+func runCommand(c *pipeline.Context, a *commandArgs) (commandResult, error) {
+	files, err := a.runInTempDir(c)
+	if err != nil {
+		return commandResult{}, transientError{err}
+	}
+	r := commandResult{Files: files}
+	finding := "Wrote " + text.List(a.outputNames(), "and")
+	if a.Table != "" {
+		tableFile := pipeline.Glob{Files: []pipeline.File{files[a.Table].File()}}
+		ingested, err := runIngest(c, &ingestArgs{Path: tableFile, Missing: []string{"NA"}})
+		if err != nil {
+			return r, c.Errorf("table", "%w. Any argument for reading it belongs to an ingest stage: "+
+				"put the file in outputs, and give it to one as its path", err)
+		}
+		r.Data = ingested.Data
+		finding += "; the table has " + text.Count(ingested.Kept, "row")
+	}
+	c.Findf("%s", finding)
 	return r, nil
 }
 
-// A transientError error may lie with the machine, and must not be stored as a repeat's failure.
+// A transientError may be the machine's fault, and so must not be stored as the failure of a study's repeat.
 type transientError struct{ error }
 
 func (transientError) Transient() bool { return true }
-func (p transientError) Unwrap() error { return p.error }
+func (e transientError) Unwrap() error { return e.error }

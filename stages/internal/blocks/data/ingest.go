@@ -6,6 +6,7 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/plumbsim/plumb/internal/clock"
 	"github.com/plumbsim/plumb/pipeline"
@@ -15,7 +16,7 @@ import (
 	"github.com/plumbsim/plumb/stages/internal/ingest"
 )
 
-// ingestVersion is also in the keys of what is stored for single files.
+// ingestVersion is the version of the stage. It is also in the cache key of each step on a single file.
 const ingestVersion = 2
 
 // Ingest is the ingest stage.
@@ -69,12 +70,41 @@ type ingestResult struct {
 }
 
 func checkIngest(c *pipeline.Checker, a *ingestArgs) ingestResult {
-	if d := []rune(a.Delimiter); c.Given("delimiter") && (len(d) != 1 || slices.Contains([]rune("\"\r\n\x00\uFFFD"), d[0])) {
+	if c.Given("delimiter") && !isDelimiter(a.Delimiter) {
 		c.Errorf("delimiter", `delimiter must be one character, such as "," or "\t"`)
 	}
 	if c.Given("encoding") && !ingest.IsEncoding(a.Encoding) {
-		c.Errorf("encoding", `There is no encoding %q. Name it as a web page would, such as "utf-8", "utf-16le", "windows-1250" or "shift_jis"`, a.Encoding)
+		c.Errorf("encoding", "There is no encoding %q. "+
+			`Name it as a web page would, such as "utf-8", "utf-16le", "windows-1250" or "shift_jis"`, a.Encoding)
 	}
+	a.checkColumns(c)
+	a.Missing = sortedUnique(a.Missing)
+	a.Totals = sortedUnique(a.Totals)
+
+	var outline ingestResult
+	names := a.declaredNames()
+	if c.Known("columns", "derived", "source_column") && len(names) > 0 {
+		kind := func(i int) results.Kind { return results.Kind(a.Columns[names[i]].Type) }
+		outline.Data.Declared = tabulate.Map(names, kind)
+		for _, name := range a.derivedNames() {
+			outline.Data.Declared[name] = ""
+		}
+	}
+	return outline
+}
+
+// isDelimiter reports whether s is one character that can separate columns.
+func isDelimiter(s string) bool {
+	runes := []rune(s)
+	return len(runes) == 1 && !strings.ContainsRune("\"\r\n\x00\uFFFD", runes[0])
+}
+
+func sortedUnique(words []string) []string {
+	return slices.Compact(slices.Sorted(slices.Values(words)))
+}
+
+// checkColumns checks the argument columns, and fills in each column's default for from.
+func (a *ingestArgs) checkColumns(c *pipeline.Checker) {
 	if c.Given("columns") && len(a.Columns) == 0 {
 		c.Errorf("columns", "columns is empty. Leave it out to keep them all")
 	}
@@ -91,16 +121,6 @@ func checkIngest(c *pipeline.Checker, a *ingestArgs) ingestResult {
 			c.Errorf("columns."+name+".format", "%v", err)
 		}
 	}
-	a.Missing = slices.Compact(slices.Sorted(slices.Values(a.Missing)))
-	a.Totals = slices.Compact(slices.Sorted(slices.Values(a.Totals)))
-	var outline ingestResult
-	if names := a.declared(); c.Known("columns", "derived", "source_column") && len(names) > 0 {
-		outline.Data.Declared = tabulate.Map(names, func(i int) results.Kind { return results.Kind(a.Columns[names[i]].Type) })
-		for _, name := range a.derivedNames() {
-			outline.Data.Declared[name] = ""
-		}
-	}
-	return outline
 }
 
 func (c columnArgs) checkFormat() (err error) {
@@ -116,46 +136,31 @@ func (c columnArgs) checkFormat() (err error) {
 	return err
 }
 
-func runIngest(c *pipeline.Context, a *ingestArgs) (r ingestResult, err error) {
+func runIngest(c *pipeline.Context, a *ingestArgs) (ingestResult, error) {
 	in, err := newIngestRun(c, a)
 	if err != nil {
-		return r, err
+		return ingestResult{}, err
 	}
-	if in.layouts, err = eachFile(in, []string{"layout"}, func(f *source) (ingest.Layout, error) { return f.sheet.Layout, nil }); err != nil {
-		return r, err
-	}
-	names, err := in.names()
+	names, err := in.resultColumns()
 	if err != nil {
-		return r, err
+		return ingestResult{}, err
 	}
-	// The filter comes first, so that a row it drops cannot fail the others or change their types.
-	if err := in.decide(a.earlyFilter().Columns(), func(f *source) *[]ingest.Reading { return &f.Tested }); err != nil {
-		return r, err
-	}
-	in.filtering = true
-	read := slices.Clone(names)
-	for _, name := range a.lateInputs() {
-		if ingest.Find(read, name) < 0 {
-			read = append(read, name)
-		}
-	}
-	if err := in.decide(read, func(f *source) *[]ingest.Reading { return &f.Kept }); err != nil {
-		return r, err
-	}
-	parts, err := eachFile(in, []string{"rows"}, (*source).convert)
+	parts, err := in.readRows(names)
 	if err != nil {
-		return r, err
+		return ingestResult{}, err
 	}
 	data := in.joinParts(parts)
 	if len(a.lateNames()) > 0 {
-		if data, err = in.derive(data, parts, names); err != nil {
-			return r, err
+		data, err = in.derive(data, parts, names)
+		if err != nil {
+			return ingestResult{}, err
 		}
 	}
 	return in.report(data, parts)
 }
 
-func (a *ingestArgs) declared() []string { return slices.Sorted(maps.Keys(a.Columns)) }
+// declaredNames returns the sorted names in the argument columns.
+func (a *ingestArgs) declaredNames() []string { return slices.Sorted(maps.Keys(a.Columns)) }
 
 func (a *ingestArgs) options() ingest.Options {
 	o := ingest.Options{
@@ -171,33 +176,41 @@ func (a *ingestArgs) options() ingest.Options {
 	if len(a.Sheet) > 0 && !a.severalSheets() {
 		o.Sheet = a.Sheet[0]
 	}
-	for _, name := range slices.Concat(a.declared(), a.earlyFilter().Columns(), a.lateInputs()) {
+	for _, name := range slices.Concat(a.declaredNames(), a.earlyFilter().Columns(), a.lateInputs()) {
 		o.Wanted = append(o.Wanted, a.spec(name).From...)
 	}
 	return o
 }
 
-// severalSheets reports whether sheet may stand for more than one.
+// severalSheets reports whether the argument sheet may match more than one worksheet.
 func (a *ingestArgs) severalSheets() bool {
 	return len(a.Sheet) > 1 || slices.ContainsFunc(a.Sheet, ingest.IsSheetPattern)
 }
 
 // spec returns how to make a column, whether or not it is declared.
 func (a *ingestArgs) spec(name string) ingest.Spec {
-	column, declared := columnArgs{From: []string{name}}, a.declared()
+	column := columnArgs{From: []string{name}}
+	declared := a.declaredNames()
 	if i := ingest.Find(declared, name); i >= 0 {
 		column = a.Columns[declared[i]]
 	}
-	return ingest.Spec{Name: name, From: column.From, Kind: results.Kind(column.Type), Format: column.Format, Unit: column.Unit,
-		Decimal: cmp.Or(column.Decimal, a.Decimal), Order: a.DateOrder}
+	return ingest.Spec{
+		Name:    name,
+		From:    column.From,
+		Kind:    results.Kind(column.Type),
+		Format:  column.Format,
+		Unit:    column.Unit,
+		Decimal: cmp.Or(column.Decimal, a.Decimal),
+		Order:   a.DateOrder,
+	}
 }
 
-// blame returns the argument that asks for a column, by its new name or the file's.
-func (a *ingestArgs) blame(name string) string {
+// argumentFor returns the argument that asks for a column, which is given by its new name or by its name in the file.
+func (a *ingestArgs) argumentFor(name string) string {
 	if _, declared := a.Columns[name]; declared {
 		return "columns." + name
 	}
-	for _, declared := range a.declared() {
+	for _, declared := range a.declaredNames() {
 		if slices.Contains(a.Columns[declared].From, name) {
 			return "columns." + declared
 		}

@@ -10,7 +10,7 @@ import (
 	"github.com/plumbsim/plumb/stages/internal/ingest"
 )
 
-// derivedNames returns the columns that the stage adds to those of the files, in the order in which it makes them.
+// derivedNames returns the columns that the stage adds to the files' columns, in the order in which it makes them.
 func (a *ingestArgs) derivedNames() (names []string) {
 	if a.SourceColumn != "" {
 		names = append(names, a.SourceColumn)
@@ -23,14 +23,14 @@ func (a *ingestArgs) derivedNames() (names []string) {
 
 // filledNames returns the columns whose empty cells are filled from above.
 func (a *ingestArgs) filledNames() []string {
-	return slices.DeleteFunc(a.declared(), func(name string) bool { return !a.Columns[name].FillDown })
+	return slices.DeleteFunc(a.declaredNames(), func(name string) bool { return !a.Columns[name].FillDown })
 }
 
 // lateNames returns the columns that have their values only once the files are read.
 func (a *ingestArgs) lateNames() []string { return append(a.filledNames(), a.derivedNames()...) }
 
-// filtersLate reports whether where comes after the files are read, and not before. It must if it reads a
-// derived column, and if a column is filled, since a row that it drops may hold the value for those below.
+// filtersLate reports whether where must be applied after the files are read. That is so if it uses a derived column,
+// or if a column is filled down, since a row that it drops may hold the value for the rows below.
 func (a *ingestArgs) filtersLate() bool {
 	derived := a.derivedNames()
 	isDerived := func(name string) bool { return ingest.Find(derived, name) >= 0 }
@@ -69,12 +69,12 @@ func (a *ingestArgs) lateInputs() (names []string) {
 }
 
 // derive fills and adds columns in the rows of all files, applies a late filter,
-// and drops the columns that were read only for those. kept names the others.
+// and drops the columns that were read only for these steps. kept names the files' columns that stay.
 func (in *ingestRun) derive(d dataset.Dataset, parts []filePart, kept []string) (dataset.Dataset, error) {
 	a := in.args
 	for _, name := range a.filledNames() {
 		column, _ := d.Find(name)
-		rows := rowsAbove(column, parts)
+		rows := fillDownRows(column, parts)
 		d = d.WithColumn(takeRows(column, rows), takeRows(d.OffsetsOf(column, []string{name}), rows))
 	}
 	if a.SourceColumn != "" {
@@ -103,8 +103,9 @@ func (in *ingestRun) derive(d dataset.Dataset, parts []filePart, kept []string) 
 	return d, nil
 }
 
-// rowsAbove returns, for each row, the last one up to it in the same file whose cell is not empty, or else the row itself.
-func rowsAbove(column results.Column, parts []filePart) (rows []int) {
+// fillDownRows returns the row whose value each row takes: the row itself if its cell is not empty, and otherwise the
+// nearest such row above it in the same file. Empty cells at the top of a file stay empty.
+func fillDownRows(column results.Column, parts []filePart) (rows []int) {
 	for _, part := range parts {
 		first := len(rows)
 		for row := first; row < first+part.Rows.Len(); row++ {

@@ -6,100 +6,120 @@ import (
 	"io"
 	"slices"
 
-	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/stages/internal/blocks/dataset"
-	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
 	"github.com/plumbsim/plumb/stages/internal/ingest"
 )
 
 // An ingestRun takes the files of an ingest stage through the steps of reading.
-// Between steps it decides what depends on them all.
+// Between steps it decides what depends on all the files together.
 type ingestRun struct {
 	*pipeline.Context
 	args    *ingestArgs
 	sources []*source
-	layouts []ingest.Layout
+	layouts []ingest.Layout         // one for each source
 	parsed  map[int][]*ingest.Sheet // by the number of their file
-	// filtering says that the filter's columns are decided, so that steps see only the rows that it keeps.
+	// filtering says that the filter's columns are decided, so that steps see only the rows that the filter keeps.
 	filtering bool
 }
 
 // A source is one file, or one of several sheets of a file. Its exported fields are all that a step on it depends
-// on besides the arguments, and so are in the key of the step's result.
+// on besides the arguments, and so are in the cache key of the step's result.
 type source struct {
 	File pipeline.File
-	// Place is its index among the sheets of its file that are read.
+	// Place is the source's index among the sheets of its file that are read.
 	Place int
-	// Tested says how to read the filter's columns, and Kept those of the result.
+	// Tested says how to read the filter's columns, and Kept how to read the result's columns.
 	Tested, Kept []ingest.Reading
 
-	number             int           // of its file, from 1
-	sheet              *ingest.Sheet // nil until a step needs it
-	examples           string        // of the values that the filter saw first
-	recalled, filtered bool
+	fileNumber int           // counted from 1
+	sheet      *ingest.Sheet // nil until a step needs it
+	examples   string        // sentences that show the first values that the filter saw
+	usedCache  bool          // whether the result of any step came from the cache
+	filtered   bool
 }
 
 // readings returns how each column is read, whether it is kept or only tested.
-func (f *source) readings() []ingest.Reading {
-	return append(slices.Clone(f.Kept), slices.DeleteFunc(slices.Clone(f.Tested), func(tested ingest.Reading) bool {
-		return slices.ContainsFunc(f.Kept, func(kept ingest.Reading) bool { return kept.Spec.Name == tested.Spec.Name })
-	})...)
-}
-
-// newIngestRun returns an ingestRun that has a source for each file, or for each of their sheets.
-func newIngestRun(c *pipeline.Context, a *ingestArgs) (*ingestRun, error) {
-	in := &ingestRun{Context: c, args: a, parsed: map[int][]*ingest.Sheet{}}
-	in.sources = tabulate.Slice(len(a.Path.Files), func(i int) *source { return &source{File: a.Path.Files[i], number: i + 1} })
-	if !a.severalSheets() {
-		return in, nil
-	}
-	counts, err := eachFile(in, []string{"sheets"}, func(f *source) (int, error) { return len(in.parsed[f.number]), nil })
-	if err != nil {
-		return nil, err
-	}
-	files := in.sources
-	in.sources = nil
-	for i, file := range files {
-		for place := range counts[i] {
-			in.sources = append(in.sources, &source{File: file.File, Place: place, number: file.number, recalled: file.recalled})
+func (s *source) readings() []ingest.Reading {
+	readings := slices.Clone(s.Kept)
+	for _, tested := range s.Tested {
+		sameColumn := func(kept ingest.Reading) bool { return kept.Spec.Name == tested.Spec.Name }
+		if !slices.ContainsFunc(s.Kept, sameColumn) {
+			readings = append(readings, tested)
 		}
 	}
-	return in, nil
+	return readings
 }
 
-// eachFile does a step on every file. For a pattern it stores each result, and
-// parses a file only if one is lacking: because the file is new, or because a
-// new one has changed what was decided. The words in step tell it from other steps.
-func eachFile[T any](in *ingestRun, step []string, do func(*source) (T, error)) (outcomes []T, err error) {
+// newIngestRun returns an ingestRun that has a source and a layout for each file, or for each of the files' sheets.
+func newIngestRun(c *pipeline.Context, a *ingestArgs) (in *ingestRun, err error) {
+	in = &ingestRun{Context: c, args: a, parsed: map[int][]*ingest.Sheet{}}
+	for i, file := range a.Path.Files {
+		in.sources = append(in.sources, &source{File: file, fileNumber: i + 1})
+	}
+	if a.severalSheets() {
+		if err := in.splitIntoSheets(); err != nil {
+			return nil, err
+		}
+	}
+	in.layouts, err = eachSource(in, []string{"layout"}, func(s *source) (ingest.Layout, error) {
+		return s.sheet.Layout, nil
+	})
+	return in, err
+}
+
+// splitIntoSheets replaces the source of each file with a source for each of its sheets that is read.
+func (in *ingestRun) splitIntoSheets() error {
+	counts, err := eachSource(in, []string{"sheets"}, func(s *source) (int, error) {
+		return len(in.parsed[s.fileNumber]), nil
+	})
+	if err != nil {
+		return err
+	}
+	var sheets []*source
+	for i, file := range in.sources {
+		for place := range counts[i] {
+			sheet := &source{File: file.File, Place: place, fileNumber: file.fileNumber, usedCache: file.usedCache}
+			sheets = append(sheets, sheet)
+		}
+	}
+	in.sources = sheets
+	return nil
+}
+
+// eachSource does a step on every source. If the path is a pattern, it caches each result, and parses a file only if
+// its result is missing: because the file is new, or because a new file has changed what was decided.
+// The words in step tell the step from others in the cache.
+func eachSource[T any](in *ingestRun, step []string, do func(*source) (T, error)) (outcomes []T, err error) {
 	outcomes = make([]T, len(in.sources))
-	for i, f := range in.sources {
+	for i, s := range in.sources {
 		computed := false
 		compute := func() (outcome T, err error) {
-			computed, err = true, in.prepare(f)
-			if err == nil {
-				outcome, err = do(f)
+			computed = true
+			if err := in.prepare(s); err != nil {
+				return outcome, in.locateError(s, err)
 			}
+			outcome, err = do(s)
 			if err != nil {
-				err = in.explain(f, err)
+				return outcome, in.locateError(s, err)
 			}
-			return outcome, err
+			return outcome, nil
 		}
 		if in.args.Path.IsPattern() {
-			outcomes[i], err = pipeline.Once(in.Context, in.key(f, step), compute)
+			outcomes[i], err = pipeline.Once(in.Context, in.stepKey(s, step), compute)
 		} else {
 			outcomes[i], err = compute()
 		}
 		if err != nil {
 			return nil, err
 		}
-		f.recalled = f.recalled || !computed
+		s.usedCache = s.usedCache || !computed
 	}
 	return outcomes, nil
 }
 
-// key returns all that a step on a file depends on.
-func (in *ingestRun) key(f *source, step []string) any {
+// stepKey returns all that a step on a source depends on.
+func (in *ingestRun) stepKey(s *source, step []string) any {
 	args := *in.args
 	args.Path = pipeline.Glob{}
 	return struct {
@@ -108,27 +128,28 @@ func (in *ingestRun) key(f *source, step []string) any {
 		Source    *source
 		Step      []string
 		Filtering bool
-	}{ingestVersion, args, f, step, in.filtering}
+	}{Version: ingestVersion, Args: args, Source: s, Step: step, Filtering: in.filtering}
 }
 
-// prepare parses and filters a file, as far as that is due and not yet done.
-func (in *ingestRun) prepare(f *source) error {
-	if in.parsed[f.number] == nil {
-		if err := in.parse(f); err != nil {
+// prepare parses a source, and filters it once the filter's columns are decided. It does neither twice.
+func (in *ingestRun) prepare(s *source) error {
+	if in.parsed[s.fileNumber] == nil {
+		if err := in.parse(s); err != nil {
 			return err
 		}
 	}
-	f.sheet = in.parsed[f.number][f.Place]
-	if !in.filtering || f.filtered {
+	s.sheet = in.parsed[s.fileNumber][s.Place]
+	if !in.filtering || s.filtered {
 		return nil
 	}
-	f.filtered = true
-	return f.sheet.Filter(f.Tested, func(p ingest.Part) (func(int) (bool, error), error) {
-		tested := dataset.Selection{Dataset: dataset.Dataset{Rows: p.Rows, Lines: p.Lines}, File: in.name(f)}
-		if f.examples == "" {
-			f.examples = tested.ExampleValues(in.args.earlyFilter().Columns())
+	s.filtered = true
+	where := in.args.earlyFilter()
+	return s.sheet.Filter(s.Tested, func(p ingest.Part) (func(int) (bool, error), error) {
+		tested := dataset.Selection{Dataset: dataset.Dataset{Rows: p.Rows, Lines: p.Lines}, File: in.sourceName(s)}
+		if s.examples == "" {
+			s.examples = tested.ExampleValues(where.Columns())
 		}
-		keep, err := tested.Compile(in.args.earlyFilter())
+		keep, err := tested.Compile(where)
 		if err != nil {
 			return nil, filterError{err}
 		}
@@ -137,10 +158,10 @@ func (in *ingestRun) prepare(f *source) error {
 }
 
 // parse reads the file of a source, with all its sheets that are wanted.
-func (in *ingestRun) parse(f *source) error {
-	before, _ := f.File.MarshalText() // cannot fail
+func (in *ingestRun) parse(s *source) error {
+	digestBefore, _ := s.File.MarshalText() // cannot fail
 	sheets := make([]*ingest.Sheet, 1)
-	err := f.File.Read(func(r io.Reader) (err error) {
+	err := s.File.Read(func(r io.Reader) (err error) {
 		if in.args.severalSheets() {
 			sheets, err = ingest.ReadSheets(in, r, in.args.options(), in.args.Sheet)
 		} else {
@@ -151,91 +172,39 @@ func (in *ingestRun) parse(f *source) error {
 	if err != nil {
 		return err
 	}
-	if after, _ := f.File.MarshalText(); f.recalled && !slices.Equal(before, after) {
+	digestAfter, _ := s.File.MarshalText()
+	if s.usedCache && !slices.Equal(digestBefore, digestAfter) {
 		return errors.New("it changed while it was being read; run again")
 	}
 	if in.args.Path.IsPattern() && !in.Repeated() {
-		in.Logf("parsed %s", f.File.Name())
+		in.Logf("parsed %s", s.File.Name())
 	}
-	in.parsed[f.number] = sheets
+	in.parsed[s.fileNumber] = sheets
 	return nil
 }
 
-// name returns that of a source, for errors.
-func (in *ingestRun) name(f *source) string {
-	if i := slices.Index(in.sources, f); in.args.severalSheets() && i < len(in.layouts) && in.layouts[i].Sheet != "" {
-		return fmt.Sprintf("%s sheet %q", f.File.Name(), in.layouts[i].Sheet)
+// sourceName returns the name of a source, for errors.
+func (in *ingestRun) sourceName(s *source) string {
+	i := slices.Index(in.sources, s)
+	if in.args.severalSheets() && i < len(in.layouts) && in.layouts[i].Sheet != "" {
+		return fmt.Sprintf("%s sheet %q", s.File.Name(), in.layouts[i].Sheet)
 	}
-	return f.File.Name()
+	return s.File.Name()
 }
 
-// A filePart is a file's rows, with what helps to mend a filter that has kept none.
-type filePart struct {
-	ingest.Part `plumb:",inline"`
-	Examples    string
-}
-
-func (f *source) convert() (filePart, error) {
-	part, err := f.sheet.Convert(f.Kept)
-	return filePart{part, f.examples}, err
-}
-
-// A filterError is a mistake in where, and not in a file.
+// A filterError is a mistake in the argument where, and not in a file.
 type filterError struct{ error }
 
-// explain gives an error the file's name, and the argument that it bears on.
-func (in *ingestRun) explain(f *source, err error) error {
+// locateError gives an error the name of its source, and points it at the argument that it concerns.
+func (in *ingestRun) locateError(s *source, err error) error {
 	var fault *ingest.Fault
 	switch {
 	case errors.As(err, &filterError{}):
 		return in.Errorf("where", "%w", err)
-	case errors.As(err, &fault) && fault.Remedy == "": // the filter's own words on a row
-		return in.Errorf("where", "%s %w", in.name(f), err)
-	case fault != nil:
-		return in.Errorf(in.args.blame(fault.Column), "%s %w", in.name(f), err)
+	case !errors.As(err, &fault):
+		return in.Errorf("path", "%s: %w", in.sourceName(s), err)
+	case fault.Remedy == "": // only a row on which the filter failed has no remedy
+		return in.Errorf("where", "%s %w", in.sourceName(s), err)
 	}
-	return in.Errorf("path", "%s: %w", in.name(f), err)
-}
-
-// names returns the columns of the result: those declared, or else those of
-// the first file with rows, which the others must share.
-func (in *ingestRun) names() ([]string, error) {
-	first := slices.IndexFunc(in.layouts, func(l ingest.Layout) bool { return l.Rows > 0 })
-	if first < 0 {
-		return nil, in.Errorf("path", "%s has no rows; it needs a line of column names and then a line for each row", in.args.Path.Name())
-	}
-	if len(in.args.Columns) > 0 {
-		return in.args.declared(), nil
-	}
-	names := in.layouts[first].Columns
-	if len(names) == 0 {
-		return nil, in.Errorf("path", "%s has no column that can be read", in.name(in.sources[first]))
-	}
-	for i, layout := range in.layouts {
-		lacks := func(name string) bool { return ingest.Find(layout.Columns, name) < 0 }
-		if layout.Rows > 0 && (len(layout.Columns) != len(names) || slices.ContainsFunc(names, lacks)) {
-			return nil, in.Errorf("path", "%s has the columns %s, but %s has %s. List those that you need in columns",
-				in.name(in.sources[i]), text.List(layout.Columns, "and"), in.name(in.sources[first]), text.List(names, "and"))
-		}
-	}
-	return names, nil
-}
-
-// decide surveys the named columns in all files, and adds how to read them to a list of each file's.
-func (in *ingestRun) decide(names []string, list func(*source) *[]ingest.Reading) error {
-	specs := tabulate.Slice(len(names), func(i int) ingest.Spec { return in.args.spec(names[i]) })
-	surveys, err := eachFile(in, append([]string{"survey"}, names...), func(f *source) ([]ingest.Survey, error) { return f.sheet.Survey(specs), nil })
-	if err != nil {
-		return err
-	}
-	for j, spec := range specs {
-		readings, file, err := ingest.Decide(spec, in.layouts, tabulate.Slice(len(surveys), func(i int) ingest.Survey { return surveys[i][j] }))
-		if err != nil {
-			return in.explain(in.sources[file], err)
-		}
-		for i, f := range in.sources {
-			*list(f) = append(*list(f), readings[i])
-		}
-	}
-	return nil
+	return in.Errorf(in.args.argumentFor(fault.Column), "%s %w", in.sourceName(s), err)
 }

@@ -13,7 +13,7 @@ type Calendar struct {
 	// Day is the length of a day, and Origins has the time at which each period starts.
 	Day     float64
 	Origins []float64
-	// Period and Time have those of each row.
+	// Period has the index of each row's period, and Time has each row's time within that period.
 	Period, Time []float64
 	// Interval, if not 0, is the step to which the times are rounded down.
 	// Counted says that a row counts the arrivals in such an interval, and is not one arrival.
@@ -25,16 +25,18 @@ type Calendar struct {
 // that needs the calendar.
 func (d Dataset) RequireCalendar(c *pipeline.Checker, argument, what string) {
 	if d.Calendar == nil && !d.Unkept {
-		c.Errorf(argument, "%s needs to know when each row arrived. Take data from an arrivals stage that has keep_rows = true", what)
+		c.Errorf(argument, "%s needs to know when each row arrived. "+
+			"Take data from an arrivals stage that has keep_rows = true", what)
 	}
 }
 
-// Evidence returns the values of a column in some rows, of which the last few are censored.
-func (w *Calendar) Evidence(column results.Column, rows []int, censored int) *models.Evidence {
+// Evidence returns the values of a column in some rows, with the day and time of each.
+// censored is the number of rows, at the end of the list, whose values are censored.
+func (cal *Calendar) Evidence(column results.Column, rows []int, censored int) *models.Evidence {
 	return &models.Evidence{
-		Days:     w.Log.Days,
-		Day:      tabulate.Slice(len(rows), func(i int) float64 { return w.Period[rows[i]] }),
-		Time:     tabulate.Slice(len(rows), func(i int) float64 { return w.Time[rows[i]] }),
+		Days:     cal.Log.Days,
+		Day:      tabulate.Slice(len(rows), func(i int) float64 { return cal.Period[rows[i]] }),
+		Time:     tabulate.Slice(len(rows), func(i int) float64 { return cal.Time[rows[i]] }),
 		Value:    tabulate.Slice(len(rows), func(i int) float64 { return column.Float(rows[i]) }),
 		Censored: censored,
 	}

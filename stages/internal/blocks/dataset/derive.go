@@ -11,7 +11,8 @@ import (
 
 // Take returns some rows of a dataset. It leaves any calendar as it is.
 func (d Dataset) Take(rows []int) Dataset {
-	d.Rows, d.Lines = d.Rows.Take(rows), d.Lines.Take(rows)
+	d.Rows = d.Rows.Take(rows)
+	d.Lines = d.Lines.Take(rows)
 	if d.Offsets != nil {
 		d.Offsets = d.Offsets.Take(rows)
 	}
@@ -44,8 +45,8 @@ func (d Dataset) WithColumn(column, offsets results.Column) Dataset {
 	return d
 }
 
-// OffsetsOf returns the UTC offsets of a column that was computed from the named columns. In each row that is the
-// offset of one of them whose stamp is the computed one, or else of any that has an offset.
+// OffsetsOf returns the UTC offsets of a column that was computed from the named columns. Each row takes the offset
+// of a named column whose time stamp equals the computed one, or else of the first named column that has an offset.
 // The result is empty unless the column holds time stamps, and one of the named columns has offsets.
 func (d Dataset) OffsetsOf(computed results.Column, sources []string) results.Column {
 	if d.Offsets == nil || computed.Kind() != results.Datetime {
@@ -77,7 +78,9 @@ func (d Dataset) OffsetsOf(computed results.Column, sources []string) results.Co
 }
 
 // Derive adds a column for each expression of an argument. Each expression may read the columns before it.
-func (s Selection) Derive(c *pipeline.Context, argument string, expressions pipeline.RowExpressions) (Selection, error) {
+func (s Selection) Derive(
+	c *pipeline.Context, argument string, expressions pipeline.RowExpressions,
+) (Selection, error) {
 	for _, expression := range expressions {
 		column, err := s.Evaluate(c, argument, expression)
 		if err != nil {
@@ -89,10 +92,13 @@ func (s Selection) Derive(c *pipeline.Context, argument string, expressions pipe
 }
 
 // Evaluate returns the value of one of an argument's expressions in every row.
-func (s Selection) Evaluate(c *pipeline.Context, argument string, expression pipeline.RowExpression) (results.Column, error) {
-	column, err := expression.Evaluate(s.spelledAs(expression.Columns()), s.Lines.Len())
+func (s Selection) Evaluate(
+	c *pipeline.Context, argument string, expression pipeline.RowExpression,
+) (results.Column, error) {
+	column, err := expression.Evaluate(s.rowsWithSpellings(expression.Columns()), s.Lines.Len())
 	if err != nil {
-		return column, c.Errorf(argument, "%s: %w", text.Printable(expression.Name), s.explainText(err, expression.Columns()))
+		err = s.explainTextColumn(err, expression.Columns())
+		return column, c.Errorf(argument, "%s: %w", text.Printable(expression.Name), err)
 	}
 	return column, nil
 }
