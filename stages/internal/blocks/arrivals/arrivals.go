@@ -2,8 +2,6 @@
 package arrivals
 
 import (
-	"cmp"
-	"errors"
 	"slices"
 
 	"github.com/plumbsim/plumb/internal/clock"
@@ -64,33 +62,48 @@ type arrivalsResult struct {
 }
 
 var (
-	weekdays = []string{"sun", "mon", "tue", "wed", "thu", "fri", "sat"} // as time.Weekday counts them
+	weekdays = []string{"sun", "mon", "tue", "wed", "thu", "fri", "sat"} // indexed by time.Weekday
 	dayKinds = []results.Kind{results.Datetime, results.Integer, results.Number, results.String}
 )
 
 func checkArrivals(c *pipeline.Checker, a *arrivalsArgs) arrivalsResult {
-	stamped := c.Known("period", "unit", "day_column") && !c.Given("period") && !c.Given("unit") && !c.Given("day_column")
-	if stamped {
+	a.checkColumnsAndLengths(c)
+	a.checkZones(c)
+	a.checkObservedTimes(c)
+	if c.Known("keep_rows") && !a.KeepRows {
+		return arrivalsResult{Kept: dataset.Dataset{Unkept: true}}
+	}
+	return arrivalsResult{Kept: dataset.Dataset{Declared: a.Data.Declared, Calendar: &dataset.Calendar{}}}
+}
+
+// checkColumnsAndLengths checks the columns, and converts bin, period and interval to the unit of the data.
+func (a *arrivalsArgs) checkColumnsAndLengths(c *pipeline.Checker) {
+	allowsNumbers := c.Given("period") || c.Given("unit") || c.Given("day_column")
+	if c.Known("period", "unit", "day_column") && !allowsNumbers { // the column must hold time stamps
 		a.Data.Check(c, a.Column, a.Where, results.Datetime)
+		const second = 1.0 / 60
+		if !c.Given("bin") && !c.Given("count_column") && !c.Given("interval") {
+			a.Bin.Value = clock.Day / BinsPerDay
+		} else if a.Bin.Value > 0 && (a.Bin.Value < second || a.Bin.Value > clock.Day) {
+			c.Errorf("bin", "bin must be between a second and a day")
+		}
 	} else {
 		a.Data.Check(c, a.Column, a.Where, dataset.TimeKinds...)
 	}
-	if stamped && !c.Given("bin") && !c.Given("count_column") && !c.Given("interval") {
-		a.Bin.Value = clock.Day / BinsPerDay
-	} else if stamped && a.Bin.Value > 0 && !(1.0/60 <= a.Bin.Value && a.Bin.Value <= clock.Day) {
-		c.Errorf("bin", "bin must be between a second and a day")
-	}
 	a.Data.CheckColumn(c, "day_column", a.DayColumn, dayKinds...)
 	a.Data.CheckColumn(c, "count_column", a.CountColumn, results.Integer, results.Number)
-	for name, m := range map[string]*timearg.Time{"bin": &a.Bin, "period": &a.Period, "interval": &a.Interval} {
-		*m = (timearg.Time{Value: m.In(a.Unit)})
-		if c.Given(name) && !(m.Value > 0) {
+	for name, length := range map[string]*timearg.Time{"bin": &a.Bin, "period": &a.Period, "interval": &a.Interval} {
+		*length = timearg.Time{Value: length.In(a.Unit)}
+		if c.Given(name) && !(length.Value > 0) {
 			c.Errorf(name, "%s must be above 0", name)
 		}
 	}
 	if c.Given("empty_intervals") && !c.Given("count_column") {
 		c.Errorf("empty_intervals", "empty_intervals needs count_column")
 	}
+}
+
+func (a *arrivalsArgs) checkZones(c *pipeline.Checker) {
 	if c.Given("written_in") && !c.Given("timezone") {
 		c.Errorf("written_in", "written_in needs timezone")
 	}
@@ -99,12 +112,21 @@ func checkArrivals(c *pipeline.Checker, a *arrivalsArgs) arrivalsResult {
 			c.Errorf(name, "%v", err)
 		}
 	}
+}
+
+// checkObservedTimes checks the arguments that say which times were observed. It converts open to the unit of the data,
+// and puts weekdays in order, with all seven by default.
+func (a *arrivalsArgs) checkObservedTimes(c *pipeline.Checker) {
 	a.Open = tabulate.Slice(len(a.Open), func(i int) timearg.Time { return timearg.Time{Value: a.Open[i].In(a.Unit)} })
 	if c.Given("open") && (len(a.Open) == 0 || len(a.Open)%2 != 0) {
 		c.Errorf("open", `open needs a start and an end, as in ["07:00", "21:00"]`)
 	}
-	if a.From != nil && a.To != nil && a.From.Dated == a.To.Dated && a.To.Value < a.From.Value && (a.To.Timed || !a.From.Timed) {
-		c.Errorf("to", "to must be after from")
+	if a.From != nil && a.To != nil {
+		// A date in to includes its whole day, and so may be lower than a time stamp in from.
+		canCompare := a.From.Dated == a.To.Dated && (a.To.Timed || !a.From.Timed)
+		if canCompare && a.To.Value < a.From.Value {
+			c.Errorf("to", "to must be after from")
+		}
 	}
 	if slices.ContainsFunc(a.Exclude, func(d timearg.Date) bool { return d.Timed }) {
 		c.Errorf("exclude", "exclude takes whole days; leave out the time")
@@ -115,10 +137,6 @@ func checkArrivals(c *pipeline.Checker, a *arrivalsArgs) arrivalsResult {
 	a.Weekdays = slices.DeleteFunc(slices.Clone(weekdays), func(day string) bool {
 		return c.Given("weekdays") && !slices.Contains(a.Weekdays, day)
 	})
-	if c.Known("keep_rows") && !a.KeepRows {
-		return arrivalsResult{Kept: dataset.Dataset{Unkept: true}}
-	}
-	return arrivalsResult{Kept: dataset.Dataset{Declared: a.Data.Declared, Calendar: &dataset.Calendar{}}}
 }
 
 // BinsPerDay is the default number of bins in a day, which makes each 15 minutes long.
@@ -133,55 +151,51 @@ func runArrivals(c *pipeline.Context, a *arrivalsArgs) (arrivalsResult, error) {
 	if a.KeepRows {
 		moments = tabulate.Slice(len(t.rows), func(i int) binning.Moment { return t.rows[i].Moment })
 	}
-	o, err := t.observed(c, a)
+	options, err := t.binningOptions(c, a)
 	if err != nil {
 		return arrivalsResult{}, err
 	}
-	counts, trimmed, err := t.count(a, o)
-	if straddle := (*binning.StraddleError)(nil); errors.As(err, &straddle) {
-		return arrivalsResult{}, c.Errorf("column", "the interval of %s from %s lies across the edge of a bin, of what was observed, or of the day, and its count cannot be divided. "+
-			"Make bin a multiple of the interval, and put open, from and to on its edges; if the interval is another, set interval; if a zone has moved it across midnight, remove timezone", t.length(o.Interval), t.word(straddle.Moment))
-	} else if err != nil {
-		return arrivalsResult{}, c.Errorf("bin", "%w", err)
+	counts, trimmed, err := t.count(a, options)
+	if err != nil {
+		return arrivalsResult{}, t.explainCountError(c, err, options.Interval)
 	}
-	counts.Log.Days = tabulate.Slice(len(counts.First), func(i int) string { return t.dayWord(counts.First[i]) })
+	counts.Log.Days = tabulate.Slice(len(counts.First), func(i int) string { return t.formatDay(counts.First[i]) })
 	r := arrivalsResult{
 		Count:    int(counts.Total),
 		Days:     counts.Days,
 		Periods:  len(counts.First),
 		Excluded: int(counts.Excluded),
-		Counts:   t.table(counts),
+		Counts:   t.countsTable(counts),
 		Log:      counts.Log,
 	}
 	if r.Count == 0 {
-		return r, c.Errorf(cmp.Or(append(a.narrowing(), "column")...), "no rows are left: %s has %s, and none on %s within what was observed",
+		argument := "column"
+		if excluding := a.excludingArguments(); len(excluding) > 0 {
+			argument = excluding[0]
+		}
+		return r, c.Errorf(argument, "no rows are left: %s has %s, and none on %s within what was observed",
 			t.file, text.Count(r.Excluded, "arrival"), text.List(a.Weekdays, "or"))
 	}
-
 	if a.KeepRows {
-		r.Kept = t.keepRows(a, moments, counts, o.Interval)
+		r.Kept = t.keepRows(a, moments, counts, options.Interval)
 	}
 	plot.ShowAsClock(c, r.Log, "start", "end")
-
-	finding := "Counted " + text.Count(r.Count, "arrival")
-	if o.Interval > 0 {
-		finding += ", in intervals of " + t.length(o.Interval) + ","
-	}
-	finding += " on " + text.Count(r.Days, t.noun()) + ", " + t.dailyWords(counts)
-	if r.Excluded > 0 {
-		finding += "; " + text.List(a.narrowing(), "and") + " left out " + text.Int(r.Excluded)
-	}
-	c.Findf("%s%s", finding, trimmed)
+	c.Findf("%s%s", t.describeCounts(a, counts, options.Interval), t.describeCuts(trimmed))
 	t.warnOfExposure(c, a, counts)
 	return r, nil
 }
 
-// narrowing lists the arguments that can leave arrivals out.
-func (a *arrivalsArgs) narrowing() (names []string) {
-	for i, given := range []bool{len(a.Weekdays) < 7, len(a.Open) > 0, a.From != nil, a.To != nil, len(a.Exclude) > 0} {
-		if given {
-			names = append(names, []string{"weekdays", "open", "from", "to", "exclude"}[i])
+// excludingArguments lists the arguments that are set and that can leave arrivals out.
+func (a *arrivalsArgs) excludingArguments() (names []string) {
+	addIf := func(set bool, name string) {
+		if set {
+			names = append(names, name)
 		}
 	}
+	addIf(len(a.Weekdays) < len(weekdays), "weekdays")
+	addIf(len(a.Open) > 0, "open")
+	addIf(a.From != nil, "from")
+	addIf(a.To != nil, "to")
+	addIf(len(a.Exclude) > 0, "exclude")
 	return names
 }

@@ -9,27 +9,35 @@ import (
 	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
 )
 
-// keepRows returns the rows that were counted, with their calendar. moments has that of each row that the timeline picked.
-func (t *timeline) keepRows(a *arrivalsArgs, moments []binning.Moment, counts *binning.Counts, interval float64) dataset.Dataset {
-	when := &dataset.Calendar{Log: counts.Log, Day: t.day, Interval: interval, Counted: a.CountColumn != ""}
+// keepRows returns the rows that were counted, with their calendar. moments has the moment of each row in t.dataRows.
+func (t *timeline) keepRows(
+	a *arrivalsArgs, moments []binning.Moment, counts *binning.Counts, interval float64,
+) dataset.Dataset {
+	calendar := &dataset.Calendar{Log: counts.Log, Day: t.dayLength, Interval: interval, Counted: a.CountColumn != ""}
 	for _, first := range counts.First {
-		when.Origins = append(when.Origins, float64(first-counts.First[0])*t.day)
+		calendar.Origins = append(calendar.Origins, float64(first-counts.First[0])*t.dayLength)
 	}
 	var kept []int
 	for i, moment := range moments {
 		if period, at, observed := counts.Locate(moment); observed {
-			kept = append(kept, t.picked[i])
-			when.Period = append(when.Period, float64(period))
-			when.Time = append(when.Time, at)
+			kept = append(kept, t.dataRows[i])
+			calendar.Period = append(calendar.Period, float64(period))
+			calendar.Time = append(calendar.Time, at)
 		}
 	}
-	rows := a.Data.Take(kept)
-	return dataset.Dataset{Rows: rows.Rows, Lines: rows.Lines, Offsets: rows.Offsets, Unit: a.Data.Unit, Calendar: when}
+	data := a.Data.Take(kept)
+	return dataset.Dataset{
+		Rows:     data.Rows,
+		Lines:    data.Lines,
+		Offsets:  data.Offsets,
+		Unit:     data.Unit,
+		Calendar: calendar,
+	}
 }
 
-// ReplayInput returns the input that replays a log.
+// ReplayInput returns the input that replays a log, with its arrivals multiplied by scale.
 func ReplayInput(log models.Log, scale float64) models.Input {
-	if log.Days == nil { // as in a sample
+	if log.Days == nil { // the days of a sample have no names
 		log.Days = tabulate.Slice(len(log.Periods()), func(i int) string { return "day " + strconv.Itoa(i+1) })
 	}
 	return models.Input{
