@@ -44,7 +44,7 @@ type changepointResult struct {
 	Splits    *results.Table `plumb:"splits" help:"A row for each change point, in the order found: at (its time), statistic and p_value."`
 }
 
-// maxIntervals bounds the parameters of a process, whose covariance grows as their square.
+// maxIntervals bounds the parameters of a process, whose covariance matrix grows as the square of their number.
 const maxIntervals = 2000
 
 func checkChangepoint(c *pipeline.Checker, a *changepointArgs) changepointResult {
@@ -59,12 +59,16 @@ func checkChangepoint(c *pipeline.Checker, a *changepointArgs) changepointResult
 	if c.Given("edges") && len(a.Edges) == 0 {
 		a.Edges = []timearg.Time{{}} // a constant rate, and not a search
 	}
-	alike := !slices.ContainsFunc(a.Edges, func(m timearg.Time) bool { return m.Clock != a.Edges[0].Clock })
-	a.Edges = tabulate.Slice(len(a.Edges), func(i int) timearg.Time { return timearg.Time{Value: a.Edges[i].In(a.Arrivals.Unit)} })
+	// Clock times and plain numbers can be compared only once the unit of the arrivals is known.
+	mixed := slices.ContainsFunc(a.Edges, func(edge timearg.Time) bool { return edge.Clock != a.Edges[0].Clock })
+	canCompare := !mixed || c.Known("arrivals")
+	a.Edges = tabulate.Slice(len(a.Edges), func(i int) timearg.Time {
+		return timearg.Time{Value: a.Edges[i].In(a.Arrivals.Unit)}
+	})
 	for i, edge := range a.Edges {
 		if edge.Value < 0 {
 			c.Errorf("edges", "An edge cannot be negative")
-		} else if i > 0 && edge.Value <= a.Edges[i-1].Value && (alike || c.Known("arrivals")) {
+		} else if i > 0 && canCompare && edge.Value <= a.Edges[i-1].Value {
 			c.Errorf("edges", "The edges must rise, but %g follows %g", edge.Value, a.Edges[i-1].Value)
 		}
 	}
@@ -72,71 +76,100 @@ func checkChangepoint(c *pipeline.Checker, a *changepointArgs) changepointResult
 }
 
 func runChangepoint(c *pipeline.Context, a *changepointArgs) (changepointResult, error) {
-	bins := a.Arrivals
-	if err := checkLog(c, bins); err != nil {
+	log := a.Arrivals
+	if err := checkLog(c, log); err != nil {
 		return changepointResult{}, err
 	}
-	cuts, err := cutsAt(c, bins, a.Edges)
+	cuts, err := binsStartingAt(c, log, a.Edges)
 	if err != nil {
 		return changepointResult{}, err
 	}
 	var splits []changepoint.Split
-	more := false
-	if len(a.Edges) == 0 {
-		splits, more = changepoint.Segment(bins, changepoint.Options{Schwarz: a.Rule == "schwarz", Size: a.Size, MaxIntervals: a.MaxIntervals})
+	search := len(a.Edges) == 0
+	limitReached := false
+	if search {
+		options := changepoint.Options{Schwarz: a.Rule == "schwarz", Size: a.Size, MaxIntervals: a.MaxIntervals}
+		splits, limitReached = changepoint.Segment(log, options)
 		cuts = tabulate.Slice(len(splits), func(i int) int { return splits[i].At })
 	}
-	edges := changepoint.Edges(bins, cuts)
-	n := len(edges) - 1
-	if n > maxIntervals {
-		return changepointResult{}, c.Errorf("arrivals", "there would be %s, and the limit is %s; use wider bins, or max_intervals",
-			text.Count(n, "interval"), text.Int(maxIntervals))
+	edges := changepoint.Edges(log, cuts)
+	if intervals := len(edges) - 1; intervals > maxIntervals {
+		return changepointResult{}, c.Errorf("arrivals",
+			"there would be %s, and the limit is %s; use wider bins, or max_intervals",
+			text.Count(intervals, "interval"), text.Int(maxIntervals))
 	}
-	input, err := changepoint.Rates(bins, edges, a.Days.model())
+	input, err := changepoint.Rates(log, edges, a.Days.model())
 	if err != nil {
 		return changepointResult{}, c.Errorf("arrivals", "%w", err)
 	}
-
-	rates := input.Rates()
-	r := changepointResult{Input: input, Edges: edges, Rates: rates}
-	var process *models.Process
-	if r.Rate, process, err = newFittedRate(c, input); err != nil {
-		return r, err
+	rate, process, err := newFittedRate(c, input)
+	if err != nil {
+		return changepointResult{}, err
 	}
-	if len(a.Edges) == 0 && !more { // steps that the user has chosen or limited are meant to be coarse
-		warnOfMisfit(c, input, process, bins, "step", "so a model would have the wrong load then. "+
-			"The search does not cut a run of fewer than three bins. Use narrower bins, state edges, or use a replayed_days stage")
+	if search && !limitReached { // steps that the user has chosen or limited are meant to be coarse
+		warnOfMisfit(c, input, process, log, "step", "so a model would have the wrong load then. "+
+			"The search does not cut a run of fewer than three bins. "+
+			"Use narrower bins, state edges, or use a replayed_days stage")
 	}
-	plot.ShowAsClock(c, bins, "start", "end", "at")
-	r.Intervals = results.NewTable(
-		results.Numbers("start", edges[:n]), results.Numbers("end", edges[1:]),
-		tabulate.Integers("count", n, func(i int) int { return int(math.Round(rates[i] * input.Exposure[i])) }),
-		results.Numbers("exposure", input.Exposure), results.Numbers("rate", rates),
-		tabulate.Numbers("se", n, func(i int) float64 { return math.Sqrt(input.Covariance[i][i]) }))
-	r.Splits = results.NewTable(
-		tabulate.Numbers("at", len(splits), func(i int) float64 { return bins.Edges[splits[i].At] }),
-		tabulate.Numbers("statistic", len(splits), func(i int) float64 { return splits[i].Statistic }),
-		tabulate.Numbers("p_value", len(splits), func(i int) float64 { return splits[i].PValue }))
-
-	peak, limit := slices.Index(rates, slices.Max(rates)), ""
-	if more {
-		limit = " (the most allowed)"
+	r := changepointResult{
+		Input:     input,
+		Edges:     edges,
+		Rates:     input.Rates(),
+		Rate:      rate,
+		Intervals: intervalsTable(input, edges),
+		Splits:    splitsTable(splits, log),
 	}
-	c.Findf("The %s has %s%s, and the rate peaks at %s%s from %s to %s%s", wording.Period(input), text.Count(n, "interval"), limit,
-		text.Estimate(rates[peak], math.Sqrt(input.Covariance[peak][peak])), perUnit(bins.Unit),
-		wording.TimeInPeriod(input, edges[peak]), wording.TimeInPeriod(input, edges[peak+1]), r.Rate.busyWords(input))
+	plot.ShowAsClock(c, log, "start", "end", "at")
+	r.recordFinding(c, limitReached)
 	return r, nil
 }
 
-// cutsAt returns the bins that start at the given times.
-func cutsAt(c *pipeline.Context, bins models.Log, times []timearg.Time) (cuts []int, err error) {
+// binsStartingAt returns the indices of the bins that start at the given times.
+func binsStartingAt(c *pipeline.Context, log models.Log, times []timearg.Time) (bins []int, err error) {
 	for _, t := range times {
-		i := slices.IndexFunc(bins.Edges, func(edge float64) bool { return math.Abs(edge-t.Value) < 1e-6 })
-		if i < 0 {
-			return nil, c.Errorf("edges", "%s is not the edge of a bin; the bins run from 0 to %g in steps of %g. Move it, or use narrower bins",
-				clock.Word(t.Value, bins.Unit), slices.Max(bins.Edges), bins.Edges[1])
+		bin := slices.IndexFunc(log.Edges, func(edge float64) bool { return math.Abs(edge-t.Value) < 1e-6 })
+		if bin < 0 {
+			return nil, c.Errorf("edges",
+				"%s is not the edge of a bin; the bins run from 0 to %g in steps of %g. Move it, or use narrower bins",
+				clock.Word(t.Value, log.Unit), slices.Max(log.Edges), log.Edges[1])
 		}
-		cuts = append(cuts, i)
+		bins = append(bins, bin)
 	}
-	return cuts, nil
+	return bins, nil
+}
+
+func intervalsTable(input models.Input, edges []float64) *results.Table {
+	n := len(edges) - 1
+	rates := input.Rates()
+	return results.NewTable(
+		results.Numbers("start", edges[:n]),
+		results.Numbers("end", edges[1:]),
+		tabulate.Integers("count", n, func(i int) int { return int(math.Round(rates[i] * input.Exposure[i])) }),
+		results.Numbers("exposure", input.Exposure),
+		results.Numbers("rate", rates),
+		results.Numbers("se", tabulate.StandardErrors(input)[:n]),
+	)
+}
+
+func splitsTable(splits []changepoint.Split, log models.Log) *results.Table {
+	n := len(splits)
+	return results.NewTable(
+		tabulate.Numbers("at", n, func(i int) float64 { return log.Edges[splits[i].At] }),
+		tabulate.Numbers("statistic", n, func(i int) float64 { return splits[i].Statistic }),
+		tabulate.Numbers("p_value", n, func(i int) float64 { return splits[i].PValue }),
+	)
+}
+
+// recordFinding states the number of intervals and the peak rate. limitReached says if max_intervals ended the search.
+func (r *changepointResult) recordFinding(c *pipeline.Context, limitReached bool) {
+	intervals := text.Count(len(r.Rates), "interval")
+	if limitReached {
+		intervals += " (the most allowed)"
+	}
+	peak := slices.Index(r.Rates, slices.Max(r.Rates))
+	peakRate := text.Estimate(r.Rates[peak], tabulate.StandardErrors(r.Input)[peak]) + perUnit(r.Input.Unit)
+	from := wording.TimeInPeriod(r.Input, r.Edges[peak])
+	to := wording.TimeInPeriod(r.Input, r.Edges[peak+1])
+	c.Findf("The %s has %s, and the rate peaks at %s from %s to %s%s",
+		wording.Period(r.Input), intervals, peakRate, from, to, r.Rate.describeBusyness(r.Input))
 }

@@ -1,8 +1,6 @@
 package rates
 
 import (
-	"cmp"
-	"math"
 	"slices"
 
 	"github.com/plumbsim/plumb/internal/stat"
@@ -25,7 +23,7 @@ type curveArgs struct {
 	Generation string   `plumb:"generation" oneof:"inversion thinning" default:"\"inversion\"" help:"How a model draws arrivals from the rate. Both methods give the same distribution, but thinning keeps common random numbers less well in step."`
 }
 
-// A fittedCurve is what they all return.
+// A fittedCurve is the part of a result that every stage which fits a continuous arrival rate has.
 type fittedCurve struct {
 	Edges      []float64      `plumb:"edges" help:"The times that bound the pieces of the rate curve."`
 	Cyclic     bool           `plumb:"cyclic" help:"Whether the rate curve joins up from the end of the period to its start."`
@@ -37,85 +35,77 @@ type fittedCurve struct {
 
 func (a curveArgs) options(log models.Log, spans int) spline.Options {
 	open := log.Open()
-	o := spline.Options{Spans: spans, Cyclic: open[0] == 0 && open[len(open)-1] == slices.Max(log.Edges), Days: a.Days.model()}
+	bothEndsObserved := open[0] == 0 && open[len(open)-1] == slices.Max(log.Edges)
+	options := spline.Options{Spans: spans, Cyclic: bothEndsObserved, Days: a.Days.model()}
 	if a.Cyclic != nil {
-		o.Cyclic = *a.Cyclic
+		options.Cyclic = *a.Cyclic
 	}
-	return o
+	return options
 }
 
-// finish returns a fitted input as the arguments want it drawn, and its results. The finding starts with what.
-func (a curveArgs) finish(c *pipeline.Context, log models.Log, input models.Input, what string) (_ models.Input, r fittedCurve, err error) {
-	input.Thinning, r = a.Generation == "thinning", fittedCurve{Edges: input.Edges, Cyclic: input.Cyclic, Generation: a.Generation}
-	var process *models.Process
-	if r.Rate, process, err = newFittedRate(c, input); err != nil {
-		return input, r, err
+// report sets how a model draws from a fitted input, and returns that input with its results.
+// It records a finding that starts with summary, and any warnings.
+func (a curveArgs) report(
+	c *pipeline.Context, log models.Log, input models.Input, summary string,
+) (models.Input, fittedCurve, error) {
+	input.Thinning = a.Generation == "thinning"
+	rate, process, err := newFittedRate(c, input)
+	if err != nil {
+		return input, fittedCurve{}, err
 	}
 	times := curveTimes(input, process.Period)
-	n, z := len(times), stat.Critical(a.Level, input.Freedom())
-	rates, se := tabulate.Slice(n, func(i int) float64 { return process.Rate(times[i]) }), tabulate.Slice(n, func(i int) float64 { return process.RateSE(times[i]) })
-	r.Curve = results.NewTable(results.Numbers("time", times), results.Numbers("rate", rates), results.Numbers("se", se),
-		tabulate.Numbers("low", n, func(i int) float64 { return max(0, rates[i]-z*se[i]) }), tabulate.Numbers("high", n, func(i int) float64 { return rates[i] + z*se[i] }))
-	r.Parameters = tabulate.Parameters(input)
+	n := len(times)
+	rates := tabulate.Slice(n, func(i int) float64 { return process.Rate(times[i]) })
+	se := tabulate.Slice(n, func(i int) float64 { return process.RateSE(times[i]) })
+	critical := stat.Critical(a.Level, input.Freedom())
+	curve := fittedCurve{
+		Edges:      input.Edges,
+		Cyclic:     input.Cyclic,
+		Generation: a.Generation,
+		Rate:       rate,
+		Curve: results.NewTable(
+			results.Numbers("time", times),
+			results.Numbers("rate", rates),
+			results.Numbers("se", se),
+			tabulate.Numbers("low", n, func(i int) float64 { return max(0, rates[i]-critical*se[i]) }),
+			tabulate.Numbers("high", n, func(i int) float64 { return rates[i] + critical*se[i] }),
+		),
+		Parameters: tabulate.Parameters(input),
+	}
 	plot.ShowAsClock(c, log, "time")
 
 	peak := slices.Index(rates, slices.Max(rates))
-	c.Findf("%s; it peaks at %s%s at %s, and expects %s arrivals a %s%s", what, text.Estimate(rates[peak], se[peak]), perUnit(input.Unit),
-		wording.TimeInPeriod(input, times[peak]), text.Estimate(r.Rate.Expected, r.Rate.ExpectedSE), wording.Period(input), r.Rate.busyWords(input))
+	peakRate := text.Estimate(rates[peak], se[peak]) + perUnit(input.Unit)
+	peakTime := wording.TimeInPeriod(input, times[peak])
+	expected := text.Estimate(rate.Expected, rate.ExpectedSE)
+	c.Findf("%s; it peaks at %s at %s, and expects %s arrivals a %s%s",
+		summary, peakRate, peakTime, expected, wording.Period(input), rate.describeBusyness(input))
 	warnOfMisfit(c, input, process, log, "curve", "so it is too smooth for these arrivals. "+
-		"If they start or stop at set times, give those in open on the arrivals stage; otherwise use a changepoint stage, which follows sudden changes")
-	return input, r, nil
+		"If they start or stop at set times, give those in open on the arrivals stage; "+
+		"otherwise use a changepoint stage, which follows sudden changes")
+	return input, curve, nil
 }
 
-// warnOfMisfit names the hour, or the wider bin, in which a fitted rate is furthest from its log.
-// That must be beyond chance, and either be enough to matter or lie where nobody ever came.
-// noun is what to call the rate, and advice ends the warning.
-func warnOfMisfit(c *pipeline.Context, input models.Input, process *models.Process, log models.Log, noun, advice string) {
-	const errors, matters = 4, 0.1 // standard errors, and a share of the peak
-	type hour struct{ from, to, seen, expected, time float64 }
-	var open []models.Window
-	for window := range slices.Chunk(log.Open(), 2) {
-		open = append(open, models.Window{From: window[0], To: window[1]})
-	}
-	counts, exposure := log.Pooled()
-	widths, step := log.Exposure(open), plot.Stride(len(counts), 24*(len(log.DayEdges())-1))
-	var hours []hour
-	peak := 0.0
-	for first := 0; first < len(counts); first += step {
-		h := hour{from: log.Edges[first]}
-		for bin := first; bin < min(first+step, len(counts)); bin++ {
-			h.to = log.Edges[bin+1]
-			if exposure[bin] > 0 {
-				h.seen, h.time = h.seen+counts[bin], h.time+exposure[bin]
-				h.expected += exposure[bin] / widths[bin] * (process.Expected(h.to) - process.Expected(log.Edges[bin]))
-			}
-		}
-		if h.time > 0 {
-			hours, peak = append(hours, h), max(peak, h.seen/h.time)
-		}
-	}
-	miss := func(h hour) float64 { return math.Abs(h.seen-h.expected) / h.time }
-	hours = slices.DeleteFunc(hours, func(h hour) bool {
-		return miss(h)*h.time <= errors*math.Sqrt(max(1, input.Dispersion)*max(h.seen, h.expected)) || h.seen > 0 && miss(h) <= matters*peak
-	})
-	if len(hours) > 0 {
-		h := slices.MaxFunc(hours, func(a, b hour) int { return cmp.Compare(miss(a), miss(b)) })
-		c.Warnf("misfit", "From %s to %s the %s averages %s%s, where the log has %s, %s",
-			wording.TimeInPeriod(input, h.from), wording.TimeInPeriod(input, h.to), noun, text.Digits(h.expected/h.time, 2), perUnit(input.Unit), text.Digits(h.seen/h.time, 2), advice)
-	}
-}
-
-// curveTimes returns at least four times for each piece, at round minutes of a day or a week.
+// curveTimes returns the times at which a curve is tabulated: at least four for each piece, at round minutes of a day
+// or a week.
 func curveTimes(input models.Input, period float64) []float64 {
-	first, last, steps := input.Edges[0], slices.Max(input.Edges), arrivals.BinsPerDay
-	if wording.Period(input) == "week" {
-		steps *= 7
+	first, last := input.Edges[0], slices.Max(input.Edges)
+	pieces := len(input.Edges) - 1
+	steps := arrivals.BinsPerDay
+	if periodInDays(input) == daysPerWeek {
+		steps *= daysPerWeek
 	}
-	for _, factor := range []int{3, 5, 3} {
-		if float64(steps)*(last-first)/period < 4*float64(len(input.Edges)-1) {
+	for _, factor := range []int{3, 5, 3} { // from 15 minutes to 5 minutes, 1 minute and 20 seconds
+		if float64(steps)*(last-first)/period < 4*float64(pieces) {
 			steps *= factor
 		}
 	}
-	inside := slices.DeleteFunc(tabulate.Slice(steps, func(i int) float64 { return float64(i) * period / float64(steps) }), func(t float64) bool { return t <= first || t >= last })
-	return slices.Concat([]float64{first}, inside, []float64{last})
+	times := []float64{first}
+	for i := range steps {
+		t := float64(i) * period / float64(steps)
+		if first < t && t < last {
+			times = append(times, t)
+		}
+	}
+	return append(times, last)
 }

@@ -2,7 +2,6 @@ package rates
 
 import (
 	"math"
-	"slices"
 
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
@@ -48,7 +47,7 @@ func newDispersionTest(t dispersion.Test) dispersionTest {
 	if t.Freedom == 0 {
 		t.Statistic = math.NaN()
 	}
-	return dispersionTest{t.Dispersion(), t.Statistic, t.Freedom, t.PValue()}
+	return dispersionTest{Dispersion: t.Dispersion(), Statistic: t.Statistic, Freedom: t.Freedom, PValue: t.PValue()}
 }
 
 func runPoissonCheck(c *pipeline.Context, a *poissonCheckArgs) (r poissonCheckResult, err error) {
@@ -56,37 +55,70 @@ func runPoissonCheck(c *pipeline.Context, a *poissonCheckArgs) (r poissonCheckRe
 	if err := checkLog(c, log); err != nil {
 		return r, err
 	}
-	found, shape := dispersion.Check(log), models.Input{Edges: log.Edges, Unit: log.Unit}
-	if found.Totals.Freedom == 0 {
-		return r, c.Errorf("arrivals", "the check compares %ss, and needs at least two that saw the same times; add more data", wording.Period(shape))
+	tests := dispersion.Check(log)
+	if tests.Totals.Freedom == 0 {
+		return r, c.Errorf("arrivals",
+			"the check compares %ss, and needs at least two that saw the same times; add more data",
+			wording.Period(periodOf(log)))
 	}
-	_, r.PValue = found.Worst()
-	r.Reject, r.Totals, r.Bins = r.PValue < a.Size, newDispersionTest(found.Totals), newDispersionTest(found.Pooled)
+	_, r.PValue = tests.Worst()
+	r.Reject = r.PValue < a.Size
+	r.Totals = newDispersionTest(tests.Totals)
+	r.Bins = newDispersionTest(tests.Pooled)
 
-	counts, exposure := log.Pooled()
-	bins := slices.DeleteFunc(tabulate.Slice(len(counts), func(j int) int { return j }), func(j int) bool { return exposure[j] == 0 })
-	n, tested := len(bins), 0
-	tests := tabulate.Slice(n, func(i int) dispersionTest { return newDispersionTest(found.Bins[bins[i]]) })
-	for _, test := range tests {
-		tested += min(1, test.Freedom)
-		if test.PValue < a.Size {
+	bins := observedBins(log, tests.Bins)
+	tested := 0
+	for _, bin := range bins {
+		if bin.test.Freedom > 0 {
+			tested++
+		}
+		if bin.test.PValue < a.Size {
 			r.Rejected++
 		}
 	}
-	r.Table = results.NewTable(
-		tabulate.Numbers("start", n, func(i int) float64 { return log.Edges[bins[i]] }), tabulate.Numbers("end", n, func(i int) float64 { return log.Edges[bins[i]+1] }),
-		tabulate.Integers("count", n, func(i int) int { return int(counts[bins[i]]) }),
-		tabulate.Numbers("dispersion", n, func(i int) float64 { return tests[i].Dispersion }), tabulate.Numbers("statistic", n, func(i int) float64 { return tests[i].Statistic }),
-		tabulate.Integers("degrees_of_freedom", n, func(i int) int { return tests[i].Freedom }), tabulate.Numbers("p_value", n, func(i int) float64 { return tests[i].PValue }))
-
+	r.Table = binsTable(bins)
 	plot.ShowAsClock(c, log, "start", "end")
 
 	verdict := "Nothing speaks against Poisson arrivals"
 	if r.Reject {
 		verdict = "The arrivals are not Poisson"
-		c.Warnf("not_poisson", "Stages that take these arrivals as Poisson understate the error. Where their rate is fitted, %s", poissonRemedies)
+		c.Warnf("not_poisson", "Stages that take these arrivals as Poisson understate the error. "+
+			"Where their rate is fitted, %s", poissonRemedies)
 	}
 	c.Findf("%s (%s): the totals of a %s have %s times Poisson's variance, and %s of %s fail on their own",
-		verdict, text.PValue(r.PValue), dayWord(shape), text.Digits(r.Totals.Dispersion, 3), text.Int(r.Rejected), text.Count(tested, "bin"))
+		verdict, text.PValue(r.PValue), dayNoun(periodOf(log)), text.Digits(r.Totals.Dispersion, 3),
+		text.Int(r.Rejected), text.Count(tested, "bin"))
 	return r, nil
+}
+
+// A binTest is the test of one bin's counts.
+type binTest struct {
+	start, end float64
+	count      int
+	test       dispersionTest
+}
+
+// observedBins returns a binTest for each bin of a log that was observed. tests has the test of every bin.
+func observedBins(log models.Log, tests []dispersion.Test) (bins []binTest) {
+	counts, exposure := log.Pooled()
+	for i, count := range counts {
+		if exposure[i] != 0 {
+			test := newDispersionTest(tests[i])
+			bins = append(bins, binTest{start: log.Edges[i], end: log.Edges[i+1], count: int(count), test: test})
+		}
+	}
+	return bins
+}
+
+func binsTable(bins []binTest) *results.Table {
+	n := len(bins)
+	return results.NewTable(
+		tabulate.Numbers("start", n, func(i int) float64 { return bins[i].start }),
+		tabulate.Numbers("end", n, func(i int) float64 { return bins[i].end }),
+		tabulate.Integers("count", n, func(i int) int { return bins[i].count }),
+		tabulate.Numbers("dispersion", n, func(i int) float64 { return bins[i].test.Dispersion }),
+		tabulate.Numbers("statistic", n, func(i int) float64 { return bins[i].test.Statistic }),
+		tabulate.Integers("degrees_of_freedom", n, func(i int) int { return bins[i].test.Freedom }),
+		tabulate.Numbers("p_value", n, func(i int) float64 { return bins[i].test.PValue }),
+	)
 }

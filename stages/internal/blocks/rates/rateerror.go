@@ -61,9 +61,11 @@ func runRateError(c *pipeline.Context, a *rateErrorArgs) (r rateErrorResult, err
 		gap := math.Abs(estimate.Rate(t) - truth.Rate(t))
 		r.Integrated += gap * step
 		if gap > r.Max {
-			r.Max, r.At = gap, t
+			r.Max = gap
+			r.At = t
 		}
 	}
-	c.Findf("The rates differ by at most %s%s, at %s, and by %s arrivals in all", text.Digits(r.Max, 3), perUnit(a.Truth.Unit), wording.TimeInPeriod(a.Truth, r.At), text.Digits(r.Integrated, 3))
+	c.Findf("The rates differ by at most %s%s, at %s, and by %s arrivals in all",
+		text.Digits(r.Max, 3), perUnit(a.Truth.Unit), wording.TimeInPeriod(a.Truth, r.At), text.Digits(r.Integrated, 3))
 	return r, nil
 }

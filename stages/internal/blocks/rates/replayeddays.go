@@ -52,14 +52,16 @@ func runReplayedDays(c *pipeline.Context, a *replayedDaysArgs) (replayedDaysResu
 	input := arrivals.ReplayInput(a.Arrivals, a.Scale)
 	period := wording.Period(input)
 	if input.Observations < 2 {
-		return replayedDaysResult{}, c.Errorf("arrivals", "the log has only one %s, so nothing shows how another might differ; "+
-			"add more, or fit a rate with a changepoint stage", period)
+		return replayedDaysResult{}, c.Errorf("arrivals",
+			"the log has only one %s, so nothing shows how another might differ; "+
+				"add more, or fit a rate with a changepoint stage", period)
 	}
 	process, err := input.Process()
 	if err != nil {
 		return replayedDaysResult{}, err
 	}
-	days, names := daily.Counts(*input.Log), input.Days()
+	days := daily.Counts(*input.Log)
+	names := input.Days()
 	pattern := daily.Examine(days, names)
 	r := replayedDaysResult{
 		Input:       input,
@@ -78,37 +80,42 @@ func runReplayedDays(c *pipeline.Context, a *replayedDaysArgs) (replayedDaysResu
 	if a.Scale != 1 {
 		scaled = ", which is " + text.Number(a.Scale) + " times the log's"
 	}
-	c.Findf("Replays %s, with %s arrivals a %s%s", text.Count(len(days), period), text.Estimate(r.Expected, r.ExpectedSE), period, scaled)
+	c.Findf("Replays %s, with %s arrivals a %s%s",
+		text.Count(len(days), period), text.Estimate(r.Expected, r.ExpectedSE), period, scaled)
 	warnOfPattern(c, pattern, names, period)
 	return r, nil
 }
 
-// relativeSE returns the standard error of the mean count, over that mean.
+// relativeSE returns the standard error of the mean count, divided by that mean.
 func relativeSE(days []daily.Day) float64 {
-	deviations := stat.Describe(tabulate.Slice(len(days), func(i int) float64 { return days[i].Count - days[i].Expected }))
-	mean := stat.Describe(tabulate.Slice(len(days), func(i int) float64 { return days[i].Expected })).Mean
-	return deviations.SE() / mean
+	deviations := tabulate.Slice(len(days), func(i int) float64 { return days[i].Count - days[i].Expected })
+	expected := tabulate.Slice(len(days), func(i int) float64 { return days[i].Expected })
+	return stat.Describe(deviations).SE() / stat.Describe(expected).Mean
 }
 
-// warnOfPattern says how the periods of a log are not alike, and what follows for an interval.
+// warnOfPattern says how the periods of a log are not alike, and what follows for a confidence interval.
 func warnOfPattern(c *pipeline.Context, p daily.Pattern, names []string, period string) {
-	change, direction := text.Percent(math.Abs(p.After/p.Before-1)), "rise"
+	change := text.Percent(math.Abs(p.After/p.Before - 1))
+	direction := "rise"
 	if p.After < p.Before {
 		direction = "fall"
 	}
-	const consequence = "An answer is for a mix like the log's. If this is only a run of dependent days, its interval is too narrow"
+	const consequence = "An answer is for a mix like the log's. " +
+		"If this is only a run of dependent days, its interval is too narrow"
 	switch p.Kind {
 	case daily.Trend:
-		c.Warnf("trend", "The %ss are not alike: arrivals %s with a trend, by %s from the first to the last (%s). %s. "+
-			"For the latest level, set scale = %s",
+		c.Warnf("trend", "The %ss are not alike: arrivals %s with a trend, by %s from the first to the last (%s). "+
+			"%s. For the latest level, set scale = %s",
 			period, direction, change, text.PValue(p.PValue), consequence, text.Digits(p.After, 3))
 	case daily.Shift:
 		c.Warnf("shift", "The %ss are not alike: arrivals shift from %s on, where they %s by %s (%s). %s. "+
 			"For the later level alone, set from in the arrivals stage",
 			period, text.Printable(names[p.At]), direction, change, text.PValue(p.PValue), consequence)
 	case daily.Dependent:
-		c.Warnf("dependent_days", "The %ss may not be independent: busy ones follow each other, with a correlation of %s (%s). "+
-			"If so, the log says less than its length suggests, and an interval from it is too narrow; a longer log helps",
+		c.Warnf("dependent_days", "The %ss may not be independent: "+
+			"busy ones follow each other, with a correlation of %s (%s). "+
+			"If so, the log says less than its length suggests, "+
+			"and an interval from it is too narrow; a longer log helps",
 			period, text.Digits(p.Correlation, 2), text.PValue(p.PValue))
 	case daily.Alike:
 	}
@@ -116,18 +123,20 @@ func warnOfPattern(c *pipeline.Context, p daily.Pattern, names []string, period 
 
 func drawReplayedDays(a *replayedDaysArgs, r *replayedDaysResult) []results.Figure {
 	period := wording.Period(r.Input)
-	counts, expected := plot.ThinColumn(r.Days, "count", plot.MaxMarks), plot.ThinColumn(r.Days, "expected", plot.MaxMarks)
+	counts := plot.ThinColumn(r.Days, "count", plot.MaxMarks)
+	expected := plot.ThinColumn(r.Days, "expected", plot.MaxMarks)
 	step := plot.Stride(r.Days.Len(), plot.MaxMarks)
-	places := tabulate.Slice(len(counts), func(i int) float64 { return float64(i*step + 1) })
+	dayNumbers := tabulate.Slice(len(counts), func(i int) float64 { return float64(i*step + 1) })
 	byDay := results.Figure{
-		Name:    "days",
-		Title:   "The arrivals of each " + period,
-		Caption: "If the " + period + "s are alike, the circles scatter around the line without a trend and without long runs on one side.",
-		X:       results.Axis{Label: period + " of the log", Scale: results.Whole},
-		Y:       results.Axis{Label: "arrivals", Zero: true},
+		Name:  "days",
+		Title: "The arrivals of each " + period,
+		Caption: "If the " + period + "s are alike, " +
+			"the circles scatter around the line without a trend and without long runs on one side.",
+		X: results.Axis{Label: period + " of the log", Scale: results.Whole},
+		Y: results.Axis{Label: "arrivals", Zero: true},
 		Series: []results.Series{
-			{Mark: results.Line, Role: results.Expected, Label: "mean", X: places, Y: expected},
-			{Mark: results.Points, Role: results.Observed, Label: "observed", X: places, Y: counts},
+			{Mark: results.Line, Role: results.Expected, Label: "mean", X: dayNumbers, Y: expected},
+			{Mark: results.Points, Role: results.Observed, Label: "observed", X: dayNumbers, Y: counts},
 		},
 	}
 	return append(drawMeanRate(a.Arrivals, r.Input), byDay)

@@ -1,6 +1,8 @@
 package rates
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/plumbsim/plumb/internal/text"
@@ -8,7 +10,6 @@ import (
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
-	"github.com/plumbsim/plumb/stages/internal/blocks/wording"
 	"github.com/plumbsim/plumb/stages/spline"
 )
 
@@ -50,33 +51,48 @@ func checkSpline(c *pipeline.Checker, a *splineArgs) splineResult {
 	return splineResult{Input: a.Curve.Days.check(c, models.Spline)}
 }
 
-func runSpline(c *pipeline.Context, a *splineArgs) (r splineResult, err error) {
+// defaultSpans returns a span for each hour of a week, and otherwise 48, which is one for each half hour of a day.
+func defaultSpans(log models.Log) int {
+	if periodInDays(periodOf(log)) == daysPerWeek {
+		return 168
+	}
+	return 48
+}
+
+func runSpline(c *pipeline.Context, a *splineArgs) (splineResult, error) {
 	if err := checkLog(c, a.Arrivals); err != nil {
-		return r, err
+		return splineResult{}, err
 	}
-	spans := a.Spans
-	if spans == 0 {
-		spans = map[bool]int{false: 48, true: 168}[wording.Period(models.Input{Edges: a.Arrivals.Edges, Unit: a.Arrivals.Unit}) == "week"]
-	}
+	spans := cmp.Or(a.Spans, defaultSpans(a.Arrivals))
 	fitted, err := spline.Cubic(c, a.Arrivals, a.Curve.options(a.Arrivals, spans), a.Penalty...)
 	if err != nil {
-		return r, c.Errorf("arrivals", "%w", err)
+		return splineResult{}, c.Errorf("arrivals", "%w", err)
 	}
-	r = splineResult{
-		Penalty: fitted.Penalty, LogLikelihood: fitted.LogLikelihood, Roughness: fitted.Roughness, EDF: fitted.EDF, PoissonEDF: fitted.PoissonEDF,
-		RIC: fitted.RIC(), Coefficients: fitted.Input.Rates(), Profile: profileTable(fitted.Profile),
+	r := splineResult{
+		Penalty:       fitted.Penalty,
+		LogLikelihood: fitted.LogLikelihood,
+		Roughness:     fitted.Roughness,
+		EDF:           fitted.EDF,
+		PoissonEDF:    fitted.PoissonEDF,
+		RIC:           fitted.RIC(),
+		Coefficients:  fitted.Input.Rates(),
+		Profile:       penaltiesTable(fitted.Profile),
 	}
-	r.Input, r.Curve, err = a.Curve.finish(c, a.Arrivals, fitted.Input, "Fitted a spline with "+text.Digits(r.PoissonEDF, 2)+" effective parameters of "+text.Int(len(r.Coefficients)))
+	summary := fmt.Sprintf("Fitted a spline with %s effective parameters of %s",
+		text.Digits(r.PoissonEDF, 2), text.Int(len(r.Coefficients)))
+	r.Input, r.Curve, err = a.Curve.report(c, a.Arrivals, fitted.Input, summary)
 	if fitted.Least {
-		c.Warnf("least_penalty", "RIC is least with next to no penalty, so the rate has detail that %s cannot follow; raise spans", text.Count(spans, "span"))
+		c.Warnf("least_penalty", "RIC is least with next to no penalty, "+
+			"so the rate has detail that %s cannot follow; raise spans", text.Count(spans, "span"))
 	}
 	if fitted.Swings {
-		c.Warnf("swinging_curve", "The curve goes up and down within the intervals of the counts, which cannot show that. Raise penalty, or leave it out")
+		c.Warnf("swinging_curve", "The curve goes up and down within the intervals of the counts, "+
+			"which cannot show that. Raise penalty, or leave it out")
 	}
 	return r, err
 }
 
-func profileTable(scores []spline.Score) *results.Table {
+func penaltiesTable(scores []spline.Score) *results.Table {
 	column := func(name string, value func(spline.Score) float64) results.Column {
 		return tabulate.Numbers(name, len(scores), func(i int) float64 { return value(scores[i]) })
 	}
@@ -87,5 +103,6 @@ func profileTable(scores []spline.Score) *results.Table {
 		column("edf", func(s spline.Score) float64 { return s.EDF }),
 		column("edf_poisson", func(s spline.Score) float64 { return s.PoissonEDF }),
 		column("ric", spline.Score.RIC),
-		results.Bools("swings", tabulate.Slice(len(scores), func(i int) bool { return scores[i].Swings })))
+		results.Bools("swings", tabulate.Slice(len(scores), func(i int) bool { return scores[i].Swings })),
+	)
 }
