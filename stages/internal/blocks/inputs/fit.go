@@ -2,12 +2,9 @@ package inputs
 
 import (
 	"cmp"
-	"errors"
-	"math"
 	"slices"
 
 	"github.com/plumbsim/plumb/internal/clock"
-	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
@@ -16,7 +13,6 @@ import (
 	"github.com/plumbsim/plumb/stages/internal/blocks/dataset"
 	"github.com/plumbsim/plumb/stages/internal/blocks/plot"
 	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
-	"github.com/plumbsim/plumb/stages/internal/blocks/wording"
 )
 
 // Fit is the fit stage.
@@ -68,7 +64,12 @@ const OutlineObservations = 2
 func checkFit(c *pipeline.Checker, a *fitArgs) fitResult {
 	a.Data.Check(c, a.Column, a.Where, dataset.NumericKinds...)
 	a.Data.CheckFilter(c, "censored", a.Censored)
-	input := models.Input{Family: a.Family, ByMean: a.Parameter == "mean", Unit: a.Unit, Observations: OutlineObservations}
+	input := models.Input{
+		Family:       a.Family,
+		ByMean:       a.Parameter == "mean",
+		Unit:         a.Unit,
+		Observations: OutlineObservations,
+	}
 	if a.ByHour {
 		a.Data.RequireCalendar(c, "by_hour", "by_hour")
 		input.Profile = &models.Profile{}
@@ -83,79 +84,100 @@ func checkFit(c *pipeline.Checker, a *fitArgs) fitResult {
 		c.Errorf("parameter", "parameter is for the exponential family only")
 	}
 	a.Hold = slices.Compact(slices.Sorted(slices.Values(a.Hold)))
-	var first string // of these, only one can be had
-	for _, extra := range []struct {
-		argument, words string
-		given           bool
-	}{{"method", `method = "moments"`, a.Method == models.Moments}, {"hold", "hold", len(a.Hold) > 0}, {"censored", "censored", c.Given("censored")}} {
-		switch {
-		case !extra.given:
-		case extra.argument == "censored" && !fit.Regular(a.Family) && a.Family != auto && a.Family != models.Empirical:
-			c.Errorf(extra.argument, "censored needs an exponential, gamma, lognormal, weibull, normal or empirical family")
-		case extra.argument != "censored" && !fit.Regular(a.Family):
-			c.Errorf(extra.argument, "%s needs an exponential, gamma, lognormal, weibull or normal family", extra.words)
-		case first != "":
-			c.Errorf(extra.argument, "%s cannot be combined with %s", extra.words, first)
-		default:
-			first = extra.words
-		}
-	}
+	checkEstimationOptions(c, a)
 	checkCandidates(c, a)
-	if a.Family == auto {
+	if a.Family == autoFamily {
 		return fitResult{Input: models.Input{Unit: a.Unit, Profile: input.Profile}}
 	}
 	for _, name := range a.Hold {
 		if !slices.Contains(input.Names(), name) {
-			c.Errorf("hold", "The %s family has no parameter %q.%s", a.Family, name, text.Choices(name, "parameters", input.Names()))
+			choices := text.Choices(name, "parameters", input.Names())
+			c.Errorf("hold", "The %s family has no parameter %q.%s", a.Family, name, choices)
 		}
 	}
 	outline := Outline(input)
 	return fitResult{Parameters: outline.Parameters, SE: outline.Parameters, Input: outline.Input}
 }
 
-func runFit(c *pipeline.Context, a *fitArgs) (r fitResult, err error) {
-	s, err := a.Data.Select(c, a.Column, a.Where, dataset.NumericKinds...)
-	if err != nil {
-		return r, err
-	}
-	unit := cmp.Or(a.Unit, a.Data.Unit)
-	if s.Column.Kind() == results.Duration {
-		unit = clock.Minute
-		if a.Unit != "" && a.Unit != unit {
-			return r, c.Errorf("unit", "%s was read as a duration, and so is already in minutes; remove unit", s.Column.Name())
+// checkEstimationOptions checks method = "moments", hold and censored. Each suits only some families, and no two can
+// be combined.
+func checkEstimationOptions(c *pipeline.Checker, a *fitArgs) {
+	accepted := "" // the first option that suits the family
+	check := func(argument, option string, suitsFamily bool, families string) {
+		switch {
+		case !suitsFamily:
+			c.Errorf(argument, "%s needs an %s family", option, families)
+		case accepted != "":
+			c.Errorf(argument, "%s cannot be combined with %s", option, accepted)
+		default:
+			accepted = option
 		}
 	}
-	options := fit.Options{Family: a.Family, ByMean: a.Parameter == "mean", Moments: a.Method == models.Moments, Hold: a.Hold}
-	var censored []int
-	if s.Indices, censored, err = splitCensored(c, s, a.Censored); err != nil {
-		return r, err
+	const regularFamilies = "exponential, gamma, lognormal, weibull or normal"
+	regular := fit.Regular(a.Family)
+	if a.Method == models.Moments {
+		check("method", `method = "moments"`, regular, regularFamilies)
 	}
-	data := selectedValues(s, s.Indices)
+	if len(a.Hold) > 0 {
+		check("hold", "hold", regular, regularFamilies)
+	}
+	if c.Given("censored") {
+		allowsCensoring := regular || a.Family == autoFamily || a.Family == models.Empirical
+		check("censored", "censored", allowsCensoring, "exponential, gamma, lognormal, weibull, normal or empirical")
+	}
+}
+
+func runFit(c *pipeline.Context, a *fitArgs) (fitResult, error) {
+	s, err := a.Data.Select(c, a.Column, a.Where, dataset.NumericKinds...)
+	if err != nil {
+		return fitResult{}, err
+	}
+	unit, err := a.unitOf(c, s.Column)
+	if err != nil {
+		return fitResult{}, err
+	}
+	complete, censored, err := splitCensored(c, s, a.Censored)
+	if err != nil {
+		return fitResult{}, err
+	}
+	s.Indices = complete
+	data := valuesIn(s.Column, complete)
+	options := fit.Options{
+		Family:  a.Family,
+		ByMean:  a.Parameter == "mean",
+		Moments: a.Method == models.Moments,
+		Hold:    a.Hold,
+	}
 	if censored != nil {
-		options.Censored = selectedValues(s, censored)
+		options.Censored = valuesIn(s.Column, censored)
 	}
+
+	calendar := a.Data.Calendar
 	var evidence *models.Evidence
-	var profile *models.Profile
-	if when := a.Data.Calendar; when != nil {
-		evidence = when.Evidence(s.Column, slices.Concat(s.Indices, censored), len(censored))
+	if calendar != nil {
+		evidence = calendar.Evidence(s.Column, slices.Concat(complete, censored), len(censored))
 	}
+	var profile *models.Profile
 	if a.ByHour {
-		data, _, profile = fit.Observations(evidence, fit.HourEdges(evidence, a.Data.Calendar.Day), nil)
+		data, _, profile = fit.Observations(evidence, fit.HourEdges(evidence, calendar.Day), nil)
 	}
 	var ranking []fit.Candidate
-	if a.Family == auto {
+	if a.Family == autoFamily {
 		ranking = fit.Rank(data, options, a.Candidates)
 		options.Family = ranking[0].Family
 	}
 	fitted, err := fit.Fit(data, options)
 	if err != nil {
-		return r, explainFit(c, s, err)
+		return fitResult{}, explainFitError(c, s, err)
 	}
-	fitted.Input.Unit, fitted.Input.Evidence, fitted.Input.Profile = unit, evidence, profile
+	fitted.Input.Unit = unit
+	fitted.Input.Evidence = evidence
+	fitted.Input.Profile = profile
+
 	if a.ByHour {
-		plot.ShowAsClock(c, models.Log{Unit: a.Data.Calendar.Log.Unit, Edges: profile.Edges}, "start", "end")
+		plot.ShowAsClock(c, models.Log{Unit: calendar.Log.Unit, Edges: profile.Edges}, "start", "end")
 	}
-	r, err = newFitResult(c, fitted, ranking)
+	r, err := reportFit(c, fitted, ranking)
 	if ranking != nil {
 		r.Ranking = rankingTable(ranking)
 		warnOfRanking(c, s, ranking)
@@ -163,112 +185,52 @@ func runFit(c *pipeline.Context, a *fitArgs) (r fitResult, err error) {
 	return r, err
 }
 
-// selectedValues returns the values of the selected column in some rows.
-func selectedValues(s dataset.Selection, rows []int) []float64 {
-	return tabulate.Slice(len(rows), func(i int) float64 { return s.Column.Float(rows[i]) })
+// unitOf returns the unit of the fitted column, or "" if it is not known.
+func (a *fitArgs) unitOf(c *pipeline.Context, column results.Column) (string, error) {
+	if column.Kind() != results.Duration {
+		return cmp.Or(a.Unit, a.Data.Unit), nil
+	}
+	if a.Unit != "" && a.Unit != clock.Minute {
+		return "", c.Errorf("unit", "%s was read as a duration, and so is already in minutes; remove unit",
+			column.Name())
+	}
+	return clock.Minute, nil
 }
 
-// splitCensored returns the rows that are observed in full, and the others.
-func splitCensored(c *pipeline.Context, s dataset.Selection, filter pipeline.Filter) (complete, censored []int, err error) {
+// valuesIn returns the values of a column in some rows.
+func valuesIn(column results.Column, rows []int) []float64 {
+	return tabulate.Slice(len(rows), func(i int) float64 { return column.Float(rows[i]) })
+}
+
+// splitCensored divides the selected rows into those that are observed in full and those that the filter censors.
+func splitCensored(
+	c *pipeline.Context, s dataset.Selection, filter pipeline.Filter,
+) (complete, censored []int, err error) {
 	if !dataset.IsFilterGiven(filter) {
 		return s.Indices, nil, nil
 	}
-	isCensored, err := filter.Compile(s.Rows)
+	test, err := filter.Compile(s.Rows)
 	if err != nil {
 		return nil, nil, c.Errorf("censored", "%w", err)
 	}
 	for _, row := range s.Indices {
-		switch is, err := isCensored(row); {
+		isCensored, err := test(row)
+		switch {
 		case err != nil:
 			return nil, nil, c.Errorf("censored", "%s: %w", s.Cell(row), err)
-		case is && s.Column.Float(row) < 0:
-			return nil, nil, c.Errorf("column", "%s: a censored value cannot be negative; leave such rows out with where", s.Cell(row))
-		case is:
+		case isCensored && s.Column.Float(row) < 0:
+			return nil, nil, c.Errorf("column",
+				"%s: a censored value cannot be negative; leave such rows out with where", s.Cell(row))
+		case isCensored:
 			censored = append(censored, row)
 		default:
 			complete = append(complete, row)
 		}
 	}
 	if len(complete) < 2 {
-		return nil, nil, c.Errorf("censored", "%s of %s are censored, and a fit needs at least 2 that are not; check the condition",
+		return nil, nil, c.Errorf("censored",
+			"%s of %s are censored, and a fit needs at least 2 that are not; check the condition",
 			text.Int(len(censored)), text.Count(len(s.Indices), "value"))
 	}
 	return complete, censored, nil
-}
-
-func explainFit(c *pipeline.Context, s dataset.Selection, err error) error {
-	var outside *fit.SupportError
-	if !errors.As(err, &outside) {
-		return c.Errorf("column", "%s, column %s: %w", s.File, s.Column.Name(), err)
-	}
-	first := s.Indices[outside.First]
-	return c.Errorf("column", "%s: the value is %s, which the %s family cannot produce. The column has %s; to leave such rows out, use where = %s > 0",
-		s.Cell(first), s.Column.Text(first), outside.Family, outsideWords(outside), dataset.RowReference(s.Column.Name()))
-}
-
-func outsideWords(outside *fit.SupportError) string {
-	var found []string
-	if outside.Zeros > 0 {
-		found = append(found, text.Count(outside.Zeros, "zero"))
-	}
-	if outside.Negatives > 0 {
-		found = append(found, text.Count(outside.Negatives, "negative value"))
-	}
-	return text.List(found, "and")
-}
-
-func newFitResult(c *pipeline.Context, fitted fit.Result, ranking []fit.Candidate) (fitResult, error) {
-	input := fitted.Input
-	law, err := input.Distribution()
-	if err != nil {
-		return fitResult{}, err
-	}
-	names, se := input.Names(), tabulate.StandardErrors(input)
-	mean, variance := law.Moments()
-	values := text.Count(input.Observations, "value") + wording.Unit(" in ", input.Unit)
-	if len(input.Censored) > 0 {
-		values += ", " + text.Int(len(input.Censored)) + " of them censored"
-	}
-	hours, byHour := hoursOf(input.Profile, mean)
-	switch {
-	case input.Family == models.Empirical && input.Censored != nil:
-		draws := input.Values()
-		c.Findf("By Kaplan and Meier's estimate from %s, the median is %s", values, text.Digits(draws[len(draws)/2], 3))
-	case input.Family == models.Empirical:
-		c.Findf("Kept %s to draw from, with a mean of %s%s", values, text.Number(mean), byHour)
-	default:
-		estimates := tabulate.Slice(len(names), func(i int) string { return names[i] + " " + text.Estimate(input.Parameters[i], se[i]) })
-		c.Findf("Fitted %s with %s to %s; its distribution function is off by at most %s%s%s",
-			input.Family, text.List(estimates, "and"), values, text.Digits(fitted.Distance, 2), rankingWords(ranking), byHour)
-	}
-	// A queue feels an error in the mean more than any other.
-	if sample := stat.Describe(input.Data); input.Censored == nil && math.Abs(mean-sample.Mean) > max(0.05*math.Abs(sample.Mean), 2*sample.SE()) {
-		c.Warnf("mean_off", `The fitted mean is %s and the sample's is %s, so a model would have the wrong load. Try another family, method = "moments" or family = "empirical"`,
-			text.Digits(mean, 3), text.Digits(sample.Mean, 3))
-	}
-	return fitResult{
-		Family: input.Family, Parameters: NewValue(input).Parameters, SE: tabulate.Map(names, func(i int) float64 { return se[i] }),
-		Covariance: input.Covariance, Observations: input.Observations, Censored: len(input.Censored), Mean: mean, SD: math.Sqrt(variance),
-		LogLikelihood: fitted.LogLikelihood, AIC: fitted.AIC, Distance: fitted.Distance, Input: input, Table: tabulate.Parameters(input),
-		Hours: hours,
-	}, nil
-}
-
-// hoursOf returns the table of a profile, which may be nil, and words for it that end a finding.
-func hoursOf(profile *models.Profile, mean float64) (*results.Table, string) {
-	if profile == nil {
-		return nil, ""
-	}
-	n := len(profile.Factors)
-	table := results.NewTable(
-		results.Numbers("start", profile.Edges[:n]),
-		results.Numbers("end", profile.Edges[1:]),
-		results.Numbers("factor", profile.Factors),
-		tabulate.Numbers("mean", n, func(i int) float64 { return mean * profile.Factors[i] }),
-	)
-	if n == 1 {
-		return table, "; they are too few to vary by the hour"
-	}
-	least, most := mean*slices.Min(profile.Factors), mean*slices.Max(profile.Factors)
-	return table, "; by the hour the mean runs from " + text.Digits(least, 3) + " to " + text.Digits(most, 3)
 }

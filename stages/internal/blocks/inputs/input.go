@@ -51,7 +51,8 @@ type Value struct {
 
 // NewValue returns an input with its family and its parameters by name.
 func NewValue(input models.Input) Value {
-	return Value{input.Family, tabulate.Map(input.Names(), func(i int) float64 { return input.Parameters[i] }), input}
+	parameters := tabulate.Map(input.Names(), func(i int) float64 { return input.Parameters[i] })
+	return Value{Family: input.Family, Parameters: parameters, Input: input}
 }
 
 // Outline returns an input with nothing but the names of its parameters.
@@ -61,20 +62,45 @@ func Outline(input models.Input) Value {
 }
 
 func buildInput(c *pipeline.Checker, a *inputArgs) Value {
-	input := models.Input{Family: a.Family, ByMean: a.Family == models.Exponential && c.Given("mean"), Unit: a.Unit}
 	if !c.Known("family") {
 		return Value{}
 	}
-	times := slices.Concat([]timearg.Time{a.Mean, a.SD, a.Scale, a.Min, a.Mode, a.Max, a.Value}, a.Values, a.Edges)
-	if input.Unit == "" && slices.ContainsFunc(times, func(m timearg.Time) bool { return m.Clock }) {
-		input.Unit = clock.Minute
+	input, needed := a.statedInput(c)
+	checkParameters(c, a.Family, needed)
+	checkUncertainty(c, a, input)
+	if !c.Known() {
+		return Outline(input)
 	}
+	err := input.Validate()
+	if err == nil && a.Family == models.Triangular && !slices.IsSorted(input.Parameters) {
+		c.Errorf("mode", "mode must lie between min and max")
+	} else if err == nil && a.Observations > 0 {
+		err = assumeObserved(&input, a.Observations)
+	}
+	if err != nil {
+		c.Errorf(needed[len(needed)-1], "%v", err)
+	}
+	return NewValue(input)
+}
+
+// statedInput returns the input that the arguments state, and the names of the arguments that its family needs.
+func (a *inputArgs) statedInput(c *pipeline.Checker) (input models.Input, needed []string) {
+	input = models.Input{Family: a.Family, ByMean: a.Family == models.Exponential && c.Given("mean"), Unit: a.unit()}
 	stated := map[string]timearg.Time{
-		"rate": {Value: a.Rate}, "mean": a.Mean, "sd": a.SD, "shape": {Value: a.Shape}, "scale": a.Scale, "meanlog": {Value: a.Meanlog}, "sdlog": {Value: a.SDlog},
-		"min": a.Min, "mode": a.Mode, "max": a.Max, "value": a.Value,
+		"rate":    {Value: a.Rate},
+		"mean":    a.Mean,
+		"sd":      a.SD,
+		"shape":   {Value: a.Shape},
+		"scale":   a.Scale,
+		"meanlog": {Value: a.Meanlog},
+		"sdlog":   {Value: a.SDlog},
+		"min":     a.Min,
+		"mode":    a.Mode,
+		"max":     a.Max,
+		"value":   a.Value,
 	}
-	wanted := input.Names()
-	for i, name := range wanted {
+	needed = input.Names()
+	for i, name := range needed {
 		input.Parameters = append(input.Parameters, stated[name].In(input.Unit))
 		if c.Given(name) && !(input.Parameters[i] > input.Lower(i)) {
 			c.Errorf(name, "%s must be above 0, not %g", name, input.Parameters[i])
@@ -82,64 +108,83 @@ func buildInput(c *pipeline.Checker, a *inputArgs) Value {
 	}
 	switch {
 	case a.Family == models.Empirical:
-		wanted, input.Data = []string{"values"}, slices.Sorted(slices.Values(timearg.AllIn(a.Values, input.Unit)))
+		needed = []string{"values"}
+		input.Data = slices.Sorted(slices.Values(timearg.AllIn(a.Values, input.Unit)))
 	case input.IsProcess():
-		wanted, input.Parameters, input.Edges = []string{"rates", "edges"}, a.Rates, timearg.AllIn(a.Edges, input.Unit)
+		needed = []string{"rates", "edges"}
+		input.Parameters = a.Rates
+		input.Edges = timearg.AllIn(a.Edges, input.Unit)
 		input.Busy = a.Busyness > 0
 		if input.Busy {
 			input.Parameters = append(slices.Clip(a.Rates), a.Busyness)
 		}
 	}
-	checkParameters(c, a, input, wanted)
-	if !c.Known() {
-		return Outline(input)
-	}
-	err := input.Validate()
-	if p := input.Parameters; err == nil && a.Family == models.Triangular && !slices.IsSorted(p) {
-		c.Errorf("mode", "mode must lie between min and max")
-	} else if err == nil && a.Observations > 0 {
-		err = assumeObserved(&input, a.Observations)
-	}
-	if err != nil {
-		c.Errorf(wanted[len(wanted)-1], "%v", err)
-	}
-	return NewValue(input)
+	return input, needed
 }
 
-// checkParameters reports arguments of other families, and absent ones of this.
-func checkParameters(c *pipeline.Checker, a *inputArgs, input models.Input, wanted []string) {
-	for _, name := range []string{"rate", "mean", "sd", "shape", "scale", "meanlog", "sdlog", "min", "mode", "max", "value", "values", "edges", "rates"} {
-		switch needed := slices.Contains(wanted, name); {
-		case needed && !c.Given(name):
-			c.Errorf("", "The %s family needs %s", a.Family, name)
-		case needed || !c.Given(name):
-		case a.Family == models.Exponential && name == "rate":
+// unit returns the stated unit. The default is minutes if any time is written as text, and otherwise no unit.
+func (a *inputArgs) unit() string {
+	times := slices.Concat([]timearg.Time{a.Mean, a.SD, a.Scale, a.Min, a.Mode, a.Max, a.Value}, a.Values, a.Edges)
+	if a.Unit == "" && slices.ContainsFunc(times, func(t timearg.Time) bool { return t.Clock }) {
+		return clock.Minute
+	}
+	return a.Unit
+}
+
+// parameterArguments are the arguments that hold the parameters of any family.
+var parameterArguments = []string{
+	"rate", "mean", "sd", "shape", "scale", "meanlog", "sdlog", "min", "mode", "max", "value",
+	"values", "edges", "rates",
+}
+
+// checkParameters reports each argument that the family needs and lacks, and each that belongs to another family.
+func checkParameters(c *pipeline.Checker, family string, needed []string) {
+	for _, name := range parameterArguments {
+		isNeeded := slices.Contains(needed, name)
+		isExtra := !isNeeded && c.Given(name)
+		switch {
+		case isNeeded && !c.Given(name):
+			c.Errorf("", "The %s family needs %s", family, name)
+		case isExtra && family == models.Exponential && name == "rate":
 			c.Errorf(name, "Give an exponential its rate or its mean, but not both")
-		default:
-			c.Errorf(name, "The %s family has no %s; it takes %s", a.Family, name, text.List(wanted, "and"))
+		case isExtra:
+			c.Errorf(name, "The %s family has no %s; it takes %s", family, name, text.List(needed, "and"))
 		}
 	}
+}
+
+// maxBootstrapped bounds the observations of an input whose covariance comes from a bootstrap.
+const maxBootstrapped = 10_000
+
+// checkUncertainty checks that the arguments busyness_variance and observations suit the input.
+func checkUncertainty(c *pipeline.Checker, a *inputArgs, input models.Input) {
 	if a.Busyness > 0 && !input.IsProcess() {
 		c.Errorf("busyness_variance", "busyness_variance is for an arrival process only")
 	}
-	if c.Given("observations") && (input.Busy || slices.Contains([]string{models.Constant, models.Empirical, models.PiecewiseLinear}, a.Family)) {
-		c.Errorf("observations", "The error in such an input does not follow from a number of observations. Draw them with a sample stage, and fit that")
-	} else if a.Observations > maxBootstrapped && !input.IsProcess() && !fit.Regular(a.Family) {
-		c.Errorf("observations", "The errors of a %s come from a bootstrap, which allows at most %s", a.Family, text.Count(maxBootstrapped, "observation"))
+	familiesWithoutCovariance := []string{models.Constant, models.Empirical, models.PiecewiseLinear}
+	covarianceUnknown := input.Busy || slices.Contains(familiesWithoutCovariance, a.Family)
+	needsBootstrap := !input.IsProcess() && !fit.Regular(a.Family)
+	switch {
+	case c.Given("observations") && covarianceUnknown:
+		c.Errorf("observations", "The error in such an input does not follow from a number of observations. "+
+			"Draw them with a sample stage, and fit that")
+	case a.Observations > maxBootstrapped && needsBootstrap:
+		c.Errorf("observations", "The errors of a %s come from a bootstrap, which allows at most %s",
+			a.Family, text.Count(maxBootstrapped, "observation"))
 	}
 }
 
-const maxBootstrapped = 10_000
-
 // assumeObserved gives a valid input the covariance that estimates from n observations would have.
 func assumeObserved(input *models.Input, n int) (err error) {
-	input.Estimator, input.Observations = models.MaximumLikelihood, n
+	input.Estimator = models.MaximumLikelihood
+	input.Observations = n
 	if !input.IsProcess() {
 		input.Covariance, err = fit.Covariance(*input)
 		return err
 	}
 	if len(input.Parameters) > maxRates {
-		return fmt.Errorf("an input with observations may have at most %s; join some intervals, or leave observations out", text.Count(maxRates, "rate"))
+		return fmt.Errorf("an input with observations may have at most %s; "+
+			"join some intervals, or leave observations out", text.Count(maxRates, "rate"))
 	}
 	for i := range input.Parameters {
 		input.Exposure = append(input.Exposure, float64(n)*(input.Edges[i+1]-input.Edges[i]))
@@ -148,5 +193,5 @@ func assumeObserved(input *models.Input, n int) (err error) {
 	return nil
 }
 
-// maxRates bounds an arrival process that is not exact, whose covariance has the square of that many entries.
+// maxRates bounds the rates of an arrival process that has a covariance, whose size is the square of their number.
 const maxRates = 5000
