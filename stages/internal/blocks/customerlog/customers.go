@@ -38,25 +38,38 @@ type customerReader struct {
 	err  error
 }
 
-// read starts on the customers, with their arrivals, their waits and whether they abandoned.
-func (a *customerArgs) read(c *pipeline.Context) *customerReader {
-	when := a.Data.Calendar
+// newReader returns a reader that has read each customer's arrival and wait, and whether they abandoned.
+func (a *customerArgs) newReader(c *pipeline.Context) *customerReader {
+	calendar := a.Data.Calendar
 	r := &customerReader{
 		c:    c,
 		rows: a.Data.SelectAll(c),
-		log:  &customers.Log{Arrivals: when.Log, Day: when.Day, Origins: when.Origins, Interval: when.Interval},
+		log: &customers.Log{
+			Arrivals: calendar.Log,
+			Day:      calendar.Day,
+			Origins:  calendar.Origins,
+			Interval: calendar.Interval,
+		},
 	}
 	unknown := math.NaN()
-	r.log.Customers = tabulate.Slice(len(when.Time), func(i int) customers.Customer {
-		return customers.Customer{Period: int(when.Period[i]), Time: when.Time[i], Wait: unknown, Service: unknown, Staff: unknown}
+	r.log.Customers = tabulate.Slice(len(calendar.Time), func(i int) customers.Customer {
+		return customers.Customer{
+			Period:  int(calendar.Period[i]),
+			Time:    calendar.Time[i],
+			Wait:    unknown,
+			Service: unknown,
+			Staff:   unknown,
+		}
 	})
-	r.durations("wait_column", a.WaitColumn, func(customer *customers.Customer, wait float64) { customer.Wait = wait })
-	r.abandoned(a.Abandoned)
+	r.readDurations("wait_column", a.WaitColumn, func(customer *customers.Customer, wait float64) {
+		customer.Wait = wait
+	})
+	r.readAbandoned(a.Abandoned)
 	return r
 }
 
-// column returns the one that an argument names. It reports false if the argument is not given, or after an error.
-func (r *customerReader) column(argument, name string, kinds ...results.Kind) (dataset.Selection, bool) {
+// selectColumn selects the column that an argument names. It returns false if name is empty, or after an error.
+func (r *customerReader) selectColumn(argument, name string, kinds ...results.Kind) (dataset.Selection, bool) {
 	if name == "" || r.err != nil {
 		return dataset.Selection{}, false
 	}
@@ -65,36 +78,42 @@ func (r *customerReader) column(argument, name string, kinds ...results.Kind) (d
 	return s, r.err == nil
 }
 
-// numbers passes each value of a column to set, unless it is empty or negative.
-func (r *customerReader) numbers(s dataset.Selection, set func(*customers.Customer, float64)) {
+// readNumbers passes each value of a column to set, unless it is empty or negative.
+func (r *customerReader) readNumbers(s dataset.Selection, set func(*customers.Customer, float64)) {
 	for row := range r.log.Customers {
-		if value := s.Column.Float(row); !s.Column.IsNull(row) && value >= 0 {
+		value := s.Column.Float(row)
+		if !s.Column.IsNull(row) && value >= 0 {
 			set(&r.log.Customers[row], value)
 		}
 	}
-	if _, negative := s.Count(func(row int) bool { return s.Column.Float(row) < 0 }); negative > 0 {
-		r.c.Warnf("negative_values", "%s is negative in %s, and counts as unknown there", text.Printable(s.Column.Name()), text.Count(negative, "row"))
+	_, negative := s.Count(func(row int) bool { return s.Column.Float(row) < 0 })
+	if negative > 0 {
+		r.c.Warnf("negative_values", "%s is negative in %s, and counts as unknown there",
+			text.Printable(s.Column.Name()), text.Count(negative, "row"))
 	}
 }
 
-// durations is numbers for the column of durations that an argument names. Plain numbers are in the unit of the arrivals.
-func (r *customerReader) durations(argument, name string, set func(*customers.Customer, float64)) {
-	s, ok := r.column(argument, name, dataset.NumericKinds...)
+// readDurations passes each duration in the column that an argument names to set, in the unit of the arrivals.
+// Plain numbers are taken to be in that unit already.
+func (r *customerReader) readDurations(argument, name string, set func(*customers.Customer, float64)) {
+	s, ok := r.selectColumn(argument, name, dataset.NumericKinds...)
 	if !ok {
 		return
 	}
 	if r.rows.Calendar.Counted {
-		r.err = r.c.Errorf(argument, "%s needs a row for each customer, and these rows count the arrivals in an interval", argument)
+		r.err = r.c.Errorf(argument,
+			"%s needs a row for each customer, and these rows count the arrivals in an interval", argument)
 		return
 	}
 	factor := 1.0
 	if s.Column.Kind() == results.Duration {
 		factor = clock.Convert(1, clock.Minute, cmp.Or(r.log.Arrivals.Unit, clock.Minute))
 	}
-	r.numbers(s, func(customer *customers.Customer, value float64) { set(customer, factor*value) })
+	r.readNumbers(s, func(customer *customers.Customer, value float64) { set(customer, factor*value) })
 }
 
-func (r *customerReader) abandoned(filter pipeline.Filter) {
+// readAbandoned marks the customers for whom a filter is true as having left without service.
+func (r *customerReader) readAbandoned(filter pipeline.Filter) {
 	if !dataset.IsFilterGiven(filter) || r.err != nil {
 		return
 	}
@@ -104,14 +123,15 @@ func (r *customerReader) abandoned(filter pipeline.Filter) {
 		return
 	}
 	for row := range r.log.Customers {
-		if r.log.Customers[row].Abandoned, err = isAbandoned(row); err != nil {
+		r.log.Customers[row].Abandoned, err = isAbandoned(row)
+		if err != nil {
 			r.err = r.c.Errorf("abandoned", "%s: %w", r.rows.Line(row), err)
 			return
 		}
 	}
 }
 
-// durationWords writes a duration to three digits, with its unit.
-func durationWords(duration float64, unit string) string {
+// formatDuration writes a duration to three digits, with its unit.
+func formatDuration(duration float64, unit string) string {
 	return text.Digits(duration, 3) + wording.Unit(" ", unit)
 }

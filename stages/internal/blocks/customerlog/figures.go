@@ -13,12 +13,16 @@ import (
 )
 
 func drawRoster(a *rosterArgs, r *rosterResult) []results.Figure {
-	when, schedules := a.Customers.Data.Calendar, r.Found.Schedules
-	from, to := plot.ArrivalSpan(when.Log)
-	step := when.Day / arrivals.BinsPerDay
+	calendar := a.Customers.Data.Calendar
+	schedules := r.Found.Schedules
+	from, to := plot.ArrivalSpan(calendar.Log)
+	step := calendar.Day / arrivals.BinsPerDay
 	onDuty := results.Series{Mark: results.Line, Label: "mean", RangeLabel: "least to most"}
 	for start := math.Floor(from/step) * step; start < to; start += step {
-		levels := tabulate.Slice(len(schedules), func(day int) float64 { return float64(serversAt(schedules[day], start+step/2)) })
+		middle := start + step/2
+		levels := tabulate.Slice(len(schedules), func(day int) float64 {
+			return float64(serversAt(schedules[day], middle))
+		})
 		for _, t := range []float64{start, start + step} {
 			onDuty.X = append(onDuty.X, t)
 			onDuty.Y = append(onDuty.Y, stat.Describe(levels).Mean)
@@ -30,7 +34,7 @@ func drawRoster(a *rosterArgs, r *rosterResult) []results.Figure {
 		Name:    "staffing",
 		Title:   "The staffing that the log shows",
 		Caption: "The line is the mean over the days, and the band reaches from the least to the most on any of them.",
-		X:       plot.TimeAxis(when.Log),
+		X:       plot.TimeAxis(calendar.Log),
 		Y:       results.Axis{Label: "servers on duty", Scale: results.Whole, Zero: true},
 		Series:  []results.Series{onDuty},
 	}}
@@ -39,22 +43,24 @@ func drawRoster(a *rosterArgs, r *rosterResult) []results.Figure {
 // drawValidation draws the log against the model by the hour, for each measure that is not 0 throughout.
 func drawValidation(a *validationArgs, r *validationResult) (figures []results.Figure) {
 	log := a.Customers.Data.Calendar.Log
-	words := gapWords{unit: log.Unit, lateAfter: a.Model.LateAfter}
+	format := comparisonFormatter{unit: log.Unit, lateAfter: a.Model.LateAfter}
 	for _, measure := range validation.Measures {
 		overall := r.Measures[string(measure)]
 		if overall.Log == 0 && overall.Model == 0 && measure != validation.MeanWait {
 			continue
 		}
+		name := format.measureName(measure)
 		figure := results.Figure{
-			Name:    string(measure),
-			Title:   "The " + words.name(measure) + ", in the log and in the model",
-			Caption: "Each circle is the log's value for the customers who arrived in that hour. If the model is right, its line passes through nearly every whisker.",
-			X:       plot.TimeAxis(log),
-			Y:       results.Axis{Label: words.name(measure), Scale: results.Percent, Zero: true},
-			Series:  hourlySeries(r, measure),
+			Name:  string(measure),
+			Title: "The " + name + ", in the log and in the model",
+			Caption: "Each circle is the log's value for the customers who arrived in that hour. " +
+				"If the model is right, its line passes through nearly every whisker.",
+			X:      plot.TimeAxis(log),
+			Y:      results.Axis{Label: name, Scale: results.Percent, Zero: true},
+			Series: hourlySeries(r, measure),
 		}
 		if measure == validation.MeanWait {
-			figure.Y = results.Axis{Label: plot.AxisLabel(words.name(measure), log.Unit), Zero: true}
+			figure.Y = results.Axis{Label: plot.AxisLabel(name, log.Unit), Zero: true}
 		}
 		if !overall.Agrees {
 			figure.Place = results.Lead
@@ -70,29 +76,41 @@ func hourlySeries(r *validationResult, measure validation.Measure) []results.Ser
 		found, _ := r.Hours.Column(name)
 		return found
 	}
-	greatest := 1.0
+	upperBound := 1.0 // of a share
 	if measure == validation.MeanWait {
-		greatest = math.Inf(1)
+		upperBound = math.Inf(1)
 	}
 	critical := stat.Critical(0.95, float64(max(1, r.Days-1)))
 	model := results.Series{Mark: results.Line, Label: "model"}
-	log := results.Series{Mark: results.Points, Role: results.Observed, Label: "log", RangeLabel: "95% range of the gap"}
-	// An hour with a few strays would only stretch the axes.
-	least := min(validation.LeastCustomers, slices.Max(column("customers").Floats())/10)
+	log := results.Series{
+		Mark:       results.Points,
+		Role:       results.Observed,
+		Label:      "log",
+		RangeLabel: "95% range of the gap",
+	}
+	// An hour with very few customers would only stretch the axes.
+	minCustomers := min(validation.LeastCustomers, slices.Max(column("customers").Floats())/10)
 	lastEnd := math.NaN()
 	for row := range r.Hours.Len() {
-		if column("measure").Text(row) != string(measure) || column("customers").Float(row) < least {
+		if column("measure").Text(row) != string(measure) || column("customers").Float(row) < minCustomers {
 			continue
 		}
-		if start := column("start").Float(row); start > lastEnd { // the line has a gap over closed hours
-			model.X, model.Y = append(model.X, start), append(model.Y, math.NaN())
+		start, end := column("start").Float(row), column("end").Float(row)
+		if start > lastEnd { // the line has a gap over closed hours
+			model.X = append(model.X, start)
+			model.Y = append(model.Y, math.NaN())
 		}
-		lastEnd = column("end").Float(row)
-		middle := (column("start").Float(row) + column("end").Float(row)) / 2
-		seen, reach := column("log").Float(row), critical*column("gap_se").Float(row)
-		model.X, model.Y = append(model.X, middle), append(model.Y, column("model").Float(row))
-		log.X, log.Y = append(log.X, middle), append(log.Y, seen)
-		log.Low, log.High = append(log.Low, max(0, seen-reach)), append(log.High, min(greatest, seen+reach))
+		lastEnd = end
+		middle := (start + end) / 2
+		model.X = append(model.X, middle)
+		model.Y = append(model.Y, column("model").Float(row))
+
+		observed := column("log").Float(row)
+		halfWidth := critical * column("gap_se").Float(row)
+		log.X = append(log.X, middle)
+		log.Y = append(log.Y, observed)
+		log.Low = append(log.Low, max(0, observed-halfWidth))
+		log.High = append(log.High, min(upperBound, observed+halfWidth))
 	}
 	return []results.Series{model, log}
 }

@@ -2,6 +2,7 @@ package customerlog
 
 import (
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -76,11 +77,13 @@ func checkRoster(c *pipeline.Checker, a *rosterArgs) rosterResult {
 	case !c.Given("staff_column") && !c.Given("agent_column") && !hasWaits:
 		c.Errorf("", "The staffing needs staff_column, or agent_column, or both wait_column and service_column")
 	case fitsAvailability && !c.Given("service"):
-		c.Errorf("agent_column", "To fit the agents' availability to the waits, give service, and patience if customers leave. Or state availability")
+		c.Errorf("agent_column", "To fit the agents' availability to the waits, "+
+			"give service, and patience if customers leave. Or state availability")
 	}
 	for name, input := range map[string]*models.Input{"service": a.Service, "patience": a.Patience} {
 		if input != nil && !fitsAvailability {
-			c.Errorf(name, "%s serves only to fit an availability, which needs agent_column and wait_column, and no stated availability", name)
+			c.Errorf(name, "%s serves only to fit an availability, "+
+				"which needs agent_column and wait_column, and no stated availability", name)
 		} else if input != nil {
 			inputcheck.Duration(c, name, *input)
 		}
@@ -92,11 +95,11 @@ func checkRoster(c *pipeline.Checker, a *rosterArgs) rosterResult {
 	return outline
 }
 
-// availabilityStepsADay makes the number who are available change every five minutes.
-const availabilityStepsADay = 288
+// availabilityStepsPerDay makes the number of available servers change every five minutes.
+const availabilityStepsPerDay = 288
 
 func runRoster(c *pipeline.Context, a *rosterArgs) (rosterResult, error) {
-	log, err := a.read(c)
+	log, err := a.readLog(c)
 	if err != nil {
 		return rosterResult{}, err
 	}
@@ -111,7 +114,7 @@ func runRoster(c *pipeline.Context, a *rosterArgs) (rosterResult, error) {
 		Period:    log.Period(),
 		Days:      log.Arrivals.Days,
 		Schedules: levels.Schedules(log),
-		Step:      log.Day / availabilityStepsADay,
+		Step:      log.Day / availabilityStepsPerDay,
 		Delay:     delay.Mean,
 	}
 	availability, err := r.setAvailability(c, a, log, &staffing)
@@ -119,28 +122,32 @@ func runRoster(c *pipeline.Context, a *rosterArgs) (rosterResult, error) {
 		return r, err
 	}
 	r.Found = staffing
-	r.describe(log, staffing)
+	r.summarize(log, staffing)
 	plot.ShowAsClock(c, log.Arrivals, "start")
 
 	onDuty := text.Count(r.Most, "server") + " on duty throughout"
 	if r.Least < r.Most {
-		onDuty = text.Int(r.Least) + " to " + text.Int(r.Most) + " on duty, and " + text.Digits(r.Mean, 2) + " on average"
+		onDuty = fmt.Sprintf("%s to %s on duty, and %s on average",
+			text.Int(r.Least), text.Int(r.Most), text.Digits(r.Mean, 2))
 	}
 	c.Findf("%s %s%s", evidence, onDuty, availability)
 	if r.Delay > 0 {
 		c.Warnf("held_up", "Customers wait about %s even when servers are free, which no staffing explains. "+
-			"If the waits include a menu, a walk or a fixed delay, take that out of them", durationWords(r.Delay, staffing.Unit))
+			"If the waits include a menu, a walk or a fixed delay, take that out of them",
+			formatDuration(r.Delay, staffing.Unit))
 	}
 	return r, nil
 }
 
-func (a *rosterArgs) read(c *pipeline.Context) (*customers.Log, error) {
-	r := a.Customers.read(c)
-	r.durations("service_column", a.ServiceColumn, func(customer *customers.Customer, service float64) { customer.Service = service })
-	if s, ok := r.column("staff_column", a.StaffColumn, results.Integer, results.Number); ok {
-		r.numbers(s, func(customer *customers.Customer, staff float64) { customer.Staff = min(staff, 1e9) })
+func (a *rosterArgs) readLog(c *pipeline.Context) (*customers.Log, error) {
+	r := a.Customers.newReader(c)
+	r.readDurations("service_column", a.ServiceColumn, func(customer *customers.Customer, service float64) {
+		customer.Service = service
+	})
+	if s, ok := r.selectColumn("staff_column", a.StaffColumn, results.Integer, results.Number); ok {
+		r.readNumbers(s, func(customer *customers.Customer, staff float64) { customer.Staff = min(staff, 1e9) })
 	}
-	if s, ok := r.column("agent_column", a.AgentColumn, results.String, results.Integer, results.Number); ok {
+	if s, ok := r.selectColumn("agent_column", a.AgentColumn, results.String, results.Integer, results.Number); ok {
 		for row := range r.log.Customers {
 			if !s.Column.IsNull(row) {
 				r.log.Customers[row].Agent = s.Column.Text(row)
@@ -150,11 +157,14 @@ func (a *rosterArgs) read(c *pipeline.Context) (*customers.Log, error) {
 	return r.log, r.err
 }
 
-// exactAgreement is the share of looks at a wait that must fit the levels, for those to count as the servers that there were.
-const exactAgreement = 0.9
+// minAgreement is the share of the checks, made while someone waits, at which the services in progress must equal the
+// inferred level for that level to count as the true number of servers.
+const minAgreement = 0.9
 
-// findLevels also sets the source, and returns words for it that start the finding.
-func (r *rosterResult) findLevels(c *pipeline.Context, a *rosterArgs, log *customers.Log, delay customers.Delay) (roster.Levels, string, error) {
+// findLevels returns the numbers on duty, and the start of the finding, which names their source. It sets r.Source.
+func (r *rosterResult) findLevels(
+	c *pipeline.Context, a *rosterArgs, log *customers.Log, delay customers.Delay,
+) (roster.Levels, string, error) {
 	if a.StaffColumn != "" {
 		r.Source = fromStaff
 		levels, found := roster.FromStaff(log)
@@ -168,71 +178,100 @@ func (r *rosterResult) findLevels(c *pipeline.Context, a *rosterArgs, log *custo
 		r.Source = fromAgents
 		levels, found := roster.FromAgents(log)
 		if !found {
-			return nil, "", c.Errorf("agent_column", "%s is empty for everyone who was served; name another column", a.AgentColumn)
+			return nil, "", c.Errorf("agent_column",
+				"%s is empty for everyone who was served; name another column", a.AgentColumn)
 		}
-		if inferred.Agreement >= exactAgreement { // an agent who is never needed in a quiet hour is still on duty
+		if inferred.Agreement >= minAgreement { // an agent who is never needed in a quiet hour is still on duty
 			levels.AtLeast(inferred.Levels)
 		}
 		return levels, "The agents' names show", nil
 	}
 	r.Source = fromServices
 	if inferred.Waits == 0 {
-		c.Warnf("nobody_waits", "Nobody in the log plainly waits for a server, so it shows only how many were needed. There may have been more")
+		c.Warnf("nobody_waits", "Nobody in the log plainly waits for a server, "+
+			"so it shows only how many were needed. There may have been more")
 		return inferred.Levels, "The services in progress show at least", nil
 	}
 	return inferred.Levels, "The services in progress while someone waits show", nil
 }
 
-// setAvailability gives a roster its availability, and returns words for it that end the finding.
-func (r *rosterResult) setAvailability(c *pipeline.Context, a *rosterArgs, log *customers.Log, staffing *queue.Roster) (string, error) {
+// setAvailability gives a roster its stated or fitted availability, and returns the end of the finding.
+func (r *rosterResult) setAvailability(
+	c *pipeline.Context, a *rosterArgs, log *customers.Log, staffing *queue.Roster,
+) (string, error) {
 	switch {
 	case a.Availability > 0:
 		r.Availability = a.Availability
 		staffing.Availability = &models.Input{Family: models.Constant, Parameters: []float64{a.Availability}}
 		return "; " + text.Percent(a.Availability) + " of them are taken as available", nil
-	case a.Service == nil && r.Source == fromAgents:
-		c.Warnf("availability_unknown", "Agents are seldom available all the time, and without waits the log cannot say how often they were. "+
+	case a.Service != nil:
+		return r.fitAvailability(c, a, log, staffing)
+	case r.Source == fromAgents:
+		c.Warnf("availability_unknown", "Agents are seldom available all the time, "+
+			"and without waits the log cannot say how often they were. "+
 			"A model will give waits that are too short; state availability")
-		return "", nil
-	case a.Service == nil:
-		return "", nil
 	}
+	return "", nil
+}
 
-	q := queue.Queue{Arrivals: arrivals.ReplayInput(log.Arrivals, 1), Service: *a.Service, Patience: a.Patience, Roster: staffing, PerCustomer: true}
-	if log.CarriesOver() {
-		q.Warmup, q.Horizon = log.Period(), 2*log.Period()
+// fitAvailability gives a roster the availability at which a queue has the log's waits, and returns the end of the
+// finding.
+func (r *rosterResult) fitAvailability(
+	c *pipeline.Context, a *rosterArgs, log *customers.Log, staffing *queue.Roster,
+) (string, error) {
+	model := queue.Queue{
+		Arrivals:    arrivals.ReplayInput(log.Arrivals, 1),
+		Service:     *a.Service,
+		Patience:    a.Patience,
+		Roster:      staffing,
+		PerCustomer: true,
 	}
-	for _, input := range q.Inputs() {
-		if unit := q.Inputs().Unit(); input.Unit != "" && input.Unit != unit {
-			return "", c.Errorf(input.Name, "the unit of time is %q for the arrivals but %q for %s; use one unit", unit, input.Unit, input.Name)
+	if log.CarriesOver() {
+		model.Warmup = log.Period()
+		model.Horizon = 2 * log.Period()
+	}
+	unit := model.Inputs().Unit()
+	for _, input := range model.Inputs() {
+		if input.Unit != "" && input.Unit != unit {
+			return "", c.Errorf(input.Name, "the unit of time is %q for the arrivals but %q for %s; use one unit",
+				unit, input.Unit, input.Name)
 		}
 	}
-	calibration := roster.Calibration{Queue: q, Log: log, Delay: r.Delay, Simulator: simulate.New(c, 0), Stream: models.Stream(c.Stream())}
+	calibration := roster.Calibration{
+		Queue:     model,
+		Log:       log,
+		Delay:     r.Delay,
+		Simulator: simulate.New(c, 0),
+		Stream:    models.Stream(c.Stream()),
+	}
 	fitted, err := calibration.Availability(c)
+	const fittedIs = "; their availability, fitted to the log's waits, is "
 	switch {
 	case errors.Is(err, roster.ErrUnexplained):
-		c.Warnf("unexplained_waits", "No availability was fitted, since %v. Check that the waits are for these agents", err)
+		c.Warnf("unexplained_waits",
+			"No availability was fitted, since %v. Check that the waits are for these agents", err)
 		return "", nil
 	case err != nil:
 		return "", err
 	case fitted == nil:
-		return "; their availability, fitted to the log's waits, is 1", nil
+		return fittedIs + "1", nil
 	}
-	staffing.Availability, r.Availability = fitted, fitted.Parameters[0]
-	words := text.Digits(r.Availability, 2)
-	if fitted.Covariance != nil {
-		r.AvailabilitySE = tabulate.StandardErrors(*fitted)[0]
-		words = text.Estimate(r.Availability, r.AvailabilitySE)
+	staffing.Availability = fitted
+	r.Availability = fitted.Parameters[0]
+	if fitted.Covariance == nil {
+		return fittedIs + text.Digits(r.Availability, 2), nil
 	}
-	return "; their availability, fitted to the log's waits, is " + words, nil
+	r.AvailabilitySE = tabulate.StandardErrors(*fitted)[0]
+	return fittedIs + text.Estimate(r.Availability, r.AvailabilitySE), nil
 }
 
-// describe sets the figures and the table that summarize a roster.
-func (r *rosterResult) describe(log *customers.Log, staffing queue.Roster) {
+// summarize sets the least, most and mean number on duty, and the table of shifts.
+func (r *rosterResult) summarize(log *customers.Log, staffing queue.Roster) {
 	onDuty := tabulate.Slice(len(log.Customers), func(i int) int {
 		return serversAt(staffing.Schedules[log.Customers[i].Period], log.Customers[i].Time)
 	})
-	r.Least, r.Most = slices.Min(onDuty), slices.Max(onDuty)
+	r.Least = slices.Min(onDuty)
+	r.Most = slices.Max(onDuty)
 	sum := 0
 	for _, servers := range onDuty {
 		sum += servers
@@ -252,7 +291,7 @@ func (r *rosterResult) describe(log *customers.Log, staffing queue.Roster) {
 	)
 }
 
-// serversAt returns the number that a schedule has on duty at a time.
+// serversAt returns the number of servers that a schedule has on duty at a time.
 func serversAt(schedule queue.Schedule, t float64) int {
 	later := slices.IndexFunc(schedule, func(shift queue.Shift) bool { return shift.From > t })
 	if later < 0 {

@@ -68,17 +68,19 @@ func checkValidation(c *pipeline.Checker, a *validationArgs) validationResult {
 		c.Errorf("", "A validation needs wait_column, the waits to set the model against")
 	}
 	if a.Model.Departures > 0 || a.Model.Observe.Length > 0 {
-		c.Errorf("model", "A validation runs whole days, and this model's run is counted in departures or observations. Use one with a horizon")
+		c.Errorf("model", "A validation runs whole days, "+
+			"and this model's run is counted in departures or observations. Use one with a horizon")
 	}
 	if a.Roster != nil {
-		a.Model.Servers, a.Model.Roster = nil, a.Roster
+		a.Model.Servers = nil
+		a.Model.Roster = a.Roster
 	}
 	names := tabulate.Slice(len(validation.Measures), func(i int) string { return string(validation.Measures[i]) })
 	return validationResult{Measures: tabulate.ZeroMap[comparison](names)}
 }
 
 func runValidation(c *pipeline.Context, a *validationArgs) (validationResult, error) {
-	reader := a.Customers.read(c)
+	reader := a.Customers.newReader(c)
 	if reader.err != nil {
 		return validationResult{}, reader.err
 	}
@@ -86,16 +88,18 @@ func runValidation(c *pipeline.Context, a *validationArgs) (validationResult, er
 	replayed := arrivals.ReplayInput(log.Arrivals, 1)
 	unit := cmp.Or(a.Model.Inputs().Unit(), replayed.Unit)
 	if replayed.Unit != "" && replayed.Unit != unit {
-		return validationResult{}, c.Errorf("data", "the unit of time is %q for the log but %q for the model; use one unit", replayed.Unit, unit)
+		return validationResult{}, c.Errorf("data",
+			"the unit of time is %q for the log but %q for the model; use one unit", replayed.Unit, unit)
 	}
 	trial, err := validation.Run(c, a.Model, replayed, log, a.Replications, models.Stream(c.Stream()))
 	if err != nil {
 		return validationResult{}, c.Errorf("model", "%w", err)
 	}
 	overall, hourly := trial.Compare()
-	if wait := overall[0]; wait.Customers == 0 {
-		return validationResult{}, c.Errorf("wait_column", "nobody who was served has a value in %s, in any hour that was observed whole; "+
-			"check the column and abandoned", a.Customers.WaitColumn)
+	wait := comparisonOf(overall, validation.MeanWait)
+	if wait.Customers == 0 {
+		return validationResult{}, c.Errorf("wait_column", "nobody who was served has a value in %s, "+
+			"in any hour that was observed whole; check the column and abandoned", a.Customers.WaitColumn)
 	}
 
 	r := validationResult{Days: trial.Days(), HeldOut: trial.HeldOut, Measures: map[string]comparison{}}
@@ -106,10 +110,15 @@ func runValidation(c *pipeline.Context, a *validationArgs) (validationResult, er
 	r.Hours = hoursTable(hourly, trial.Edges)
 	plot.ShowAsClock(c, log.Arrivals, "start", "end")
 
-	words := gapWords{arrivals: replayed, edges: trial.Edges, unit: unit, lateAfter: a.Model.LateAfter}
-	r.judge(c, a, words, overall, hourly)
-	warnOfDrift(c, overall[0], unit)
+	format := comparisonFormatter{arrivals: replayed, hourEdges: trial.Edges, unit: unit, lateAfter: a.Model.LateAfter}
+	r.recordVerdict(c, a, format, overall, hourly)
+	warnOfDrift(c, wait, unit)
 	return r, nil
+}
+
+// comparisonOf returns the comparison of a measure over the whole day. overall follows [validation.Measures].
+func comparisonOf(overall []validation.Comparison, measure validation.Measure) validation.Comparison {
+	return overall[slices.Index(validation.Measures, measure)]
 }
 
 func newComparison(c validation.Comparison) comparison {
@@ -138,40 +147,42 @@ func hoursTable(hourly []validation.Comparison, edges []float64) *results.Table 
 	)...)
 }
 
-// judge gives the verdict, as a finding and if the model disagrees as a conclusion.
-func (r *validationResult) judge(c *pipeline.Context, a *validationArgs, words gapWords, overall, hourly []validation.Comparison) {
-	shown := overall
-	if abandoned := overall[1]; abandoned.Log == 0 && abandoned.Model == 0 {
-		shown = []validation.Comparison{overall[0], overall[2]}
-	}
-	figures := text.List(tabulate.Slice(len(shown), func(i int) string { return words.brief(shown[i]) }), "and")
-	days := text.Count(r.Days, wording.Period(words.arrivals))
+// recordVerdict sets whether the model matches the log, and records that as the finding.
+// If the model does not match, it also records a warning and a conclusion.
+func (r *validationResult) recordVerdict(
+	c *pipeline.Context, a *validationArgs, format comparisonFormatter, overall, hourly []validation.Comparison,
+) {
+	days := text.Count(r.Days, wording.Period(format.arrivals))
 	if r.HeldOut {
 		days += ", each held out of the fits"
 	}
+	summary := format.summary(overall)
 
-	gaps := chiefGaps(overall, hourly)
-	// A model can give the log's mean wait by accident, though that wait is not one for a server.
-	if wait := overall[0]; gaps == nil && a.delay() > validation.WaitTolerance*wait.Log {
+	gaps := mainGaps(overall, hourly)
+	// If much of the log's wait is a delay and not a wait for a server, a model can match it only by accident.
+	wait := comparisonOf(overall, validation.MeanWait)
+	if gaps == nil && a.delay() > validation.WaitTolerance*wait.Log {
 		gaps = []validation.Comparison{wait}
 	}
 	r.Agrees = len(gaps) == 0
 	r.Verdict.Agrees = r.Agrees
 	if r.Agrees {
-		r.Statement = fmt.Sprintf("The model matches the log on %s: %s.", days, figures)
-		c.Findf("The model matches the log on %s: %s", days, figures)
+		finding := fmt.Sprintf("The model matches the log on %s: %s", days, summary)
+		r.Statement = finding + "."
+		c.Findf("%s", finding)
 		return
 	}
-	named := strings.Join(tabulate.Slice(len(gaps), func(i int) string { return words.gap(gaps[i]) }), "; ")
-	causes := likelyCauses(a, words.unit, overall, gaps[0])
-	r.Statement = fmt.Sprintf("The model does not match the log: %s. %s.", named, causes)
-	c.Findf("Model against log on %s: %s", days, figures)
+	clauses := tabulate.Slice(len(gaps), func(i int) string { return format.gap(gaps[i]) })
+	conclusion := "The model does not match the log: " + strings.Join(clauses, "; ") + "."
+	causes := likelyCauses(a, format.unit, overall, gaps[0])
+	r.Statement = conclusion + " " + causes + "."
+	c.Findf("Model against log on %s: %s", days, summary)
 	c.Warnf("disagrees", "The model does not match the log, and no interval allows for that. %s", causes)
-	c.Concludef("The model does not match the log: %s.", named)
+	c.Concludef("%s", conclusion)
 }
 
-// chiefGaps returns the measures that differ over the whole day, or if none does the hour that differs most clearly.
-func chiefGaps(overall, hourly []validation.Comparison) []validation.Comparison {
+// mainGaps returns the measures that differ over the whole day, or if none does the hour that differs most clearly.
+func mainGaps(overall, hourly []validation.Comparison) []validation.Comparison {
 	agrees := func(c validation.Comparison) bool { return !c.Differs }
 	if gaps := slices.DeleteFunc(slices.Clone(overall), agrees); len(gaps) > 0 {
 		return gaps
@@ -180,20 +191,23 @@ func chiefGaps(overall, hourly []validation.Comparison) []validation.Comparison 
 	if len(gaps) == 0 {
 		return nil
 	}
-	clarity := func(c validation.Comparison) float64 { return math.Abs(c.Gap()) / c.SE }
-	clearest := slices.MaxFunc(gaps, func(a, b validation.Comparison) int { return cmp.Compare(clarity(a), clarity(b)) })
-	return []validation.Comparison{clearest}
+	zScore := func(c validation.Comparison) float64 { return math.Abs(c.Gap()) / c.SE }
+	byZScore := func(a, b validation.Comparison) int { return cmp.Compare(zScore(a), zScore(b)) }
+	return []validation.Comparison{slices.MaxFunc(gaps, byZScore)}
 }
 
-// warnOfDrift says when the model is off in one direction early in the log, and in the other later.
+// warnOfDrift warns if the gap in the mean wait changes between the log's early days and its late days.
 func warnOfDrift(c *pipeline.Context, wait validation.Comparison, unit string) {
-	const matters = 0.3 // of the mean wait
-	const size = 0.03
-	drift := daily.Change(wait.ByDay, size)
-	if drift.Kind == daily.Alike || math.Abs(drift.After-drift.Before) < matters*wait.Log {
+	const (
+		minShareOfWait = 0.3
+		testSize       = 0.03
+	)
+	drift := daily.Change(wait.ByDay, testSize)
+	if drift.Kind == daily.Alike || math.Abs(drift.After-drift.Before) < minShareOfWait*wait.Log {
 		return
 	}
-	c.Warnf("drift", "The log's early and late days differ: the model's mean wait less the log's moves from %s at the start of the log to %s at its end (%s). "+
+	c.Warnf("drift", "The log's early and late days differ: "+
+		"the model's mean wait less the log's moves from %s at the start of the log to %s at its end (%s). "+
 		"Something changed that the model does not have; to describe the later days, set from in the arrivals stage",
 		text.Digits(drift.Before, 2), text.Digits(drift.After, 2)+wording.Unit(" ", unit), text.PValue(drift.PValue))
 }
