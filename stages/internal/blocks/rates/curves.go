@@ -92,7 +92,7 @@ func curveTimes(input models.Input, period float64) []float64 {
 	first, last := input.Edges[0], slices.Max(input.Edges)
 	pieces := len(input.Edges) - 1
 	steps := arrivals.BinsPerDay
-	if periodInDays(input) == daysPerWeek {
+	if wording.PeriodDays(input) == daysPerWeek {
 		steps *= daysPerWeek
 	}
 	for _, factor := range []int{3, 5, 3} { // from 15 minutes to 5 minutes, 1 minute and 20 seconds

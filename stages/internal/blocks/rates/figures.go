@@ -91,7 +91,7 @@ func drawRate(
 		Y:      results.Axis{Label: "arrivals" + cmp.Or(perUnit(log.Unit), " per unit of time"), Zero: true},
 		Series: []results.Series{observedRates(log), fitted, changePoints},
 	}
-	days := periodInDays(input)
+	days := wording.PeriodDays(input)
 	if days == 1 {
 		figure.X = results.Axis{Label: "time of day", Scale: results.Day}
 		for _, series := range figure.Series {

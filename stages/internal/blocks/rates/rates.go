@@ -5,10 +5,8 @@ package rates
 import (
 	"cmp"
 	"math"
-	"slices"
 	"strings"
 
-	"github.com/plumbsim/plumb/internal/clock"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
@@ -102,21 +100,13 @@ func (r fittedRate) describeBusyness(input models.Input) string {
 
 // dayNoun names the stretch of time that has one total and one busyness: a day, even if the period is a week.
 func dayNoun(input models.Input) string {
-	if periodInDays(input) == daysPerWeek {
+	if wording.PeriodDays(input) == daysPerWeek {
 		return "day"
 	}
 	return wording.Period(input)
 }
 
 const daysPerWeek = 7
-
-// periodInDays returns the length of an arrival process's period in days, or 0 if its unit is not known.
-func periodInDays(input models.Input) float64 {
-	if input.Unit == "" {
-		return 0
-	}
-	return clock.Convert(cmp.Or(input.Period, slices.Max(input.Edges)), input.Unit, "d")
-}
 
 // periodOf returns an input that has only a log's period and unit.
 func periodOf(log models.Log) models.Input { return models.Input{Edges: log.Edges, Unit: log.Unit} }

@@ -10,6 +10,7 @@ import (
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
+	"github.com/plumbsim/plumb/stages/internal/blocks/wording"
 	"github.com/plumbsim/plumb/stages/spline"
 )
 
@@ -53,7 +54,7 @@ func checkSpline(c *pipeline.Checker, a *splineArgs) splineResult {
 
 // defaultSpans returns a span for each hour of a week, and otherwise 48, which is one for each half hour of a day.
 func defaultSpans(log models.Log) int {
-	if periodInDays(periodOf(log)) == daysPerWeek {
+	if wording.PeriodDays(periodOf(log)) == daysPerWeek {
 		return 168
 	}
 	return 48
