@@ -158,7 +158,7 @@ func (t *timeline) readCounts(c *pipeline.Context, a *arrivalsArgs, times datase
 		count := counts.Column.Float(row)
 		if count != math.Trunc(count) || count < 0 || count > 1e9 {
 			return c.Errorf("count_column", "%s: a count is a whole number from 0 to a billion, not %s; "+
-				"mend it, or leave the row out with where", counts.Cell(row), counts.Column.Text(row))
+				"fix it, or leave the row out with where", counts.Cell(row), counts.Column.Text(row))
 		}
 		t.rows[i].Count = count
 	}

@@ -207,7 +207,7 @@ func warnOfDrift(c *pipeline.Context, wait validation.Comparison, unit string) {
 		return
 	}
 	c.Warnf("drift", "The log's early and late days differ: "+
-		"the model's mean wait less the log's moves from %s at the start of the log to %s at its end (%s). "+
+		"the model's mean wait minus the log's moves from %s at the start of the log to %s at its end (%s). "+
 		"Something changed that the model does not have; to describe the later days, set from in the arrivals stage",
 		text.Digits(drift.Before, 2), text.Digits(drift.After, 2)+wording.Unit(" ", unit), text.PValue(drift.PValue))
 }

@@ -108,7 +108,7 @@ func (s Selection) whyReadAsText(column results.Column) string {
 				`declare it with type = "number" in the ingest stage.`, column.Name())
 		}
 		return fmt.Sprintf("%s, column %s: %.40q is not a %s, so the column was read as text. "+
-			"Mend it, or list it in the ingest stage's missing if it means no value.",
+			"Fix it, or list it in the ingest stage's missing if it means no value.",
 			s.Line(firstMismatch), column.Name(), column.Text(firstMismatch), kind)
 	}
 	return ""

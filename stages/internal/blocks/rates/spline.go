@@ -46,7 +46,7 @@ type splineResult struct {
 
 func checkSpline(c *pipeline.Checker, a *splineArgs) splineResult {
 	if c.Given("penalty") && (len(a.Penalty) == 0 || len(a.Penalty) > 1000) {
-		c.Errorf("penalty", "penalty needs from 1 to 1,000 values. Leave it out to have RIC choose")
+		c.Errorf("penalty", "penalty needs from 1 to 1,000 values. Leave it out to have it chosen from the data")
 	}
 	a.Penalty = slices.Compact(slices.Sorted(slices.Values(a.Penalty)))
 	return splineResult{Input: a.Curve.Days.check(c, models.Spline)}
@@ -83,7 +83,7 @@ func runSpline(c *pipeline.Context, a *splineArgs) (splineResult, error) {
 		text.Digits(r.PoissonEDF, 2), text.Int(len(r.Coefficients)))
 	r.Input, r.Curve, err = a.Curve.report(c, a.Arrivals, fitted.Input, summary)
 	if fitted.Least {
-		c.Warnf("least_penalty", "RIC is least with next to no penalty, "+
+		c.Warnf("least_penalty", "The regularization information criterion is lowest with almost no penalty, "+
 			"so the rate has detail that %s cannot follow; raise spans", text.Count(spans, "span"))
 	}
 	if fitted.Swings {
