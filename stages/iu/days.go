@@ -133,9 +133,12 @@ func (e *experiment) leaveOut(ctx context.Context, i int, folds []resample.Fold)
 		points[f] = e.point(i, smaller.Parameters)
 		points[f].Replace = map[string]models.Input{input.Name: smaller}
 	}
-	replayer, notOne := input.Replayer()
-	if notOne != nil {
+	if input.Family != models.Replayed {
 		return e.observe(ctx, points, everyReplication)
+	}
+	replayer, err := input.Replayer()
+	if err != nil {
+		return nil, err
 	}
 
 	// A replication whose own day is left out would count the next day twice.
