@@ -12,14 +12,20 @@ import (
 // LogSource names the source that stands for all the inputs that come from the days of a log.
 const LogSource = "log"
 
-// Sources returns what more could be collected of, with the variance that comes from each. Those are the
-// inputs, unless the variance was measured by days. More days bring more of every input that rests on
-// them, so these are then one source, the first.
+// Sources returns what more could be collected of, with the variance that comes from each. The sources are
+// the inputs, unless the variance was measured by days. More days bring more of every input that rests on
+// them, so those inputs are then one source, the first.
 func Sources(inputs models.Inputs, found iu.Result) (models.Inputs, []iu.Part) {
 	if found.Days == nil {
 		return inputs, found.Inputs
 	}
-	log := models.Input{Family: models.Replayed, Unit: "d", Edges: []float64{0, 1}, ByDays: true, Observations: found.Days.Days}
+	log := models.Input{
+		Family:       models.Replayed,
+		Unit:         "d",
+		Edges:        []float64{0, 1},
+		ByDays:       true,
+		Observations: found.Days.Days,
+	}
 	sources := models.Inputs{{Name: LogSource, Input: log}}
 	parts := []iu.Part{{Name: LogSource}}
 	for i, input := range inputs {
@@ -29,8 +35,9 @@ func Sources(inputs models.Inputs, found iu.Result) (models.Inputs, []iu.Part) {
 			continue
 		}
 		parts[0].Variance += found.Inputs[i].Variance
-		if input.IsProcess() { // whose period may be a week
-			sources[0].Unit, sources[0].Edges = input.Unit, input.Edges
+		if input.IsProcess() { // its period may be a week
+			sources[0].Unit = input.Unit
+			sources[0].Edges = input.Edges
 		}
 	}
 	return sources, parts
@@ -38,25 +45,17 @@ func Sources(inputs models.Inputs, found iu.Result) (models.Inputs, []iu.Part) {
 
 // daySkewness is the skewness that is allowed for in one day's effect on a response. A few
 // congested days make most of the waiting, and a short log has too often seen none of them.
-// So the log's own skewness is no guide. This value is that of a gamma with a shape near 2.
+// So the log's own skewness is no guide. A gamma with a shape near 2 has this skewness.
 const daySkewness = 1.5
 
-// keepPositive holds the low end of an interval over days above 0, where noise would take a long arm past it.
-func (in *Interval) keepPositive() {
+// setArmsFromDays sets the arms from the jackknife over n days. On the jackknife's scale, each arm
+// is Student's t standard deviations long. On the side of congestion the factor is at least
+//
+//	z + daySkewness (2 z^2 + 1) / (6 sqrt(n))
+//
+// the first Cornish-Fisher correction of the normal z for a studentized mean of skewed values (Johnson 1978).
+func (in *Interval) setArmsFromDays() {
 	jackknife := in.errors.Input.Days
-	if jackknife == nil || jackknife.Scale != iu.Logarithmic || !(in.errors.Mean > 0) {
-		return
-	}
-	relativeArm := math.Log(in.errors.Mean / (in.errors.Mean - in.arms[0][1]))
-	relativeNoise := stat.Critical(in.level, float64(max(in.errors.N, in.errors.Batches)-1)) * in.errors.SE / in.errors.Mean
-	in.Low = max(in.Low, in.errors.Mean*math.Exp(-math.Hypot(relativeArm, relativeNoise)))
-}
-
-// fromDays sets the arms from the jackknife over days. On its scale, each is Student's. That
-// on the side of congestion is at least the first Cornish-Fisher correction of the normal one
-// for a studentized mean of skewed values (Johnson 1978).
-func (in *Interval) fromDays() {
-	jackknife, mean := in.errors.Input.Days, in.errors.Mean
 	z := stat.Critical(in.level, math.Inf(1))
 	student := in.Critical
 	if jackknife.Folds < jackknife.Days {
@@ -66,9 +65,10 @@ func (in *Interval) fromDays() {
 
 	total := in.errors.Input.Total
 	sd := math.Sqrt(max(0, total.Variance))
-	if total.Variance < 2*total.SE { // it is lost in simulation noise
+	if total.Variance < 2*total.SE { // the variance is lost in simulation noise
 		sd = math.Sqrt(max(0, total.Variance) + total.SE)
 	}
+	mean := in.errors.Mean
 	scale := jackknife.Scale
 	if x := scale.To(mean); math.IsNaN(x) || math.IsInf(x, 0) { // the nominal run saw nothing of a rare event
 		scale = iu.Plain
@@ -76,15 +76,34 @@ func (in *Interval) fromDays() {
 		sd /= jackknife.Slope
 	}
 	// A response near its bound is skewed away from it, and a difference away from 0.
-	reach := [2]float64{student, skewed}
-	if scale == iu.Logit && mean > 0.5 || scale == iu.Plain && mean < 0 {
-		reach = [2]float64{skewed, student}
+	skewedDown := scale == iu.Logit && mean > 0.5 || scale == iu.Plain && mean < 0
+	critical := [2]float64{student, skewed}
+	if skewedDown {
+		critical = [2]float64{skewed, student}
 	}
-	for side, sign := range []float64{-1, 1} {
-		arm := func(share float64) float64 {
-			return sign * (scale.From(scale.To(mean)+sign*share*reach[side]*sd) - mean)
+	for side, sign := range armSigns {
+		lengthAt := func(fraction float64) float64 {
+			end := scale.From(scale.To(mean) + sign*fraction*critical[side]*sd)
+			return sign * (end - mean)
 		}
-		in.arms[side] = [2]float64{arm(0.5), arm(1)}
+		a := &in.arms[side]
+		a.half = lengthAt(0.5)
+		a.whole = lengthAt(1)
+		a.reliable = true
 	}
-	in.Basis, in.sound = Days, [2]bool{true, true}
+	in.Basis = Days
+}
+
+// keepPositive holds the low end of an interval over days above 0, where noise would take a long arm past it.
+// It adds the arm and the noise in quadrature on the logarithmic scale.
+func (in *Interval) keepPositive() {
+	jackknife := in.errors.Input.Days
+	mean := in.errors.Mean
+	if jackknife == nil || jackknife.Scale != iu.Logarithmic || !(mean > 0) {
+		return
+	}
+	t := stat.Critical(in.level, float64(in.errors.sampleSize()-1))
+	relativeArm := math.Log(mean / (mean - in.arms[0].whole))
+	relativeNoise := t * in.errors.SE / mean
+	in.Low = max(in.Low, mean*math.Exp(-math.Hypot(relativeArm, relativeNoise)))
 }

@@ -34,7 +34,7 @@ func (s Scale) From(x float64) float64 {
 	return x
 }
 
-// slope returns how far a response moves for each unit on the scale.
+// slope returns the derivative of [Scale.From] at a response: how far it moves for each unit on the scale.
 func (s Scale) slope(response float64) float64 {
 	switch s {
 	case Logarithmic:
