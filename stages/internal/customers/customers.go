@@ -13,13 +13,14 @@ import (
 
 // A Customer is one row of a log.
 type Customer struct {
-	// Period is that of the log in which the customer arrives, and Time the time in it.
+	// Period is the index of the log's period in which the customer arrives, and Time is the time within that period.
 	Period int
 	Time   float64
-	// Wait lasts until service starts, or until the customer leaves without it. Either is NaN if it is not known.
+	// Wait lasts until service starts, or until the customer leaves without it.
+	// Wait and Service are NaN if they are not known.
 	Wait, Service float64
 	Abandoned     bool
-	// Agent names who gave the service, and Staff counts those on duty. They are "" and NaN if not known.
+	// Agent names who gave the service, and Staff counts the servers on duty. They are "" and NaN if not known.
 	Agent string
 	Staff float64
 }
@@ -41,10 +42,10 @@ func (l *Log) Period() float64 { return l.Arrivals.Edges[len(l.Arrivals.Edges)-1
 // Arrival returns when a customer arrived, from the start of the first period.
 func (l *Log) Arrival(c Customer) float64 { return l.Origins[c.Period] + c.Time + l.Interval/2 }
 
-// Locate returns the period that a time from the start of the first lies in, and the time in it.
-// It reports false for a time between periods.
+// Locate returns the period that holds t, and the time within that period. t is measured from
+// the start of the first period. It reports false for a time between periods.
 func (l *Log) Locate(t float64) (period int, within float64, ok bool) {
-	period = firstAbove(l.Origins, t) - 1
+	period = countAtMost(l.Origins, t) - 1
 	if period < 0 || t-l.Origins[period] >= l.Period() {
 		return 0, 0, false
 	}
@@ -54,31 +55,28 @@ func (l *Log) Locate(t float64) (period int, within float64, ok bool) {
 // Served reports whether the start and the end of a customer's service are known.
 func (c Customer) Served() bool { return !c.Abandoned && !math.IsNaN(c.Wait+c.Service) }
 
-// Resolution returns the step to which the waits are rounded, or 0 if none shows. The steps that
-// are tried are 5, 1, a half and a tenth of a minute, and a second; and as many of the log's own unit.
+// Resolution returns the step to which the waits are rounded, or 0 if none shows. It tries
+// 5, 1, 1/2, 1/10 and 1/60, both in minutes and in the log's own unit, and takes the largest that fits.
 func (l *Log) Resolution() float64 {
-	const minutesADay = 24 * 60
+	const minutesPerDay = 24 * 60
+	if !slices.ContainsFunc(l.Customers, func(c Customer) bool { return c.Wait > 0 }) {
+		return 0
+	}
 	var steps []float64
 	for _, step := range []float64{5, 1, 0.5, 0.1, 1.0 / 60} {
-		steps = append(steps, step, step*(l.Day/minutesADay))
+		steps = append(steps, step, step*(l.Day/minutesPerDay))
 	}
 	slices.Sort(steps)
 	for _, step := range slices.Backward(steps) {
-		onGrid, positive := true, false
-		for _, c := range l.Customers {
-			if c.Wait > 0 {
-				positive = true
-				onGrid = onGrid && math.Abs(math.Remainder(c.Wait, step)) < 1e-6*step
-			}
-		}
-		if onGrid && positive {
+		offGrid := func(c Customer) bool { return c.Wait > 0 && !(math.Abs(math.Remainder(c.Wait, step)) < 1e-6*step) }
+		if !slices.ContainsFunc(l.Customers, offGrid) {
 			return step
 		}
 	}
 	return 0
 }
 
-// MeanWait returns that of the customers who were served, or NaN if none was.
+// MeanWait returns the mean wait of the customers who were served, or NaN if none was.
 func (l *Log) MeanWait() float64 {
 	var sum, count float64
 	for _, c := range l.Customers {
@@ -93,7 +91,7 @@ func (l *Log) MeanWait() float64 {
 // CarriesOver reports whether people arrive on both sides of the end of a period, so that a day does not start empty.
 func (l *Log) CarriesOver() bool {
 	counts, _ := l.Arrivals.Pooled()
-	hour := l.Day / 24
+	hour := l.Day / hoursPerDay
 	var first, last float64
 	for bin, count := range counts {
 		if l.Arrivals.Edges[bin] < hour {
@@ -103,9 +101,9 @@ func (l *Log) CarriesOver() bool {
 			last += count
 		}
 	}
-	// A few strays in the night are no queue.
-	least := floats.Sum(counts) * hour / l.Period() / 20
-	return first > least && last > least
+	// A few arrivals in the night are no queue, so the first and the last hour need a twentieth of an average hour's.
+	threshold := floats.Sum(counts) * hour / l.Period() / 20
+	return first > threshold && last > threshold
 }
 
 // Services has the starts and the ends of the services in a log, each in order.
@@ -113,7 +111,7 @@ type Services struct {
 	starts, ends []float64
 }
 
-// Services returns those whose times are known.
+// Services returns the services whose times are known.
 func (l *Log) Services() Services {
 	var s Services
 	for _, c := range l.Customers {
@@ -129,9 +127,11 @@ func (l *Log) Services() Services {
 }
 
 // InProgress returns the number of services that have started by a time, and have not ended.
-func (s Services) InProgress(t float64) int { return firstAbove(s.starts, t) - firstAbove(s.ends, t) }
+func (s Services) InProgress(t float64) int {
+	return countAtMost(s.starts, t) - countAtMost(s.ends, t)
+}
 
-// firstAbove returns the number of sorted values that are at most x.
-func firstAbove(sorted []float64, x float64) int {
+// countAtMost returns the number of sorted values that are at most x.
+func countAtMost(sorted []float64, x float64) int {
 	return sort.Search(len(sorted), func(i int) bool { return sorted[i] > x })
 }

@@ -11,17 +11,18 @@ import (
 // OnDays returns the uncertain inputs from which a jackknife leaves days out. They all rest on the same days.
 //
 // Inputs that rest on different days cannot be left out together: the folds would not be alike, and the input
-// with fewer days would borrow the other's degrees of freedom. So the days are those of one input. It is a
+// with fewer days would borrow the other's degrees of freedom. So one input sets the days: a
 // replayed one if there is any, and otherwise the one with the fewest days.
 func OnDays(inputs models.Inputs) models.Inputs {
 	onDays := slices.DeleteFunc(slices.Clone(inputs), func(input models.NamedInput) bool {
-		return input.Exact() || input.Days() == nil
+		return !restsOnDays(input.Input)
 	})
 	if len(onDays) == 0 {
 		return nil
 	}
 	chosen := slices.MinFunc(onDays, func(a, b models.NamedInput) int {
-		switch aReplays, bReplays := a.Family == models.Replayed, b.Family == models.Replayed; {
+		aReplays, bReplays := a.Family == models.Replayed, b.Family == models.Replayed
+		switch {
 		case aReplays && !bReplays:
 			return -1
 		case bReplays && !aReplays:
@@ -34,15 +35,18 @@ func OnDays(inputs models.Inputs) models.Inputs {
 	})
 }
 
-// mostFolds bounds the work of a jackknife. More would add little to its precision.
-const mostFolds = 30
+// restsOnDays reports whether an input is uncertain and names the days behind it.
+func restsOnDays(input models.Input) bool { return !input.Exact() && input.Days() != nil }
+
+// maxFolds bounds the work of a jackknife. More would add little to its precision.
+const maxFolds = 30
 
 // A Fold is a set of days that are left out together.
 type Fold map[string]bool
 
-// Folds divides days into runs of nearly equal length. Each is one day unless there are many.
+// Folds divides days into runs of nearly equal length. Each run is one day, unless there are more than maxFolds.
 func Folds(days []string) []Fold {
-	length := max(1, (len(days)+mostFolds-1)/mostFolds)
+	length := max(1, (len(days)+maxFolds-1)/maxFolds)
 	folds := make([]Fold, (len(days)+length-1)/length)
 	for i := range folds {
 		folds[i] = Fold{}
@@ -57,7 +61,7 @@ func Folds(days []string) []Fold {
 // fitted again, and stays as it is if too few observations would be left for that.
 func Without(input models.Input, fold Fold) (models.Input, error) {
 	switch {
-	case input.Exact() || input.Days() == nil:
+	case !restsOnDays(input):
 		return input, nil
 	case input.Family == models.Replayed:
 		return omitDays(input, fold)
@@ -74,16 +78,17 @@ func Without(input models.Input, fold Fold) (models.Input, error) {
 	if err != nil {
 		return input, err
 	}
-	smaller := input
-	smaller.Parameters = shifted(input, parameters)
-	smaller.Profile = profile
-	smaller.Data, smaller.Censored, smaller.Evidence = nil, nil, nil
+	reduced := input
+	reduced.Parameters = shifted(input, parameters)
+	reduced.Profile = profile
+	reduced.Data, reduced.Censored, reduced.Evidence = nil, nil, nil
 	if input.Family == models.Empirical {
-		smaller.Data = drawnValues(complete, censored)
+		reduced.Data = empiricalValues(complete, censored)
 	}
-	return smaller, nil
+	return reduced, nil
 }
 
+// omitDays returns a replay that skips the days of a fold.
 func omitDays(input models.Input, fold Fold) (models.Input, error) {
 	replay := *input.Replay
 	replay.Omit = slices.Clone(replay.Omit)
@@ -99,15 +104,15 @@ func omitDays(input models.Input, fold Fold) (models.Input, error) {
 	return input, nil
 }
 
-// drawnValues sorts a sample, and returns the values that its empirical distribution draws from.
-func drawnValues(complete, censored []float64) []float64 {
+// empiricalValues sorts a sample, and returns the values that its empirical distribution draws from.
+func empiricalValues(complete, censored []float64) []float64 {
 	slices.Sort(complete)
 	slices.Sort(censored)
 	return models.Input{Family: models.Empirical, Data: complete, Censored: censored}.Values()
 }
 
-// otherDays returns a replay of as many days as the input has, drawn from them with replacement.
-func otherDays(input models.Input, stream models.Stream) models.Input {
+// drawDays returns a replay of as many days as the input has, drawn from them with replacement.
+func drawDays(input models.Input, stream models.Stream) models.Input {
 	all := input.Log.Periods()
 	periods := make([]models.Period, len(all))
 	var names []string
@@ -124,17 +129,18 @@ func otherDays(input models.Input, stream models.Stream) models.Input {
 	return input
 }
 
-// AllWithout returns, by name, what each input that rests on days would be without those of a fold.
+// AllWithout returns, by name, what each input that rests on days would be without the days of a fold.
 func AllWithout(inputs models.Inputs, fold Fold) (map[string]models.Input, error) {
-	smaller := map[string]models.Input{}
+	reduced := map[string]models.Input{}
 	for _, input := range inputs {
-		if input.Exact() || input.Days() == nil {
+		if !restsOnDays(input.Input) {
 			continue
 		}
-		var err error
-		if smaller[input.Name], err = Without(input.Input, fold); err != nil {
+		without, err := Without(input.Input, fold)
+		if err != nil {
 			return nil, fmt.Errorf("%s, without some of its days: %w", input.Name, err)
 		}
+		reduced[input.Name] = without
 	}
-	return smaller, nil
+	return reduced, nil
 }

@@ -15,8 +15,8 @@ import (
 type Point struct {
 	// Parameters is the joint vector, refitted.
 	Parameters []float64
-	// Samples has the values behind each distribution that was resampled, by the
-	// name of its input. Empirical has those that a model must draw from, since no parameters stand for them.
+	// Samples has the values behind each distribution that was resampled, by the name of its input.
+	// Empirical has only the samples that a model must draw from, since no parameters stand for them.
 	Samples, Empirical map[string][]float64
 	// Replace has each replayed input, with other days.
 	Replace map[string]models.Input
@@ -29,10 +29,10 @@ func Draw(inputs models.Inputs, stream models.Stream) (Point, error) {
 	var p Point
 	for i, input := range inputs {
 		if input.Family == models.Replayed && !input.Exact() {
-			p.replace(input.Name, otherDays(input.Input, stream.Sub(i)))
+			p.replace(input.Name, drawDays(input.Input, stream.Sub(i)))
 			continue
 		}
-		parameters, sample, err := one(input.Input, stream.Sub(i))
+		parameters, sample, err := drawInput(input.Input, stream.Sub(i))
 		if err != nil {
 			return p, fmt.Errorf("%s: %w", input.Name, err)
 		}
@@ -52,12 +52,14 @@ func (p *Point) add(input models.NamedInput, parameters, sample []float64) {
 	p.Parameters = append(p.Parameters, parameters...)
 	if sample == nil {
 		return
-	} else if p.Samples == nil {
-		p.Samples, p.Empirical = map[string][]float64{}, map[string][]float64{}
+	}
+	if p.Samples == nil {
+		p.Samples = map[string][]float64{}
+		p.Empirical = map[string][]float64{}
 	}
 	p.Samples[input.Name] = sample
 	if input.Family == models.Empirical {
-		slices.Sort(sample) // which keeps common random numbers in step
+		slices.Sort(sample) // to keep common random numbers in step
 		p.Empirical[input.Name] = sample
 	}
 }
@@ -68,29 +70,41 @@ func Inputs(inputs models.Inputs, stream models.Stream) ([]float64, error) {
 	return p.Parameters, err
 }
 
-func one(input models.Input, stream models.Stream) (parameters, sample []float64, err error) {
-	switch {
-	case input.Exact():
+// drawInput returns one input's parameters at a resample, and the resampled values if it is a distribution.
+func drawInput(input models.Input, stream models.Stream) (parameters, sample []float64, err error) {
+	if input.Exact() {
 		return input.Parameters, nil, nil
-	case input.IsProcess():
-		parameters, err = arrivals(input, stream)
-	default:
-		var censored []float64
-		sample, censored, err = fit.Resample(input, stream)
-		if err == nil {
-			parameters, err = fit.Refit(input, sample, censored...)
-		}
-		if err == nil && input.Family == models.Empirical {
-			sample = drawnValues(sample, censored)
-		}
 	}
+	if input.IsProcess() {
+		parameters, err = drawProcess(input, stream)
+		return shifted(input, parameters), nil, err
+	}
+	complete, censored, err := fit.Resample(input, stream)
+	if err != nil {
+		return nil, nil, err
+	}
+	parameters, sample, err = refitDistribution(input, complete, censored)
 	return shifted(input, parameters), sample, err
 }
 
-// Moved returns an input at other parameters, around which its resamples then lie.
+// refitDistribution fits a distribution to other observations. sample has the values that stand for them.
+func refitDistribution(input models.Input, complete, censored []float64) (parameters, sample []float64, err error) {
+	parameters, err = fit.Refit(input, complete, censored...)
+	if err != nil {
+		return nil, nil, err
+	}
+	if input.Family == models.Empirical {
+		return parameters, empiricalValues(complete, censored), nil
+	}
+	return parameters, complete, nil
+}
+
+// Moved returns an input at other parameters, around which its resamples then lie. Where new draws
+// could not stand in for the input's data, it keeps the data, and records how far their estimates must be shifted.
 func Moved(input models.Input, parameters []float64) models.Input {
+	needsData := input.Log != nil || input.Evidence != nil || input.Censored != nil || input.Family == models.Constant
 	switch {
-	case input.Log != nil || input.Evidence != nil || input.Censored != nil || input.Family == models.Constant: // new draws could not stand in for these data
+	case needsData:
 		shift := floats.SubTo(make([]float64, len(parameters)), parameters, input.Parameters)
 		if input.Shift != nil {
 			floats.Add(shift, input.Shift)

@@ -8,12 +8,12 @@ import (
 	"github.com/plumbsim/plumb/stages/internal/customers"
 )
 
-// slotsAtOnce makes agents count by the half-hour.
-const slotsAtOnce = 2
+// slotsPerHalfHour is the number of slots over which the agents on duty are averaged.
+const slotsPerHalfHour = 2
 
-// roundingUp is added to a number of agents before it is rounded down. It is more than a half, since an
+// roundingOffset is added to a number of agents before it is rounded down. It is more than a half, since an
 // agent is on duty for a while before the first service that shows it, and after the last.
-const roundingUp = 0.7
+const roundingOffset = 0.7
 
 // A stint is a stretch of time in which one agent is on duty.
 type stint struct{ from, to float64 }
@@ -36,9 +36,9 @@ func FromAgents(log *customers.Log) (Levels, bool) {
 		services[c.Agent] = append(services[c.Agent], stint{from: start, to: end})
 	}
 	onDuty := map[float64]float64{} // by the number of the half-hour: the agents' time in it, in half-hours
-	halfHour := slotsAtOnce * slotLength(log)
+	halfHour := slotsPerHalfHour * slotLength(log)
 	for _, served := range services {
-		for _, s := range join(served, log.Day/24) {
+		for _, s := range mergeStints(served, log.Day/24) {
 			for index := math.Floor(s.from / halfHour); index*halfHour <= s.to; index++ {
 				onDuty[index] += min(index+1, s.to/halfHour) - max(index, s.from/halfHour)
 			}
@@ -46,10 +46,13 @@ func FromAgents(log *customers.Log) (Levels, bool) {
 	}
 	levels := newLevels(log, unknown)
 	for index, agents := range onDuty {
-		levels.setHalfHour(log, (index+0.5)*halfHour, max(1, int(agents+roundingUp)))
+		levels.setHalfHour(log, (index+0.5)*halfHour, max(1, int(agents+roundingOffset)))
 	}
 	levels.closeWhereUnserved(log)
-	return levels, len(services) > 0 && levels.fill()
+	if len(services) == 0 {
+		return levels, false
+	}
+	return levels, levels.fillUnknown()
 }
 
 func zeroIfUnknown(x float64) float64 {
@@ -59,17 +62,18 @@ func zeroIfUnknown(x float64) float64 {
 	return x
 }
 
-// join puts stints in order, and makes one of those that are at most a gap apart.
-func join(stints []stint, gap float64) (joined []stint) {
+// mergeStints puts stints in order, and merges stints that are at most a gap apart.
+func mergeStints(stints []stint, gap float64) (merged []stint) {
 	slices.SortFunc(stints, func(a, b stint) int { return cmp.Compare(a.from, b.from) })
 	for _, s := range stints {
-		if last := len(joined) - 1; last >= 0 && s.from <= joined[last].to+gap {
-			joined[last].to = max(joined[last].to, s.to)
+		last := len(merged) - 1
+		if last >= 0 && s.from <= merged[last].to+gap {
+			merged[last].to = max(merged[last].to, s.to)
 		} else {
-			joined = append(joined, s)
+			merged = append(merged, s)
 		}
 	}
-	return joined
+	return merged
 }
 
 // setHalfHour sets the level in the half-hour around a time.
@@ -78,16 +82,17 @@ func (l Levels) setHalfHour(log *customers.Log, t float64, level int) {
 	if !ok {
 		return
 	}
-	first := slotOf(log, within) / slotsAtOnce * slotsAtOnce
-	for slot := first; slot < first+slotsAtOnce; slot++ {
+	first := slotOf(log, within) / slotsPerHalfHour * slotsPerHalfHour
+	for slot := first; slot < first+slotsPerHalfHour; slot++ {
 		l[period][slot] = level
 	}
 }
 
-// closeWhereUnserved gives a level of 0 to each slot in which somebody arrives and no agent is seen.
+// closeWhereUnserved gives a level of 0 to each slot in which somebody arrives and waits, and no agent is seen.
 func (l Levels) closeWhereUnserved(log *customers.Log) {
 	for _, c := range log.Customers {
-		if slot := slotOf(log, c.Time); l[c.Period][slot] == unknown && c.Wait > 0 {
+		slot := slotOf(log, c.Time)
+		if l[c.Period][slot] == unknown && c.Wait > 0 {
 			l[c.Period][slot] = 0
 		}
 	}

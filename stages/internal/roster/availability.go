@@ -24,29 +24,29 @@ type Calibration struct {
 	Stream    models.Stream
 }
 
-// leastAvailability is the lowest that is believed. Below it, something else makes customers wait.
-const leastAvailability = 0.2
+// minAvailability is the lowest availability that is believed. Below it, something else makes customers wait.
+const minAvailability = 0.2
 
 // ErrUnexplained says that no availability gives waits as long as the log's.
 var ErrUnexplained = errors.New("the waits are longer than any likely availability explains")
 
-// leastReplications is the number at each point, unless the log has more days.
-const leastReplications = 200
+// minReplications is the least number of replications at each point. It is rounded up to a multiple of the days.
+const minReplications = 200
 
-// Availability returns the one at which the queue's mean wait is the log's. It is nil if the
-// queue's waits are as long already with everybody available.
+// Availability returns the availability at which the queue's mean wait is the log's, found by bisection.
+// It is nil if the queue's waits are as long already with everybody available.
 //
 // The result is a constant whose observations are the jackknife's pseudo-values, one for each day.
-// Its mean without a day is therefore what the availability would be if that day were left out of
+// Their mean without a day is therefore what the availability would be if that day were left out of
 // the waits and of every other input.
 func (c Calibration) Availability(ctx context.Context) (*models.Input, error) {
-	target := c.logWait(nil)
-	low, high := leastAvailability, 1.0
-	atHigh, err := c.wait(ctx, high, nil)
+	target := c.observedWait(nil)
+	low, high := minAvailability, 1.0
+	atHigh, err := c.simulatedWait(ctx, high, nil)
 	if err != nil || !(atHigh < target) {
 		return nil, err
 	}
-	atLow, err := c.wait(ctx, low, nil)
+	atLow, err := c.simulatedWait(ctx, low, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -55,7 +55,7 @@ func (c Calibration) Availability(ctx context.Context) (*models.Input, error) {
 	}
 	for high-low > 0.002 {
 		middle := (low + high) / 2
-		atMiddle, err := c.wait(ctx, middle, nil)
+		atMiddle, err := c.simulatedWait(ctx, middle, nil)
 		if err != nil {
 			return nil, err
 		}
@@ -68,7 +68,11 @@ func (c Calibration) Availability(ctx context.Context) (*models.Input, error) {
 	return c.withPseudoValues(ctx, (low+high)/2)
 }
 
-// withPseudoValues returns a fitted availability as an input. Without a fold, it is fitted again by one Newton step.
+// withPseudoValues returns a fitted availability a as an input. Without fold f, one Newton step would move a by
+//
+//	s_f = log(observed wait without f / simulated wait without f) / slope
+//
+// Each of the fold's m days, among n in all, gets the jackknife's pseudo-value a - (n - m) / m * (s_f - mean(s)).
 func (c Calibration) withPseudoValues(ctx context.Context, availability float64) (*models.Input, error) {
 	input := &models.Input{Family: models.Constant, Parameters: []float64{availability}, Estimator: models.Moments}
 	days := c.Log.Arrivals.Days
@@ -82,11 +86,12 @@ func (c Calibration) withPseudoValues(ctx context.Context, availability float64)
 	}
 	steps := make([]float64, len(folds))
 	for f, fold := range folds {
-		wait, err := c.wait(ctx, availability, fold)
+		wait, err := c.simulatedWait(ctx, availability, fold)
 		if err != nil {
 			return nil, err
 		}
-		if step := math.Log(c.logWait(fold)/wait) / slope; !math.IsNaN(step) && !math.IsInf(step, 0) {
+		step := math.Log(c.observedWait(fold)/wait) / slope
+		if !math.IsNaN(step) && !math.IsInf(step, 0) {
 			steps[f] = step
 		}
 	}
@@ -100,25 +105,26 @@ func (c Calibration) withPseudoValues(ctx context.Context, availability float64)
 			input.Data = append(input.Data, availability-others*(steps[f]-meanStep))
 		}
 	}
-	input.Evidence.Value, input.Observations = input.Data, len(days)
+	input.Evidence.Value = input.Data
+	input.Observations = len(days)
 	se := stat.Describe(input.Data).SE()
 	input.Covariance = [][]float64{{se * se}}
 	return input, nil
 }
 
-// slope returns that of the logarithm of the mean wait, in the availability.
+// slope returns the derivative of the logarithm of the mean wait in the availability, by a central difference.
 func (c Calibration) slope(ctx context.Context, availability float64) (float64, error) {
 	const step = 0.02
-	below, err := c.wait(ctx, availability-step, nil)
+	below, err := c.simulatedWait(ctx, availability-step, nil)
 	if err != nil {
 		return 0, err
 	}
-	above, err := c.wait(ctx, availability+step, nil)
+	above, err := c.simulatedWait(ctx, availability+step, nil)
 	return math.Log(above/below) / (2 * step), err
 }
 
-// logWait returns the mean wait of those served in the log, less the delay, without the days of a fold.
-func (c Calibration) logWait(without resample.Fold) float64 {
+// observedWait returns the mean wait of the log's served customers minus the delay, without the days of a fold.
+func (c Calibration) observedWait(without resample.Fold) float64 {
 	var waits stat.Running
 	for _, customer := range c.Log.Customers {
 		if !customer.Abandoned && !without[c.Log.Arrivals.Days[customer.Period]] {
@@ -128,16 +134,19 @@ func (c Calibration) logWait(without resample.Fold) float64 {
 	return waits.Moments().Mean - c.Delay
 }
 
-// wait returns the queue's mean wait at an availability, without the days of a fold. All points share their random numbers.
-func (c Calibration) wait(ctx context.Context, availability float64, without resample.Fold) (float64, error) {
-	q, roster := c.Queue, *c.Queue.Roster
+// simulatedWait returns the queue's mean wait at an availability, without the days of a fold.
+// All calls share their random numbers.
+func (c Calibration) simulatedWait(ctx context.Context, availability float64, without resample.Fold) (float64, error) {
+	q := c.Queue
+	roster := *q.Roster
 	roster.Availability = &models.Input{Family: models.Constant, Parameters: []float64{availability}}
 	q.Roster = &roster
 
 	point := observe.Point{Parameters: q.Inputs().Parameters()}
 	if without != nil {
 		var err error
-		if point.Replace, err = resample.AllWithout(q.Inputs(), without); err != nil {
+		point.Replace, err = resample.AllWithout(q.Inputs(), without)
+		if err != nil {
 			return 0, err
 		}
 	}
@@ -146,7 +155,7 @@ func (c Calibration) wait(ctx context.Context, availability float64, without res
 		return 0, err
 	}
 	days := q.Arrivals.Days()
-	replications := (leastReplications + len(days) - 1) / len(days) * len(days)
+	replications := (minReplications + len(days) - 1) / len(days) * len(days)
 	response := models.Response{Name: "mean_wait", Model: q, Simulator: c.Simulator, Stream: c.Stream}
 	var waits stat.Running
 	err = observe.Each(ctx, response, []observe.Point{point}, replications, func(_ int, y []float64) {

@@ -9,8 +9,8 @@ import (
 	"github.com/plumbsim/plumb/stages/internal/customers"
 )
 
-// slotsADay makes a slot a quarter of an hour. The staffing changes only between slots.
-const slotsADay = 96
+// slotsPerDay makes a slot a quarter of an hour long. The staffing changes only between slots.
+const slotsPerDay = 96
 
 // Levels has the number on duty in each slot of each period of a log.
 type Levels [][]int
@@ -26,7 +26,7 @@ func newLevels(log *customers.Log, level int) Levels {
 	return levels
 }
 
-func slotLength(log *customers.Log) float64 { return log.Day / slotsADay }
+func slotLength(log *customers.Log) float64 { return log.Day / slotsPerDay }
 
 func slotCount(log *customers.Log) int { return int(math.Round(log.Period() / slotLength(log))) }
 
@@ -35,18 +35,18 @@ func slotOf(log *customers.Log, t float64) int {
 	return min(int(t/slotLength(log)+1e-9), slotCount(log)-1)
 }
 
-// fill gives each unknown slot the level before it, or at the start of a period the first level after it.
+// fillUnknown gives each unknown slot the level before it, or at the start of a period the first level after it.
 // A period about which nothing is known gets the levels of the nearest earlier one, or else of a later one.
 // It reports false if nothing is known at all.
-func (l Levels) fill() bool {
+func (l Levels) fillUnknown() bool {
 	known := func(level int) bool { return level != unknown }
-	model := slices.IndexFunc(l, func(slots []int) bool { return slices.ContainsFunc(slots, known) })
-	if model < 0 {
+	template := slices.IndexFunc(l, func(slots []int) bool { return slices.ContainsFunc(slots, known) })
+	if template < 0 {
 		return false
 	}
 	for period, slots := range l {
 		if !slices.ContainsFunc(slots, known) {
-			copy(slots, l[model])
+			copy(slots, l[template])
 		}
 		level := slots[slices.IndexFunc(slots, known)]
 		for slot := range slots {
@@ -55,14 +55,12 @@ func (l Levels) fill() bool {
 			}
 			slots[slot] = level
 		}
-		if period >= model {
-			model = period
-		}
+		template = max(template, period)
 	}
 	return true
 }
 
-// AtLeast raises each level to that of other.
+// AtLeast raises each level to the level that other has in the same slot.
 func (l Levels) AtLeast(other Levels) {
 	for period, slots := range l {
 		for slot := range slots {
@@ -71,7 +69,8 @@ func (l Levels) AtLeast(other Levels) {
 	}
 }
 
-// Schedules returns that of each period. It ends with at least one server, so that whoever still waits is served.
+// Schedules returns each period's schedule.
+// A schedule ends with at least one server, so that whoever still waits is served.
 func (l Levels) Schedules(log *customers.Log) []queue.Schedule {
 	schedules := make([]queue.Schedule, len(l))
 	for period, slots := range l {
@@ -81,7 +80,8 @@ func (l Levels) Schedules(log *customers.Log) []queue.Schedule {
 				schedule = append(schedule, queue.Shift{From: float64(slot) * slotLength(log), Servers: level})
 			}
 		}
-		if last := len(schedule) - 1; schedule[last].Servers == 0 && last > 0 {
+		last := len(schedule) - 1
+		if last > 0 && schedule[last].Servers == 0 {
 			schedule = schedule[:last]
 		} else if schedule[last].Servers == 0 {
 			schedule[last].Servers = 1
@@ -91,7 +91,8 @@ func (l Levels) Schedules(log *customers.Log) []queue.Schedule {
 	return schedules
 }
 
-// FromStaff returns the levels that the rows state: in each slot, the median. It reports false if none states any.
+// FromStaff returns the levels that the rows state: in each slot, the median.
+// It reports false if no row states a level.
 func FromStaff(log *customers.Log) (Levels, bool) {
 	type place struct{ period, slot int }
 	stated := map[place][]int{}
@@ -106,5 +107,5 @@ func FromStaff(log *customers.Log) (Levels, bool) {
 		slices.Sort(counts)
 		levels[at.period][at.slot] = counts[len(counts)/2]
 	}
-	return levels, levels.fill()
+	return levels, levels.fillUnknown()
 }

@@ -12,46 +12,43 @@ import (
 // An Inference is the staffing that the services in progress show.
 type Inference struct {
 	Levels Levels
-	// Waits is the number of looks at a waiting customer that it rests on.
+	// Waits is the number of samples behind Levels. A sample counts the services in progress while somebody waits.
 	Waits int
-	// Agreement is the share of those at which the services in progress were as many as the level.
+	// Agreement is the share of those samples whose count equals the level.
 	Agreement float64
 }
 
-// A slotEvidence is what was seen of the services in progress in one slot.
+// A slotEvidence has the numbers of services in progress that were seen in one slot.
 type slotEvidence struct {
-	// exactly has their number while somebody waited, and atLeast that once a service had started.
-	exactly, atLeast []int
+	// exactly has the counts while somebody waited, which equal the number of servers.
+	exactly []int
+	// atLeast has the counts just after a service started, which are lower bounds on the number of servers.
+	atLeast []int
 }
 
-// The costs that the levels minimize, in units of one look that is one server off.
+// The costs that the levels minimize, in units of one sample that is one server off.
 const (
-	// A change of level costs changeCost, and noiseCost times the mean miss of looks that no level can avoid.
+	// A change of level costs changeCost, plus noiseCost times the mean miss of samples that no level can avoid.
 	changeCost = 0.5
 	noiseCost  = 30
-	// unusualCost is that of each slot in which a day differs from the usual level.
+	// unusualCost is the cost of each slot in which a day differs from the usual level.
 	unusualCost = 0.05
 )
 
-// FromServices infers the staffing from the services in progress. While somebody waits, every
-// server is busy, so they are as many as the servers. delay is the first part of a wait, which may have other causes.
+// FromServices infers the staffing from the services in progress. While somebody waits, every server is busy, so
+// the services are as many as the servers. delay is the first part of a wait, which may have other causes.
 //
 // Rounded times make that count noisy, and in a quiet hour nobody waits. So it first finds the levels
 // by time of day that fit all days best, with few changes. Each day then departs from those
-// only as far as its own evidence asks. Both are shortest paths (Viterbi 1967).
+// levels only as far as its own evidence asks. Both steps are shortest paths (Viterbi 1967) that minimize
+//
+//	sum over samples of |level - count|  +  cost of a change * number of changes
+//
+// where a count that is only a lower bound costs nothing if the level is above it.
 func FromServices(log *customers.Log, delay float64) Inference {
-	evidence, highest := gather(log, delay)
+	evidence, highest := gatherEvidence(log, delay)
 	change := changeCost + noiseCost*unavoidableMiss(evidence)
-
-	pooled := make([][]float64, slotCount(log))
-	for slot := range pooled {
-		pooled[slot] = make([]float64, highest+1)
-		for period := range evidence {
-			floats.Add(pooled[slot], evidence[period][slot].costs(highest))
-		}
-	}
-	// A change that is usual shows on many days. Most of the days must agree on it.
-	usual := cheapestPath(pooled, make([]int, len(pooled)), change*math.Sqrt(float64(len(evidence))))
+	usual := usualLevels(evidence, slotCount(log), highest, change)
 
 	found := Inference{Levels: make(Levels, len(evidence))}
 	agreeing := 0
@@ -76,14 +73,27 @@ func FromServices(log *customers.Log, delay float64) Inference {
 	return found
 }
 
-// gather returns the evidence by period and slot, and the most services that were seen in progress.
-func gather(log *customers.Log, delay float64) (evidence [][]slotEvidence, highest int) {
+// usualLevels returns the levels by slot that fit all periods best. change is the cost of a change on one day.
+func usualLevels(evidence [][]slotEvidence, slots, highest int, change float64) []int {
+	pooled := make([][]float64, slots)
+	for slot := range pooled {
+		pooled[slot] = make([]float64, highest+1)
+		for period := range evidence {
+			floats.Add(pooled[slot], evidence[period][slot].costs(highest))
+		}
+	}
+	// A change that is usual shows on many days. Most of the days must agree on it.
+	return cheapestPath(pooled, make([]int, slots), change*math.Sqrt(float64(len(evidence))))
+}
+
+// gatherEvidence returns the evidence by period and slot, and the most services that were seen in progress.
+func gatherEvidence(log *customers.Log, delay float64) (evidence [][]slotEvidence, highest int) {
 	evidence = make([][]slotEvidence, len(log.Origins))
 	for period := range evidence {
 		evidence[period] = make([]slotEvidence, slotCount(log))
 	}
 	services := log.Services()
-	look := func(t float64) (*slotEvidence, int) {
+	sampleAt := func(t float64) (*slotEvidence, int) {
 		period, within, ok := log.Locate(t)
 		if !ok {
 			return &slotEvidence{}, 0
@@ -93,45 +103,45 @@ func gather(log *customers.Log, delay float64) (evidence [][]slotEvidence, highe
 		return &evidence[period][slotOf(log, within)], count
 	}
 
-	// Each time is off by up to half a step of its rounding, so a look keeps that far from any start.
+	// Each time is off by up to half a step of its rounding, so a sample keeps that far from any start.
 	margin := max(log.Resolution(), log.Interval)
 	for _, c := range log.Customers {
 		arrival := log.Arrival(c)
-		for _, t := range looksDuring(arrival+delay, arrival+c.Wait, margin, slotLength(log)) {
-			e, count := look(t)
+		for _, t := range sampleTimes(arrival+delay, arrival+c.Wait, margin, slotLength(log)) {
+			e, count := sampleAt(t)
 			e.exactly = append(e.exactly, count)
 		}
 		if c.Served() && c.Service > 20*margin && log.Interval == 0 {
 			start := arrival + c.Wait
-			e, count := look(start + 2*margin)
+			e, count := sampleAt(start + 2*margin)
 			e.atLeast = append(e.atLeast, count)
 		}
 	}
 	return evidence, max(1, highest)
 }
 
-// looksDuring returns times spread over a wait: its middle, or in a long one about one for each slot.
+// sampleTimes returns times spread over a wait: its middle, or in a long one about one for each slot.
 // There are none in a wait that rounding could account for.
-func looksDuring(from, to, margin, slot float64) (times []float64) {
-	const most = 16
+func sampleTimes(from, to, margin, slot float64) (times []float64) {
+	const maxSamples = 16
 	length := to - from
 	if !(length > 1.5*margin) {
 		return nil
 	}
-	looks := min(most, math.Ceil(length/slot))
-	for i := range int(looks) {
-		times = append(times, from+length*(float64(i)+0.5)/looks)
+	count := min(maxSamples, math.Ceil(length/slot))
+	for i := range int(count) {
+		times = append(times, from+length*(float64(i)+0.5)/count)
 	}
 	return times
 }
 
-// costs returns, for each level up to the highest, by how many servers it misses the slot's looks in all.
+// costs returns, for each level up to the highest, by how many servers it misses the slot's samples in all.
 func (e slotEvidence) costs(highest int) []float64 {
 	costs := make([]float64, highest+1)
 	if len(e.exactly)+len(e.atLeast) == 0 {
 		return costs
 	}
-	exactly, all := make([]float64, highest+1), make([]float64, highest+1)
+	exactly, all := make([]float64, highest+1), make([]float64, highest+1) // the number of samples with each count
 	for _, count := range e.exactly {
 		exactly[count]++
 		all[count]++
@@ -139,22 +149,22 @@ func (e slotEvidence) costs(highest int) []float64 {
 	for _, count := range e.atLeast {
 		all[count]++
 	}
-	var looks, miss float64
-	for level := range costs { // the level is too high for the exact looks below it
+	var samples, miss float64
+	for level := range costs { // the level is too high for the exact samples below it
 		costs[level] += miss
-		looks += exactly[level]
-		miss += looks
+		samples += exactly[level]
+		miss += samples
 	}
-	looks, miss = 0, 0
-	for level := highest; level >= 0; level-- { // and too low for all looks above it
+	samples, miss = 0, 0
+	for level := highest; level >= 0; level-- { // and too low for all samples above it
 		costs[level] += miss
-		looks += all[level]
-		miss += looks
+		samples += all[level]
+		miss += samples
 	}
 	return costs
 }
 
-// unavoidableMiss returns the mean distance of a look at a wait from the median of its slot.
+// unavoidableMiss returns the mean distance of a count during a wait from the median of its slot.
 func unavoidableMiss(evidence [][]slotEvidence) float64 {
 	var miss, freedom float64
 	for _, slots := range evidence {
@@ -181,8 +191,9 @@ func cheapestPath(costs [][]float64, usual []int, change float64) []int {
 		from[slot] = make([]int, len(next))
 		for level := range next {
 			before, cost := cheapest, total[cheapest]+change
-			if same := level - (usual[slot] - usual[slot-1]); 0 <= same && same < len(total) && total[same] < cost {
-				before, cost = same, total[same]
+			free := level - (usual[slot] - usual[slot-1]) // the level before from which the move costs nothing
+			if 0 <= free && free < len(total) && total[free] < cost {
+				before, cost = free, total[free]
 			}
 			from[slot][level] = before
 			next[level] += cost

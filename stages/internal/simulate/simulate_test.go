@@ -15,108 +15,154 @@ import (
 	"github.com/plumbsim/plumb/pipeline"
 )
 
-// A slow model sleeps in each replication, so that it is costly on any machine.
-type slow struct {
+// A slowModel sleeps in each replication, so that it is costly on any machine.
+// Its response is the replication's first random number, and its estimate is the replication's number.
+type slowModel struct {
 	Sleep time.Duration
-	Work  int // its place in works
+	State int // its index in modelStates
 }
 
-// work is what a test sets and sees outside the model's key.
-type work struct {
-	done     atomic.Int64
-	failFrom int
+// A modelState is what a test sets and observes of a model. It lies outside the model, to stay out of the cache key.
+type modelState struct {
+	computed atomic.Int64 // replications
+	failFrom int          // the first replication that fails, or 0 if none does
 }
 
-var works []*work
+var modelStates []*modelState
 
-func newSlow(sleep time.Duration, failFrom int) slow {
-	works = append(works, &work{failFrom: failFrom})
-	return slow{sleep, len(works) - 1}
+func newSlowModel(sleep time.Duration, failFrom int) slowModel {
+	modelStates = append(modelStates, &modelState{failFrom: failFrom})
+	return slowModel{Sleep: sleep, State: len(modelStates) - 1}
 }
 
-func (s slow) work() *work { return works[s.Work] }
+func (m slowModel) state() *modelState { return modelStates[m.State] }
 
-func (slow) Inputs() models.Inputs { return nil }
-func (slow) Responses() []string   { return []string{"y"} }
-func (slow) Unit(string) string    { return "" }
+func (slowModel) Inputs() models.Inputs { return nil }
+func (slowModel) Responses() []string   { return []string{"y"} }
+func (slowModel) Unit(string) string    { return "" }
 
-func (s slow) Run(_ context.Context, b models.Batch) (models.Rows, error) {
-	rows := models.Rows{Responses: models.NewColumns([]string{"y"}, b.Count), Estimates: models.NewColumns([]string{"number"}, b.Count)}
+func (m slowModel) Run(_ context.Context, b models.Batch) (models.Rows, error) {
+	rows := models.Rows{
+		Responses: models.NewColumns([]string{"y"}, b.Count),
+		Estimates: models.NewColumns([]string{"number"}, b.Count),
+	}
+	state := m.state()
 	for i := range b.Count {
-		if s.work().failFrom > 0 && b.First+i >= s.work().failFrom {
-			return rows, fmt.Errorf("replication %d fails", b.First+i)
+		number := b.First + i
+		if state.failFrom > 0 && number >= state.failFrom {
+			return rows, fmt.Errorf("replication %d fails", number)
 		}
-		time.Sleep(s.Sleep)
-		s.work().done.Add(1)
-		rows.Responses[0].Values[i], rows.Estimates[0].Values[i] = b.Replication(i).Uniform(0), float64(b.First+i)
+		time.Sleep(m.Sleep)
+		state.computed.Add(1)
+		rows.Responses[0].Values[i] = b.Replication(i).Uniform(0)
+		rows.Estimates[0].Values[i] = float64(number)
 	}
 	return rows, nil
 }
 
-// ask simulates a range of replications at two points from within a stage,
-// checks the rows, and returns how many replications were computed.
-func ask(t *testing.T, dir string, model slow, first, count int, o pipeline.Options) (computed int64, problems pipeline.Problems) {
-	t.Helper()
-	type args struct {
-		Call string `plumb:"call"`
+// simulateAndCheck simulates batches of a slowModel, and returns an error unless each row is right.
+func simulateAndCheck(c *pipeline.Context, batches ...models.Batch) error {
+	all, err := New(c, 0).Simulate(c, batches...)
+	if err != nil {
+		return err
 	}
-	stage := pipeline.Stage[args, struct{}]{Name: "ask", Run: func(c *pipeline.Context, _ *args) (none struct{}, err error) {
-		batches := []models.Batch{{Model: model, First: first, Count: count}, {Model: model, Point: 1, First: first, Count: count}}
-		all, err := New(c, 0).Simulate(c, batches...)
-		for i := 0; i < len(all) && err == nil; i++ {
-			for j := range count {
-				if all[i].Responses[0].Values[j] != batches[i].Replication(j).Uniform(0) || all[i].Estimates[0].Values[j] != float64(first+j) {
-					return none, fmt.Errorf("row %d of batch %d is wrong", j, i)
-				}
+	for i, batch := range batches {
+		responses, numbers := all[i].Responses[0].Values, all[i].Estimates[0].Values
+		for j := range batch.Count {
+			if responses[j] != batch.Replication(j).Uniform(0) || numbers[j] != float64(batch.First+j) {
+				return fmt.Errorf("row %d of batch %d is wrong", j, i)
 			}
 		}
-		return none, err
-	}}
-	if err := os.WriteFile(filepath.Join(dir, "main.hcl"), fmt.Appendf(nil, `stage "ask" "a" { call = "%d %d" }`, first, count), 0o666); err != nil {
+	}
+	return nil
+}
+
+// runStage runs, in dir, a stage that simulates a range of replications at two points and checks the rows.
+// It returns how many replications were computed and not read from the cache.
+func runStage(
+	t *testing.T, dir string, model slowModel, first, count int, o pipeline.Options,
+) (computed int64, problems pipeline.Problems) {
+	t.Helper()
+	type args struct {
+		Range string `plumb:"range"` // gives each range a stage key of its own
+	}
+	stageType := pipeline.Stage[args, struct{}]{
+		Name: "simulate",
+		Run: func(c *pipeline.Context, _ *args) (struct{}, error) {
+			return struct{}{}, simulateAndCheck(c,
+				models.Batch{Model: model, First: first, Count: count},
+				models.Batch{Model: model, Point: 1, First: first, Count: count})
+		},
+	}
+	modelType := pipeline.Model[args, slowModel]{
+		Name:  "slow",
+		Build: func(*pipeline.Checker, *args) slowModel { return model },
+	}
+	source := fmt.Appendf(nil, `stage "simulate" "a" { range = "%d+%d" }`, first, count)
+	if err := os.WriteFile(filepath.Join(dir, "main.hcl"), source, 0o666); err != nil {
 		t.Fatal(err)
 	}
-	e := testkit.Must(pipeline.Load(pipeline.Source{Path: dir}, []pipeline.Type{stage, pipeline.Model[args, slow]{Name: "slow", Build: func(*pipeline.Checker, *args) slow { return model }}}))
-	problems = testkit.Must(e.Run(t.Context(), o)).Problems
-	return model.work().done.Swap(0), problems
+	experiment := testkit.Must(pipeline.Load(pipeline.Source{Path: dir}, []pipeline.Type{stageType, modelType}))
+	problems = testkit.Must(experiment.Run(t.Context(), o)).Problems
+	return model.state().computed.Swap(0), problems
 }
 
 func TestCostlyReplicationsAreComputedOnce(t *testing.T) {
-	dir, model := t.TempDir(), newSlow(2*worthKeeping, 0)
-	for i, c := range []struct{ first, count, want int }{{0, 100, 100}, {0, 150, 50}, {0, 120, 0}, {37, 5, 0}, {170, 10, 10}, {140, 60, 40}} {
-		if computed, problems := ask(t, dir, model, c.first, c.count, pipeline.Options{Threads: 1 + i%3}); computed != int64(2*c.want) || problems != nil {
+	dir := t.TempDir()
+	model := newSlowModel(2*worthKeeping, 0)
+	for i, c := range []struct{ first, count, wantAtEachPoint int }{
+		{0, 100, 100},
+		{0, 150, 50},
+		{0, 120, 0},
+		{37, 5, 0},
+		{170, 10, 10},
+		{140, 60, 40},
+	} {
+		computed, problems := runStage(t, dir, model, c.first, c.count, pipeline.Options{Threads: 1 + i%3})
+		if computed != int64(2*c.wantAtEachPoint) || problems != nil {
 			t.Errorf("%+v: computed %d at two points; %v", c, computed, problems)
 		}
 	}
+
 	for _, path := range testkit.Must(filepath.Glob(filepath.Join(dir, ".plumb/shelves/*/170+*"))) {
 		if err := os.Truncate(path, 100); err != nil {
 			t.Fatal(err)
 		}
 	}
-	if computed, problems := ask(t, dir, model, 0, 200, pipeline.Options{}); computed == 0 || computed > 20 || problems != nil {
+	computed, problems := runStage(t, dir, model, 0, 200, pipeline.Options{})
+	if computed == 0 || computed > 20 || problems != nil {
 		t.Errorf("after damage to a chunk, computed %d; %v", computed, problems)
 	}
-	if computed, _ := ask(t, dir, model, 0, 20, pipeline.Options{Force: true}); computed != 40 {
+
+	computed, _ = runStage(t, dir, model, 0, 20, pipeline.Options{Force: true})
+	if computed != 40 {
 		t.Errorf("a forced run computed %d of 40", computed)
 	}
 }
 
 func TestWorkBeforeAFailureIsKept(t *testing.T) {
-	dir, model := t.TempDir(), newSlow(2*worthKeeping, 60)
-	if _, problems := ask(t, dir, model, 0, 100, pipeline.Options{Threads: 1}); problems == nil {
+	dir := t.TempDir()
+	model := newSlowModel(2*worthKeeping, 60)
+	_, problems := runStage(t, dir, model, 0, 100, pipeline.Options{Threads: 1})
+	if problems == nil {
 		t.Fatal("the run did not fail")
 	}
-	model.work().failFrom = 0
-	if computed, problems := ask(t, dir, model, 0, 100, pipeline.Options{}); computed >= 200 || problems != nil {
+	model.state().failFrom = 0
+	computed, problems := runStage(t, dir, model, 0, 100, pipeline.Options{})
+	if computed >= 200 || problems != nil {
 		t.Errorf("computed %d of 200; %v", computed, problems)
 	}
 }
 
 func TestRowsAndTheFirstFailureDoNotDependOnThreads(t *testing.T) {
 	for _, threads := range []int{1, 2, 16} {
-		if computed, problems := ask(t, t.TempDir(), newSlow(0, 0), 3, 50_000, pipeline.Options{Threads: threads}); computed != 100_000 || problems != nil {
+		o := pipeline.Options{Threads: threads}
+		computed, problems := runStage(t, t.TempDir(), newSlowModel(0, 0), 3, 50_000, o)
+		if computed != 100_000 || problems != nil {
 			t.Errorf("%d threads computed %d; %v", threads, computed, problems)
 		}
-		if _, problems := ask(t, t.TempDir(), newSlow(0, 777), 0, 50_000, pipeline.Options{Threads: threads}); !strings.Contains(problems.Error(), "replication 777 fails") {
+		_, problems = runStage(t, t.TempDir(), newSlowModel(0, 777), 0, 50_000, o)
+		if !strings.Contains(problems.Error(), "replication 777 fails") {
 			t.Errorf("%d threads: %v", threads, problems)
 		}
 	}

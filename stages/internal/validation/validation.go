@@ -1,4 +1,4 @@
-// Package validation sets what a queue gives for the days of a log against what happened on them.
+// Package validation compares what a queue gives for the days of a log with what happened on them.
 package validation
 
 import (
@@ -20,10 +20,10 @@ type Trial struct {
 	HeldOut bool
 
 	days []day
-	// canSpare says that there are enough days to fit inputs without one.
-	canSpare bool
-	// resolution is that of the log's waits, and service the queue's mean.
-	resolution, service float64
+	// canHoldOut says that there are enough days to fit inputs without one.
+	canHoldOut bool
+	// resolution is the step to which the log's waits are rounded, and meanService is the queue's mean service time.
+	resolution, meanService float64
 }
 
 // A day has totals by the hour, for the hours that were observed whole.
@@ -33,22 +33,26 @@ type day struct {
 	runs     [][]queue.Totals // by replication
 }
 
-const hoursADay = 24
+const hoursPerDay = 24
 
-// leastHeldOut is the number of days from which one can be spared from the fits.
-const leastHeldOut = 3
+// minDaysToHoldOut is the number of days that a log needs before one can be left out of the fits.
+const minDaysToHoldOut = 3
 
-// Run simulates each day of a log, with its own arrivals, about so many times in all.
-// arrivals replays that log, and takes the place of the queue's own.
-func Run(ctx context.Context, q queue.Queue, arrivals models.Input, log *customers.Log, replications int, stream models.Stream) (*Trial, error) {
-	t := &Trial{resolution: log.Resolution(), canSpare: len(log.Origins) >= leastHeldOut}
+// Run simulates each day of a log, with its own arrivals, in about that many replications over all days.
+// arrivals replays that log, and takes the place of the queue's own arrivals.
+func Run(
+	ctx context.Context, q queue.Queue, arrivals models.Input, log *customers.Log,
+	replications int, stream models.Stream,
+) (*Trial, error) {
+	t := &Trial{resolution: log.Resolution(), canHoldOut: len(log.Origins) >= minDaysToHoldOut}
 	daysUnknown := func(input models.NamedInput) bool { return !input.Exact() && input.Days() == nil }
-	t.HeldOut = t.canSpare && !slices.ContainsFunc(q.Inputs()[1:], daysUnknown)
-	for hour := range int(math.Round(log.Period()/log.Day))*hoursADay + 1 {
-		t.Edges = append(t.Edges, float64(hour)*log.Day/hoursADay)
+	t.HeldOut = t.canHoldOut && !slices.ContainsFunc(exceptArrivals(q), daysUnknown)
+	hours := int(math.Round(log.Period()/log.Day)) * hoursPerDay
+	for hour := range hours + 1 {
+		t.Edges = append(t.Edges, float64(hour)*log.Day/hoursPerDay)
 	}
-	if law, err := q.Service.Distribution(); err == nil {
-		t.service, _ = law.Moments()
+	if service, err := q.Service.Distribution(); err == nil {
+		t.meanService, _ = service.Moments()
 	}
 	t.tally(log, q.LateAfter)
 
@@ -58,16 +62,16 @@ func Run(ctx context.Context, q queue.Queue, arrivals models.Input, log *custome
 	if t.resolution > 0 { // a wait that is rounded to the limit may have been up to half a step longer
 		q.LateAfter = (math.Floor(q.LateAfter/t.resolution+1e-9) + 0.5) * t.resolution
 	}
-	each := max(2, (replications+len(t.days)-1)/len(t.days))
+	perDay := max(2, (replications+len(t.days)-1)/len(t.days))
 	for f, fold := range resample.Folds(arrivals.Days()) {
-		if err := t.simulate(ctx, q, fold, each, stream.Sub(f)); err != nil {
+		if err := t.simulate(ctx, q, fold, perDay, stream.Sub(f)); err != nil {
 			return nil, err
 		}
 	}
 	return t, nil
 }
 
-// tally adds up the log's customers. One whose wait is not known counts in no total.
+// tally adds up the log's customers. A served customer whose wait is not known counts in no total.
 func (t *Trial) tally(log *customers.Log, lateAfter float64) {
 	hours := models.Log{Edges: t.Edges}
 	open := hours.Exposure(windowsOf(log.Arrivals.Open()))
@@ -95,38 +99,52 @@ func (t *Trial) tally(log *customers.Log, lateAfter float64) {
 	}
 }
 
-func windowsOf(stretches []float64) (windows []models.Window) {
-	for stretch := range slices.Chunk(stretches, 2) {
+// windowsOf returns the windows whose starts and ends alternate in bounds.
+func windowsOf(bounds []float64) (windows []models.Window) {
+	for stretch := range slices.Chunk(bounds, 2) {
 		windows = append(windows, models.Window{From: stretch[0], To: stretch[1]})
 	}
 	return windows
 }
 
-// simulate runs each day of a fold so many times.
-func (t *Trial) simulate(ctx context.Context, q queue.Queue, fold resample.Fold, each int, stream models.Stream) error {
-	batch := models.Batch{Parameters: q.Inputs().Parameters(), Replace: map[string]models.Input{}, Stream: stream}
-	if t.canSpare {
+// simulate runs each day of a fold perDay times, with inputs that are fitted without the fold if the log allows.
+func (t *Trial) simulate(
+	ctx context.Context, q queue.Queue, fold resample.Fold, perDay int, stream models.Stream,
+) error {
+	replacements := map[string]models.Input{}
+	if t.canHoldOut {
 		var err error
-		if batch.Replace, err = resample.AllWithout(q.Inputs()[1:], fold); err != nil {
+		replacements, err = resample.AllWithout(exceptArrivals(q), fold)
+		if err != nil {
 			return err
 		}
 	}
-	own := q.Arrivals
-	own.Replay = &models.Replay{Scale: 1}
-	for period, name := range own.Days() {
+	var periods []int
+	for period, name := range q.Arrivals.Days() {
 		if fold[name] {
-			own.Replay.Only = append(own.Replay.Only, period)
+			periods = append(periods, period)
 		}
 	}
-	batch.Replace["arrivals"], batch.Count = own, each*len(own.Replay.Only)
+	arrivals := q.Arrivals
+	arrivals.Replay = &models.Replay{Scale: 1, Only: periods}
+	replacements["arrivals"] = arrivals
+	batch := models.Batch{
+		Parameters: q.Inputs().Parameters(),
+		Replace:    replacements,
+		Stream:     stream,
+		Count:      perDay * len(periods),
+	}
 
 	replication := 0
 	return q.ByInterval(ctx, batch, t.Edges, func(totals []queue.Totals) {
-		d := &t.days[own.Replay.Only[replication%len(own.Replay.Only)]]
+		d := &t.days[periods[replication%len(periods)]]
 		d.runs = append(d.runs, slices.Clone(totals))
 		replication++
 	})
 }
+
+// exceptArrivals returns a queue's inputs after the first, which is its arrivals.
+func exceptArrivals(q queue.Queue) models.Inputs { return q.Inputs()[1:] }
 
 // Days returns the number of days in the trial.
 func (t *Trial) Days() int { return len(t.days) }
