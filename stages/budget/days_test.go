@@ -18,7 +18,8 @@ func overDays(t *testing.T, response string, mean float64, days int, scale iu.Sc
 	jackknife := &iu.Jackknife{Days: days, Folds: days, Inputs: []string{"arrivals"}, Scale: scale, Slope: slope}
 	found := iu.Result{Total: part, Inputs: []iu.Part{part, {}}, Days: jackknife}
 	r := models.Response{Name: response, Model: queue.Queue{Arrivals: replay}}
-	return testkit.Must(New(t.Context(), r, Errors{Mean: mean, N: 1000, Input: found}, Options{Level: 0.95, Replications: 100}))
+	known := Errors{Mean: mean, N: 1000, Input: found}
+	return testkit.Must(New(t.Context(), r, known, Options{Level: 0.95, Replications: 100}))
 }
 
 func TestIntervalOverDays(t *testing.T) {
@@ -32,13 +33,14 @@ func TestIntervalOverDays(t *testing.T) {
 	testkit.Near(t, "odds at the high end", level.High/(1-level.High), 4*math.Exp(0.2*2.0930), 1e-3)
 
 	// For 3 days Student's 4.3027 is the longer.
-	testkit.Near(t, "high of few days", overDays(t, "mean_wait", 3, 3, iu.Logarithmic, 3).High, 3*math.Exp(0.2*4.3027), 1e-3)
+	fewDays := overDays(t, "mean_wait", 3, 3, iu.Logarithmic, 3)
+	testkit.Near(t, "high of few days", fewDays.High, 3*math.Exp(0.2*4.3027), 1e-3)
 }
 
 func TestAdviceIsInDays(t *testing.T) {
 	in := overDays(t, "mean_wait", 3, 25, iu.Plain, 1)
-	sources := in.Advise(in.HalfWidth()/2, func(Source) float64 { return 1 })
-	// Halving takes four times the data, less what Student's quantile gains: 25 × 4 × (1.987 / 2.064)² = 92.7.
+	sources := in.Advise(in.HalfWidth()/2, equalCost)
+	// Halving takes four times the data, minus what Student's quantile gains: 25 × 4 × (1.987 / 2.064)² = 92.7.
 	if log := sources[0]; len(sources) != 2 || log.Size != 25 || log.Alone != 93 {
 		t.Errorf("the advice is %+v", sources)
 	}

@@ -12,19 +12,19 @@ import (
 	"github.com/plumbsim/plumb/models"
 )
 
-// A sum is a model whose response is the arrivals of some days, plus the value of a constant input, plus noise.
-type sum struct {
+// A sumModel's response is the mean arrivals of some days, plus the value of a constant input, plus noise.
+type sumModel struct {
 	inputs models.Inputs
 	days   int
 	noise  float64
 }
 
-func (s sum) Inputs() models.Inputs          { return s.inputs }
-func (sum) Responses() []string              { return []string{"y"} }
-func (sum) Unit(string) string               { return "" }
-func (sum) Bounds(string) (float64, float64) { return math.Inf(-1), math.Inf(1) }
+func (s sumModel) Inputs() models.Inputs          { return s.inputs }
+func (sumModel) Responses() []string              { return []string{"y"} }
+func (sumModel) Unit(string) string               { return "" }
+func (sumModel) Bounds(string) (float64, float64) { return math.Inf(-1), math.Inf(1) }
 
-func (s sum) Run(_ context.Context, batch models.Batch) (models.Rows, error) {
+func (s sumModel) Run(_ context.Context, batch models.Batch) (models.Rows, error) {
 	inputs, err := batch.Inputs(s)
 	if err != nil {
 		return models.Rows{}, err
@@ -41,26 +41,35 @@ func (s sum) Run(_ context.Context, batch models.Batch) (models.Rows, error) {
 	return rows, nil
 }
 
-// newSum has a count and a value for each day.
-func newSum(counts, values []float64) sum {
+// newSumModel returns a model whose inputs rest on one count of arrivals and one value for each day.
+func newSumModel(counts, values []float64) sumModel {
 	log := &models.Log{Edges: []float64{0, 1}, Counts: counts}
 	evidence := &models.Evidence{Value: values, Time: make([]float64, len(values))}
 	for day := range counts {
-		log.Windows, log.Days = append(log.Windows, models.Window{Period: day, To: 1}), append(log.Days, fmt.Sprint(day))
+		log.Windows = append(log.Windows, models.Window{Period: day, To: 1})
+		log.Days = append(log.Days, fmt.Sprint(day))
 		evidence.Day = append(evidence.Day, float64(day))
 	}
 	evidence.Days = log.Days
 	moments := stat.Describe(values)
-	return sum{days: 1, inputs: models.Inputs{
-		{Name: "arrivals", Input: models.Input{Family: models.Replayed, Log: log, Observations: len(counts), Replay: &models.Replay{Scale: 1}}},
-		{Name: "other", Input: models.Input{
-			Family: models.Constant, Parameters: []float64{moments.Mean}, Covariance: [][]float64{{testkit.Square(moments.SE())}},
-			Observations: len(values), Data: values, Evidence: evidence,
-		}},
-	}}
+	arrivals := models.Input{
+		Family:       models.Replayed,
+		Log:          log,
+		Observations: len(counts),
+		Replay:       &models.Replay{Scale: 1},
+	}
+	other := models.Input{
+		Family:       models.Constant,
+		Parameters:   []float64{moments.Mean},
+		Covariance:   [][]float64{{testkit.Square(moments.SE())}},
+		Observations: len(values),
+		Data:         values,
+		Evidence:     evidence,
+	}
+	return sumModel{days: 1, inputs: models.Inputs{{Name: "arrivals", Input: arrivals}, {Name: "other", Input: other}}}
 }
 
-func byDays(t *testing.T, model sum, stream int) Result {
+func runByDays(t *testing.T, model sumModel, stream int) Result {
 	t.Helper()
 	response := models.Response{Name: "y", Model: model, Simulator: models.Direct{}, Stream: models.Stream(stream)}
 	return testkit.Must(ByDays(t.Context(), response, Resampling{Resamples: 4000, Replications: 10}))
@@ -75,9 +84,9 @@ var (
 // 13.5, the values of 2.5, and their covariance is 5.
 func TestDaysGiveTheVarianceOfAMean(t *testing.T) {
 	for _, days := range []int{1, 3} {
-		model := newSum(dayCounts, dayValues)
+		model := newSumModel(dayCounts, dayValues)
 		model.days = days
-		found := byDays(t, model, 1)
+		found := runByDays(t, model, 1)
 		testkit.Near(t, "variance", found.Total.Variance, (13.5+2.5+2*5)/5, 1e-9)
 		testkit.Near(t, "the part of the arrivals", found.Inputs[0].Variance, (13.5+5)/5, 1e-9)
 		testkit.Near(t, "the share of the other", found.Inputs[1].Share, (2.5+5)/26, 1e-9)
@@ -85,20 +94,20 @@ func TestDaysGiveTheVarianceOfAMean(t *testing.T) {
 }
 
 func TestInputWithoutDaysIsIndependent(t *testing.T) {
-	model := newSum(dayCounts, dayValues)
+	model := newSumModel(dayCounts, dayValues)
 	model.inputs[1].Evidence = nil
-	found := byDays(t, model, 1)
+	found := runByDays(t, model, 1)
 	testkit.Near(t, "the part of the arrivals", found.Inputs[0].Variance, 13.5/5, 1e-9)
 	// A bootstrap has the divisor n, and the variance of 4,000 resamples is off by sqrt(2 / 4000) of itself.
 	testkit.Relative(t, "the part of the other", found.Inputs[1].Variance, 2.0/5, testkit.Sigmas*math.Sqrt(2.0/4000))
 }
 
 func TestNoiseDoesNotInflateTheVarianceOfDays(t *testing.T) {
-	model := newSum(dayCounts, dayValues)
+	model := newSumModel(dayCounts, dayValues)
 	model.noise = 30 // which adds a variance of 75 to each replication
 	var variances []float64
 	for stream := range 2000 {
-		variances = append(variances, byDays(t, model, stream).Total.Variance)
+		variances = append(variances, runByDays(t, model, stream).Total.Variance)
 	}
 	testkit.Mean(t, "variance", variances, 26.0/5)
 }
@@ -109,7 +118,7 @@ func TestManyDaysAreLeftOutInRuns(t *testing.T) {
 	for day := range counts {
 		counts[day] = float64(day / 2 % 2)
 	}
-	found := byDays(t, newSum(counts, make([]float64, 60)), 1)
+	found := runByDays(t, newSumModel(counts, make([]float64, 60)), 1)
 	testkit.Near(t, "variance", found.Total.Variance, 0.25/29, 1e-9)
 	if found.Days.Days != 60 || found.Days.Folds != 30 {
 		t.Errorf("the jackknife is %+v", found.Days)
@@ -118,9 +127,9 @@ func TestManyDaysAreLeftOutInRuns(t *testing.T) {
 
 // The arrivals rest on 3 of the 5 days behind the other input, and so have the variance of a mean of 3.
 func TestAnInputOnOtherDaysLendsNoDegreesOfFreedom(t *testing.T) {
-	model := newSum(dayCounts, dayValues)
-	model.inputs[0] = newSum(dayCounts[:3], dayValues[:3]).inputs[0]
-	found := byDays(t, model, 1)
+	model := newSumModel(dayCounts, dayValues)
+	model.inputs[0] = newSumModel(dayCounts[:3], dayValues[:3]).inputs[0]
+	found := runByDays(t, model, 1)
 	if found.Days.Days != 3 || !slices.Equal(found.Days.Inputs, []string{"arrivals"}) {
 		t.Errorf("the jackknife is %+v, want the 3 days of the arrivals alone", found.Days)
 	}

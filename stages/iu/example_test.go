@@ -32,7 +32,8 @@ func ExampleTaylor() {
 		panic(err)
 	}
 	y := models.Response{Name: "y", Model: square{fitted.Input}, Simulator: models.Direct{}, Stream: 1}
-	rows, err := y.Simulator.Simulate(ctx, models.Batch{Model: y.Model, Parameters: y.Model.Inputs().Parameters(), Stream: 2, Count: 10})
+	nominal := models.Batch{Model: y.Model, Parameters: y.Model.Inputs().Parameters(), Stream: 2, Count: 10}
+	rows, err := y.Simulator.Simulate(ctx, nominal)
 	if err != nil {
 		panic(err)
 	}
