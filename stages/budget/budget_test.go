@@ -32,6 +32,7 @@ type scenario struct {
 	inputs   models.Inputs
 	eta      func(x []float64) float64
 	se, bias float64
+	reaim    bool
 }
 
 // interval returns the scenario's 95% interval.
@@ -41,7 +42,8 @@ func (s scenario) interval(t *testing.T) *Interval {
 	nominal := models.Rows{Responses: models.Columns{{Name: "y", Values: []float64{center}}}}
 	input := testkit.Must(iu.Taylor(t.Context(), f.Response(1), nominal, iu.Options{Step: 1e-4, Replications: 2}))
 	known := Errors{Mean: center, SE: s.se, N: 1e9, Input: input, Bias: s.bias}
-	return testkit.Must(New(t.Context(), f.Response(2), known, Options{Level: 0.95, Replications: 2}))
+	o := Options{Level: 0.95, Replications: 2, Reaim: s.reaim}
+	return testkit.Must(New(t.Context(), f.Response(2), known, o))
 }
 
 func equalCost(Source) float64 { return 1 }
@@ -65,6 +67,32 @@ func TestEndsFollowTheCombinationThatMatters(t *testing.T) {
 
 	noisy := scenario{inputs: twoMeans(), eta: func(x []float64) float64 { return -3*x[0] - 4*x[1] }, se: 12}
 	checkEnds(t, noisy.interval(t), Simulated, -70-13*z, -70+13*z)
+}
+
+// Let u and v be the errors of the two inputs. The response u + u v / z - c v^2 has the gradient (1, 0) at the
+// estimates, so the first ends are at (±z, 0), where it is ±z. The gradient there is (1, ±1), which
+// points to (±z, z) / sqrt(2). There the response is ±z (1 / sqrt(2) + 1 / 2) - c z^2 / 2.
+func TestReaimFollowsAGradientThatTurns(t *testing.T) {
+	const reaimed = z * (1/math.Sqrt2 + 0.5)
+	for _, c := range []struct {
+		name      string
+		curvature float64
+		reaim     bool
+		low, high float64
+	}{
+		{"without reaim", 0, false, -z, z},
+		{"both ends move out", 0, true, -reaimed, reaimed},
+		{"an end that would move in stays", 1, true, -reaimed - z*z/2, z},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			eta := func(x []float64) float64 {
+				u, v := x[0]-10, x[1]-10
+				return u + u*v/z - c.curvature*v*v
+			}
+			in := scenario{inputs: twoMeans(), eta: eta, reaim: c.reaim}.interval(t)
+			checkEnds(t, in, Simulated, c.low, c.high)
+		})
+	}
 }
 
 func TestFewDaysTakeStudentsT(t *testing.T) {
@@ -148,13 +176,13 @@ func TestAdviceFollowsACurvedResponse(t *testing.T) {
 	testkit.Near(t, "observations needed", now.Advise(later.HalfWidth(), equalCost)[0].Alone, 400, 1)
 }
 
+// The allowance of 3 for a bias of 1 is taken to fall as a variance does.
 func TestMoreDataHelpWhereAllTheErrorIsBias(t *testing.T) {
 	flat := func([]float64) float64 { return 0 }
 	in := scenario{inputs: models.Inputs{estimatedMean("a", 100)}, eta: flat, bias: 1}.interval(t)
 	s := in.Advise(in.HalfWidth()/2, equalCost)[0]
-	if !(s.Doubled < in.HalfWidth() && s.Alone <= 400) {
-		t.Errorf("data do not help: %+v", s)
-	}
+	testkit.Near(t, "half-width with twice the data", s.Doubled, z*math.Sqrt(3.0/2), 1e-6)
+	testkit.Near(t, "observations that halve the width", s.Alone, 400, 1)
 }
 
 // Halving needs at least twice as much of a, however costly it is.
@@ -165,6 +193,9 @@ func TestACheapSourceDoesNotGrowWithoutEnd(t *testing.T) {
 	if !(sources[0].Planned < 220 && sources[1].Planned < 20_000) {
 		t.Errorf("the plan is %+v", sources)
 	}
+	// The plan must take the variance from 2 to 1/2. Rounding a up by one observation takes off 100 / 200^2 more.
+	variance := 100/sources[0].Planned + 100/sources[1].Planned
+	testkit.Near(t, "variance after the plan", variance, 0.5, 100.0/(200*200))
 }
 
 func TestPercentilesOfResamples(t *testing.T) {

@@ -61,7 +61,7 @@ func fittedService(family string) models.Input {
 // With a server for everyone, the mean time in the system is the mean service time. So against
 // a known service time, the difference has the standard error of the mean of the fitted sample.
 func TestQueuesWithDifferentInputs(t *testing.T) {
-	known := infiniteServers("known", models.Input{Family: models.Constant, Parameters: []float64{1}})
+	known := infiniteServers("known", models.Input{Family: models.Constant, Parameters: []float64{2}})
 	o := Options{
 		Response:     "mean_time_in_system",
 		Simulator:    models.Direct{},
@@ -71,15 +71,21 @@ func TestQueuesWithDifferentInputs(t *testing.T) {
 		Step:         0.5,
 		Resamples:    200,
 	}
-	for _, family := range []string{models.Exponential, models.Empirical} {
+	const draws = 100 * 200 // service times, in all replications
+	for family, sdError := range map[string]float64{
+		// Taylor's only error is in the slope, which is the mean of the draws from a standard exponential.
+		models.Exponential: 1 / math.Sqrt(draws),
+		// The standard deviation of B resamples is off by 1 / sqrt(2 B) of itself.
+		models.Empirical: 1 / math.Sqrt(2*float64(o.Resamples)),
+	} {
 		service := fittedService(family)
 		mean, variance := testkit.Must(service.Distribution()).Moments()
 		_, found, err := Run(t.Context(), []Scenario{infiniteServers(family, service), known}, o)
 		if err != nil {
 			t.Fatal(err)
 		}
-		testkit.Near(t, family, found[0].Mean, mean-1, testkit.Sigmas*found[0].SE)
-		testkit.Relative(t, family+" sd", found[0].InputSD, math.Sqrt(variance/100), testkit.Sigmas/math.Sqrt(2*200))
+		testkit.Near(t, family+" mean", found[0].Mean, mean-2, testkit.Sigmas*math.Sqrt(variance/draws))
+		testkit.Relative(t, family+" sd", found[0].InputSD, math.Sqrt(variance/100), testkit.Sigmas*sdError)
 	}
 }
 

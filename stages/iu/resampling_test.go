@@ -9,8 +9,15 @@ import (
 	"github.com/plumbsim/plumb/stages/internal/testmodel"
 )
 
-// With so few replications that noise is half of the plain estimate, the corrected ones are unbiased.
+// The corrected estimates are unbiased. Where noise is half of the plain estimate, the check of their size is tight.
+// Where noise is ten times the input variance, a small fault in the correction shows.
 func TestResamplingMethodsTakeOutTheNoise(t *testing.T) {
+	t.Run("moderate noise", func(t *testing.T) { checkResamplingMethods(t, 3) })
+	t.Run("heavy noise", func(t *testing.T) { checkResamplingMethods(t, 30) })
+}
+
+// checkResamplingMethods checks the mean estimates for a linear response whose input variance is 1.
+func checkResamplingMethods(t *testing.T, noiseVariance float64) {
 	rates := models.Input{
 		Family:     models.PiecewiseConstant,
 		Edges:      []float64{0, 1},
@@ -22,7 +29,7 @@ func TestResamplingMethodsTakeOutTheNoise(t *testing.T) {
 	f := testmodel.Function{
 		In:            models.Inputs{{Name: "calls", Input: rates}, testmodel.Estimated("job", job, 200)},
 		Eta:           func(p []float64) float64 { return p[0] + 5*p[1] },
-		NoiseVariance: 30,
+		NoiseVariance: noiseVariance,
 	}
 	const want = 4.0/8 + 25*4.0/200
 	// MeanVariance takes the variance of the job's data from draws, with the divisor m and not m - 1.
@@ -38,7 +45,7 @@ func TestResamplingMethodsTakeOutTheNoise(t *testing.T) {
 	}
 	testkit.Mean(t, "mean-variance", meanVariance, want)
 	testkit.Mean(t, "bootstrap", bootstrap, want)
-	testkit.Mean(t, "bootstrap with its noise", plain, want+30.0/3)
+	testkit.Mean(t, "bootstrap with its noise", plain, want+noiseVariance/3)
 }
 
 // Fitted as an exponential, these data would vary ten times as much. The method must simulate from the values.

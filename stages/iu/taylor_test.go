@@ -160,7 +160,7 @@ func TestNoiseInSquaredSlopesIsSubtracted(t *testing.T) {
 		t.Error("the corrected estimate is never negative, so it was clipped")
 	}
 	mean, sd := stat.MeanStdDev(variances(Options{Plain: true}), nil)
-	if mean < 10*sd/math.Sqrt(runs) {
+	if !(mean > 10*sd/math.Sqrt(runs)) {
 		t.Errorf("the plain estimate should be biased upward, and is %g", mean)
 	}
 }
@@ -218,9 +218,11 @@ func TestTooFewReplications(t *testing.T) {
 }
 
 // checkSlope checks the slope by parameter i, within the error that the result claims.
+// That error may be at most 3% of the slope, so that a bug which inflates it cannot hide a wrong slope.
 func checkSlope(t *testing.T, what string, r Result, i int, want float64) {
 	t.Helper()
 	testkit.Near(t, what, r.Gradient[i], want, testkit.Sigmas*r.GradientSE[i])
+	testkit.Near(t, what+": standard error", r.GradientSE[i], 0, 0.03*math.Abs(want))
 }
 
 // With one arrival expected, a third of the replications have nobody. The mean time in an

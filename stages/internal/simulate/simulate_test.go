@@ -134,9 +134,9 @@ func TestCostlyReplicationsAreComputedOnce(t *testing.T) {
 		t.Errorf("after damage to a chunk, computed %d; %v", computed, problems)
 	}
 
-	computed, _ = runStage(t, dir, model, 0, 20, pipeline.Options{Force: true})
-	if computed != 40 {
-		t.Errorf("a forced run computed %d of 40", computed)
+	computed, problems = runStage(t, dir, model, 0, 20, pipeline.Options{Force: true})
+	if computed != 40 || problems != nil {
+		t.Errorf("a forced run computed %d of 40; %v", computed, problems)
 	}
 }
 
@@ -144,12 +144,13 @@ func TestWorkBeforeAFailureIsKept(t *testing.T) {
 	dir := t.TempDir()
 	model := newSlowModel(2*worthKeeping, 60)
 	_, problems := runStage(t, dir, model, 0, 100, pipeline.Options{Threads: 1})
-	if problems == nil {
-		t.Fatal("the run did not fail")
+	if !strings.Contains(problems.Error(), "replication 60 fails") {
+		t.Fatalf("the run did not fail at replication 60: %v", problems)
 	}
 	model.state().failFrom = 0
 	computed, problems := runStage(t, dir, model, 0, 100, pipeline.Options{})
-	if computed >= 200 || problems != nil {
+	// The 40 replications that failed at each point are new. How many others were kept depends on the chunks' timing.
+	if computed < 80 || computed >= 200 || problems != nil {
 		t.Errorf("computed %d of 200; %v", computed, problems)
 	}
 }
