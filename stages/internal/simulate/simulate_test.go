@@ -109,7 +109,7 @@ func runStage(
 
 func TestCostlyReplicationsAreComputedOnce(t *testing.T) {
 	dir := t.TempDir()
-	model := newSlowModel(2*worthKeeping, 0)
+	model := newSlowModel(2*minStoredCost, 0)
 	for i, c := range []struct{ first, count, wantAtEachPoint int }{
 		{0, 100, 100},
 		{0, 150, 50},
@@ -142,7 +142,7 @@ func TestCostlyReplicationsAreComputedOnce(t *testing.T) {
 
 func TestWorkBeforeAFailureIsKept(t *testing.T) {
 	dir := t.TempDir()
-	model := newSlowModel(2*worthKeeping, 60)
+	model := newSlowModel(2*minStoredCost, 60)
 	_, problems := runStage(t, dir, model, 0, 100, pipeline.Options{Threads: 1})
 	if !strings.Contains(problems.Error(), "replication 60 fails") {
 		t.Fatalf("the run did not fail at replication 60: %v", problems)
