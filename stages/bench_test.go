@@ -9,18 +9,29 @@ import (
 	"github.com/plumbsim/plumb/pipeline"
 )
 
-// For profiles of what a stage costs besides its own work. "make bench" has the figures.
+// BenchmarkTrivialStages is for profiling what a stage costs besides its own work. "make bench" has the figures.
 func BenchmarkTrivialStages(b *testing.B) {
-	source := []byte("input \"x\" {\n family = \"exponential\"\n rate = 1\n}\n")
+	source := []byte(`
+		input "x" {
+		  family = "exponential"
+		  rate   = 1
+		}`)
 	for i := range 1000 {
-		source = fmt.Appendf(source, "stage \"sample\" \"s%d\" {\n from = input.x\n size = 1\n}\n", i)
+		source = fmt.Appendf(source, `
+			stage "sample" "s%d" {
+			  from = input.x
+			  size = 1
+			}`, i)
 	}
 	path := b.TempDir() + "/main.hcl"
 	if err := os.WriteFile(path, source, 0o666); err != nil {
 		b.Fatal(err)
 	}
 	run := func(options pipeline.Options) {
-		testkit.Must(testkit.Must(pipeline.Load(pipeline.Source{Path: path}, All())).Run(b.Context(), options))
+		e := testkit.Must(pipeline.Load(pipeline.Source{Path: path}, All()))
+		if problems := testkit.Must(e.Run(b.Context(), options)).Problems; problems != nil {
+			b.Fatal(problems)
+		}
 	}
 	b.Run("cold", func(b *testing.B) {
 		for b.Loop() {

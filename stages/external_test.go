@@ -11,320 +11,388 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/rogpeppe/go-internal/testscript"
-
 	"github.com/plumbsim/plumb/internal/testkit"
-	"github.com/plumbsim/plumb/internal/testkit/worker"
 	"github.com/plumbsim/plumb/pipeline"
 )
 
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"worker": worker.Main}) }
+// The worker's response "total" adds up 0, 10 or 20 exponential draws. So its mean is 10 / rate, which is 5 at the
+// rate 2, and 50 observations give it the input variance (10/4)^2 * 4/50.
+const (
+	totalMean          = 5.0
+	totalVariance      = 50.0/3 + 5.0/2 // from the number of draws, and from the draws
+	totalInputVariance = 0.5
+	// totalCurvature is the curvature term of the bias, by a central difference of 1.8 standard deviations.
+	totalCurvature = 0.1 / (1 - 1.8*1.8/50)
+)
 
-// shop returns an experiment whose model adds up, on average, ten draws with a mean of 1/2. So
-// total is 10 / rate, its input variance is (10/4)^2 * 4/50 = 0.5, and its bias is 5/49.
-func shop(t *testing.T, arguments, stages string) workspace {
-	w := workspace{t, t.TempDir()}
-	return w.with(fmt.Appendf(nil, `
-input "job" {
-  family       = "exponential"
-  rate         = 2
-  observations = 50
-}
-model "external" "shop" {
-  command = ["worker"]
-  inputs  = { job = input.job }
-  %s
-}
-stage "nominal" "base" {
-  model        = model.shop
-  replications = 4000
-}
-%s`, arguments, stages))
+// seMargin is how far a reported standard error may exceed its closed form. It is over four standard deviations of
+// a standard error from 100 replications, and less than the square root of 2.
+const seMargin = 1.3
+
+// maxSEOfScaledTotal bounds the standard error of a mean of replications that are each a fixed multiple of the total.
+// With common random numbers, every difference of totals is such a multiple.
+func maxSEOfScaledTotal(mean, replications float64) float64 {
+	return seMargin * mean / totalMean * math.Sqrt(totalVariance/replications)
 }
 
-func (w workspace) result(stage string) *pipeline.Result {
-	return testkit.Must(w.load().Result(w.t.Context(), stage, pipeline.Options{}))
+// newWorkerWorkspace returns an experiment on the test worker, with further arguments of its model and further stages.
+func newWorkerWorkspace(t *testing.T, arguments, stages string) workspace {
+	return newWorkspace(t, fmt.Sprintf(`
+		input "job" {
+		  family       = "exponential"
+		  rate         = 2
+		  observations = 50
+		}
+		model "external" "sum" {
+		  command = ["worker"]
+		  inputs  = { job = input.job }
+		  %s
+		}
+		stage "nominal" "base" {
+		  model        = model.sum
+		  replications = 4000
+		}
+		%s`, arguments, stages))
 }
 
-func figure(values any, path string) float64 { return at(values, path).(float64) }
+// habitSetting returns the argument that selects one of the behaviors in package worker.
+func habitSetting(habit string) string { return fmt.Sprintf("settings = { habit = %q }", habit) }
 
-// near checks a stage's value, within four of the standard errors at another path.
-func (w workspace) near(stage, value, se string, want float64) {
-	w.t.Helper()
-	values := w.result(stage).Values
-	testkit.Near(w.t, stage+"."+value, figure(values, value), want, testkit.Sigmas*figure(values, se))
-}
+const errorBudgetStages = `
+	stage "iu" "iu" {
+	  nominal  = stage.base
+	  response = "total"
+	}
+	stage "iu" "resampled" {
+	  nominal      = stage.base
+	  response     = "total"
+	  method       = "bootstrap"
+	  replications = 100
+	}
+	stage "bias" "bias" {
+	  nominal      = stage.base
+	  response     = "total"
+	  replications = 2000
+	}
+	stage "error_budget" "budget" {
+	  iu           = stage.iu
+	  replications = 500
+	}
+	`
 
+// The example's model is the first 100 customers of an M/M/1 queue, with 200 observations of each rate.
 func TestOwnModelExample(t *testing.T) {
 	if _, err := exec.LookPath("python3"); err != nil {
 		testkit.Missing(t, "there is no python3")
 	}
-	_, _, report := runExample(t, "examples/own-model.hcl")
-	testkit.Near(t, "mean wait", figure(report.Outputs, "wait.mean"), 0.959, testkit.Sigmas*0.011)
-	testkit.Near(t, "input variance", figure(report.Outputs, "input_uncertainty"), 0.056, testkit.Sigmas*figure(report.StandardErrors, "input_uncertainty"))
-}
+	run := runExample(t, "own-model.hcl")
+	wait := func(arrivalFactor, serviceFactor float64) float64 {
+		return meanWaitFromEmpty(0.5*arrivalFactor, serviceFactor, 100)
+	}
+	run.checkOutput("wait.mean", wait(1, 1), testkit.Sigmas*0.011)
 
-const everyMethod = `
-stage "iu" "iu" {
-  nominal  = stage.base
-  response = "total"
+	// By the delta method, each rate adds the square of the change in the wait over one standard deviation.
+	halfSD := 0.5 / math.Sqrt(200)
+	byArrivals := wait(1+halfSD, 1) - wait(1-halfSD, 1)
+	byService := wait(1, 1+halfSD) - wait(1, 1-halfSD)
+	variance := byArrivals*byArrivals + byService*byService
+	checkEstimate(t, run.result("uncertainty"), "variance", variance, variance/25)
 }
-stage "iu" "resampled" {
-  nominal      = stage.base
-  response     = "total"
-  method       = "bootstrap"
-  replications = 100
-}
-stage "bias" "bias" {
-  nominal      = stage.base
-  response     = "total"
-  replications = 2000
-}
-stage "error_budget" "budget" {
-  iu           = stage.iu
-  replications = 500
-}
-`
 
 func TestExternalModelServesEveryMethod(t *testing.T) {
-	const others = `
-stage "ccd" "design" {
-  nominal       = stage.base
-  response      = "total"
-  relevant_bias = 0.2
-  replications  = 50
-}
-stage "recalibrate" "tuned" {
-  nominal      = stage.base
-  response     = "total"
-  target       = 4
-  replications = 500
-}
-model "external" "double" {
-  command  = ["worker"]
-  inputs   = { job = input.job }
-  settings = { scale = 2 }
-}
-stage "compare" "both" {
-  scenarios    = { one = model.shop, two = model.double }
-  response     = "total"
-  replications = 300
-}
-model "external" "wave" {
-  command = ["worker"]
-  inputs  = { job = input.job }
-  length  = 200
-  start   = 50
-}
-stage "warmup" "pilot" {
-  model        = model.wave
-  replications = 100
-}
-stage "initial_state" "state" {
-  model        = model.wave
-  replications = 100
-}
-stage "nominal" "wave" {
-  model        = model.wave
-  replications = 100
-}
-study "repeated" {
-  repeat = 100
-  stage "nominal" "inner" {
-    model        = model.shop
-    replications = 5
-  }
-  record = { total = stage.inner.responses.total.mean }
-}
-`
-	one, many := shop(t, "", everyMethod+others), shop(t, "", everyMethod+others)
-	one.run(pipeline.Options{Threads: 1})
-	many.run(pipeline.Options{Threads: 5})
-	many.checkResults(one.results())
+	const stages = errorBudgetStages + `
+		stage "ccd" "design" {
+		  nominal       = stage.base
+		  response      = "total"
+		  relevant_bias = 0.2
+		  replications  = 50
+		}
+		stage "recalibrate" "tuned" {
+		  nominal      = stage.base
+		  response     = "total"
+		  target       = 4
+		  replications = 500
+		}
+		model "external" "double" {
+		  command  = ["worker"]
+		  inputs   = { job = input.job }
+		  settings = { scale = 2 }
+		}
+		stage "compare" "both" {
+		  scenarios    = { one = model.sum, two = model.double }
+		  response     = "total"
+		  replications = 300
+		}
+		model "external" "wave" {
+		  command = ["worker"]
+		  inputs  = { job = input.job }
+		  length  = 200
+		  start   = 50
+		}
+		stage "warmup" "pilot" {
+		  model        = model.wave
+		  replications = 100
+		}
+		stage "initial_state" "state" {
+		  model        = model.wave
+		  replications = 100
+		}
+		stage "nominal" "wave" {
+		  model        = model.wave
+		  replications = 100
+		}
+		study "repeated" {
+		  repeat = 100
+		  stage "nominal" "inner" {
+		    model        = model.sum
+		    replications = 5
+		  }
+		  record = { total = stage.inner.responses.total.mean }
+		}`
+	w := newWorkerWorkspace(t, "", stages)
+	w.run(pipeline.Options{Threads: 1})
+	parallel := newWorkerWorkspace(t, "", stages)
+	parallel.run(pipeline.Options{Threads: 5})
+	checkSameFiles(t, parallel.resultFiles(), w.resultFiles())
 
-	one.near("base", "responses.total.mean", "responses.total.se", 5)
-	one.near("iu", "variance", "variance_se", 0.5/math.Pow(1-0.5*0.5/50, 2)) //nolint:staticcheck // 1/rate, by a central difference of half a standard deviation
-	one.near("bias", "curvature", "curvature_se", 0.1/(1-1.8*1.8/50))
-	one.near("both", "differences.two.one.estimate", "differences.two.one.se", 5)
-	one.near("state", "mean", "se", 0)
-	one.near("wave", "responses.series_mean.mean", "responses.series_mean.se", 50.0/200)
-	testkit.Near(t, "autocorrelation", figure(one.result("pilot").Values, "autocorrelation"), 0.5, testkit.Sigmas*math.Sqrt(0.75/(100*150)))
-	testkit.Near(t, "the recalibrated rate", figure(one.result("tuned").Values, "inputs.job.parameters.rate"), 2.5, testkit.Sigmas*2.5*figure(one.result("tuned").Values, "achieved_se")/4)
-	totals, _ := testkit.Must(one.result("repeated").Table("repeats")).Column("total")
-	testkit.Mean(t, "the study's total", totals.Floats(), 5)
-	if warnings := one.result("base").Warnings; len(warnings) > 0 {
-		t.Errorf("a sound worker has the warnings %q", warnings)
-	}
+	checkWarning(t, w.result("base"), "")
+	checkEstimate(t, w.result("base"), "responses.total.mean", totalMean, maxSEOfScaledTotal(totalMean, 4000))
+	checkEstimate(t, w.result("bias"), "curvature", totalCurvature, maxSEOfScaledTotal(totalCurvature, 2000))
+	checkEstimate(t, w.result("both"), "differences.two.one.estimate", totalMean, maxSEOfScaledTotal(totalMean, 300))
+	testkit.Mean(t, "the study's total", column(w.result("repeated"), "repeats", "total").Floats(), totalMean)
+
+	// The slope is a central difference of half a standard deviation, and squaring it doubles its relative error.
+	variance := totalInputVariance / testkit.Square(1-0.5*0.5/50)
+	checkEstimate(t, w.result("iu"), "variance", variance, 2*maxSEOfScaledTotal(variance, 4000))
+
+	// The total is 4 at the rate 2.5. The stage estimates it as the nominal mean, minus 1 from 500 more runs.
+	rate := number(w.result("tuned"), "inputs.job.parameters.rate")
+	totalSE := math.Hypot(math.Sqrt(totalVariance/4000), math.Sqrt(totalVariance/500)/totalMean)
+	testkit.Relative(t, "recalibrated rate", rate, 2.5, testkit.Sigmas*totalSE/4)
+
+	// The worker's series is AR(1) with the autocorrelation 1/2 and innovations of variance 1. So a state has the
+	// variance 4/3, a mean of n observations has the variance 4/n, and the start of 50 adds 50 to their sum.
+	checkEstimate(t, w.result("state"), "mean", 0, seMargin*math.Sqrt(4.0/3/100))
+	checkEstimate(t, w.result("wave"), "responses.series_mean.mean", 50.0/200, seMargin*math.Sqrt(4.0/200/100))
+	autocorrelation := number(w.result("pilot"), "autocorrelation")
+	testkit.Near(t, "autocorrelation", autocorrelation, 0.5, testkit.Sigmas*math.Sqrt(0.75/(100*150)))
 }
 
-// The number of draws is 0, 10 or 20, so estimates that were not weighed by it would flatten the slope by far.
+// The number of draws is 0, 10 or 20, so estimates that were not weighted by it would give far too flat a slope.
 func TestGradientFromAWorkersEstimates(t *testing.T) {
-	for habit, want := range map[string]string{"estimates": "regression", "some estimates": "differences"} {
-		w := shop(t, `settings = { habit = "`+habit+`" }`, everyMethod)
-		w.run(pipeline.Options{Targets: []string{"iu"}})
-		w.near("iu", "variance", "variance_se", 0.5)
-		if w.result("iu").Values.Get("gradient") != want {
-			t.Errorf("with %s the gradient is not by %s", habit, want)
-		}
+	for habit, gradient := range map[string]string{"estimates": "regression", "some estimates": "differences"} {
+		t.Run(habit, func(t *testing.T) {
+			w := newWorkerWorkspace(t, habitSetting(habit), errorBudgetStages)
+			w.run(pipeline.Options{Targets: []string{"iu"}})
+			checkValue(t, w.result("iu").Values, "gradient", gradient)
+			checkEstimate(t, w.result("iu"), "variance", totalInputVariance, totalInputVariance/8)
+		})
 	}
 }
 
-func TestHabitsAreNoticed(t *testing.T) {
-	for habit, want := range map[string]string{
-		"unseeded": "other results for the same seed", "seeded once": "other results for the same seed",
-		"seeded alike": "same results for every seed", "deaf": "moved the parameters of job", "chatty": "",
+func TestMisuseOfSeedsAndInputsIsNoticed(t *testing.T) {
+	for habit, warning := range map[string]string{
+		"unseeded":     "other results for the same seed",
+		"seeded once":  "other results for the same seed",
+		"seeded alike": "same results for every seed",
+		"deaf":         "moved the parameters of job",
+		"chatty":       "",
 	} {
-		for _, threads := range []int{1, 3} {
-			w := shop(t, `settings = { habit = "`+habit+`" }`, "")
-			w.run(pipeline.Options{Threads: threads})
-			if got := w.result("base").Warnings; (want == "") != (len(got) == 0) || !strings.Contains(fmt.Sprint(got), want) {
-				t.Errorf("%s: the warnings are %q", habit, got)
+		t.Run(habit, func(t *testing.T) {
+			for _, threads := range []int{1, 3} {
+				w := newWorkerWorkspace(t, habitSetting(habit), "")
+				w.run(pipeline.Options{Threads: threads})
+				checkWarning(t, w.result("base"), warning)
 			}
-		}
+		})
 	}
 }
 
-// Without common random numbers, a second difference has the variance 6 v / n, and one run's is v = 50/3 + 5/2.
-func TestErrorsStayHonestWithoutCommonNumbers(t *testing.T) {
-	w := shop(t, `settings = { habit = "out of step" }`, everyMethod)
+// Without common random numbers, a second difference of means of n replications has six times their variance.
+func TestStandardErrorsHoldWithoutCommonRandomNumbers(t *testing.T) {
+	w := newWorkerWorkspace(t, habitSetting("out of step"), errorBudgetStages)
 	w.run(pipeline.Options{Targets: []string{"bias"}})
-	values := w.result("bias").Values
-	testkit.Relative(t, "curvature_se", figure(values, "curvature_se"), math.Sqrt(6*(50.0/3+2.5)/2000)/(2*1.8*1.8), 0.2)
-	w.near("bias", "curvature", "curvature_se", 0.1/(1-1.8*1.8/50))
+	bias := w.result("bias")
+	se := math.Sqrt(6*totalVariance/2000) / (2 * 1.8 * 1.8)
+	testkit.Relative(t, "curvature_se", number(bias, "curvature_se"), se, 0.2)
+	checkEstimate(t, bias, "curvature", totalCurvature, seMargin*se)
 }
 
-// seeds returns those that the worker has logged since it was last asked.
-func (w workspace) seeds() []string {
-	data, _ := os.ReadFile(filepath.Join(w.dir, "seeds"))
-	w.write("seeds", nil)
+func TestNoisyInputVarianceGetsNoAdviceOnData(t *testing.T) {
+	w := newWorkerWorkspace(t, habitSetting("out of step"), errorBudgetStages)
+	w.edit("observations = 50", "observations = 50000000")
+	w.run(pipeline.Options{Targets: []string{"budget"}, Threads: 1})
+	if conclusion := w.result("budget").Conclusion; !strings.HasSuffix(conclusion, "Raise the replications first.") {
+		t.Errorf("the conclusion is %q", conclusion)
+	}
+}
+
+// takeLoggedSeeds returns the seeds that the worker has written to the file "seeds", and empties that file.
+func takeLoggedSeeds(w workspace) []string {
+	data, _ := os.ReadFile(w.path("seeds")) // the file is missing until the worker has run
+	w.write("seeds", "")
 	return strings.Fields(string(data))
 }
 
-func (w workspace) edit(old, replacement string) {
-	w.with([]byte(strings.Replace(string(testkit.Must(os.ReadFile(filepath.Join(w.dir, "main.hcl")))), old, replacement, 1)))
-}
-
 func TestWhatRerunsAnExternalModel(t *testing.T) {
-	w := shop(t, `settings = { log = "seeds" }`+"\n"+`sources = ["lib/*.py"]`, "")
+	w := newWorkerWorkspace(t, `
+		settings = { log = "seeds" }
+		sources  = ["lib/*.py"]`, "")
 	w.edit(`["worker"]`, `["worker", "serve", "model.py"]`)
-	if err := os.Mkdir(filepath.Join(w.dir, "lib"), 0o777); err != nil {
+	if err := os.Mkdir(w.path("lib"), 0o777); err != nil {
 		t.Fatal(err)
 	}
-	w.write("model.py", []byte("1"))
-	w.write("lib/a.py", []byte("1"))
+	w.write("model.py", "1")
+	w.write("lib/a.py", "1")
 	testkit.Must(w.load().Plan(t.Context(), pipeline.Options{}))
-	if len(w.seeds()) > 0 {
+	if len(takeLoggedSeeds(w)) > 0 {
 		t.Fatal("a plan ran the worker")
 	}
+
+	// Asking for more replications runs only the new ones.
 	w.run(pipeline.Options{})
-	first := slices.Compact(slices.Sorted(slices.Values(w.seeds())))
+	first := slices.Compact(slices.Sorted(slices.Values(takeLoggedSeeds(w))))
 	w.edit("4000", "4100")
 	w.run(pipeline.Options{})
-	if more := w.seeds(); len(first) != 4000 || len(more) != 100 || slices.ContainsFunc(more, func(seed string) bool { return slices.Contains(first, seed) }) {
-		t.Errorf("%d distinct seeds, and then %d more", len(first), len(more))
+	more := takeLoggedSeeds(w)
+	overlaps := slices.ContainsFunc(more, func(seed string) bool { return slices.Contains(first, seed) })
+	if len(first) != 4000 || len(more) != 100 || overlaps {
+		t.Errorf("%d distinct seeds, and then %d more; they overlap: %t", len(first), len(more), overlaps)
 	}
-	for file, reason := range map[string]string{"model.py": "model.py changed", "lib/a.py": "lib/a.py changed", "lib/b.py": "lib/b.py added"} {
-		w.write(file, []byte("2"))
-		if plan := testkit.Must(w.load().Plan(t.Context(), pipeline.Options{})); fmt.Sprint(plan.Stages[0].Reasons) != "["+reason+"]" {
-			t.Errorf("the reasons are %q, and not %q", plan.Stages[0].Reasons, reason)
-		}
+
+	for file, change := range map[string]string{"model.py": "changed", "lib/a.py": "changed", "lib/b.py": "added"} {
+		w.write(file, "2")
+		plan := testkit.Must(w.load().Plan(t.Context(), pipeline.Options{}))
+		checkEqualSlices(t, "reasons", plan.Stages[0].Reasons, []string{file + " " + change})
 		w.run(pipeline.Options{})
-		if len(w.seeds()) < 4100 {
+		if len(takeLoggedSeeds(w)) < 4100 {
 			t.Errorf("a new %s left replications in the cache", file)
 		}
 	}
 
 	// A later stage takes the model from the cache, and finds its program in the new place.
-	moved := workspace{t, filepath.Join(t.TempDir(), "it's moved")}
+	moved := workspace{t: t, dir: filepath.Join(t.TempDir(), "it's moved")}
 	if err := os.Rename(w.dir, moved.dir); err != nil {
 		t.Fatal(err)
 	}
-	moved.edit("sources", `timeout = "1h"`+"\nsources")
-	moved.write("more.hcl", []byte(everyMethod))
-	if ran := moved.run(pipeline.Options{Targets: []string{"iu"}}); fmt.Sprint(ran) != "[iu]" {
-		t.Errorf("after a move, ran %v", ran)
-	}
+	moved.edit("sources", "timeout = \"1h\"\nsources")
+	moved.write("more.hcl", errorBudgetStages)
+	targets := []string{"iu"}
+	checkEqualSlices(t, "stages that ran after a move", moved.run(pipeline.Options{Targets: targets}), targets)
 }
 
-func (w workspace) failure(options pipeline.Options) string {
+// runToFailure runs an experiment that must have exactly one problem, and returns its message.
+func runToFailure(w workspace, options pipeline.Options) string {
 	w.t.Helper()
 	problems := testkit.Must(w.load().Run(w.t.Context(), options)).Problems
 	if len(problems) != 1 {
-		w.t.Fatalf("the problems are %v", problems)
+		w.t.Fatalf("the problems are %v, want one", problems)
 	}
 	return problems[0].Summary + ": " + problems[0].Detail
 }
 
-func TestWorkersFaults(t *testing.T) {
-	var culprit string
+// faultPattern matches the message for a worker's fault. It captures the replication, its seed, and the shell command
+// that repeats the call.
+var faultPattern = regexp.MustCompile(`(?s)^Stage "base" failed: In replication (\d+), with seed (\d+): ` +
+	`.*\| trouble at seed \d+\n.*To repeat the call:\n  (.*)\n$`)
+
+// Every fault occurs at the same seeds, so each message must name the same replication, whatever the threads.
+func TestWorkerFaults(t *testing.T) {
+	blamed := map[string][]string{} // the faults, by the replication and seed that their messages name
 	for fault, want := range map[string]string{
-		"crash": "exited with status 7 before it replied", "exit": "exited before it replied", "hang": "no reply within the timeout of 2s",
-		"flood": "printed over 256 MB", "count": "0 objects of responses for 1 seed", "error": "reported an error: out of beds", "id": "without the id",
-		"missing": `no response "total"`, `\"slow\"`: `gave "slow" for total`, "NaN": `gave "NaN" for total`, "-Infinity": `gave "-Infinity" for total`,
-		"1e999": "gave 1e999 for total", "[1]": "gave [1] for total", "oops": "its reply is not JSON",
+		"crash":     "exited with status 7 before it replied",
+		"exit":      "exited before it replied",
+		"hang":      "no reply within the timeout of 2s",
+		"flood":     "printed over 256 MB",
+		"count":     "0 objects of responses for 1 seed",
+		"error":     "reported an error: out of beds",
+		"id":        "without the id",
+		"missing":   `no response "total"`,
+		`\"slow\"`:  `gave "slow" for total`,
+		"NaN":       `gave "NaN" for total`,
+		"-Infinity": `gave "-Infinity" for total`,
+		"1e999":     "gave 1e999 for total",
+		"[1]":       "gave [1] for total",
+		"oops":      "its reply is not JSON",
 	} {
 		arguments := `settings = { every = 97, fault = "` + fault + `" }`
 		if fault == "hang" {
-			arguments += "\n" + `timeout = "2s"`
+			arguments += "\ntimeout = \"2s\""
 		}
-		message := shop(t, arguments, "").failure(pipeline.Options{Threads: 1 + len(fault)%3})
-		parts := regexp.MustCompile(`(?s)^Stage "base" failed: In (replication \d+, with seed (\d+)): .*\| trouble at seed (\d+)\n.*To repeat the call:\n  (.*)\n$`).FindStringSubmatch(message)
-		if parts == nil || !strings.Contains(message, want) || !strings.Contains(message, "trouble at seed "+parts[2]) || culprit != "" && culprit != parts[1] {
-			t.Errorf("%s, which should be in %s: %s", fault, culprit, message)
+		message := runToFailure(newWorkerWorkspace(t, arguments, ""), pipeline.Options{Threads: 1 + len(fault)%3})
+		match := faultPattern.FindStringSubmatch(message)
+		if match == nil {
+			t.Errorf("%s: the message has the wrong form: %s", fault, message)
 			continue
 		}
-		culprit = parts[1]
+		replication, seed, command := match[1], match[2], match[3]
+		place := replication + " with seed " + seed
+		blamed[place] = append(blamed[place], fault)
+		stderr := "trouble at seed " + seed + "\n"
+		if !strings.Contains(message, want) || !strings.Contains(message, stderr) {
+			t.Errorf("%s: want %q and %q in the message: %s", fault, want, stderr, message)
+		}
 		if fault == "crash" {
-			if out, err := exec.Command("sh", "-c", parts[4]).CombinedOutput(); err == nil || string(out) != "trouble at seed "+parts[2]+"\n" {
-				t.Errorf("%s gives %q, %v", parts[4], out, err)
+			output, err := exec.Command("sh", "-c", command).CombinedOutput()
+			if err == nil || string(output) != stderr {
+				t.Errorf("%s gives %q, %v", command, output, err)
 			}
 		}
 	}
-	if message := shop(t, `settings = { fault = "in company" }`, "").failure(pipeline.Options{Threads: 1}); !strings.Contains(message, "Each of them works alone") {
-		t.Error(message)
+	if len(blamed) != 1 {
+		t.Errorf("the faults are blamed on different replications: %v", blamed)
 	}
-	w := shop(t, "", "")
-	w.edit(`"worker"`, `"pyhton3"`)
-	if message := w.failure(pipeline.Options{}); !regexp.MustCompile(`replication 1, with seed \d+: there is no program pyhton3`).MatchString(message) {
+}
+
+func TestWorkerFaultThatNeedsSeveralSeeds(t *testing.T) {
+	w := newWorkerWorkspace(t, `settings = { fault = "in company" }`, "")
+	message := runToFailure(w, pipeline.Options{Threads: 1})
+	if !strings.Contains(message, "Each of them works alone") {
 		t.Error(message)
 	}
 }
 
-// A fault may lie with the machine, so it is stored nowhere, and what was done before it is.
-func TestMendedWorkerGoesOn(t *testing.T) {
-	w := shop(t, `settings = { every = 1500, fault = "crash", log = "seeds" }`, `
-study "repeated" {
-  repeat = 300
-  stage "nominal" "inner" {
-    model        = model.shop
-    replications = 30
-  }
-  record = { total = stage.inner.responses.total.mean }
-}`)
+func TestMissingWorkerProgram(t *testing.T) {
+	w := newWorkerWorkspace(t, "", "")
+	w.edit(`"worker"`, `"pyhton3"`)
+	want := regexp.MustCompile(`replication 1, with seed \d+: there is no program pyhton3`)
+	if message := runToFailure(w, pipeline.Options{}); !want.MatchString(message) {
+		t.Error(message)
+	}
+}
+
+// A fault may lie with the machine, so it is not cached. The replications before it are.
+func TestFixedWorkerResumes(t *testing.T) {
+	w := newWorkerWorkspace(t, `settings = { every = 1500, fault = "crash", log = "seeds" }`, `
+		study "repeated" {
+		  repeat = 300
+		  stage "nominal" "inner" {
+		    model        = model.sum
+		    replications = 30
+		  }
+		  record = { total = stage.inner.responses.total.mean }
+		}`)
 	w.edit("4000", "9000")
-	t.Setenv("WORKER_MENDED", filepath.Join(w.dir, "mended"))
+	t.Setenv("WORKER_MENDED", w.path("fixed")) // the worker has no fault while this file exists
 	for _, stage := range []string{"base", "repeated"} {
 		options := pipeline.Options{Targets: []string{stage}, Threads: 1}
-		if message := w.failure(options); !strings.Contains(message, "exited with status 7") || stage == "repeated" && !strings.Contains(message, "the only case: repeat ") {
-			t.Error(message)
+		message := runToFailure(w, options)
+		if !strings.Contains(message, "exited with status 7") {
+			t.Errorf("the message lacks the exit status: %s", message)
 		}
-		first := w.seeds()[0]
-		w.write("mended", nil)
+		if stage == "repeated" && !strings.Contains(message, "the only case: repeat ") {
+			t.Errorf("the message lacks the repeat: %s", message)
+		}
+		firstSeed := takeLoggedSeeds(w)[0]
+
+		w.write("fixed", "")
 		w.run(options)
-		if seeds := w.seeds(); seeds[0] == first || len(w.result(stage).Warnings) > 0 {
-			t.Errorf("%s began again, or warns %q", stage, w.result(stage).Warnings)
+		if takeLoggedSeeds(w)[0] == firstSeed {
+			t.Errorf("%s started over", stage)
 		}
-		if err := os.Remove(filepath.Join(w.dir, "mended")); err != nil {
+		checkWarning(t, w.result(stage), "")
+		if err := os.Remove(w.path("fixed")); err != nil {
 			t.Fatal(err)
 		}
-	}
-}
-
-func TestNoisyInputVarianceGetsNoAdviceOnData(t *testing.T) {
-	w := shop(t, `settings = { habit = "out of step" }`, everyMethod)
-	w.edit("observations = 50", "observations = 50000000")
-	w.run(pipeline.Options{Targets: []string{"budget"}, Threads: 1})
-	if said := w.result("budget").Conclusion; !strings.HasSuffix(said, "Raise the replications first.") {
-		t.Error(said)
 	}
 }

@@ -82,11 +82,7 @@ func newFingerprint(values, sentences, figures string, tables map[string]string)
 func fingerprintOf(t *testing.T, result *pipeline.Result) fingerprint {
 	tables := map[string]string{}
 	for _, name := range result.Tables {
-		var csv strings.Builder
-		if err := testkit.Must(result.Table(name)).WriteCSV(&csv); err != nil {
-			t.Fatal(err)
-		}
-		tables[name] = csv.String()
+		tables[name] = tableAsCSV(t, result, name)
 	}
 	values := string(testkit.Must(json.Marshal(result.Values)))
 	sentences := string(testkit.Must(json.Marshal([]any{result.Finding, result.Warnings})))

@@ -60,22 +60,24 @@ func TestGoldenResultsGuardVersions(t *testing.T) {
 // currentFingerprints runs every chain, and then every chain with each argument changed.
 func currentFingerprints(t *testing.T) map[string]fingerprint {
 	fingerprints := map[string]fingerprint{}
-	record := func(w workspace, name string, source []byte, stage string) {
-		f := fingerprintOf(w.t, testkit.Must(w.load().Result(w.t.Context(), stage, pipeline.Options{})))
+	record := func(w workspace, name, source, stage string) {
+		f := fingerprintOf(w.t, w.result(stage))
 		f.Recipe = recipeOf(source, stage)
 		fingerprints[name] = f
 	}
-	w := newChain(t)
+	w := newChainWorkspace(t, mainChain)
 	for i, source := range chains {
-		for _, stage := range w.with(source).run(pipeline.Options{}) {
+		w.setSource(source)
+		for _, stage := range w.run(pipeline.Options{}) {
 			record(w, fmt.Sprint(stage, " in chain ", i+1), source, stage)
 		}
 	}
-	eachArgument(t, func(t *testing.T, name string, d pipeline.Description, _ pipeline.Entry, v variant) {
-		source, _ := v.apply(d, len(v.set))
-		w := workspace{t: t, dir: w.dir}.with(source)
+	forEachArgument(t, func(t *testing.T, c argumentCase) {
+		source, _ := c.variant.apply(c.blockType, len(c.variant.settings))
+		w := workspace{t: t, dir: w.dir}
+		w.setSource(source)
 		if ran := w.run(pipeline.Options{}); len(ran) > 0 {
-			record(w, name, source, ran[0])
+			record(w, c.name, source, ran[0])
 		}
 	})
 	return fingerprints
@@ -83,15 +85,16 @@ func currentFingerprints(t *testing.T) map[string]fingerprint {
 
 // recipeOf lists the versions of the types of a stage and of all that it needs,
 // and ends with a checksum of their blocks.
-func recipeOf(source []byte, stage string) string {
+func recipeOf(source, stage string) string {
 	var blocksText strings.Builder
 	versions := map[string]int{}
-	blocks, types := parse(source).Body().Blocks(), pipeline.Describe(All())
+	blocks := parseHCL(source).Body().Blocks()
+	types := pipeline.Describe(All())
 	for queue := []string{"stage." + stage}; len(queue) > 0; {
 		next := queue[0]
-		queue = append(queue[1:], needs(source, next)...)
+		queue = append(queue[1:], dependencies(source, next)...)
 		for _, b := range blocks {
-			if address(b) != next && address(b) != strings.Replace(next, "stage.", "study.", 1) {
+			if address(b) != next {
 				continue
 			}
 			blocksText.WriteString(strings.Join(strings.Fields(string(b.BuildTokens(nil).Bytes())), ""))
@@ -108,7 +111,7 @@ func recipeOf(source []byte, stage string) string {
 
 // usesType reports whether a block, or a block inside it, has the described type.
 func usesType(b *hclwrite.Block, d pipeline.Description) bool {
-	if d.Block == b.Type() && (d.Name == b.Labels()[0] || d.Name == d.Block) {
+	if hasType(b, d) {
 		return true
 	}
 	return slices.ContainsFunc(b.Body().Blocks(), func(inner *hclwrite.Block) bool {

@@ -2,7 +2,6 @@ package stages
 
 import (
 	"errors"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -12,19 +11,28 @@ import (
 	"github.com/plumbsim/plumb/pipeline"
 )
 
+func mistakeFiles(t testing.TB) []string {
+	paths := testkit.Must(filepath.Glob("testdata/mistakes/*.hcl"))
+	if len(paths) == 0 {
+		t.Fatal("testdata/mistakes has no files")
+	}
+	return paths
+}
+
 // Each file states its own errors, in comments "# error: text" on the faulty
 // lines. Loading it must report them all at once, and nothing else.
 func TestMistakes(t *testing.T) {
-	for _, path := range testkit.Must(filepath.Glob("testdata/mistakes/*.hcl")) {
+	for _, path := range mistakeFiles(t) {
 		t.Run(filepath.Base(path), func(t *testing.T) {
 			var problems pipeline.Problems
 			if _, err := pipeline.Load(pipeline.Source{Path: path}, All()); !errors.As(err, &problems) {
 				t.Fatalf("error = %v", err)
 			}
-			for i, line := range strings.Split(string(testkit.Must(os.ReadFile(path))), "\n") {
+			for i, line := range strings.Split(readFile(path), "\n") {
 				for _, want := range strings.Split(line, "# error: ")[1:] {
 					found := slices.IndexFunc(problems, func(p pipeline.Problem) bool {
-						return p.File == path && p.Line == i+1 && strings.Contains(p.Detail, strings.TrimSpace(want)) && strings.Contains(p.String(), line)
+						showsLine := p.File == path && p.Line == i+1 && strings.Contains(p.String(), line)
+						return showsLine && strings.Contains(p.Detail, strings.TrimSpace(want))
 					})
 					if found < 0 {
 						t.Errorf("line %d: no error %q", i+1, want)
@@ -41,13 +49,13 @@ func TestMistakes(t *testing.T) {
 }
 
 func FuzzLoad(f *testing.F) {
-	for _, path := range append(testkit.Must(filepath.Glob("testdata/mistakes/*.hcl")), "testdata/chain.hcl") {
-		f.Add(testkit.Must(os.ReadFile(path)))
+	for _, path := range append(mistakeFiles(f), "testdata/chain.hcl") {
+		f.Add([]byte(readFile(path)))
 	}
 	f.Fuzz(func(t *testing.T, source []byte) {
-		w := workspace{t, t.TempDir()}
-		w.write("main.hcl", source)
-		if _, err := pipeline.Load(pipeline.Source{Path: w.dir}, All()); err != nil && strings.Contains(err.Error(), "Fault in plumb") {
+		w := newWorkspace(t, string(source))
+		_, err := pipeline.Load(pipeline.Source{Path: w.dir}, All())
+		if err != nil && strings.Contains(err.Error(), "Fault in plumb") {
 			t.Error(err)
 		}
 	})

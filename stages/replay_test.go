@@ -1,38 +1,55 @@
 package stages
 
 import (
-	"math"
 	"testing"
 
 	"github.com/plumbsim/plumb/internal/testkit"
 	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/results"
 )
 
-// The responses are worked out again from the customers in the trace.
 func TestTraceAddsUpToItsRow(t *testing.T) {
-	w := newChain(t)
-	w.edit("servers  = 2", "servers = 2\n patience = input.patience\n capacity = 4\n warmup = \"08:30\"\n start = 3")
+	w := newChainWorkspace(t, mainChain)
+	w.edit("servers  = 2", `
+		servers  = 2
+		patience = input.patience
+		capacity = 4
+		warmup   = "08:30"
+		start    = 3`)
 	w.run(pipeline.Options{Targets: []string{"base"}})
-	rows := testkit.Must(w.result("base").Table("replications"))
-	for _, replication := range []int{1, 17, rows.Len()} {
-		trace := testkit.Must(testkit.Must(w.load().Replay(t.Context(), pipeline.Place{Name: "base", Replication: replication}, pipeline.Options{}))[0].Table("trace"))
-		cell := func(name string, i int) float64 { column, _ := trace.Column(name); return column.Float(i) }
-		outcomes, _ := trace.Column("outcome")
-		counts, waited, present := map[string]float64{}, 0.0, 0.0
-		for i := range trace.Len() {
-			counts[outcomes.Text(i)] += cell("measured", i)
-			present += math.Max(0, min(cell("departure", i), 1440)-max(cell("arrival", i), 510))
-			if outcomes.Text(i) == "served" {
-				waited += cell("measured", i) * cell("wait", i)
-			}
+	base := w.result("base")
+	for _, replication := range []int{1, 17, 300} {
+		place := pipeline.Place{Name: "base", Replication: replication}
+		replays := testkit.Must(w.load().Replay(t.Context(), place, pipeline.Options{}))
+		trace := testkit.Must(replays[0].Table("trace"))
+		for name, got := range responsesFromTrace(trace, 510, 1440) {
+			testkit.Near(t, name, got, column(base, "replications", name).Float(replication-1), 1e-9)
 		}
-		all := counts["served"] + counts["blocked"] + counts["abandoned"]
-		for name, got := range map[string]float64{
-			"arrivals": all, "mean_wait": waited / counts["served"], "share_blocked": counts["blocked"] / all,
-			"share_abandoned": counts["abandoned"] / all, "mean_in_system": present / (1440 - 510),
-		} {
-			column, _ := rows.Column(name)
-			testkit.Near(t, name, got, column.Float(replication-1), 1e-9)
+	}
+}
+
+// responsesFromTrace computes a queue's responses from the customers in its trace.
+func responsesFromTrace(trace *results.Table, warmup, horizon float64) map[string]float64 {
+	outcomes, _ := trace.Column("outcome")
+	counts := map[string]float64{}
+	var totalWait, timeInSystem float64
+	for i := range trace.Len() {
+		cell := func(name string) float64 {
+			c, _ := trace.Column(name)
+			return c.Float(i)
 		}
+		counts[outcomes.Text(i)] += cell("measured")
+		timeInSystem += max(0, min(cell("departure"), horizon)-max(cell("arrival"), warmup))
+		if outcomes.Text(i) == "served" {
+			totalWait += cell("measured") * cell("wait")
+		}
+	}
+	arrivals := counts["served"] + counts["blocked"] + counts["abandoned"]
+	return map[string]float64{
+		"arrivals":        arrivals,
+		"mean_wait":       totalWait / counts["served"],
+		"share_blocked":   counts["blocked"] / arrivals,
+		"share_abandoned": counts["abandoned"] / arrivals,
+		"mean_in_system":  timeInSystem / (horizon - warmup),
 	}
 }

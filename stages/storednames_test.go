@@ -4,14 +4,12 @@ import (
 	"encoding"
 	"fmt"
 	"maps"
-	"os"
 	"reflect"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
-	"github.com/plumbsim/plumb/internal/testkit"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/results"
 )
@@ -29,7 +27,7 @@ type storedField struct {
 // order. So renaming, moving or adding one would make users' results stale.
 func TestReleasedTypesKeepTheirStoredNames(t *testing.T) {
 	current := storedStructs()
-	for line := range strings.Lines(string(testkit.Must(os.ReadFile(releasedNamesPath)))) {
+	for line := range strings.Lines(readFile(releasedNamesPath)) {
 		path, list, _ := strings.Cut(line, ":")
 		released := strings.Fields(list)
 		var names []string
@@ -39,8 +37,8 @@ func TestReleasedTypesKeepTheirStoredNames(t *testing.T) {
 			}
 		}
 		if !slices.Equal(names, released) && !hasNewVersion(path, current) {
-			t.Errorf("%s stores %q, and the release stored %q; keep the names and their order, and tag a new field omitzero",
-				path, names, released)
+			t.Errorf("%s stores %q, and the release stored %q; "+
+				"keep the names and their order, and tag a new field omitzero", path, names, released)
 		}
 	}
 }
@@ -100,7 +98,8 @@ func collectStructs(structs map[string][]storedField, path string, t reflect.Typ
 		if name == "" {
 			name = strings.ToLower(wordBoundary.ReplaceAllString(f.Name, "${1}_${2}"))
 		}
-		structs[path] = append(structs[path], storedField{name: name, omitZero: slices.Contains(options[1:], "omitzero")})
+		omitZero := slices.Contains(options[1:], "omitzero")
+		structs[path] = append(structs[path], storedField{name: name, omitZero: omitZero})
 		collectStructs(structs, path+"."+name, f.Type)
 	}
 }
