@@ -44,7 +44,7 @@ func sortedLetters(s string) string { return string(slices.Sorted(slices.Values(
 // DidYouMean returns ` Did you mean "x"?` for the [Nearest] option, if there is one.
 func DidYouMean(given string, options []string) string {
 	if nearest := Nearest(given, options); nearest != "" {
-		return fmt.Sprintf(" Did you mean %q?", nearest)
+		return " Did you mean " + Quote(nearest) + "?"
 	}
 	return ""
 }
@@ -108,4 +108,12 @@ func Truncate(s string, limit int) string {
 		return string(runes[:limit]) + "…"
 	}
 	return s
+}
+
+// Quote puts a name in quotes. One with a quoted key, such as base["north"], reads better without more.
+func Quote(name string) string {
+	if strings.Contains(name, `["`) {
+		return Printable(name)
+	}
+	return strconv.Quote(name)
 }

@@ -39,46 +39,57 @@ func (f Field) Omits(v reflect.Value) bool {
 // IsTable reports whether the field holds a table.
 func (f Field) IsTable() bool { return f.Type == reflect.TypeFor[*results.Table]() }
 
-// OneOf returns the values that the field is limited to, if it is.
+// OneOf returns the strings that the field is limited to, or nothing if it is not limited.
 func (f Field) OneOf() []string { return strings.Fields(f.Tag.Get("oneof")) }
 
-var known sync.Map // reflect.Type -> []Field
+// fieldsByType remembers what [Fields] has returned for each reflect.Type.
+var fieldsByType sync.Map
 
 // Fields returns the exported fields of a struct, with those of inline fields
 // in their place. A field without a tag is hidden, and named in snake case.
 func Fields(t reflect.Type) []Field {
-	if fields, ok := known.Load(t); ok {
+	if fields, ok := fieldsByType.Load(t); ok {
 		return fields.([]Field)
 	}
 	var fields []Field
-	for i := range t.NumField() {
-		f := t.Field(i)
+	for f := range t.Fields() {
 		if !f.IsExported() {
 			continue
 		}
-		tag, tagged := f.Tag.Lookup("plumb")
-		options := strings.Split(tag, ",")
-		has := func(option string) bool { return slices.Contains(options[1:], option) }
-		if has("inline") {
+		name, options := SplitTag(f)
+		if slices.Contains(options, "inline") {
 			for _, inner := range Fields(f.Type) {
-				inner.Index = append([]int{i}, inner.Index...)
+				inner.Index = slices.Concat(f.Index, inner.Index)
 				fields = append(fields, inner)
 			}
 			continue
 		}
+		_, tagged := f.Tag.Lookup("plumb")
 		if !tagged {
-			options[0] = strings.ToLower(wordBoundary.ReplaceAllString(f.Name, "${1}_${2}"))
+			name = strings.ToLower(wordBoundary.ReplaceAllString(f.Name, "${1}_${2}"))
 		}
 		fields = append(fields, Field{
-			Name: options[0], Index: f.Index, Type: f.Type, Tag: f.Tag,
-			Required: has("required"), Ref: has("ref"), Hidden: has("hidden") || !tagged, OmitZero: has("omitzero"),
+			Name:     name,
+			Index:    f.Index,
+			Type:     f.Type,
+			Tag:      f.Tag,
+			Required: slices.Contains(options, "required"),
+			Ref:      slices.Contains(options, "ref"),
+			Hidden:   slices.Contains(options, "hidden") || !tagged,
+			OmitZero: slices.Contains(options, "omitzero"),
 		})
 	}
-	known.Store(t, fields)
+	fieldsByType.Store(t, fields)
 	return fields
 }
 
 var wordBoundary = regexp.MustCompile(`([a-z])([A-Z])`)
+
+// SplitTag returns the name and the options in a field's plumb tag.
+func SplitTag(f reflect.StructField) (name string, options []string) {
+	parts := strings.Split(f.Tag.Get("plumb"), ",")
+	return parts[0], parts[1:]
+}
 
 // Names returns the names of the fields.
 func Names(fields []Field) []string {
@@ -87,6 +98,28 @@ func Names(fields []Field) []string {
 		names[i] = f.Name
 	}
 	return names
+}
+
+// Find returns the field of a struct that is declared under a name.
+func Find(t reflect.Type, name string) (Field, bool) {
+	for _, f := range Fields(t) {
+		if f.Name == name {
+			return f, true
+		}
+	}
+	return Field{}, false
+}
+
+// Tables returns the tables of a result that are neither hidden nor nil, with their names, in the order declared.
+func Tables(result reflect.Value) (names []string, tables []*results.Table) {
+	for _, f := range Fields(result.Type()) {
+		value := result.FieldByIndex(f.Index)
+		if f.IsTable() && !f.Hidden && !value.IsNil() {
+			names = append(names, f.Name)
+			tables = append(tables, value.Interface().(*results.Table))
+		}
+	}
+	return names, tables
 }
 
 // Offer says how a result of type t can stand for an argument of type want: as
@@ -101,4 +134,9 @@ func Offer(t, want reflect.Type) (index []int, ok bool) {
 		}
 	}
 	return nil, false
+}
+
+// Implements reports whether a pointer to a t implements the interface I.
+func Implements[I any](t reflect.Type) bool {
+	return reflect.PointerTo(t).Implements(reflect.TypeFor[I]())
 }
