@@ -1,0 +1,94 @@
+package args
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"reflect"
+
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/plumbsim/plumb/internal/disk"
+	"github.com/plumbsim/plumb/pipeline/internal/eval"
+)
+
+// A Command is an argument that is a program and its arguments. The cache key
+// holds the content of each file that one of its words names.
+type Command struct {
+	Words []string
+	// Files has the files that words name, by the index of the word.
+	Files map[int]File
+	// Dir is the experiment's directory, to which the words are relative.
+	Dir string
+}
+
+// MarshalText returns what stands for the command in a cache key.
+func (c Command) MarshalText() ([]byte, error) {
+	var words []any
+	for i, word := range c.Words {
+		if file, ok := c.Files[i]; ok {
+			words = append(words, Files{file})
+		} else {
+			words = append(words, word)
+		}
+	}
+	return json.Marshal([]any{words})
+}
+
+func (*Command) typeName() string { return "list of string" }
+
+func (c *Command) decode(s slot, v cty.Value) {
+	if !eval.IsList(v) || v.LengthInt() == 0 {
+		s.reject(`must be a list of a program and its arguments, such as ["python3", "model.py"], not %s. `+
+			"No shell is used", eval.Show(v))
+		return
+	}
+	*c = Command{Words: make([]string, v.LengthInt()), Files: map[int]File{}, Dir: s.env.Dir()}
+	for i, item := range v.AsValueSlice() {
+		if file, ok := s.artifact(item); ok {
+			c.Words[i] = file.local
+			c.Files[i] = file
+			continue
+		}
+		s.inner(fmt.Sprintf("[%d]", i), reflect.ValueOf(&c.Words[i]).Elem()).decode(item)
+		if c.namesFile(i) {
+			c.Files[i] = newFile(c.Dir, c.Words[i])
+			s.noteFile(c.Files[i])
+		}
+	}
+}
+
+// namesFile reports whether word i is the path of a file. A program without a folder is looked for on the PATH.
+func (c *Command) namesFile(i int) bool {
+	if i == 0 && filepath.Base(c.Words[i]) == c.Words[i] {
+		return false
+	}
+	info, err := os.Stat(disk.Resolve(c.Dir, c.Words[i]))
+	return err == nil && info.Mode().IsRegular()
+}
+
+// Files is an argument that lists files or patterns. Unlike that of a [Glob],
+// its cache key also holds each file's [File.Local] name.
+type Files []File
+
+// MarshalText returns what stands for the files in a cache key.
+func (files Files) MarshalText() (key []byte, err error) {
+	for _, file := range files {
+		key = fmt.Appendf(key, "%q %s\n", file.local, *file.digest)
+	}
+	return key, nil
+}
+
+func (*Files) typeName() string { return "list of path or pattern" }
+
+func (files *Files) decode(s slot, v cty.Value) {
+	var globs []Glob
+	s.dst = reflect.ValueOf(&globs).Elem()
+	s.decodeSlice(v)
+	s.argument.Pattern = ""
+	*files = nil
+	for _, glob := range globs {
+		*files = append(*files, glob.Files...)
+	}
+}

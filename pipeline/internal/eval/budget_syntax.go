@@ -1,0 +1,249 @@
+package eval
+
+import (
+	"slices"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/plumbsim/plumb/pipeline/internal/diag"
+)
+
+// loopFunction is applied to whatever a for expression runs over. There is no such function,
+// and only a [Budget] takes it off, so no loop runs where HCL looks for a constant.
+const loopFunction = "#loop"
+
+// LockLoops changes the for expressions in parsed source, so that they can be evaluated only within a [Budget].
+func LockLoops(body *hclsyntax.Body) {
+	_ = hclsyntax.VisitAll(body, func(n hclsyntax.Node) hcl.Diagnostics {
+		if loop, ok := n.(*hclsyntax.ForExpr); ok {
+			at := loop.CollExpr.Range()
+			loop.CollExpr = &hclsyntax.FunctionCallExpr{
+				Name:            loopFunction,
+				Args:            []hclsyntax.Expression{loop.CollExpr},
+				NameRange:       at,
+				OpenParenRange:  at,
+				CloseParenRange: at,
+			}
+		}
+		return nil
+	})
+}
+
+// A chargedExpr is an expression that costs a step each time that it is evaluated.
+type chargedExpr struct {
+	hclsyntax.Expression
+	budget *Budget
+	// after, if not nil, sees the value, may charge for it, and returns the value to use.
+	after func(cty.Value) cty.Value
+}
+
+func (e *chargedExpr) Value(scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+	e.budget.charge(1)
+	value, diags := e.Expression.Value(scope)
+	diags = diags[:min(len(diags), diag.MaxShown)] // a loop repeats its mistake for each item
+	for _, d := range diags {
+		e.budget.charge(float64(len(d.Detail) / bytesPerStep))
+	}
+	if e.after != nil {
+		value = e.after(value)
+	}
+	return value, diags
+}
+
+// oneStep returns an expression that costs a step.
+func (b *Budget) oneStep(expr hclsyntax.Expression) hclsyntax.Expression {
+	return &chargedExpr{Expression: expr, budget: b}
+}
+
+// bySize returns an expression that costs the size of its value.
+func (b *Budget) bySize(expr hclsyntax.Expression) hclsyntax.Expression {
+	return &chargedExpr{Expression: expr, budget: b, after: b.chargeSizeInstead}
+}
+
+// chargeSizeInstead charges for a value in place of the step of the expression that gave it.
+func (b *Budget) chargeSizeInstead(v cty.Value) cty.Value {
+	b.steps--
+	b.chargeValue(v, 0)
+	return v
+}
+
+// observed returns an expression that costs a step, and shows its value to observe.
+func (b *Budget) observed(expr hclsyntax.Expression, observe func(cty.Value)) hclsyntax.Expression {
+	return &chargedExpr{Expression: expr, budget: b, after: func(v cty.Value) cty.Value {
+		observe(v)
+		return v
+	}}
+}
+
+// wrap returns a copy of an expression in which every part is charged for.
+func (b *Budget) wrap(source hclsyntax.Expression) hclsyntax.Expression {
+	switch e := source.(type) {
+	case nil:
+		return nil
+	case *hclsyntax.ParenthesesExpr:
+		return b.wrap(e.Expression)
+	case *hclsyntax.TemplateWrapExpr:
+		return b.oneStep(&hclsyntax.TemplateWrapExpr{Wrapped: b.wrap(e.Wrapped), SrcRange: e.SrcRange})
+	case *hclsyntax.TemplateJoinExpr:
+		return b.oneStep(&hclsyntax.TemplateJoinExpr{Tuple: b.wrap(e.Tuple)})
+	case *hclsyntax.TemplateExpr:
+		if e.IsStringLiteral() {
+			return b.bySize(e)
+		}
+		return b.bySize(&hclsyntax.TemplateExpr{Parts: b.wrapAll(e.Parts), SrcRange: e.SrcRange})
+	case *hclsyntax.TupleConsExpr:
+		tuple := *e
+		tuple.Exprs = b.wrapAll(e.Exprs)
+		return b.oneStep(&tuple)
+	case *hclsyntax.ObjectConsExpr:
+		object := *e
+		object.Items = make([]hclsyntax.ObjectConsItem, len(e.Items))
+		for i, item := range e.Items {
+			object.Items[i].KeyExpr = b.wrapKey(item.KeyExpr)
+			object.Items[i].ValueExpr = b.wrap(item.ValueExpr)
+		}
+		return b.oneStep(&object)
+	case *hclsyntax.ForExpr:
+		loop := *e
+		loop.CollExpr = b.wrapCollection(e.CollExpr)
+		loop.KeyExpr = b.wrap(e.KeyExpr)
+		loop.ValExpr = b.wrap(e.ValExpr)
+		loop.CondExpr = b.wrap(e.CondExpr)
+		return b.oneStep(&loop)
+	case *hclsyntax.ConditionalExpr:
+		return b.wrapConditional(*e)
+	case *hclsyntax.UnaryOpExpr:
+		operation := *e
+		operation.Val = b.wrapOperand(e.Val, e.Op)
+		return b.bySize(&operation)
+	case *hclsyntax.BinaryOpExpr:
+		operation := *e
+		operation.LHS = b.wrapOperand(e.LHS, e.Op)
+		operation.RHS = b.wrapOperand(e.RHS, e.Op)
+		return b.bySize(&operation)
+	case *hclsyntax.FunctionCallExpr:
+		return b.bySize(b.wrapCall(*e))
+	case *hclsyntax.SplatExpr:
+		splat := *e
+		splat.Source = b.wrap(e.Source)
+		splat.Each = b.wrap(e.Each)
+		return b.oneStep(&splat)
+	case *hclsyntax.ScopeTraversalExpr, *hclsyntax.IndexExpr, *hclsyntax.RelativeTraversalExpr:
+		return b.bySize(b.wrapPath(e))
+	}
+	return b.bySize(source)
+}
+
+func (b *Budget) wrapAll(sources []hclsyntax.Expression) []hclsyntax.Expression {
+	wrapped := make([]hclsyntax.Expression, len(sources))
+	for i, source := range sources {
+		wrapped[i] = b.wrap(source)
+	}
+	return wrapped
+}
+
+// wrapKey wraps the key of an object's item. It leaves a bare name as it is, which HCL must tell from a reference.
+func (b *Budget) wrapKey(source hclsyntax.Expression) hclsyntax.Expression {
+	key, ok := source.(*hclsyntax.ObjectConsKeyExpr)
+	if !ok {
+		return b.bySize(source)
+	}
+	_, dotted := key.Wrapped.(*hclsyntax.ScopeTraversalExpr)
+	isName := dotted || hcl.ExprAsKeyword(key.Wrapped) != ""
+	if isName && !key.ForceNonLiteral {
+		return b.bySize(source)
+	}
+	return b.wrap(key.Wrapped)
+}
+
+// wrapPath does not charge for a value of which only a part is taken, so that list[i] is cheap.
+func (b *Budget) wrapPath(source hclsyntax.Expression) hclsyntax.Expression {
+	switch e := source.(type) {
+	case *hclsyntax.ScopeTraversalExpr:
+		path := *e
+		path.Traversal = b.wrapSteps(e.Traversal)
+		return &path
+	case *hclsyntax.IndexExpr:
+		index := *e
+		collection := cty.DynamicVal
+		index.Collection = b.observed(b.wrapPath(e.Collection), func(v cty.Value) { collection = v })
+		index.Key = b.observed(b.wrap(e.Key), func(key cty.Value) { b.checkIndex(collection, key) })
+		return &index
+	case *hclsyntax.RelativeTraversalExpr:
+		path := *e
+		path.Source = b.wrapPath(e.Source)
+		path.Traversal = b.wrapSteps(e.Traversal)
+		return &path
+	}
+	return b.wrap(source)
+}
+
+// A checkedIndex is a constant index that a budget looks at first.
+type checkedIndex struct {
+	hcl.TraverseIndex
+	budget *Budget
+}
+
+func (i checkedIndex) TraversalStep(collection cty.Value) (cty.Value, hcl.Diagnostics) {
+	i.budget.checkIndex(collection, i.Key)
+	return i.TraverseIndex.TraversalStep(collection)
+}
+
+func (b *Budget) wrapSteps(steps hcl.Traversal) hcl.Traversal {
+	for i, step := range steps {
+		index, ok := step.(hcl.TraverseIndex)
+		if ok && index.Key.Type() == cty.String && isNumeralOutOfRange(textOf(index.Key)) {
+			steps = slices.Clone(steps)
+			steps[i] = checkedIndex{TraverseIndex: index, budget: b}
+		}
+	}
+	return steps
+}
+
+// checkIndex checks text that a list is about to read as a number.
+func (b *Budget) checkIndex(collection, key cty.Value) {
+	if t := collection.Type(); t.IsListType() || t.IsTupleType() {
+		b.checkNumerals(key)
+	}
+}
+
+// wrapCollection wraps what a for expression runs over. It shows the loop only the visible
+// values of a block, and charges a step for each item.
+func (b *Budget) wrapCollection(source hclsyntax.Expression) hclsyntax.Expression {
+	if call, ok := source.(*hclsyntax.FunctionCallExpr); ok && call.Name == loopFunction {
+		source = call.Args[0]
+	}
+	return &chargedExpr{Expression: b.wrapPath(source), budget: b, after: func(v cty.Value) cty.Value {
+		v = withoutReference(v)
+		if IsPresent(v) && v.Type().IsSetType() {
+			b.chargeValue(v, 0)
+		} else {
+			b.charge(count(v))
+		}
+		return v
+	}}
+}
+
+// wrapOperand checks text that an operator is about to read as a number.
+func (b *Budget) wrapOperand(source hclsyntax.Expression, op *hclsyntax.Operation) hclsyntax.Expression {
+	if op == hclsyntax.OpEqual || op == hclsyntax.OpNotEqual {
+		return b.wrap(source)
+	}
+	return b.observed(b.wrap(source), b.checkNumerals)
+}
+
+// wrapConditional charges for finding the one type of both sides.
+func (b *Budget) wrapConditional(e hclsyntax.ConditionalExpr) hclsyntax.Expression {
+	var trueType cty.Type // HCL evaluates that side first
+	e.Condition = b.wrap(e.Condition)
+	e.TrueResult = b.observed(b.wrap(e.TrueResult), func(v cty.Value) { trueType = v.Type() })
+	e.FalseResult = b.observed(b.wrap(e.FalseResult), func(v cty.Value) {
+		falseType := v.Type()
+		if trueType != cty.DynamicPseudoType && falseType != cty.DynamicPseudoType && !trueType.Equals(falseType) {
+			b.chargeUnification(trueType, falseType)
+		}
+	})
+	return b.oneStep(&e)
+}
