@@ -1,0 +1,109 @@
+package config
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline/internal/addr"
+	"github.com/plumbsim/plumb/pipeline/internal/diag"
+	"github.com/plumbsim/plumb/pipeline/internal/eval"
+)
+
+// reportUnknown reports a reference that leads nowhere.
+func (l *linker) reportUnknown(n *Node, reference hcl.Traversal) {
+	at := reference.SourceRange()
+	if l.reportedAt[at] || len(l.reportedAt) > diag.MaxShown { // each explanation looks through all names
+		return
+	}
+	l.reportedAt[at] = true
+	l.diags = append(l.diags, diag.Errorf(at, "Unknown reference", "%s", n.namespace.explainUnknown(reference))...)
+}
+
+// explainUnknown says why a reference means nothing here, and what may have been meant.
+func (ns *namespace) explainUnknown(reference hcl.Traversal) string {
+	root, name := reference.RootName(), eval.StepName(reference, 1)
+	kind := addr.Kind(root)
+	switch {
+	case slices.Contains(rowRoots, root):
+		return "The columns of a row can be used only in an argument that works on rows, such as where"
+	case slices.Contains(formulaRoots, root):
+		return root + " can be used only in the formulas of a model"
+	case root == CaseName:
+		return "A case can be used only inside a study, and in its where and repeat"
+	case root == EachName:
+		return "each can be used only in a block that has a for_each. A module takes it through a variable"
+	case !slices.Contains(addr.Referable, kind):
+		return "Nothing is called " + root + "." + ns.explainUnknownRoot(reference)
+	case name == "":
+		return "A reference must name what it refers to, as in " + root + ".NAME"
+	}
+	return "There is no " + root + "." + name + "." + ns.explainUnknownName(kind, name)
+}
+
+func (ns *namespace) explainUnknownRoot(reference hcl.Traversal) string {
+	root := reference.RootName()
+	if strings.Contains(root, "-") {
+		return hyphenHint(root)
+	}
+	if hint := ns.otherKindHint(root); hint != "" {
+		return hint
+	}
+	if len(reference) == 1 {
+		return ` Text needs quotes: "` + root + `"`
+	}
+	var roots []string
+	for _, kind := range addr.Referable {
+		roots = append(roots, string(kind))
+	}
+	return text.DidYouMean(root, roots) + " A reference begins with " + text.List(roots, "or")
+}
+
+func (ns *namespace) explainUnknownName(kind addr.Kind, name string) string {
+	if before, _, found := strings.Cut(name, "-"); found && ns.lookUp(kind, before) != nil {
+		return hyphenHint(name)
+	}
+	if hint := ns.otherKindHint(name); hint != "" {
+		return hint
+	}
+	var names []string
+	for around := ns; around != nil; around = around.outer {
+		names = slices.Concat(around.body.names(kind), names)
+		if around.module != nil && around.module.block.namespace.lookUp(kind, name) != nil {
+			return " A module sees only its own blocks. Declare a variable in it, and pass " +
+				string(kind) + "." + name + " to that"
+		}
+		for _, d := range around.body.declarations {
+			if d.body != nil && d.body.find(kind, name) != nil {
+				return hiddenHint(d)
+			}
+		}
+	}
+	return text.Choices(name, string(kind)+" names", names)
+}
+
+// hiddenHint says how to reach what a study or a module holds.
+func hiddenHint(holder *declaration) string {
+	way := "its record"
+	if holder.kind == addr.Module {
+		way = "an output there"
+	}
+	return fmt.Sprintf(" The one inside %s cannot be used outside it; name what you need in %s", holder.address(), way)
+}
+
+func hyphenHint(name string) string {
+	return ` A hyphen can be part of a name; to subtract, write "` + strings.Replace(name, "-", " - ", 1) + `"`
+}
+
+// otherKindHint suggests a block of any kind that has a name, or returns "".
+func (ns *namespace) otherKindHint(name string) string {
+	for _, kind := range addr.Referable {
+		if ns.lookUp(kind, name) != nil {
+			return ` Did you mean "` + string(kind) + "." + name + `"?`
+		}
+	}
+	return ""
+}
