@@ -1,0 +1,68 @@
+package recipe
+
+import (
+	"os"
+	"path/filepath"
+	"reflect"
+
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/plumbsim/plumb/pipeline/internal/args"
+	"github.com/plumbsim/plumb/pipeline/internal/eval"
+)
+
+// ArgumentPart returns the part for an argument, without the arguments of the blocks that it refers to.
+// digest is that of the argument's Go value, or "" if the value is not known yet.
+func ArgumentPart(a *args.Argument, digest string) Part {
+	p := Part{Name: a.Field.Name, Digest: digest, Text: a.Text, Named: len(a.Files)+len(a.References) > 0}
+	if a.Known() && !p.Named {
+		p.Parts = memberParts(a.Value)
+	}
+	switch t := a.Field.Type; {
+	case a.Pattern != "":
+		p.Text = filepath.Base(a.Pattern)
+		p.Pattern = true
+		for _, file := range a.Files {
+			p.Parts = append(p.Parts, filePart(withoutSharedFolders(file.Path(), a.Pattern), file))
+		}
+	case t == reflect.TypeFor[args.Command]() || t == reflect.TypeFor[args.Files]():
+		p.Text = p.Name
+		p.Named = true
+		p.Pattern = true
+		for _, file := range a.Files {
+			p.Parts = append(p.Parts, filePart(file.Local(), file))
+		}
+	case len(a.Files) == 1:
+		p.Text = filepath.Base(a.Files[0].Path())
+	}
+	return p
+}
+
+func filePart(name string, file args.File) Part {
+	return Part{Name: name, Digest: args.Digest(file), Text: name, Named: true}
+}
+
+// withoutSharedFolders returns a path from the first folder on in which it differs from a pattern.
+func withoutSharedFolders(path, pattern string) string {
+	shared := 0
+	for i := 0; i < min(len(pattern), len(path)) && pattern[i] == path[i]; i++ {
+		if os.IsPathSeparator(pattern[i]) {
+			shared = i + 1
+		}
+	}
+	return path[shared:]
+}
+
+// memberParts returns a part for each member of an object. A member's text serves as its digest.
+func memberParts(v cty.Value) []Part {
+	if v == cty.NilVal || v.IsNull() || !eval.IsObject(v) {
+		return nil
+	}
+	var parts []Part
+	members := eval.Attributes(v)
+	for _, name := range eval.AttributeNames(v) {
+		text := eval.Show(members[name])
+		parts = append(parts, Part{Name: name, Digest: text, Text: text, Parts: memberParts(members[name])})
+	}
+	return parts
+}
