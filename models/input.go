@@ -89,7 +89,7 @@ type Input struct {
 	// Evidence, if not nil, says on which day of a log each observation of a distribution was made.
 	Evidence *Evidence `plumb:"evidence,hidden,omitzero"`
 
-	sample []float64 // see [Batch.Samples]
+	sample []float64 `plumb:"-"` // see [Batch.Samples]; it is in the key of its batch
 }
 
 // IsProcess reports whether the input is an arrival process.

@@ -13,6 +13,7 @@
 //	default:"..."            an HCL expression, for an argument that is absent or null
 //	min, max, above, below   bounds on numbers; the last two are strict
 //	oneof:"a b c"            the strings allowed
+//	takes:"a distribution"   what help says that a ref takes, in place of a list of types
 //
 // The options are:
 //
@@ -27,8 +28,10 @@
 // An argument is a bool, an int, a float64, a string, a [File], a [Glob], [Files], a
 // [Command], [Tables], a [Filter], [RowExpressions] or a [Decoder], or a pointer, slice, map or
 // struct of these.
+//
 // A result is plain data, and never changes once returned. Its *results.Table fields
-// become Parquet files, and NaN becomes null.
+// become Parquet files, and NaN becomes null. A field without a tag is hidden, and is stored under
+// its Go name. An unexported field is refused, since the cache would lose it, unless it has the tag plumb:"-".
 //
 // An error of a stage inside a study counts as the failure of one repeat, and is
 // stored. One that has a method Transient() bool, which returns true, stops the study instead.
@@ -39,4 +42,9 @@
 // an outline in place of each stage's result. An outline is the result with
 // only its shape filled in, such as the keys of its maps and the model that it
 // will hold. In HCL its values are unknown, and a nil map may have any keys.
+//
+// # The code
+//
+// This package is the public face and the walk over the graph. The language, the storage and
+// the execution of work are in its internal packages, which docs/architecture.md lists.
 package pipeline

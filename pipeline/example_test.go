@@ -19,7 +19,7 @@ func Example() {
 		Above float64      `plumb:"above" default:"0" help:"The limit."`
 	}
 	type result struct {
-		Chance float64 `plumb:"chance" help:"That of a draw above it."`
+		Chance float64 `plumb:"chance" help:"The chance that a draw is above the limit."`
 	}
 	tail := pipeline.Stage[args, result]{
 		Name: "tail", Help: "Gives the chance of a large draw.", Version: 1,

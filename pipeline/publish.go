@@ -3,198 +3,101 @@ package pipeline
 import (
 	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
-	"sync"
 
-	"github.com/plumbsim/plumb/internal/disk"
+	"github.com/plumbsim/plumb/pipeline/internal/addr"
+	"github.com/plumbsim/plumb/pipeline/internal/args"
+	"github.com/plumbsim/plumb/pipeline/internal/config"
 	"github.com/plumbsim/plumb/pipeline/internal/decl"
-	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/pipeline/internal/eval"
+	"github.com/plumbsim/plumb/pipeline/internal/publish"
 )
 
-// A manifest is the file result.json beside a stage's tables. docs/formats.md describes it.
-type manifest struct {
-	Format     int             `json:"format"`
-	Experiment string          `json:"experiment"`
-	Stage      string          `json:"stage"`
-	Type       string          `json:"type"`
-	Stale      bool            `json:"stale,omitempty"`
-	Finding    string          `json:"finding"`
-	Warnings   []string        `json:"warnings"`
-	Values     json.RawMessage `json:"values"`
-	Tables     []string        `json:"tables"`
-	Files      []string        `json:"files,omitempty"`
-}
-
-const manifestFile, manifestFormat = "result.json", 1
-
-// tables returns the tables that an entry shows, by name and in order.
-func (e *entry) tables() (names []string, tables []*results.Table) {
-	for _, f := range decl.Fields(e.result.Type()) {
-		if field := e.result.FieldByIndex(f.Index); f.IsTable() && !f.Hidden && !field.IsNil() {
-			names, tables = append(names, f.Name), append(tables, field.Interface().(*results.Table))
-		}
-	}
-	return names, tables
-}
-
-func (e *entry) warnings() []string {
-	texts := []string{}
-	for _, w := range e.notes.Warnings {
-		texts = append(texts, w.Text)
-	}
-	return texts
-}
-
-// publish brings a stage's folder of results up to date. It rewrites only files that differ.
+// publish brings a stage's folder of results up to date.
 func (w *walk) publish(c *call, e *entry) error {
-	names, tables := e.tables()
-	values, err := json.Marshal(plain(c.value(e.result.Interface(), false), nil))
+	values, err := json.Marshal(eval.ToGo(c.value(e.result.Interface(), false), nil))
 	if err != nil {
 		return err
 	}
-	m := manifest{manifestFormat, w.experiment.name, c.node.name, c.node.def.name, false, e.notes.Finding, e.warnings(), values, append([]string{}, names...), nil}
+	m := publish.Manifest{
+		Experiment: w.graph.Name,
+		Stage:      c.node.Addr.Short(),
+		Type:       c.def.Name,
+		Finding:    e.notes.Finding,
+		Warnings:   e.notes.warningTexts(),
+		Values:     values,
+		Tables:     []string{},
+	}
 	files := map[string][]byte{}
-	for i, table := range tables {
-		files[names[i]+".parquet"] = e.files(table)
+	names, tables := decl.Tables(e.result)
+	for i, name := range names {
+		m.Tables = append(m.Tables, name)
+		files[publish.TableFile(name)] = e.files(tables[i])
 	}
-	for _, a := range e.artifacts() {
-		m.Files, files[a.Name] = append(m.Files, a.Name), a.Content
-		if !filepath.IsLocal(a.Name) {
-			return fmt.Errorf("the name %q leads outside the stage's folder", a.Name)
+	for _, artifact := range args.Artifacts(e.result) {
+		if !filepath.IsLocal(artifact.Name) {
+			return fmt.Errorf("the name %q leads outside the stage's folder", artifact.Name)
 		}
+		m.Files = append(m.Files, artifact.Name)
+		files[artifact.Name] = artifact.Content
 	}
-	return unpublished(m.replace(filepath.Join(w.options.Out, c.node.name), files))
+	return publish.WrapError(publish.Write(w.resultsDir(c.node), m, files))
 }
 
-func unpublished(err error) error {
-	if err == nil {
+func (w *walk) resultsDir(n *config.Node) string {
+	return filepath.Join(w.options.Out, n.Addr.Folder())
+}
+
+// pruneResults removes the results of stages that the experiment no longer has, and marks as stale
+// those of any that the run could not bring up to date.
+func (w *walk) pruneResults() error {
+	owners := map[string]*config.Node{} // by the folded name of their folder
+	for _, n := range w.graph.Nodes {
+		if n.IsStep() {
+			owners[addr.Fold(n.Addr.Folder())] = n
+		}
+	}
+	entries, err := os.ReadDir(w.options.Out)
+	entries = slices.DeleteFunc(entries, func(entry os.DirEntry) bool { return !entry.IsDir() })
+	for _, entry := range entries {
+		dir := filepath.Join(w.options.Out, entry.Name())
+		owner := owners[addr.Fold(entry.Name())]
+		if owner != nil && !isSameFolder(dir, w.resultsDir(owner)) {
+			owner = nil
+		}
+		err = cmp.Or(err, w.pruneFolder(dir, owner))
+	}
+	return publish.WrapError(err)
+}
+
+// pruneFolder is pruneResults for one folder. owner is the stage whose folder it is, or nil.
+func (w *walk) pruneFolder(dir string, owner *config.Node) error {
+	if s := w.states[owner]; owner != nil && (s == nil || s.entry != nil) { // it was not wanted, or is up to date
 		return nil
 	}
-	return fmt.Errorf("cannot write the results: %w; make room or allow writing there, or choose another folder with --out", err)
-}
-
-// replace puts a result in place of the one in dir. While files change, the manifest lists
-// them and is marked as stale. So it never vouches for a mix, and a run that is killed orphans none.
-func (m manifest) replace(dir string, files map[string][]byte) error {
-	differs := func(name string) bool { return !disk.Holds(filepath.Join(dir, name), files[name]) }
-	if disk.Holds(filepath.Join(dir, manifestFile), m.encode()) && !slices.ContainsFunc(m.names(), differs) {
+	m, ok := publish.Read(dir)
+	switch {
+	case !ok || m.Experiment != w.graph.Name:
 		return nil
+	case owner != nil:
+		return m.MarkStale(dir)
 	}
-	if old, ok := readManifest(dir); ok {
-		if err := old.removeFiles(dir, files); err != nil {
-			return err
-		}
-	} else {
-		m.sweep(dir)
+	if err := m.Remove(dir); err != nil {
+		return err
 	}
-	marked := sync.OnceValue(func() error { return m.markStale(dir) })
-	for _, name := range m.names() {
-		if differs(name) {
-			if err := marked(); err != nil {
-				return err
-			}
-			if err := disk.Write(filepath.Join(dir, name), files[name]); err != nil {
-				return err
-			}
-		}
-	}
-	return disk.Write(filepath.Join(dir, manifestFile), m.encode())
-}
-
-// names lists the files beside the manifest. Those that plumb did not write are not among them.
-func (m manifest) names() []string {
-	names := slices.Clone(m.Files)
-	for _, table := range m.Tables {
-		names = append(names, table+".parquet")
-	}
-	return slices.DeleteFunc(names, func(name string) bool { return !filepath.IsLocal(name) })
-}
-
-// sweep removes what is half written, wherever the manifest has files.
-func (m manifest) sweep(dir string) {
-	folders := map[string]bool{".": true}
-	for _, name := range m.names() {
-		folders[filepath.Dir(name)] = true
-	}
-	for folder := range folders {
-		disk.Sweep(filepath.Join(dir, folder))
-	}
-}
-
-func (m manifest) encode() []byte {
-	data, _ := json.MarshalIndent(m, "", "  ") // its values are JSON already
-	return append(data, '\n')
-}
-
-func (m manifest) markStale(dir string) error {
-	m.Stale = true
-	return disk.Write(filepath.Join(dir, manifestFile), m.encode())
-}
-
-// readManifest reports whether dir has one that this plumb could have written there.
-// A folder that the user has copied or renamed is theirs.
-func readManifest(dir string) (m manifest, ok bool) {
-	data, err := os.ReadFile(filepath.Join(dir, manifestFile))
-	ok = err == nil && json.Unmarshal(data, &m) == nil
-	return m, ok && m.Format == manifestFormat && strings.EqualFold(m.Stage, filepath.Base(dir)) && m.Type != "" && m.Values != nil && m.Tables != nil
-}
-
-// removeFiles removes those that the manifest lists, but for some. It is marked as stale before any goes.
-func (m manifest) removeFiles(dir string, but map[string][]byte) error {
-	m.sweep(dir)
-	for _, name := range m.names() {
-		if _, stays := but[name]; stays {
-			continue
-		}
-		if err := m.markStale(dir); err != nil {
-			return err
-		}
-		if err := os.Remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return err
-		}
-		for name = filepath.Dir(name); name != "." && os.Remove(filepath.Join(dir, name)) == nil; { // only if it is empty
-			name = filepath.Dir(name)
-		}
-	}
+	w.options.Log.Info().Str("stage", m.Stage).Msg("is no longer in the experiment, so its results are removed")
 	return nil
 }
 
-// retire removes the results of stages that the experiment no longer has, and marks those
-// of any that the run could not bring up to date.
-func (w *walk) retire() error {
-	entries, err := os.ReadDir(w.options.Out)
-	for _, entry := range entries {
-		dir, e := filepath.Join(w.options.Out, entry.Name()), w.experiment
-		n := cmp.Or(e.byAddress[kindStage+"."+entry.Name()], e.byAddress[kindStudy+"."+entry.Name()])
-		if s := w.states[n]; !entry.IsDir() || n != nil && (s == nil || s.entry != nil) {
-			continue
-		}
-		switch m, ok := readManifest(dir); {
-		case !ok || m.Experiment != e.name:
-		case n != nil:
-			err = cmp.Or(err, m.markStale(dir))
-		case !w.isFolderOfStage(dir):
-			err = cmp.Or(err, m.removeFiles(dir, nil))
-			if err == nil {
-				_, _ = os.Remove(filepath.Join(dir, manifestFile)), os.Remove(dir) // it stays if it holds anything of the user's
-				w.options.Log.Info().Str("stage", entry.Name()).Msg("is no longer in the experiment, so its results are removed")
-			}
-		}
+// isSameFolder reports whether two paths lead to one folder, as they may on a disk that ignores case.
+func isSameFolder(a, b string) bool {
+	if a == b {
+		return true
 	}
-	return err
-}
-
-// isFolderOfStage reports whether dir is a stage's after all, on a disk that ignores case.
-func (w *walk) isFolderOfStage(dir string) bool {
-	info, err := os.Stat(dir)
-	return err == nil && w.experiment.folders[folderOf(filepath.Base(dir))] && slices.ContainsFunc(w.experiment.nodes, func(n *node) bool {
-		other, err := os.Stat(filepath.Join(w.options.Out, n.name))
-		return n.isStep() && err == nil && os.SameFile(info, other)
-	})
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }

@@ -9,9 +9,12 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/hashicorp/hcl/v2"
-
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline/internal/addr"
+	"github.com/plumbsim/plumb/pipeline/internal/config"
+	"github.com/plumbsim/plumb/pipeline/internal/diag"
+	"github.com/plumbsim/plumb/pipeline/internal/eval"
+	"github.com/plumbsim/plumb/pipeline/internal/study"
 	"github.com/plumbsim/plumb/results"
 )
 
@@ -19,13 +22,13 @@ import (
 type Replayer interface {
 	// Count returns the number of replications.
 	Count() int
-	// Replay takes one counted from 0, and fails if it comes out otherwise than it did.
+	// Replay runs a replication, counted from 0, and fails if it comes out otherwise than it did.
 	Replay(c *Context, replication int) (values Object, trace *results.Table, err error)
 }
 
 // A Place names what to replay. Its numbers count from 1, and are 0 where they do not apply.
 type Place struct {
-	// Name is a stage's or a study's, and Inner that of a stage in the study.
+	// Name is a stage's or a study's, and Inner is that of a stage in the study.
 	Name, Inner               string
 	Case, Repeat, Replication int
 }
@@ -34,129 +37,179 @@ type Place struct {
 // "trace". For a repeat of a study it returns those of its stages as far as they got, and then its record; the
 // study itself need not have run. The error for a place that does not exist is of type [Problems].
 func (e *Experiment) Replay(ctx context.Context, at Place, options Options) ([]*Result, error) {
-	options.Targets, options.Force = []string{at.Name}, false
-	w := e.newWalk(ctx, planning, options)
-	defer w.closeResources()
-	plan, err := w.report()
+	options.Force = false
+	n, w, plan, err := e.planStep(ctx, at.Name, options)
 	if err != nil {
 		return nil, err
 	}
-	n, _ := e.stage(at.Name)
+	defer w.closeResources()
 	s := w.states[n]
+	c := &Context{Context: ctx, call: s.call}
 	switch {
-	case n.kind == kindStudy && s.key != "":
-		return w.replayRepeat(s, at)
-	case n.kind == kindStage && (at.Inner != "" || at.Case != 0 || at.Repeat != 0):
-		return nil, e.nowhere("%s is no study, so it has no cases, repeats or stages within; choose one of its replications with --replication", n.name)
+	case n.Kind() == addr.Study && s.key != "":
+		return replayRepeat(c, s.entry, at)
+	case n.Kind() == addr.Stage && (at.Inner != "" || at.Case != 0 || at.Repeat != 0):
+		return nil, replayTargetError("%s is no study, so it has no cases, repeats or stages within; "+
+			"choose one of its replications with --replication", n.Addr.Short())
 	case s.entry == nil:
 		return nil, outOfDate(n, plan)
 	}
 	if err := w.cache.Load(s.entry.result.Interface()); err != nil {
 		return nil, err
 	}
-	return replayReplication(&Context{Context: ctx, walk: w, call: s.call}, s.entry.result.Interface(), at.Replication)
+	return replayReplication(c, s.entry.result.Interface(), at.Replication)
 }
 
-func (e *Experiment) nowhere(format string, args ...any) error {
-	return e.problems(hcl.Diagnostics{mistake(hcl.Range{}, "Nothing to replay", format, args...)})
+func replayTargetError(format string, args ...any) error {
+	return diag.Error("Nothing to replay", format, args...)
 }
 
+// replayReplication replays a replication, counted from 1, of the result of the stage that c belongs to.
 func replayReplication(c *Context, result any, number int) ([]*Result, error) {
-	n, e := c.call.node, c.walk.experiment
+	r := &Result{StageReport: newStageReport(c.call.node, Ran), cache: c.call.walk.cache}
 	replayer, ok := result.(Replayer)
 	if !ok {
-		return nil, e.nowhere("%s is of type %s, which keeps no replications. Name a nominal stage or a study", n.name, n.def.name)
+		return nil, replayTargetError("%s is of type %s, which keeps no replications. Name %s or a study",
+			r.Name, r.Type, c.call.walk.types.replayable())
 	}
 	if number < 1 || number > replayer.Count() {
-		return nil, e.nowhere("Choose one of the replications of %s, from 1 to %s, with --replication", n.name, text.Int(replayer.Count()))
+		return nil, replayTargetError("Choose one of the replications of %s, from 1 to %s, with --replication",
+			r.Name, text.Int(replayer.Count()))
 	}
 	values, trace, err := replayer.Replay(c, number-1)
-	return []*Result{{
-		StageReport: StageReport{Name: n.name, Type: n.def.name, Status: Ran, Finding: c.notes.Finding, Warnings: []string{}},
-		Values:      values, Tables: []string{"trace"}, tables: []*results.Table{trace}, walk: c.walk,
-	}}, err
+	r.Values = values
+	r.Finding = c.notes.Finding
+	r.Tables, r.tables = []string{"trace"}, []*results.Table{trace}
+	return []*Result{r}, err
 }
 
-func (w *walk) replayRepeat(s *state, at Place) (all []*Result, err error) {
-	study, e := s.call.study, w.experiment
-	if len(study.cases) == 1 {
+// replayable names the types of stage that keep replications: "a nominal stage".
+func (c catalog) replayable() string {
+	var names []string
+	for _, t := range c.Registry {
+		if t.Kind == addr.Stage && t.Result.Implements(reflect.TypeFor[Replayer]()) {
+			names = append(names, t.Name)
+		}
+	}
+	return "a " + cmp.Or(text.List(names, "or"), "simulating") + " stage"
+}
+
+// A replayedStage is a stage of a study as it ran in one repeat.
+type replayedStage struct {
+	ctx    *Context
+	result any
+}
+
+func (s replayedStage) toResult() *Result {
+	c := s.ctx.call
+	r := &Result{StageReport: newStageReport(c.node, Ran), cache: c.walk.cache}
+	r.setEntry(&entry{result: reflect.ValueOf(s.result), notes: s.ctx.notes})
+	r.Values = eval.ToGo(c.value(s.result, false), nil).(Object)
+	return r
+}
+
+// replayRepeat replays a repeat of the study that c belongs to. stored is the study's result, or nil.
+func replayRepeat(c *Context, stored *entry, at Place) ([]*Result, error) {
+	plan := c.call.plan
+	if len(plan.Cases) == 1 {
 		at.Case = cmp.Or(at.Case, 1)
 	}
-	if at.Case < 1 || at.Case > len(study.cases) {
-		return nil, e.nowhere("Choose one of the cases of %s, from 1 to %s, with --case", s.call.node.name, text.Int(len(study.cases)))
-	}
-	sc := study.cases[at.Case-1]
-	if at.Repeat < 1 || at.Repeat > sc.repeat {
-		return nil, e.nowhere("Choose one of the repeats of %s, from 1 to %s, with --repeat", study.describe(at.Case-1), text.Int(sc.repeat))
-	}
-	var inner []string
-	for _, n := range s.call.node.body {
-		if n.kind == kindStage {
-			inner = append(inner, n.name)
-		}
-	}
-	if (at.Inner != "" || at.Replication != 0) && !slices.Contains(inner, at.Inner) {
-		return nil, e.nowhere("Name a stage of the study, as %s.NAME.%s", s.call.node.name, text.Choices(at.Inner, "stages", inner))
-	}
-
-	var chosen func() ([]*Result, error)
-	watch := func(c *Context, result any) {
-		found, n := &entry{result: reflect.ValueOf(result), notes: c.notes}, c.call.node
-		r := &Result{StageReport: StageReport{Name: n.name, Type: n.def.name, Status: Ran}, Values: plain(c.call.value(result, false), nil).(Object), walk: w}
-		r.Finding, r.Conclusion, r.Warnings = c.notes.Finding, c.notes.Conclusion, found.warnings()
-		r.Tables, r.tables = found.tables()
-		if n.name == at.Inner {
-			chosen = func() ([]*Result, error) {
-				if at.Replication == 0 {
-					return []*Result{r}, nil
-				}
-				return replayReplication(c, result, at.Replication)
-			}
-		}
-		all = append(all, r)
-	}
-	settings, _, err := sc.digest(w.cache)
-	var p *program
-	var recorded []float64
-	err = cmp.Or(err, study.load())
-	if err == nil {
-		p, err = study.compile(&Context{Context: w.ctx, walk: w, call: s.call}, sc, settings, watch)
-	}
-	if err == nil {
-		recorded, _, err = p.repeat(at.Repeat - 1)
-	}
-	if err == nil && s.entry != nil {
-		err = study.compare(s.entry.result.Interface().(studyResult).Rows, at, recorded)
-	}
-	switch {
-	case chosen != nil:
-		one, failure := chosen()
-		return one, cmp.Or(failure, err)
-	case at.Inner != "":
+	if err := checkPlace(plan, at); err != nil {
 		return nil, err
-	case recorded == nil:
-		return all, err
 	}
-	record := &Result{StageReport: StageReport{Name: kindRecord, Type: kindRecord, Status: Ran, Warnings: []string{}}, walk: w}
-	record.Finding = fmt.Sprintf("What repeat %d of %s records.", at.Repeat, study.describe(at.Case-1))
-	for i, name := range study.names {
-		record.Values = append(record.Values, Member{name, plain(scalarValue(reflect.ValueOf(recorded[i])), nil)})
+	stages, recorded, err := runRepeat(c, at)
+	if err == nil && stored != nil {
+		err = compareWithRow(c.call, stored.result.Interface().(study.Result).Rows, at, recorded)
 	}
-	return append(all, record), err
+	if at.Inner != "" {
+		chosen, failure := chooseInner(stages, at)
+		return chosen, cmp.Or(failure, err)
+	}
+	var all []*Result
+	for _, s := range stages {
+		all = append(all, s.toResult())
+	}
+	if recorded != nil {
+		all = append(all, recordResult(c.call, at, recorded))
+	}
+	return all, err
 }
 
-// compare checks a repeat against its row in the study's table.
-func (s *study) compare(rows *results.Table, at Place, recorded []float64) error {
-	if err := s.call.walk.cache.Load(rows); err != nil {
+// checkPlace checks that a study has the case, the repeat and any stage that a place names.
+func checkPlace(plan *study.Plan, at Place) error {
+	name := plan.Node.Addr.Short()
+	if at.Case < 1 || at.Case > len(plan.Cases) {
+		return replayTargetError("Choose one of the cases of %s, from 1 to %s, with --case", name, text.Int(len(plan.Cases)))
+	}
+	if repeats := plan.Cases[at.Case-1].Repeats; at.Repeat < 1 || at.Repeat > repeats {
+		return replayTargetError("Choose one of the repeats of %s, from 1 to %s, with --repeat",
+			plan.Describe(at.Case-1), text.Int(repeats))
+	}
+	stages := config.StepNames(plan.Node.Body)
+	if (at.Inner != "" || at.Replication != 0) && !slices.Contains(stages, at.Inner) {
+		return replayTargetError("Name a stage of the study, as %s.NAME.%s", name, text.Choices(at.Inner, "stages", stages))
+	}
+	return nil
+}
+
+// runRepeat returns the stages of a repeat as far as they got, and what it recorded.
+func runRepeat(c *Context, at Place) (stages []replayedStage, recorded []float64, err error) {
+	plan := c.call.plan
+	if err := plan.LoadTables(); err != nil {
+		return nil, nil, err
+	}
+	r, err := newRepeater(c, plan.Cases[at.Case-1], func(ctx *Context, result any) {
+		stages = append(stages, replayedStage{ctx: ctx, result: result})
+	})
+	if err == nil {
+		recorded, _, err = r.repeat(at.Repeat - 1)
+	}
+	return stages, recorded, err
+}
+
+// chooseInner returns the result of the stage that a place names, or of its replication.
+// It returns nothing if the repeat did not get as far as that stage.
+func chooseInner(stages []replayedStage, at Place) ([]*Result, error) {
+	i := slices.IndexFunc(stages, func(s replayedStage) bool { return s.ctx.call.node.Addr.Short() == at.Inner })
+	switch {
+	case i < 0:
+		return nil, nil
+	case at.Replication == 0:
+		return []*Result{stages[i].toResult()}, nil
+	}
+	return replayReplication(stages[i].ctx, stages[i].result, at.Replication)
+}
+
+// recordResult returns what a repeat recorded, as a result.
+func recordResult(c *call, at Place, recorded []float64) *Result {
+	const name = string(addr.Record)
+	r := &Result{StageReport: StageReport{Name: name, Type: name, Status: Ran, Warnings: []string{}}, cache: c.walk.cache}
+	r.Finding = fmt.Sprintf("What repeat %d of %s records.", at.Repeat, c.plan.Describe(at.Case-1))
+	for i, value := range recorded {
+		member := Member{Name: c.plan.Recorded[i]}
+		if !math.IsNaN(value) {
+			member.Value = value
+		}
+		r.Values = append(r.Values, member)
+	}
+	return r
+}
+
+// compareWithRow checks a repeat against its row in the study's table.
+func compareWithRow(c *call, rows *results.Table, at Place, recorded []float64) error {
+	if err := c.LoadTables(rows); err != nil {
 		return err
 	}
 	row := at.Repeat - 1
-	for _, sc := range s.cases[:at.Case-1] {
-		row += sc.repeat
+	for _, earlier := range c.plan.Cases[:at.Case-1] {
+		row += earlier.Repeats
 	}
-	for i, name := range s.names {
-		if column, _ := rows.Column(name); column.Float(row) != recorded[i] && (!column.IsNull(row) || !math.IsNaN(recorded[i])) {
-			return errors.New(name + " differs from its row in the study; a model may ignore its seed, or the study ran on another kind of machine")
+	for i, name := range c.plan.Recorded {
+		column, _ := rows.Column(name)
+		bothNull := column.IsNull(row) && math.IsNaN(recorded[i])
+		if column.Float(row) != recorded[i] && !bothNull {
+			return errors.New(name + " differs from its row in the study; " +
+				"a model may ignore its seed, or the study ran on another kind of machine")
 		}
 	}
 	return nil

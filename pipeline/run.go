@@ -4,10 +4,13 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/hashicorp/hcl/v2"
 	"github.com/rs/zerolog"
 
 	"github.com/plumbsim/plumb/internal/disk"
+	"github.com/plumbsim/plumb/pipeline/internal/addr"
+	"github.com/plumbsim/plumb/pipeline/internal/config"
+	"github.com/plumbsim/plumb/pipeline/internal/diag"
+	"github.com/plumbsim/plumb/pipeline/internal/eval"
 	"github.com/plumbsim/plumb/pipeline/internal/slurm"
 )
 
@@ -19,7 +22,8 @@ type Options struct {
 	// Threads is the most that work at once, by default one for each processor.
 	// No result depends on it.
 	Threads int
-	// Targets, if any, are the only stages wanted, with those that they need.
+	// Targets, if any, are the only stages wanted, with those that they need. A name without its key
+	// stands for all instances of a block, and that of a module for all its stages.
 	Targets []string
 	// Force computes every stage, whatever the cache holds.
 	Force bool
@@ -56,7 +60,7 @@ const (
 type Report struct {
 	// Outputs holds those that could be evaluated.
 	Outputs Object `json:"outputs"`
-	// StandardErrors has the shape of Outputs, where they refer to figures that have any.
+	// StandardErrors has the shape of Outputs, where they refer to estimates that have any.
 	StandardErrors Object `json:"-"`
 	// Stages has each stage after those that it depends on.
 	Stages []StageReport `json:"stages"`
@@ -69,6 +73,7 @@ type Report struct {
 
 // A StageReport is what became of one stage.
 type StageReport struct {
+	// Name includes any module and key: base, or site["north"].base.
 	Name    string  `json:"name"`
 	Type    string  `json:"type"`
 	Status  Status  `json:"status"`
@@ -78,6 +83,10 @@ type StageReport struct {
 	Finding    string   `json:"finding,omitempty"`
 	Conclusion string   `json:"conclusion,omitempty"`
 	Warnings   []string `json:"warnings"`
+}
+
+func newStageReport(n *config.Node, status Status) StageReport {
+	return StageReport{Name: n.Addr.Short(), Type: n.Type.Name, Status: status, Warnings: []string{}}
 }
 
 // Run computes the stages that are out of date and writes the results. A stage
@@ -93,41 +102,52 @@ func (e *Experiment) Plan(ctx context.Context, options Options) (*Report, error)
 	return e.newWalk(ctx, planning, options).report()
 }
 
+// report visits the nodes that the targets need.
 func (w *walk) report() (*Report, error) {
-	nodes, err := w.experiment.upTo(w.options.Targets)
+	nodes, err := w.graph.UpTo(w.options.Targets)
 	if err != nil {
 		return nil, err
 	}
 	if w.publishes() {
-		if w.options.Slurm != nil {
-			if err := slurm.Find(); err != nil {
-				return nil, err
-			}
-		}
-		if err := disk.MakeIgnored(w.options.Cache); err != nil {
-			return nil, fmt.Errorf("cannot make the cache: %w; choose another folder with --cache", err)
-		}
-		if err := disk.MakeIgnored(w.options.Out); err != nil {
-			return nil, fmt.Errorf("cannot make the folder for results: %w; choose another with --out", err)
+		if err := w.prepareRun(); err != nil {
+			return nil, err
 		}
 	}
-	r := &Report{Outputs: Object{}, Stages: []StageReport{}, Checks: []CheckReport{}, Problems: w.experiment.problems(w.visit(nodes)), Out: w.options.Out}
+	r := &Report{Outputs: Object{}, Stages: []StageReport{}, Checks: []CheckReport{}, Out: w.options.Out}
+	r.Problems = w.graph.Problems(w.visit(nodes))
 	for _, n := range nodes {
 		switch s := w.states[n]; {
-		case n.kind == kindCheck && w.mode == running:
+		case n.Kind() == addr.Check && w.mode == running:
 			r.Checks = append(r.Checks, s.check)
-		case n.isStep():
+		case n.IsStep():
 			r.Stages = append(r.Stages, s.report)
-		case n.kind == kindOutput && s.value.IsWhollyKnown():
-			source := n.attrs["value"].Expr
-			r.Outputs = append(r.Outputs, Member{n.name, plain(s.value, source)})
-			r.StandardErrors = append(r.StandardErrors, Member{n.name, standardErrors(source, w.scope(n))})
+		case n.Kind() == addr.Output && !n.InModule() && s.value.IsWhollyKnown():
+			source := n.Expr(config.ValueArgument)
+			errors := eval.StandardErrors(source, w.scope(n))
+			r.Outputs = append(r.Outputs, Member{Name: n.Addr.Name, Value: eval.ToGo(s.value, source)})
+			r.StandardErrors = append(r.StandardErrors, Member{Name: n.Addr.Name, Value: errors})
 		}
 	}
 	if w.publishes() {
-		if err := w.retire(); err != nil {
-			r.Problems = append(r.Problems, w.experiment.problems(hcl.Diagnostics{mistake(hcl.Range{}, "Cannot write the results", "%v", unpublished(err))})...)
+		if err := w.pruneResults(); err != nil {
+			r.Problems = append(r.Problems, diag.Error("Cannot write the results", "%v", err)...)
 		}
 	}
 	return r, nil
+}
+
+// prepareRun makes the folders that a run writes to, and checks that any cluster can be reached.
+func (w *walk) prepareRun() error {
+	if w.options.Slurm != nil {
+		if err := slurm.FindCommands(); err != nil {
+			return err
+		}
+	}
+	if err := disk.MakeIgnored(w.options.Cache); err != nil {
+		return fmt.Errorf("cannot make the cache: %w; choose another folder with --cache", err)
+	}
+	if err := disk.MakeIgnored(w.options.Out); err != nil {
+		return fmt.Errorf("cannot make the folder for results: %w; choose another with --out", err)
+	}
+	return nil
 }

@@ -2,47 +2,21 @@ package pipeline
 
 import (
 	"cmp"
-	"crypto/sha256"
-	"encoding/binary"
 	"errors"
-	"fmt"
-	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
+	"github.com/hashicorp/hcl/v2"
+
 	"github.com/plumbsim/plumb/internal/text"
-	"github.com/plumbsim/plumb/pipeline/internal/cache"
-	"github.com/plumbsim/plumb/results"
+	"github.com/plumbsim/plumb/pipeline/internal/addr"
+	"github.com/plumbsim/plumb/pipeline/internal/config"
+	"github.com/plumbsim/plumb/pipeline/internal/diag"
+	"github.com/plumbsim/plumb/pipeline/internal/recipe"
+	"github.com/plumbsim/plumb/pipeline/internal/study"
 )
-
-// An entry is a stage's result, with all that it said.
-type entry struct {
-	result reflect.Value
-	notes  notes
-	files  cache.Files
-}
-
-type notes struct {
-	Finding, Conclusion string
-	Warnings            []warning
-	Figures             []results.Figure
-	Clocks              map[string]results.Scale `plumb:"clocks,hidden,omitzero"` // see [Context.ShowAsClock]
-}
-
-// A warning has a kind, so that many of one kind can be counted.
-type warning struct {
-	Kind, Text string
-}
-
-// newRecord returns a pointer to a struct in which an entry of type d is stored.
-func newRecord(d *definition) reflect.Value {
-	return reflect.New(reflect.StructOf([]reflect.StructField{
-		{Name: "Result", Type: d.result}, {Name: "Notes", Type: reflect.TypeFor[notes]()},
-	}))
-}
 
 // An outcome is how the search for a stage's result ended.
 type outcome struct {
@@ -51,7 +25,7 @@ type outcome struct {
 	err    error
 }
 
-// visitStage finds or computes the result of a stage, as far as the mode allows.
+// visitStage finds or computes the result of a stage or a study, as far as the mode allows.
 func (w *walk) visitStage(c *call, s *state) {
 	start := time.Now()
 	var o outcome
@@ -66,74 +40,76 @@ func (w *walk) visitStage(c *call, s *state) {
 		o.status, s.report.Reasons, o.err = w.verify(c, o.entry)
 	}
 	s.report.Seconds = time.Since(start).Seconds()
-	s.report.Status, s.pending = o.status, []string{c.node.name}
+	s.report.Status = o.status
+	s.pending = []*config.Node{c.node}
 	switch {
 	case o.err != nil && w.ctx.Err() != nil:
-		s.report.Status, s.failed = Skipped, []string{c.node.address()}
+		s.report.Status = Skipped
+		s.failed = []*config.Node{c.node}
 	case o.err != nil:
-		var blamed argumentError
-		errors.As(o.err, &blamed)
-		failure := mistake(c.node.place(strings.Split(blamed.argument, ".")),
-			fmt.Sprintf("S%s %q failed", c.node.kind[1:], c.node.name), "%v", o.err)
-		failure.Extra = new(o.err) // for [Problem.Cause]
-		s.diags = append(s.diags, failure)
+		s.diags = append(s.diags, stageFailure(c.node, o.err)...)
 	case o.entry != nil:
-		s.entry, s.pending, s.value = o.entry, nil, c.value(o.entry.result.Interface(), false)
-		s.report.Finding, s.report.Conclusion, s.report.Warnings = o.entry.notes.Finding, o.entry.notes.Conclusion, o.entry.warnings()
+		s.entry = o.entry
+		s.pending = nil
+		s.value = c.value(o.entry.result.Interface(), false)
+		o.entry.notes.copyTo(&s.report)
 	}
 }
 
-// finish settles a stage's status, and tells the observer.
-func (w *walk) finish(n *node, s *state) {
+// stageFailure returns a stage's error as a diagnostic, at the argument that it blames.
+func stageFailure(n *config.Node, err error) hcl.Diagnostics {
+	noun := "Stage "
+	if n.Kind() == addr.Study {
+		noun = "Study "
+	}
+	blamed, _ := errors.AsType[argumentError](err)
+	at := n.Place(strings.Split(blamed.argument, ".")...)
+	return diag.Failure(at, noun+text.Quote(n.Addr.Short())+" failed", err)
+}
+
+// finishStage settles a stage's status, and tells the observer.
+func (w *walk) finishStage(n *config.Node, s *state) {
 	failed := Failed
 	if w.mode == planning {
 		failed = WillFail
 	}
 	switch {
 	case len(s.diags) > 0:
-		s.report.Status, s.report.Reasons = failed, nil
-	case slices.ContainsFunc(s.failed, func(address string) bool { return !w.experiment.byAddress[address].isStep() }):
+		s.report.Status = failed
+		s.report.Reasons = nil
+	case slices.ContainsFunc(s.failed, func(cause *config.Node) bool { return !cause.IsStep() }):
 		// Only stages are listed, so the first that needs a faulty model fails for it.
-		s.report.Status, s.report.Reasons = failed, []string{"needs " + text.List(s.failed, "and")}
-		s.failed = []string{n.address()}
+		s.report.Status = failed
+		s.report.Reasons = []string{"needs " + listAddresses(s.failed)}
+		s.failed = []*config.Node{n}
 	case w.ctx.Err() != nil && s.entry == nil:
 		s.report.Reasons = []string{"interrupted"}
 	case s.report.Status == Skipped:
-		s.report.Reasons = []string{"needs " + text.List(s.failed, "and")}
+		s.report.Reasons = []string{"needs " + listAddresses(s.failed)}
 	}
 	if w.mode >= verifying && w.options.Observer != nil {
 		w.options.Observer.Finished(s.report)
 	}
 }
 
+// resolve works out a stage's key, and obtains the result under it. It notes the reasons why the stage runs.
 func (w *walk) resolve(c *call, s *state) outcome {
 	if err := c.hashFiles(); err != nil {
 		return outcome{err: err}
 	}
-	r, err := w.recipe(c)
+	r, err := c.recipe()
 	if err != nil {
 		return outcome{err: err}
 	}
-	if _, seeded := w.seedFor(c); !c.complete() || !seeded {
-		if w.options.Force || w.cache.IsEmpty(cache.Entries) {
-			s.report.Reasons = w.reasons(c.node, r)
-			return outcome{status: WillRun}
-		}
-		s.report.Reasons = append(w.reasons(c.node, r), "waits on "+text.List(s.pending, "and"))
-		return outcome{status: MayRun}
+	if !c.hasKey() {
+		return w.forecast(c.node, r, s)
 	}
-
-	s.key = r.key()
-	if w.task != nil && w.task.Stage == c.node.name {
-		if s.key != w.task.Key {
-			return outcome{err: errors.New("a file that the stage depends on has changed since the run began, or is not the same on the node; run again")}
-		}
-		_, err := w.compute(c)
-		return outcome{err: err}
+	s.key = r.Key()
+	if w.task != nil && w.task.Stage == c.node.String() {
+		return outcome{err: w.computeForTask(c, s.key)}
 	}
-	job, shared := w.jobs.LoadOrStore(s.key, sync.OnceValue(func() outcome { return w.obtain(c, s.key) }))
-	o := job.(func() outcome)()
-	if o.err != nil && shared { // the twin's error would name the twin's file
+	o, isShared := w.outcomes.get(s.key, func() outcome { return w.obtain(c, s.key) })
+	if o.err != nil && isShared { // the error of an equal stage would name that stage's file
 		o = w.obtain(c, s.key)
 	}
 	if o.err == nil && o.status != Cached {
@@ -142,65 +118,28 @@ func (w *walk) resolve(c *call, s *state) outcome {
 			s.report.Reasons = []string{"its result is not in the cache"}
 		}
 	}
-	if w.publishes() && (o.err == nil || w.ctx.Err() == nil) {
+	if wasInterrupted := o.err != nil && w.ctx.Err() != nil; w.publishes() && !wasInterrupted {
 		o.err = cmp.Or(o.err, w.remember(c.node, r, o.err))
 	}
 	return o
 }
 
-func (w *walk) seedFor(c *call) (seed int64, known bool) {
-	if !c.node.def.random {
-		return 0, true
+// forecast is for a stage that waits on others. It may yet turn out to be in the cache.
+func (w *walk) forecast(n *config.Node, r recipe.Recipe, s *state) outcome {
+	s.report.Reasons = w.reasons(n, r)
+	if w.options.Force || w.cacheIsEmpty() {
+		return outcome{status: WillRun}
 	}
-	return w.seed()
-}
-
-// stream returns the prefix of a stage's random numbers. It depends on the
-// seed and the stage's name alone, and in a study on that name, the case's
-// settings and the repeat, so no other block or case can move them.
-func (w *walk) stream(c *call, repeat *repeatAddress) uint64 {
-	seed, _ := w.seedFor(c)
-	prefix := fmt.Appendf(nil, "seed %d\nstage %s\n", seed, c.node.name)
-	if repeat != nil {
-		prefix = fmt.Appendf(prefix, "study %s\ncase %s\nrepeat %d\n", c.node.study.name, repeat.settings, repeat.number)
-	}
-	sum := sha256.Sum256(prefix)
-	return binary.LittleEndian.Uint64(sum[:])
-}
-
-func (w *walk) recipe(c *call) (recipe, error) {
-	parts, err := c.parts(w.cache)
-	if seed, known := w.seedFor(c); c.node.def.random {
-		p := part{Name: kindSeed, Text: fmt.Sprint(seed)}
-		if known {
-			p.Digest = fmt.Sprint(w.stream(c, nil))
-		}
-		parts = append(parts, p)
-	}
-	return recipe{c.node.def.name, c.node.def.version, parts}, err
-}
-
-// lookUp returns the entry that the cache has under a key, or nil.
-func (w *walk) lookUp(d *definition, key string) (*entry, error) {
-	record := newRecord(d)
-	files, err := w.cache.Get(filepath.Join(cache.Entries, key), record.Interface())
-	if files == nil {
-		return nil, err
-	}
-	return &entry{record.Elem().Field(0), record.Elem().Field(1).Interface().(notes), files}, nil
+	s.report.Reasons = append(s.report.Reasons, "waits on "+text.List(config.StepNames(s.pending), "and"))
+	return outcome{status: MayRun}
 }
 
 // obtain looks in the cache, and then computes if this is a run.
 func (w *walk) obtain(c *call, key string) outcome {
-	w.options.Log.Debug().Str("stage", c.node.name).Str("key", key).Msg("looking in the cache")
+	w.options.Log.Debug().Str("stage", c.node.Addr.Short()).Str("key", key).Msg("looking in the cache")
 	if !w.options.Force {
-		if e, err := w.lookUp(c.node.def, key); e != nil && c.study != nil && len(e.result.Interface().(studyResult).Cases) != len(c.study.cases) {
-			w.cache.Reject(filepath.Join(cache.Entries, key), errors.New("it does not hold the study's cases"))
-		} else if err != nil || e != nil {
-			if w.mode == running {
-				w.cache.Touch(filepath.Join(cache.Entries, key))
-			}
-			return outcome{Cached, e, err}
+		if e, err := w.lookUp(c, key); e != nil || err != nil {
+			return outcome{status: Cached, entry: e, err: err}
 		}
 	}
 	if w.mode != running {
@@ -211,30 +150,43 @@ func (w *walk) obtain(c *call, key string) outcome {
 		return outcome{err: err}
 	}
 	if w.options.Force {
-		w.warnIfOtherwise(c, key, e)
+		w.warnIfResultChanged(c, key, e)
 	}
 	// The key is taken anew, for a file that changed before the stage read it.
-	r, err := w.recipe(c)
-	if record := newRecord(c.node.def); err == nil {
-		record.Elem().Field(0).Set(e.result)
-		record.Elem().Field(1).Set(reflect.ValueOf(e.notes))
-		e.files, err = w.cache.Put(filepath.Join(cache.Entries, r.key()), record.Interface())
+	r, err := c.recipe()
+	if err == nil {
+		err = e.write(w.cache, c.def.Type, r.Key())
 	}
-	return outcome{Ran, e, err}
+	return outcome{status: Ran, entry: e, err: err}
 }
 
+// lookUp returns the entry that the cache has for a stage, or nil.
+func (w *walk) lookUp(c *call, key string) (*entry, error) {
+	e, err := readEntry(w.cache.Get, c.def.Type, key)
+	if e == nil {
+		return nil, err
+	}
+	if c.plan != nil && len(e.result.Interface().(study.Result).Cases) != len(c.plan.Cases) {
+		w.cache.Reject(entryName(key), errors.New("it does not hold the study's cases"))
+		return nil, nil
+	}
+	if w.mode == running {
+		w.cache.Touch(entryName(key))
+	}
+	return e, nil
+}
+
+// compute runs a stage.
 func (w *walk) compute(c *call) (*entry, error) {
 	if err := w.cache.Load(c.args.Interface()); err != nil {
 		return nil, err
 	}
-	ctx := &Context{Context: w.ctx, walk: w, call: c}
+	ctx := &Context{Context: w.ctx, call: c}
 	ctx.Progress(0, 0)
-	result, err := c.node.def.run(ctx, c.args.Interface())
-	if err == nil {
-		err = w.ctx.Err() // a stage that was cut short may not know it
+	result, err := c.def.run(ctx, c.args.Interface())
+	if err := cmp.Or(err, w.ctx.Err()); err != nil { // a stage that was cut short may not know it
+		return nil, err
 	}
-	if err == nil {
-		ctx.notes.Figures = c.node.def.draw(c.args.Interface(), result)
-	}
-	return &entry{result: reflect.ValueOf(result), notes: ctx.notes}, err
+	ctx.notes.Figures = c.def.draw(c.args.Interface(), result)
+	return &entry{result: reflect.ValueOf(result), notes: ctx.notes}, nil
 }

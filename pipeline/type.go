@@ -1,9 +1,14 @@
 package pipeline
 
 import (
-	"fmt"
 	"reflect"
 
+	"github.com/hashicorp/hcl/v2"
+
+	"github.com/plumbsim/plumb/pipeline/internal/addr"
+	"github.com/plumbsim/plumb/pipeline/internal/check"
+	"github.com/plumbsim/plumb/pipeline/internal/diag"
+	"github.com/plumbsim/plumb/pipeline/internal/schema"
 	"github.com/plumbsim/plumb/results"
 )
 
@@ -57,120 +62,104 @@ type Input[A, R any] struct {
 	Build func(*Checker, *A) R
 }
 
-// The kinds of node in the graph. The first six are how references begin.
-const (
-	kindVariable = "var"
-	kindLocal    = "local"
-	kindInput    = "input"
-	kindModel    = "model"
-	kindStage    = "stage"
-	kindStudy    = "study"
-	kindCheck    = "check"
-	kindRecord   = "record"
-	kindOutput   = "output"
-	kindSeed     = "seed"
-)
-
 // A definition is a [Type] without its type parameters.
 type definition struct {
-	kind, name, help string
-	example          string
-	version          int
-	revision         int
-	random           bool
-	args, result     reflect.Type
-	check            func(c *Checker, args any) any
-	run              func(c *Context, args any) (any, error) // nil but for stages
-	draw             func(args, result any) []results.Figure
+	*schema.Type
+	// hasCode says that the type's Run or Build function is set.
+	hasCode bool
+	// check calls Check or Build. run and draw are nil except for stages and studies.
+	check func(c *Checker, args any) any
+	run   func(c *Context, args any) (any, error)
+	draw  func(args, result any) []results.Figure
 }
 
 func (s Stage[A, R]) define() *definition {
-	d := newDefinition(kindStage, s.Name, s.Help, s.Version, s.Check)
-	d.example, d.random = s.Example, s.Random
+	t := schema.Type{Kind: addr.Stage, Name: s.Name, Help: s.Help, Example: s.Example, Version: s.Version}
+	t.Random = s.Random
+	d := newDefinition(t, s.Check)
+	d.hasCode = s.Run != nil
 	d.run = func(c *Context, args any) (any, error) { return s.Run(c, args.(*A)) }
 	d.draw = func(args, result any) []results.Figure {
-		if r := result.(R); s.Draw != nil {
-			return s.Draw(args.(*A), &r)
+		if s.Draw == nil {
+			return nil
 		}
-		return nil
+		return s.Draw(args.(*A), new(result.(R)))
 	}
 	return d
 }
 
 func (m Model[A, R]) define() *definition {
-	d := newDefinition(kindModel, m.Name, m.Help, m.Version, m.Build)
-	d.example, d.revision = m.Example, m.Revision
-	return d
+	t := schema.Type{Kind: addr.Model, Name: m.Name, Help: m.Help, Example: m.Example, Version: m.Version}
+	t.Revision = m.Revision
+	return newDefinition(t, m.Build)
 }
 
 func (in Input[A, R]) define() *definition {
-	d := newDefinition(kindInput, kindInput, in.Help, 0, in.Build)
-	d.example = in.Example
-	return d
+	t := schema.Type{Kind: addr.Input, Name: string(addr.Input), Help: in.Help, Example: in.Example}
+	return newDefinition(t, in.Build)
 }
 
-func newDefinition[A, R any](kind, name, help string, version int, check func(*Checker, *A) R) *definition {
-	return &definition{
-		kind: kind, name: name, help: help, version: version,
-		args: reflect.TypeFor[A](), result: reflect.TypeFor[R](),
-		check: func(c *Checker, args any) any {
-			if check == nil {
-				return *new(R)
-			}
-			return check(c, args.(*A))
-		},
-	}
-}
-
-// title names the type in a sentence: "the fit stage".
-func (d *definition) title() string {
-	if d.kind == kindInput {
-		return "an input block"
-	}
-	if d.kind == d.name {
-		return "a " + d.kind
-	}
-	return fmt.Sprintf("the %s %s", d.name, d.kind)
-}
-
-// A registry is all the types that an experiment may use.
-type registry []*definition
-
-func newRegistry(types []Type) registry {
-	r := make(registry, len(types))
-	for i, t := range types {
-		r[i] = t.define()
-	}
-	return append(r, studyDefinition(), checkDefinition())
-}
-
-func (r registry) find(kind, name string) *definition {
-	for _, d := range r {
-		if d.kind == kind && d.name == name {
-			return d
+func newDefinition[A, R any](t schema.Type, check func(*Checker, *A) R) *definition {
+	t.Args = reflect.TypeFor[A]()
+	t.Result = reflect.TypeFor[R]()
+	return &definition{Type: &t, hasCode: check != nil, check: func(c *Checker, args any) any {
+		if check == nil {
+			return *new(R)
 		}
+		return check(c, args.(*A))
+	}}
+}
+
+// A catalog is the types that an experiment may use: a program's own, and then study and check.
+type catalog struct {
+	schema.Registry
+	definitions map[*schema.Type]*definition
+}
+
+func newCatalog(types []Type) catalog {
+	c := catalog{definitions: map[*schema.Type]*definition{}}
+	add := func(d *definition) {
+		c.Registry = append(c.Registry, d.Type)
+		c.definitions[d.Type] = d
+	}
+	for _, t := range types {
+		add(t.define())
+	}
+	add(studyDefinition())
+	add(&definition{Type: check.Type})
+	return c
+}
+
+// Describe documents each of the types, and then the study and check blocks.
+func Describe(types []Type) []Description { return newCatalog(types).Describe() }
+
+// CheckTypes reports the first mistake in the declaration of each type, such as a
+// field that the cache would lose. [Load] calls it. Its error is of type [Problems].
+func CheckTypes(types []Type) error {
+	const summary = "Invalid declaration"
+	var diags hcl.Diagnostics
+	report := func(t *schema.Type, err error) {
+		if err != nil {
+			diags = append(diags,
+				diag.Errorf(diag.Nowhere, summary, "In this program's %s type %q, %v", t.Kind, t.Name, err)...)
+		}
+	}
+	for _, t := range types {
+		if !reflect.Indirect(reflect.ValueOf(t)).IsValid() {
+			diags = append(diags, diag.Errorf(diag.Nowhere, summary, "One of this program's types is nil")...)
+			continue
+		}
+		d := t.define()
+		report(d.Type, d.CheckHeader(d.hasCode))
+	}
+	if diags == nil { // the rest looks into the structs of every type
+		registry := newCatalog(types).Registry
+		for _, t := range registry[:len(types)] {
+			report(t, registry.Check(t))
+		}
+	}
+	if diags != nil {
+		return diag.Render(diags, nil)
 	}
 	return nil
-}
-
-func (r registry) names(kind string) []string {
-	var names []string
-	for _, d := range r {
-		if d.kind == kind {
-			names = append(names, d.name)
-		}
-	}
-	return names
-}
-
-// models returns the models' Go types by the name that they are stored under.
-// The name holds the version, which so enters the key of whatever uses a model.
-func (r registry) models() map[string]reflect.Type {
-	types := map[string]reflect.Type{}
-	for _, d := range r {
-		if d.kind == kindModel {
-			types[fmt.Sprintf("%s@%d", d.name, d.version)] = d.result
-		}
-	}
-	return types
 }

@@ -3,19 +3,27 @@ package pipeline
 import (
 	"cmp"
 	"context"
+	"io"
 	"math"
 	"path/filepath"
 	"runtime"
 	"runtime/debug"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/zclconf/go-cty/cty"
 
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline/internal/addr"
 	"github.com/plumbsim/plumb/pipeline/internal/cache"
+	"github.com/plumbsim/plumb/pipeline/internal/check"
+	"github.com/plumbsim/plumb/pipeline/internal/config"
+	"github.com/plumbsim/plumb/pipeline/internal/diag"
+	"github.com/plumbsim/plumb/pipeline/internal/eval"
+	"github.com/plumbsim/plumb/pipeline/internal/slurm"
+	"github.com/plumbsim/plumb/pipeline/internal/store"
+	"github.com/plumbsim/plumb/pipeline/internal/work"
 )
 
 // A mode says how far a walk takes each stage. All else is shared, so a plan
@@ -24,32 +32,38 @@ type mode int
 
 const (
 	validating mode = iota // no stage has a result
-	planning               // those in the cache do
-	verifying              // and are computed again
-	running                // the others are computed
+	planning               // stages have the results that are in the cache
+	verifying              // the same, and those results are computed again and compared
+	running                // stages whose results are not in the cache are computed
 )
 
 // A walk evaluates the graph once. Every node has a goroutine, which waits for
 // the nodes that it depends on and then for one of the threads.
 type walk struct {
-	ctx        context.Context
-	experiment *Experiment
-	mode       mode
-	options    Options
-	cache      *cache.Cache
-	threads    chan struct{} // holds a token for each that is busy
-	states     map[*node]*state
-	jobs       sync.Map  // cache key -> func() outcome, so that equal stages run once
-	files      sync.Map  // path -> digest, of each that was read
-	resources  sync.Map  // see [Checker.Provide]
-	recipes    sync.Map  // the call of an input or a model -> func() ([]part, error), since many stages may take it
-	emptied    sync.Map  // the digest of a shelf -> func() error, in a forced run
-	surprised  sync.Once // by a forced result
-	ballasted  sync.Once
-	ballast    []byte // that is never used, from the first study on
+	ctx     context.Context
+	graph   *config.Graph
+	types   catalog
+	mode    mode
+	options Options
+	// states has an entry for each node that is visited. The map does not change while they are.
+	states map[*config.Node]*state
 
-	executor executor
-	task     *task // the same, on a cluster's node
+	cache    *cache.Cache
+	chunks   *work.Chunks
+	pool     *work.Pool
+	executor work.Executor
+	// task is the executor too, on a cluster's node. Elsewhere it is nil.
+	task *slurm.Task
+
+	// outcomes has the outcome for each cache key, so that equal stages run once.
+	outcomes memo[string, outcome]
+	// fileDigests has the digest of each data file when it was first read, by its path.
+	fileDigests memo[string, string]
+	// resources has what blocks have opened with [Checker.Provide], by their keys.
+	resources memo[any, io.Closer]
+
+	cacheIsEmpty             func() bool
+	warnNondeterministicOnce sync.Once
 }
 
 // A state is what a walk has found for a node. It is complete once done is closed.
@@ -59,34 +73,43 @@ type state struct {
 	diags hcl.Diagnostics
 	// pending lists the stages, at or before this node, whose results it lacks
 	// because they have not run. failed lists the nodes that failed there.
-	pending, failed []string
-	report          StageReport
-	check           CheckReport
-	key             string // of a stage whose arguments are all known
-	call            *call  // of a stage
-	entry           *entry // of a stage that has a result
+	pending, failed []*config.Node
+
+	// check is set for a check, and the rest for a stage or a study.
+	check  CheckReport
+	report StageReport
+	call   *call
+	// key is empty unless all arguments are known, and entry is nil unless there is a result.
+	key   string
+	entry *entry
 }
 
 func (e *Experiment) newWalk(ctx context.Context, mode mode, options Options) *walk {
-	options.Cache = cmp.Or(options.Cache, filepath.Join(e.dir, ".plumb"))
-	options.Out = cmp.Or(options.Out, filepath.Join(e.dir, "results", e.name))
+	options.Cache = cmp.Or(options.Cache, filepath.Join(e.graph.Dir, ".plumb"))
+	options.Out = cmp.Or(options.Out, filepath.Join(e.graph.Dir, "results", e.graph.Name))
 	if options.Threads <= 0 {
 		options.Threads = runtime.GOMAXPROCS(0)
 	}
 	w := &walk{
-		ctx: ctx, experiment: e, mode: mode, options: options,
-		cache:   cache.New(options.Cache, e.types.models(), options.Log),
-		threads: make(chan struct{}, options.Threads),
-		states:  map[*node]*state{},
+		ctx:      ctx,
+		graph:    e.graph,
+		types:    e.types,
+		mode:     mode,
+		options:  options,
+		states:   map[*config.Node]*state{},
+		cache:    cache.New(ctx, store.Dir(options.Cache), e.types.Models(), options.Log),
+		pool:     work.NewPool(options.Threads),
+		executor: work.Threads{},
 	}
-	w.executor = (threads{})
+	w.cacheIsEmpty = sync.OnceValue(func() bool { return len(w.cache.List(cache.Entries)) == 0 })
+	w.chunks = &work.Chunks{
+		Cache:         w.cache,
+		Force:         options.Force,
+		RemoveDamaged: mode == running && options.Slurm == nil,
+		Verifying:     mode == verifying,
+	}
 	if options.Slurm != nil {
-		w.executor = newCluster(*options.Slurm)
-	}
-	for path, file := range e.files {
-		if !strings.HasPrefix(path, "--var ") {
-			w.files.Store(path, cache.Hash(file.Bytes))
-		}
+		w.executor = slurm.NewCluster(*options.Slurm, e.forTasks(), options.Cache)
 	}
 	return w
 }
@@ -95,7 +118,7 @@ func (e *Experiment) newWalk(ctx context.Context, mode mode, options Options) *w
 func (w *walk) publishes() bool { return w.mode == running && w.task == nil }
 
 // visit evaluates nodes, which include all that they depend on.
-func (w *walk) visit(nodes []*node) (diags hcl.Diagnostics) {
+func (w *walk) visit(nodes []*config.Node) (diags hcl.Diagnostics) {
 	defer w.closeResources()
 	for _, n := range nodes {
 		w.states[n] = &state{done: make(chan struct{}), value: cty.DynamicVal}
@@ -113,102 +136,117 @@ func (w *walk) visit(nodes []*node) (diags hcl.Diagnostics) {
 	return diags
 }
 
-func (w *walk) visitNode(n *node, s *state) {
-	for _, dep := range n.deps {
+func (w *walk) visitNode(n *config.Node, s *state) {
+	for _, dep := range n.Deps {
 		before := w.states[dep]
 		<-before.done
-		s.pending, s.failed = union(s.pending, before.pending), union(s.failed, before.failed)
+		s.pending = union(s.pending, before.pending)
+		s.failed = union(s.failed, before.failed)
 	}
-	if n.kind == kindCheck && len(s.failed) > 0 {
-		s.check = newCheckReport(n, "It needs "+text.List(s.failed, "and")+", which failed.")
-	} else if n.kind == kindCheck {
-		s.check = newCheckReport(n, "The run was interrupted.") // unless it is evaluated below
-	}
-	if n.isStep() && n.def != nil {
-		s.report = StageReport{Name: n.name, Type: n.def.name, Status: Skipped, Warnings: []string{}}
-		defer w.finish(n, s)
+	switch {
+	case n.Kind() == addr.Check && len(s.failed) > 0:
+		s.check = check.NotEvaluated(n, "It needs "+listAddresses(s.failed)+", which failed.")
+	case n.Kind() == addr.Check:
+		s.check = check.NotEvaluated(n, "The run was interrupted.") // unless it is evaluated below
+	case n.IsStep() && n.Type != nil:
+		s.report = newStageReport(n, Skipped)
+		defer w.finishStage(n, s)
 	}
 	// Validation goes on past a mistake, with unknown values, to find the others.
-	if w.mode != validating && len(s.failed) > 0 || !w.acquire(w.ctx) {
+	isSkipped := w.mode != validating && len(s.failed) > 0
+	if isSkipped || !w.pool.Acquire(w.ctx) {
 		return
 	}
-	defer w.release()
-	defer w.contain(n, s)
+	defer w.pool.Release()
+	defer w.recoverPanic(n, s)
 
-	scope := w.scope(n)
-	switch {
-	case n.kind == kindVariable:
-		s.value = n.value
-	case n.kind == kindCheck:
-		s.check, s.diags = evaluateCheck(n, scope)
-	case n.def != nil:
-		c, result := w.newCall(n, scope)
-		if n.kind == kindStudy {
-			c.planStudy(scope, w.valueOf)
-		}
-		s.value, s.diags = c.value(result, n.isStep() || !c.complete()), c.diags
-		if n.isStep() && w.mode != validating {
-			s.call = c
-			w.visitStage(c, s)
-		}
-	case n.attrs["value"] != nil:
-		s.value, s.diags = n.evaluate("value", scope)
-	}
-	if n.kind == kindSeed {
-		s.diags = append(s.diags, checkSeed(n, s.value)...)
+	w.evaluate(n, s)
+	noteInstance(s.diags, n)
+	if s.call != nil {
+		w.visitStage(s.call, s)
 	}
 	if len(s.diags) > 0 {
-		s.failed = []string{n.address()}
+		s.failed = []*config.Node{n}
 	}
 }
 
-// contain turns a panic in a type's code into the failure of its node, so that the others finish.
-func (w *walk) contain(n *node, s *state) {
-	if r := recover(); r != nil {
-		w.options.Log.Debug().Msgf("%s: %v\n%s", n.address(), r, debug.Stack())
-		s.value, s.failed = cty.DynamicVal, []string{n.address()}
-		s.diags = append(s.diags, mistake(n.at, "Fault in plumb", "The code behind %s failed: %v. Please report it, with the log from --verbose, to the authors of plumb or of that type", n.address(), r))
+// evaluate gives a node its value. A stage or a study gets its outline, and unless the walk only validates, its call.
+func (w *walk) evaluate(n *config.Node, s *state) {
+	switch {
+	case !n.IsBlock():
+		s.value, s.diags = n.Value(nil, eval.Builtins, w.valueOf)
+	case n.Kind() == addr.Check:
+		s.check, s.diags = check.Evaluate(n, w.scope(n))
+	case n.Type != nil:
+		c, result := w.newCall(n, w.scope(n))
+		if n.Kind() == addr.Study {
+			c.planStudy()
+		}
+		s.value = c.value(result, n.IsStep() || !c.isComplete())
+		s.diags = c.diags
+		if n.IsStep() && w.mode != validating {
+			s.call = c
+		}
 	}
+	if n.Kind() == addr.Seed {
+		s.diags = append(s.diags, checkSeed(n, s.value)...)
+	}
+}
+
+// noteInstance adds to mistakes in a node which instance it is, if the place in the source does not say.
+func noteInstance(diags hcl.Diagnostics, n *config.Node) {
+	switch {
+	case n.Addr.IsPlain():
+	case n.IsBlock():
+		diag.InInstance(diags, n)
+	default: // a value in a module, or one that is passed to an instance
+		diag.InInstance(diags, n.Addr.Parent)
+	}
+}
+
+// recoverPanic turns a panic in a type's code into the failure of its node, so that the others finish.
+func (w *walk) recoverPanic(n *config.Node, s *state) {
+	r := recover()
+	if r == nil {
+		return
+	}
+	w.options.Log.Debug().Msgf("%s: %v\n%s", n, r, debug.Stack())
+	s.value = cty.DynamicVal
+	s.failed = []*config.Node{n}
+	s.diags = append(s.diags, diag.Errorf(n.Range, "Fault in plumb", "The code behind %s failed: %v. "+
+		"Please report it, with the log from --verbose, to the authors of plumb or of that type", n, r)...)
 }
 
 // scope returns the values that a node refers to, once they are settled.
-func (w *walk) scope(n *node) *hcl.EvalContext {
-	return newScope(builtins, n.deps, w.valueOf)
-}
+func (w *walk) scope(n *config.Node) *hcl.EvalContext { return n.Scope(eval.Builtins, w.valueOf) }
 
-func (w *walk) valueOf(n *node) cty.Value { return w.states[n].value }
+func (w *walk) valueOf(n *config.Node) cty.Value { return w.states[n].value }
 
-// acquire waits for a thread, and reports whether it got one before ctx ended.
-func (w *walk) acquire(ctx context.Context) bool {
-	select {
-	case w.threads <- struct{}{}:
-		if ctx.Err() == nil {
-			return true
+func (w *walk) closeResources() {
+	for _, resource := range w.resources.all() {
+		if err := resource.Close(); err != nil {
+			w.options.Log.Warn().Msg(err.Error())
 		}
-		w.release()
-	case <-ctx.Done():
 	}
-	return false
 }
-
-func (w *walk) release() { <-w.threads }
 
 // defaultSeed serves an experiment that sets none.
 const defaultSeed = 1
 
-// seed returns the experiment's seed to a node that depends on it, and whether it is known.
+// seed returns the experiment's seed to a node that depends on it, and whether the seed is known.
 func (w *walk) seed() (int64, bool) {
-	if n := w.experiment.byAddress[kindSeed]; n != nil {
-		return wholeSeed(w.states[n].value)
+	if w.graph.Seed == nil {
+		return defaultSeed, true
 	}
-	return defaultSeed, true
+	return wholeSeed(w.valueOf(w.graph.Seed))
 }
 
-func checkSeed(n *node, v cty.Value) hcl.Diagnostics {
+func checkSeed(n *config.Node, v cty.Value) hcl.Diagnostics {
 	if _, ok := wholeSeed(v); ok || !v.IsKnown() {
 		return nil
 	}
-	return hcl.Diagnostics{mistake(n.place([]string{"value"}), "Invalid seed", "The seed must be a whole number of at most 18 digits, not %s", show(v))}
+	return diag.Errorf(n.Place(config.ValueArgument), "Invalid seed",
+		"The seed must be a whole number of at most 18 digits, not %s", eval.Show(v))
 }
 
 func wholeSeed(v cty.Value) (int64, bool) {
@@ -218,15 +256,25 @@ func wholeSeed(v cty.Value) (int64, bool) {
 	if !v.IsKnown() || v.Type() != cty.Number {
 		return 0, false
 	}
-	seed, _ := v.AsBigFloat().Int64()
+	seed, _ := v.AsBigFloat().Int64() // which is the nearest bound if the number is beyond it
 	return seed, v.AsBigFloat().IsInt() && seed != math.MaxInt64 && seed != math.MinInt64
 }
 
-func union(a, b []string) []string {
-	for _, name := range b {
-		if !slices.Contains(a, name) {
-			a = append(a, name)
+// union appends to a those items of b that it lacks.
+func union[T comparable](a, b []T) []T {
+	for _, item := range b {
+		if !slices.Contains(a, item) {
+			a = append(a, item)
 		}
 	}
 	return a
+}
+
+// listAddresses returns the nodes' full addresses, as a list in a sentence.
+func listAddresses(nodes []*config.Node) string {
+	addresses := make([]string, len(nodes))
+	for i, n := range nodes {
+		addresses[i] = n.String()
+	}
+	return text.List(addresses, "and")
 }

@@ -103,6 +103,11 @@ func (a *app) completeTable(command *cobra.Command, args []string, typed string)
 	return withPrefix(names, typed), cobra.ShellCompDirectiveNoFileComp
 }
 
+// trimKind removes "stage." or "study." from the start of an address.
+func trimKind(address string) string {
+	return strings.TrimPrefix(strings.TrimPrefix(address, "stage."), "study.")
+}
+
 // completeVariable returns a function that completes NAME=VALUE.
 func (a *app) completeVariable(pathPosition int) cobra.CompletionFunc {
 	return func(_ *cobra.Command, args []string, typed string) ([]string, cobra.ShellCompDirective) {

@@ -58,9 +58,16 @@ func (a *app) replay(ctx context.Context, args []string, place pipeline.Place, f
 	if err != nil {
 		return err
 	}
-	var rest, table string
-	place.Name, rest, _ = strings.Cut(trimKind(args[0]), ".")
-	place.Inner, table, _ = strings.Cut(rest, ".")
+	names, err := experiment.Split(args[0])
+	if err != nil {
+		return err
+	}
+	place.Name = names[0]
+	var table string
+	if len(names) > 1 {
+		place.Inner = names[1]
+		table = strings.Join(names[2:], ".")
+	}
 
 	// A replay that fails may still have results, which are printed before its error.
 	replayed, replayErr := experiment.Replay(ctx, place, a.options)

@@ -28,9 +28,11 @@ func (a *app) showCommand() *cobra.Command {
 	var format string
 	var reshape reshapeFlags
 	command := &cobra.Command{
-		Use:               "show NAME[.TABLE] [PATH]",
-		Short:             "Print a stage's values, or one of its tables",
-		Example:           "  plumb show base calls.hcl\n  plumb show rate.intervals calls.hcl --format csv",
+		Use:   "show NAME[.TABLE] [PATH]",
+		Short: "Print a stage's values, or one of its tables",
+		Example: "  plumb show base calls.hcl\n" +
+			"  plumb show rate.intervals calls.hcl --format csv\n" +
+			`  plumb show 'site["north"].base'`,
 		Args:              cobra.MaximumNArgs(2),
 		ValidArgsFunction: byPosition(a.completeTable, completePath),
 		RunE: func(command *cobra.Command, args []string) error {
@@ -63,8 +65,12 @@ func (a *app) show(ctx context.Context, args []string, format string, reshape re
 	if err != nil {
 		return err
 	}
-	stage, tableName, _ := strings.Cut(trimKind(args[0]), ".")
-	result, err := experiment.Result(ctx, stage, a.options)
+	names, err := experiment.Split(args[0])
+	if err != nil {
+		return err
+	}
+	tableName := strings.Join(names[1:], ".")
+	result, err := experiment.Result(ctx, names[0], a.options)
 	if err != nil {
 		return pipelineError(err)
 	}
@@ -91,11 +97,6 @@ func (a *app) show(ctx context.Context, args []string, format string, reshape re
 		return withStatus(exitInvalid, err)
 	}
 	return outputError(tableWriters[format](table, a.stdout))
-}
-
-// trimKind removes "stage." or "study." from the start of an address.
-func trimKind(address string) string {
-	return strings.TrimPrefix(strings.TrimPrefix(address, "stage."), "study.")
 }
 
 // flatten returns a value as one row, with a column for each number, string or boolean in it.

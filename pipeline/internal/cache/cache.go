@@ -1,4 +1,4 @@
-// Package cache stores the results of stages by the key of their recipe.
+// Package cache keeps Go values in a store: results by the key of their recipe, and chunks of unfinished work.
 //
 // It distrusts what it reads: every file is checked against a checksum, and a
 // damaged one is a miss. Data is written before the record that points to it,
@@ -6,58 +6,50 @@
 package cache
 
 import (
-	"encoding/json"
+	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
-	"path/filepath"
+	"path"
 	"reflect"
 	"strings"
 	"sync"
 
 	"github.com/rs/zerolog"
 
-	"github.com/plumbsim/plumb/internal/disk"
+	"github.com/plumbsim/plumb/pipeline/internal/digest"
+	"github.com/plumbsim/plumb/pipeline/internal/store"
 	"github.com/plumbsim/plumb/results"
 )
 
-// The folders of a cache.
+// The folders of a cache. docs/formats.md describes them.
 const (
 	Entries = "entries" // results, by key
-	Last    = "last"    // how each stage last fared
-	Shelves = "shelves" // what stages keep of their work
+	History = "last"    // how each stage last fared
+	Chunks  = "shelves" // replications and repeats, in a folder for each series of them
 	Jobs    = "jobs"    // what is out on a cluster
-	blobs   = "blobs"   // tables, long arrays and artifacts, by their hash
+	blobs   = "blobs"   // tables, long arrays and artifacts, by their digest
 )
 
-// A Cache is a folder, and what one run has read from it. It is safe for
-// concurrent use.
+// A Cache is one run's view of a store. It is safe for concurrent use.
 type Cache struct {
-	dir   string
+	// ctx does not end when the run is interrupted, so that work which is finished by then is still stored.
+	ctx   context.Context
+	store store.Store
 	log   zerolog.Logger
 	types map[string]reflect.Type // that may stand in an interface, by name
 
-	// Results never change, so their bulky parts are hashed and read only once.
-	digests sync.Map // *results.Table or span -> digest
+	// Results never change, so their large parts are hashed and read only once.
+	digests sync.Map // *results.Table or sliceID -> digest
 	arrays  sync.Map // digest -> []float64
-	parquet sync.Map // the hash of a table's file -> its bytes
-	unread  sync.Map // *results.Table -> func() error, which fills it
+	parquet sync.Map // the digest of a table's file -> its bytes
+	unread  sync.Map // *results.Table -> func() error, which reads its rows
 }
 
-// New returns the cache in dir. types names the concrete types that stored
-// values may hold in interfaces.
-func New(dir string, types map[string]reflect.Type, log zerolog.Logger) *Cache {
-	return &Cache{dir: dir, log: log, types: types}
-}
-
-// A record is a stored value.
-type record struct {
-	// Name is its path within the cache, so that it cannot pass for another.
-	Name  string          `json:"name"`
-	Value json.RawMessage `json:"value"`
-	// Blobs maps the digest of each table, long array or artifact in Value to the hash of its file.
-	Blobs map[string]string `json:"blobs"`
+// New returns the cache in a store. types names the concrete types that stored values may hold in interfaces.
+func New(ctx context.Context, s store.Store, types map[string]reflect.Type, log zerolog.Logger) *Cache {
+	return &Cache{ctx: context.WithoutCancel(ctx), store: s, log: log, types: types}
 }
 
 // Files gives each of a stored value's tables as Parquet. It holds them in
@@ -66,58 +58,48 @@ type Files func(*results.Table) []byte
 
 // Digest returns a hash of a value's content.
 func (c *Cache) Digest(value any) (string, error) {
-	e, err := c.encode(value, true)
-	return Hash(e.json), err
+	e, err := c.encode(value, forKey)
+	return digest.Of(e.json), err
 }
 
-// Put stores value under name, a path within the cache.
+// Put stores value under name, a path with slashes.
 func (c *Cache) Put(name string, value any) (Files, error) {
-	e, err := c.encode(value, false)
+	e, err := c.encode(value, forStorage)
 	if err != nil {
 		return nil, err
 	}
-	r := record{filepath.ToSlash(name), e.json, map[string]string{}}
-	for digest, table := range e.tables {
-		if e.bytes[digest], err = table.Parquet(); err != nil {
+	for id, table := range e.tables {
+		if e.blobs[id], err = table.Parquet(); err != nil {
 			return nil, err
 		}
 	}
-	for digest, array := range e.arrays {
-		e.bytes[digest] = arrayBytes(array)
+	for id, array := range e.arrays {
+		e.blobs[id] = arrayBytes(array)
 	}
-	for digest, data := range e.bytes {
-		if r.Blobs[digest], err = c.writeBlob(data); err != nil {
+	r := record{Name: name, Value: e.json, Blobs: map[string]string{}}
+	for id, data := range e.blobs {
+		if r.Blobs[id], err = c.writeBlob(data); err != nil {
 			return nil, err
 		}
 	}
-	return c.files(e.bytes), c.writeRecord(c.path(name), r)
+	return c.files(e.blobs), c.write(name, r.marshal())
 }
 
 // Holds reports whether value, which has no part that needs a blob, is what is stored under name.
 func (c *Cache) Holds(name string, value any) bool {
-	e, err := c.encode(value, false)
+	e, err := c.encode(value, forStorage)
 	if err != nil {
 		return false
 	}
-	data, err := seal(record{filepath.ToSlash(name), e.json, map[string]string{}})
-	return err == nil && disk.Holds(c.path(name), data)
+	stored, err := c.store.Get(c.ctx, name)
+	return err == nil && bytes.Equal(stored, record{Name: name, Value: e.json, Blobs: map[string]string{}}.marshal())
 }
 
 // Get reads what is stored under name into what dst points to. It returns nil
 // and no error if nothing usable is there. The tables in dst stay empty until
 // [Cache.Load] is called.
 func (c *Cache) Get(name string, dst any) (Files, error) {
-	var r record
-	tables := map[string][]byte{}
-	err := unseal(c.path(name), &r)
-	if err == nil && r.Name != filepath.ToSlash(name) {
-		err = fmt.Errorf("%s is %w: it was written as %q", c.path(name), errDamaged, r.Name)
-	} else if err == nil {
-		err = c.decode(r, tables, dst)
-		if errors.Is(err, errShape) {
-			err = fmt.Errorf("%s is %w: %w", c.path(name), errDamaged, err)
-		}
-	}
+	tables, err := c.read(name, dst)
 	switch {
 	case err == nil:
 		return c.files(tables), nil
@@ -129,9 +111,37 @@ func (c *Cache) Get(name string, dst any) (Files, error) {
 	return nil, nil
 }
 
+// Peek is [Cache.Get] for a record that an older version of a type may have written.
+// It logs no damage, and returns an error for any record that it cannot read into dst.
+func (c *Cache) Peek(name string, dst any) (Files, error) {
+	tables, err := c.read(name, dst)
+	if err != nil {
+		return nil, err
+	}
+	return c.files(tables), nil
+}
+
+// read decodes a record into dst, and returns the Parquet files of its tables, by the tables' digests.
+func (c *Cache) read(name string, dst any) (map[string][]byte, error) {
+	r, err := c.readRecord(name)
+	if err != nil {
+		return nil, err
+	}
+	if r.Name != name {
+		return nil, c.damaged(name, fmt.Errorf("it was written as %q", r.Name))
+	}
+	tables, err := c.decode(r, dst)
+	if errors.Is(err, errShape) {
+		return nil, c.damaged(name, err)
+	}
+	return tables, err
+}
+
 // Reject reports a record as damaged, for a cause that only its user can see.
-func (c *Cache) Reject(name string, cause error) {
-	c.warn(fmt.Errorf("%s is %w: %w", c.path(name), errDamaged, cause))
+func (c *Cache) Reject(name string, cause error) { c.warn(c.damaged(name, cause)) }
+
+func (c *Cache) damaged(name string, cause error) error {
+	return fmt.Errorf("%s is %w: %w", c.store.Locate(name), errDamaged, cause)
 }
 
 func (c *Cache) warn(damage error) { c.log.Warn().Msgf("%v; it will be computed again", damage) }
@@ -140,40 +150,45 @@ func (c *Cache) files(tables map[string][]byte) Files {
 	return func(t *results.Table) []byte { return tables[c.digestOf(t, t.Digest)] }
 }
 
-// List returns the names of the records in a folder of the cache.
+// Remove removes a record, if it is there.
+func (c *Cache) Remove(name string) error { return wrapWriteError(c.store.Delete(c.ctx, name)) }
+
+// List returns the records in a folder of the cache, by their names within the folder.
 func (c *Cache) List(folder string) []string {
-	entries, _ := os.ReadDir(c.path(folder)) // what cannot be listed cannot be reused
+	files, _ := c.store.List(c.ctx, folder) // what cannot be listed cannot be reused
 	var names []string
-	for _, entry := range entries {
-		if !strings.HasPrefix(entry.Name(), ".") {
-			names = append(names, entry.Name())
+	for _, file := range files {
+		if !strings.HasPrefix(path.Base(file.Name), ".") {
+			names = append(names, strings.TrimPrefix(file.Name, folder+"/"))
 		}
 	}
 	return names
 }
 
-// IsEmpty reports whether nothing was ever stored in a folder of the cache.
-func (c *Cache) IsEmpty(folder string) bool {
-	_, err := os.Stat(c.path(folder))
-	return errors.Is(err, fs.ErrNotExist)
-}
-
 // Load reads the rows of every table in value that came from [Cache.Get].
 func (c *Cache) Load(value any) error {
-	e, err := c.encode(value, true)
-	for _, table := range e.found {
-		if fill, ok := c.unread.Load(table); ok && err == nil {
-			err = fill.(func() error)()
+	e, err := c.encode(value, forKey)
+	if err != nil {
+		return err
+	}
+	for _, table := range e.everyTable {
+		readRows, ok := c.unread.Load(table)
+		if !ok {
+			continue
+		}
+		if err := readRows.(func() error)(); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }
 
-func (c *Cache) digestOf(key any, compute func() string) string {
-	digest, ok := c.digests.Load(key)
+// digestOf returns the digest of a table or a slice, and computes it only the first time.
+func (c *Cache) digestOf(identity any, compute func() string) string {
+	sum, ok := c.digests.Load(identity)
 	if !ok {
-		digest = compute()
-		c.digests.Store(key, digest)
+		sum = compute()
+		c.digests.Store(identity, sum)
 	}
-	return digest.(string)
+	return sum.(string)
 }

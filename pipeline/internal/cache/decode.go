@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"path"
 	"reflect"
 	"strconv"
 	"sync"
@@ -20,46 +21,40 @@ var errShape = errors.New("it does not hold")
 
 // A decoder undoes an [encoder]. An empty slice or map comes back nil.
 type decoder struct {
-	cache  *Cache
-	blobs  map[string]string
-	tables map[string][]byte // that it has read, by digest
-	seen   map[string]bool   // the digests in blobs that it has met
+	cache *Cache
+	// blobs is [record.Blobs], and used has those of its keys that the value has mentioned.
+	blobs map[string]string
+	used  map[string]bool
+	// tables has the Parquet files that were read, by their tables' digests.
+	tables map[string][]byte
 }
 
-func (c *Cache) decode(r record, tables map[string][]byte, dst any) error {
+// decode reads a record's value into what dst points to, and returns the files of its tables.
+func (c *Cache) decode(r record, dst any) (tables map[string][]byte, err error) {
 	var tree any
 	reader := json.NewDecoder(bytes.NewReader(r.Value))
 	reader.UseNumber()
 	if reader.Decode(&tree) != nil {
-		return fmt.Errorf("%w a value", errShape)
+		return nil, fmt.Errorf("%w a value", errShape)
 	}
-	d := decoder{c, r.Blobs, tables, map[string]bool{}}
-	err := d.value(tree, reflect.ValueOf(dst).Elem())
-	for digest := range r.Blobs {
-		if err == nil && !d.seen[digest] {
-			err = fmt.Errorf("%w all that it has blobs for", errShape)
-		}
+	d := decoder{cache: c, blobs: r.Blobs, used: map[string]bool{}, tables: map[string][]byte{}}
+	if err := d.value(tree, reflect.ValueOf(dst).Elem()); err != nil {
+		return nil, err
 	}
-	return err
+	if len(d.used) < len(r.Blobs) {
+		return nil, fmt.Errorf("%w all that it has blobs for", errShape)
+	}
+	return d.tables, nil
 }
 
+// value sets dst from a tree that encoding/json has decoded.
 func (d decoder) value(tree any, dst reflect.Value) error {
 	kind := dst.Kind()
 	if tree == nil && (kind == reflect.Pointer || kind == reflect.Interface) {
 		return nil
 	}
 	if digest, ok := tree.(string); ok {
-		if d.blobs[digest] != "" {
-			d.seen[digest] = true
-		}
-		switch target := dst.Addr().Interface().(type) {
-		case **results.Table:
-			return d.table(digest, target)
-		case *[]float64:
-			return d.array(digest, target)
-		case *[]byte:
-			var err error
-			*target, err = d.cache.blob(digest)
+		if done, err := d.fromBlob(digest, dst); done {
 			return err
 		}
 	}
@@ -73,23 +68,47 @@ func (d decoder) value(tree any, dst reflect.Value) error {
 			return d.slice(tree, dst)
 		}
 	case map[string]any:
-		if kind == reflect.Struct || kind == reflect.Map || kind == reflect.Interface && len(tree) == 1 {
-			return d.object(tree, dst)
+		switch {
+		case kind == reflect.Struct:
+			return d.fields(tree, dst)
+		case kind == reflect.Map:
+			return d.entries(tree, dst)
+		case kind == reflect.Interface && len(tree) == 1:
+			return d.concrete(tree, dst)
 		}
 	case bool, string, json.Number:
-		if scalar(fmt.Sprint(tree), dst) {
+		if setScalar(fmt.Sprint(tree), dst) {
 			return nil
 		}
 	}
 	return fmt.Errorf("%w a %s", errShape, dst.Type())
 }
 
-func scalar(text string, dst reflect.Value) bool {
+// fromBlob sets dst if it is of a type that is stored as a blob, and reports whether it is.
+func (d decoder) fromBlob(digest string, dst reflect.Value) (done bool, err error) {
+	if d.blobs[digest] != "" {
+		d.used[digest] = true
+	}
+	switch target := dst.Addr().Interface().(type) {
+	case **results.Table:
+		*target, err = d.table(digest)
+	case *[]float64:
+		*target, err = d.array(digest)
+	case *[]byte:
+		*target, err = d.cache.readBlob(digest)
+	default:
+		return false, nil
+	}
+	return true, err
+}
+
+// setScalar sets a string, a bool or a number, and reports whether the text suits dst.
+func setScalar(text string, dst reflect.Value) bool {
 	var value any
-	err := errShape
+	var err error
 	switch {
 	case dst.Kind() == reflect.String:
-		value, err = text, nil
+		value = text
 	case dst.Kind() == reflect.Bool:
 		value, err = strconv.ParseBool(text)
 	case dst.CanInt():
@@ -98,11 +117,14 @@ func scalar(text string, dst reflect.Value) bool {
 		value, err = strconv.ParseUint(text, 10, 64)
 	case dst.CanFloat():
 		value, err = strconv.ParseFloat(text, 64)
+	default:
+		return false
 	}
-	if err == nil {
-		dst.Set(reflect.ValueOf(value).Convert(dst.Type()))
+	if err != nil {
+		return false
 	}
-	return err == nil
+	dst.Set(reflect.ValueOf(value).Convert(dst.Type()))
+	return true
 }
 
 func (d decoder) slice(items []any, dst reflect.Value) error {
@@ -116,33 +138,26 @@ func (d decoder) slice(items []any, dst reflect.Value) error {
 	return nil
 }
 
-func (d decoder) object(members map[string]any, dst reflect.Value) error {
-	if dst.Kind() == reflect.Struct {
-		for _, f := range decl.Fields(dst.Type()) {
-			member, stored := members[memberName(f)]
-			if !stored && f.OmitZero {
-				continue
-			}
-			if err := d.value(member, dst.FieldByIndex(f.Index)); err != nil {
-				return err
-			}
+// fields sets the fields of a struct.
+func (d decoder) fields(members map[string]any, dst reflect.Value) error {
+	for _, f := range decl.Fields(dst.Type()) {
+		member, stored := members[memberName(f)]
+		if !stored && f.OmitZero {
+			continue
 		}
-		return nil
-	}
-	for name, member := range members {
-		t, known := d.cache.types[name]
-		if dst.Kind() == reflect.Map {
-			t = dst.Type().Elem()
-		} else if !known || !t.AssignableTo(dst.Type()) {
-			return fmt.Errorf("%w a known type, but %s", errShape, name)
-		}
-		value := reflect.New(t).Elem()
-		if err := d.value(member, value); err != nil {
+		if err := d.value(member, dst.FieldByIndex(f.Index)); err != nil {
 			return err
 		}
-		if dst.Kind() == reflect.Interface {
-			dst.Set(value)
-			continue
+	}
+	return nil
+}
+
+// entries sets the entries of a map.
+func (d decoder) entries(members map[string]any, dst reflect.Value) error {
+	for name, member := range members {
+		value := reflect.New(dst.Type().Elem()).Elem()
+		if err := d.value(member, value); err != nil {
+			return err
 		}
 		if dst.IsNil() {
 			dst.Set(reflect.MakeMap(dst.Type()))
@@ -152,12 +167,27 @@ func (d decoder) object(members map[string]any, dst reflect.Value) error {
 	return nil
 }
 
-// table checks a table's file now, but leaves decoding it to [Cache.Load]:
-// most runs never look at most rows.
-func (d decoder) table(digest string, dst **results.Table) error {
-	data, err := d.cache.tableFile(d.blobs[digest])
+// concrete sets an interface from {"type name": value}.
+func (d decoder) concrete(members map[string]any, dst reflect.Value) error {
+	for name, member := range members {
+		t, known := d.cache.types[name]
+		if !known || !t.AssignableTo(dst.Type()) {
+			return fmt.Errorf("%w a known type, but %s", errShape, name)
+		}
+		value := reflect.New(t).Elem()
+		if err := d.value(member, value); err != nil {
+			return err
+		}
+		dst.Set(value)
+	}
+	return nil
+}
+
+// table checks a table's file now, but leaves decoding it to [Cache.Load]: most runs never look at most rows.
+func (d decoder) table(digest string) (*results.Table, error) {
+	data, err := d.cache.readParquet(d.blobs[digest])
 	if err != nil {
-		return err
+		return nil, err
 	}
 	d.tables[digest] = data
 	table := new(results.Table)
@@ -165,46 +195,47 @@ func (d decoder) table(digest string, dst **results.Table) error {
 	d.cache.unread.Store(table, sync.OnceValue(func() error {
 		read, err := results.ReadParquet(data)
 		if err != nil {
-			return fmt.Errorf("cannot read %s: %w; delete it, and run again", d.cache.path(blobs, d.blobs[digest]), err)
+			where := d.cache.store.Locate(path.Join(blobs, d.blobs[digest]))
+			return fmt.Errorf("cannot read %s: %w; delete it, and run again", where, err)
 		}
 		*table = *read
 		return nil
 	}))
-	*dst = table
-	return nil
+	return table, nil
 }
 
-func (c *Cache) tableFile(hash string) ([]byte, error) {
-	if data, ok := c.parquet.Load(hash); ok {
+// readParquet is [Cache.readBlob] for the file of a table.
+func (c *Cache) readParquet(digest string) ([]byte, error) {
+	if data, ok := c.parquet.Load(digest); ok {
 		return data.([]byte), nil
 	}
-	data, err := c.blob(hash)
+	data, err := c.readBlob(digest)
 	if err != nil {
 		return nil, err
 	}
-	if magic := []byte("PAR1"); !bytes.HasPrefix(data, magic) || !bytes.HasSuffix(data, magic) {
+	magic := []byte("PAR1")
+	if !bytes.HasPrefix(data, magic) || !bytes.HasSuffix(data, magic) {
 		return nil, fmt.Errorf("%w a table", errShape)
 	}
-	c.parquet.Store(hash, data)
+	c.parquet.Store(digest, data)
 	return data, nil
 }
 
-func (d decoder) array(digest string, dst *[]float64) error {
+func (d decoder) array(digest string) ([]float64, error) {
 	if values, ok := d.cache.arrays.Load(digest); ok {
-		*dst = values.([]float64)
-		return nil
+		return values.([]float64), nil
 	}
-	data, err := d.cache.blob(digest)
+	data, err := d.cache.readBlob(digest)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if len(data)%8 != 0 || len(data) < 8*longArray {
-		return fmt.Errorf("%w a long array", errShape)
+		return nil, fmt.Errorf("%w a long array", errShape)
 	}
-	*dst = make([]float64, len(data)/8)
-	for i := range *dst {
-		(*dst)[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:]))
+	values := make([]float64, len(data)/8)
+	for i := range values {
+		values[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:]))
 	}
-	d.cache.arrays.Store(digest, *dst)
-	return nil
+	d.cache.arrays.Store(digest, values)
+	return values, nil
 }

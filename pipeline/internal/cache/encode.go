@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/plumbsim/plumb/pipeline/internal/decl"
+	"github.com/plumbsim/plumb/pipeline/internal/digest"
 	"github.com/plumbsim/plumb/results"
 )
 
@@ -19,30 +20,46 @@ import (
 // behind an input is then kept once, however many results contain it.
 const longArray = 512
 
-// An encoder writes a Go value as canonical JSON: equal values give equal
-// bytes. encoding/json cannot, as it refuses NaN and forgets what an interface held.
-type encoder struct {
-	cache  *Cache
-	keying bool // whether only the digest of json is wanted
-	json   []byte
-	tables map[string]*results.Table // by digest
-	arrays map[string][]float64
-	bytes  map[string][]byte
-	found  []*results.Table // including equal ones
-}
-
-// A span identifies a slice.
-type span struct {
-	first any // a pointer
-	n     int
-}
-
 // longMatrix is the number of rows from which a key holds a matrix as its digest, which is worked out once.
 // A model is in the key of every batch, and its covariance grows as the square of its parameters.
 const longMatrix = 32
 
-func (c *Cache) encode(value any, keying bool) (*encoder, error) {
-	e := &encoder{cache: c, keying: keying, tables: map[string]*results.Table{}, arrays: map[string][]float64{}, bytes: map[string][]byte{}}
+// A purpose says why a value is encoded.
+type purpose int
+
+const (
+	forStorage purpose = iota
+	forKey             // only the digest of the JSON is wanted
+)
+
+// An encoder writes a Go value as canonical JSON: equal values give equal
+// bytes. encoding/json cannot, as it refuses NaN and forgets what an interface held.
+type encoder struct {
+	cache   *Cache
+	purpose purpose
+	json    []byte
+	// The JSON holds only the digests of the tables, the long arrays and the byte slices. These maps hold the rest.
+	tables map[string]*results.Table
+	arrays map[string][]float64
+	blobs  map[string][]byte
+	// everyTable also lists tables that equal an earlier one.
+	everyTable []*results.Table
+}
+
+// A sliceID identifies a slice by the address of its first element and by its length.
+type sliceID struct {
+	first  any
+	length int
+}
+
+func (c *Cache) encode(value any, p purpose) (*encoder, error) {
+	e := &encoder{
+		cache:   c,
+		purpose: p,
+		tables:  map[string]*results.Table{},
+		arrays:  map[string][]float64{},
+		blobs:   map[string][]byte{},
+	}
 	return e, e.value(reflect.ValueOf(value))
 }
 
@@ -55,32 +72,10 @@ func (e *encoder) value(v reflect.Value) error {
 	if kind == reflect.Interface {
 		return e.concrete(v.Elem())
 	}
-	var special any
-	if kind == reflect.Slice || v.Type().NumMethod() > 0 { // the others need not be boxed
-		special = v.Interface()
-	}
-	switch x := special.(type) {
-	case *results.Table:
-		digest := e.cache.digestOf(x, x.Digest)
-		e.tables[digest], e.found = x, append(e.found, x)
-		e.string(digest)
-		return nil
-	case []float64:
-		if len(x) >= longArray {
-			digest := e.cache.digestOf(span{&x[0], len(x)}, func() string { return Hash(arrayBytes(x)) })
-			e.arrays[digest] = x
-			e.string(digest)
-			return nil
+	if kind == reflect.Slice || v.Type().NumMethod() > 0 { // other values need not be put into an interface
+		if done, err := e.asString(v.Interface()); done {
+			return err
 		}
-	case []byte:
-		digest := Hash(x)
-		e.bytes[digest] = x
-		e.string(digest)
-		return nil
-	case encoding.TextMarshaler:
-		text, err := x.MarshalText()
-		e.string(string(text))
-		return err
 	}
 	switch {
 	case kind == reflect.Pointer:
@@ -93,18 +88,8 @@ func (e *encoder) value(v reflect.Value) error {
 		e.json = strconv.AppendInt(e.json, v.Int(), 10)
 	case v.CanUint():
 		e.json = strconv.AppendUint(e.json, v.Uint(), 10)
-	case v.CanFloat() && (math.IsNaN(v.Float()) || math.IsInf(v.Float(), 0)):
-		e.string(fmt.Sprint(v.Float()))
 	case v.CanFloat():
-		e.json = strconv.AppendFloat(e.json, v.Float(), 'g', -1, 64)
-	case kind == reflect.Slice && e.keying && v.Len() >= longMatrix && v.Type() == reflect.TypeFor[[][]float64]():
-		e.string(e.cache.digestOf(span{v.Index(0).Addr().Interface(), v.Len()}, func() string {
-			var hashes []byte
-			for _, row := range v.Interface().([][]float64) {
-				hashes = append(hashes, Hash(arrayBytes(row))...)
-			}
-			return Hash(hashes)
-		}))
+		e.float(v.Float())
 	case kind == reflect.Slice:
 		return e.items("[]", v.Len(), func(i int) error { return e.value(v.Index(i)) })
 	case kind == reflect.Map && v.Type().Key().Kind() == reflect.String:
@@ -113,11 +98,63 @@ func (e *encoder) value(v reflect.Value) error {
 		return e.items("{}", len(keys), func(i int) error { return e.member(keys[i].String(), v.MapIndex(keys[i])) })
 	case kind == reflect.Struct:
 		fields := storedFields(v)
-		return e.items("{}", len(fields), func(i int) error { return e.member(memberName(fields[i]), v.FieldByIndex(fields[i].Index)) })
+		return e.items("{}", len(fields), func(i int) error {
+			return e.member(memberName(fields[i]), v.FieldByIndex(fields[i].Index))
+		})
 	default:
 		return fmt.Errorf("a %s is not plain data, and cannot be stored", v.Type())
 	}
 	return nil
+}
+
+// asString writes a value that stands in the JSON as its digest or its text, and reports whether this is one.
+func (e *encoder) asString(value any) (done bool, err error) {
+	var text string
+	switch x := value.(type) {
+	case *results.Table:
+		text = e.cache.digestOf(x, x.Digest)
+		e.tables[text] = x
+		e.everyTable = append(e.everyTable, x)
+	case []float64:
+		if len(x) < longArray {
+			return false, nil
+		}
+		text = e.cache.digestOf(sliceID{first: &x[0], length: len(x)}, func() string { return digest.Of(arrayBytes(x)) })
+		e.arrays[text] = x
+	case [][]float64:
+		if e.purpose != forKey || len(x) < longMatrix {
+			return false, nil
+		}
+		text = e.cache.digestOf(sliceID{first: &x[0], length: len(x)}, func() string { return matrixDigest(x) })
+	case []byte:
+		text = digest.Of(x)
+		e.blobs[text] = x
+	case encoding.TextMarshaler:
+		var marshaled []byte
+		marshaled, err = x.MarshalText()
+		text = string(marshaled)
+	default:
+		return false, nil
+	}
+	e.string(text)
+	return true, err
+}
+
+func matrixDigest(rows [][]float64) string {
+	var digests []byte
+	for _, row := range rows {
+		digests = append(digests, digest.Of(arrayBytes(row))...)
+	}
+	return digest.Of(digests)
+}
+
+// float writes a number. JSON has no NaN and no infinity, so those become strings.
+func (e *encoder) float(x float64) {
+	if math.IsNaN(x) || math.IsInf(x, 0) {
+		e.string(fmt.Sprint(x))
+		return
+	}
+	e.json = strconv.AppendFloat(e.json, x, 'g', -1, 64)
 }
 
 // storedFields returns the fields of a struct that the cache keeps.
@@ -140,6 +177,7 @@ func (e *encoder) concrete(v reflect.Value) error {
 	return fmt.Errorf("a %s is not the result of any block type, and cannot be stored in an interface", v.Type())
 }
 
+// items writes n items, separated by commas, between a pair of brackets.
 func (e *encoder) items(brackets string, n int, item func(i int) error) error {
 	e.json = append(e.json, brackets[0])
 	for i := range n {
@@ -162,14 +200,21 @@ func (e *encoder) member(name string, v reflect.Value) error {
 
 func (e *encoder) string(s string) { e.json = appendString(e.json, s) }
 
+// appendString appends s as a JSON string.
 func appendString(dst []byte, s string) []byte {
-	if !strings.ContainsFunc(s, func(r rune) bool {
-		return r < ' ' || r > '~' || r == '"' || r == '\\' || r == '<' || r == '>' || r == '&'
-	}) {
-		return append(append(append(dst, '"'), s...), '"')
+	if !strings.ContainsFunc(s, needsEscape) {
+		dst = append(dst, '"')
+		dst = append(dst, s...)
+		return append(dst, '"')
 	}
-	quoted, _ := json.Marshal(string([]rune(s))) // as it will be read back, if it is not UTF-8, so that its digest stays the same
+	// Text that is not UTF-8 is written as it will be read back, so that its digest stays the same.
+	quoted, _ := json.Marshal(string([]rune(s)))
 	return append(dst, quoted...)
+}
+
+// needsEscape reports whether encoding/json might write a character as something other than itself.
+func needsEscape(r rune) bool {
+	return r < ' ' || r > '~' || r == '"' || r == '\\' || r == '<' || r == '>' || r == '&'
 }
 
 // memberName keeps a table apart from a value of the same name.

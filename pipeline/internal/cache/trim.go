@@ -6,210 +6,241 @@ import (
 	"fmt"
 	"io/fs"
 	"maps"
-	"os"
-	"path/filepath"
+	"path"
 	"regexp"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/plumbsim/plumb/internal/disk"
+	"github.com/plumbsim/plumb/pipeline/internal/store"
 )
 
-// claimPrefix begins the name of an empty file on a shelf. The key of a stage that uses the shelf follows.
-const claimPrefix = ".for-"
-
-// Claim notes that a stage uses a shelf, and that it did so now.
-func (c *Cache) Claim(shelf, key string) {
-	// Without the note, the shelf is only trimmed sooner.
-	if path := c.path(shelf, claimPrefix+key); disk.Write(path, nil) == nil {
-		c.Touch(filepath.Join(shelf, claimPrefix+key))
-	}
-}
-
-// Touch notes that a record was used, to the hour, so that most runs write nothing.
-func (c *Cache) Touch(name string) {
-	if info, err := os.Stat(c.path(name)); err == nil && time.Since(info.ModTime()) > time.Hour {
-		c.touch(name)
-	}
-}
-
-func (c *Cache) touch(name string) {
-	_ = os.Chtimes(c.path(name), time.Time{}, time.Now()) // without it, the file is only trimmed sooner
-}
-
-// Remove removes a record, if it is there.
-func (c *Cache) Remove(name string) error { return remove(c.path(name)) }
-
-func remove(path string) error {
-	if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return unwritable(err)
-	}
-	return nil
-}
-
-// Limits are those of pipeline.Trim.
+// Limits say what to remove from a cache, of all that is not in use.
 type Limits struct {
-	Age    *time.Duration
-	Size   *int64
+	// Age, if not nil, removes what has not been used for that long.
+	Age *time.Duration
+	// Size, if not nil, removes the least recently used until the cache has no more bytes than that.
+	Size *int64
+	// DryRun only counts.
 	DryRun bool
 }
 
-// Tally is pipeline.Trimmed.
-type Tally struct {
-	Files                int
-	Removed, Left, InUse int64
+// Trimmed counts what was removed from a cache, and what is left.
+type Trimmed struct {
+	Files   int   `json:"removed_files"`
+	Removed int64 `json:"removed_bytes"`
+	Left    int64 `json:"left_bytes"`
+	// InUse is the part of what is left that the experiment uses.
+	InUse int64 `json:"used_bytes"`
 }
 
-// An item is files that stay or go together: a record, a shelf or a job's folder.
+// TaskSpecName is the name of the one record in a job's folder.
+const TaskSpecName = "order"
+
+const (
+	// writeTime is how long a temporary file, or a blob that no record points to, may still be part of a write.
+	writeTime = time.Hour
+	// queueTime is how long a job may wait on a cluster.
+	queueTime = 14 * 24 * time.Hour
+)
+
+// An item is files that stay or go together: a blob, a record, a folder of chunks or a job's folder.
 type item struct {
-	path  string
-	files map[string]int64 // their sizes, by path
-	blobs []string
+	name  string
+	files []string
+	size  int64
 	used  time.Time
-	kept  bool
-	// grace is how long it stays after its last use, whatever the limits.
+	inUse bool
+	// grace is how long the item stays after its last use, whatever the limits.
 	grace time.Duration
+	// blobs has the digests of the blobs that the item's records point to.
+	blobs []string
+	// pointers is the number of times that records point to the item, if it is a blob.
+	pointers int
 }
 
-// A blob or a temporary file that nothing points to may be part of a write, and a job may be queued, until it is this old.
-const writeTime, queueTime = time.Hour, 14 * 24 * time.Hour
+// A trim is one call of [Cache.Trim].
+type trim struct {
+	Trimmed
+	cache  *Cache
+	limits Limits
+	start  time.Time
+	blobs  map[string]*item // by digest
+	others []*item
+}
 
-// ownPath matches the files that plumb makes in a cache, but for temporary ones. Nothing else is removed.
-var ownPath = regexp.MustCompile(strings.ReplaceAll(
-	`^((blobs|entries|last)/HASH|shelves/HASH/(\d+\+\d+|\.for-HASH)|jobs/[0-9a-f]{24}-[a-z2-7]{10}/[^/]+)$`, "HASH", "[0-9a-f]{64}"))
-
-// Trim removes items past the limits, but none whose name or claim is in keep.
-func (c *Cache) Trim(ctx context.Context, keep map[string]bool, limits Limits) (t Tally, err error) {
-	start, folders := time.Now(), map[string][]*item{}
-	for _, folder := range []string{blobs, Entries, Last, Shelves, Jobs} { // blobs first, so that a record for each is seen
-		if folders[folder], err = c.survey(ctx, folder, keep); err != nil {
-			return t, err
-		}
+// Trim removes items that are past the limits. It spares those whose name or claim is in keep.
+func (c *Cache) Trim(ctx context.Context, keep map[string]bool, limits Limits) (Trimmed, error) {
+	t := &trim{cache: c, limits: limits, start: time.Now(), blobs: map[string]*item{}}
+	if err := t.survey(ctx, keep); err != nil {
+		return Trimmed{}, err
 	}
-	items := slices.Concat(folders[Entries], folders[Last], folders[Shelves], folders[Jobs])
-	blob, holders := map[string]*item{}, map[string]int{}
-	for _, b := range folders[blobs] {
-		blob[filepath.Base(b.path)] = b
-	}
-	for _, it := range items {
-		it.blobs = slices.DeleteFunc(it.blobs, func(hash string) bool { return blob[hash] == nil })
-		for _, hash := range it.blobs {
-			holders[hash], blob[hash].kept = holders[hash]+1, blob[hash].kept || it.kept
-		}
-	}
-	for _, it := range slices.Concat(items, folders[blobs]) {
-		t.Left += it.size()
-		if it.kept {
-			t.InUse += it.size()
-		}
-	}
-
-	drop := func(it *item) {
-		t.Files, t.Removed, t.Left = t.Files+len(it.files), t.Removed+it.size(), t.Left-it.size()
-		if !limits.DryRun && err == nil {
-			err = it.remove()
-		}
-	}
-	for _, b := range folders[blobs] {
-		if holders[filepath.Base(b.path)] == 0 && start.Sub(b.used) > writeTime && b.untouched() {
-			drop(b)
-		}
-	}
-	slices.SortStableFunc(items, func(a, b *item) int { return a.used.Compare(b.used) })
-	for _, it := range items {
-		age := max(0, start.Sub(it.used)) // another machine's clock may be ahead
-		due := limits.Age != nil && age >= *limits.Age || limits.Size != nil && t.Left > *limits.Size
-		if it.kept || !due && !disk.IsTemporary(filepath.Base(it.path)) || age < it.grace || ctx.Err() != nil {
+	for _, blob := range t.blobs {
+		if t.start.Sub(blob.used) <= writeTime {
 			continue
 		}
-		drop(it)
-		for _, hash := range it.blobs {
-			holders[hash]--
-			if holders[hash] == 0 && blob[hash].untouched() {
-				drop(blob[hash])
-			}
+		if err := t.removeIfUnneeded(blob); err != nil {
+			return t.Trimmed, err
 		}
 	}
-	return t, errors.Join(err, ctx.Err())
+	slices.SortStableFunc(t.others, func(a, b *item) int { return a.used.Compare(b.used) })
+	for _, it := range t.others {
+		if ctx.Err() != nil || !t.isDue(it) {
+			continue
+		}
+		if err := t.remove(it); err != nil {
+			return t.Trimmed, err
+		}
+	}
+	return t.Trimmed, ctx.Err()
 }
 
-// survey lists the items in a folder. A temporary file is one by itself.
-func (c *Cache) survey(ctx context.Context, folder string, keep map[string]bool) (items []*item, err error) {
-	byPath := map[string]*item{}
-	visit := func(name string, d fs.DirEntry) error {
-		path, grace := c.path(name), writeTime
-		if !disk.IsTemporary(d.Name()) {
-			if !ownPath.MatchString(name) {
-				return nil
-			}
-			path, grace = c.path(strings.Split(name, "/")[:2]...), 0
-			if folder == Jobs {
-				grace = queueTime
-			}
+// survey lists all items, and counts their bytes.
+func (t *trim) survey(ctx context.Context, keep map[string]bool) error {
+	// The blobs come first. They are written first, so any record for one is then seen too.
+	for _, folder := range []string{blobs, Entries, History, Chunks, Jobs} {
+		items, err := t.cache.listItems(ctx, folder, keep)
+		if ctx.Err() != nil {
+			return ctx.Err()
 		}
-		info, err := d.Info()
 		if err != nil {
-			return err
+			return fmt.Errorf("cannot read the cache %s: %w", t.cache.store.Locate(""), err)
 		}
-		it := byPath[path]
-		if it == nil {
-			it = &item{path: path, files: map[string]int64{}, grace: grace}
-			byPath[path], items = it, append(items, it)
+		for _, it := range items {
+			t.add(folder, it)
 		}
-		it.kept = it.kept || folder != blobs && keep[strings.TrimPrefix(d.Name(), claimPrefix)]
-		return it.add(c.path(name), info, folder != blobs && (folder != Jobs || d.Name() == "order"))
 	}
-	err = fs.WalkDir(os.DirFS(c.dir), folder, func(name string, d fs.DirEntry, err error) error {
-		if err == nil && !d.IsDir() {
-			err = visit(name, d)
+	for _, it := range slices.Concat(t.others, slices.Collect(maps.Values(t.blobs))) {
+		t.Left += it.size
+		if it.inUse {
+			t.InUse += it.size
 		}
-		if err != nil && !errors.Is(err, fs.ErrNotExist) { // which means that another run has moved it
-			return fmt.Errorf("cannot read the cache %s: %w", c.dir, err)
-		}
-		return ctx.Err()
-	})
-	return items, err
-}
-
-func (it *item) add(path string, info fs.FileInfo, isRecord bool) error {
-	it.files[path] = info.Size()
-	if info.ModTime().After(it.used) {
-		it.used = info.ModTime()
 	}
-	var r record
-	if !isRecord || strings.HasPrefix(info.Name(), ".") {
-		return nil
-	}
-	// A newer format is an error, since nobody can tell which blobs it needs.
-	if err := unseal(path, &r); err != nil && !errors.Is(err, errDamaged) {
-		return err
-	}
-	it.blobs = slices.AppendSeq(it.blobs, maps.Values(r.Blobs))
 	return nil
 }
 
-func (it *item) size() (sum int64) {
-	for _, size := range it.files {
-		sum += size
+func (t *trim) add(folder string, it *item) {
+	if folder == blobs {
+		t.blobs[path.Base(it.name)] = it
+		return
 	}
-	return sum
+	t.others = append(t.others, it)
+	it.blobs = slices.DeleteFunc(it.blobs, func(digest string) bool { return t.blobs[digest] == nil })
+	for _, digest := range it.blobs {
+		blob := t.blobs[digest]
+		blob.pointers++
+		blob.inUse = blob.inUse || it.inUse
+	}
 }
 
-// untouched reports whether no run has written a blob again since it was surveyed.
-func (it *item) untouched() bool {
-	info, err := os.Stat(it.path)
-	return err == nil && info.ModTime().Equal(it.used)
+func (t *trim) isDue(it *item) bool {
+	age := max(0, t.start.Sub(it.used)) // another machine's clock may be ahead
+	if it.inUse || age < it.grace {
+		return false
+	}
+	tooOld := t.limits.Age != nil && age >= *t.limits.Age
+	tooLarge := t.limits.Size != nil && t.Left > *t.limits.Size
+	return tooOld || tooLarge || disk.IsTemporary(path.Base(it.name))
 }
 
-func (it *item) remove() error {
-	for path := range it.files {
-		if err := remove(path); err != nil {
+// remove removes an item, and the blobs that nothing else points to.
+func (t *trim) remove(it *item) error {
+	t.Files += len(it.files)
+	t.Removed += it.size
+	t.Left -= it.size
+	for _, name := range it.files {
+		if t.limits.DryRun {
+			break
+		}
+		if err := t.cache.Remove(name); err != nil {
 			return err
 		}
 	}
-	if _, isFile := it.files[it.path]; !isFile {
-		_ = os.Remove(it.path) // a folder stays if anything else is in it
+	for _, digest := range it.blobs {
+		t.blobs[digest].pointers--
+		if err := t.removeIfUnneeded(t.blobs[digest]); err != nil {
+			return err
+		}
 	}
+	return nil
+}
+
+// removeIfUnneeded removes a blob, unless a record points to it or a run has written it again since the survey.
+func (t *trim) removeIfUnneeded(blob *item) error {
+	if blob.pointers > 0 {
+		return nil
+	}
+	info, err := t.cache.store.Stat(t.cache.ctx, blob.name)
+	if unchanged := err == nil && info.Used.Equal(blob.used); unchanged {
+		return t.remove(blob)
+	}
+	return nil
+}
+
+// ownName matches the files that plumb makes in a cache, except temporary ones. Nothing else is removed.
+var ownName = regexp.MustCompile(strings.ReplaceAll(
+	`^((blobs|entries|last)/DIGEST|shelves/DIGEST/(\d+\+\d+|\.for-DIGEST)|jobs/[0-9a-f]{24}-[a-z2-7]{10}/[^/]+)$`,
+	"DIGEST", "[0-9a-f]{64}"))
+
+// listItems returns the items in one of the cache's folders.
+func (c *Cache) listItems(ctx context.Context, folder string, keep map[string]bool) ([]*item, error) {
+	files, err := c.store.List(ctx, folder)
+	if err != nil {
+		return nil, err
+	}
+	var items []*item
+	byName := map[string]*item{}
+	for _, file := range files {
+		name, grace, ok := itemOf(folder, file.Name)
+		if !ok || ctx.Err() != nil {
+			continue
+		}
+		if byName[name] == nil {
+			byName[name] = &item{name: name, grace: grace}
+			items = append(items, byName[name])
+		}
+		if err := c.addFile(byName[name], folder, file, keep); err != nil {
+			return nil, err
+		}
+	}
+	return items, nil
+}
+
+// itemOf names the item that a file belongs to, and reports whether the file is plumb's.
+// A temporary file is an item by itself.
+func itemOf(folder, file string) (name string, grace time.Duration, ok bool) {
+	if disk.IsTemporary(path.Base(file)) {
+		return file, writeTime, true
+	}
+	if !ownName.MatchString(file) {
+		return "", 0, false
+	}
+	if folder == Jobs {
+		grace = queueTime
+	}
+	return path.Join(strings.Split(file, "/")[:2]...), grace, true
+}
+
+func (c *Cache) addFile(it *item, folder string, file store.Info, keep map[string]bool) error {
+	it.files = append(it.files, file.Name)
+	it.size += file.Size
+	if file.Used.After(it.used) {
+		it.used = file.Used
+	}
+	if folder == blobs {
+		return nil
+	}
+	base := path.Base(file.Name)
+	it.inUse = it.inUse || keep[strings.TrimPrefix(base, claimPrefix)]
+	if strings.HasPrefix(base, ".") || folder == Jobs && base != TaskSpecName {
+		return nil
+	}
+	r, err := c.readRecord(file.Name)
+	// A newer format is an error, since nobody can tell which blobs the record needs.
+	if err != nil && !errors.Is(err, errDamaged) && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	it.blobs = slices.AppendSeq(it.blobs, maps.Values(r.Blobs))
 	return nil
 }

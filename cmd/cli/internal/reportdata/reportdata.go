@@ -64,7 +64,7 @@ func Gather(overview *pipeline.Overview, blocks []pipeline.Block, options Option
 		stage := newStage(result)
 		err := addTables(&stage, result, options.DataRows)
 		if err == nil && result.Type == "study" && result.Values != nil {
-			stage.Figures, err = drawStudy(result, checksOf("study."+result.Name, overview.Checks, blocks))
+			stage.Figures, err = drawStudy(result, checksOf(result.Name, overview.Checks, blocks))
 		}
 		if err != nil {
 			return nil, err
@@ -95,6 +95,9 @@ func newStage(r *pipeline.Result) report.Stage {
 		Values:     facts(view.Value{Data: r.Values, Digits: 4}),
 		Figures:    r.Figures,
 	}
+	if lines := r.ConclusionList; lines != nil {
+		s.Conclusion = lines[0] + ":\n" + strings.Join(lines[1:], ";\n") + "."
+	}
 	reasons := text.Sentence(strings.Join(r.Reasons, "; "))
 	switch {
 	case r.Status == pipeline.Cached:
@@ -124,10 +127,14 @@ func newCheck(name string, evaluated []pipeline.CheckReport) report.Check {
 	return report.Check{Name: name, Waiting: true, Summary: "It needs a result that is not current."}
 }
 
-// checksOf returns the checks that refer to the block at an address.
-func checksOf(address string, checks []pipeline.CheckReport, blocks []pipeline.Block) []pipeline.CheckReport {
+// checksOf returns the checks that refer to the named study.
+func checksOf(study string, checks []pipeline.CheckReport, blocks []pipeline.Block) []pipeline.CheckReport {
+	var address string
 	refers := map[string]bool{}
-	for _, b := range blocks {
+	for _, b := range blocks { // a study comes before its checks
+		if b.Kind == "study" && b.Name == study {
+			address = view.Address(b)
+		}
 		if b.Kind == "check" {
 			refers[b.Name] = slices.Contains(b.Needs, address)
 		}

@@ -1,6 +1,7 @@
 package view
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"unicode"
@@ -17,8 +18,8 @@ var blockShapes = map[string]struct{ dot, open, close string }{
 	"check": {dot: "shape=hexagon", open: "{{", close: "}}"},
 }
 
-// Address returns the name by which other blocks refer to a block, such as "stage.base".
-func Address(b pipeline.Block) string { return b.Kind + "." + b.Name }
+// Address returns the name by which other blocks need a block, such as "stage.base".
+func Address(b pipeline.Block) string { return cmp.Or(b.Address, b.Kind+"."+b.Name) }
 
 // Caption says what a block is: "fit", "queue model" or "study".
 func Caption(b pipeline.Block) string {
@@ -28,12 +29,13 @@ func Caption(b pipeline.Block) string {
 	return strings.TrimSpace(b.Type + " " + b.Kind)
 }
 
-// DOT returns the graph of blocks for Graphviz. Names and types are identifiers, so quoting them is enough.
+// DOT returns the graph of blocks for Graphviz.
 func DOT(blocks []pipeline.Block) string {
 	var b strings.Builder
 	b.WriteString("digraph experiment {\n  node [fontname=\"Helvetica\"]\n")
 	for _, block := range blocks {
-		label := block.Name + "\n" + Caption(block)
+		// Graphviz reads entities in a label, and a key may hold any text.
+		label := strings.ReplaceAll(block.Name, "&", "&amp;") + "\n" + Caption(block)
 		fmt.Fprintf(&b, "  %q [label=%q, %s]\n", Address(block), label, blockShapes[block.Kind].dot)
 		for _, need := range block.Needs {
 			fmt.Fprintf(&b, "  %q -> %q\n", need, Address(block))

@@ -231,11 +231,11 @@ func (r *compareResult) describe(c *pipeline.Context, a *compareArgs, compared [
 		clauses = append(clauses[:5], "the table differences has the other "+text.Int(n-5))
 	}
 	r.Resolved = resolved == n
-	r.Statement = fmt.Sprintf("In %s, with %s confidence: %s.",
-		a.Response, wording.Level(a.Level), strings.Join(clauses, "; "))
+	lead := fmt.Sprintf("In %s, with %s confidence", a.Response, wording.Level(a.Level))
+	r.Statement = lead + ": " + strings.Join(clauses, "; ") + "."
 	c.Findf("Compared %s in %s, of which %s can be told apart",
 		text.Count(len(a.Scenarios), "scenario"), text.Count(n, "pair"), text.Int(resolved))
-	c.Concludef("%s", r.Statement)
+	c.ConcludeList(lead, clauses)
 }
 
 // A comparison is the response of the first scenario minus that of the second.

@@ -28,7 +28,7 @@ var External = pipeline.Model[externalArgs, external.Model]{
 type externalArgs struct {
 	Command   pipeline.Command        `plumb:"command,required" help:"The program and its arguments, run in the experiment's directory and without a shell. Editing a file that the command names reruns the model."`
 	Sources   pipeline.Files          `plumb:"sources" help:"Any other files that the program depends on. Editing one reruns the model."`
-	Inputs    map[string]models.Input `plumb:"inputs,ref" help:"The model's inputs, under the names that the program knows them by."`
+	Inputs    map[string]models.Input `plumb:"inputs,ref" takes:"map of distributions or arrival processes" help:"The model's inputs, under the names that the program knows them by."`
 	Settings  settings                `plumb:"settings" help:"An object of your own settings, which is passed to the program unchanged."`
 	Responses []string                `plumb:"responses" help:"The names of the responses to keep, in order. By default all that the program gives are kept, and their names cannot be checked until it has run."`
 	Units     map[string]string       `plumb:"units" oneof:"ms s m h d" help:"The unit of each response that is a time, by the name of the response."`

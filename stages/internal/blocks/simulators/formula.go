@@ -21,7 +21,7 @@ var Formula = pipeline.Model[formulaArgs, formula.Formula]{
 }
 
 type formulaArgs struct {
-	Inputs        map[string]models.Input `plumb:"inputs,required,ref" help:"The model's inputs, by name. A formula reads a parameter as param.INPUT.NAME; an exponential input has both rate and mean."`
+	Inputs        map[string]models.Input `plumb:"inputs,required,ref" takes:"map of distributions or arrival processes" help:"The model's inputs, by name. A formula reads a parameter as param.INPUT.NAME; an exponential input has both rate and mean."`
 	Let           pipeline.Formulas       `plumb:"let" help:"Named formulas, in any order, that other formulas can use as let.NAME."`
 	Responses     pipeline.Formulas       `plumb:"responses,required" help:"A formula for the expected value of each response, by the name of the response."`
 	NoiseVariance float64                 `plumb:"noise_variance" min:"0" default:"0" help:"The variance of the noise that each replication adds to each response."`

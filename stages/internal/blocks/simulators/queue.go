@@ -23,12 +23,12 @@ var Queue = pipeline.Model[queueArgs, queue.Queue]{
 }
 
 type queueArgs struct {
-	Arrivals         models.Input  `plumb:"arrivals,required,ref" help:"The arrival process, or the distribution of the gaps between arrivals. One of a recalibrate stage's inputs can also be given."`
-	Service          models.Input  `plumb:"service,required,ref" help:"The distribution of service times: an input block, a fit stage or one of a recalibrate stage's inputs. An arrival process, such as a changepoint or spline stage, is refused."`
+	Arrivals         models.Input  `plumb:"arrivals,required,ref" takes:"a distribution or an arrival process" help:"The arrival process, or the distribution of the gaps between arrivals. One of a recalibrate stage's inputs can also be given."`
+	Service          models.Input  `plumb:"service,required,ref" takes:"a distribution" help:"The distribution of service times: an input block, a fit stage or one of a recalibrate stage's inputs. An arrival process, such as a changepoint or spline stage, is refused."`
 	Servers          staffing      `plumb:"servers" help:"The number of servers on duty, or a schedule such as { \"00:00\" = 2, \"07:00\" = 9 }; when the number falls, services in progress finish. It is required unless a roster is given."`
 	Roster           *queue.Roster `plumb:"roster,ref,omitzero" help:"The staffing of each day of a log. If servers is also given, servers sets the staffing and only the roster's availability applies."`
 	Average          string        `plumb:"average,omitzero" oneof:"replications customers" help:"What has equal weight in a mean wait or a share: each replication (the default), or each customer, so that a busy day counts for more."`
-	Patience         *models.Input `plumb:"patience,ref" help:"The distribution of how long a customer waits before leaving: an input block, a fit stage or one of a recalibrate stage's inputs, but not an arrival process. By default nobody leaves."`
+	Patience         *models.Input `plumb:"patience,ref" takes:"a distribution" help:"The distribution of how long a customer waits before leaving: an input block, a fit stage or one of a recalibrate stage's inputs, but not an arrival process. By default nobody leaves."`
 	Capacity         int           `plumb:"capacity" min:"1" help:"The largest number of customers present, waiting or in service. A customer who finds the queue full is turned away."`
 	Horizon          timearg.Time  `plumb:"horizon" help:"The time at which arrivals stop. By default, the end of one period of the arrival process."`
 	Warmup           timearg.Time  `plumb:"warmup" default:"0" help:"The time before which nothing is measured. If length is given, it is instead the number of observations to discard."`

@@ -25,7 +25,7 @@ type sanArgs struct {
 type arcArgs struct {
 	From     string       `plumb:"from,required" help:"The event after which the activity starts."`
 	To       string       `plumb:"to,required" help:"The event that waits for the activity to end."`
-	Duration models.Input `plumb:"duration,required,ref" help:"The distribution of the activity's duration. An arrival process, such as a changepoint or spline stage, is refused."`
+	Duration models.Input `plumb:"duration,required,ref" takes:"a distribution" help:"The distribution of the activity's duration. An arrival process, such as a changepoint or spline stage, is refused."`
 }
 
 func buildSAN(c *pipeline.Checker, a *sanArgs) (n san.Network) {

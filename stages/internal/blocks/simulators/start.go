@@ -11,7 +11,7 @@ import (
 // startArgs are the arguments of every model that can start from a given state.
 type startArgs struct {
 	Start *float64      `plumb:"start" help:"The state at time 0: the number present in a queue (by default 0), the value of an ar1 series (by default its mean), or a number that is passed to an external model."`
-	From  *models.Input `plumb:"start_from,ref" help:"A distribution, such as an initial_state stage, from which each replication draws its starting state in place of start. A queue rounds the draw down, but not below 0."`
+	From  *models.Input `plumb:"start_from,ref" takes:"a distribution" help:"A distribution, such as an initial_state stage, from which each replication draws its starting state in place of start. A queue rounds the draw down, but not below 0."`
 }
 
 // build checks the arguments and returns the start. counted says that the state is a number of customers.

@@ -96,7 +96,9 @@ func (d *Date) Decode(v cty.Value) error {
 
 // A Timeout is an argument that limits real time. It has no exported field,
 // and so is in no cache key: a result does not depend on it.
-type Timeout struct{ minutes float64 }
+type Timeout struct {
+	minutes float64 `plumb:"-"`
+}
 
 // TypeName names the type in help and in errors.
 func (*Timeout) TypeName() string { return "duration" }

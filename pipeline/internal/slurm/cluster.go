@@ -1,0 +1,171 @@
+// Package slurm is the executor that sends a stage's chunks to a cluster, as job arrays. It works through sbatch,
+// squeue, scancel and scontrol, and needs no accounting database.
+//
+// Tasks receive no closures. Each reloads the experiment and runs the stage again up to its own chunks, which it
+// leaves in the cache. The run that sent them takes them from there, as it would those of an earlier run.
+package slurm
+
+import (
+	"cmp"
+	"crypto/rand"
+	"math"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline/internal/cache"
+	"github.com/plumbsim/plumb/pipeline/internal/digest"
+	"github.com/plumbsim/plumb/pipeline/internal/work"
+)
+
+// Settings say how costly work goes to a cluster. The cache, the experiment's
+// files and the running binary must be on a file system that the nodes share.
+type Settings struct {
+	// Command is what a node runs, after the path of this binary, to reach RunTask. Its three arguments follow.
+	Command []string
+	// Arguments go to sbatch.
+	Arguments []string
+	// CPUs is the threads of a task, by default 1. MaxTasks, if not 0, is the most tasks that run at once.
+	CPUs, MaxTasks int
+	// TaskTime is how long a task should take, by default a minute. Work that takes less stays here.
+	TaskTime time.Duration
+	// Retries is how often the work of killed tasks goes out again.
+	Retries int
+}
+
+// A Cluster is the [work.Executor] of a run that uses Slurm.
+type Cluster struct {
+	settings   Settings
+	experiment Experiment
+	// jobsDir holds a folder for each array.
+	jobsDir string
+	// turn is held by the one array that may be out, under MaxTasks.
+	turn   sync.Mutex
+	binary func() (string, error)
+}
+
+// NewCluster returns the executor for an experiment whose cache is in cacheDir.
+func NewCluster(s Settings, experiment Experiment, cacheDir string) *Cluster {
+	s.CPUs = max(1, s.CPUs)
+	s.TaskTime = cmp.Or(s.TaskTime, time.Minute)
+	jobsDir, _ := filepath.Abs(filepath.Join(cacheDir, cache.Jobs)) // after an error, the first write fails
+	return &Cluster{settings: s, experiment: experiment, jobsDir: jobsDir, binary: sync.OnceValues(binaryDigest)}
+}
+
+// Prepare waits for any array that another run has sent out for the same job.
+func (c *Cluster) Prepare(j *work.Job) error {
+	entries, _ := os.ReadDir(c.jobsDir) // what cannot be listed cannot be waited for
+	for _, entry := range entries {
+		if !strings.HasPrefix(entry.Name(), j.Name()) {
+			continue
+		}
+		if err := c.newArray(j, entry.Name()).adopt(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Execute runs chunks locally to measure their cost, and submits the rest to Slurm if it would take
+// longer than TaskTime.
+func (c *Cluster) Execute(j *work.Job) error {
+	pieceCost, err := c.measure(j)
+	if err != nil {
+		return err
+	}
+	const maxTasks = 1e7 // far above any limit of Slurm's, so that the count cannot overflow
+	tasks := 0
+	for attempt := 1; j.Left() > 0; attempt++ {
+		needed := float64(pieceCost) * float64(j.Left()) / float64(c.settings.TaskTime) / float64(c.settings.CPUs)
+		// What is left after an attempt may have been too much for its tasks' time, so it is spread thinner.
+		tasks = max(2*tasks, int(min(maxTasks, math.Ceil(needed))))
+		a, err := c.send(j, tasks)
+		if err != nil {
+			return err
+		}
+		if j.Left() > 0 && attempt == c.settings.Retries+1 {
+			return a.giveUp(attempt)
+		}
+		if j.Left() > 0 {
+			j.Stage.Log.Warn().Msgf("%s, so %s go out again", a.describeLostTask(), text.Count(j.Left(), j.Noun))
+		}
+		a.remove()
+	}
+	return nil
+}
+
+// measure runs chunks locally until the rest is known to be worth sending out, and returns the time for a piece.
+func (c *Cluster) measure(j *work.Job) (pieceCost time.Duration, err error) {
+	var measured time.Duration
+	enough := min(2*time.Second, c.settings.TaskTime/2)
+	chunks := 0
+	err = j.RunChunks(func(pieces int, took time.Duration) bool {
+		chunks++
+		// A thread's first chunk may have had a worker to start, so it counts only if it is long.
+		if chunks > j.Stage.Pool.Size() || took > 10*time.Second {
+			pieceCost = took / time.Duration(pieces)
+			measured += took
+		}
+		return measured >= enough && float64(pieceCost)*float64(j.Left()) >= float64(c.settings.TaskTime)
+	})
+	return pieceCost, err
+}
+
+// send submits an array for all that the job lacks, waits for its end, and takes in what it has done.
+func (c *Cluster) send(j *work.Job, tasks int) (*array, error) {
+	if c.settings.MaxTasks > 0 {
+		j.Stage.Pool.Idle(c.turn.Lock)
+		defer c.turn.Unlock()
+	}
+	limit, err := maxArraySize(j.Stage)
+	if err != nil {
+		return nil, err
+	}
+	sent := j.Left()
+	a := c.newArray(j, j.Name()+"-"+strings.ToLower(rand.Text()[:10]))
+	err = a.submit(j.Partition(min(limit, tasks)))
+	if err == nil {
+		err = a.wait(func(share float64) { j.Stage.Progress(j.Done+int(share*float64(sent)), j.Planned) })
+	}
+	if err := cmp.Or(err, j.LoadCached()); err != nil {
+		return nil, a.abandon(err)
+	}
+	if err := a.awaitFiles(); err != nil {
+		return nil, err
+	}
+	j.Done += sent - j.Left()
+	if j.Left() > 0 { // squeue may not have seen all tasks
+		return a, a.name.cancel(j.Stage)
+	}
+	return a, nil
+}
+
+// newArray returns the array whose folder has a name: that of the job, a hyphen and some random letters.
+func (c *Cluster) newArray(j *work.Job, folder string) *array {
+	letters := folder[strings.LastIndex(folder, "-")+1:]
+	return &array{name: jobName("plumb-" + letters), cluster: c, job: j, dir: filepath.Join(c.jobsDir, folder)}
+}
+
+// binaryDigest returns the digest of the program that is running.
+func binaryDigest() (string, error) {
+	file, err := os.Open("/proc/self/exe") // this is what runs, even if another file now has its name
+	if err != nil {
+		file, err = openExecutable()
+	}
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	return digest.OfReader(file, nil)
+}
+
+func openExecutable() (*os.File, error) {
+	path, err := os.Executable()
+	if err != nil {
+		return nil, err
+	}
+	return os.Open(path)
+}
