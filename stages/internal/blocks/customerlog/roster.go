@@ -38,8 +38,8 @@ type rosterArgs struct {
 	ServiceColumn string        `plumb:"service_column" help:"The column that says how long each service took."`
 	StaffColumn   string        `plumb:"staff_column" help:"The column that gives the number of staff on duty at each row's arrival."`
 	AgentColumn   string        `plumb:"agent_column" help:"The column that names the agent who served each customer. Agents are not always available, so also give availability, or wait_column and service to fit it."`
-	Service       *models.Input `plumb:"service,ref" help:"The distribution of service times in the queue that is simulated to fit the availability. It needs agent_column and wait_column."`
-	Patience      *models.Input `plumb:"patience,ref" help:"The distribution of customers' patience in the queue that is simulated to fit the availability."`
+	Service       *models.Input `plumb:"service,ref" takes:"a distribution" help:"The distribution of service times in the queue that is simulated to fit the availability. It needs agent_column and wait_column."`
+	Patience      *models.Input `plumb:"patience,ref" takes:"a distribution" help:"The distribution of customers' patience in the queue that is simulated to fit the availability."`
 	Availability  float64       `plumb:"availability" above:"0" max:"1" help:"The share of the staff on duty who can take a customer, in place of a fitted share."`
 }
 

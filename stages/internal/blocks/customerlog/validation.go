@@ -173,12 +173,12 @@ func (r *validationResult) recordVerdict(
 		return
 	}
 	clauses := tabulate.Slice(len(gaps), func(i int) string { return format.gap(gaps[i]) })
-	conclusion := "The model does not match the log: " + strings.Join(clauses, "; ") + "."
+	const lead = "The model does not match the log"
 	causes := likelyCauses(a, format.unit, overall, gaps[0])
-	r.Statement = conclusion + " " + causes + "."
+	r.Statement = lead + ": " + strings.Join(clauses, "; ") + ". " + causes + "."
 	c.Findf("Model against log on %s: %s", days, summary)
 	c.Warnf("disagrees", "The model does not match the log, and no interval allows for that. %s", causes)
-	c.Concludef("%s", conclusion)
+	c.ConcludeList(lead, clauses)
 }
 
 // mainGaps returns the measures that differ over the whole day, or if none does the hour that differs most clearly.

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/internal/transient"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/internal/blocks/dataset"
@@ -111,7 +112,7 @@ func (a *commandArgs) chooseTables(c *pipeline.Checker) {
 func runCommand(c *pipeline.Context, a *commandArgs) (commandResult, error) {
 	files, err := a.runInTempDir(c)
 	if err != nil {
-		return commandResult{}, transientError{err}
+		return commandResult{}, transient.Mark(err) // it may be the machine's fault
 	}
 	r := commandResult{Files: files}
 	finding := "Wrote " + text.List(a.outputNames(), "and")
@@ -128,9 +129,3 @@ func runCommand(c *pipeline.Context, a *commandArgs) (commandResult, error) {
 	c.Findf("%s", finding)
 	return r, nil
 }
-
-// A transientError may be the machine's fault, and so must not be stored as the failure of a study's repeat.
-type transientError struct{ error }
-
-func (transientError) Transient() bool { return true }
-func (e transientError) Unwrap() error { return e.error }

@@ -26,7 +26,7 @@ var Sample = pipeline.Stage[sampleArgs, sampleResult]{
 }
 
 type sampleArgs struct {
-	From       models.Input `plumb:"from,required,ref" help:"The distribution or arrival process to draw from."`
+	From       models.Input `plumb:"from,required,ref" takes:"a distribution or an arrival process" help:"The distribution or arrival process to draw from."`
 	Size       int          `plumb:"size,required" min:"1" max:"10000000" help:"The number of observations to draw, or for an arrival process the number of days. Each day is one period of the process."`
 	Bin        timearg.Time `plumb:"bin" help:"The length of the bins in which arrivals are counted. By default the bins are the intervals of the arrival process."`
 	Dispersion float64      `plumb:"dispersion" min:"0.01" max:"1000" default:"1" help:"The variance of a large count of arrivals divided by its mean. 1 gives Poisson arrivals, and any other value gives a renewal process."`

@@ -21,8 +21,8 @@ var RateError = pipeline.Stage[rateErrorArgs, rateErrorResult]{
 }
 
 type rateErrorArgs struct {
-	Estimate models.Input `plumb:"estimate,required,ref" help:"The arrival process to judge, usually a fitted one."`
-	Truth    models.Input `plumb:"truth,required,ref" help:"The arrival process that is taken as true."`
+	Estimate models.Input `plumb:"estimate,required,ref" takes:"an arrival process" help:"The arrival process to judge, usually a fitted one."`
+	Truth    models.Input `plumb:"truth,required,ref" takes:"an arrival process" help:"The arrival process that is taken as true."`
 	Steps    int          `plumb:"steps" min:"1" max:"10000000" default:"2400" help:"The number of equal steps into which the period is cut. The rates are compared in the middle of each step."`
 }
 
