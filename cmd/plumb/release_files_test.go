@@ -83,19 +83,12 @@ type releasedCache struct {
 	binary, dir string
 }
 
-// releasedIngestEntry is the entry of the fixture's ingest stage, whose result has changed shape with its version.
-//
-// BUG: before a run, report reads each outdated stage's last entry as one of the current version, and so calls this
-// entry damaged. Remove the exception when that is fixed.
-const releasedIngestEntry = "0b32ba32981e6b64107f58d239af0eda53b95c43c7fa8a98104b14e22fb0a973"
-
 // plumb runs a command, fails the test if that reports damage, and returns its output.
 func (c releasedCache) plumb(t *testing.T, args ...string) string {
 	t.Helper()
 	stdout, stderr := runIn(t, c.dir, c.binary, args...)
 	for line := range strings.Lines(stdout + stderr) {
-		isKnownBug := args[0] == "report" && strings.Contains(line, releasedIngestEntry)
-		if strings.Contains(line, "damaged") && !isKnownBug {
+		if strings.Contains(line, "damaged") {
 			t.Errorf("plumb %s: %s", strings.Join(args, " "), line)
 		}
 	}

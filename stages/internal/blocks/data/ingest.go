@@ -60,13 +60,13 @@ type ingestResult struct {
 	Filtered int             `plumb:"rows_filtered" help:"The number of rows that the where condition left out."`
 	Skipped  int             `plumb:"rows_skipped" help:"The number of rows that were skipped because they could not be read."`
 	Kept     int             `plumb:"rows_kept" help:"The number of rows kept."`
-	Emptied  int             `plumb:"cells_emptied" help:"The number of cells that could not be read, and were taken as empty."`
-	Unread   []string        `plumb:"sheets_unread" help:"The worksheets that have the same columns as the data but were not read, because sheet was not set."`
+	Emptied  int             `plumb:"cells_emptied,omitzero" help:"The number of cells that could not be read, and were taken as empty."`
+	Unread   []string        `plumb:"sheets_unread,omitzero" help:"The worksheets that have the same columns as the data but were not read, because sheet was not set."`
 	Data     dataset.Dataset `plumb:",inline"`
 	Files    *results.Table  `plumb:"files" help:"How each file was read: file, format, encoding, delimiter, sheet, header_line and rows. Files are numbered in the order of their names, and then of their sheets."`
 	Columns  *results.Table  `plumb:"columns" help:"How each column of each file was read: file, column, type, decimal and date_order."`
 	BadRows  *results.Table  `plumb:"skipped" help:"The rows that could not be read, if bad_rows = \"skip\": file, line, column and reason."`
-	BadCells *results.Table  `plumb:"emptied" help:"The cells that could not be read, if bad_cells = \"empty\": file, line, column and reason."`
+	BadCells *results.Table  `plumb:"emptied,omitzero" help:"The cells that could not be read, if bad_cells = \"empty\": file, line, column and reason."`
 }
 
 func checkIngest(c *pipeline.Checker, a *ingestArgs) ingestResult {
