@@ -60,7 +60,7 @@ func (s *Sheet) dropRows(b *block, keep func(row int) (bool, error)) error {
 		}
 		kept, err := keep(tested)
 		if err != nil {
-			fault := Fault{Line: int(line), Reason: err.Error()}
+			fault := Fault{Line: int(line), Reason: err.Error(), InFilter: true}
 			if !s.options.Skip {
 				return &fault
 			}
@@ -168,6 +168,7 @@ func (s *Sheet) parseRow(builders []*columnBuilder, row, line int) *Fault {
 			continue
 		}
 		f := b.Spec.cellFault(line, fmt.Sprintf("%.80q %s", celltext.Bare(cell), b.whyUnreadable(cell)))
+		f.Cell = fmt.Sprintf("%.80s", celltext.Bare(cell))
 		if s.options.Empty {
 			b.cells[row] = ""
 			if !s.isTotals(int64(line)) {

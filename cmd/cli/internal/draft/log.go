@@ -3,7 +3,6 @@ package draft
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/plumbsim/plumb/cmd/cli/internal/layout"
@@ -182,11 +181,10 @@ func describeFirstFault(faults *results.Table) string {
 
 // findPlaceholders returns the placeholders among the cells that could not be read, and the columns that hold them.
 func findPlaceholders(emptied *results.Table) (cells, inColumns []string) {
-	reasons, _ := emptied.Column("reason")
+	texts, _ := emptied.Column("cell")
 	names, _ := emptied.Column("column")
-	for row := range reasons.Len() {
-		quoted, _ := strconv.QuotedPrefix(reasons.Text(row)) // a reason starts with its cell
-		cell, _ := strconv.Unquote(quoted)
+	for row := range texts.Len() {
+		cell := texts.Text(row)
 		if slices.Contains(placeholders, cell) {
 			cells = appendIfAbsent(cells, cell)
 			inColumns = appendIfAbsent(inColumns, names.Text(row))

@@ -66,7 +66,7 @@ type ingestResult struct {
 	Files    *results.Table  `plumb:"files" help:"How each file was read: file, format, encoding, delimiter, sheet, header_line and rows. Files are numbered in the order of their names, and then of their sheets."`
 	Columns  *results.Table  `plumb:"columns" help:"How each column of each file was read: file, column, type, decimal and date_order."`
 	BadRows  *results.Table  `plumb:"skipped" help:"The rows that could not be read, if bad_rows = \"skip\": file, line, column and reason."`
-	BadCells *results.Table  `plumb:"emptied,omitzero" help:"The cells that could not be read, if bad_cells = \"empty\": file, line, column and reason."`
+	BadCells *results.Table  `plumb:"emptied,omitzero" help:"The cells that could not be read, if bad_cells = \"empty\": file, line, column, reason and cell."`
 }
 
 func checkIngest(c *pipeline.Checker, a *ingestArgs) ingestResult {

@@ -203,7 +203,7 @@ func (in *ingestRun) locateError(s *source, err error) error {
 		return in.Errorf("where", "%w", err)
 	case !errors.As(err, &fault):
 		return in.Errorf("path", "%s: %w", in.sourceName(s), err)
-	case fault.Remedy == "": // only a row on which the filter failed has no remedy
+	case fault.InFilter:
 		return in.Errorf("where", "%s %w", in.sourceName(s), err)
 	}
 	return in.Errorf(in.args.argumentFor(fault.Column), "%s %w", in.sourceName(s), err)

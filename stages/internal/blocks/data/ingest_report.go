@@ -28,7 +28,7 @@ func (in *ingestRun) report(data dataset.Dataset, parts []filePart) (ingestResul
 		r.BadRows = faultsTable(parts, func(p filePart) []ingest.Fault { return p.Skipped })
 	}
 	if in.args.BadCells == "empty" {
-		r.BadCells = faultsTable(parts, func(p filePart) []ingest.Fault { return p.Emptied })
+		r.BadCells = emptiedTable(parts)
 		r.Emptied = r.BadCells.Len()
 		in.warnOfEmptied(r.BadCells)
 	}
@@ -200,4 +200,16 @@ func faultsTable(parts []filePart, faultsOf func(filePart) []ingest.Fault) *resu
 		textColumn("column", n, func(i int) string { return faults[i].From }),
 		textColumn("reason", n, func(i int) string { return faults[i].Reason }),
 	)
+}
+
+// emptiedTable is the [faultsTable] of the cells that were taken as empty, with the text that each had.
+func emptiedTable(parts []filePart) *results.Table {
+	var cells []string
+	for _, part := range parts {
+		for _, fault := range part.Emptied {
+			cells = append(cells, fault.Cell)
+		}
+	}
+	faults := faultsTable(parts, func(p filePart) []ingest.Fault { return p.Emptied })
+	return results.NewTable(append(faults.Columns(), results.Strings("cell", cells))...)
 }

@@ -67,6 +67,10 @@ type Fault struct {
 	Column string
 	// From names the file's columns, if the fault is in a cell.
 	From string
+	// Cell is the start of that cell's text.
+	Cell string
+	// InFilter says that the row could be read, and that the filter failed on it.
+	InFilter bool
 	// Remedy is a sentence that says what to do. It may be empty.
 	Remedy string
 }
