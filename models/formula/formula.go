@@ -111,7 +111,7 @@ func (e *evaluation) evaluate(n expr.Node) (expr.Value, error) {
 		return value, err
 	}
 	if value.Type != expr.Numeric && value.Type != expr.Truth {
-		return value, fmt.Errorf("a formula must give a number or a truth value, and one gives %s", value.Type)
+		return value, fmt.Errorf("a formula must give a number or a boolean, and one gives %s", value.Type)
 	}
 	return constant(value.Type, value.Number(0)), nil
 }

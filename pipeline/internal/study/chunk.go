@@ -109,7 +109,7 @@ func (p *Plan) Numbers(record cty.Value) ([]float64, error) {
 		case v.Type() == cty.Number && !math.IsInf(eval.Float(v), 0):
 			numbers[i] = eval.Float(v)
 		default:
-			return nil, fmt.Errorf("record: %s is %s, and not a finite number or a truth value", name, eval.Show(v))
+			return nil, fmt.Errorf("record: %s is %s, and not a finite number or a boolean", name, eval.Show(v))
 		}
 	}
 	return numbers, nil

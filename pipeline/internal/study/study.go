@@ -155,7 +155,7 @@ func (p *Plan) checkRecord(record cty.Value) {
 	values := eval.Attributes(record)
 	for _, name := range names {
 		if t := values[name].Type(); t != cty.Number && t != cty.Bool && t != cty.DynamicPseudoType {
-			p.Reject("record."+name, "%s must be a number or a truth value, and is of type %s. "+
+			p.Reject("record."+name, "%s must be a number or a boolean, and is of type %s. "+
 				"Record one of its parts, such as its mean", name, t.FriendlyName())
 		}
 	}

@@ -176,7 +176,7 @@ func (s *Sheet) parseRow(builders []*columnBuilder, row, line int) *Fault {
 			}
 			continue
 		}
-		f.Remedy = "Mend it, list it in missing if it means no value"
+		f.Remedy = "Correct it, list it in missing if it means no value"
 		if b.Spec.Kind == "" {
 			f.Remedy += ", declare the column's type"
 		}

@@ -117,7 +117,7 @@ func (g *gridReader) addRecord(r record) error {
 		return g.rejectRecord(Fault{
 			Line:   r.Line,
 			Reason: fmt.Sprintf("the row has %s, but the header has %d", fields, len(g.header)),
-			Remedy: "Mend it, with quotes around a value that holds the delimiter",
+			Remedy: "Correct it, with quotes around a value that holds the delimiter",
 		})
 	case len(r.Cells) > 1 && slices.Equal(r.Cells, g.headerRecord.Cells):
 		return g.rejectRecord(Fault{Line: r.Line, Reason: "the header is repeated", Remedy: "Remove it"})

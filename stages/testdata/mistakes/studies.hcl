@@ -49,7 +49,7 @@ study "good" {
 study "text" {
   cases  = [{ m = 1 }]
   repeat = 1
-  record = { x = "a", m = 1 } # error: a number or a truth value # error: m would stand twice
+  record = { x = "a", m = 1 } # error: a number or a boolean # error: m would stand twice
 }
 
 stage "sample" "good" { # error: would share a folder

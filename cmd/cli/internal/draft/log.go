@@ -165,10 +165,10 @@ func (r runner) loadLeniently(plan readPlan) (*loadedLog, error) {
 	summary := fmt.Sprintf("%s of %s cannot be read. %s",
 		text.Int(skipped.Len()), text.Count(rowsRead, "row"), describeFirstFault(skipped))
 	if 2*skipped.Len() > rowsRead {
-		return nil, Fault(summary + ". That is too many to skip; mend them in the file")
+		return nil, Fault(summary + ". That is too many to skip; correct them in the file")
 	}
 	log.skippedNote = summary +
-		`. Such rows are skipped, unless you mend them. After a run "plumb show log.skipped" lists them.`
+		`. Such rows are skipped, unless you correct them. After a run "plumb show log.skipped" lists them.`
 	return log, nil
 }
 

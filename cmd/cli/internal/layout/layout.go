@@ -106,7 +106,7 @@ func (m *Mapping) addArrival(arrival columns.EventTime, note Note) {
 		leftOut = notef("This leaves out %s with no valid time.", text.Count(invalid, "row"))
 	}
 	if 20*invalid > len(arrival.Values) {
-		leftOut.addCaveat("If they are customers too, the rates are too low; mend their times.")
+		leftOut.addCaveat("If they are customers too, the rates are too low; correct their times.")
 	}
 	m.keepWhere(condition, leftOut)
 }
