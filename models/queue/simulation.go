@@ -20,7 +20,7 @@ type simulation struct {
 	source     *source
 	discipline discipline
 	tally      tally
-	block      block
+	block      *block
 }
 
 // The streams below a replication's own. Each interval of the arrivals has another, numbered from 0.
@@ -42,7 +42,7 @@ func newSimulation(q Queue, batch models.Batch) (*simulation, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &simulation{queue: q, discipline: newDiscipline(q), tally: newTally(q)}
+	s := &simulation{queue: q, discipline: newDiscipline(q), tally: newTally(q), block: new(block)}
 	if batch.Groups > 0 {
 		s.recorder = models.NewRecorder(q.Series(), batch.Groups)
 	}
@@ -76,7 +76,7 @@ func (s *simulation) replicate(ctx context.Context, batch models.Batch, i int) e
 	if err := s.begin(stream, s.tally.horizon, true, s.measureInitial); err != nil {
 		return err
 	}
-	b := &s.block
+	b := s.block
 	arrivals := 0
 	for blocks := 0; s.source.next(b); blocks++ {
 		if blocks%1024 == 0 && ctx.Err() != nil {
@@ -104,7 +104,7 @@ const maxStart = 10_000_000
 func (s *simulation) begin(stream models.Stream, horizon float64, scoring bool, use func(*block)) error {
 	s.source.reset(stream, horizon, scoring)
 	s.discipline.reset()
-	b := &s.block
+	b := s.block
 	streams := stream.Sub(startStream)
 	s.start.Fill(b.arrive[:1], streams.Sub(0), 0)
 	state := b.arrive[0]
@@ -144,12 +144,17 @@ func (s *simulation) record(b *block, arrived bool) {
 const blockSize = 256
 
 // A block is up to blockSize successive customers.
+//
+// The order in which gonum adds up a slice depends on whether the slice starts at a multiple of 16 bytes. So the
+// last bits of the re-estimates depend on where these arrays lie. They come first, and a block is allocated by
+// itself, which keeps them at such a multiple.
 type block struct {
-	n int
 	// From the source:
 	arrive, service, patience [blockSize]float64
 	// From the discipline: when service starts, or else abandoned or blocked.
 	start [blockSize]float64
+	// n is the number of customers.
+	n int
 }
 
 // What a discipline writes in place of a start time for a customer who is not served.

@@ -35,7 +35,7 @@ func (s *simulation) findDepartureWindow(
 	if err := s.begin(stream, math.Inf(1), false, s.addDepartures); err != nil {
 		return 0, 0, err
 	}
-	q, b := &s.queue, &s.block
+	q, b := &s.queue, s.block
 	warmup = q.Warmup
 	departed, arrivals := 0, 0
 	for s.source.next(b) {
@@ -87,7 +87,7 @@ func (s *simulation) findWaitWindow(ctx context.Context, stream models.Stream) (
 	if err := s.begin(stream, math.Inf(1), false, func(*block) {}); err != nil {
 		return 0, 0, err
 	}
-	o, b := s.queue.Observe, &s.block
+	o, b := s.queue.Observe, s.block
 	served := 0
 	for arrivals := 0; arrivals <= 2*maxArrivals && s.source.next(b); arrivals += b.n {
 		if err := errors.Join(ctx.Err(), s.discipline.serve(b)); err != nil {
