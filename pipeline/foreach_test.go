@@ -82,10 +82,11 @@ module "m" {
 
 func TestAnInstanceWaitsOnlyForTheOneThatItNames(t *testing.T) {
 	for name, second := range map[string]string{
-		"by its key":          `for_each = var.sizes` + "\n" + `to = stage.first[each.key]`,
-		"by a computed key":   `for_each = var.sizes` + "\n" + `add = stage.first[lower(upper(each.key))].total`,
-		"over the instances":  `for_each = stage.first` + "\n" + `to = each.value`,
-		"over a written list": `for_each = { large = stage.first.large, small = stage.first["small"] }` + "\n" + `to = each.value`,
+		"by its key":         `for_each = var.sizes` + "\n" + `to = stage.first[each.key]`,
+		"by a computed key":  `for_each = var.sizes` + "\n" + `add = stage.first[lower(upper(each.key))].total`,
+		"over the instances": `for_each = stage.first` + "\n" + `to = each.value`,
+		"over a written list": `for_each = { large = stage.first.large, small = stage.first["small"] }` +
+			"\n" + `to = each.value`,
 	} {
 		t.Run(name, func(t *testing.T) {
 			start, _, _ := strings.Cut(sweep, `stage "draw"`)
@@ -215,7 +216,8 @@ output "means" { value = [for s in study.s : [s.cases[0].a.mean, s.cases[0].b.me
 	expectEqual(t, "the names in a path", names, `s["low"]`, `x["b"]`, "table")
 	replayed := testkit.Must(w.load().Replay(t.Context(), Place{Name: names[0], Inner: names[1], Repeat: 3}, Options{}))
 	values := replayed[0].Values
-	testkit.Near(t, "what the replayed instance adds", values.Get("total").(float64)-values.Get("u").(float64), 3, 1e-12)
+	added := values.Get("total").(float64) - values.Get("u").(float64)
+	testkit.Near(t, "what the replayed instance adds", added, 3, 1e-12)
 }
 
 // A released program may have a type with an argument of this name.

@@ -165,7 +165,9 @@ func TestNamesStayInTheResultsFolder(t *testing.T) {
 	} {
 		newWorkspace(t, studiesNamed(name)).expectProblem(name, "Invalid name")
 	}
-	for _, pair := range [][]string{{"base", "Base"}, {"\u00e9", "e\u0301"}, {"straße", "STRASSE"}, {"a", "ａ"}, {"σ", "ς"}} {
+	for _, pair := range [][]string{
+		{"base", "Base"}, {"\u00e9", "e\u0301"}, {"straße", "STRASSE"}, {"a", "ａ"}, {"σ", "ς"},
+	} {
 		newWorkspace(t, studiesNamed(pair...)).expectProblem(pair[1], "Declared twice")
 	}
 	newWorkspace(t, studiesNamed("report", "console", "größe", "待ち", "_a-1", strings.Repeat("a", 200))).load()

@@ -192,5 +192,6 @@ func (r *Result) findTable(name string) (*results.Table, error) {
 	if i := slices.Index(r.Tables, name); i >= 0 {
 		return r.tables[i], nil
 	}
-	return nil, diag.Error("Unknown table", "%s has no table %q.%s", r.Name, name, text.Choices(name, "tables", r.Tables))
+	choices := text.Choices(name, "tables", r.Tables)
+	return nil, diag.Error("Unknown table", "%s has no table %q.%s", r.Name, name, choices)
 }

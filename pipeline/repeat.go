@@ -153,7 +153,9 @@ func (r *repeater) runStage(c *call, repeat int, warnings *[]study.Warning) (any
 		return nil, fmt.Errorf("%s: %w", c.node, err)
 	}
 	for _, file := range c.files() {
-		isAsKeyed := func(keyed File) bool { return keyed.Path() == file.Path() && args.Digest(keyed) == args.Digest(file) }
+		isAsKeyed := func(keyed File) bool {
+			return keyed.Path() == file.Path() && args.Digest(keyed) == args.Digest(file)
+		}
 		if !slices.ContainsFunc(r.files, isAsKeyed) {
 			return nil, transient.Mark(fmt.Errorf("%s: %s changed while the study ran, "+
 				"or its name depends on a result. Read it outside the study", c.node, file.Name()))

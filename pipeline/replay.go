@@ -139,7 +139,8 @@ func replayRepeat(c *Context, stored *entry, at Place) ([]*Result, error) {
 func checkPlace(plan *study.Plan, at Place) error {
 	name := plan.Node.Addr.Short()
 	if at.Case < 1 || at.Case > len(plan.Cases) {
-		return replayTargetError("Choose one of the cases of %s, from 1 to %s, with --case", name, text.Int(len(plan.Cases)))
+		return replayTargetError("Choose one of the cases of %s, from 1 to %s, with --case",
+			name, text.Int(len(plan.Cases)))
 	}
 	if repeats := plan.Cases[at.Case-1].Repeats; at.Repeat < 1 || at.Repeat > repeats {
 		return replayTargetError("Choose one of the repeats of %s, from 1 to %s, with --repeat",
@@ -147,7 +148,8 @@ func checkPlace(plan *study.Plan, at Place) error {
 	}
 	stages := config.StepNames(plan.Node.Body)
 	if (at.Inner != "" || at.Replication != 0) && !slices.Contains(stages, at.Inner) {
-		return replayTargetError("Name a stage of the study, as %s.NAME.%s", name, text.Choices(at.Inner, "stages", stages))
+		return replayTargetError("Name a stage of the study, as %s.NAME.%s",
+			name, text.Choices(at.Inner, "stages", stages))
 	}
 	return nil
 }
@@ -183,7 +185,7 @@ func chooseInner(stages []replayedStage, at Place) ([]*Result, error) {
 // recordResult returns what a repeat recorded, as a result.
 func recordResult(c *call, at Place, recorded []float64) *Result {
 	const name = string(addr.Record)
-	r := &Result{StageReport: StageReport{Name: name, Type: name, Status: Ran, Warnings: []string{}}, cache: c.walk.cache}
+	r := &Result{StageReport: StageReport{Name: name, Type: name, Status: Ran, Warnings: []string{}}}
 	r.Finding = fmt.Sprintf("What repeat %d of %s records.", at.Repeat, c.plan.Describe(at.Case-1))
 	for i, value := range recorded {
 		member := Member{Name: c.plan.Recorded[i]}

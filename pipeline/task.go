@@ -17,7 +17,8 @@ func RunTask(ctx context.Context, binary, dir, index string, types []Type, log z
 		if err != nil {
 			return err
 		}
-		w := e.newWalk(ctx, running, Options{Cache: t.CacheDir, Threads: t.Threads, Targets: []string{t.Stage}, Log: log})
+		options := Options{Cache: t.CacheDir, Threads: t.Threads, Targets: []string{t.Stage}, Log: log}
+		w := e.newWalk(ctx, running, options)
 		w.executor = t
 		w.task = t
 		w.chunks.RemoveDamaged = false
@@ -31,7 +32,8 @@ func RunTask(ctx context.Context, binary, dir, index string, types []Type, log z
 
 // forTasks returns what a task needs to load the experiment as it is now.
 func (e *Experiment) forTasks() slurm.Experiment {
-	return slurm.Experiment{Path: e.source.Path, VarFiles: e.source.VarFiles, Vars: e.source.Vars, Texts: e.graph.Texts()}
+	s := e.source
+	return slurm.Experiment{Path: s.Path, VarFiles: s.VarFiles, Vars: s.Vars, Texts: e.graph.Texts()}
 }
 
 // computeForTask runs the stage that a task is for, as far as the task's own chunks.

@@ -127,7 +127,8 @@ func (e *NotFoundError) Error() string {
 	for _, entry := range entries {
 		neighbors = append(neighbors, entry.Name())
 	}
-	return fmt.Sprintf("there is no file %s.%s %s", e.file.Name(), text.DidYouMean(filepath.Base(path), neighbors), rule)
+	hint := text.DidYouMean(filepath.Base(path), neighbors)
+	return fmt.Sprintf("there is no file %s.%s %s", e.file.Name(), hint, rule)
 }
 
 // The following are functions and not methods, because File is public and they are not.

@@ -207,7 +207,8 @@ func TestCompiledFiltersAgreeWithHCL(t *testing.T) {
 		if diags != nil {
 			t.Fatal(diags)
 		}
-		got, err := verdicts(source, results.NewTable(results.Numbers("a", []float64{a}), results.Numbers("b", []float64{b})))
+		table := results.NewTable(results.Numbers("a", []float64{a}), results.Numbers("b", []float64{b}))
+		got, err := verdicts(source, table)
 		if err != nil || got == "?" || (got == "y") != want.True() {
 			t.Fatalf("%s at %g and %g gives %q and the error %v, and HCL %#v", source, a, b, got, err, want)
 		}

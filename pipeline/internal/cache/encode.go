@@ -119,7 +119,8 @@ func (e *encoder) asString(value any) (done bool, err error) {
 		if len(x) < longArray {
 			return false, nil
 		}
-		text = e.cache.digestOf(sliceID{first: &x[0], length: len(x)}, func() string { return digest.Of(arrayBytes(x)) })
+		id := sliceID{first: &x[0], length: len(x)}
+		text = e.cache.digestOf(id, func() string { return digest.Of(arrayBytes(x)) })
 		e.arrays[text] = x
 	case [][]float64:
 		if e.purpose != forKey || len(x) < longMatrix {

@@ -66,7 +66,8 @@ type Item struct {
 
 // NotEvaluated returns the report of a check that could not be evaluated, for a reason.
 func NotEvaluated(n *config.Node, reason string) Report {
-	return Report{Name: n.Addr.Short(), File: n.Range.Filename, Line: n.Range.Start.Line, Reason: reason, Items: []Item{}}
+	at := n.Range
+	return Report{Name: n.Addr.Short(), File: at.Filename, Line: at.Start.Line, Reason: reason, Items: []Item{}}
 }
 
 // Evaluate evaluates a check block. The diagnostics are mistakes in the block, and not claims that are false.
@@ -145,7 +146,8 @@ func (e *evaluator) items(scope *hcl.EvalContext) []cty.Value {
 	case !e.node.Has("for_each"):
 		return []cty.Value{cty.EmptyObjectVal}
 	case collection.IsNull() || !collection.CanIterateElements():
-		e.reject("for_each", "for_each must be a list, an object or a stage with a table, not %s", eval.Show(collection))
+		e.reject("for_each", "for_each must be a list, an object or a stage with a table, not %s",
+			eval.Show(collection))
 		return nil
 	}
 	var items []cty.Value
@@ -192,7 +194,8 @@ func (e *evaluator) evaluateComparison(scope *hcl.EvalContext) Item {
 		Distance:  finite(distance),
 		Tolerance: finite(tolerance),
 	}
-	actualText, expectedText := text.Digits(actual.value, 6), text.Digits(expected.value, 6)
+	actualText := text.Digits(actual.value, 6)
+	expectedText := text.Digits(expected.value, 6)
 	item.Message = fmt.Sprintf("Actual %s, expected %s: %s apart, and %s is allowed.",
 		actualText, expectedText, text.Digits(distance, 3), text.Digits(tolerance, 3))
 	if math.IsNaN(distance + tolerance) {
@@ -208,7 +211,8 @@ func (e *evaluator) tolerance(actual, expected estimate, scope *hcl.EvalContext)
 	standardErrors := e.number("within_se", e.argument("within_se", scope))
 	hasValues := !e.waiting && !math.IsNaN(actual.value+expected.value)
 	if !math.IsNaN(standardErrors) && !actual.hasSE && !expected.hasSE && hasValues {
-		e.reject("within_se", "within_se needs a standard error. Give actual or expected as an object with a mean and an se")
+		e.reject("within_se",
+			"within_se needs a standard error. Give actual or expected as an object with a mean and an se")
 	}
 	if within < 0 || standardErrors < 0 {
 		e.reject("", "A tolerance cannot be negative")

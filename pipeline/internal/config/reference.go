@@ -68,7 +68,7 @@ func (r reference) step(name string) reference {
 func (l *linker) linkArgument(n *Node, argument string) {
 	for _, traversal := range n.Attrs[argument].Expr.Variables() {
 		root := traversal.RootName()
-		r := reference{from: n, argument: argument, path: []string{root}, rest: traversal[1:], at: traversal.SourceRange()}
+		r := reference{from: n, argument: argument, rest: traversal[1:], at: traversal.SourceRange()}.step(root)
 		if n.providesItself(argument, root) {
 			continue
 		}

@@ -93,7 +93,8 @@ func Find(nodes []*Node, pattern addr.Pattern) (*Node, addr.Pattern, error) {
 	case 1:
 		return steps[0], rest, nil
 	}
-	return nil, nil, diag.Error("Several stages", "%s names %s. Choose one, in single quotes to keep it from the shell: %s",
+	return nil, nil, diag.Error("Several stages",
+		"%s names %s. Choose one, in single quotes to keep it from the shell: %s",
 		pattern[:len(pattern)-len(rest)], text.Count(len(steps), "stage"), text.List(StepNames(steps), "or"))
 }
 

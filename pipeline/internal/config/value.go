@@ -82,7 +82,8 @@ func (n *Node) variableValue(
 func (n *Node) validate(
 	i int, value cty.Value, passedAt hcl.Range, budget *eval.Budget, scope *hcl.EvalContext,
 ) hcl.Diagnostics {
-	conditionName, messageName := validationArgument(i, "condition"), validationArgument(i, "error_message")
+	conditionName := validationArgument(i, "condition")
+	messageName := validationArgument(i, "error_message")
 	condition, diags := n.Evaluate(conditionName, budget, scope)
 	switch {
 	case diags != nil || !condition.IsKnown():

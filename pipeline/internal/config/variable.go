@@ -75,7 +75,8 @@ func (v *variable) setType(expr hclsyntax.Expression) hcl.Diagnostics {
 func (d *declarer) declareValidation(declared *declaration, block *hclsyntax.Block) {
 	if block.Type != "validation" || len(block.Labels) > 0 {
 		d.errorf(block.DefRange(), "Unexpected block",
-			"A variable can hold only blocks that begin: validation {. To set an argument, write %s = { ... }", block.Type)
+			"A variable can hold only blocks that begin: validation {. To set an argument, write %s = { ... }",
+			block.Type)
 		return
 	}
 	d.refuseBlocks(block.Body.Blocks)
@@ -109,7 +110,8 @@ func (d *declarer) setVariables(root *body, source Source) {
 	for _, declared := range root.declarations {
 		if v := declared.variable; v != nil && v.value == cty.NilVal {
 			v.value = cty.DynamicVal
-			d.errorf(declared.at, "Variable without a value", "Give it a default, or set it with --var %s=VALUE", v.name)
+			d.errorf(declared.at, "Variable without a value",
+				"Give it a default, or set it with --var %s=VALUE", v.name)
 		}
 	}
 }
@@ -161,8 +163,9 @@ func (d *declarer) setFromFlag(declared *declaration, typed string) {
 func (d *declarer) setFromExpression(v *variable, expr hclsyntax.Expression, dir string) {
 	v.value = cty.DynamicVal
 	if references := expr.Variables(); len(references) > 0 {
-		d.errorf(references[0].SourceRange(), "Reference in a variable", "A variable's value cannot refer to anything. "+
-			"Text needs quotes, and a derived value belongs in a locals block")
+		d.errorf(references[0].SourceRange(), "Reference in a variable",
+			"A variable's value cannot refer to anything. Text needs quotes, "+
+				"and a derived value belongs in a locals block")
 		return
 	}
 	value, diags := d.budget.Evaluate(expr, eval.Builtins)
@@ -180,7 +183,9 @@ func (d *declarer) set(v *variable, value cty.Value, at hcl.Range, dir string) {
 
 // convert gives a value the variable's type, and returns an unknown one after a mistake. at is where the value is
 // written. A path is made absolute from dir, unless dir is "": a default stays relative to its own folder.
-func (v *variable) convert(budget *eval.Budget, value cty.Value, at hcl.Range, dir string) (cty.Value, hcl.Diagnostics) {
+func (v *variable) convert(
+	budget *eval.Budget, value cty.Value, at hcl.Range, dir string,
+) (cty.Value, hcl.Diagnostics) {
 	if v.isPath && eval.ReferenceIn(value) != nil { // a file that a stage has made serves as a path
 		return value, nil
 	}

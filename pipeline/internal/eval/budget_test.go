@@ -49,7 +49,9 @@ func compareWithHCL(t *testing.T, source string) (compared bool) {
 
 func TestBudgetChangesNoSmallExpression(t *testing.T) {
 	sources := smallExpressions
-	values := []string{"null", "unknown", "2", `"%v"`, "[]", `[1, "a"]`, "[unknown, unknown]", "{ a = [1] }", "toset([1])"}
+	values := []string{
+		"null", "unknown", "2", `"%v"`, "[]", `[1, "a"]`, "[unknown, unknown]", "{ a = [1] }", "toset([1])",
+	}
 	for name := range Builtins.Functions {
 		for _, a := range values {
 			sources = append(sources, fmt.Sprintf("%s(%s)", name, a), fmt.Sprintf("%s(%s...)", name, a))

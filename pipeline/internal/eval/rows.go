@@ -82,7 +82,8 @@ func cellValue(c results.Column, row int) cty.Value {
 	case kind == results.String || kind == results.Datetime:
 		return cty.StringVal(c.Text(row))
 	}
-	// The number goes through its digits, so that 0.6 in a file equals 0.6 in the experiment, where HCL keeps more bits.
+	// The number goes through its digits, so that 0.6 in a file equals 0.6 in the experiment,
+	// where HCL keeps more bits.
 	if number, err := cty.ParseNumberVal(c.Text(row)); err == nil {
 		return number
 	}

@@ -27,7 +27,8 @@ func (t *Type) CheckHeader(hasCode bool) error {
 	case !hasCode:
 		return fmt.Errorf("%s is nil. Give it a function", function)
 	case t.Args.Kind() != reflect.Struct:
-		return fmt.Errorf("the arguments are a %s. Declare them as a struct, and not as a pointer or an interface", t.Args)
+		return fmt.Errorf("the arguments are a %s. Declare them as a struct, and not as a pointer or an interface",
+			t.Args)
 	case t.Result.Kind() != reflect.Struct:
 		return fmt.Errorf("%s returns a %s. Return a struct, and not a pointer or an interface", function, t.Result)
 	}

@@ -119,7 +119,8 @@ func (name jobName) submit(ctx context.Context, s submission) (string, error) {
 		indexes += fmt.Sprintf("%%%d", s.atOnce)
 	}
 	words := slices.Concat([]string{"sbatch"}, s.options, []string{
-		"--parsable", "--job-name=" + string(name), indexes, "--chdir=" + s.dir, "--output=/dev/null", "--error=/dev/null",
+		"--parsable", "--job-name=" + string(name), indexes,
+		"--chdir=" + s.dir, "--output=/dev/null", "--error=/dev/null",
 	})
 	// The script opens the log, since Slurm would take a percent sign or a backslash in a folder's name for a pattern.
 	script := fmt.Sprintf("#!/bin/sh\nexec %s %[3]s >>%[2]s/%[3]s.log 2>&1\n",

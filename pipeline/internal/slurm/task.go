@@ -143,7 +143,8 @@ func (t *Task) load(ctx context.Context, binary, dir string, log zerolog.Logger)
 	}
 	found, err := cache.New(ctx, store.Dir(t.CacheDir), nil, log).Get(specName(dir), &t.TaskSpec)
 	if found == nil || t.index >= len(t.Tasks) {
-		return errors.Join(err, fmt.Errorf("%s has no order for task %d; see that the nodes share the cache", dir, t.index))
+		return errors.Join(err,
+			fmt.Errorf("%s has no order for task %d; see that the nodes share the cache", dir, t.index))
 	}
 	if err := os.Chdir(t.Dir); err != nil {
 		return fmt.Errorf("%w; see that the nodes share the experiment's folder", err)

@@ -42,7 +42,8 @@ func (p *Plan) listCases(scope *hcl.EvalContext) []cty.Value {
 	case cases.IsNull():
 		return []cty.Value{cty.EmptyObjectVal}
 	case !eval.IsList(cases) || cases.LengthInt() == 0 || cases.LengthInt() > maxCases:
-		p.Reject("cases", "cases must be a list of 1 to %s objects, such as [{ m = 40 }, { m = 100 }]", text.Int(maxCases))
+		p.Reject("cases", "cases must be a list of 1 to %s objects, such as [{ m = 40 }, { m = 100 }]",
+			text.Int(maxCases))
 		return nil
 	}
 	list := cases.AsValueSlice()
@@ -110,7 +111,8 @@ func (p *Plan) countCombinations(lists map[string]cty.Value) (int, bool) {
 	// Each level stands in many cases, and is charged for in each.
 	var budget eval.Budget
 	for _, name := range p.Settings {
-		if diags := budget.ChargeCopies(lists[name], count/eval.Length(lists[name]), p.Node.Place("grid")); diags != nil {
+		copies := count / eval.Length(lists[name])
+		if diags := budget.ChargeCopies(lists[name], copies, p.Node.Place("grid")); diags != nil {
 			p.Diags = append(p.Diags, diags...)
 			return 0, false
 		}

@@ -64,7 +64,8 @@ func (c *Chunk) Append(repeat int, recorded []float64, warnings []Warning, failu
 	for _, w := range warnings {
 		i := slices.IndexFunc(c.Warnings, func(t WarningTally) bool { return t.Stage == w.Stage && t.Kind == w.Kind })
 		if i < 0 {
-			c.Warnings = append(c.Warnings, WarningTally{Stage: w.Stage, Kind: w.Kind, Text: w.Text, Repeats: []int{repeat}})
+			first := WarningTally{Stage: w.Stage, Kind: w.Kind, Text: w.Text, Repeats: []int{repeat}}
+			c.Warnings = append(c.Warnings, first)
 			continue
 		}
 		if tally := &c.Warnings[i]; tally.Repeats[len(tally.Repeats)-1] != repeat {

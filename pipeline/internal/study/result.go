@@ -133,7 +133,8 @@ func (p *Plan) reportFailures(all []*Chunk, result Result, to Reporter) {
 	i := slices.IndexFunc(all, func(c *Chunk) bool { return len(c.Failures) > 0 })
 	first := all[i].Failures[0]
 	to.Warnf("failed_repeat", "%s failed, and the figures leave them out; the table failures lists them. "+
-		"The first was repeat %d of %s: %s", text.Count(result.Failed, "repeat"), first.Repeat+1, p.Describe(i), first.Cause)
+		"The first was repeat %d of %s: %s",
+		text.Count(result.Failed, "repeat"), first.Repeat+1, p.Describe(i), first.Cause)
 }
 
 // reportWarnings gives one warning for each kind that a stage gave, with the first as an example.
