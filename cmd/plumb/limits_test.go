@@ -86,15 +86,15 @@ func withDataFile(data string) oversized {
 	return oversized{source: hclBlock(`stage "ingest" "s"`, `path = "data"`), data: data}
 }
 
-// pastLimit maps the first words of each row of the table in docs/limits.md to a function that returns an
+// pastLimit maps the first words of each row of the table in docs/language.md to a function that returns an
 // experiment just past the limit n.
 var pastLimit = map[string]func(n int) oversized{
 	"files in": func(n int) oversized { return oversized{emptyFiles: n} },
-	"their size": func(n int) oversized {
+	"size of all": func(n int) oversized {
 		half := strings.Repeat(" ", n/2)
 		return oversized{source: half, data: half + " ", flags: []string{"--var-file", "data"}}
 	},
-	"words and signs": func(n int) oversized { return withBlocks(strings.Repeat("a ", n+1)) },
+	"words and": func(n int) oversized { return withBlocks(strings.Repeat("a ", n+1)) },
 	"blocks and": func(n int) oversized {
 		return withBlocks(hclBlock("locals", numbered(n, "a#=1\n")), `output "o" {}`)
 	},
@@ -107,7 +107,7 @@ var pastLimit = map[string]func(n int) oversized{
 	"levels of lists": func(n int) oversized {
 		return withBlocks(hclBlock("locals", "a0 = 1", numbered(n+2, "a# = [local.a@]\n")))
 	},
-	"[steps]": func(n int) oversized {
+	"steps of": func(n int) oversized {
 		return withLocal(fmt.Sprintf("[for i in range(%d) : range(1000)]", n/1000))
 	},
 	"digits in":      func(n int) oversized { return withLocal(fmt.Sprintf(`"is ${1e%d}"`, n+1)) },
@@ -120,7 +120,7 @@ var pastLimit = map[string]func(n int) oversized{
 	"repeats in": func(n int) oversized {
 		return withStudy("grid = { a = [1, 2] }", argument("repeat", n/2+1), "record = { x = 1 }")
 	},
-	"those times": func(n int) oversized {
+	"cells of": func(n int) oversized {
 		return withStudy(argument("repeat", n/10+1), "record = {"+numbered(10, "x# = 1, ")+"}")
 	},
 	"replications at one": func(n int) oversized { return withBlocks(formulaBlocks(1, 1), nominalBlock(n+1)) },
@@ -150,6 +150,13 @@ var pastLimit = map[string]func(n int) oversized{
 	},
 	"size of a sample":     func(n int) oversized { return withBlocks(sampleBlocks(1, argument("size", n+1))) },
 	"arrivals in a sample": func(n int) oversized { return withBlocks(sampleBlocks(n+1, "size = 1")) },
+	"arrivals on a": func(n int) oversized {
+		log := withDataFile(fmt.Sprintf("at,n\n2026-03-02 08:00,%d\n2026-03-03 08:00,1\n", n+1))
+		log.source += hclBlock(`stage "arrivals" "a"`,
+			"data = stage.s", `column = "at"`, `count_column = "n"`, `interval = "1h"`)
+		log.source += hclBlock(`stage "replayed_days" "r"`, "arrivals = stage.a")
+		return log
+	},
 	"bins in": func(n int) oversized {
 		return withBlocks(sampleBlocks(1, "size = 1", fmt.Sprintf("bin = 1 / %d", n+1)))
 	},
@@ -159,12 +166,12 @@ var pastLimit = map[string]func(n int) oversized{
 		return withBlocks(constantRateBlock(n+1), service, queue, nominalBlock(2))
 	},
 	"a row of": func(n int) oversized { return withDataFile("a\n" + strings.Repeat("1", n+1)) },
-	"its columns": func(n int) oversized {
+	"columns of": func(n int) oversized {
 		header := "a" + numbered(n, ",a#")
 		row := "1" + strings.Repeat(",1", n)
 		return withDataFile(header + "\n" + row + "\n")
 	},
-	"its size unpacked": func(int) oversized {
+	"unpacked size": func(int) oversized {
 		var packed bytes.Buffer
 		w := gzip.NewWriter(&packed)
 		testkit.Must(w.Write(bytes.Repeat([]byte("1\n"), 16<<20)))
@@ -182,7 +189,7 @@ func TestLimitsMatchTheManual(t *testing.T) {
 	if output, err := exec.Command("go", "build", "-buildvcs=false", "-o", binary, ".").CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, output)
 	}
-	page := string(testkit.Must(os.ReadFile(testkit.Root("docs", "limits.md"))))
+	page := string(testkit.Must(os.ReadFile(testkit.Root("docs", "language.md"))))
 	rows := regexp.MustCompile(`(?m)^\| (.+) \| (\S+(?: MiB)?) \| (\d) \|$`).FindAllStringSubmatch(page, -1)
 	if len(rows) != len(pastLimit) {
 		t.Errorf("the page has %d limits, and the test %d", len(rows), len(pastLimit))

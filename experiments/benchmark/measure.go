@@ -61,7 +61,7 @@ func bankLog(benchmark string) (path string, ok bool) {
 	dir := os.Getenv("PLUMB_REAL_DATA")
 	if dir == "" {
 		fmt.Println(benchmark + ": skipped, since PLUMB_REAL_DATA does not name a folder with the bank's log " +
-			"(see docs/development.md)")
+			"(see docs/architecture.md)")
 		return "", false
 	}
 	return filepath.Join(dir, "anonymous_bank_1999_02.txt"), true

@@ -33,7 +33,7 @@ func BankLog(t testing.TB) string {
 	t.Helper()
 	dir := os.Getenv("PLUMB_REAL_DATA")
 	if dir == "" {
-		t.Skip("PLUMB_REAL_DATA is not set; docs/development.md says where the bank's log is published")
+		t.Skip("PLUMB_REAL_DATA is not set; docs/architecture.md says where the bank's log is published")
 	}
 	path := filepath.Join(dir, "anonymous_bank_1999_02.txt")
 	if _, err := os.Stat(path); err != nil {

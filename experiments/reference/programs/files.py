@@ -16,7 +16,7 @@ Row = dict[str, Any]
 def real_data(name: str) -> Path:
     folder = os.environ.get("PLUMB_REAL_DATA")
     if not folder:
-        sys.exit(f"PLUMB_REAL_DATA must name the folder that holds {name}; see docs/development.md")
+        sys.exit(f"PLUMB_REAL_DATA must name the folder that holds {name}; see docs/architecture.md")
     return Path(folder) / name
 
 

@@ -39,7 +39,7 @@ func (s *sourceSize) add(source []byte, name string) hcl.Diagnostics {
 	s.tokens += countTokens(source)
 	if s.tokens > maxTokens {
 		return diag.Errorf(diag.Nowhere, "File too large",
-			"With %s, the experiment has over %s words and signs, which is the limit. %s",
+			"With %s, the experiment has over %s words and symbols, which is the limit. %s",
 			name, text.Int(maxTokens), remedy)
 	}
 	tokens, diags := hclsyntax.LexConfig(source, name, hcl.InitialPos)

@@ -8,7 +8,7 @@ import (
 	"github.com/plumbsim/plumb/models"
 )
 
-// The limits on a stage's simulation. docs/limits.md states them.
+// The limits on a stage's simulation. docs/language.md states them.
 const (
 	maxRuns = 10_000_000_000 // replications at all its points
 	maxHeld = 250_000_000    // numbers in the rows that are asked for at once
