@@ -6,6 +6,7 @@ import (
 	"math"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/plumbsim/plumb/internal/testkit"
@@ -90,16 +91,14 @@ func TestTemplatesAgreeWithTheQueue(t *testing.T) {
 }
 
 // The page's series is an M/M/1 queue at a load of 0.5, whose mean wait is 0.5 / (1 - 0.5) service times.
-func TestAdaptersPageRuns(t *testing.T) {
-	lastBlock := func(language string) string {
-		blocks := codeBlocks(repoFile("docs", "adapters.md"), language)
-		return blocks[len(blocks)-1]
-	}
-	source := regexp.MustCompile(`command *= .*`).ReplaceAllString(lastBlock("hcl"), "command = var.command")
+func TestOwnModelPageRuns(t *testing.T) {
+	_, section, _ := strings.Cut(repoFile("docs", "own-model.md"), "### A series\n")
+	seriesBlock := func(language string) string { return codeBlocks(section, language)[0] }
+	source := regexp.MustCompile(`command *= .*`).ReplaceAllString(seriesBlock("hcl"), "command = var.command")
 	source += `variable "command" { type = list(string) }` + "\n"
 	inEachLanguage(t, func(t *testing.T, l language, dir string) {
-		writeFile(t, filepath.Join(dir, "series.py"), lastBlock("python"))
-		writeFile(t, filepath.Join(dir, "series.R"), lastBlock("r"))
+		writeFile(t, filepath.Join(dir, "series.py"), seriesBlock("python"))
+		writeFile(t, filepath.Join(dir, "series.R"), seriesBlock("r"))
 		experiment := writeFile(t, filepath.Join(dir, "series.hcl"), source)
 		var got struct{ Wait struct{ Mean, SE float64 } }
 		l.runExperiment(t, "series", &got, experiment)

@@ -24,8 +24,8 @@ func TestManualShowsRealOutput(t *testing.T) {
 		t.Errorf("the README should show this, which ends with the answer:\n%s", summary)
 	}
 	plan := mustRun(t, "plan", sample, "--var", "agents=3")
-	if !strings.Contains(repoFile("docs", "cache.md"), plan) {
-		t.Errorf("docs/cache.md should show:\n%s", plan)
+	if !strings.Contains(repoFile("docs", "running.md"), plan) {
+		t.Errorf("docs/running.md should show:\n%s", plan)
 	}
 	for _, command := range regexp.MustCompile(`(?m)^bin/plumb ([^#\n]*)#`).FindAllStringSubmatch(readme, -1) {
 		mustRun(t, strings.Fields(command[1])...)

@@ -100,14 +100,14 @@ func TestAnotherModuleBuildsItsOwnPlumb(t *testing.T) {
 	wantContains(t, help, "exceed", "sweep", "error_budget")
 }
 
-func TestLibraryPageShowsTestedCode(t *testing.T) {
+func TestExtendingPageShowsTestedCode(t *testing.T) {
 	var tested string
 	for _, pattern := range []string{"cmd/cli/testdata/outside/*.go", "stages/*/example_test.go"} {
 		for _, path := range testkit.Must(filepath.Glob(testkit.Root(pattern))) {
 			tested += readFile(path)
 		}
 	}
-	blocks := codeBlocks(repoFile("docs", "library.md"), "go")
+	blocks := codeBlocks(repoFile("docs", "extending.md"), "go")
 	if len(blocks) == 0 {
 		t.Error("the page has no code")
 	}

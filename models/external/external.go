@@ -1,5 +1,5 @@
 // Package external simulates through another program, which it keeps running
-// and talks to in lines of JSON. docs/protocol.md specifies the protocol.
+// and talks to in lines of JSON. docs/own-model.md specifies the protocol.
 package external
 
 import (

@@ -3,6 +3,11 @@
 //
 // Tasks receive no closures. Each reloads the experiment and runs the stage again up to its own chunks, which it
 // leaves in the cache. The run that sent them takes them from there, as it would those of an earlier run.
+//
+// Passing work through the cache limits the scale. These limits follow from the design, and are not measured.
+// A thread stores up to four chunks a second in one folder, while a shared file system creates some thousands of
+// files a second. The run then reads every chunk itself: at a millisecond each, that is 0.4% of the time that
+// cheap work took, so the speedup on such work stays under 250.
 package slurm
 
 import (

@@ -11,11 +11,13 @@ var shopModel = pipeline.Model[shopArgs, shop]{
 	Name:    "shop",
 	Help:    "A day's jobs, each with a penalty of the square of its duration.",
 	Version: 1,
-	Build:   func(_ *pipeline.Checker, a *shopArgs) shop { return shop{a.Duration, a.Jobs} },
+	Build: func(_ *pipeline.Checker, a *shopArgs) shop {
+		return shop{Duration: a.Duration, Jobs: a.Jobs}
+	},
 }
 
 type shopArgs struct {
-	Duration models.Input `plumb:"duration,required,ref" help:"That of one job."`
+	Duration models.Input `plumb:"duration,required,ref" help:"The distribution of one job's duration."`
 	Jobs     int          `plumb:"jobs" min:"1" default:"10" help:"The jobs in a day."`
 }
 
