@@ -37,11 +37,12 @@ type Member = eval.Member
 // Path, Local and Changed serve a stage that hands the file to another program.
 type File = args.File
 
-// A Glob is an argument that names a file, or several by a pattern such as "logs/*.csv". Its field Files has
-// them in the order of their names. As with a [File], the cache key holds only their contents.
+// A Glob is an argument that names a file, or several by their folder or by a pattern such as "logs/**/*.csv".
+// Its field Files has them in the order of their names, and Partitions the values that folders such as year=2024
+// give to each. The cache key holds those values and the files' contents, and not their names.
 type Glob = args.Glob
 
-// Files is an argument that lists files or patterns. Unlike that of a [Glob], its cache key also holds
+// Files is an argument that lists files, folders or patterns. Unlike that of a [Glob], its cache key also holds
 // each file's local name.
 type Files = args.Files
 

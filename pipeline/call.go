@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"fmt"
+	"path/filepath"
 	"reflect"
 	"slices"
 
@@ -14,6 +15,7 @@ import (
 	"github.com/plumbsim/plumb/pipeline/internal/decl"
 	"github.com/plumbsim/plumb/pipeline/internal/diag"
 	"github.com/plumbsim/plumb/pipeline/internal/eval"
+	"github.com/plumbsim/plumb/pipeline/internal/publish"
 	"github.com/plumbsim/plumb/pipeline/internal/recipe"
 	"github.com/plumbsim/plumb/pipeline/internal/study"
 )
@@ -151,6 +153,14 @@ func (c *call) Digest(part any) (string, error) {
 func (c *call) Dir() string                           { return c.node.Dir() }
 func (c *call) Source(expr hcl.Expression) string     { return c.walk.graph.Source(expr) }
 func (c *call) Offering(argument reflect.Type) string { return c.walk.types.Offering(argument) }
+
+func (c *call) WritesTo(folder string) bool {
+	if isSameFolder(folder, c.walk.options.Cache) {
+		return true
+	}
+	m, holdsResult := publish.Read(folder)
+	return holdsResult && m.Experiment == c.walk.graph.Name && isSameFolder(filepath.Dir(folder), c.walk.options.Out)
+}
 
 // UseFile hashes a model's file at once, since a model is plain data that is never run as a stage is.
 // All models of a run see the digest that the file had when it was first read.

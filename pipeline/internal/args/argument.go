@@ -21,6 +21,8 @@ type Env interface {
 	Source(hcl.Expression) string
 	// UseFile is told of each file that an argument names. Its error says why the file cannot be read.
 	UseFile(File) error
+	// WritesTo reports whether a folder is the run's cache or holds a stage's results.
+	WritesTo(folder string) bool
 	// Offering lists, in words, the types of block that can stand for an argument of a Go type.
 	Offering(reflect.Type) string
 }

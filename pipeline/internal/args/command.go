@@ -83,12 +83,21 @@ func (files Files) MarshalText() (key []byte, err error) {
 func (*Files) typeName() string { return "list of path or pattern" }
 
 func (files *Files) decode(s slot, v cty.Value) {
-	var globs []Glob
-	s.dst = reflect.ValueOf(&globs).Elem()
+	var items []filesItem
+	s.dst = reflect.ValueOf(&items).Elem()
 	s.decodeSlice(v)
-	s.argument.Pattern = ""
 	*files = nil
-	for _, glob := range globs {
-		*files = append(*files, glob.Files...)
+	for _, item := range items {
+		*files = append(*files, item...)
 	}
+}
+
+// A filesItem is the files that one path or pattern of [Files] names.
+type filesItem []File
+
+func (*filesItem) typeName() string { return "path or pattern" }
+
+func (item *filesItem) decode(s slot, v cty.Value) {
+	isPythonCache := func(name string) bool { return name == "__pycache__" } // which running the code rewrites
+	*item = s.decodeGlob(v, isPythonCache).Files
 }

@@ -24,6 +24,7 @@ type File struct {
 	path    string // empty for an [Artifact], which has content instead
 	local   string
 	content []byte
+	inGlob  bool // whether a folder with files would have served too
 	// digest is that of the bytes last read. Copies of the File share it.
 	digest *string
 }
@@ -94,6 +95,8 @@ func (f File) read(use func(io.Reader) error) (string, error) {
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
 		return "", &NotFoundError{file: f}
+	case err == nil && info.IsDir() && f.inGlob:
+		return "", fmt.Errorf("%s is a directory with no file to read in it", f.Name())
 	case err == nil && !info.Mode().IsRegular():
 		return "", fmt.Errorf("%s is a directory, a pipe or a device; name a file", f.Name())
 	}

@@ -1,8 +1,7 @@
 package args
 
 import (
-	"errors"
-	"io/fs"
+	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
@@ -12,20 +11,25 @@ import (
 	"github.com/plumbsim/plumb/internal/disk"
 )
 
-// A Glob is an argument that names a file, or several by a pattern such as
-// "logs/*.csv". As with a [File], the cache key holds only their contents.
+// A Glob is an argument that names a file, or several by their folder or by a pattern such as
+// "logs/*.csv". As with a [File], the cache key holds their contents and not their names.
 type Glob struct {
 	// Files are in the order of their names. If nothing matches there is one,
 	// which cannot be read.
-	Files   []File
-	pattern string
+	Files []File
+	// Partitions is nil, or has for each file the values that the folders above it give, such as year=2024.
+	// Only folders that the argument does not spell out count.
+	Partitions []map[string]string `plumb:"partitions,omitzero"`
+	pattern    string
 }
 
-func newGlob(dir, path string) Glob {
+// newGlob finds the files that a path or a pattern names.
+func newGlob(dir, path string, s search) Glob {
 	var g Glob
 	literal := newFile(dir, path)
-	for _, match := range expand(literal.path) {
-		if info, err := os.Stat(match); match == literal.path || err == nil && info.IsDir() {
+	literal.inGlob = true
+	for _, match := range s.files(literal.path) {
+		if match == literal.path {
 			continue
 		}
 		if !filepath.IsAbs(path) {
@@ -36,25 +40,42 @@ func newGlob(dir, path string) Glob {
 	}
 	if g.Files == nil {
 		g.Files = []File{literal}
+		return g
 	}
+	g.Partitions = partitions(g.Files, literal.path)
 	return g
 }
 
 func (*Glob) typeName() string { return "path or pattern" }
 
 func (g *Glob) decode(s slot, v cty.Value) {
-	if file, ok := s.artifact(v); ok {
-		*g = Glob{Files: []File{file}}
-	} else if path, ok := s.convert(v, cty.String); ok {
-		*g = newGlob(s.env.Dir(), path.AsString())
-		for _, file := range g.Files {
-			s.noteFile(file)
-		}
-	}
+	*g = s.decodeGlob(v, isBesideData)
 	s.argument.Pattern = g.pattern
 }
 
-// IsPattern reports whether the files were found by a pattern, so that more may join them.
+// decodeGlob returns the files that a value names. Within a folder it passes over the names that skip reports.
+func (s slot) decodeGlob(v cty.Value, skip func(name string) bool) Glob {
+	if file, ok := s.artifact(v); ok {
+		return Glob{Files: []File{file}}
+	}
+	path, ok := s.convert(v, cty.String)
+	if !ok {
+		return Glob{}
+	}
+	g := newGlob(s.env.Dir(), path.AsString(), search{skipsName: skip, skipsFolder: s.env.WritesTo})
+	for _, file := range g.Files {
+		s.noteFile(file)
+	}
+	return g
+}
+
+// isBesideData reports whether a name in a folder of data is one that Spark and its like
+// give to what is not data, such as _SUCCESS or _temporary.
+func isBesideData(name string) bool {
+	return strings.HasPrefix(name, "_") && !strings.Contains(name, "=")
+}
+
+// IsPattern reports whether the files were found by a pattern or in a folder, so that more may join them.
 func (g Glob) IsPattern() bool { return g.pattern != "" }
 
 // Name returns the path or the pattern for use in errors.
@@ -65,42 +86,42 @@ func (g Glob) Name() string {
 	return g.Files[0].Name()
 }
 
-// expand returns the paths that match a pattern. Unlike [filepath.Glob], it takes any
-// part that exists as it stands, so a folder may be called "data [old]".
-func expand(pattern string) []string {
-	if _, err := os.Lstat(pattern); err == nil {
-		return []string{pattern}
-	}
-	parent, last := filepath.Split(pattern)
-	folders := []string{parent}
-	if trimmed := strings.TrimRight(filepath.ToSlash(parent), "/"); trimmed != "" && len(trimmed) < len(pattern) {
-		folders = expand(parent[:len(trimmed)])
-	}
-	var paths []string
-	for _, folder := range folders {
-		if folder != "" && !os.IsPathSeparator(folder[len(folder)-1]) {
-			folder += string(filepath.Separator)
-		}
-		entries, err := os.ReadDir(folder + ".")
-		if errors.Is(err, fs.ErrPermission) {
-			paths = append(paths, folder+last) // reading this path will say why files may be lacking
-		}
-		for _, entry := range entries {
-			if matchesName(last, entry.Name()) {
-				paths = append(paths, folder+entry.Name())
+// partitions returns [Glob.Partitions] for the files that a pattern has found.
+func partitions(files []File, pattern string) []map[string]string {
+	all := make([]map[string]string, len(files))
+	found := false
+	for i, file := range files {
+		all[i] = map[string]string{}
+		folders := filepath.Dir(WithoutSharedFolders(file.path, pattern))
+		for folder := range strings.SplitSeq(filepath.ToSlash(folders), "/") {
+			if name, value, ok := strings.Cut(folder, "="); ok && name != "" {
+				all[i][unescape(name)] = unescape(value)
+				found = true
 			}
 		}
 	}
-	return paths
+	if !found {
+		return nil
+	}
+	return all
 }
 
-// matchesName reports whether one element of a pattern matches a file's name.
-// A wildcard passes over hidden files and the lock files of Excel.
-func matchesName(pattern, name string) bool {
-	hidden := name[0] == '.' || strings.HasPrefix(name, "~$")
-	if hidden && !strings.HasPrefix(pattern, name[:1]) {
-		return false
+// unescape decodes escapes such as %20. Text with a malformed escape stands as it is.
+func unescape(s string) string {
+	if decoded, err := url.PathUnescape(s); err == nil {
+		return decoded
 	}
-	matches, _ := filepath.Match(pattern, name) // a malformed pattern matches only itself
-	return matches || name == pattern
+	return s
+}
+
+// WithoutSharedFolders returns a path from the first folder on in which it differs from a pattern or a folder.
+func WithoutSharedFolders(path, pattern string) string {
+	pattern += string(filepath.Separator)
+	shared := 0
+	for i := 0; i < min(len(pattern), len(path)) && pattern[i] == path[i]; i++ {
+		if os.IsPathSeparator(pattern[i]) {
+			shared = i + 1
+		}
+	}
+	return path[shared:]
 }

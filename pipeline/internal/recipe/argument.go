@@ -1,7 +1,6 @@
 package recipe
 
 import (
-	"os"
 	"path/filepath"
 	"reflect"
 
@@ -23,7 +22,7 @@ func ArgumentPart(a *args.Argument, digest string) Part {
 		p.Text = filepath.Base(a.Pattern)
 		p.Pattern = true
 		for _, file := range a.Files {
-			p.Parts = append(p.Parts, filePart(withoutSharedFolders(file.Path(), a.Pattern), file))
+			p.Parts = append(p.Parts, filePart(args.WithoutSharedFolders(file.Path(), a.Pattern), file))
 		}
 	case t == reflect.TypeFor[args.Command]() || t == reflect.TypeFor[args.Files]():
 		p.Text = p.Name
@@ -40,17 +39,6 @@ func ArgumentPart(a *args.Argument, digest string) Part {
 
 func filePart(name string, file args.File) Part {
 	return Part{Name: name, Digest: args.Digest(file), Text: name, Named: true}
-}
-
-// withoutSharedFolders returns a path from the first folder on in which it differs from a pattern.
-func withoutSharedFolders(path, pattern string) string {
-	shared := 0
-	for i := 0; i < min(len(pattern), len(path)) && pattern[i] == path[i]; i++ {
-		if os.IsPathSeparator(pattern[i]) {
-			shared = i + 1
-		}
-	}
-	return path[shared:]
 }
 
 // memberParts returns a part for each member of an object. A member's text serves as its digest.
