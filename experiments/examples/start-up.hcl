@@ -1,5 +1,5 @@
 # Five ways to spend one budget of customers on the steady-state wait of an M/M/1 queue that is 90% busy.
-# The true answer is 9. Every pilot counts against the budget. docs/steady-state.md has the figures.
+# The true answer is 9. Every pilot counts against the budget. README.md has the figures.
 variable "repeat" { default = 2000 }
 variable "seed" { default = 1 }
 seed = var.seed

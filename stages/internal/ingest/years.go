@@ -81,6 +81,7 @@ func weighYearFirst(files []Tally) []Tally {
 			continue
 		}
 		shorter := first.farShorterThan(last) || allYearFirst.farShorterThan(allYearLast)
+		// Hyphens suggest the year first, as in ISO 8601, unless the year last gives a far shorter span.
 		likeISO := hyphenatedDate.MatchString(clash) && !allYearLast.farShorterThan(allYearFirst)
 		fits := 0
 		if proven || shorter || likeISO {
