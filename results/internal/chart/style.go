@@ -19,6 +19,7 @@ var (
 	textColor       = rgb(0x1c2733)
 	labelColor      = rgb(0x55616e)
 
+	// Blue, green and vermilion are from Okabe and Ito's palette, which color-blind readers can tell apart.
 	blue      = rgb(0x0072b2)
 	green     = rgb(0x009e73)
 	vermilion = rgb(0xd55e00)
