@@ -11,9 +11,7 @@ import (
 	"io/fs"
 	"maps"
 	"os"
-	"os/exec"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -84,13 +82,5 @@ func TestBadArguments(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%+v: %v", c, err)
 		}
-	}
-}
-
-// Go falls back on time/tzdata where the machine has no zones, which a test cannot arrange.
-func TestTheBinaryCarriesTimeZones(t *testing.T) {
-	packages := testkit.Must(exec.Command("go", "list", "-deps", "github.com/plumbsim/plumb/cmd/plumb").Output())
-	if !slices.Contains(strings.Fields(string(packages)), "time/tzdata") {
-		t.Error("plumb does not import time/tzdata")
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/plumbsim/plumb/internal/testkit"
+	"github.com/plumbsim/plumb/internal/zone"
 )
 
 // drawTens draws ten times an integer from low to high.
@@ -109,20 +110,28 @@ func TestClockChanges(t *testing.T) {
 		if got := Date(day).Format(time.DateOnly); got != c.date {
 			t.Errorf("day %d is %s, want %s", day, got, c.date)
 		}
-		if got := Shown(day, testkit.Must(Zone(c.zone))); !slices.Equal(got, c.want) {
+		if got := Shown(day, testkit.Must(zone.Load(c.zone))); !slices.Equal(got, c.want) {
 			t.Errorf("%s on %s shows %v, want %v", c.zone, c.date, got, c.want)
 		}
 	}
 }
 
 func TestEveryYearHasItsHours(t *testing.T) {
-	zone := testkit.Must(Zone("America/New_York"))
+	newYork := testkit.Must(zone.Load("America/New_York"))
 	for _, year := range []int{1999, 2024, 2037, 2040, 2100} { // the last two follow a rule, and not a list
 		minutes := 0.0
 		first := time.Date(year, 1, 1, 0, 0, 0, 0, time.UTC)
 		for day := MomentOf(first).Day; Date(day).Year() == year; day++ {
-			minutes += Shown(day, zone).length()
+			minutes += Shown(day, newYork).length()
 		}
 		testkit.Near(t, "minutes", minutes, first.AddDate(1, 0, 0).Sub(first).Minutes(), 0)
+	}
+}
+
+// After its last listed change a zone follows a rule, for which Go ends a period with each year.
+func TestNewYearDoesNotDivideADay(t *testing.T) {
+	day := MomentOf(time.Date(2025, time.December, 31, 0, 0, 0, 0, time.UTC)).Day
+	if got := Shown(day, testkit.Must(zone.Load("America/New_York"))); !slices.Equal(got, Stretches{0, 1440}) {
+		t.Errorf("December 31 shows %v, want the whole day", got)
 	}
 }

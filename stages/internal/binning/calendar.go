@@ -1,10 +1,6 @@
 package binning
 
-import (
-	"fmt"
-	"time"
-	_ "time/tzdata" // for machines that have none
-)
+import "time"
 
 // dayZero is a Monday, so that weeks start on Mondays.
 var dayZero = time.Date(1969, time.December, 29, 0, 0, 0, 0, time.UTC)
@@ -24,16 +20,6 @@ func MomentOf(clock time.Time) Moment {
 
 // Date returns the midnight at which a day starts on the clock. Its zone reads UTC, and means nothing.
 func Date(day int) time.Time { return dayZero.AddDate(0, 0, day) }
-
-// Zone returns the time zone with a name such as Europe/London. It is never the machine's own.
-func Zone(name string) (*time.Location, error) {
-	const examples = `"Europe/London", "America/New_York" or "UTC"`
-	zone, err := time.LoadLocation(name)
-	if err != nil || name == "" || name == "Local" || name == "localtime" {
-		return nil, fmt.Errorf("%q is not the name of a time zone, such as %s", name, examples)
-	}
-	return zone, nil
-}
 
 // Instant returns when the clocks of a zone show a time, or one of the two
 // times that they do. It reports false if they skip it.
@@ -56,7 +42,11 @@ func Shown(day int, zone *time.Location) (shown Stretches) {
 			end = limit
 		}
 		minutes := func(t time.Time) float64 { return float64(t.Unix()-midnight.Unix()+int64(offset)) / 60 }
-		shown = append(shown, minutes(t), minutes(end))
+		if last := len(shown) - 1; last > 0 && shown[last] == minutes(t) {
+			shown[last] = minutes(end) // a zone may also end with the year, while the clocks run on
+		} else {
+			shown = append(shown, minutes(t), minutes(end))
+		}
 		t = end.In(zone)
 	}
 	return shown.within(Stretches{0, secondsPerDay / 60})

@@ -6,6 +6,7 @@ import (
 
 	"github.com/plumbsim/plumb/internal/clock"
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/internal/zone"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
@@ -107,8 +108,8 @@ func (a *arrivalsArgs) checkZones(c *pipeline.Checker) {
 	if c.Given("written_in") && !c.Given("timezone") {
 		c.Errorf("written_in", "written_in needs timezone")
 	}
-	for name, zone := range map[string]string{"timezone": a.Timezone, "written_in": a.WrittenIn} {
-		if _, err := binning.Zone(zone); c.Given(name) && err != nil {
+	for name, value := range map[string]string{"timezone": a.Timezone, "written_in": a.WrittenIn} {
+		if _, err := zone.Load(value); c.Given(name) && err != nil {
 			c.Errorf(name, "%v", err)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/plumbsim/plumb/internal/clock"
+	"github.com/plumbsim/plumb/internal/zone"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/internal/binning"
@@ -138,7 +139,7 @@ func (t *timeline) setZone(c *pipeline.Context, a *arrivalsArgs) error {
 	if a.Timezone != "" && (!t.dated || t.unit != clock.Minute) {
 		return c.Errorf("timezone", "timezone needs time stamps, or dates with times of day")
 	}
-	t.zone, _ = binning.Zone(a.Timezone) // checkZones has reported any error
+	t.zone, _ = zone.Load(a.Timezone) // checkZones has reported any error
 	return nil
 }
 
@@ -167,7 +168,7 @@ func (t *timeline) readCounts(c *pipeline.Context, a *arrivalsArgs, times datase
 
 // readStamps sets each row's moment from its time stamp, converted to the timeline's zone if it has one.
 func (t *timeline) readStamps(c *pipeline.Context, a *arrivalsArgs, stamps dataset.Selection) error {
-	writtenIn, _ := binning.Zone(cmp.Or(a.WrittenIn, a.Timezone))
+	writtenIn, _ := zone.Load(cmp.Or(a.WrittenIn, a.Timezone))
 	var offsets results.Column
 	if stamps.Offsets != nil {
 		offsets, _ = stamps.Offsets.Column(stamps.Column.Name())
