@@ -252,3 +252,15 @@ func TestOffsetsFollowTheirTimestamps(t *testing.T) {
 		})
 	}
 }
+
+func TestEveryFilterFindsAColumnInAnyLetterCase(t *testing.T) {
+	w := newLogWorkspace(t, "Minutes,Outcome\n1,left\n2,served\n3,left\n6,left\n9,test\n", `
+		stage "fit" "patience" {
+		  data     = stage.log
+		  column   = "minutes"
+		  where    = row.outcome != "test"
+		  censored = row.OUTCOME == "served"
+		  family   = "exponential"
+		}`)
+	testkit.Near(t, "mean", number(w.runForResult("patience"), "mean"), 12.0/3, 1e-9)
+}

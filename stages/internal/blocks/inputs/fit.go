@@ -209,7 +209,7 @@ func splitCensored(
 	if !dataset.IsFilterGiven(filter) {
 		return s.Indices, nil, nil
 	}
-	test, err := filter.Compile(s.Rows)
+	test, err := s.Compile(filter)
 	if err != nil {
 		return nil, nil, c.Errorf("censored", "%w", err)
 	}
