@@ -75,14 +75,7 @@ func boundedNewton(j *mat.SymDense, gradient, c []float64) (x []float64, ok bool
 		}
 		blocking := stepUntilBound(x, free, step)
 		if blocking >= 0 {
-			// This zeroes the free coefficient after the blocking one, or the first coefficient if there
-			// is none. The next pass moves it back, since it stays free. Zeroing the blocking one, which
-			// is within rounding of 0, would be right, but would change the last digits of stored fits.
-			zeroed := 0
-			if blocking+1 < len(free) {
-				zeroed = free[blocking+1]
-			}
-			x[zeroed] = 0
+			x[free[blocking]] = 0 // it is within rounding of 0 already
 			free = slices.Delete(free, blocking, blocking+1)
 			continue
 		}

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
 	"github.com/plumbsim/plumb/internal/testkit"
@@ -229,5 +230,16 @@ func TestATruePeakIsNotTakenForRinging(t *testing.T) {
 			return 100*hour + 500*math.Sqrt(math.Pi/2)*math.Erf((hour-center)/math.Sqrt2)
 		})
 		testkit.Relative(t, "peak", fittedPeak(t, log, 48), 600, 0.02)
+	}
+}
+
+// The first coefficient blocks the step, and is left at 0.1 - (0.1 / 2.9) 2.9, or the like, which need not round to 0.
+func TestABlockingCoefficientEndsAtExactlyZero(t *testing.T) {
+	identity := mat.NewSymDense(2, []float64{1, 0, 0, 1})
+	for i := range 200 {
+		x, ok := boundedNewton(identity, []float64{-2.9, 1}, []float64{0.1 + float64(i)/100, 1})
+		if !ok || x[0] != 0 || math.Abs(x[1]-2) > 1e-12 {
+			t.Fatalf("from start %d the maximum is at %v, want 0 and 2", i, x)
+		}
 	}
 }
