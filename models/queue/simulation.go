@@ -11,7 +11,7 @@ import (
 // A simulation runs the replications of one batch. It holds all the memory that they need, so that they allocate none.
 type simulation struct {
 	queue      Queue
-	departures []float64 // scratch for [simulation.findDepartureWindow]
+	departures timeHeap // scratch for [simulation.findDepartureWindow]
 	start      models.Sampler
 	recorder   *models.Recorder // nil unless the series is wanted
 	// observer, if not nil, sees every customer. arrived is false for the customers who are present at the start.

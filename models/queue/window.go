@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/plumbsim/plumb/models"
 )
@@ -51,23 +50,21 @@ func (s *simulation) findDepartureWindow(
 		}
 		s.addDepartures(b)
 		// No later arrival can leave before the block's last arrival, so the order up to there is final.
-		slices.Sort(s.departures)
-		final, _ := slices.BinarySearch(s.departures, b.arrive[b.n-1])
-		untilWarmup := q.WarmupDepartures - departed
-		if 0 < untilWarmup && untilWarmup <= final {
-			warmup = s.departures[untilWarmup-1]
-		}
-		untilHorizon := q.Departures - departed
-		if untilHorizon <= final {
-			horizon = s.departures[untilHorizon-1]
-			if horizon <= warmup {
-				return 0, 0, fmt.Errorf("the last departure is at %g, and the warm-up ends at %g, "+
-					"which leaves nothing to measure", horizon, warmup)
+		for len(s.departures) > 0 && s.departures[0] < b.arrive[b.n-1] {
+			at := s.departures.takeEarliest()
+			departed++
+			if departed == q.WarmupDepartures {
+				warmup = at
 			}
-			return warmup, horizon, nil
+			if departed < q.Departures {
+				continue
+			}
+			if at <= warmup {
+				return 0, 0, fmt.Errorf("the last departure is at %g, and the warm-up ends at %g, "+
+					"which leaves nothing to measure", at, warmup)
+			}
+			return warmup, at, nil
 		}
-		departed += final
-		s.departures = slices.Delete(s.departures, 0, final)
 	}
 	return 0, 0, tooFewServed(departed, q.Departures, maxArrivals)
 }
@@ -76,9 +73,43 @@ func (s *simulation) findDepartureWindow(
 func (s *simulation) addDepartures(b *block) {
 	for i, start := range b.start[:b.n] {
 		if isServed(start) {
-			s.departures = append(s.departures, start+b.service[i])
+			s.departures.add(start + b.service[i])
 		}
 	}
+}
+
+// A timeHeap is a binary heap with the earliest time first. container/heap would allocate for each time.
+type timeHeap []float64
+
+func (h *timeHeap) add(t float64) {
+	times := append(*h, t)
+	i := len(times) - 1
+	for i > 0 && times[(i-1)/2] > t {
+		times[i] = times[(i-1)/2]
+		i = (i - 1) / 2
+	}
+	times[i] = t
+	*h = times
+}
+
+func (h *timeHeap) takeEarliest() float64 {
+	times := *h
+	n := len(times) - 1
+	earliest, last := times[0], times[n]
+	i := 0
+	for child := 1; child < n; child = 2*i + 1 {
+		if child+1 < n && times[child+1] < times[child] {
+			child++
+		}
+		if last <= times[child] {
+			break
+		}
+		times[i] = times[child]
+		i = child
+	}
+	times[i] = last
+	*h = times[:n]
+	return earliest
 }
 
 // findWaitWindow returns when the warm-up and the run end, where they are counted in waits.

@@ -1,9 +1,11 @@
 package queue
 
 import (
+	"context"
 	"math"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/plumbsim/plumb/internal/testkit"
 	"github.com/plumbsim/plumb/models"
@@ -72,4 +74,18 @@ func TestWindowIsBetweenTheDeparturesAskedFor(t *testing.T) {
 		testkit.Near(t, "end of the warm-up", warmup, departures[255], 0)
 		testkit.Near(t, "horizon", horizon, departures[699], 0)
 	}
+}
+
+// The backlog grows to three million. Sorting it for each block of arrivals would take minutes.
+// The server is always busy, so the horizon is a sum of exponential services.
+func TestDeparturesFromAnOverloadedQueueAreFoundQuickly(t *testing.T) {
+	const departures = 30_000
+	q := Queue{Arrivals: exponential(100), Service: exponential(1), Servers: Schedule{{0, 1}}, Departures: departures}
+	ctx, cancel := context.WithTimeout(t.Context(), 15*time.Second)
+	defer cancel()
+	_, horizon, err := testkit.Must(newSimulation(q, newBatch(q, 1))).findDepartureWindow(ctx, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	testkit.Near(t, "horizon", horizon, departures, testkit.Sigmas*math.Sqrt(departures))
 }
