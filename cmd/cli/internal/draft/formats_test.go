@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -266,4 +267,24 @@ func TestHeaderIsGuessedInAWorkbookOfSeveralSheets(t *testing.T) {
 	noHeader := []any{"2026-03-02 07:59:00", 300}
 	path := writeWorkbook(t, []worksheet{{"Mon", noHeader}, {"Tue", noHeader}})
 	draftFile(t, path).checkSays(t, `^CONFIRM .* takes header_line = 0`)
+}
+
+func TestNumbersThatRepeatWithTheirRowsAreNoIdentifier(t *testing.T) {
+	visits := drawVisits(5, 8, 16, 40, 10*time.Minute)
+	row := func(v visit) []any { return []any{stamp(v.arrival), seconds(v.service)} }
+	twice := writeLog(t, csvOf("arrived,handle_s", slices.Concat(visits, visits), row))
+
+	rowAndAmount := func(v visit) []any { return append(row(v), v.id*v.id%997) }
+	withAmounts := csvOf("arrived,handle_s,amount", visits, rowAndAmount)
+	dir := t.TempDir()
+	for _, name := range []string{"a.csv", "b.csv"} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(withAmounts), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, path := range []string{twice, filepath.Join(dir, "*.csv")} {
+		if d := draftFile(t, path); strings.Contains(d.source, "case_id") {
+			t.Errorf("the draft groups the rows into cases:\n%s", d.source)
+		}
+	}
 }

@@ -38,7 +38,7 @@ func (m *Mapping) readCases(v *visit) *Cases {
 	for _, id := range v.file.Unused() {
 		for _, daily := range []bool{false, true} {
 			l, ok := groupByCase(id, daily, times)
-			if !ok {
+			if !ok || l.restsOnCopiedFiles(times, v.file.Sources) {
 				continue
 			}
 			l.event = l.findEventColumn(v.file)
@@ -60,7 +60,7 @@ func groupByCase(id *columns.Field, daily bool, times series.Series) (caseLog, b
 	groups, ok := id.Group(len(times))
 	// An identifier may have a decimal point, as a telephone system's does. A measurement is never so large.
 	isLabel := id.IsCategorical() || id.IsNumeric() && id.Values.Median() > 1e6
-	if !ok || !isLabel || id.Named(hint.Agent, hint.Time) || times.NumPresent() == 0 {
+	if !ok || !isLabel || id.Named(hint.Agent, hint.Time) || isNamedAsDuration(id) || times.NumPresent() == 0 {
 		return caseLog{}, false
 	}
 	l := caseLog{id: id, daily: daily}
@@ -81,9 +81,43 @@ func groupByCase(id *columns.Field, daily bool, times series.Series) (caseLog, b
 	return l, l.isPlausible(times)
 }
 
-// isPlausible reports whether the groups look like cases: enough of them have several rows, and those are short
-// beside the log, or beside its day. The rows of an agent, a topic or a regular customer are not.
+// isNamedAsDuration reports whether a field holds numbers under a name such as handle_s, and unlike service_id.
+func isNamedAsDuration(f *columns.Field) bool {
+	if !f.IsNumeric() || f.Named(hint.Identifier) {
+		return false
+	}
+	mayNameACase := f.Named(hint.Case) // as service_ticket does
+	return hint.Unit(f.Words) != "" || f.Named(hint.Length, hint.Handle) ||
+		!mayNameACase && f.Named(hint.Service, hint.Stay, hint.Wait, hint.Hold, hint.WrapUp, hint.Gap)
+}
+
+// restsOnCopiedFiles reports whether numbers that are not named as an identifier look like one
+// only because several files or sheets hold the same rows. Then the numbers of any column repeat.
+func (l caseLog) restsOnCopiedFiles(times, sources series.Series) bool {
+	if sources == nil || !l.id.IsNumeric() || l.id.Named(hint.Case, hint.Identifier) {
+		return false
+	}
+	distinct := caseLog{id: l.id, daily: l.daily}
+	for _, rows := range l.cases {
+		isCopy := func(row int) bool {
+			first, _ := slices.BinarySearchFunc(rows, times[row], func(other int, t float64) int {
+				return cmp.Compare(times[other], t)
+			})
+			return sources[row] != sources[rows[first]]
+		}
+		distinct.cases = append(distinct.cases, slices.DeleteFunc(slices.Clone(rows), isCopy))
+	}
+	return !distinct.looksLikeCases(times)
+}
+
+// isPlausible reports whether the groups hold most of the rows, and look like cases.
 func (l caseLog) isPlausible(times series.Series) bool {
+	return float64(l.numRows()) >= series.Most*float64(len(times)) && l.looksLikeCases(times)
+}
+
+// looksLikeCases reports whether the groups look like cases: enough of them have several rows, and those are short
+// beside the log, or beside its day. The rows of an agent, a topic or a regular customer are not.
+func (l caseLog) looksLikeCases(times series.Series) bool {
 	const maxRowsPerCase = 60
 	var lengths series.Series
 	for _, rows := range l.cases {
@@ -98,9 +132,8 @@ func (l caseLog) isPlausible(times series.Series) bool {
 	rows := l.numRows()
 	fewRepeat := len(lengths) < max(3, len(l.cases)/50)
 	tooLarge := rows > maxRowsPerCase*len(l.cases)
-	manyLeftOut := float64(rows) < series.Most*float64(len(times))
 	tooLong := lengths.Quantile(0.75) > maxLength
-	return !fewRepeat && !tooLarge && !manyLeftOut && !tooLong
+	return !fewRepeat && !tooLarge && !tooLong
 }
 
 func (l caseLog) numRows() int {

@@ -56,6 +56,7 @@ var (
 		`beds|headcount|mitarbeiter|besetzung|personal|effectif|agentes`)
 	Case = AnyOf(`(case|call|ticket|visit|encounter|incident|session|conversation|interaction|order|fall)` +
 		`( ?(id|no|nr|number))?`)
+	Identifier = AnyOf(`id|no|nr|num|number|nummer|numero|code|key|ref|reference`)
 	// Unrelated marks a column that is neither a time of arrival, a count nor a duration.
 	Unrelated = AnyOf(`id|no|nr|code|key|index|rownames?|zip|phone|age|price|cost|amount|fee|revenue|score|rating|` +
 		`priority|level|type|rate|percent|pct|position|year|month|week|weekday`)
