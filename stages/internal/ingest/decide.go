@@ -42,6 +42,9 @@ func Decide(spec Spec, layouts []Layout, surveys []Survey) (readings []Reading, 
 			}
 		}
 		r := Reading{Spec: spec, Kind: kind, Commas: t.Commas}
+		if surveys[file].Serials {
+			r.SerialsFrom = layouts[file].firstYear()
+		}
 		if len(best) < len(styles) {
 			r.Style = best[0]
 		}

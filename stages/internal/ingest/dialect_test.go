@@ -179,3 +179,13 @@ func FuzzDialect(f *testing.F) {
 		}
 	})
 }
+
+func TestJSONAsPythonWritesIt(t *testing.T) {
+	const file = `{"x": 3.5, "y": "NaN"}|{"x": NaN, "y": "a \" NaN, Infinity"}|{"x": 2, "y": "b", "z": [-Infinity]}`
+	specs := append(columnX(Spec{}), Spec{Name: "y", From: []string{"y"}})
+	checkTable(t, `x number: 3.5||2; y string: NaN|a " NaN, Infinity|b`, Options{}, specs, barsToLines(file))
+
+	infinite := barsToLines(`{"x": 3.5}|{"x": -Infinity}|{"x": 2}`)
+	checkError(t, `line 2, column x: "-Infinity" is not a number`, nil, infinite)
+	checkTable(t, "x number: 3.5||2", Options{Empty: true}, nil, infinite)
+}

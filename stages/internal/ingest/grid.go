@@ -10,6 +10,7 @@ import (
 
 	"github.com/plumbsim/plumb/internal/ambiguity"
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/internal/ingest/internal/celltext"
 	"github.com/plumbsim/plumb/stages/internal/ingest/internal/fileformat"
 )
@@ -128,8 +129,23 @@ func (g *gridReader) addRecord(r record) error {
 	if !g.Continental && !r.NoDecimalComma {
 		g.Continental = slices.ContainsFunc(r.Cells, celltext.NeedsDecimalComma)
 	}
-	g.labels.scan(r)
+	if r.Hidden {
+		g.HiddenRows++
+	}
+	g.noteMergedCells(r)
+	g.labels.scan(r.Unmerged())
 	return g.addRow(r.Line, r.Cells)
+}
+
+// noteMergedCells records in the layout what a record's kept columns have from merged cells.
+func (g *gridReader) noteMergedCells(r record) {
+	for _, i := range r.Merged {
+		_, kept := slices.BinarySearchFunc(g.columns, i, func(c *column, index int) int { return c.index - index })
+		g.Merged = g.Merged || kept
+		if kept && g.MergedNumber == 0 && Looks(results.Number, r.Cells[i]) {
+			g.MergedNumber = r.Line
+		}
+	}
 }
 
 // hasUsualPadding reports whether a record has the usual width,

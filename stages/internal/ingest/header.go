@@ -100,8 +100,12 @@ func (o Options) skipTitle(head []record) int {
 func (o Options) scoreHeader(head []record, at int) headerScore {
 	candidate := head[at]
 	var score headerScore
+	var names []string
+	for _, cell := range candidate.Cells {
+		names = append(names, cleanName(cell))
+	}
 	for _, name := range o.Wanted {
-		if Find(candidate.Cells, name) >= 0 {
+		if Find(names, name) >= 0 {
 			score.names++
 		}
 	}

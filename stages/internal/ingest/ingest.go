@@ -66,6 +66,23 @@ type Layout struct {
 	// Swallowed, if not 0, is the first line on which a quoted value seems to run
 	// over other rows. Programs that write tabs often do not mean quotes as quotes.
 	Swallowed int
+
+	// From1904 says that the file is a workbook that counts its days from 1904.
+	From1904 bool
+	// HiddenRows counts the rows that a worksheet hides. They are read like any other.
+	HiddenRows int
+	// Merged says that a kept column has a cell that is merged over several rows, each of which has its value.
+	Merged bool
+	// MergedNumber, if not 0, is the first line that has a number from such a cell.
+	MergedNumber int
+}
+
+// firstYear returns the year from which serial dates count.
+func (l Layout) firstYear() int {
+	if l.From1904 {
+		return 1904
+	}
+	return 1900
 }
 
 // A Fault is something wrong on a line of a file.

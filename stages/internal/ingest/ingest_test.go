@@ -49,7 +49,7 @@ func TestBadFiles(t *testing.T) {
 		{"2026-03-01,AGENT,35\n2026-03-02,HANG,7\n", "line 1: it holds values, and not the names of columns"},
 		{"x\ncafé\ncaf\xe9", "line 3: this is not UTF-8, though line 2 is"},
 		{"x\n\xcf\xf0\xe8\xe2\xe5\xf2", "line 2: this is neither UTF-8 nor, by its look, Windows-1252"},
-		{"{\"x\":1}\n{\"x\":NaN}", "line 2: this is not JSON"},
+		{"{\"x\":1}\n{\"x\":None}", "line 2: this is not JSON"},
 		{"{\"x\":1,\"x\":2}", `line 1: the key "x" stands twice`},
 		{"[\n{\"x\":1}]", "it is a JSON array"},
 		{"\x7fELF\x02\x01\x01\x03", "it is neither text"},

@@ -37,6 +37,8 @@ type Reading struct {
 	Commas bool
 	// Mixed says that most of a column of text looks like another kind.
 	Mixed bool
+	// SerialsFrom is the year from which the column's serial dates count, or 0 if it has none.
+	SerialsFrom int
 }
 
 // inferredKinds lists the kinds that a column may turn out to have, besides text. Integers are surveyed as numbers.
@@ -82,7 +84,11 @@ func (r Reading) parser() celltext.Parser {
 		declared := r.Spec.Kind != ""
 		return celltext.DurationParser(r.Spec.Format, r.Spec.Unit, style, declared)
 	case results.Datetime:
-		return celltext.StampParser(r.Spec.Format, style)
+		parse := celltext.StampParser(r.Spec.Format, style)
+		if r.SerialsFrom != 0 {
+			return parse.OrSerialDate(r.SerialsFrom == 1904)
+		}
+		return parse
 	}
 	return func(string) (celltext.Value, bool) { return celltext.Value{}, true }
 }
@@ -117,6 +123,8 @@ func (r Reading) Habit() string {
 	switch {
 	case r.Mixed:
 		return "values mixed with text"
+	case r.SerialsFrom != 0:
+		return fmt.Sprintf("a spreadsheet's serial dates from %d", r.SerialsFrom)
 	case r.Style != celltext.Point:
 		return styleNames[r.Style]
 	case r.Commas:
@@ -147,6 +155,9 @@ func (r Reading) whyUnreadable(cell string) string {
 	case r.Kind == results.Datetime && spec.Order != "" && Looks(r.Kind, cell):
 		return fmt.Sprintf("is not a date with %s, as date_order says; a column in another order needs a format",
 			styleNames[spec.Order])
+	case spec.Kind == results.Datetime && Looks(results.Number, cell):
+		return "is a number, but no spreadsheet's serial date from 1970 to 2099; " +
+			`time since 1970 is read with type = "duration" and its unit, and other digits with a format`
 	case spec.Kind == results.Datetime:
 		expected += " such as 2026-03-01 07:30:00, and the column states no other format"
 	}

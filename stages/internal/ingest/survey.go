@@ -14,6 +14,8 @@ type Survey struct {
 	Filled int
 	// Codes says that a kept cell looks like an identifier.
 	Codes bool
+	// Serials says that the column is declared to hold time stamps, and has a spreadsheet's serial date.
+	Serials bool
 	// Tallies has a tally for each kind that the column may have.
 	Tallies []Tally
 }
@@ -50,7 +52,7 @@ func (s *Sheet) Survey(specs []Spec) []Survey {
 }
 
 func (s *Sheet) surveyColumn(spec Spec) Survey {
-	var survey Survey
+	survey := Survey{Serials: spec.Kind == results.Datetime && spec.Format == "" && s.hasSerialDate(spec)}
 	kinds := spec.kinds()
 	parsers := make([][]celltext.Parser, len(kinds)) // by kind and style
 	for k, kind := range kinds {
@@ -88,6 +90,19 @@ func (s *Sheet) surveyColumn(spec Spec) Survey {
 		}
 	}
 	return survey
+}
+
+func (s *Sheet) hasSerialDate(spec Spec) bool {
+	var cells []string
+	for _, b := range s.blocks {
+		cells = s.appendCells(cells[:0], b, spec.From)
+		for _, cell := range cells {
+			if _, ok := celltext.ParseSerialDate(cell, s.From1904); ok {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func newTally(styles int) Tally {

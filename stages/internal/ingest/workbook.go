@@ -12,7 +12,6 @@ import (
 
 	"github.com/plumbsim/plumb/internal/ambiguity"
 	"github.com/plumbsim/plumb/internal/text"
-	"github.com/plumbsim/plumb/stages/internal/ingest/internal/celltext"
 	"github.com/plumbsim/plumb/stages/internal/ingest/internal/fileformat"
 )
 
@@ -116,6 +115,9 @@ func (s *Sheet) readWorkbook(book fileformat.Workbook) error {
 		if err != nil {
 			return err
 		}
+		for row, r := range heads[i] {
+			heads[i][row] = r.Trimmed()
+		}
 		// Any table will do: a longer one is no likelier to be meant.
 		_, score := s.options.findHeader(heads[i])
 		score.rows = min(score.rows, 1)
@@ -126,6 +128,9 @@ func (s *Sheet) readWorkbook(book fileformat.Workbook) error {
 		}
 	}
 	if err := s.readWorksheet(book); err != nil {
+		if s.interrupted() != nil {
+			return s.interrupted()
+		}
 		withSheets := fmt.Errorf("%s The sheets are %s; this is %q, unless sheet names another",
 			text.Sentence(err.Error()), text.List(names, "and"), s.Sheet)
 		if open, ok := errors.AsType[*ambiguity.Error](err); ok {
@@ -143,6 +148,7 @@ func (s *Sheet) readWorkbook(book fileformat.Workbook) error {
 
 // readWorksheet reads the worksheet that s.Sheet names.
 func (s *Sheet) readWorksheet(book fileformat.Workbook) error {
+	s.From1904 = book.From1904()
 	records, err := book.Records(s.Sheet, s.options.firstLine(), fileformat.MaxSheetRows)
 	if err != nil {
 		return err
@@ -157,15 +163,15 @@ func (s *Sheet) readWorksheet(book fileformat.Workbook) error {
 	})
 }
 
-// hasSameTable reports whether the head of another worksheet has this sheet's header, and a row below it.
+// hasSameTable reports whether the trimmed head of another worksheet has this sheet's header, and a row below it.
 func (s *Sheet) hasSameTable(head []record) bool {
 	width := len(s.header)
 	matchesName := func(cell, name string) bool {
-		return strings.EqualFold(celltext.Trim(celltext.Bare(cell)), name) || celltext.Trim(cell) == ""
+		return strings.EqualFold(cleanName(cell), name) || cell == ""
 	}
 	at := slices.IndexFunc(head, func(r record) bool {
 		startsAlike := len(r.Cells) >= width && slices.EqualFunc(r.Cells[:width], s.header, matchesName)
-		return startsAlike && r.Trimmed().CountFilled() >= min(2, width)
+		return startsAlike && r.CountFilled() >= min(2, width)
 	})
 	return s.HeaderLine > 0 && at >= 0 && at+1 < len(head)
 }

@@ -38,6 +38,7 @@ func (in *ingestRun) report(data dataset.Dataset, parts []filePart) (ingestResul
 			"check that the rest are still a fair sample", text.Count(r.Skipped, "row"))
 	}
 	in.warnOfQuotedRows()
+	in.warnOfMergedNumbers()
 	in.Findf("%s%s", in.describeCounts(r), in.describeGuesses())
 	return r, nil
 }
@@ -69,6 +70,20 @@ func (in *ingestRun) warnOfQuotedRows() {
 	}
 	in.Warnf("quoted_rows", "A quoted value on %s holds tabs and line ends. "+
 		"If a stray quote has made several rows into one, remove it", place)
+}
+
+// warnOfMergedNumbers names the first number that is merged over several rows, since it may be their total.
+func (in *ingestRun) warnOfMergedNumbers() {
+	i := slices.IndexFunc(in.layouts, func(l ingest.Layout) bool { return l.MergedNumber > 0 })
+	if i < 0 {
+		return
+	}
+	place := fmt.Sprintf("Line %d of the sheet %q", in.layouts[i].MergedNumber, in.layouts[i].Sheet)
+	if len(in.sources) > 1 {
+		place += fmt.Sprintf(" (file %d)", i+1)
+	}
+	in.Warnf("merged_numbers", "%s has a number that is merged over several rows, and it counts in each of them. "+
+		"If it is their total, unmerge it and divide it among them", place)
 }
 
 // warnOfEmptied says how many cells were taken as empty, and in which columns.
@@ -118,6 +133,7 @@ func (in *ingestRun) describeGuesses() string {
 		}
 	}
 	a := in.args
+	hiddenRows := 0
 	for _, l := range in.layouts {
 		note(a.Encoding == "" && l.Encoding != "" && l.Encoding != ingest.UTF8, "the encoding %s", l.Encoding)
 		usualDelimiter := slices.Contains([]string{"", ",", "\t"}, l.Delimiter)
@@ -125,7 +141,10 @@ func (in *ingestRun) describeGuesses() string {
 		note(l.Sheets > 1, "the sheet %q, of %d", l.Sheet, l.Sheets)
 		note(a.HeaderLine == nil && l.HeaderLine > 1, "the header on line %d", l.HeaderLine)
 		note(l.Index, "an index column")
+		note(l.Merged, "merged cells (read in each of their rows)")
+		hiddenRows += l.HiddenRows
 	}
+	note(hiddenRows > 0, "%s (read like the others)", text.Count(hiddenRows, "hidden row"))
 	for _, s := range in.sources {
 		for _, r := range s.readings() {
 			note(r.Habit() != "", "%s in %s", r.Habit(), text.Printable(r.Spec.Name))

@@ -89,6 +89,10 @@ func StampParser(pattern, order string) Parser {
 		if !ok && hasFormat {
 			stamp, ok = format.Parse(Bare(cell))
 		}
-		return Value{Int: stamp.Microseconds, Offset: int32(stamp.Offset), HasOffset: stamp.Zoned}, ok
+		return stampValue(stamp), ok
 	}
+}
+
+func stampValue(stamp clock.Stamp) Value {
+	return Value{Int: stamp.Microseconds, Offset: int32(stamp.Offset), HasOffset: stamp.Zoned}
 }

@@ -26,7 +26,12 @@ func (l *Lines) IsJSON() (bool, error) {
 // EachJSONMember passes the members of a trimmed JSON object to use, in order.
 func EachJSONMember(object string, use func(key, cell string) error) error {
 	var value json.RawMessage
-	if err := json.Unmarshal([]byte(object), &value); err != nil {
+	err := json.Unmarshal([]byte(object), &value)
+	if err != nil {
+		object = replaceNonFinite(object)
+		err = json.Unmarshal([]byte(object), &value)
+	}
+	if err != nil {
 		return fmt.Errorf("this is not JSON: %w", err)
 	}
 	if object[0] != '{' {
@@ -43,6 +48,22 @@ func EachJSONMember(object string, use func(key, cell string) error) error {
 		}
 	}
 	return nil
+}
+
+// stringOrNonFinite matches a JSON string, or a word that Python and others write for a float that JSON lacks.
+var stringOrNonFinite = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|-?\b(?:NaN|Infinity)\b`)
+
+// replaceNonFinite turns each bare NaN into null. An infinity is not a missing value, so it becomes a string.
+func replaceNonFinite(object string) string {
+	return stringOrNonFinite.ReplaceAllStringFunc(object, func(token string) string {
+		switch {
+		case token[0] == '"':
+			return token
+		case strings.HasSuffix(token, "NaN"):
+			return "null"
+		}
+		return `"` + token + `"`
+	})
 }
 
 // jsonCell returns a valid JSON value as a cell. null is empty, and an array or an object stays JSON.

@@ -2,6 +2,7 @@ package fileformat
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/plumbsim/plumb/stages/internal/ingest/internal/celltext"
 )
@@ -14,6 +15,20 @@ type Record struct {
 	StrayQuote     bool // text follows a closing quote
 	SwallowsRows   bool // a quoted value seems to hold other rows
 	NoDecimalComma bool // the whole line shows that no cell holds a comma or two points
+
+	Hidden bool  // the worksheet hides the row
+	Merged []int // the indexes of the cells that have their value from a merged cell above
+}
+
+// Unmerged returns the record without the values that it has from merged cells above.
+func (r Record) Unmerged() Record {
+	if r.Merged != nil {
+		r.Cells = slices.Clone(r.Cells)
+	}
+	for _, i := range r.Merged {
+		r.Cells[i] = ""
+	}
+	return r
 }
 
 // Cell returns the cell at an index, or "" if the record is shorter.

@@ -90,6 +90,9 @@ func damagedWorkbook(err error) error {
 // Sheets returns the names of all sheets, in order.
 func (w Workbook) Sheets() []string { return w.file.GetSheetList() }
 
+// From1904 reports whether the workbook counts its days from 1904, and not from 1900.
+func (w Workbook) From1904() bool { return w.from1904 }
+
 // IsHidden reports whether a sheet is hidden.
 func (w Workbook) IsHidden(sheet string) bool {
 	visible, _ := w.file.GetSheetVisible(sheet)
@@ -98,6 +101,7 @@ func (w Workbook) IsHidden(sheet string) bool {
 
 // Records returns up to limit rows of a sheet that are not blank, from firstLine on. All have the same width.
 func (w Workbook) Records(sheet string, firstLine, limit int) ([]Record, error) {
+	source := w.sheetXML(sheet)
 	storedRows, storedErr := w.file.Rows(sheet)
 	taggedRows, taggedErr := w.file.Rows(sheet)
 	if err := cmp.Or(storedErr, taggedErr); err != nil {
@@ -108,13 +112,16 @@ func (w Workbook) Records(sheet string, firstLine, limit int) ([]Record, error) 
 	for line := 1; len(records) < limit && storedRows.Next() && taggedRows.Next(); line++ {
 		cells, storedErr := storedRows.Columns(excelize.Options{RawCellValue: true})
 		tagged, taggedErr := taggedRows.Columns()
-		if err := cmp.Or(storedErr, taggedErr, w.interrupted()); err != nil {
+		if err := cmp.Or(storedErr, taggedErr); err != nil {
 			return nil, damagedWorkbook(err)
+		}
+		if err := w.interrupted(); err != nil {
+			return nil, err
 		}
 		for i := range min(len(cells), len(tagged)) {
 			cells[i] = w.cell(cells[i], tagged[i])
 		}
-		r := Record{Line: line, Cells: cells}
+		r := Record{Line: line, Cells: cells, Hidden: storedRows.GetRowOpts().Hidden}
 		if r.IsBlank() || line < firstLine {
 			continue
 		}
@@ -128,5 +135,14 @@ func (w Workbook) Records(sheet string, firstLine, limit int) ([]Record, error) 
 	for i, r := range records {
 		records[i].Cells = slices.Concat(r.Cells, make([]string, width-len(r.Cells)))
 	}
-	return records, cmp.Or(storedRows.Error(), w.untypeTextCells(sheet, records))
+	if err := cmp.Or(storedRows.Error(), w.untypeTextCells(sheet, records)); err != nil {
+		return nil, err
+	}
+	if len(records) < limit {
+		if err := w.checkSyntax(source); err != nil {
+			return nil, err
+		}
+	}
+	fillMergedCells(records, mergedRanges(source))
+	return records, nil
 }

@@ -53,16 +53,22 @@ func tagNumberFormats(file *excelize.File) {
 // formatLiterals matches the parts of a format's code that stand for no field: text, colors, locales and AM/PM.
 var formatLiterals = regexp.MustCompile(`"[^"]*"|[\\_*].|\[[^\]]*[^\]hms][^\]]*\]|am/pm|general`)
 
+// minuteFields matches m and mm where they stand for minutes: after hours or before seconds. Elsewhere they are months.
+var minuteFields = regexp.MustCompile(`h[^a-z]*mm?\b|\bmm?[^a-z]*s|hmm?s?`)
+
 // formatTag returns the tag for a number format. A built-in format has an ID and no code (ECMA-376, part 1, 18.8.30).
 func formatTag(id int, code string) string {
 	fields := formatLiterals.ReplaceAllString(strings.ToLower(code), "")
 	builtIn := func(low, high int) bool { return code == "" && low <= id && id <= high }
 	builtInTime := builtIn(18, 21) || builtIn(32, 33) || builtIn(45, 47)
 	builtInDateOrTime := builtIn(14, 22) || builtIn(27, 36) || builtIn(50, 58)
+	// Days without a month, as in dd:hh:mm, count the days of a duration.
+	hasMonth := strings.Contains(minuteFields.ReplaceAllString(fields, ""), "m")
+	hasDayAndMonth := hasMonth && strings.Contains(fields, "d")
 	switch {
-	case strings.ContainsAny(fields, "dy"):
+	case strings.Contains(fields, "y") || strings.Contains(fields, "ddd") || hasDayAndMonth:
 		return dateTag
-	case strings.ContainsAny(fields, "hs") || strings.Contains(fields, "[m") || builtInTime:
+	case strings.ContainsAny(fields, "dhs") || strings.Contains(fields, "[m") || builtInTime:
 		return timeTag
 	case strings.Contains(fields, "m") || builtInDateOrTime:
 		return dateTag
@@ -76,36 +82,23 @@ func (w Workbook) cell(stored, tagged string) string {
 	if err != nil {
 		return strings.ToValidUTF8(stored, "\ufffd")
 	}
-	if math.Abs(days) < 1e5 {
-		// A double holds a date to about a microsecond, and Excel itself keeps milliseconds.
-		span := time.Duration(math.Round(days*86_400_000)) * time.Millisecond
-		showsDate := strings.Contains(tagged, dateTag)
-		showsTime := strings.Contains(tagged, timeTag)
-		switch {
-		case tagged == "TRUE" || tagged == "FALSE":
-			return tagged
-		case showsDate && (days >= 1 || w.from1904),
-			showsTime && days >= 20_000: // over fifty years: a time stamp that shows only its time
-			return stampCell(w.epoch(days).Add(span))
-		case showsDate || showsTime:
-			return durationCell(span)
+	showsDate := strings.Contains(tagged, dateTag)
+	showsTime := strings.Contains(tagged, timeTag)
+	switch {
+	case tagged == "TRUE" || tagged == "FALSE":
+		return tagged
+	case showsDate && math.Abs(days) >= 1,
+		showsTime && days >= 20_000: // over fifty years: a time stamp that shows only its time
+		if stamp, ok := celltext.SerialDate(days, w.from1904); ok {
+			return stampCell(stamp)
 		}
+	case (showsDate || showsTime) && math.Abs(days) < 1e5:
+		return durationCell(time.Duration(math.Round(days*86_400_000)) * time.Millisecond)
 	}
 	if strings.Contains(tagged, numberTag) || !celltext.IsIdentifier(stored) {
 		return celltext.TypedPrefix + stored
 	}
 	return stored
-}
-
-// epoch returns day 0 for a number of days. The 1900 system counts a February 29 in 1900, as its day 60.
-func (w Workbook) epoch(days float64) time.Time {
-	switch {
-	case w.from1904:
-		return time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
-	case days < 60:
-		return time.Date(1899, 12, 31, 0, 0, 0, 0, time.UTC)
-	}
-	return time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
 }
 
 // untypeTextCells removes the typed prefix from cells such as 1.200 that are stored as text, and so may be integers.
