@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -150,4 +151,42 @@ func TestArrivalsExample(t *testing.T) {
 
 	searched := runExample(t, "arrivals.hcl", counts, "penalty=null")
 	testkit.Relative(t, "penalty", searched.output("spline.penalty"), 1.015, 0.004)
+}
+
+func TestCompareWarnsOnceOfOverdispersedArrivalsInAnyScenario(t *testing.T) {
+	log := "at,calls\n"
+	for day, calls := range []int{20, 150, 40, 200, 10, 120} {
+		log += fmt.Sprintf("2026-03-%02d 08:00,%d\n2026-03-%02[1]d 09:00,%[2]d\n", day+2, calls)
+	}
+	w := newLogWorkspace(t, log, `
+		stage "arrivals" "days" {
+		  data         = stage.log
+		  column       = "at"
+		  count_column = "calls"
+		}
+		stage "changepoint" "rate" { arrivals = stage.days }
+		input "exact" {
+		  family = "exponential"
+		  rate   = 1
+		}
+		model "queue" "exact" {
+		  arrivals = input.exact
+		  service  = input.exact
+		  servers  = 2
+		  horizon  = 120
+		}
+		model "queue" "fitted" {
+		  arrivals = stage.rate
+		  service  = input.exact
+		  servers  = 2
+		}
+		stage "compare" "all" {
+		  scenarios    = { a = model.exact, b = model.fitted, c = model.fitted }
+		  response     = "mean_wait"
+		  replications = 10
+		}`)
+	warnings := w.runForResult("all").Warnings
+	if n := strings.Count(strings.Join(warnings, " "), "is simulated as Poisson"); n != 1 {
+		t.Errorf("the warnings are %q, want one of Poisson arrivals", warnings)
+	}
 }

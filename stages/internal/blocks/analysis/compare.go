@@ -26,7 +26,7 @@ var Compare = pipeline.Stage[compareArgs, compareResult]{
 	Name: "compare",
 	Help: "Compares scenarios that share their fitted inputs, with intervals that allow for the error in those " +
 		"inputs.",
-	Version: 1,
+	Version: 2,
 	Random:  true,
 	Check:   checkCompare,
 	Run:     runCompare,
@@ -172,9 +172,26 @@ func runCompare(c *pipeline.Context, a *compareArgs) (r compareResult, err error
 	})
 	r.setComparisons(compared)
 	r.describe(c, a, compared)
-	inputcheck.WarnIfNotPoisson(c, scenarios[0].Model.Inputs(), false)
-	inputcheck.WarnIfNotPoisson(c, scenarios[0].Model.Inputs(), true)
+	inputs := overdispersedInputs(scenarios)
+	inputcheck.WarnIfNotPoisson(c, inputs, false)
+	inputcheck.WarnIfNotPoisson(c, inputs, true)
 	return r, nil
+}
+
+// overdispersedInputs returns the inputs of all scenarios whose logs vary more than Poisson ones, each once.
+func overdispersedInputs(scenarios []compare.Scenario) (inputs models.Inputs) {
+	for _, s := range scenarios {
+		for _, input := range s.Model.Inputs() {
+			isSame := func(other models.NamedInput) bool {
+				sameLog := other.Name == input.Name && other.Dispersion == input.Dispersion
+				return sameLog && other.Busy == input.Busy && other.ByDays == input.ByDays
+			}
+			if input.Dispersion != 0 && !slices.ContainsFunc(inputs, isSame) {
+				inputs = append(inputs, input)
+			}
+		}
+	}
+	return inputs
 }
 
 // setMeans records the mean of each scenario's replications.
