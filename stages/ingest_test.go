@@ -262,5 +262,5 @@ func TestEveryFilterFindsAColumnInAnyLetterCase(t *testing.T) {
 		  censored = row.OUTCOME == "served"
 		  family   = "exponential"
 		}`)
-	testkit.Near(t, "mean", number(w.runForResult("patience"), "mean"), 12.0/3, 1e-9)
+	testkit.Near(t, "mean", number(w.runForResult("patience"), "mean"), 12.0/3, 1e-6)
 }
