@@ -130,7 +130,7 @@ func (s *Sheet) convertBlock(lines []int64, b *block, builders []*columnBuilder,
 			continue
 		}
 		fault := s.parseRow(builders, row, int(line))
-		if fault == nil && totals == rejectTotals && s.isTotals(line) {
+		if totals == rejectTotals && s.isTotals(line) {
 			fault = &Fault{
 				Line:   int(line),
 				Reason: "this looks like a line of totals, or belongs to one",

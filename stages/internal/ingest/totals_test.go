@@ -39,3 +39,8 @@ func TestLinesOfTotalsAreBadRows(t *testing.T) {
 		}
 	}
 }
+
+func TestTotalUnderDatesIsNotCalledABadDate(t *testing.T) {
+	file := barsToLines("day,n|2026-03-02,1|2026-03-03,2|2026-03-04,4|Total,7")
+	checkError(t, "line 5: this looks like a line of totals", nil, file)
+}
