@@ -21,13 +21,24 @@ type Process struct {
 	Done <-chan struct{}
 
 	command *exec.Cmd
+	// stopped is set once plumb itself kills the process. The lock of running guards it.
+	stopped bool
 }
 
 // running holds every process that has not ended.
 var running = struct {
 	sync.Mutex
-	all map[*Process]bool
+	all       map[*Process]bool
+	anyKilled bool
 }{all: map[*Process]bool{}}
+
+// AnyKilled reports whether something other than plumb has killed one of the processes outright,
+// as the system does when memory runs out.
+func AnyKilled() bool {
+	running.Lock()
+	defer running.Unlock()
+	return running.anyKilled
+}
 
 // KillAll ends every process, just before plumb exits. It never releases the lock, so afterward no process starts
 // and none is reported as done.
@@ -68,6 +79,9 @@ func Start(words []string, dir string, env []string, stdout, stderr io.Writer) (
 		running.Lock()
 		killGroup(command.Process) // ends any processes that it left behind
 		delete(running.all, p)
+		if !p.stopped && wasKilled(p.State()) {
+			running.anyKilled = true
+		}
 		running.Unlock()
 		release()
 		close(done)
@@ -94,6 +108,7 @@ func explainStartError(program string, err error) error {
 func (p *Process) Kill() {
 	running.Lock()
 	if running.all[p] { // once it has ended, another process may have its id
+		p.stopped = true
 		killGroup(p.command.Process)
 	}
 	running.Unlock()

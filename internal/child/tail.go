@@ -27,17 +27,25 @@ func (t *Tail) Write(data []byte) (int, error) {
 	return len(data), nil
 }
 
-// Quote returns the last lines for a message, indented under a title, or "" if there are none.
-func (t *Tail) Quote(title string) string {
+// Lines returns the last lines that are not empty, made fit to print.
+func (t *Tail) Lines() []string {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	output := strings.ToValidUTF8(string(t.data), "?")
 	lines := strings.FieldsFunc(output, func(r rune) bool { return r == '\n' || r == '\r' })
+	lines = lines[max(0, len(lines)-tailLines):]
+	for i, line := range lines {
+		lines[i] = text.Printable(strings.ReplaceAll(line, "\t", "    "))
+	}
+	return lines
+}
+
+// Quote returns the last lines for a message, indented under a title, or "" if there are none.
+func (t *Tail) Quote(title string) string {
+	const margin = "\n  | "
+	lines := t.Lines()
 	if len(lines) == 0 {
 		return ""
 	}
-	for _, line := range lines[max(0, len(lines)-tailLines):] {
-		title += "\n  | " + text.Printable(strings.ReplaceAll(line, "\t", "    "))
-	}
-	return "\n\n" + title
+	return "\n\n" + title + margin + strings.Join(lines, margin)
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -14,8 +13,6 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"github.com/plumbsim/plumb/internal/child"
-	"github.com/plumbsim/plumb/internal/disk"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline/internal/work"
 )
@@ -28,9 +25,10 @@ type array struct {
 	job     *work.Job
 	dir     string
 
-	// id is Slurm's number for the array, and size its number of tasks. Both are zero if another run submitted it.
-	id   string
-	size int
+	// id is Slurm's number for the array, size its number of tasks, and pieces the work in them.
+	// All are zero if another run submitted it.
+	id           string
+	size, pieces int
 	// tasks are as squeue last showed them, or nil if it has not been asked.
 	tasks []taskStatus
 	// lock is held by the run that is responsible for the array. The system frees it when that run dies.
@@ -44,6 +42,8 @@ const (
 	maxOutage = 15 * time.Minute
 	// maxEarlyFailures is how many tasks may end, with none finishing, before the rest are canceled.
 	maxEarlyFailures = 10
+	// stuckTaskTimes is how long, in task times, an array may have only tasks that will not start by themselves.
+	stuckTaskTimes = 5
 )
 
 // takeLock makes this run responsible for the array, unless another run is. Locks may not reach
@@ -79,8 +79,11 @@ func (a *array) submit(tasks [][]work.Chunk) error {
 		return err
 	}
 	a.size = len(tasks)
+	for _, chunk := range slices.Concat(tasks...) {
+		a.pieces += chunk.Range.Count
+	}
 	a.takeLock()
-	a.id, err = a.name.submit(a.job.Stage, submission{
+	id, err := a.name.submit(a.job.Stage, submission{
 		dir:     a.dir,
 		command: slices.Concat([]string{path}, settings.Command, []string{binary, a.dir}),
 		options: append([]string{"--cpus-per-task=" + strconv.Itoa(settings.CPUs)}, settings.Arguments...),
@@ -88,8 +91,7 @@ func (a *array) submit(tasks [][]work.Chunk) error {
 		atOnce:  settings.MaxTasks,
 	})
 	if err == nil {
-		a.job.Stage.Log.Info().Msgf("sent %s to Slurm as job %s, in %s",
-			text.Count(a.job.Left(), a.job.Noun), a.id, text.Count(a.size, "task"))
+		a.id = id
 	}
 	return err
 }
@@ -109,6 +111,8 @@ func (a *array) adopt() (err error) {
 		return err
 	case err != nil:
 		return a.abandon(err)
+	case a.live() > 0:
+		a.cancel()
 	}
 	a.remove()
 	return nil
@@ -141,14 +145,14 @@ func (a *array) markers(suffix string) []string {
 
 func (a *array) finished() int { return len(a.markers(doneSuffix)) }
 
-// wait returns when all tasks have finished or ended, or one has met an error that a retry would meet again.
+// wait returns when no task will do more by itself, or one has met an error that a retry would meet again.
 func (a *array) wait(progress func(share float64)) error {
 	stage := a.job.Stage
 	if a.lock != nil && a.lock.Locked() {
 		// An interrupt cancels the array at once, since this goroutine may first have to wait for a thread.
 		defer context.AfterFunc(stage, func() { _ = a.name.cancel(stage) })() // abandon reports any failure
 	}
-	p := poller{pause: firstPoll, lastAnswer: time.Now(), next: time.Now().Add(firstPoll)}
+	p := poller{pause: firstPoll, lastAnswer: time.Now(), next: time.Now().Add(firstPoll), logged: map[string]bool{}}
 	for {
 		if err := stage.Sleep(p.pause / 10); err != nil {
 			return err
@@ -159,7 +163,7 @@ func (a *array) wait(progress func(share float64)) error {
 		if a.tasks != nil && a.live() == 0 {
 			return nil
 		}
-		if err := p.pollIfDue(a); err != nil {
+		if over, err := p.pollIfDue(a); over {
 			return err
 		}
 	}
@@ -170,10 +174,12 @@ func (a *array) checkMarkers(progress func(share float64)) (over bool, err error
 	if a.size == 0 {
 		return false, nil
 	}
-	if failed := a.markers(errorSuffix); failed != nil {
-		cause, err := os.ReadFile(filepath.Join(a.dir, failed[0]))
-		index := strings.TrimSuffix(failed[0], errorSuffix)
-		return true, errors.Join(err, fmt.Errorf("in task %s_%s on Slurm: %s", a.id, index, cause))
+	for _, marker := range a.markers(errorSuffix) {
+		index := strings.TrimSuffix(marker, errorSuffix)
+		if !a.ranOutOfMemory(index) {
+			cause, err := os.ReadFile(filepath.Join(a.dir, marker))
+			return true, errors.Join(err, fmt.Errorf("in task %s_%s on Slurm: %s", a.id, index, cause))
+		}
 	}
 	switch finished := a.finished(); {
 	case finished == a.size:
@@ -181,44 +187,95 @@ func (a *array) checkMarkers(progress func(share float64)) (over bool, err error
 	case finished > 0:
 		progress(float64(finished) / float64(a.size))
 	case a.count(taskStatus.completed) == 0 && a.count(taskStatus.ended) >= maxEarlyFailures:
-		return true, a.name.cancel(a.job.Stage)
+		return true, nil
 	}
 	return false, nil
+}
+
+// task returns what squeue last showed of a task.
+func (a *array) task(index string) (status taskStatus, found bool) {
+	i := slices.IndexFunc(a.tasks, func(t taskStatus) bool { return strconv.Itoa(t.index) == index })
+	if i < 0 {
+		return taskStatus{}, false
+	}
+	return a.tasks[i], true
+}
+
+// ranOutOfMemory reports whether Slurm blames memory for a task that has reported an error. The system may have
+// killed a helper of the worker's, which the task cannot see. Slurm knows only once the task has ended.
+func (a *array) ranOutOfMemory(index string) bool {
+	for pause := time.Second / 4; pause <= 2*time.Second; pause *= 2 {
+		if t, _ := a.task(index); t.ended() || a.job.Stage.Sleep(pause) != nil {
+			break
+		}
+		tasks, err := a.name.status(a.job.Stage)
+		if err != nil {
+			break
+		}
+		a.tasks = tasks
+	}
+	t, _ := a.task(index)
+	return t.state == outOfMemory
 }
 
 // A poller asks Slurm about an array, ever less often.
 type poller struct {
 	pause            time.Duration
 	lastAnswer, next time.Time
-	// loggedReason is why tasks were last said to be held back.
-	loggedReason string
+	// stuckSince is since when all live tasks are parked or impossible, or zero if they are not.
+	stuckSince time.Time
+	// logged has each state and reason for which tasks were said to be held back.
+	logged map[string]bool
 }
 
-func (p *poller) pollIfDue(a *array) error {
+// pollIfDue reports whether the wait is over.
+func (p *poller) pollIfDue(a *array) (over bool, err error) {
 	if time.Now().Before(p.next) {
-		return nil
+		return false, nil
 	}
 	tasks, err := a.name.status(a.job.Stage)
-	if err != nil && time.Since(p.lastAnswer) > maxOutage {
-		return err
-	}
-	if err == nil {
-		a.tasks = tasks
-		p.lastAnswer = time.Now()
-	}
 	p.pause = min(slowestPoll, p.pause*3/2)
 	p.next = time.Now().Add(p.pause)
-	if i := slices.IndexFunc(tasks, taskStatus.heldBack); i >= 0 && tasks[i].reason != p.loggedReason {
-		p.loggedReason = tasks[i].reason
-		a.job.Stage.Log.Info().Msgf("Slurm holds tasks back, for the reason %s", p.loggedReason)
+	if err != nil {
+		return time.Since(p.lastAnswer) > maxOutage, err
 	}
-	return nil
+	a.tasks = tasks
+	p.lastAnswer = time.Now()
+	for _, t := range tasks {
+		if t.heldBack() && !p.logged[t.state+t.reason] {
+			p.logged[t.state+t.reason] = true
+			a.job.Stage.Log.Info().Msg(a.describeHold(t))
+		}
+	}
+	return p.checkStuck(a)
+}
+
+// checkStuck ends the wait for tasks that will not start by themselves, once there has been time to see to them.
+// The work of parked tasks can go out again, but new tasks in place of impossible ones would fare no better.
+func (p *poller) checkStuck(a *array) (over bool, err error) {
+	stuck := a.count(taskStatus.parked) + a.count(taskStatus.impossible)
+	switch {
+	case stuck == 0 || stuck < a.live():
+		p.stuckSince = time.Time{}
+		return false, nil
+	case p.stuckSince.IsZero():
+		p.stuckSince = time.Now()
+		return false, nil
+	case time.Since(p.stuckSince)/stuckTaskTimes < a.cluster.settings.TaskTime:
+		return false, nil
+	}
+	if i := slices.IndexFunc(a.tasks, taskStatus.impossible); i >= 0 && a.size > 0 {
+		return true, fmt.Errorf("job %s can never start on Slurm, for the reason %s. %s",
+			a.id, a.tasks[i].reason, impossibleRemedy)
+	}
+	return true, nil
 }
 
 // awaitFiles looks in the cache again while tasks are known to have done more than it shows.
 // A shared file system can be slow to show what another machine has written.
-func (a *array) awaitFiles() error {
-	for pause := time.Second; pause < time.Minute && a.job.Left() > 0; pause *= 2 {
+// leftAfter is what the job lacks once it has all of the array's work.
+func (a *array) awaitFiles(leftAfter int) error {
+	for pause := time.Second; pause < time.Minute && a.job.Left() > leftAfter; pause *= 2 {
 		finished := a.finished()
 		if finished != a.size && finished >= a.count(taskStatus.completed) {
 			return nil
@@ -233,63 +290,29 @@ func (a *array) awaitFiles() error {
 	return nil
 }
 
+// cancel ends the array, and reports whether that worked. A failure is only a warning: tasks that go on do no harm.
+func (a *array) cancel() bool {
+	err := a.name.cancel(a.job.Stage)
+	if err != nil {
+		a.job.Stage.Log.Warn().Msg(err.Error())
+	}
+	return err == nil
+}
+
 // abandon cancels the array because of an error, and returns that error. The logs stay, unless the run was interrupted.
 func (a *array) abandon(cause error) error {
-	stage := a.job.Stage
-	if err := a.name.cancel(stage); err != nil {
-		stage.Log.Warn().Msg(err.Error())
-	} else if stage.Err() != nil || a.id == "" {
+	canceled := a.cancel()
+	if canceled && (a.job.Stage.Err() != nil || a.id == "") {
 		a.remove()
 	}
 	a.releaseLock()
 	return cause
 }
 
+// remove deletes the array's folder. It does nothing to a nil array.
 func (a *array) remove() {
-	a.releaseLock()
-	_ = os.RemoveAll(a.dir) // gc takes what is left
-}
-
-// firstLostTask returns the index of the first task that did not finish, or -1.
-func (a *array) firstLostTask() int {
-	done := a.markers(doneSuffix)
-	for i := range a.size {
-		if !slices.Contains(done, strconv.Itoa(i)+doneSuffix) {
-			return i
-		}
+	if a != nil {
+		a.releaseLock()
+		_ = os.RemoveAll(a.dir) // gc takes what is left
 	}
-	return -1
-}
-
-func (a *array) describeLostTask() string {
-	lost := a.firstLostTask()
-	if lost < 0 {
-		return fmt.Sprintf("job %s finished, but its work is not in the cache", a.id)
-	}
-	ending := "ended"
-	if i := slices.IndexFunc(a.tasks, func(t taskStatus) bool { return t.index == lost }); i >= 0 {
-		ending = "ended as " + a.tasks[i].state
-	}
-	return fmt.Sprintf("task %s_%d %s before it finished", a.id, lost, ending)
-}
-
-// giveUp returns the error for work that is still lacking after the last attempt.
-func (a *array) giveUp(attempts int) error {
-	defer a.releaseLock()
-	return fmt.Errorf("after %s on Slurm, %s are still lacking: %s. Finished work is kept. "+
-		"Raise --slurm-time or --slurm-memory, or see that the nodes share the cache and the binary.\n\n%s",
-		text.Count(attempts, "attempt"), text.Count(a.job.Left(), a.job.Noun), a.describeLostTask(), a.describeLog())
-}
-
-// describeLog quotes the end of the log of the first task that did not finish.
-func (a *array) describeLog() string {
-	path := filepath.Join(a.dir, strconv.Itoa(max(0, a.firstLostTask()))+".log")
-	file, err := os.Open(path)
-	if err != nil {
-		return "It left no log."
-	}
-	defer file.Close()
-	var tail child.Tail
-	_, _ = io.Copy(&tail, file) // as much as can be read
-	return "Its log is " + disk.ShortPath(path) + tail.Quote("It ends:") + "\n"
 }

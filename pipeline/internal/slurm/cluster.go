@@ -18,9 +18,9 @@ import (
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
-	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline/internal/cache"
 	"github.com/plumbsim/plumb/pipeline/internal/digest"
 	"github.com/plumbsim/plumb/pipeline/internal/work"
@@ -50,6 +50,8 @@ type Cluster struct {
 	// turn is held by the one array that may be out, under MaxTasks.
 	turn   sync.Mutex
 	binary func() (string, error)
+	// hasSubmitted is set once Slurm has taken an array.
+	hasSubmitted atomic.Bool
 }
 
 // NewCluster returns the executor for an experiment whose cache is in cacheDir.
@@ -78,28 +80,60 @@ func (c *Cluster) Prepare(j *work.Job) error {
 // longer than TaskTime.
 func (c *Cluster) Execute(j *work.Job) error {
 	pieceCost, err := c.measure(j)
+	if err != nil || j.Left() == 0 {
+		return err
+	}
+	limit, err := maxArraySize(j.Stage)
 	if err != nil {
 		return err
 	}
-	const maxTasks = 1e7 // far above any limit of Slurm's, so that the count cannot overflow
-	tasks := 0
-	for attempt := 1; j.Left() > 0; attempt++ {
+	s := &submitter{cluster: c, job: j, limit: limit, size: limit, logged: map[string]bool{}}
+	defer s.cancelDoubtful()
+	const maxTasks = 1e9 // so that the count cannot overflow
+	lostTasks := 0
+	for attempts := 1; ; attempts++ {
 		needed := float64(pieceCost) * float64(j.Left()) / float64(c.settings.TaskTime) / float64(c.settings.CPUs)
 		// What is left after an attempt may have been too much for its tasks' time, so it is spread thinner.
-		tasks = max(2*tasks, int(min(maxTasks, math.Ceil(needed))))
-		a, err := c.send(j, tasks)
-		if err != nil {
+		var witness *array
+		witness, lostTasks, err = c.attempt(s, max(2*lostTasks, int(min(maxTasks, math.Ceil(needed)))))
+		switch {
+		case err != nil:
 			return err
+		case j.Left() == 0:
+			witness.remove()
+			return nil
+		case attempts > c.settings.Retries:
+			return witness.giveUp(attempts)
 		}
-		if j.Left() > 0 && attempt == c.settings.Retries+1 {
-			return a.giveUp(attempt)
-		}
-		if j.Left() > 0 {
-			j.Stage.Log.Warn().Msgf("%s, so %s go out again", a.describeLostTask(), text.Count(j.Left(), j.Noun))
-		}
-		a.remove()
+		witness.warnOfRetry()
+		witness.remove()
 	}
-	return nil
+}
+
+// attempt shares out all that the job lacks among n tasks, and sends them in as many arrays as that takes, one after
+// another. It returns how many tasks left work undone, and the first array that had such a task, or else the last
+// array. Only the folder of that witness is kept.
+func (c *Cluster) attempt(s *submitter, n int) (witness *array, lostTasks int, err error) {
+	n, chunksOf := s.job.Partition(n)
+	for sent := 0; sent < n && s.job.Left() > 0; {
+		a, lost, err := c.send(s, sent, n, chunksOf)
+		if err != nil {
+			witness.remove()
+			return nil, 0, err
+		}
+		if lostTasks == 0 {
+			witness.remove()
+			witness = a
+		} else {
+			a.remove()
+		}
+		sent += a.size
+		lostTasks += lost
+		if lostTasks == sent && sent >= maxEarlyFailures {
+			return witness, n, nil
+		}
+	}
+	return witness, lostTasks, nil
 }
 
 // measure runs chunks locally until the rest is known to be worth sending out, and returns the time for a piece.
@@ -119,34 +153,39 @@ func (c *Cluster) measure(j *work.Job) (pieceCost time.Duration, err error) {
 	return pieceCost, err
 }
 
-// send submits an array for all that the job lacks, waits for its end, and takes in what it has done.
-func (c *Cluster) send(j *work.Job, tasks int) (*array, error) {
+// send submits an array that starts with the task first, waits for its end, and takes in what it has done.
+// lost is the number of its tasks that left work undone.
+func (c *Cluster) send(s *submitter, first, end int, chunksOf func(int) []work.Chunk) (a *array, lost int, err error) {
+	j := s.job
 	if c.settings.MaxTasks > 0 {
 		j.Stage.Pool.Idle(c.turn.Lock)
 		defer c.turn.Unlock()
 	}
-	limit, err := maxArraySize(j.Stage)
+	a, err = s.submit(first, end, chunksOf)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	sent := j.Left()
-	a := c.newArray(j, j.Name()+"-"+strings.ToLower(rand.Text()[:10]))
-	err = a.submit(j.Partition(min(limit, tasks)))
-	if err == nil {
-		err = a.wait(func(share float64) { j.Stage.Progress(j.Done+int(share*float64(sent)), j.Planned) })
-	}
+	leftBefore := j.Left()
+	leftAfter := max(0, leftBefore-a.pieces)
+	err = a.wait(func(share float64) { j.Stage.Progress(j.Done+int(share*float64(a.pieces)), j.Planned) })
 	if err := cmp.Or(err, j.LoadCached()); err != nil {
-		return nil, a.abandon(err)
+		return nil, 0, a.abandon(err)
 	}
-	if err := a.awaitFiles(); err != nil {
-		return nil, err
+	if err := a.awaitFiles(leftAfter); err != nil {
+		return nil, 0, a.abandon(err)
 	}
-	j.Done += sent - j.Left()
-	if j.Left() > 0 { // squeue may not have seen all tasks
-		return a, a.name.cancel(j.Stage)
+	j.Done += leftBefore - j.Left()
+	isComplete := j.Left() <= leftAfter
+	if !isComplete || a.count(taskStatus.parked) > 0 { // squeue may not have seen all tasks
+		a.cancel()
 	}
-	return a, nil
+	if isComplete {
+		return a, 0, nil
+	}
+	return a, cmp.Or(a.size-a.finished(), a.size), nil
 }
+
+func newFolderName(j *work.Job) string { return j.Name() + "-" + strings.ToLower(rand.Text()[:10]) }
 
 // newArray returns the array whose folder has a name: that of the job, a hyphen and some random letters.
 func (c *Cluster) newArray(j *work.Job, folder string) *array {

@@ -8,10 +8,12 @@ import (
 	"path"
 	"path/filepath"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/rs/zerolog"
 
+	"github.com/plumbsim/plumb/internal/child"
 	"github.com/plumbsim/plumb/internal/disk"
 	"github.com/plumbsim/plumb/pipeline/internal/cache"
 	"github.com/plumbsim/plumb/pipeline/internal/store"
@@ -43,7 +45,12 @@ type TaskSpec struct {
 const (
 	doneSuffix  = ".done"
 	errorSuffix = ".error"
+	// killedSuffix marks an error that came after the system had killed a program, and that a retry may not meet.
+	killedSuffix = ".killed"
 )
+
+const notExportedHint = "Slurm did not pass this shell's environment to the task. If the model needs it, give " +
+	"--slurm-arg=--export=ALL; where the cluster forbids that, start the model with a script that sets it up."
 
 // specName returns the name in the cache of the specification in an array's folder.
 func specName(arrayDir string) string {
@@ -123,6 +130,12 @@ func RunTask(ctx context.Context, binary, dir, index string, log zerolog.Logger,
 		case <-time.After(time.Second):
 		}
 		suffix, cause = errorSuffix, err.Error()
+		if child.AnyKilled() {
+			suffix = killedSuffix
+		}
+		if os.Getenv(exportedVariable) == "" {
+			cause = strings.TrimSpace(cause) + "\n\n" + notExportedHint
+		}
 	}
 	if _, gone := os.Stat(dir); gone != nil {
 		return errors.Join(err, gone)

@@ -136,25 +136,35 @@ func (j *Job) take(size int) Chunk {
 	return Chunk{Work: j.current, Range: taken}
 }
 
-// Partition shares out what the job lacks among at most n tasks, and leaves the job as it is.
-// Each task gets chunks from all over the job, since the cost has been measured only at its start.
-func (j *Job) Partition(n int) [][]Chunk {
-	const chunksPerTask = 8
-	n = max(1, n)
-	size := (j.left + n*chunksPerTask - 1) / (n * chunksPerTask)
-	rest := &Job{left: j.left}
-	for _, it := range j.items {
-		rest.items = append(rest.items, &item{gaps: slices.Clone(it.gaps)})
-	}
-	var tasks [][]Chunk
-	for i := 0; rest.left > 0; i++ {
-		if i < n {
-			tasks = append(tasks, nil)
+// Partition shares out what the job now lacks among at most n tasks, and leaves the job as it is. It returns the
+// number of tasks and a function that gives the chunks of each, since there may be millions.
+// Each task gets stripes from all over the job, because the cost has been measured only at its start.
+func (j *Job) Partition(n int) (tasks int, chunksOf func(task int) []Chunk) {
+	const stripesPerTask = 8
+	var gaps []Chunk
+	var ends []int // the number of pieces in each gap and in those before it
+	pieces := 0
+	for i, it := range j.items {
+		for _, gap := range it.gaps {
+			pieces += gap.Count
+			gaps = append(gaps, Chunk{Work: i, Range: gap})
+			ends = append(ends, pieces)
 		}
-		rest.advance()
-		tasks[i%n] = append(tasks[i%n], rest.take(size))
 	}
-	return tasks
+	tasks = min(max(1, n), pieces)
+	stripes := min(tasks*stripesPerTask, pieces)
+	start := func(stripe int) int { return stripe*(pieces/stripes) + min(stripe, pieces%stripes) }
+	return tasks, func(task int) (chunks []Chunk) {
+		for stripe := task; stripe < stripes; stripe += tasks {
+			for from, to := start(stripe), start(stripe+1); from < to; {
+				i, _ := slices.BinarySearch(ends, from+1)
+				part := Range{First: end(gaps[i].Range) - (ends[i] - from), Count: min(to, ends[i]) - from}
+				chunks = append(chunks, Chunk{Work: gaps[i].Work, Range: part})
+				from += part.Count
+			}
+		}
+		return chunks
+	}
 }
 
 // RunChunks computes chunks on the stage's threads, until none remain or stop returns true.
