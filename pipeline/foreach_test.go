@@ -237,3 +237,134 @@ output "count" { value = stage.x.count }`)
 	e := testkit.Must(Load(Source{Path: w.dir}, []Type{own}))
 	w.expect(testkit.Must(e.Run(t.Context(), Options{})), "x ran; count 2")
 }
+
+// detailsOf returns the details of the mistakes in an experiment, one to a line.
+func detailsOf(w *workspace) string {
+	var details []string
+	for _, p := range w.problems() {
+		details = append(details, p.Detail)
+	}
+	return strings.Join(details, "\n")
+}
+
+func TestAComputedForEachOverBlocks(t *testing.T) {
+	for _, forEach := range []string{
+		`{ a = stage.one, (local.key) = stage.two }`,
+		`local.extra == null ? {} : { a = local.extra }`,
+		`{ for key, s in { a = stage.two, b = null } : key => s if s != null }`,
+	} {
+		w := newWorkspace(t, `
+locals {
+  key   = "a"
+  extra = stage.two
+}
+stage "sum" "one" { add = 1 }
+stage "sum" "two" { add = 2 }
+stage "sum" "x" {
+  for_each = `+forEach+`
+  to       = each.value
+}
+output "total" { value = stage.x.a.total }`)
+		w.expect(w.run(Options{}), `two ran, one ran, x["a"] ran; total 2`)
+	}
+}
+
+func TestAComputedForEachIsEvaluatedOnce(t *testing.T) {
+	newWorkspace(t, `
+stage "sum" "first" { for_each = [for i in range(1000) : "k${i}"] }
+stage "sum" "second" {
+  for_each = { for key, s in stage.first : key => s if key != "k1" }
+  to       = each.value
+}`).load()
+}
+
+func TestAComputedForEachInsideAStudy(t *testing.T) {
+	const source = `
+stage "sum" "outside" { add = 1 }
+study "s" {
+  repeat = 3
+  stage "draw" "first" { add = 10 }
+  stage "sum" "second" {
+    for_each = merge({ a = stage.first }, { b = stage.outside })
+    add      = floor(each.value.total)
+  }
+  record = { x = stage.second.a.total + stage.second.b.total }
+}
+output "mean" { value = study.s.cases[0].x.mean }`
+	w := newWorkspace(t, source)
+	w.expect(w.run(Options{}), "outside ran, s ran; mean 11")
+	w.write("main.hcl", strings.Replace(source, "add = 1 ", "add = 2 ", 1))
+	w.expect(w.run(Options{Targets: []string{"stage.s"}}), "outside ran, s ran; mean 12") // as in the first release
+}
+
+func TestInstancesFormAChain(t *testing.T) {
+	w := newWorkspace(t, `
+variable "last" {
+  default = "c"
+  validation {
+    condition     = can(stage.x[var.last])
+    error_message = "It names no instance."
+  }
+}
+stage "sum" "x" {
+  for_each = { a = null, b = "a", c = "b" }
+  add      = each.value == null ? 2 : stage.x[each.value].total + try(stage.x["none"].total, 1)
+}
+output "total" { value = stage.x[var.last].total }`)
+	w.expect(w.run(Options{}), `x["a"] ran, x["b"] ran, x["c"] ran; total 4`)
+}
+
+func TestAnEmptyForEachHidesNoUnknownName(t *testing.T) {
+	w := newWorkspace(t, `
+stage "sum" "x" {
+  for_each = {}
+  add      = each.value + var.a
+}
+study "s" {
+  for_each = {}
+  repeat   = 1
+  locals { own = case.k + each.value + var.b }
+  record = { x = local.own + var.c }
+}
+module "m" {
+  for_each = {}
+  source   = "./inner"
+  given    = each.value + var.d
+}`)
+	w.write("inner/main.hcl", `
+variable "given" {}
+output "x" { value = var.given + var.e }`)
+	var names []string
+	for _, p := range w.problems() {
+		names = append(names, strings.Fields(p.Detail)[3])
+	}
+	expectEqual(t, "the unknown names", names, "var.e.", "var.a.", "var.b.", "var.c.", "var.d.")
+}
+
+func TestOneMistakeInManyInstancesIsShownAFewTimes(t *testing.T) {
+	w := newWorkspace(t, `
+locals { known = { a = 1 } }
+stage "sum" "other" { for_each = local.known }
+stage "sum" "x" {
+  for_each = [for i in range(200) : "k${i}"]
+  to       = stage.other[each.key]
+}`)
+	expectEqual(t, "the mistakes", strings.Split(detailsOf(w), "\n"),
+		`stage.other has no instance with the key "k0". There is only a. This is in stage.x["k0"].`,
+		`stage.other has no instance with the key "k1". There is only a. This is in stage.x["k1"].`,
+		`stage.other has no instance with the key "k10". There is only a. This is in stage.x["k10"]. `+
+			`There is a mistake here in 197 other instances too.`)
+}
+
+func TestMistakesInAForEach(t *testing.T) {
+	for forEach, want := range map[string]string{
+		`each.value`:                  "not in the for_each itself",
+		`[stage.one, stage.one]`:      "they must be strings, and a block is not",
+		`[tostring(stage.one.total)]`: "must be known before the run",
+	} {
+		w := newWorkspace(t, `stage "sum" "one" {}`+"\n"+`stage "sum" "x" { for_each = `+forEach+` }`)
+		if got := detailsOf(w); !strings.Contains(got, want) {
+			t.Errorf("%s gives %s, want %s", forEach, got, want)
+		}
+	}
+}

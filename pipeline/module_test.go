@@ -183,5 +183,71 @@ func TestAModuleThatIncludesItself(t *testing.T) {
 	w.write("a/main.hcl", `module "b" { source = "../b" }`)
 	w.write("b/main.hcl", `module "again" { source = "../a/../a" }`)
 	w.expectProblem("through another", "Module includes itself")
-	newWorkspace(t, `module "a" { source = "." }`).expectProblem("the experiment's folder", "Module includes itself")
+	w = newWorkspace(t, `module "a" { source = "." }`)
+	if got := detailsOf(w); !strings.Contains(got, `includes the next: "`) {
+		t.Errorf("the experiment's own folder gives %s", got)
+	}
+}
+
+func TestAStudyCountsTheInstancesOfAModuleWithoutOutputs(t *testing.T) {
+	w := newWorkspace(t, `
+variable "keys" { default = ["a"] }
+module "m" {
+  for_each = var.keys
+  source   = "./inner"
+}
+study "s" {
+  repeat = 2
+  record = { n = length(module.m) }
+}
+output "n" { value = study.s.cases[0].n.mean }`)
+	w.write("inner/main.hcl", oneLocal("1"))
+	w.expect(w.run(Options{}), "s ran; n 1")
+	w.vars = []string{`keys=["a", "b"]`}
+	w.expect(w.run(Options{}), "s ran; n 2")
+}
+
+func TestMistakesBetweenModules(t *testing.T) {
+	const source = `
+module "a" {
+  source = "./inner"
+  given  = module.b["k"].result
+}
+module "b" {
+  for_each = ["k"]
+  source   = "./inner"
+  given    = module.a.result
+}`
+	w := newWorkspace(t, source)
+	w.write("inner/main.hcl", `
+variable "given" {}
+output "result" { value = var.given }`)
+	expectEqual(t, "the cycle", []string{detailsOf(w)}, `Each of these needs the next: module.a.var.given -> `+
+		`module.b["k"].output.result -> module.b["k"].var.given -> module.a.output.result -> module.a.var.given. `+
+		`Remove one of the references.`)
+
+	w.write("main.hcl", strings.NewReplacer(`b["k"].result`, "b.result", "a.result", "a.reslt").Replace(source))
+	expectEqual(t, "the mistakes", strings.Split(detailsOf(w), "\n"),
+		`module.b has a for_each, so name an instance first, as in module.b["k"].result. This is in module.a.`,
+		`module.a has no output "reslt". Did you mean "result"? There is only result. This is in module.b["k"].`)
+}
+
+func TestAFileIsListedOnceHoweverItIsNamed(t *testing.T) {
+	w := newWorkspace(t, `
+stage "sum" "direct" { path = "data" }
+module "m" {
+  source = "./inner"
+  log    = "data"
+}`)
+	w.write("data", "abc")
+	w.write("inner/main.hcl", `
+variable "log" { type = path }
+stage "sum" "x" { path = var.log }`)
+	t.Chdir(w.dir)
+	w.dir = "."
+	var files []string
+	for _, file := range testkit.Must(w.load().Overview(t.Context(), Options{})).Files {
+		files = append(files, file.Name)
+	}
+	expectEqual(t, "the files that were read", files, "data", "inner/main.hcl", "main.hcl")
 }

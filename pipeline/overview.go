@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"path/filepath"
@@ -82,12 +83,7 @@ func (e *Experiment) Overview(ctx context.Context, options Options) (*Overview, 
 // filesRead returns the digests of the source and of the files that the walk has read.
 func (w *walk) filesRead() Object {
 	digests := map[string]string{}
-	add := func(path, sum string) {
-		if relative, err := filepath.Rel(w.graph.Dir, path); err == nil {
-			path = relative
-		}
-		digests[filepath.ToSlash(path)] = sum
-	}
+	add := func(path, sum string) { digests[filepath.ToSlash(relativePath(w.graph.Dir, path))] = sum }
 	for path, sum := range w.fileDigests.all() {
 		add(path, sum)
 	}
@@ -99,6 +95,17 @@ func (w *walk) filesRead() Object {
 		files = append(files, Member{Name: path, Value: digests[path]})
 	}
 	return files
+}
+
+// relativePath returns a path as seen from dir, or unchanged if there is no way from there. Either may be absolute.
+func relativePath(dir, path string) string {
+	absoluteDir, dirErr := filepath.Abs(dir)
+	absolutePath, pathErr := filepath.Abs(path)
+	relative, err := filepath.Rel(absoluteDir, absolutePath)
+	if cmp.Or(dirErr, pathErr, err) != nil {
+		return path
+	}
+	return relative
 }
 
 // Result returns a stage's result from the cache, and computes nothing. It

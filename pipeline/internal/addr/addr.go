@@ -30,7 +30,7 @@ const (
 	Record Kind = "record"
 	// Each is the key and the value of one instance of a block with for_each.
 	Each Kind = "each"
-	// Argument is what a module block passes to one of the module's variables.
+	// Argument is what a module block passes to one of the module's variables, or a block's whole for_each.
 	Argument Kind = "argument"
 )
 

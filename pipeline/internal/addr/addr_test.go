@@ -91,7 +91,7 @@ func TestPatterns(t *testing.T) {
 	}{
 		{"base", base, 1},
 		{"stage.base.replications", base, 2},
-		{"study.base", base, 0},
+		{"study.base", base, 2},
 		{"base[busy]", base, 0},
 		{"base", busy, 0},
 		{"site[north].base[busy]", busy, 2},

@@ -81,7 +81,8 @@ func (p Pattern) matchSteps(steps []Address) int {
 		return 0
 	}
 	starts := []int{0}
-	if p[0].Text == string(steps[0].Kind) {
+	// Stages and studies share their names, so either word serves for both.
+	if typed := Kind(p[0].Text); typed == steps[0].Kind || typed.IsStep() && steps[0].Kind.IsStep() {
 		starts = []int{1, 0}
 	}
 	for _, start := range starts {

@@ -3,6 +3,17 @@
 // It works in three steps. A parser reads the files. Then each block becomes a declaration, and the folders of
 // modules are read in the same way. Last, a linker makes the instances that for_each and modules ask for, and
 // resolves each reference to the nodes that it means.
+//
+// Five terms lead from the source to a result. Take a stage with two keys, in a module that is used three times:
+//
+//	term         what it is                                                    how many
+//	declaration  the stage as it is written                                    1
+//	block        a declaration in one use of its module or study               3
+//	instance     a block with one key of its for_each, or a block without one  6
+//	Node         an instance in the graph, with its references resolved        6
+//	call         in package pipeline, a Node with its arguments evaluated      6 in each run
+//
+// An instance of a module has no Node. It has blocks of its own instead.
 package config
 
 import (

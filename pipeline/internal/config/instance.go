@@ -88,6 +88,13 @@ type instance struct {
 	inner   *namespace
 }
 
+// newNamespace returns the namespace of an instance of a module.
+func (i *instance) newNamespace() *namespace {
+	ns := newNamespace(i.block.body, i.block.namespace.study)
+	ns.module = i
+	return ns
+}
+
 // expand makes a block's instances, if that has not been done.
 func (l *linker) expand(b *block) {
 	if b.expanded {
@@ -118,9 +125,14 @@ func (l *linker) expandForEach(b *block) {
 		return
 	}
 	b.byKey = map[string]*instance{}
+	sharedAddress := addr.Address{Parent: new(b.fullAddress()), Kind: addr.Argument, Name: forEachArgument}
+	shared := newValueNode(sharedAddress, b.forEach, b.namespace, b.inheritedEach())
 	for _, key := range slices.Sorted(maps.Keys(items)) {
 		address := b.fullAddress().WithKey(key)
-		l.addInstance(b, address, newEachNode(b, address, items[key]))
+		l.addInstance(b, address, newEachNode(b, address, items[key], shared))
+	}
+	if len(items) == 0 {
+		l.checkNames(b)
 	}
 }
 
@@ -130,8 +142,13 @@ func forEachItems(collection cty.Value, at hcl.Range) (map[string]cty.Value, hcl
 		return nil, diag.Errorf(at, "Invalid for_each", format, args...)
 	}
 	items := map[string]cty.Value{}
+	isBlock := func(item cty.Value) bool { return item.Type().Equals(earlyBlock.Type()) && !item.IsKnown() }
+	isList := eval.IsPresent(collection) && eval.IsList(collection)
 	switch {
-	case !collection.IsKnown() || eval.IsList(collection) && !collection.IsWhollyKnown():
+	case isList && slices.ContainsFunc(collection.AsValueSlice(), isBlock):
+		return invalid("The items of a set or a list are the keys, so they must be strings, and a block is not. " +
+			"Give each a key, as in { stated = input.handle, fitted = stage.handle }")
+	case !collection.IsKnown() || isList && !collection.IsWhollyKnown():
 		return invalid("The keys of for_each must be known before the run, and these depend on a block or on a case. " +
 			"Take the keys from variables and locals; the values may be blocks, as in { fitted = stage.handle }")
 	case collection.IsNull() || !collection.CanIterateElements():
@@ -155,22 +172,36 @@ func forEachItems(collection cty.Value, at hcl.Range) (map[string]cty.Value, hcl
 }
 
 // newEachNode returns the node that "each" means in one instance. item is its value, as far as that is known yet.
-func newEachNode(b *block, owner addr.Address, item cty.Value) *Node {
-	// The node takes only its own item, so that one instance does not wait for what another needs.
+// collection is the node of the whole for_each, which all instances share.
+func newEachNode(b *block, owner addr.Address, item cty.Value, collection *Node) *Node {
 	attr := *b.forEach
-	if literal := eval.LiteralItem(attr.Expr, owner.Key); literal != nil {
-		attr.Expr = literal
-	} else {
-		at := attr.Expr.Range()
-		key := &hclsyntax.LiteralValueExpr{Val: cty.StringVal(owner.Key), SrcRange: at}
-		attr.Expr = &hclsyntax.IndexExpr{Collection: attr.Expr, Key: key, SrcRange: at, OpenRange: at, BracketRange: at}
-	}
+	attr.Expr = itemExpression(attr.Expr, owner.Key)
 	n := newValueNode(addr.Address{Parent: &owner, Kind: addr.Each}, &attr, b.namespace, b.inheritedEach())
-	if item.IsWhollyKnown() {
+	switch {
+	case item.IsWhollyKnown():
 		n.Attrs = nil
 		n.constant = eachValue(owner.Key, item)
+	case attr.Expr == nil:
+		n.Attrs = nil
+		n.collection = collection
 	}
 	return n
+}
+
+// itemExpression returns an expression for one item of a for_each, so that an instance need not wait for what
+// another needs. It returns nil if the item can be had only by evaluating the whole.
+func itemExpression(forEach hclsyntax.Expression, key string) hclsyntax.Expression {
+	switch e := forEach.(type) {
+	case *hclsyntax.ObjectConsExpr:
+		if keys, _ := eval.LiteralItems(e); len(keys) == len(e.Items) { // a computed key might replace a written one
+			return eval.LiteralItem(e, key)
+		}
+	case *hclsyntax.ScopeTraversalExpr:
+		at := e.Range()
+		index := &hclsyntax.LiteralValueExpr{Val: cty.StringVal(key), SrcRange: at}
+		return &hclsyntax.IndexExpr{Collection: e, Key: index, SrcRange: at, OpenRange: at, BracketRange: at}
+	}
+	return nil
 }
 
 // newValueNode returns a node whose value is that of one argument.
@@ -208,8 +239,7 @@ func (l *linker) addInstance(b *block, address addr.Address, each *Node) {
 	}
 	added := &instance{block: b, address: address, each: each}
 	if b.kind == addr.Module {
-		added.inner = newNamespace(b.body, b.namespace.study)
-		added.inner.module = added
+		added.inner = added.newNamespace()
 	} else {
 		added.node = newNode(added)
 	}

@@ -1,7 +1,6 @@
 package config
 
 import (
-	"maps"
 	"slices"
 	"strings"
 
@@ -33,6 +32,8 @@ type linker struct {
 	isFull    bool
 	// reportedAt has the references that have been reported as wrong. One message serves for all instances.
 	reportedAt map[hcl.Range]bool
+	// namesChecked has the modules and studies that [linker.checkNames] has seen.
+	namesChecked map[*body]bool
 }
 
 // An earlyValue is a node's value as far as it is known before any block is evaluated.
@@ -47,11 +48,12 @@ type earlyValue struct {
 // link sets the graph's nodes from the experiment's own declarations.
 func (g *Graph) link(root *body, budget *eval.Budget) hcl.Diagnostics {
 	l := &linker{
-		graph:      g,
-		budget:     budget,
-		onPath:     map[*Node]bool{},
-		early:      map[*Node]earlyValue{},
-		reportedAt: map[hcl.Range]bool{},
+		graph:        g,
+		budget:       budget,
+		onPath:       map[*Node]bool{},
+		early:        map[*Node]earlyValue{},
+		reportedAt:   map[hcl.Range]bool{},
+		namesChecked: map[*body]bool{},
 	}
 	ns := newNamespace(root, nil)
 	if seed := ns.lookUp(addr.Seed, ""); seed != nil {
@@ -131,13 +133,14 @@ func (l *linker) linkDependencies(n *Node) {
 	if n.passed != nil && !l.dependOn(n, n.passed, ValueArgument, n.passed.Range) {
 		n.passed = nil
 	}
+	if n.collection != nil && !l.dependOn(n, n.collection, ValueArgument, n.Range) {
+		n.collection = nil
+	}
 	if n.inner != nil {
 		l.linkStudyBody(n)
 	}
-	for _, argument := range slices.Sorted(maps.Keys(n.Attrs)) {
-		if n.Kind() != addr.Study || argument != string(addr.Record) { // the record is a node of the body
-			l.linkArgument(n, argument)
-		}
+	for _, argument := range n.ownArguments() {
+		l.linkArgument(n, argument)
 	}
 	seen := map[*Node]bool{}
 	n.Deps = slices.DeleteFunc(n.Deps, func(dep *Node) bool {
@@ -183,12 +186,14 @@ func (l *linker) reportCycle(start *Node, at hcl.Range) {
 	l.reportedAt[at] = true
 	var addresses []string
 	for _, n := range l.path[slices.Index(l.path, start):] {
-		addresses = append(addresses, n.String())
-		if n.Kind() == addr.Argument && n.Addr.Parent != nil { // a module block closes the cycle, and not the module
+		switch {
+		case n.Kind() == addr.Argument && n.Addr.Parent != nil: // a module block closes the cycle, and not the module
 			at = n.Range
+		case n.Kind() != addr.Each: // users have no name for such a node
+			addresses = append(addresses, n.String())
 		}
 	}
-	addresses = append(slices.Compact(addresses), start.String())
+	addresses = append(slices.Compact(addresses), addresses[0])
 	l.diags = append(l.diags, diag.Errorf(at, "Cycle",
 		"Each of these needs the next: %s. Remove one of the references", strings.Join(addresses, " -> "))...)
 }
@@ -196,12 +201,15 @@ func (l *linker) reportCycle(start *Node, at hcl.Range) {
 // earlyScope is that in which early values are evaluated. A study's case is not known yet.
 var earlyScope = eval.With(eval.Builtins, CaseName, cty.DynamicVal)
 
+// earlyBlock is the early value of every block. It is unknown, but it is not null, and it may have any attribute.
+var earlyBlock = cty.UnknownVal(cty.Map(cty.DynamicPseudoType)).RefineNotNull()
+
 // evaluateEarly evaluates a node as far as it can be without any block's result, and charges the budget for that.
 // Its mistakes are left for validation to report, which knows more.
 func (l *linker) evaluateEarly(n *Node) earlyValue {
 	valueOf := func(dep *Node) cty.Value { return l.early[dep].value }
 	if n.IsBlock() {
-		return earlyValue{value: cty.DynamicVal, diags: l.chargeArguments(n, valueOf)}
+		return earlyValue{value: earlyBlock, diags: l.chargeArguments(n, valueOf)}
 	}
 	value, diags := n.Value(l.budget, earlyScope, valueOf)
 	early := earlyValue{value: value, diags: diags, isWrong: diags != nil || len(n.invalid) > 0}

@@ -86,7 +86,7 @@ func (d *declarer) readModule(folder string, at hcl.Range) *body {
 	if i := slices.Index(d.including, identity); i >= 0 {
 		var chain []string
 		for _, path := range slices.Concat(d.including[i:], []string{identity}) {
-			chain = append(chain, disk.ShortPath(path))
+			chain = append(chain, `"`+disk.ShortPath(path)+`"`)
 		}
 		d.errorf(at, "Module includes itself", "Each of these folders includes the next: %s. "+
 			"Move what they share into a folder of its own", strings.Join(chain, " -> "))

@@ -2,7 +2,9 @@ package config
 
 import (
 	"cmp"
+	"maps"
 	"slices"
+	"strconv"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
@@ -44,12 +46,16 @@ type Node struct {
 	each *Node
 	// names has the names that the node's references use.
 	names binding
+	// missingSteps explains each step of a reference that names no instance or output, by the step's range.
+	missingSteps map[hcl.Range]func() string
 
 	// variable is set for a variable. In a module, passed is the argument that the module block gives it, or nil.
 	variable *variable
 	passed   *Node
-	// constant is the value of a node of the kind Each, if that was known at once.
-	constant cty.Value
+	// A node of the kind Each may have no argument. Then constant is its value, if that was known at once,
+	// or else collection is the node of the whole for_each, from which it takes an item.
+	constant   cty.Value
+	collection *Node
 }
 
 // An Edge is a reference from an argument to a node. One reference has several edges if
@@ -101,7 +107,14 @@ func (n *Node) Evaluate(argument string, budget *eval.Budget, scope *hcl.EvalCon
 	case n.Attrs[argument] == nil:
 		return eval.Null, nil
 	}
-	return budget.Evaluate(n.Attrs[argument].Expr, scope)
+	value, diags := budget.Evaluate(n.Attrs[argument].Expr, scope)
+	for _, d := range diags {
+		if d.Subject != nil && n.missingSteps[*d.Subject] != nil {
+			d.Summary = "Unknown reference"
+			d.Detail = n.missingSteps[*d.Subject]()
+		}
+	}
+	return value, diags
 }
 
 // Uses reports whether an argument refers to a node for which test is true.
@@ -122,6 +135,13 @@ func (n *Node) Place(path ...string) hcl.Range {
 		}
 	}
 	return expr.Range()
+}
+
+// ownArguments returns the sorted names of the arguments, except a study's record, which is a node of its body.
+func (n *Node) ownArguments() []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(n.Attrs)), func(argument string) bool {
+		return n.Kind() == addr.Study && argument == string(addr.Record)
+	})
 }
 
 func (n *Node) markInvalid(argument string) {
@@ -157,6 +177,20 @@ func (b *binding) member(path ...string) *binding {
 		b = b.members[name]
 	}
 	return b
+}
+
+// emptyPaths returns the paths that end in no node, such as that of an instance of a module without outputs.
+func (b *binding) emptyPaths() (paths []string) {
+	for _, name := range slices.Sorted(maps.Keys(b.members)) {
+		member := b.members[name]
+		if member.node == nil && member.members == nil {
+			paths = append(paths, strconv.Quote(name))
+		}
+		for _, rest := range member.emptyPaths() {
+			paths = append(paths, strconv.Quote(name)+"."+rest)
+		}
+	}
+	return paths
 }
 
 func (b *binding) memberValues(valueOf func(*Node) cty.Value) map[string]cty.Value {

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"maps"
 	"reflect"
 	"slices"
 
@@ -69,22 +70,27 @@ func (l *linker) linkArgument(n *Node, argument string) {
 	for _, traversal := range n.Attrs[argument].Expr.Variables() {
 		root := traversal.RootName()
 		r := reference{from: n, argument: argument, rest: traversal[1:], at: traversal.SourceRange()}.step(root)
-		if n.providesItself(argument, root) {
-			continue
-		}
-		if root == EachName && n.each != nil {
+		switch b := n.blockNamed(traversal); {
+		case n.providesItself(argument, root):
+		case root == EachName && n.each != nil:
 			l.bind(r, n.each)
-			continue
-		}
-		b := n.namespace.lookUp(addr.Kind(root), eval.StepName(traversal, 1))
-		if b == nil || !slices.Contains(addr.Referable, b.kind) {
+		case b != nil:
+			r.rest = r.rest[1:]
+			l.resolveBlock(r.step(b.name), b)
+		default:
 			l.reportUnknown(n, traversal)
 			n.markInvalid(argument)
-			continue
 		}
-		r.rest = r.rest[1:]
-		l.resolveBlock(r.step(b.name), b)
 	}
+}
+
+// blockNamed returns the block with which one of the node's references begins, or nil.
+func (n *Node) blockNamed(traversal hcl.Traversal) *block {
+	kind := addr.Kind(traversal.RootName())
+	if !slices.Contains(addr.Referable, kind) {
+		return nil
+	}
+	return n.namespace.lookUp(kind, eval.StepName(traversal, 1))
 }
 
 // resolveBlock binds a reference to the instance of a block that it names, or else to all instances.
@@ -103,15 +109,17 @@ func (l *linker) resolveBlock(r reference, b *block) {
 		l.resolveInstance(r, b.instances[0])
 		return
 	}
-	// A key that does not exist is no mistake yet: the reference may stand in try, or in a branch that is not taken.
-	if key, after, ok := l.nextStep(r); ok && b.byKey[key] != nil {
-		l.resolveInstance(after, b.byKey[key])
-		return
-	}
-	r.from.names.member(r.path...) // there may be no instance
-	r.rest = nil
-	for _, i := range b.instances {
-		l.resolveAll(r.step(i.address.Key), i)
+	switch next, after := l.nextStep(r); {
+	case !next.key.IsKnown():
+		r.from.names.member(r.path...) // there may be no instance
+		r.rest = nil
+		for _, i := range b.instances {
+			l.resolveAll(r.step(i.address.Key), i)
+		}
+	case !next.key.IsNull() && b.byKey[next.key.AsString()] != nil:
+		l.resolveInstance(after, b.byKey[next.key.AsString()])
+	default:
+		r.bindMissing(next, slices.Collect(maps.Keys(b.byKey)), b.explainMissingKey)
 	}
 }
 
@@ -121,12 +129,32 @@ func (l *linker) resolveInstance(r reference, i *instance) {
 		l.bind(r, i.node)
 		return
 	}
-	if name, after, ok := l.nextStep(r); ok && i.inner.body.find(addr.Output, name) != nil {
-		l.resolveBlock(after, i.inner.lookUp(addr.Output, name))
+	switch next, after := l.nextStep(r); {
+	case !next.key.IsKnown():
+		r.rest = nil
+		l.resolveAll(r, i)
+	case !next.key.IsNull() && i.inner.body.find(addr.Output, next.key.AsString()) != nil:
+		l.resolveBlock(after, i.inner.lookUp(addr.Output, next.key.AsString()))
+	default:
+		r.bindMissing(next, i.inner.body.names(addr.Output), i.explainMissingOutput)
+	}
+}
+
+// bindMissing binds a reference whose next step names none of the choices. That is no mistake yet: the reference
+// may stand in try, or in a branch that is not taken. It can reach no node, so it depends on none.
+func (r reference) bindMissing(next step, choices []string, explain func(name string) string) {
+	n := r.from
+	object := n.names.member(r.path...)
+	for _, name := range choices {
+		object.member(name)
+	}
+	if next.key.IsNull() { // HCL's own message says so
 		return
 	}
-	r.rest = nil
-	l.resolveAll(r, i)
+	if n.missingSteps == nil {
+		n.missingSteps = map[hcl.Range]func() string{}
+	}
+	n.missingSteps[next.at] = func() string { return explain(next.key.AsString()) }
 }
 
 // resolveAll binds a reference to an instance's node, or for a module to all of its outputs.
@@ -154,32 +182,48 @@ func (l *linker) bind(r reference, to *Node) {
 	n.names.member(r.path...).node = to
 }
 
-// nextStep returns the name in a reference's next step, and the reference after that step. It reports false
-// if there is no step, or if its name is not known before the run.
+// A step is one attribute or index in a reference.
+type step struct {
+	// key is a string. It is unknown if there is no step or only the run can tell, and null if it can name nothing.
+	key cty.Value
+	at  hcl.Range
+}
+
+// nextStep returns a reference's next step, and the reference after that step.
 //
-// HCL ends a reference at a computed index, as in stage.fit[each.key].mean. Following such an index
-// here is what lets an instance depend on one other instance, and not on all.
-func (l *linker) nextStep(r reference) (name string, after reference, ok bool) {
-	key := cty.DynamicVal
+// HCL ends a reference at a computed index. Following such an index here is what lets an instance depend on one
+// other instance, and not on all. Take module.site[each.key].wait.mean, of which HCL gives only module.site:
+//
+//	r.at                   r.rest  enclosing gives              next step    r.rest after it
+//	module.site            none    the index [each.key]         "north"      none
+//	module.site[each.key]  none    the traversal .wait.mean     "wait"       .mean
+//
+// In module.site["north"].wait.mean all steps are in r.rest from the start, and enclosing gives nil.
+func (l *linker) nextStep(r reference) (next step, after reference) {
+	next.key = cty.DynamicVal
 	switch outer := enclosing(r.from.Attrs[r.argument].Expr, r).(type) {
 	case nil:
 		if len(r.rest) > 0 {
-			key = stepKey(r.rest[0])
+			next = step{key: stepKey(r.rest[0]), at: r.rest[0].SourceRange()}
 			r.rest = r.rest[1:]
 		}
 	case *hclsyntax.RelativeTraversalExpr:
-		key = stepKey(outer.Traversal[0])
+		next = step{key: stepKey(outer.Traversal[0]), at: outer.Traversal[0].SourceRange()}
 		r.rest = outer.Traversal[1:]
 		r.at = outer.Range()
 	case *hclsyntax.IndexExpr:
-		key = l.evaluateIndex(r, outer.Key)
+		next = step{key: l.evaluateIndex(r, outer.Key), at: outer.BracketRange}
 		r.at = outer.Range()
 	}
-	key, err := convert.Convert(key, cty.String)
-	if err != nil || !eval.IsPresent(key) {
-		return "", r, false
+	key, err := convert.Convert(next.key, cty.String)
+	if err != nil {
+		key = cty.NullVal(cty.String)
 	}
-	return key.AsString(), r.step(key.AsString()), true
+	next.key = key
+	if eval.IsPresent(key) {
+		r = r.step(key.AsString())
+	}
+	return next, r
 }
 
 func stepKey(step hcl.Traverser) cty.Value {
@@ -193,7 +237,8 @@ func stepKey(step hcl.Traverser) cty.Value {
 }
 
 // enclosing returns the part of an expression that takes one more step from a reference whose own steps
-// are used up, or nil.
+// are used up, or nil. In 1 + stage.fit[each.key].mean, that is stage.fit[each.key] for the reference
+// stage.fit, and then stage.fit[each.key].mean for the reference stage.fit[each.key].
 func enclosing(whole hclsyntax.Expression, r reference) (found hclsyntax.Expression) {
 	if len(r.rest) > 0 {
 		return nil
@@ -231,6 +276,9 @@ func (l *linker) evaluateIndex(r reference, index hclsyntax.Expression) cty.Valu
 		isFree := slices.ContainsFunc(free, func(t hcl.Traversal) bool { return t.SourceRange() == used.SourceRange() })
 		if !isFree || n.providesItself(r.argument, used.RootName()) { // such as the variable of a for expression
 			return cty.DynamicVal
+		}
+		if b := n.blockNamed(used); n.variable != nil && b != nil && b.variable == n.variable {
+			return cty.DynamicVal // a validation uses its own variable, which has no early value yet
 		}
 	}
 	attr := &hclsyntax.Attribute{Expr: index, NameRange: index.Range()}

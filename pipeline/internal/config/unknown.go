@@ -2,6 +2,7 @@ package config
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -23,6 +24,57 @@ func (l *linker) reportUnknown(n *Node, reference hcl.Traversal) {
 	l.diags = append(l.diags, diag.Errorf(at, "Unknown reference", "%s", n.namespace.explainUnknown(reference))...)
 }
 
+// checkNames reports the unknown references in a block that has no instance, and in all that it holds.
+func (l *linker) checkNames(b *block) {
+	standIn := &instance{block: b, address: b.fullAddress(), each: b.inheritedEach()}
+	if b.forEach != nil {
+		l.checkNamesIn(newExpressionNode(standIn.address, b.forEach, b.namespace, standIn.each))
+		standIn.each = new(Node)
+	}
+	n := newNode(standIn)
+	l.checkNamesIn(n)
+	if b.body == nil || l.namesChecked[b.body] {
+		return
+	}
+	l.namesChecked[b.body] = true
+	inner := n.inner
+	if b.kind == addr.Module {
+		inner = standIn.newNamespace()
+	}
+	for _, d := range b.body.declarations {
+		l.checkNames(inner.block(d))
+	}
+}
+
+func (l *linker) checkNamesIn(n *Node) {
+	for _, argument := range n.ownArguments() {
+		for _, traversal := range n.Attrs[argument].Expr.Variables() {
+			root := traversal.RootName()
+			isEach := root == EachName && n.each != nil
+			if !isEach && !n.providesItself(argument, root) && n.blockNamed(traversal) == nil {
+				l.reportUnknown(n, traversal)
+			}
+		}
+	}
+}
+
+// explainMissingKey says that a block with for_each has no instance with a key, and what may have been meant.
+func (b *block) explainMissingKey(key string) string {
+	keys := slices.Sorted(maps.Keys(b.byKey))
+	isOutput := b.kind == addr.Module && b.body.find(addr.Output, key) != nil
+	if isOutput && len(keys) > 0 {
+		return fmt.Sprintf("%s has a for_each, so name an instance first, as in %s.%s.",
+			b.address(), b.address().WithKey(keys[0]), key)
+	}
+	return fmt.Sprintf("%s has no instance with the key %.200q.%s", b.address(), key, text.Choices(key, "keys", keys))
+}
+
+// explainMissingOutput says that an instance of a module has no output with a name, and what may have been meant.
+func (i *instance) explainMissingOutput(name string) string {
+	return fmt.Sprintf("%s has no output %.200q.%s",
+		i.block.address(), name, text.Choices(name, "outputs", i.inner.body.names(addr.Output)))
+}
+
 // explainUnknown says why a reference means nothing here, and what may have been meant.
 func (ns *namespace) explainUnknown(reference hcl.Traversal) string {
 	root, name := reference.RootName(), eval.StepName(reference, 1)
@@ -35,7 +87,8 @@ func (ns *namespace) explainUnknown(reference hcl.Traversal) string {
 	case root == CaseName:
 		return "A case can be used only inside a study, and in its where and repeat"
 	case root == EachName:
-		return "each can be used only in a block that has a for_each. A module takes it through a variable"
+		return "each can be used only in a block that has a for_each, and not in the for_each itself. " +
+			"A module takes it through a variable"
 	case !slices.Contains(addr.Referable, kind):
 		return "Nothing is called " + root + "." + ns.explainUnknownRoot(reference)
 	case name == "":

@@ -32,6 +32,10 @@ func (n *Node) Value(
 		return n.variableValue(cmp.Or(budget, new(eval.Budget)), parent, valueOf)
 	case n.constant != cty.NilVal:
 		return n.constant, nil
+	case n.collection != nil:
+		key := n.Addr.Parent.Key
+		item, diags := hcl.Index(valueOf(n.collection), cty.StringVal(key), &n.Range)
+		return eachValue(key, item), diags
 	}
 	value, diags := n.Evaluate(ValueArgument, budget, n.Scope(parent, valueOf))
 	if n.Kind() == addr.Each {
@@ -121,6 +125,9 @@ func (g *Graph) Syntax(n *Node) string {
 	}
 	if n.constant != cty.NilVal {
 		fmt.Fprintln(&b, digestOfConstant(n.constant))
+	}
+	for _, path := range n.names.emptyPaths() { // no edge shows these, yet length or keys can count them
+		fmt.Fprintln(&b, path)
 	}
 	for _, name := range slices.Sorted(maps.Keys(n.Attrs)) {
 		b.WriteString("\n" + name + g.tokens(n.Attrs[name].Expr))

@@ -49,21 +49,39 @@ func InInstance(diags hcl.Diagnostics, address fmt.Stringer) {
 }
 
 // Merge returns each error once. If an error arose in instances of a block, its detail then names them.
+// Where many instances have errors of one kind at one place, it keeps the first few and counts the others.
 func Merge(diags hcl.Diagnostics) hcl.Diagnostics {
+	const maxPerPlace = 3
+	type place struct {
+		summary string
+		at      hcl.Range
+	}
 	type identity struct {
-		summary, detail string
-		at              hcl.Range
+		place
+		detail string
 	}
 	var order []identity
 	first := map[identity]*hcl.Diagnostic{}
 	instances := map[identity][]string{}
+	shown := map[place][]instance{}
+	omitted := map[place][]instance{}
+	last := map[place]identity{}
 	for _, d := range diags {
-		id := identity{summary: d.Summary, detail: d.Detail, at: *cmp.Or(d.Subject, &Nowhere)}
+		id := identity{place: place{summary: d.Summary, at: *cmp.Or(d.Subject, &Nowhere)}, detail: d.Detail}
+		address, noted := d.Extra.(instance)
+		if first[id] == nil && noted && !slices.Contains(shown[id.place], address) {
+			if len(shown[id.place]) == maxPerPlace {
+				omitted[id.place] = append(omitted[id.place], address)
+				continue
+			}
+			shown[id.place] = append(shown[id.place], address)
+		}
 		if first[id] == nil {
 			first[id] = d
+			last[id.place] = id
 			order = append(order, id)
 		}
-		if address, noted := d.Extra.(instance); noted {
+		if noted {
 			instances[id] = append(instances[id], string(address))
 		}
 	}
@@ -73,6 +91,10 @@ func Merge(diags hcl.Diagnostics) hcl.Diagnostics {
 		if addresses := slices.Compact(instances[id]); len(addresses) > 0 {
 			d.Extra = nil
 			d.Detail = text.Sentence(d.Detail) + " " + nameInstances(addresses)
+		}
+		if others := omitted[id.place]; len(others) > 0 && last[id.place] == id {
+			count := text.Count(len(slices.Compact(others)), "other instance")
+			d.Detail += " There is a mistake here in " + count + " too."
 		}
 		merged = append(merged, &d)
 	}
