@@ -50,9 +50,9 @@ type Files = args.Files
 // content of each file that a word names. Those are in Files, and Dir is the folder to run the program in.
 type Command = args.Command
 
-// An Artifact is a file that a stage has made, with a Name, its size in Bytes and its Content. Those in a
-// result's field of type map[string]Artifact are written among its results, and another block can take one
-// wherever it takes a path.
+// An Artifact is a file that a stage has made, with a Name, its size in Bytes and its Content. It may be Executable.
+// Those in a result's field of type map[string]Artifact are written among its results, and another block can take
+// one wherever it takes a path, or several wherever it takes a pattern.
 type Artifact = args.Artifact
 
 // Tables is an argument that refers to a stage or a study, and holds its tables by name.

@@ -35,6 +35,9 @@ type call struct {
 	plan    *study.Plan
 	waiting bool
 
+	// dependencies are the parts of the key that come from [Checker.DependOn].
+	dependencies []recipe.Part
+
 	// sharedParts is [call.parts] for an input or a model. Many stages may take one, so it is computed once.
 	sharedParts func() ([]recipe.Part, error)
 }

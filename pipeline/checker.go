@@ -7,6 +7,9 @@ import (
 	"strings"
 
 	"github.com/rs/zerolog"
+
+	"github.com/plumbsim/plumb/pipeline/internal/digest"
+	"github.com/plumbsim/plumb/pipeline/internal/recipe"
 )
 
 // A Checker takes the mistakes that a type finds in its arguments. It is used
@@ -36,6 +39,21 @@ func (c *Checker) Errorf(argument, format string, args ...any) {
 	if len(path) == 0 || !c.call.argument(path[0]).Missing {
 		c.call.report(path, fmt.Sprintf(format, args...))
 	}
+}
+
+// DependOn puts into a stage's cache key a value that its result depends on and that no argument holds, such as
+// an environment variable. Only the value's digest is stored. The name is for the reason "NAME changed".
+func (c *Checker) DependOn(name, value string) {
+	part := recipe.Part{Name: name, Digest: digest.Of([]byte(value)), Text: name, Named: true}
+	c.call.dependencies = append(c.call.dependencies, part)
+}
+
+// dependencyFiles returns a file in memory for each dependency, since a study keys each case by its files.
+func (c *call) dependencyFiles() (files []File) {
+	for _, part := range c.dependencies {
+		files = append(files, Artifact{Name: part.Name, Content: []byte(part.Digest)}.File())
+	}
+	return files
 }
 
 // Provide returns something that lasts as long as the run, such as a pool of

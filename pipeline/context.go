@@ -80,6 +80,13 @@ func (c *Context) Logf(format string, args ...any) {
 	log.Info().Msgf(format, args...)
 }
 
+// Verbose reports whether the run's log is meant to show every detail.
+func (c *Context) Verbose() bool { return c.call.walk.options.Log.GetLevel() <= zerolog.DebugLevel }
+
+// KeepLog stores what a program printed, which is then written among the stage's results. It may differ from
+// run to run: later stages do not depend on it, and [Experiment.Verify] does not compare it.
+func (c *Context) KeepLog(printed []byte) { c.notes.Log = printed }
+
 // Errorf returns an error that is shown at an argument, or at a part of one
 // such as "columns.arrived".
 func (c *Context) Errorf(argument, format string, args ...any) error {

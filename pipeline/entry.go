@@ -25,6 +25,7 @@ type notes struct {
 	Figures             []results.Figure
 	Clocks              map[string]results.Scale `plumb:"clocks,hidden,omitzero"`          // see [Context.ShowAsClock]
 	ConclusionList      []string                 `plumb:"conclusion_list,hidden,omitzero"` // see [Result]
+	Log                 []byte                   `plumb:"log,hidden,omitzero"`             // see [Context.KeepLog]
 }
 
 // A warning has a kind, so that many of one kind can be counted.

@@ -55,7 +55,7 @@ func (c *call) parts() (parts []recipe.Part, err error) {
 		}
 		parts = append(parts, part)
 	}
-	return parts, nil
+	return append(parts, c.dependencies...), nil
 }
 
 func (c *call) argumentPart(a *args.Argument) (recipe.Part, error) {
@@ -93,6 +93,9 @@ func (c *call) shareParts() {
 func (c *call) hashFiles() error {
 	hashAll := func(argument string, files []File) error {
 		for _, file := range files {
+			if file.Path() == "" { // it is in memory, and has its digest
+				continue
+			}
 			if _, err := c.hashFile(file); err != nil {
 				return argumentError{argument: argument, error: err}
 			}

@@ -37,14 +37,26 @@ func (w *walk) publish(c *call, e *entry) error {
 		m.Tables = append(m.Tables, name)
 		files[publish.TableFile(name)] = e.files(tables[i])
 	}
-	for _, artifact := range args.Artifacts(e.result) {
+	artifacts := args.Artifacts(e.result)
+	for _, artifact := range artifacts {
 		if !filepath.IsLocal(artifact.Name) {
 			return fmt.Errorf("the name %q leads outside the stage's folder", artifact.Name)
 		}
 		m.Files = append(m.Files, artifact.Name)
 		files[artifact.Name] = artifact.Content
 	}
-	return publish.WrapError(publish.Write(w.resultsDir(c.node), m, files))
+	if len(e.notes.Log) > 0 {
+		m.Log = publish.LogFile(m.Files)
+		files[m.Log] = e.notes.Log
+	}
+	dir := w.resultsDir(c.node)
+	if err := publish.Write(dir, m, files); err != nil {
+		return publish.WrapError(err)
+	}
+	for _, artifact := range artifacts {
+		publish.SetExecutable(filepath.Join(dir, artifact.Name), artifact.Executable)
+	}
+	return nil
 }
 
 func (w *walk) resultsDir(n *config.Node) string {

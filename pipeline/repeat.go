@@ -46,8 +46,8 @@ type repeater struct {
 	plan *study.Plan
 	// settings is the digest of the case, which addresses its random numbers.
 	settings string
-	// files are those that the case reads, as they were when the key was made.
-	files []File
+	// digests has the digest that each file of the case had when the key was made, by its path.
+	digests map[string]string
 	// observe, if not nil, sees each stage after it has run.
 	observe func(c *Context, result any)
 
@@ -74,7 +74,10 @@ func newRepeater(ctx *Context, c study.Case, observe func(*Context, any)) (*repe
 	if err != nil {
 		return nil, err
 	}
-	r := &repeater{ctx: ctx, plan: plan, settings: settings, files: c.Files, observe: observe}
+	r := &repeater{ctx: ctx, plan: plan, settings: settings, digests: map[string]string{}, observe: observe}
+	for _, file := range c.Files {
+		r.digests[file.Path()] = args.Digest(file)
+	}
 	r.fixed = newFrame(c.Value, plan.Outer)
 	varying := map[*config.Node]bool{}
 	varies := func(n *config.Node) bool { return varying[n] }
@@ -102,10 +105,20 @@ func (r *repeater) newStep(n *config.Node, varies func(*config.Node) bool) step 
 		if n.Uses(a.Field.Name, varies) {
 			s.varying = append(s.varying, i)
 		} else {
-			s.template.bind(i, scope)
+			r.bind(s.template, i, scope)
 		}
 	}
 	return s
+}
+
+// bind binds argument i of a call, and pins its files to the digests in the study's key.
+func (r *repeater) bind(c *call, i int, scope *hcl.EvalContext) {
+	c.bind(i, scope)
+	for _, file := range c.arguments[i].Files {
+		if sum, isKeyed := r.digests[file.Path()]; isKeyed {
+			args.Pin(file, sum)
+		}
+	}
 }
 
 // repeat runs the case once, and returns what is recorded, with NaN for null.
@@ -132,7 +145,7 @@ func (r *repeater) evaluate(s step, f frame, repeat int, warnings *[]study.Warni
 	if len(s.varying) > 0 {
 		scope := f.scope(s.node)
 		for _, i := range s.varying {
-			c.bind(i, scope)
+			r.bind(c, i, scope)
 		}
 	}
 	result := c.check()
@@ -149,17 +162,15 @@ func (r *repeater) evaluate(s step, f frame, repeat int, warnings *[]study.Warni
 func (r *repeater) runStage(c *call, repeat int, warnings *[]study.Warning) (any, error) {
 	ctx := &Context{Context: r.ctx.Context, call: c, repeat: &repeatAddress{settings: r.settings, number: repeat}}
 	result, err := c.def.run(ctx, c.args.Interface())
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", c.node, err)
-	}
 	for _, file := range c.files() {
-		isAsKeyed := func(keyed File) bool {
-			return keyed.Path() == file.Path() && args.Digest(keyed) == args.Digest(file)
-		}
-		if !slices.ContainsFunc(r.files, isAsKeyed) {
+		// A stage that failed may have stopped reading before a change could show.
+		if !args.MatchesPin(file) || err != nil && file.Changed() {
 			return nil, transient.Mark(fmt.Errorf("%s: %s changed while the study ran, "+
 				"or its name depends on a result. Read it outside the study", c.node, file.Name()))
 		}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", c.node, err)
 	}
 	if r.observe != nil {
 		r.observe(ctx, result)

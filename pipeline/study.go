@@ -55,6 +55,7 @@ func (c *call) outlineBody(settings cty.Value) (record cty.Value, files []File, 
 			f.values[n] = inner.value(result, n.IsStep() || !inner.isComplete())
 			own = inner.diags
 			files = append(files, inner.files()...)
+			files = append(files, inner.dependencyFiles()...)
 		}
 		if n.Kind() == addr.Record {
 			record = f.values[n]

@@ -76,7 +76,9 @@ func (w *walk) differences(stored, fresh *entry) (names []string, err error) {
 	for _, f := range decl.Fields(stored.result.Type()) {
 		compare(f.Name, stored.result.FieldByIndex(f.Index), fresh.result.FieldByIndex(f.Index))
 	}
-	compare("its finding, warnings or figures", reflect.ValueOf(stored.notes), reflect.ValueOf(fresh.notes))
+	freshNotes := fresh.notes
+	freshNotes.Log = stored.notes.Log // a log may hold the time
+	compare("its finding, warnings or figures", reflect.ValueOf(stored.notes), reflect.ValueOf(freshNotes))
 	return names, err
 }
 

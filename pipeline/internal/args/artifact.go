@@ -20,6 +20,8 @@ type Artifact struct {
 	Name    string `plumb:"name"`
 	Bytes   int    `plumb:"bytes"`
 	Content []byte `plumb:"content,hidden"`
+	// Executable says that the file may be run as a program.
+	Executable bool `plumb:"executable,hidden,omitzero"`
 }
 
 // File returns the artifact in a form that can be read.
@@ -47,4 +49,21 @@ func (s slot) artifact(v cty.Value) (File, bool) {
 	}
 	s.noteReference(r)
 	return r.Value.Interface().(Artifact).File(), true
+}
+
+// artifacts returns the files that a value refers to, if it is an artifact, or a list or an object of only those.
+func (s slot) artifacts(v cty.Value) ([]File, bool) {
+	items := []cty.Value{v}
+	if eval.ReferenceIn(v) == nil && eval.Length(v) > 0 && (eval.IsList(v) || eval.IsObject(v)) {
+		items = v.AsValueSlice()
+	}
+	var files []File
+	for _, item := range items {
+		file, ok := s.artifact(item)
+		if !ok {
+			return nil, false
+		}
+		files = append(files, file)
+	}
+	return files, true
 }

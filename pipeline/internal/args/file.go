@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 
 	"github.com/zclconf/go-cty/cty"
 
@@ -27,10 +28,18 @@ type File struct {
 	inGlob  bool // whether a folder with files would have served too
 	// digest is that of the bytes last read. Copies of the File share it.
 	digest *string
+	pin    *pin // nil for an [Artifact]
+}
+
+// A pin holds a file's digest fixed, so that many threads can read the file. Copies of the File share it.
+type pin struct {
+	isSet bool
+	// broken says that a read has found other bytes than those of the digest.
+	broken atomic.Bool
 }
 
 func newFile(dir, path string) File {
-	f := File{path: disk.Resolve(dir, path), local: filepath.Base(path), digest: new(string)}
+	f := File{path: disk.Resolve(dir, path), local: filepath.Base(path), digest: new(string), pin: new(pin)}
 	if filepath.IsLocal(path) {
 		f.local = filepath.ToSlash(filepath.Clean(path))
 	}
@@ -83,8 +92,12 @@ func (f File) Read(use func(io.Reader) error) error {
 		return use(bytes.NewReader(f.content))
 	}
 	sum, err := f.read(use)
-	if err == nil {
+	switch {
+	case err != nil:
+	case !f.pin.isSet:
 		*f.digest = sum
+	case sum != *f.digest:
+		f.pin.broken.Store(true)
 	}
 	return err
 }
@@ -144,3 +157,12 @@ func Digest(f File) string { return *f.digest }
 
 // SetDigest stands in for reading a file whose digest is known.
 func SetDigest(f File, sum string) { *f.digest = sum }
+
+// Pin is [SetDigest] for a file on disk that several threads will read. Reading then leaves the digest as it is.
+func Pin(f File, sum string) {
+	*f.digest = sum
+	f.pin.isSet = true
+}
+
+// MatchesPin reports whether a file is pinned, and every read of it has found the pinned content.
+func MatchesPin(f File) bool { return f.pin.isSet && !f.pin.broken.Load() }

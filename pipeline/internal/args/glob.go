@@ -55,8 +55,8 @@ func (g *Glob) decode(s slot, v cty.Value) {
 
 // decodeGlob returns the files that a value names. Within a folder it passes over the names that skip reports.
 func (s slot) decodeGlob(v cty.Value, skip func(name string) bool) Glob {
-	if file, ok := s.artifact(v); ok {
-		return Glob{Files: []File{file}}
+	if files, ok := s.artifacts(v); ok {
+		return Glob{Files: files}
 	}
 	path, ok := s.convert(v, cty.String)
 	if !ok {

@@ -37,6 +37,36 @@ type Manifest struct {
 	Values   json.RawMessage `json:"values"`
 	Tables   []string        `json:"tables"`
 	Files    []string        `json:"files,omitempty"`
+	// Log is the name of the file that holds what a program printed.
+	Log string `json:"log,omitempty"`
+}
+
+// LogFile returns a name for a stage's log that none of the stage's files and folders has.
+func LogFile(files []string) string {
+	name := "plumb.log"
+	takesName := func(file string) bool {
+		first, _, _ := strings.Cut(file, "/")
+		return strings.EqualFold(first, name)
+	}
+	for slices.ContainsFunc(files, takesName) {
+		name = "_" + name
+	}
+	return name
+}
+
+// SetExecutable lets all who can read a file run it, or lets no one run it.
+func SetExecutable(path string, executable bool) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return
+	}
+	mode := info.Mode().Perm() &^ 0o111
+	if executable {
+		mode |= (mode & 0o444) >> 2
+	}
+	if mode != info.Mode().Perm() {
+		_ = os.Chmod(path, mode) // some file systems have no permissions
+	}
 }
 
 // TableFile returns the name of a table's file.
@@ -120,7 +150,7 @@ func (m Manifest) encode() []byte {
 
 // fileNames lists the files beside the manifest. A name that leads outside the folder is none of plumb's.
 func (m Manifest) fileNames() []string {
-	names := slices.Clone(m.Files)
+	names := append(slices.Clone(m.Files), m.Log) // an empty name is not local
 	for _, table := range m.Tables {
 		names = append(names, TableFile(table))
 	}
@@ -142,11 +172,12 @@ func (m Manifest) sweep(dir string) {
 // The manifest is marked as stale before any file goes.
 func (m Manifest) removeFiles(dir string, keep map[string][]byte) error {
 	m.sweep(dir)
+	markStale := sync.OnceValue(func() error { return m.MarkStale(dir) })
 	for _, name := range m.fileNames() {
 		if _, stays := keep[name]; stays {
 			continue
 		}
-		if err := m.MarkStale(dir); err != nil {
+		if err := markStale(); err != nil {
 			return err
 		}
 		if err := os.Remove(filepath.Join(dir, name)); err != nil && !errors.Is(err, fs.ErrNotExist) {

@@ -1,10 +1,14 @@
 package data
 
 import (
+	"encoding/json"
 	"maps"
+	"os"
 	"path"
 	"path/filepath"
+	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/plumbsim/plumb/internal/text"
@@ -12,7 +16,6 @@ import (
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/internal/blocks/dataset"
-	"github.com/plumbsim/plumb/stages/internal/blocks/tabulate"
 	"github.com/plumbsim/plumb/stages/internal/blocks/timearg"
 )
 
@@ -26,20 +29,26 @@ var Command = pipeline.Stage[commandArgs, commandResult]{
 }
 
 type commandArgs struct {
-	Command pipeline.Command           `plumb:"command,required" help:"The program and its arguments, which are run without a shell. Any file that they name counts as one of the sources."`
-	Sources pipeline.Files             `plumb:"sources" help:"Any other files that the program reads."`
-	Tables  map[string]pipeline.Tables `plumb:"tables" help:"Tables of other stages for the program to read, as { \"replications.csv\" = stage.base }. Each file is named after its table, and ends in .csv, .json or .parquet."`
-	Outputs []string                   `plumb:"outputs" help:"The files that the program writes. They are kept among the results."`
-	Table   string                     `plumb:"table" help:"A data file that the program writes, whose rows later stages can take as their data. Only an empty cell or NA counts as missing; for other ways to read the file, list it in outputs and give it to an ingest stage."`
-	Timeout timearg.Timeout            `plumb:"timeout" help:"The longest time that the program may run. By default there is no limit."`
+	Command    pipeline.Command           `plumb:"command,required" help:"The program and its arguments, which are run without a shell. Any file that they name counts as one of the sources."`
+	Sources    pipeline.Files             `plumb:"sources" help:"Any other files that the program reads."`
+	Tables     map[string]pipeline.Tables `plumb:"tables" help:"Tables of other stages for the program to read, as { \"replications.csv\" = stage.base }. Each file is named after its table, and ends in .csv, .json or .parquet."`
+	Outputs    []string                   `plumb:"outputs" help:"What the program writes: files, folders such as \"plots/\", or patterns such as \"**/*.png\". The files are kept among the results."`
+	Table      string                     `plumb:"table" help:"A data file that the program writes, whose rows later stages can take as their data. It is read with the defaults of ingest; for other ways to read the file, list it in outputs and give it to an ingest stage."`
+	Env        map[string]string          `plumb:"env,omitzero" help:"Environment variables to set for the program, as { OMP_NUM_THREADS = 1 }."`
+	InheritEnv []string                   `plumb:"inherit_env,omitzero" help:"The names of the variables in plumb's own environment that affect the outputs. The stage runs again when one changes. The program also sees all other variables, but the cache ignores those."`
+	Timeout    timearg.Timeout            `plumb:"timeout" help:"The longest time that each attempt to run the program may take. By default there is no limit."`
+	Retries    int                        `plumb:"retries,omitzero" min:"0" max:"100" help:"How many more times to run the program, each time in a new folder, if it fails, times out or leaves out an output. The default is 0."`
+
+	// retries takes the value of Retries, to keep it out of the cache key.
+	retries int `plumb:"-"`
 }
 
 type commandResult struct {
-	Files map[string]pipeline.Artifact `plumb:"files" help:"The files that the program wrote, by name. Another stage can take one in place of a path."`
+	Files map[string]pipeline.Artifact `plumb:"files" help:"The files that the program wrote, by name. Another stage can take one in place of a path, or all in place of a pattern."`
 	Data  dataset.Dataset              `plumb:",inline"`
 }
 
-// outputNames returns the sorted names of all the files that the program must write.
+// outputNames returns the sorted files, folders and patterns that the program must write.
 func (a *commandArgs) outputNames() []string {
 	names := append(slices.Clone(a.Outputs), a.Table)
 	names = slices.DeleteFunc(names, func(name string) bool { return name == "" })
@@ -54,9 +63,26 @@ func isPlainPath(name string) bool {
 func checkCommand(c *pipeline.Checker, a *commandArgs) commandResult {
 	a.checkOutputs(c)
 	a.chooseTables(c)
+	a.checkEnv(c)
+	if _, err := a.layOut(); err != nil {
+		c.Errorf("sources", "%s", text.Sentence(err.Error()))
+	}
+	a.retries = a.Retries
+	a.Retries = 0
+	if a.Table != "" {
+		c.DependOn("the version of ingest", strconv.Itoa(ingestVersion))
+	}
+	if a.namesFileByPath() {
+		// Results that were stored while such files were used in place may rest on undeclared files beside them.
+		c.DependOn("the isolation of scripts", "copied")
+	}
+
 	var outline commandResult
-	if c.Known("outputs", "table") {
-		outline.Files = tabulate.ZeroMap[pipeline.Artifact](a.outputNames())
+	if c.Known("outputs", "table") && !slices.ContainsFunc(a.Outputs, isFolderOrPattern) {
+		outline.Files = map[string]pipeline.Artifact{}
+		for _, name := range a.outputNames() {
+			outline.Files[name] = pipeline.Artifact{Name: name}
+		}
 	}
 	if !c.Given("table") {
 		outline.Data.Declared = map[string]results.Kind{}
@@ -73,12 +99,41 @@ func (a *commandArgs) checkOutputs(c *pipeline.Checker) {
 		if name == a.Table {
 			argument = "table"
 		}
-		if !isPlainPath(name) {
+		plain := name
+		if argument == "outputs" {
+			plain = strings.TrimSuffix(name, "/")
+		}
+		switch {
+		case argument == "table" && isFolderOrPattern(name):
+			c.Errorf(argument, "table must name one file. To read several, list %q in outputs, "+
+				"and give this stage's files to an ingest stage as its path", name)
+		case !isPlainPath(plain):
 			c.Errorf(argument,
 				`%q must be a plain path within the command's own folder, such as "plots/wait.png"`, name)
-		} else if slices.Contains([]string{"result.json", "rows.parquet"}, strings.ToLower(name)) {
+		case isReserved(name):
 			c.Errorf(argument, "plumb needs the name %s for a file of its own; choose another", name)
 		}
+	}
+}
+
+// checkEnv checks the names of environment variables, and puts the inherited values into the cache key.
+func (a *commandArgs) checkEnv(c *pipeline.Checker) {
+	checkName := func(argument, name string) {
+		if name == "" || strings.ContainsAny(name, "=\x00") {
+			c.Errorf(argument, `%q cannot be the name of a variable. To set one, write env = { NAME = "value" }`, name)
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(a.Env)) {
+		checkName("env", name)
+	}
+	a.InheritEnv = sortedUnique(a.InheritEnv)
+	for _, name := range a.InheritEnv {
+		checkName("inherit_env", name)
+		if _, isSet := a.Env[name]; isSet {
+			c.Errorf("inherit_env", "%s is also set in env; remove it from one of the two", name)
+		}
+		value, isSet := os.LookupEnv(name)
+		c.DependOn("the environment variable "+name, strconv.FormatBool(isSet)+value)
 	}
 }
 
@@ -110,15 +165,14 @@ func (a *commandArgs) chooseTables(c *pipeline.Checker) {
 }
 
 func runCommand(c *pipeline.Context, a *commandArgs) (commandResult, error) {
-	files, err := a.runInTempDir(c)
+	files, err := a.runWithRetries(c)
 	if err != nil {
 		return commandResult{}, transient.Mark(err) // it may be the machine's fault
 	}
 	r := commandResult{Files: files}
-	finding := "Wrote " + text.List(a.outputNames(), "and")
+	finding := "Wrote " + listFiles(slices.Sorted(maps.Keys(files)))
 	if a.Table != "" {
-		tableFile := pipeline.Glob{Files: []pipeline.File{files[a.Table].File()}}
-		ingested, err := runIngest(c, &ingestArgs{Path: tableFile, Missing: []string{"NA"}})
+		ingested, err := runIngest(c, defaultIngestArgs(files[a.Table].File()))
 		if err != nil {
 			return r, c.Errorf("table", "%w. Any argument for reading it belongs to an ingest stage: "+
 				"put the file in outputs, and give it to one as its path", err)
@@ -128,4 +182,25 @@ func runCommand(c *pipeline.Context, a *commandArgs) (commandResult, error) {
 	}
 	c.Findf("%s", finding)
 	return r, nil
+}
+
+// listFiles names the files that a command wrote, or only the first few of many.
+func listFiles(names []string) string {
+	const most, firstFew = 10, 3
+	if len(names) > most {
+		names = append(names[:firstFew:firstFew], text.Count(len(names)-firstFew, "more file"))
+	}
+	return text.List(names, "and")
+}
+
+// defaultIngestArgs returns the arguments of an ingest stage that sets only its path.
+func defaultIngestArgs(file pipeline.File) *ingestArgs {
+	a := &ingestArgs{Path: pipeline.Glob{Files: []pipeline.File{file}}}
+	for field, value := range reflect.ValueOf(a).Elem().Fields() {
+		source := field.Tag.Get("default")
+		if source != "" && json.Unmarshal([]byte(source), value.Addr().Interface()) != nil {
+			panic("the default of ingest's " + field.Name + " is not JSON")
+		}
+	}
+	return a
 }
