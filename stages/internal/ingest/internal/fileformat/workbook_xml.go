@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/xml"
+	"errors"
+	"io"
 	"path"
 	"regexp"
 	"slices"
@@ -65,11 +67,14 @@ func (w Workbook) checkSyntax(source []byte) error {
 	decoder.CharsetReader = w.file.CharsetReader
 	for {
 		token, err := decoder.Token()
-		if IgnoreEOF(err) != nil {
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
 			return damagedWorkbook(err)
 		}
 		end, isEnd := token.(xml.EndElement)
-		if err != nil || isEnd && end.Name.Local == "sheetData" {
+		if isEnd && end.Name.Local == "sheetData" {
 			return nil
 		}
 		if isEnd && end.Name.Local == "row" {
