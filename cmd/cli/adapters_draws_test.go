@@ -370,3 +370,19 @@ func TestAdaptersNeverRepeatADraw(t *testing.T) {
 		}
 	})
 }
+
+func TestAdaptersCountTheDrawsOfACopy(t *testing.T) {
+	withEachProbe(t, func(t *testing.T, p *probe) {
+		ask := func(do string) probeReply {
+			inputs := object{"x": object{"family": "exponential", "rate": 2, "mean": 0.5}}
+			return p.ask(object{"inputs": inputs, "settings": object{"do": do, "n": 3}})
+		}
+		if forked := ask("fork"); forked.Error != "" || forked.Estimates[0].X != nil {
+			t.Errorf("draws in another process cannot be counted, but the reply is %s", forked.line)
+		}
+		copied, plain := ask("copy"), ask("draw")
+		if copied.line != plain.line || copied.Estimates[0].X.Draws != 3 {
+			t.Errorf("copies give %s, and the input itself gives %s", copied.line, plain.line)
+		}
+	})
+}

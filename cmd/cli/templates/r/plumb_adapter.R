@@ -238,21 +238,39 @@ serve <- local(envir = new.env(parent = asNamespace("stats")), {
 
   # Returns an input for one replication: the model's view of it, and its re-estimate.
   # That assumes that the parameters reached the model through its draws alone.
+  # A copy of the view, even by serialize(), finds the original's state in an option, and so its draws are counted.
+  # Those in another process cannot be, so that process leaves a file as a sign.
   open_input <- function(p, seed, replays) {
     sampler <- if (p$family == "replayed") {
       replay(p, as.numeric(replays[[p$name]]))
     } else {
       (if (is.null(p$pieces)) distribution else process)(p, below(p$address, seed))
     }
-    view <- list2env(sampler[c("draw", "arrivals")], parent = emptyenv())
-    transparent <- TRUE
+    own <- list2env(c(sampler, list(seed = seed, transparent = TRUE)))
+    pid <- Sys.getpid()
+    sign <- file.path(tempdir(), paste0("plumb-elsewhere-", pid, "-", seed, "-", p$address))
+    state <- function() {
+      if (Sys.getpid() != pid) {
+        file.create(sign, showWarnings = FALSE)
+        pid <<- Sys.getpid()
+      }
+      original <- getOption("plumb.inputs")[[p$name]]
+      if (identical(original$seed, seed)) original else own
+    }
+    view <- new.env(parent = emptyenv())
+    view$draw <- function(...) state()$draw(...)
+    view$arrivals <- function(...) state()$arrivals(...)
     lapply(p$keys, function(key) {
       makeActiveBinding(key, env = view, function() {
-        if (!key %in% c("family", "unit", "period", "days", "edges", "cyclic")) transparent <<- FALSE
+        if (!key %in% c("family", "unit", "period", "days", "edges", "cyclic")) assign("transparent", FALSE, state())
         p[[key]]
       })
     })
-    list(view = view, estimate = function() if (transparent) sampler$estimate())
+    estimate <- function() {
+      if (file.exists(sign)) unlink(sign) else if (own$transparent) return(sampler$estimate())
+      NULL
+    }
+    list(view = view, state = own, estimate = estimate)
   }
 
   # A plain list would answer a misspelled name with NULL, or with another input that starts alike.
@@ -319,6 +337,7 @@ serve <- local(envir = new.env(parent = asNamespace("stats")), {
       seed <- as.integer(request$seeds[[i]])
       inputs <- lapply(specs, open_input, seed, request$replays[[i]])
       views <- structure(lapply(inputs, `[[`, "view"), class = "plumb_inputs")
+      options(plumb.inputs = lapply(inputs, `[[`, "state"))
       set.seed(seed)
       result <- simulate(views, c(request$settings, series), seed)
       responses[i] <- encode(checked(result))

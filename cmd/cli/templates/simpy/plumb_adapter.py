@@ -46,6 +46,7 @@ class Input:
     def __init__(self, name: str, spec: dict[str, Any], seed: int) -> None:
         self._name, self._spec, self._stream = name, spec, f"{seed}/{name}"
         self._read: dict[str, Any] = {}
+        self._escaped = False  # to where its draws cannot be counted
 
     def draw(self, who: Arrival | int | str | None = None) -> float:
         """Returns a distribution's next value: from the customer's own stream, if one is named."""
@@ -63,9 +64,20 @@ class Input:
             self._read[key] = deepcopy(self._spec[key])
         return self._read[key]
 
+    def __copy__(self) -> Input:
+        """Returns the input itself, so that a copy's draws are new ones, and are counted."""
+        return self
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Input:
+        return self
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._escaped = True
+        return self.__dict__
+
     def _transparent(self) -> bool:
-        """Reports whether the parameters reached the model through its draws alone, as re-estimates assume."""
-        return self._read.keys() <= {"family", "unit", "period", "days", "edges", "cyclic"}
+        """Reports whether the parameters reached the model through counted draws alone, as re-estimates assume."""
+        return not self._escaped and self._read.keys() <= {"family", "unit", "period", "days", "edges", "cyclic"}
 
     def _estimate(self) -> dict[str, Any] | None:
         raise NotImplementedError
@@ -99,6 +111,11 @@ def serve(simulate: Callable[[Inputs, Settings, int], Responses]) -> None:
             print(reply, file=replies, flush=True)
 
 
+_forks: list[None] = []  # those of the current replication, whose draws cannot be counted
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=lambda: _forks.append(None))
+
+
 def _answer(simulate: Callable[[Inputs, Settings, int], Responses], request: dict[str, Any]) -> dict[str, Any]:
     if request["protocol"] != 1:
         raise ValueError(f"this adapter knows protocol 1, not {request['protocol']}; take a new one from plumb init")
@@ -112,8 +129,10 @@ def _answer(simulate: Callable[[Inputs, Settings, int], Responses], request: dic
         random.seed(seed)
         if "numpy" in sys.modules:
             sys.modules["numpy"].random.seed(seed)
+        _forks.clear()
         responses.append(_checked(simulate(dict(inputs), _settings(request, i), seed)))
-        estimates.append({n: e for n in uncertain if inputs[n]._transparent() and (e := inputs[n]._estimate())})
+        counted = [] if _forks else uncertain
+        estimates.append({n: e for n in counted if inputs[n]._transparent() and (e := inputs[n]._estimate())})
     return {"responses": responses, "estimates": estimates} if uncertain else {"responses": responses}
 
 

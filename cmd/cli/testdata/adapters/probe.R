@@ -23,6 +23,8 @@ serve(function(inputs, settings, seed) {
   x <- inputs$x
   switch(settings$do,
     draw = list(series = if (settings$n) c(x$draw(), x$draw(settings$n - 1)) else x$draw(0)),
+    copy = list(series = c(x$draw(), unserialize(serialize(x, NULL))$draw(), list2env(list(d = x$draw))$d())),
+    fork = list(value = x$draw() + parallel::mccollect(parallel::mcparallel(x$draw()))[[1]]),
     arrive = list(series = (if (is.null(settings$until)) x$arrivals() else x$arrivals(settings$until))$time),
     serve = {
       calls <- x$arrivals()

@@ -1,5 +1,6 @@
 """Does with the input x what the setting "do" says. probe.R is its twin."""
 
+import copy
 import ctypes
 import os
 import random
@@ -34,6 +35,14 @@ def probe(inputs: Inputs, settings: Settings, seed: int) -> Responses:
     do, x = settings["do"], inputs["x"]
     if do == "draw":
         return {"series": [x.draw() for _ in range(settings["n"])]}
+    if do == "copy":
+        return {"series": [x.draw(), copy.deepcopy(x).draw(), copy.copy(x).draw()]}
+    if do == "fork":
+        if os.fork() == 0:
+            x.draw()
+            os._exit(0)
+        os.wait()
+        return {"value": x.draw()}
     if do == "arrive":
         return {"series": [call.time for call in x.arrivals(settings.get("until"))]}
     if do == "serve":
