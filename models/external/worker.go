@@ -68,7 +68,8 @@ func (w *worker) ask(ctx context.Context, r request) (reply, error) {
 	var deadline <-chan time.Time
 	timeout := time.Duration(w.pool.timeout.Load())
 	if timeout > 0 {
-		deadline = time.After(timeout + time.Duration(min(1, len(r.Seeds)-1))*batchTime)
+		extended := timeout + time.Duration(min(1, len(r.Seeds)-1))*batchTime
+		deadline = time.After(max(timeout, extended)) // the sum may have overflowed
 	}
 	for {
 		select {

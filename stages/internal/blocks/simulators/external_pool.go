@@ -1,9 +1,11 @@
 package simulators
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"sync/atomic"
 	"time"
@@ -30,7 +32,8 @@ func providePool(c *pipeline.Checker, a *externalArgs, files []pipeline.File) ex
 		}
 	}
 	pool := c.Provide(program, newPool).(*external.Pool)
-	pool.Allow(a.Timeout.Duration())
+	const noLimit = math.MaxInt64 // the longest timeout, which another block with this program must not shorten
+	pool.Allow(cmp.Or(a.Timeout.Duration(), noLimit))
 	return program
 }
 
