@@ -190,6 +190,75 @@ func TestGradientFromAWorkersEstimates(t *testing.T) {
 	}
 }
 
+// A worker reports none of its draws, none in one replication of 25, or half of them in each.
+func TestUnreportedDrawsFallBackOnDifferences(t *testing.T) {
+	const stages = `
+		stage "iu" "iu" {
+		  nominal  = stage.base
+		  response = "total"
+		}
+		stage "error_budget" "budget" { iu = stage.iu }
+		stage "recalibrate" "tuned" {
+		  nominal   = stage.base
+		  response  = "total"
+		  target    = 4
+		  tolerance = 0.01
+		}
+		model "external" "double" {
+		  command  = ["worker"]
+		  inputs   = { job = input.job }
+		  settings = { scale = 2, habit = %q }
+		}
+		stage "compare" "both" {
+		  scenarios    = { one = model.sum, two = model.double }
+		  response     = "total"
+		  replications = 4000
+		}`
+	for _, habit := range []string{"blind estimates", "blinking estimates", "partial estimates"} {
+		t.Run(habit, func(t *testing.T) {
+			w := newWorkerWorkspace(t, habitSetting(habit), fmt.Sprintf(stages, habit))
+			w.run(pipeline.Options{})
+			checkValue(t, w.result("iu").Values, "gradient", "differences")
+			checkWarning(t, w.result("iu"), "The draws that the simulator reports from job")
+			checkValue(t, w.result("budget").Values, "basis", "simulated")
+			checkValue(t, w.result("tuned").Values, "converged", true)
+
+			variance := totalInputVariance / testkit.Square(1-0.5*0.5/50)
+			checkEstimate(t, w.result("iu"), "variance", variance, 2*maxSEOfScaledTotal(variance, 4000))
+			sd := math.Sqrt(variance)
+			compared := number(w.result("both"), "differences.two.one.input_sd")
+			testkit.Near(t, "the difference's input_sd", compared, sd, testkit.Sigmas*maxSEOfScaledTotal(sd, 4000))
+		})
+	}
+}
+
+func TestFailedProbeSaysWhatItWasFor(t *testing.T) {
+	for _, c := range []struct{ settings, stage, want string }{
+		{"maxRate = 2", "base", `probe of whether the simulator uses job: .*moved job.rate from 2 to 2.56569`},
+		{"minRate = 2", "iu", `probe of the slopes of total: .*moved job.rate from 2 to 1.85858`},
+		{"minRate = 2", "bias", `probe of the curvature of total: .*moved job.rate from 2 to 1.49088`},
+		{"minRate = 2", "resampled", `probe of the effect of resampled data on total: .*moved job.rate`},
+		{"minRate = 1.8", "budget", `probe of the ends of the interval for total: .*moved job.rate`},
+	} {
+		w := newWorkerWorkspace(t, "settings = { "+c.settings+" }", errorBudgetStages)
+		w.edit("4000", "100")
+		message := runToFailure(w, pipeline.Options{Targets: []string{c.stage}})
+		if !regexp.MustCompile(c.want).MatchString(message) {
+			t.Errorf("%s: want %q in the message: %s", c.stage, c.want, message)
+		}
+	}
+}
+
+func TestModelWithoutTimeoutIsNotLimitedByAnother(t *testing.T) {
+	w := newWorkerWorkspace(t, "settings = { sleep = 0.05 }", `
+		model "external" "quick" {
+		  command = ["worker"]
+		  timeout = "1ms"
+		}`)
+	w.edit("4000", "2")
+	w.run(pipeline.Options{})
+}
+
 func TestMisuseOfSeedsAndInputsIsNoticed(t *testing.T) {
 	for habit, warning := range map[string]string{
 		"unseeded":     "other results for the same seed",

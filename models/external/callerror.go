@@ -39,6 +39,9 @@ func (e *callError) describe() string {
 	if len(c.Seeds) > 1 {
 		where = fmt.Sprintf("replications %d to %d, the first with seed %d", first, last, c.Seeds[0])
 	}
+	if moved := c.movedInputs(); moved != nil {
+		where += ", where plumb had " + text.List(moved, "and")
+	}
 	what := e.cause.Error()
 	tail := ""
 	if e.worker != nil {
@@ -49,6 +52,29 @@ func (e *callError) describe() string {
 		)
 	}
 	return fmt.Sprintf("In %s: %s%s\n\nTo repeat the call:\n  %s\n", where, text.Sentence(what), tail, c.shellCommand())
+}
+
+// movedInputs describes the first few ways in which the call's inputs differ from the model's own.
+func (c call) movedInputs() (moved []string) {
+	const most = 5
+	parameters := c.batch.Parameters
+	for _, input := range c.model.In {
+		own := parameters[:len(input.Parameters)]
+		parameters = parameters[len(own):]
+		if _, replaced := c.batch.Replace[input.Name]; replaced || c.batch.Samples[input.Name] != nil {
+			moved = append(moved, "changed the data of "+input.Name)
+			continue
+		}
+		for i, label := range input.Labels() {
+			if own[i] != input.Parameters[i] {
+				moved = append(moved, fmt.Sprintf("moved %s from %.6g to %.6g", label, input.Parameters[i], own[i]))
+			}
+		}
+	}
+	if len(moved) > most {
+		moved = append(moved[:most], "made "+text.Count(len(moved)-most, "more change"))
+	}
+	return moved
 }
 
 // maxShownRequest is the length of the longest request that a message shows. A longer one goes to a file.

@@ -2,6 +2,7 @@ package external
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -30,8 +31,11 @@ func (m Model) Examine(ctx context.Context, batch models.Batch, rows models.Rows
 	batch.Reestimate = false
 	batch.Groups = 0
 	h.Unseeded, err = m.differs(ctx, batch, rows, 0, seedChecks)
-	if h.Unseeded || err != nil {
-		return h, err
+	if err != nil {
+		return h, fmt.Errorf("in plumb's own probe of whether a seed gives the same responses again: %w", err)
+	}
+	if h.Unseeded {
+		return h, nil
 	}
 	for i, input := range m.In {
 		moved, ok := m.moveInput(batch, i)
@@ -44,7 +48,7 @@ func (m Model) Examine(ctx context.Context, batch models.Batch, rows models.Rows
 			used, err = m.differs(ctx, moved, rows, 1, inputChecks)
 		}
 		if err != nil {
-			return h, err
+			return h, fmt.Errorf("in plumb's own probe of whether the simulator uses %s: %w", input.Name, err)
 		}
 		if !used {
 			h.Ignored = append(h.Ignored, input.Name)
@@ -96,6 +100,9 @@ func (m Model) moveInput(batch models.Batch, i int) (_ models.Batch, ok bool) {
 	for j, row := range input.Covariance {
 		own[j] += 2 * math.Sqrt(row[j])
 		ok = ok || row[j] > 0
+	}
+	if input.Family == models.Triangular {
+		own[1] = min(max(own[1], own[0]), own[2])
 	}
 	_, err := m.In.At(batch.Parameters)
 	return batch, ok && err == nil

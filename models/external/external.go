@@ -55,6 +55,9 @@ func (m Model) Responses() []string {
 // Unit implements [models.Model].
 func (m Model) Unit(response string) string { return m.Units[response] }
 
+// Opaque is true: plumb cannot see the simulator's draws, so methods check its re-estimates before they use them.
+func (Model) Opaque() bool { return true }
+
 // Series implements [models.Serial].
 func (m Model) Series() models.Series {
 	return models.Series{Warmup: m.Warmup, Length: m.Length, Response: SeriesMean, Counted: m.Counted}

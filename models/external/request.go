@@ -173,6 +173,8 @@ func encodeInput(in models.Input, sample []float64) map[string]any {
 		object["rate"] = 1 / in.Parameters[0]
 	case in.Family == models.Exponential:
 		object["mean"] = 1 / in.Parameters[0]
+	case in.Family == models.Triangular: // as in [models.Input.Distribution]
+		object["mode"] = min(max(in.Parameters[1], in.Parameters[0]), in.Parameters[2])
 	case in.Family == models.Empirical:
 		object["values"] = in.Values()
 	}

@@ -13,7 +13,7 @@ import (
 	"github.com/plumbsim/plumb/stages/internal/space"
 )
 
-// differences takes central differences of a response around the estimates.
+// differences takes differences of a response around the estimates.
 type differences struct {
 	response     models.Response
 	space        *space.Space
@@ -22,10 +22,10 @@ type differences struct {
 	points       int       // the number of points simulated so far
 }
 
-// A line runs through the estimates, and has a point one step to either side of them.
+// A line runs through the estimates, and has two more points: one to either side, unless a bound is in the way.
 type line struct {
-	direction []float64 // one standard deviation along the line
-	step      float64   // in standard deviations
+	direction     []float64 // one standard deviation along the line
+	space.Stencil           // in standard deviations
 
 	// Once the line is simulated, slopes and curvatures have each replication's first
 	// derivative and half its second derivative, per standard deviation.
@@ -33,9 +33,9 @@ type line struct {
 	meanCurvature      float64
 }
 
-// lineAlong returns the line in a direction, with the step shortened if it would cross a bound.
+// lineAlong returns the line in a direction, with points that cross no bound.
 func (d *differences) lineAlong(direction []float64, step float64) line {
-	return line{direction: direction, step: d.space.Reach(d.space.Center, direction, step)}
+	return line{direction: direction, Stencil: d.space.Stencil(d.space.Center, direction, step)}
 }
 
 // simulate runs both points of each line, and sets the line's derivatives. The first call also runs the center.
@@ -46,11 +46,12 @@ func (d *differences) simulate(ctx context.Context, lines []line) error {
 	}
 	first := len(points)
 	for _, l := range lines {
-		points = append(points, observe.Along(d.space.Center, l.direction, l.step))
-		points = append(points, observe.Along(d.space.Center, l.direction, -l.step))
+		for _, distance := range l.Distances() {
+			points = append(points, observe.Along(d.space.Center, l.direction, distance))
+		}
 	}
 	d.points += len(points)
-	var above []float64
+	var atStep []float64
 	return observe.Each(ctx, d.response, points, d.replications, func(point int, y []float64) {
 		y = stat.Complete(y)
 		point -= first
@@ -58,20 +59,27 @@ func (d *differences) simulate(ctx context.Context, lines []line) error {
 		case point < 0:
 			d.center = y
 		case point%2 == 0:
-			above = y
+			atStep = y
 		default:
-			lines[point/2].differentiate(y, d.center, above)
+			lines[point/2].differentiate(d.center, atStep, y)
 		}
 	})
 }
 
 // differentiate sets the line's derivatives from the replications at its three points.
-func (l *line) differentiate(below, center, above []float64) {
+func (l *line) differentiate(center, first, second []float64) {
+	below, middle, above := second, center, first
+	if l.OneSided {
+		below, middle, above = center, first, second
+	}
 	l.slopes = make([]float64, len(center))
 	l.curvatures = make([]float64, len(center))
 	for j := range center {
-		l.slopes[j] = (above[j] - below[j]) / (2 * l.step)
-		l.curvatures[j] = (above[j] - center[j] + (below[j] - center[j])) / (2 * l.step * l.step)
+		l.slopes[j] = (above[j] - below[j]) / (2 * l.Step)
+		l.curvatures[j] = (above[j] - middle[j] + (below[j] - middle[j])) / (2 * l.Step * l.Step)
+		if l.OneSided { // the slope so far is at the middle point
+			l.slopes[j] -= 2 * l.Step * l.curvatures[j]
+		}
 	}
 	l.meanCurvature = meanOf(l.curvatures).Mean
 }
@@ -88,7 +96,8 @@ func (d *differences) checkQuadratic(
 	}
 	var halves []line
 	for _, l := range lines {
-		halves = append(halves, line{direction: l.direction, step: l.step / 2})
+		half := space.Stencil{Step: l.Step / 2, OneSided: l.OneSided}
+		halves = append(halves, line{direction: l.direction, Stencil: half})
 	}
 	if err := d.simulate(ctx, halves); err != nil {
 		return worst, false, err

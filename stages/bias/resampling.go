@@ -22,7 +22,7 @@ var errTooFew = errors.New("a standard error needs at least two resamples and tw
 func splitStream(r models.Response) (models.Response, models.Stream) {
 	resampling := r.Stream.Sub(1)
 	r.Stream = r.Stream.Sub(0)
-	return r, resampling
+	return observe.Probe(r, "the effect of resampled data on"), resampling
 }
 
 // simulateCenter returns the replications at the estimates.

@@ -16,6 +16,7 @@ import (
 	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/stages/fit"
+	"github.com/plumbsim/plumb/stages/internal/observe"
 	"github.com/plumbsim/plumb/stages/internal/space"
 	"github.com/plumbsim/plumb/stages/spline"
 )
@@ -81,6 +82,7 @@ func Taylor(ctx context.Context, r models.Response, step float64, replications i
 	if err := space.Require(inputs, `use method = "bootstrap" or "jackknife"`); err != nil {
 		return result, err
 	}
+	r = observe.Probe(r, "the curvature of")
 	d := &differences{response: r, space: space.New(inputs), replications: replications}
 	free, held := partitionParameters(d.space, inputs)
 	for _, i := range held {
@@ -100,7 +102,7 @@ func Taylor(ctx context.Context, r models.Response, step float64, replications i
 	lines := make([]line, len(axes))
 	for a, axis := range axes {
 		lines[a] = d.lineAlong(axis.Step, step)
-		result.Shortened = result.Shortened || lines[a].step < step
+		result.Shortened = result.Shortened || lines[a].Shortened
 	}
 	if err := d.simulate(ctx, lines); err != nil {
 		return result, err

@@ -22,6 +22,7 @@ func (in *Interval) simulateArms(ctx context.Context, r models.Response, reaim b
 	if err != nil {
 		return err
 	}
+	r = observe.Probe(r, "the ends of the interval for")
 	search := &endSearch{interval: in, response: r, space: space.New(in.sources), biases: biases}
 	var points []observe.Point
 	for _, fraction := range []float64{-1, -0.5, 0, 0.5, 1} {
@@ -100,8 +101,8 @@ type endSearch struct {
 }
 
 // point returns the inputs that are a fraction of the way to an end, in a direction one standard deviation long.
-// An arrival rate stops at 0, which it may be. Any other parameter stops the whole step, a hundredth of the
-// way from its bound, and marks the interval as shortened.
+// An arrival rate stops at 0, and a triangular's mode at an end, which they may be. Any other parameter stops
+// the whole step, a hundredth of the way from its bound, and marks the interval as shortened.
 func (e *endSearch) point(direction []float64, fraction float64) observe.Point {
 	s := e.space
 	distance := fraction * e.interval.Critical
@@ -112,10 +113,18 @@ func (e *endSearch) point(direction []float64, fraction float64) observe.Point {
 			e.interval.Shortened = true
 		}
 	}
+	corrected := floats.SubTo(make([]float64, len(s.Center)), s.Center, e.biases)
+	for _, order := range s.Orders {
+		if order.Gap > 0 && distance*order.Closing(direction) > order.Slack(corrected) {
+			distance = order.Slack(corrected) / order.Closing(direction)
+			e.interval.Shortened = true
+		}
+	}
 	point := observe.Along(s.Center, direction, distance)
 	for i, x := range point.Parameters {
 		point.Parameters[i] = max(x-e.biases[i], s.Lower[i])
 	}
+	point.Parameters = s.Orders.ClampModes(point.Parameters)
 	return point
 }
 

@@ -45,7 +45,8 @@ type Options struct {
 // A Design is the points at which to simulate.
 type Design struct {
 	// Factors labels the parameters that vary. Held labels uncertain parameters that do
-	// not vary, because they are within three standard deviations of a bound.
+	// not vary, because they are within three standard deviations of a bound, or are
+	// a triangular's mode and the end that it all but lies on.
 	Factors, Held []string
 	// Points are joint parameter vectors: the corners, then two on each axis,
 	// then the center points.
@@ -86,6 +87,7 @@ func NewDesign(inputs models.Inputs, o Options) (*Design, error) {
 	}
 	d := &Design{options: o, space: space.New(inputs)}
 	d.free, d.Held = d.space.Free()
+	d.holdCrowded()
 	if err := d.checkSize(); err != nil {
 		return nil, err
 	}
@@ -104,6 +106,23 @@ func NewDesign(inputs models.Inputs, o Options) (*Design, error) {
 func (o Options) valid() bool {
 	ordered := 0 < o.Size && o.Size < o.Power && o.Power < 1
 	return ordered && o.RelevantBias > 0 && o.NoiseVariance >= 0 && o.Replications >= 1 && o.CenterPoints >= 1
+}
+
+// holdCrowded holds two parameters that must stay in order, if they leave each other
+// no room for a quarter of a standard deviation. A design cannot be one-sided.
+func (d *Design) holdCrowded() {
+	s := d.space
+	for _, order := range s.Orders {
+		if order.Slack(s.Center) >= (s.SD[order.Low]+s.SD[order.High])/4 {
+			continue
+		}
+		for _, i := range []int{order.Low, order.High} {
+			if f := slices.Index(d.free, i); f >= 0 {
+				d.free = slices.Delete(d.free, f, f+1)
+				d.Held = append(d.Held, s.Labels[i])
+			}
+		}
+	}
 }
 
 // checkSize returns an error if there are no free parameters, or too many for a design.
@@ -143,13 +162,31 @@ func (d *Design) chooseWidths() {
 		furthest[i] = max(1, d.axial) * d.space.SD[i]
 		d.Factors = append(d.Factors, d.space.Labels[i])
 		d.widths[f] = d.space.Reach(d.space.Center, furthest, wanted)
-		if d.widths[f] < wanted {
-			d.Shortened = append(d.Shortened, d.space.Labels[i])
+	}
+	d.keepCornersInOrder()
+	for f, width := range d.widths {
+		if width < wanted {
+			d.Shortened = append(d.Shortened, d.Factors[f])
 		}
 	}
 	d.Width = slices.Max(d.widths)
 	shift := o.RelevantBias / d.standardError()
 	d.Power = (math.Erfc((critical-shift)/math.Sqrt2) + math.Erfc((critical+shift)/math.Sqrt2)) / 2
+}
+
+// keepCornersInOrder narrows any two factors that would pass each other at a corner, where both move at once.
+func (d *Design) keepCornersInOrder() {
+	for _, order := range d.space.Orders {
+		low, high := slices.Index(d.free, order.Low), slices.Index(d.free, order.High)
+		if low < 0 || high < 0 {
+			continue
+		}
+		share := order.Slack(d.space.Center) / (d.unit(low) + d.unit(high))
+		if share <= 1 {
+			d.widths[low] *= 0.9 * share
+			d.widths[high] *= 0.9 * share
+		}
+	}
 }
 
 // layOut sets the coded points. Factor f at corner j is -1 to the power of the

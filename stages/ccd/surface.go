@@ -38,6 +38,7 @@ func (d *Design) Run(ctx context.Context, r models.Response) (Surface, error) {
 		points[i] = observe.Point{Parameters: parameters, Address: i}
 	}
 	s := Surface{CenterPoints: d.options.CenterPoints}
+	r = observe.Probe(r, "the design points for")
 	err := observe.Each(ctx, r, points, d.options.Replications, func(_ int, y []float64) {
 		m := stat.Describe(y)
 		s.Counts = append(s.Counts, float64(m.N))

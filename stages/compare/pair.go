@@ -9,6 +9,7 @@ import (
 
 	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/stages/internal/observe"
 )
 
 // A pair is a model whose one response is the difference between two models, its sides,
@@ -71,6 +72,9 @@ func (p *pair) replaysLog() bool {
 func (p *pair) Inputs() models.Inputs       { return p.inputs }
 func (p *pair) Responses() []string         { return []string{p.response} }
 func (p *pair) Unit(response string) string { return p.sides[0].Unit(response) }
+
+// Opaque reports whether either side is [observe.Opaque].
+func (p *pair) Opaque() bool { return slices.ContainsFunc(p.sides[:], observe.Opaque) }
 
 // Bounds implements [models.Bounded]. Unless its sign is known, a difference may have either sign,
 // whatever its replications show.

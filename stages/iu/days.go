@@ -9,6 +9,7 @@ import (
 
 	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/stages/internal/observe"
 	"github.com/plumbsim/plumb/stages/internal/resample"
 )
 
@@ -47,6 +48,7 @@ func ByDays(ctx context.Context, r models.Response, o Resampling) (Result, error
 		growth            = 3
 		relativeError     = 0.15
 	)
+	r = observe.Probe(r, "the effect of leaving out days on")
 	limit := o.Replications
 	o.Replications = min(firstReplications, limit)
 	for {

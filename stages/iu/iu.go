@@ -26,6 +26,9 @@ type Result struct {
 	Unseen []string
 	// Days is set by [ByDays], which gives no parts of parameters.
 	Days *Jackknife `plumb:"days,hidden,omitzero"`
+	// Unreported, if not empty, names an input that moves the response in a way that an external
+	// simulator's re-estimates do not account for. The gradient then came from differences.
+	Unreported string `plumb:"unreported,hidden,omitzero"`
 }
 
 // A Part is a contribution to the input variance, with its Monte Carlo error.

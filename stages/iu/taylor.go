@@ -32,7 +32,8 @@ type Options struct {
 //
 // Omega is the covariance of the estimates. The gradient g comes from
 // regressing the response on the re-estimates in nominal, the replications at
-// the estimates; if there are none, from central differences.
+// the estimates; if there are none, from central differences. An external simulator's
+// re-estimates are checked against a few differences, and used only if they pass.
 //
 // The trace is subtracted because a noisy slope has too large a square. The result
 // can then be negative, and is left so: clipping would bring the bias back.
@@ -41,30 +42,27 @@ func Taylor(ctx context.Context, r models.Response, nominal models.Rows, o Optio
 	if err := space.Require(inputs, `use method = "bootstrap" or "mean_variance"`); err != nil {
 		return Result{}, err
 	}
-	y, err := observe.Column(r.Model, nominal, r.Name)
-	if err != nil {
+	if _, err := observe.Column(r.Model, nominal, r.Name); err != nil {
 		return Result{}, err
 	}
-	s := space.New(inputs)
-	var g gradient.Estimate
-	useDifferences := o.Differences || !gradient.CanRegress(s, nominal.Estimates)
-	if useDifferences {
-		differences := gradient.Differences{
-			Response:     r,
-			Space:        s,
-			Parameters:   s.Uncertain(),
-			Step:         o.Step,
-			Replications: o.Replications,
-		}
-		g, err = differences.At(ctx, observe.Point{Parameters: s.Center})
-	} else {
-		g, err = gradient.Regress(inputs, y, nominal.Estimates, o.Plain, 1)
+	if o.Differences {
+		nominal.Estimates = nil
 	}
+	s := space.New(inputs)
+	differences := gradient.Differences{
+		Response:     r,
+		Space:        s,
+		Parameters:   s.Uncertain(),
+		Step:         o.Step,
+		Replications: o.Replications,
+	}
+	g, err := differences.OrRegress(ctx, observe.Point{Parameters: s.Center}, nominal, o.Plain, 1)
 	if err != nil {
 		return Result{}, err
 	}
 	result := decompose(inputs, s, g, o.Plain)
-	result.Differences = useDifferences
+	result.Differences = g.Differences
+	result.Unreported = g.Unreported
 	result.Shortened = g.Shortened
 	return result, nil
 }

@@ -100,13 +100,14 @@ func (s *search) advance(ctx context.Context, current Iterate, target float64) (
 		return next, "", err
 	}
 	rise := target - current.Response.Mean
-	proposal, bounded := step(s.space.Center, current.Parameters, slopes, s.metric(), rise, s.lower, s.upper)
+	orders := s.space.Orders
+	proposal, bounded := step(s.space.Center, current.Parameters, slopes, s.metric(), rise, s.lower, s.upper, orders...)
 	if proposal == nil {
 		return next, Infeasible, nil
 	}
 	for halvings := 0; halvings <= maxHalvings; halvings++ {
-		if s.withinMaxDistance(proposal) {
-			next, err = s.simulate(ctx, slices.Clone(proposal))
+		if clamped := orders.ClampModes(proposal); s.canSimulate(clamped) {
+			next, err = s.simulate(ctx, slices.Clone(clamped))
 			next.Halvings = halvings
 			next.Bounded = bounded
 			if err != nil || !s.Halving || next.distanceTo(target) < current.distanceTo(target) {
@@ -122,14 +123,15 @@ func (s *search) advance(ctx context.Context, current Iterate, target float64) (
 	return next, Stalled, nil
 }
 
-// withinMaxDistance reports whether every free parameter is near enough to its estimate to be simulated.
-func (s *search) withinMaxDistance(parameters []float64) bool {
+// canSimulate reports whether the parameters are valid, and every free one is near enough to its estimate.
+func (s *search) canSimulate(parameters []float64) bool {
 	for _, i := range s.free {
 		if !(math.Abs(parameters[i]-s.space.Center[i]) <= maxDistance*s.space.SD[i]) {
 			return false
 		}
 	}
-	return true
+	_, err := s.response.Model.Inputs().At(parameters)
+	return err == nil
 }
 
 // gradient returns the slopes at an iterate, with 0 for parameters that are not free.

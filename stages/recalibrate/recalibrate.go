@@ -132,6 +132,7 @@ func Run(ctx context.Context, r models.Response, o Options) (Result, error) {
 	}
 	resampling := r.Stream.Sub(1)
 	r.Stream = r.Stream.Sub(0)
+	r = observe.Probe(r, "the steps that recalibrate")
 	s := &search{Options: o, response: r, space: space.New(r.Model.Inputs())}
 	var result Result
 	s.free, result.Held = s.space.Free()

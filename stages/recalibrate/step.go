@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/plumbsim/plumb/internal/stat"
+	"github.com/plumbsim/plumb/stages/internal/space"
 )
 
 // step returns the point nearest origin at which the response has risen by rise, if it is
@@ -15,9 +16,10 @@ import (
 //	origin + M g (rise - g'(origin - current)) / (g'M g)
 //
 // M is the metric, which step overwrites. A parameter that crosses a bound is fixed on it, and
-// the others make up the difference (Algorithm 1). next is nil if they cannot.
+// the others make up the difference (Algorithm 1). Two parameters that cross each other are tied in the
+// same way. next is nil if the others cannot make up the difference.
 func step(
-	origin, current, g []float64, metric [][]float64, rise float64, lower, upper []float64,
+	origin, current, g []float64, metric [][]float64, rise float64, lower, upper []float64, orders ...space.Order,
 ) (next []float64, bounded bool) {
 	next = slices.Clone(origin)
 	clamped := func(i int) float64 { return min(max(next[i], lower[i]), upper[i]) }
@@ -44,6 +46,12 @@ func step(
 				crossed = true
 			}
 		}
+		for k := 0; k < len(orders) && !crossed; k++ {
+			crossed = tie(next, metric, orders[k])
+			if crossed { // each order is tied at most once, whatever rounding leaves of it
+				orders = slices.Concat(orders[:k], orders[k+1:])
+			}
+		}
 		if !crossed {
 			break
 		}
@@ -56,4 +64,22 @@ func step(
 		}
 	}
 	return next, bounded
+}
+
+// tie reports whether a point breaks an order. If so, it moves the point to the nearest that keeps the order, and
+// conditions the metric M on staying there. With a'x as the order's slack, M becomes M - M a a'M / (a'M a).
+func tie(at []float64, metric [][]float64, order space.Order) bool {
+	if order.Slack(at) >= 0 {
+		return false
+	}
+	direction := floats.SubTo(make([]float64, len(at)), metric[order.High], metric[order.Low])
+	opening := -order.Closing(direction)
+	if !(opening > 0) {
+		return false
+	}
+	floats.AddScaled(at, -order.Slack(at)/opening, direction)
+	for i, row := range metric {
+		floats.AddScaled(row, -direction[i]/opening, direction)
+	}
+	return true
 }

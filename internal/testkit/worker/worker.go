@@ -34,6 +34,8 @@ type request struct {
 		// The fault occurs at seeds that are multiples of Every.
 		Habit, Fault string
 		Every        uint64
+		// The worker reports an error at a rate below MinRate, or above a MaxRate that is not 0.
+		MinRate, MaxRate float64
 		// Sleep is the seconds that a replication takes, and Log a file that gets each seed.
 		Sleep float64
 		Log   string
@@ -91,6 +93,9 @@ func runCommand(verb string, args []string) {
 var seededOnce = rand.New(rand.NewPCG(1, 2))
 
 func (r request) reply() string {
+	if rate := r.Inputs["job"].Rate; rate < r.Settings.MinRate || rate > cmp.Or(r.Settings.MaxRate, rate) {
+		return fmt.Sprintf(`{"id": %d, "error": "rate out of range"}`, r.ID)
+	}
 	var responses, estimates []string
 	for i, seed := range r.Seeds {
 		appendLine(r.Settings.Log, seed)
@@ -109,7 +114,7 @@ func (r request) reply() string {
 		}
 	}
 	extra := ""
-	givesEstimates := r.Settings.Habit == "estimates" || r.Settings.Habit == "some estimates"
+	givesEstimates := strings.HasSuffix(r.Settings.Habit, "estimates")
 	if r.Estimate != nil && givesEstimates {
 		extra = `, "estimates": [` + strings.Join(estimates, ",") + "]"
 	}
@@ -146,20 +151,24 @@ func (r request) replicate(i int, seed uint64) (response, estimate string) {
 		fmt.Print("a line\n{\"id\": 1, \"name\": \"JSON too\"}\n{ not JSON \x1b[2J\nno end of line")
 	}
 	n := int(cmp.Or(r.Settings.Jobs, 10)) * random.IntN(3)
-	sum := 0.0
-	for range n {
+	reported := r.reportedDraws(seed, n)
+	sum, reportedSum := 0.0, 0.0
+	for k := range n {
 		u := random.Float64()
 		if job.Values != nil {
 			sum += job.Values[int(u*float64(len(job.Values)))]
 		} else {
 			sum -= math.Log1p(-u) / job.Rate
 		}
+		if k < reported {
+			reportedSum = sum
+		}
 	}
 	response = fmt.Sprintf(`"total": %v, "jobs": %d`, sum*cmp.Or(r.Settings.Scale, 1), n)
 	estimate = "{}"
 	if r.Settings.Habit != "some estimates" || seed%5 != 0 {
-		rate := job.Rate + job.Rate*(float64(n)-job.Rate*sum)/float64(max(1, n))
-		estimate = fmt.Sprintf(`{"job": {"rate": %v, "draws": %d}}`, rate, n)
+		rate := job.Rate + job.Rate*(float64(reported)-job.Rate*reportedSum)/float64(max(1, reported))
+		estimate = fmt.Sprintf(`{"job": {"rate": %v, "draws": %d}}`, rate, reported)
 	}
 	if r.Observations > 0 {
 		var series []string
@@ -174,6 +183,17 @@ func (r request) replicate(i int, seed uint64) (response, estimate string) {
 		response += `, "series": [` + strings.Join(series, ",") + "]"
 	}
 	return "{" + response + "}", estimate
+}
+
+// reportedDraws returns how many of a replication's n draws go into its re-estimate. The rest are as if from a copy.
+func (r request) reportedDraws(seed uint64, n int) int {
+	switch habit := r.Settings.Habit; {
+	case habit == "blind estimates", habit == "blinking estimates" && seed%25 == 0:
+		return 0
+	case habit == "partial estimates":
+		return n / 2
+	}
+	return n
 }
 
 // misbehave commits the fault. It returns a replacement for a replication's responses, or for the whole reply.

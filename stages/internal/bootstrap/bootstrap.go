@@ -72,6 +72,7 @@ func Each(
 	pointAt func(b int, drawn resample.Point) observe.Point, use func(y []float64),
 ) error {
 	const atOnce = 64 // resamples of a large data set are large too
+	r = observe.Probe(r, "the effect of resampled data on")
 	for first := 0; first < resamples; first += atOnce {
 		var points []observe.Point
 		for b := first; b < min(first+atOnce, resamples) && ctx.Err() == nil; b++ {

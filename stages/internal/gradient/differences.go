@@ -1,9 +1,11 @@
 package gradient
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -18,7 +20,8 @@ import (
 //
 //	g_j = sum_a Dual_a (y_j(theta + h_a Step_a) - y_j(theta - h_a Step_a)) / (2 h_a)
 //
-// and the estimate is the mean of the g_j. See [space.Axis] for Step and Dual.
+// and the estimate is the mean of the g_j. See [space.Axis] for Step and Dual. At a bound, the
+// difference is one-sided, and still exact for a quadratic: 4 y(theta + h) - y(theta + 2 h) - 3 y(theta), over 2 h.
 type Differences struct {
 	Response   models.Response
 	Space      *space.Space
@@ -29,8 +32,9 @@ type Differences struct {
 	Replications int
 }
 
-// OrRegress returns the gradient at a point from [Regress], if the replications
-// there have all the re-estimates, and otherwise from differences.
+// OrRegress returns the gradient at a point from [Regress], if the replications there have all the
+// re-estimates, and otherwise from differences. The re-estimates of a model that is [observe.Opaque]
+// must first pass a check against differences.
 func (d Differences) OrRegress(
 	ctx context.Context, at observe.Point, rows models.Rows, plain bool, batch int,
 ) (Estimate, error) {
@@ -42,29 +46,49 @@ func (d Differences) OrRegress(
 		return Estimate{}, err
 	}
 	y := models.Terms(d.Response.Model, d.Response.Name, rows.Responses)
-	return Regress(inputs, y, rows.Estimates, plain, batch)
+	g, err := Regress(inputs, y, rows.Estimates, plain, batch)
+	if err != nil || !observe.Opaque(d.Response.Model) {
+		return g, err
+	}
+	// A caller who expects a regression need not have sized the differences.
+	d.Step = cmp.Or(d.Step, 0.5)
+	d.Replications = cmp.Or(d.Replications, len(y))
+	unreported, err := d.findUnreported(ctx, at, inputs, y, rows.Estimates)
+	if err != nil || unreported == "" {
+		return g, err
+	}
+	g, err = d.At(ctx, at)
+	g.Unreported = unreported
+	return g, err
 }
 
 // At returns the gradient at a point. Each replication gives an estimate of
 // its own, so their spread measures the noise.
 func (d Differences) At(ctx context.Context, at observe.Point) (Estimate, error) {
 	g := newEstimate(len(at.Parameters))
+	g.Differences = true
 	if len(d.Parameters) == 0 {
 		return g, nil
 	}
 	if !(d.Step > 0) || d.Replications < 1 {
 		return g, errors.New("differences need a positive step and at least one replication")
 	}
-	axes, err := d.Space.Axes(d.Parameters)
+	d.Response = observe.Probe(d.Response, "the slopes of")
+	axes, err := d.axes(at)
 	if err != nil {
 		return g, err
 	}
-	steps := make([]float64, len(axes))
-	for a, axis := range axes {
-		steps[a] = d.Space.Reach(at.Parameters, axis.Step, d.Step)
-		g.Shortened = g.Shortened || steps[a] < d.Step
+	slopes := make([][]float64, len(at.Parameters)) // by parameter and replication
+	for _, i := range d.Parameters {
+		slopes[i] = make([]float64, d.Replications)
 	}
-	slopes, err := d.slopesByReplication(ctx, at, axes, steps)
+	err = d.along(ctx, at, axes, func(axis space.Axis, found difference) {
+		g.Shortened = g.Shortened || found.stencil.Shortened
+		rises := found.rises()
+		for _, i := range d.Parameters {
+			floats.AddScaled(slopes[i], axis.Dual[i]/(2*found.stencil.Step), rises)
+		}
+	})
 	if err != nil {
 		return g, err
 	}
@@ -85,35 +109,70 @@ func (d Differences) At(ctx context.Context, at observe.Point) (Estimate, error)
 	return g, nil
 }
 
-// slopesByReplication simulates one step to either side of a point, along each axis.
-// Element [i][j] of the result is replication j's estimate of the slope in parameter i.
-func (d Differences) slopesByReplication(
-	ctx context.Context, at observe.Point, axes []space.Axis, steps []float64,
-) ([][]float64, error) {
-	var points []observe.Point // above and below, for each axis
+// axes returns the axes of the parameters. If bounds block one of them both ways, as where several
+// correlated rates are 0, it returns an axis for each parameter alone, which is always free on one side.
+func (d Differences) axes(at observe.Point) ([]space.Axis, error) {
+	axes, err := d.Space.Axes(d.Parameters)
+	blocked := func(axis space.Axis) bool { return d.Space.Stencil(at.Parameters, axis.Step, d.Step).Step == 0 }
+	if err != nil || !slices.ContainsFunc(axes, blocked) {
+		return axes, err
+	}
+	axes = nil
+	for _, i := range d.Parameters {
+		own, err := d.Space.Axes([]int{i})
+		if err != nil {
+			return nil, err
+		}
+		axes = append(axes, own...)
+	}
+	return axes, nil
+}
+
+// A difference has the replications at the points of a stencil. center is needed only if that is one-sided.
+type difference struct {
+	stencil               space.Stencil
+	center, first, second []float64
+}
+
+// rises returns each replication's estimate of the slope, times twice the stencil's step.
+func (d difference) rises() []float64 {
+	first, second := stat.Complete(d.first), stat.Complete(d.second)
+	rises := floats.SubTo(make([]float64, len(first)), first, second)
+	if d.stencil.OneSided {
+		for j, center := range stat.Complete(d.center) {
+			rises[j] += 3 * (first[j] - center)
+		}
+	}
+	return rises
+}
+
+// along simulates a stencil around a point along each axis, and passes each difference to use, in order.
+func (d Differences) along(
+	ctx context.Context, at observe.Point, axes []space.Axis, use func(space.Axis, difference),
+) error {
+	var points []observe.Point // two for each axis
+	stencils := make([]space.Stencil, len(axes))
 	for a, axis := range axes {
-		for _, distance := range []float64{steps[a], -steps[a]} {
+		stencils[a] = d.Space.Stencil(at.Parameters, axis.Step, d.Step)
+		for _, distance := range stencils[a].Distances() {
 			point := observe.Along(at.Parameters, axis.Step, distance)
 			point.Address = at.Address
 			points = append(points, point)
 		}
 	}
-	slopes := make([][]float64, len(at.Parameters))
-	for _, i := range d.Parameters {
-		slopes[i] = make([]float64, d.Replications)
+	var center, first []float64
+	if slices.ContainsFunc(stencils, func(s space.Stencil) bool { return s.OneSided }) {
+		keep := func(_ int, y []float64) { center = y }
+		if err := observe.Each(ctx, d.Response, []observe.Point{at}, d.Replications, keep); err != nil {
+			return err
+		}
 	}
-	var above []float64
-	err := observe.Each(ctx, d.Response, points, d.Replications, func(point int, y []float64) {
-		y = stat.Complete(y)
+	return observe.Each(ctx, d.Response, points, d.Replications, func(point int, y []float64) {
 		if point%2 == 0 {
-			above = y
+			first = y
 			return
 		}
 		a := point / 2
-		rise := floats.SubTo(make([]float64, len(y)), above, y)
-		for _, i := range d.Parameters {
-			floats.AddScaled(slopes[i], axes[a].Dual[i]/(2*steps[a]), rise)
-		}
+		use(axes[a], difference{stencil: stencils[a], center: center, first: first, second: y})
 	})
-	return slopes, err
 }

@@ -14,6 +14,10 @@ type Estimate struct {
 	Unseen []string
 	// Shortened says that a difference took a shorter step, so as not to cross a bound.
 	Shortened bool
+	// Differences says that the slopes come from differences. Unreported, if not empty, names
+	// the input whose re-estimates were not used because they failed their check.
+	Differences bool
+	Unreported  string
 }
 
 func newEstimate(k int) Estimate {

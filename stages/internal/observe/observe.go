@@ -3,6 +3,7 @@ package observe
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
+	"github.com/plumbsim/plumb/stages/internal/space"
 )
 
 // A Point is a parameter vector, and the address of its random numbers. Points
@@ -30,15 +32,18 @@ func Along(center, direction []float64, distance float64) Point {
 // rowsAtOnce bounds the replications held in memory, unless one point needs more.
 const rowsAtOnce = 1 << 17
 
-// Each passes the response's replications at each point to use, in order.
+// Each passes the response's replications at each point to use, in order. Like [Rows], it
+// never asks a model for a triangular whose mode is beyond an end, but puts the mode on that end.
 // It fails at a point where every replication is NaN.
 func Each(
 	ctx context.Context, r models.Response, points []Point, replications int, use func(i int, y []float64),
 ) error {
+	orders := space.OrdersOf(r.Model.Inputs())
 	i := 0
 	for group := range slices.Chunk(points, max(1, rowsAtOnce/replications)) {
 		batches := make([]models.Batch, len(group))
 		for j, point := range group {
+			point.Parameters = orders.ClampModes(point.Parameters)
 			batches[j] = newBatch(r, point, replications)
 		}
 		all, err := r.Simulator.Simulate(ctx, batches...)
@@ -48,7 +53,7 @@ func Each(
 		for _, rows := range all {
 			y, err := Column(r.Model, rows, r.Name)
 			if err != nil {
-				return fmt.Errorf("at point %d of %d: %w", i+1, len(points), err)
+				return explain(r.Simulator, fmt.Errorf("at point %d of %d: %w", i+1, len(points), err))
 			}
 			use(i, y)
 			i++
@@ -59,6 +64,7 @@ func Each(
 
 // Rows returns the replications at one point, with their re-estimates if the model gives any.
 func Rows(ctx context.Context, r models.Response, point Point, replications int) (models.Rows, error) {
+	point.Parameters = space.OrdersOf(r.Model.Inputs()).ClampModes(point.Parameters)
 	b := newBatch(r, point, replications)
 	b.Reestimate = true
 	all, err := r.Simulator.Simulate(ctx, b)
@@ -98,6 +104,9 @@ func newBatch(r models.Response, point Point, replications int) models.Batch {
 	}
 }
 
+// ErrAllNull is wrapped by the error for a response that has no value in any replication.
+var ErrAllNull = errors.New("null in all")
+
 // Column returns a response's replications as [models.Terms], or an error if it has no value in any.
 func Column(model models.Model, rows models.Rows, name string) ([]float64, error) {
 	y := models.Terms(model, name, rows.Responses)
@@ -106,8 +115,8 @@ func Column(model models.Model, rows models.Rows, name string) ([]float64, error
 		choices := text.Choices(name, "responses", rows.Responses.Names())
 		return nil, fmt.Errorf("the model has no response %q.%s", name, choices)
 	case !slices.ContainsFunc(y, func(x float64) bool { return !math.IsNaN(x) }):
-		return nil, fmt.Errorf("%s is null in all %s, as a mean over nobody is; "+
-			"use more or longer replications, or another response", name, text.Count(len(y), "replication"))
+		return nil, fmt.Errorf("%s is %w %s, as a mean over nobody is; "+
+			"use more or longer replications, or another response", name, ErrAllNull, text.Count(len(y), "replication"))
 	}
 	return y, nil
 }

@@ -96,7 +96,8 @@ func refitDistribution(input models.Input, complete, censored []float64) (parame
 	if input.Family == models.Empirical {
 		return parameters, empiricalValues(complete, censored), nil
 	}
-	return parameters, complete, nil
+	input.Parameters = parameters
+	return parameters, complete, input.Validate() // equal values leave a uniform no width
 }
 
 // Moved returns an input at other parameters, around which its resamples then lie. Where new draws
@@ -117,10 +118,20 @@ func Moved(input models.Input, parameters []float64) models.Input {
 	return input
 }
 
-// shifted moves estimates from an input's data as far as the input itself was moved.
+// shifted moves estimates from an input's data as far as the input itself was moved. A rate of arrivals stops
+// at 0. A distribution that the move would make impossible is moved half as far, or a quarter, and so on.
 func shifted(input models.Input, parameters []float64) []float64 {
-	for i := range min(len(parameters), len(input.Shift)) {
-		parameters[i] = max(parameters[i]+input.Shift[i], input.Lower(i))
+	if len(input.Shift) == 0 || len(parameters) != len(input.Shift) {
+		return parameters
+	}
+	input.Parameters = make([]float64, len(parameters))
+	for share := 1.0; share > 1e-3; share /= 2 {
+		for i, x := range parameters {
+			input.Parameters[i] = max(x+share*input.Shift[i], input.Lower(i))
+		}
+		if input.IsProcess() || input.Validate() == nil {
+			return input.Parameters
+		}
 	}
 	return parameters
 }

@@ -17,15 +17,16 @@ type Space struct {
 	Labels []string
 	Center []float64 // the estimates
 	SD     []float64
-	Lower  []float64 // no parameter has an upper bound
+	Lower  []float64 // no parameter has an upper bound, except by Orders
 	Input  []int     // the index of each parameter's input
+	Orders Orders
 	// Covariance has a block for each input, as inputs are independent.
 	Covariance [][]float64
 }
 
 // New returns the space of the inputs.
 func New(inputs models.Inputs) *Space {
-	s := &Space{}
+	s := &Space{Orders: OrdersOf(inputs)}
 	for index, input := range inputs {
 		first := len(s.Lower)
 		s.Add(index, input.Labels(), input.Parameters, input.Covariance)
@@ -104,22 +105,6 @@ func (s *Space) Free() (free []int, held []string) {
 		}
 	}
 	return free, held
-}
-
-// Reach returns how many times direction can be added to the point at, and
-// subtracted from it, without crossing a bound: want if that is possible, and
-// otherwise nine tenths of the distance to the nearest bound.
-func (s *Space) Reach(at, direction []float64, want float64) float64 {
-	most := math.Inf(1)
-	for i, d := range direction {
-		if d != 0 {
-			most = min(most, (at[i]-s.Lower[i])/math.Abs(d))
-		}
-	}
-	if want < most {
-		return want
-	}
-	return 0.9 * most
 }
 
 // An Axis is a direction in which estimates vary independently of the other axes.

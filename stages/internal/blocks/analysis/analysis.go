@@ -22,7 +22,8 @@ func checkRuns(c *pipeline.Checker, points, replications int) {
 // warnOfHeld names the parameters that a method could not move.
 func warnOfHeld(c *pipeline.Context, held []string) {
 	if len(held) > 0 {
-		c.Warnf("held_parameter", "Held %s at the estimate, which is within three standard deviations of zero. "+
+		c.Warnf("held_parameter", "Held %s at the estimate, which is too near a bound: within three standard "+
+			"deviations of zero, or a triangular's mode at an end. "+
 			"That matters only if the response depends on it; more data or a longer interval would free it",
 			text.List(held, "and"))
 	}

@@ -19,7 +19,7 @@ import (
 var Bias = pipeline.Stage[biasArgs, biasResult]{
 	Name:    "bias",
 	Help:    "Estimates how far a response is off, on average, because its inputs are fitted to limited data.",
-	Version: 1,
+	Version: 2,
 	Random:  true,
 	Check:   checkBias,
 	Run:     runBias,
@@ -175,7 +175,7 @@ func describeBias(c *pipeline.Context, a *biasArgs, found bias.Result) {
 			a.Response, text.Digits(found.Gap.Mean, 2), remedy)
 	}
 	if found.Shortened {
-		c.Warnf("shortened_step", "A step was shortened so as not to cross zero, which makes it noisier; lower step")
+		c.Warnf("shortened_step", "A step was shortened so as not to cross a bound, which makes it noisier; lower step")
 	}
 	if found.Partial {
 		c.Warnf("held_parameter", "The bias leaves out %s, which the data hardly tell from zero, "+

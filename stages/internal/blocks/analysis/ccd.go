@@ -21,7 +21,7 @@ var CCD = pipeline.Stage[ccdArgs, ccdResult]{
 	Name: "ccd",
 	Help: "Fits a quadratic to a response over a central composite design around the estimates. The design is " +
 		"sized so that a bias test has a given power.",
-	Version: 1,
+	Version: 2,
 	Random:  true,
 	Check:   checkCCD,
 	Run:     runCCD,
@@ -120,7 +120,7 @@ func describeCCD(c *pipeline.Context, a *ccdArgs, design *ccd.Design, surface cc
 		text.Count(len(design.Factors), "parameter"), text.Digits(design.Width, 2))
 	warnOfHeld(c, design.Held)
 	if len(design.Shortened) > 0 {
-		c.Warnf("shortened_step", "The steps in %s were shortened so as not to cross zero, "+
+		c.Warnf("shortened_step", "The steps in %s were shortened so as not to cross a bound, "+
 			"which leaves the bias test a power of %s; raise replications or relevant_bias",
 			text.List(design.Shortened, "and"), text.Percent(design.Power))
 	}

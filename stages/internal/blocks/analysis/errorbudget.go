@@ -21,7 +21,7 @@ var ErrorBudget = pipeline.Stage[errorBudgetArgs, errorBudgetResult]{
 	Name: "error_budget",
 	Help: "Gives one interval that allows for simulation noise and for limited data. It also says where the error " +
 		"comes from, and what would reduce it.",
-	Version: 1,
+	Version: 2,
 	Random:  true,
 	Check:   checkErrorBudget,
 	Run:     runErrorBudget,
@@ -230,7 +230,7 @@ func warnOfInterval(c *pipeline.Context, interval *budget.Interval, name, gradie
 		c.Warnf("few_resamples", "%s is too short, since the resamples do not reach far enough into the tails; "+
 			"raise their number, or lower level", name)
 	} else if interval.Shortened {
-		c.Warnf("shortened_step", "%s is too short at one end, where a parameter would have passed zero. "+
+		c.Warnf("shortened_step", "%s is too short at one end, where a parameter would have passed a bound. "+
 			"The data are too few to bound the response; collect more", name)
 	}
 }

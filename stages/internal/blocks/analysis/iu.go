@@ -24,7 +24,7 @@ var IU = pipeline.Stage[iuArgs, iuResult]{
 	Name: "iu",
 	Help: "Measures input uncertainty: the variance of a response that comes from fitting the inputs to limited " +
 		"data.",
-	Version: 1,
+	Version: 2,
 	Random:  true,
 	Check:   checkIU,
 	Run:     runIU,
@@ -43,7 +43,7 @@ type iuArgs struct {
 
 // gradientArgs are the arguments of every stage that needs a gradient.
 type gradientArgs struct {
-	Method string  `plumb:"gradient" oneof:"auto differences" default:"\"auto\"" help:"How to estimate the response's slopes. \"differences\" takes finite differences; \"auto\" regresses on each replication's re-estimated parameters if the model gives them, which needs no further runs."`
+	Method string  `plumb:"gradient" oneof:"auto differences" default:"\"auto\"" help:"How to estimate the response's slopes. \"differences\" takes finite differences; \"auto\" regresses on each replication's re-estimated parameters if the model gives them. That needs no further runs, except a few that check an external simulator's re-estimates."`
 	Step   float64 `plumb:"step" above:"0" default:"0.5" help:"The distance that finite differences step to either side of the estimates, in standard deviations."`
 }
 
@@ -210,8 +210,14 @@ func describeIU(c *pipeline.Context, a *iuArgs, r *iuResult) {
 		warnSharedData(c, inputs)
 	}
 	if found.Shortened {
-		c.Warnf("shortened_step", "A step of the differences was shortened so as not to cross zero, "+
+		c.Warnf("shortened_step", "A step of the differences was shortened so as not to cross a bound, "+
 			"which makes its slope noisier; lower step, or collect more data")
+	}
+	if found.Unreported != "" {
+		c.Warnf("unreported_draws", "The draws that the simulator reports from %s do not account for its effect "+
+			"on %s, as when an input is copied, or drawn from in another process. So the slopes come from "+
+			`differences, which need no such report. Report every draw, or set gradient = "differences"`,
+			found.Unreported, a.Response)
 	}
 	if len(found.Unseen) > 0 {
 		c.Warnf("unseen_parameter", "No replication drew anything from %s, so the variance leaves that out; "+

@@ -24,7 +24,7 @@ import (
 var Recalibrate = pipeline.Stage[recalibrateArgs, recalibrateResult]{
 	Name:    "recalibrate",
 	Help:    "Moves the inputs' parameters as little as possible to remove a response's bias.",
-	Version: 1,
+	Version: 2,
 	Random:  true,
 	Check:   checkRecalibrate,
 	Run:     runRecalibrate,

@@ -21,7 +21,7 @@ import (
 var External = pipeline.Model[externalArgs, external.Model]{
 	Name:    "external",
 	Help:    "A simulator of your own, in any language. plumb runs it as a pool of workers.",
-	Version: 1,
+	Version: 2,
 	Build:   buildExternal,
 }
 
