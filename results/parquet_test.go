@@ -59,15 +59,6 @@ func TestDuckDBReadsEveryKind(t *testing.T) {
 	}
 }
 
-// Arrow reads this encoding as no rows at all, and reports nothing.
-func TestUnreadableEncodingIsAnError(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "t.parquet")
-	testkit.DuckDB(t, "copy (select sqrt(range)::double as x from range(5000)) to '"+path+"' (parquet_version v2)")
-	if table, err := ReadParquet(testkit.Must(os.ReadFile(path))); err == nil && table.Len() != 5000 {
-		t.Errorf("read %d of 5,000 rows without an error", table.Len())
-	}
-}
-
 func TestTruncatedParquetIsAnError(t *testing.T) {
 	data := testkit.Must(everyKind().Parquet())
 	for n := range data {
@@ -150,19 +141,6 @@ func TestImportsWhatDuckDBWrites(t *testing.T) {
 		}
 		if ok && (!c.IsNull(0) || c.Text(4999) != want.text) {
 			t.Errorf("%s gives %q and %q, want null and %q", want.sql, c.Text(0), c.Text(4999), want.text)
-		}
-	}
-}
-
-func TestImportNamesWhatItCannotRead(t *testing.T) {
-	for _, c := range []struct{ selection, options, want string }{
-		{"range", "compression lz4", "LZ4"},
-		{"range / 7", "parquet_version v2", "BYTE_STREAM_SPLIT"},
-		{"[range]", "compression gzip", "type list"},
-	} {
-		_, _, err := importFromDuckDB(t, c.selection, c.options)
-		if err == nil || !strings.Contains(err.Error(), c.want) {
-			t.Errorf("%s with %s gives the error %v, want %q", c.selection, c.options, err, c.want)
 		}
 	}
 }

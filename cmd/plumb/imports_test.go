@@ -47,6 +47,8 @@ func shortName(importPath string) string {
 		return "hcl"
 	case strings.HasPrefix(importPath, "github.com/apache/arrow/"):
 		return "arrow"
+	case strings.HasPrefix(importPath, "github.com/parquet-go/"):
+		return "parquet-go"
 	}
 	if name, isOwn := strings.CutPrefix(importPath, "github.com/plumbsim/plumb/"); isOwn {
 		return name
