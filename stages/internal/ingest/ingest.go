@@ -34,6 +34,9 @@ type Options struct {
 	Skip bool
 	// Empty reads a cell that cannot be read as an empty one, and keeps its row.
 	Empty bool
+
+	// partition holds the cell that the file's folders give for each column. See [Options.WithPartition].
+	partition map[string]string
 }
 
 // firstLine returns the number of the first line to read. A number below 2 means the whole file.
@@ -58,6 +61,8 @@ type Layout struct {
 	// Columns names the columns that were kept. With [Options.All], a column without a name
 	// is left out if it is empty, or if it is the first and only numbers the rows.
 	Columns []string
+	// Nested names the columns of a Parquet file that were left out because they hold lists, maps or structs.
+	Nested []string
 	// Index says that a column was left out because it only numbers the rows.
 	Index bool
 	Rows  int

@@ -33,7 +33,8 @@ func cleanName(cell string) string {
 }
 
 func (o Options) wants(name string) bool {
-	return slices.ContainsFunc(o.Wanted, func(wanted string) bool { return strings.EqualFold(wanted, name) })
+	matches := func(wanted string) bool { return strings.EqualFold(wanted, name) }
+	return slices.ContainsFunc(o.Wanted, matches) || o.inPartition(name)
 }
 
 // checkNames returns a fault if a kept column is there twice, or if a wanted

@@ -2,7 +2,6 @@ package ingest
 
 import (
 	"io"
-	"slices"
 
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/internal/ingest/internal/fileformat"
@@ -16,27 +15,35 @@ func (s *Sheet) readParquet(r io.Reader) error {
 		return err
 	}
 	s.Format = "parquet"
-	table, instants, err := results.ImportParquet(data, func(name string) (keep bool) {
-		if len(s.header) > fileformat.MaxColumns {
-			return false
-		}
-		return s.addColumn(cleanName(name))
-	})
+	columns, zones, rows, err := results.ImportParquetColumns(data, s.addParquetColumn)
 	if err != nil {
 		return err
 	}
 	if len(s.header) > fileformat.MaxColumns {
 		return fileformat.ErrTooWide
 	}
-	columns := table.Columns()
 	cells := make([]string, len(s.header))
-	for row := range table.Len() {
+	for row := range rows {
 		for i, c := range columns {
-			cells[s.columns[i].index] = fileformat.ParquetCell(c, row, slices.Contains(instants, c.Name()))
+			cells[s.columns[i].index] = fileformat.ParquetCell(c, row, zones[i])
 		}
 		if err := s.addRow(row+1, cells); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// addParquetColumn is like addColumn, but leaves out a nested column that nothing asks for by name.
+func (s *Sheet) addParquetColumn(name string, nested bool) (keep bool) {
+	if len(s.header) > fileformat.MaxColumns {
+		return false
+	}
+	name = cleanName(name)
+	if nested && s.options.All && !s.options.wants(name) {
+		s.header = append(s.header, name)
+		s.Nested = append(s.Nested, name)
+		return false
+	}
+	return s.addColumn(name)
 }

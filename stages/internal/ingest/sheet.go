@@ -146,6 +146,7 @@ func (s *Sheet) finish() error {
 		}
 		s.Columns = append(s.Columns, s.header[c.index])
 	}
+	s.addPartition()
 	return s.checkNames()
 }
 

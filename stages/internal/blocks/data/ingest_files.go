@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 
 	"github.com/plumbsim/plumb/pipeline"
@@ -27,6 +28,8 @@ type ingestRun struct {
 // on besides the arguments, and so are in the cache key of the step's result.
 type source struct {
 	File pipeline.File
+	// Partition holds the values that folders such as year=2024 give to the file's rows.
+	Partition map[string]string
 	// Place is the source's index among the sheets of its file that are read.
 	Place int
 	// Tested says how to read the filter's columns, and Kept how to read the result's columns.
@@ -54,8 +57,9 @@ func (s *source) readings() []ingest.Reading {
 // newIngestRun returns an ingestRun that has a source and a layout for each file, or for each of the files' sheets.
 func newIngestRun(c *pipeline.Context, a *ingestArgs) (in *ingestRun, err error) {
 	in = &ingestRun{Context: c, args: a, parsed: map[int][]*ingest.Sheet{}}
+	partitions := completePartitions(a.Path)
 	for i, file := range a.Path.Files {
-		in.sources = append(in.sources, &source{File: file, fileNumber: i + 1})
+		in.sources = append(in.sources, &source{File: file, Partition: partitions[i], fileNumber: i + 1})
 	}
 	if a.severalSheets() {
 		if err := in.splitIntoSheets(); err != nil {
@@ -66,6 +70,23 @@ func newIngestRun(c *pipeline.Context, a *ingestArgs) (in *ingestRun, err error)
 		return s.sheet.Layout, nil
 	})
 	return in, err
+}
+
+// completePartitions returns the values that the folders give to each file.
+// A name that only other files' folders have is given an empty value, so that all files have the same columns.
+func completePartitions(path pipeline.Glob) []map[string]string {
+	empty := map[string]string{}
+	for _, partition := range path.Partitions {
+		for name := range partition {
+			empty[name] = ""
+		}
+	}
+	complete := make([]map[string]string, len(path.Files))
+	for i, partition := range path.Partitions {
+		complete[i] = maps.Clone(empty)
+		maps.Copy(complete[i], partition)
+	}
+	return complete
 }
 
 // splitIntoSheets replaces the source of each file with a source for each of its sheets that is read.
@@ -80,6 +101,7 @@ func (in *ingestRun) splitIntoSheets() error {
 	for i, file := range in.sources {
 		for place := range counts[i] {
 			sheet := &source{File: file.File, Place: place, fileNumber: file.fileNumber, usedCache: file.usedCache}
+			sheet.Partition = file.Partition
 			sheets = append(sheets, sheet)
 		}
 	}
@@ -161,11 +183,12 @@ func (in *ingestRun) prepare(s *source) error {
 func (in *ingestRun) parse(s *source) error {
 	digestBefore, _ := s.File.MarshalText() // cannot fail
 	sheets := make([]*ingest.Sheet, 1)
+	options := in.args.options().WithPartition(s.Partition)
 	err := s.File.Read(func(r io.Reader) (err error) {
 		if in.args.severalSheets() {
-			sheets, err = ingest.ReadSheets(in, r, in.args.options(), in.args.Sheet)
+			sheets, err = ingest.ReadSheets(in, r, options, in.args.Sheet)
 		} else {
-			sheets[0], err = ingest.Read(in, r, in.args.options())
+			sheets[0], err = ingest.Read(in, r, options)
 		}
 		return err
 	})

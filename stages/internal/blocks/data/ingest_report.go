@@ -39,6 +39,7 @@ func (in *ingestRun) report(data dataset.Dataset, parts []filePart) (ingestResul
 	}
 	in.warnOfQuotedRows()
 	in.warnOfMergedNumbers()
+	in.warnOfNested()
 	in.Findf("%s%s", in.describeCounts(r), in.describeGuesses())
 	return r, nil
 }
@@ -84,6 +85,18 @@ func (in *ingestRun) warnOfMergedNumbers() {
 	}
 	in.Warnf("merged_numbers", "%s has a number that is merged over several rows, and it counts in each of them. "+
 		"If it is their total, unmerge it and divide it among them", place)
+}
+
+// warnOfNested names the columns of Parquet files that were left out.
+func (in *ingestRun) warnOfNested() {
+	var names []string
+	for _, layout := range in.layouts {
+		names = append(names, layout.Nested...)
+	}
+	if len(names) > 0 {
+		in.Warnf("nested_columns", "Left out %s, since lists, maps and structs cannot be read. "+
+			"List the columns that you need in columns", text.Printable(text.List(sortedUnique(names), "and")))
+	}
 }
 
 // warnOfEmptied says how many cells were taken as empty, and in which columns.
