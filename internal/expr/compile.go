@@ -30,6 +30,8 @@ type Value struct {
 	// types, with 1 for true, 0 for false and NaN for null.
 	Number func(row int) float64
 	Text   func(row int) string
+	// Offset evaluates a time stamp's offset from UTC in minutes, with NaN for none. It may be nil.
+	Offset func(row int) float64
 	// Label names the value in messages.
 	Label string
 
@@ -73,7 +75,7 @@ func Compile(n Node, scope Scope) (Value, error) {
 			return Value{}, err
 		}
 	}
-	return operation.compile(args)
+	return compileWithOffsets(n.Op, args)
 }
 
 // compileContains treats contains([a, b], x) as x == a || x == b, but evaluates x once,

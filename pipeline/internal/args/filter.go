@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
@@ -84,18 +85,28 @@ func compileOver(table *results.Table, tree expr.Node) (expr.Value, error) {
 	return expr.Compile(tree, func(name string) (expr.Value, error) {
 		column, ok := table.Column(name)
 		if !ok {
-			choices := text.Choices(name, "columns", table.Names())
+			isOffsets := func(name string) bool { return strings.HasPrefix(name, expr.OffsetPrefix) }
+			choices := text.Choices(name, "columns", slices.DeleteFunc(table.Names(), isOffsets))
 			return expr.Value{}, fmt.Errorf("there is no column %q.%s", name, choices)
 		}
-		return expr.Value{
+		value := expr.Value{
 			Type:   columnTypes[column.Kind()],
 			Number: column.Float,
 			Text:   column.Text,
 			Label:  RowName + "." + name,
-		}, nil
+		}
+		if seconds, ok := table.Column(expr.OffsetPrefix + name); ok {
+			value.Offset = func(row int) float64 { return seconds.Float(row) / 60 }
+		}
+		return value, nil
 	})
 }
 
 // MarshalText returns the filter's canonical syntax, with the values that it
 // captures. That stands for it in a cache key.
-func (f Filter) MarshalText() ([]byte, error) { return []byte(f.tree.String()), nil }
+func (f Filter) MarshalText() ([]byte, error) {
+	if f.tree.MayUseOffsets() { // the first release ignored offsets, so what it stored for this filter may be wrong
+		return []byte(f.tree.String() + " with offsets"), nil
+	}
+	return []byte(f.tree.String()), nil
+}

@@ -18,7 +18,7 @@ import (
 var Cases = pipeline.Stage[casesArgs, casesResult]{
 	Name:    "cases",
 	Help:    "Makes one row for each customer from a log that has several, one for each event or each leg of a call.",
-	Version: 1,
+	Version: 2,
 	Check:   checkCases,
 	Run:     runCases,
 }

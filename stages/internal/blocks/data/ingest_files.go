@@ -167,7 +167,8 @@ func (in *ingestRun) prepare(s *source) error {
 	s.filtered = true
 	where := in.args.earlyFilter()
 	return s.sheet.Filter(s.Tested, func(p ingest.Part) (func(int) (bool, error), error) {
-		tested := dataset.Selection{Dataset: dataset.Dataset{Rows: p.Rows, Lines: p.Lines}, File: in.sourceName(s)}
+		data := dataset.Dataset{Rows: p.Rows, Lines: p.Lines, Offsets: p.Offsets}
+		tested := dataset.Selection{Dataset: data, File: in.sourceName(s)}
 		if s.examples == "" {
 			s.examples = tested.ExampleValues(where.Columns())
 		}

@@ -95,7 +95,7 @@ func (s Selection) Derive(
 func (s Selection) Evaluate(
 	c *pipeline.Context, argument string, expression pipeline.RowExpression,
 ) (results.Column, error) {
-	column, err := expression.Evaluate(s.rowsWithSpellings(expression.Columns()), s.Lines.Len())
+	column, err := expression.Evaluate(s.rowsForExpression(expression.Columns()), s.Lines.Len())
 	if err != nil {
 		err = s.explainTextColumn(err, expression.Columns())
 		return column, c.Errorf(argument, "%s: %w", text.Printable(expression.Name), err)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/plumbsim/plumb/internal/expr"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline"
 	"github.com/plumbsim/plumb/results"
@@ -40,19 +41,27 @@ func NoRowsKeptError(rows int, file, examples string) error {
 
 // Compile returns a filter as a test of a row. The filter may spell a column in another letter case.
 func (s Selection) Compile(filter pipeline.Filter) (func(row int) (bool, error), error) {
-	keep, err := filter.Compile(s.rowsWithSpellings(filter.Columns()))
+	keep, err := filter.Compile(s.rowsForExpression(filter.Columns()))
 	if err != nil {
 		return nil, s.explainTextColumn(err, filter.Columns())
 	}
 	return keep, nil
 }
 
-// rowsWithSpellings returns the rows, with a copy of a column for each name that spells it in another letter case.
-func (s Selection) rowsWithSpellings(names []string) *results.Table {
+// rowsForExpression returns the rows, with a copy of a column for each name that spells it in another letter case,
+// and with the offsets of the named time stamps.
+func (s Selection) rowsForExpression(names []string) *results.Table {
 	columns := s.Rows.Columns()
 	for _, name := range names {
-		if column, ok := s.Find(name); ok && column.Name() != name {
+		column, ok := s.Find(name)
+		if ok && column.Name() != name {
 			columns = append(columns, column.WithName(name))
+		}
+		if !ok || s.Offsets == nil {
+			continue
+		}
+		if offsets, ok := s.Offsets.Column(column.Name()); ok {
+			columns = append(columns, offsets.WithName(expr.OffsetPrefix+name))
 		}
 	}
 	return results.NewTable(columns...)
