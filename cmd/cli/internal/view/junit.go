@@ -3,6 +3,7 @@ package view
 import (
 	"cmp"
 	"encoding/xml"
+	"fmt"
 
 	"github.com/plumbsim/plumb/pipeline"
 )
@@ -17,12 +18,17 @@ type junitSuite struct {
 	Tests    int         `xml:"tests,attr"`
 	Failures int         `xml:"failures,attr"`
 	Errors   int         `xml:"errors,attr"`
+	Time     int         `xml:"time,attr"`
 	Cases    []junitCase `xml:"testcase"`
+
+	// lastNumber has an entry for each name that is taken: the last number that was added to it, or 1.
+	lastNumber map[string]int
 }
 
 type junitCase struct {
 	Class   string        `xml:"classname,attr"`
 	Name    string        `xml:"name,attr"`
+	Time    int           `xml:"time,attr"` // always 0, but some readers require it
 	Failure *junitMessage `xml:"failure"`
 	Error   *junitMessage `xml:"error"`
 }
@@ -32,8 +38,25 @@ type junitMessage struct {
 	Text    string `xml:",chardata"`
 }
 
+// newJUnitMessage gives a message twice, since some readers show the attribute and others the text.
+func newJUnitMessage(message string) *junitMessage {
+	return &junitMessage{Message: message, Text: message}
+}
+
+// uniqueName adds a number to a name that is taken. Readers merge test cases with one name, and so may lose a failure.
+func (s *junitSuite) uniqueName(name string) string {
+	unique := name
+	for s.lastNumber[unique] > 0 {
+		s.lastNumber[name]++
+		unique = fmt.Sprintf("%s (%d)", name, s.lastNumber[name])
+	}
+	s.lastNumber[unique] = 1
+	return unique
+}
+
 func (s *junitSuite) add(c junitCase) {
 	c.Class = s.Name
+	c.Name = s.uniqueName(c.Name)
 	s.Cases = append(s.Cases, c)
 	s.Tests++
 	if c.Failure != nil {
@@ -47,13 +70,13 @@ func (s *junitSuite) add(c junitCase) {
 // JUnit returns a run's checks and problems as the JUnit XML that CI systems read. An item of a check that does not
 // hold is a failure. A problem, or a check that could not be evaluated, is an error.
 func JUnit(experiment string, r *pipeline.Report) ([]byte, error) {
-	suite := junitSuite{Name: cmp.Or(experiment, ".")}
+	suite := junitSuite{Name: cmp.Or(experiment, "."), lastNumber: map[string]int{}}
 	for _, p := range r.Problems {
 		suite.add(junitCase{Name: p.Summary, Error: &junitMessage{Message: p.Detail, Text: p.String()}})
 	}
 	for _, check := range r.Checks {
 		if check.Reason != "" {
-			suite.add(junitCase{Name: check.Name, Error: &junitMessage{Message: notEvaluated(check)}})
+			suite.add(junitCase{Name: check.Name, Error: newJUnitMessage(notEvaluated(check))})
 		}
 		for _, item := range check.Items {
 			c := junitCase{Name: check.Name}
@@ -61,7 +84,7 @@ func JUnit(experiment string, r *pipeline.Report) ([]byte, error) {
 				c.Name += ": " + item.Label
 			}
 			if !item.OK {
-				c.Failure = &junitMessage{Message: item.Message}
+				c.Failure = newJUnitMessage(item.Message)
 			}
 			suite.add(c)
 		}
