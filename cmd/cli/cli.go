@@ -99,6 +99,7 @@ func (a *app) execute(ctx context.Context, args []string) int {
 		return exitInvalid
 	}
 	root := a.rootCommand()
+	args = withTwoHyphens(root, args)
 	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
 	if err == nil {

@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -50,6 +51,31 @@ func (a *app) findLogFormat(args []string) {
 	_ = lenient.ParseFlags(args) // the caller is about to report the first mistake
 }
 
+// withTwoHyphens returns a command line in which each long flag has two hyphens, where Terraform and Go take one.
+// Otherwise -var would be read as the short flags -v, -a and -r.
+func withTwoHyphens(root *cobra.Command, args []string) []string {
+	command, _, _ := root.Find(args) // which is root if there is no such command
+	command.InitDefaultHelpFlag()
+	command.InitDefaultVersionFlag()
+	args = slices.Clone(args)
+	for i := 0; i < len(args) && args[i] != "--"; i++ {
+		if !strings.HasPrefix(args[i], "-") {
+			continue
+		}
+		name, _, hasValue := strings.Cut(strings.TrimLeft(args[i], "-"), "=")
+		flag := command.Flag(name)
+		if len(name) == 1 {
+			flag = command.Flags().ShorthandLookup(name)
+		} else if flag != nil && !strings.HasPrefix(args[i], "--") {
+			args[i] = "-" + args[i]
+		}
+		if flag != nil && flag.NoOptDefVal == "" && !hasValue {
+			i++ // the next word is the flag's value
+		}
+	}
+	return args
+}
+
 func (a *app) addJSONFlag(command *cobra.Command) {
 	command.Flags().BoolVar(&a.json, "json", false, "print JSON")
 }
@@ -65,7 +91,7 @@ func (a *app) addExperimentFlags(command *cobra.Command, pathPosition int) {
 	flags := command.Flags()
 	flags.StringArrayVar(&a.source.Vars, "var", nil, "set a variable, as `NAME=VALUE`; may be repeated")
 	flags.StringArrayVar(&a.source.VarFiles, "var-file", nil,
-		"set variables from a `FILE` of NAME = VALUE lines; may be repeated")
+		"set variables from a `FILE` of NAME = VALUE lines or of JSON; may be repeated")
 	flags.StringVar(&a.options.Cache, "cache", "", "keep the cache in `DIR` (default .plumb beside the experiment)")
 	flags.StringVar(&a.options.Out, "out", "", "write the results to `DIR` (default results beside the experiment)")
 	flags.BoolVarP(&a.verbose, "verbose", "v", false, "also log debug messages")

@@ -32,7 +32,7 @@ import (
 type Source struct {
 	// Path is one file, or a directory of .hcl files.
 	Path string
-	// VarFiles are files of name = value lines. Later ones win.
+	// VarFiles are files of name = value lines, or of one JSON object. Later ones win.
 	VarFiles []string
 	// Vars are "name=value" pairs, which win over the files.
 	Vars []string
@@ -77,9 +77,12 @@ func Load(
 	diags = d.diags
 
 	// Past a limit, or with more mistakes than are shown, it is no use going on.
-	canGoOn := func() bool { return !budget.IsSpent() && len(diag.Merge(diags)) <= diag.MaxShown }
+	isFull := false
+	canGoOn := func() bool { return !isFull && !budget.IsSpent() && len(diag.Merge(diags)) <= p.maxShown() }
 	if canGoOn() {
-		diags = append(diags, g.link(root, budget)...)
+		var more hcl.Diagnostics
+		more, isFull = g.link(root, budget)
+		diags = append(diags, more...)
 	}
 	if canGoOn() {
 		diags = append(diags, validate(g)...)

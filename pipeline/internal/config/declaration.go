@@ -63,7 +63,7 @@ func (d *declaration) checkArguments(title string, allowed, required []string) (
 	d.invalid = map[string]bool{}
 	misspelled := map[string]bool{}
 	for _, attr := range inOrder(d.attrs) {
-		if !slices.Contains(allowed, attr.Name) {
+		if !slices.Contains(allowed, attr.Name) && len(diags) <= diag.MaxShown {
 			diags = append(diags, diag.Errorf(attr.NameRange, "Unknown argument", "There is no argument %q in %s.%s",
 				attr.Name, title, text.Choices(attr.Name, "arguments", allowed))...)
 			misspelled[text.Nearest(attr.Name, allowed)] = true

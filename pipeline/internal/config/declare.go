@@ -60,11 +60,17 @@ func (d *declarer) errorf(at hcl.Range, summary, format string, args ...any) {
 	d.report(diag.Errorf(at, summary, format, args...))
 }
 
+// hasEnough reports whether there are more mistakes than are shown, so that it is no use looking for others.
+func (d *declarer) hasEnough() bool { return len(d.diags) > diag.MaxShown }
+
 // declareRoot returns what the experiment's own files declare.
 func (d *declarer) declareRoot(dir string, files []*hclsyntax.Body) *body {
 	root := newBody(dir)
 	for _, file := range files {
 		for _, attr := range inOrder(file.Attributes) {
+			if d.hasEnough() {
+				return root
+			}
 			if attr.Name == string(addr.Seed) {
 				d.report(root.add(valueDeclaration(addr.Seed, "", attr)))
 				continue
@@ -83,7 +89,7 @@ func (d *declarer) declareBlocks(into *body, blocks hclsyntax.Blocks, inStudy bo
 	for _, block := range blocks {
 		syntax, known := blockSyntaxes[block.Type]
 		switch {
-		case len(d.diags) > diag.MaxShown:
+		case d.hasEnough():
 			return
 		case !known:
 			d.reportUnknownBlock(block)

@@ -2,6 +2,7 @@ package config
 
 import (
 	"bytes"
+	"iter"
 	"strings"
 
 	"github.com/hashicorp/hcl/v2"
@@ -42,14 +43,10 @@ func (s *sourceSize) add(source []byte, name string) hcl.Diagnostics {
 			"With %s, the experiment has over %s words and symbols, which is the limit. %s",
 			name, text.Int(maxTokens), remedy)
 	}
-	tokens, diags := hclsyntax.LexConfig(source, name, hcl.InitialPos)
-	if len(diags) > diag.MaxShown { // the parser reports fewer again, with its own
+	if diags := checkNesting(tokensOf(source, name)); diags != nil {
 		return diags
 	}
-	if diags := checkNesting(tokens); diags != nil {
-		return diags
-	}
-	return s.addTokens(tokens)
+	return s.addTokens(tokensOf(source, name))
 }
 
 // countTokens counts words, and the other bytes except spaces. That is about as many as the
@@ -68,12 +65,12 @@ func countTokens(source []byte) int {
 }
 
 // addTokens counts the blocks and the locals, and checks the numbers.
-func (s *sourceSize) addTokens(tokens hclsyntax.Tokens) hcl.Diagnostics {
+func (s *sourceSize) addTokens(tokens iter.Seq[hclsyntax.Token]) hcl.Diagnostics {
 	const notInLocals = -1
 	braces := 0                 // that are open
 	localsBraces := notInLocals // that are open just inside the current locals block
 	var previous hclsyntax.Token
-	for _, token := range tokens {
+	for token := range tokens {
 		switch token.Type {
 		case hclsyntax.TokenOBrace:
 			braces++
@@ -113,14 +110,14 @@ func tooManyBlocks(at hcl.Range) hcl.Diagnostics {
 // checkNesting refuses source that would overflow the stack of the parser or
 // the evaluator, which Go cannot recover from. Each open bracket adds a level,
 // and so does each operator until its expression ends.
-func checkNesting(tokens hclsyntax.Tokens) hcl.Diagnostics {
+func checkNesting(tokens iter.Seq[hclsyntax.Token]) hcl.Diagnostics {
 	type bracket struct {
 		depth   int // just inside the bracket
 		isBrace bool
 	}
 	open := []bracket{{isBrace: true}}
 	depth := 0
-	for _, token := range tokens {
+	for token := range tokens {
 		innermost := open[len(open)-1]
 		switch token.Type {
 		case hclsyntax.TokenOBrace, hclsyntax.TokenOBrack, hclsyntax.TokenOParen,

@@ -45,8 +45,8 @@ type earlyValue struct {
 	diags   hcl.Diagnostics
 }
 
-// link sets the graph's nodes from the experiment's own declarations.
-func (g *Graph) link(root *body, budget *eval.Budget) hcl.Diagnostics {
+// link sets the graph's nodes from the experiment's own declarations. isFull says that there were too many.
+func (g *Graph) link(root *body, budget *eval.Budget) (diags hcl.Diagnostics, isFull bool) {
 	l := &linker{
 		graph:        g,
 		budget:       budget,
@@ -61,7 +61,7 @@ func (g *Graph) link(root *body, budget *eval.Budget) hcl.Diagnostics {
 		g.Seed = seed.instances[0].node
 	}
 	l.linkAll(ns, root.declarations)
-	return l.diags
+	return l.diags, l.isFull
 }
 
 // report notes mistakes that arose at an address.
@@ -75,6 +75,9 @@ func (l *linker) report(diags hcl.Diagnostics, address addr.Address) {
 // linkAll links every instance of some of a namespace's declarations.
 func (l *linker) linkAll(ns *namespace, declarations []*declaration) {
 	for _, d := range declarations {
+		if l.isFull {
+			return
+		}
 		b := ns.block(d)
 		if b.forEachNode != nil { // only a cycle leads here, and it has been reported
 			continue

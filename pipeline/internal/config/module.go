@@ -115,6 +115,9 @@ func (d *declarer) declareFolder(folder string, at hcl.Range) *body {
 	module := newBody(folder)
 	for _, file := range files {
 		for _, attr := range inOrder(file.Attributes) {
+			if d.hasEnough() {
+				return nil
+			}
 			d.errorf(attr.NameRange, "Unknown argument", "A module sets nothing outside its blocks; "+
 				"its seed is the experiment's. Remove this line, or name the value in a locals block")
 		}

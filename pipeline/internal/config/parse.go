@@ -3,6 +3,7 @@ package config
 import (
 	"bytes"
 	"cmp"
+	"encoding/json"
 	"errors"
 	"io"
 	"io/fs"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
+	hcljson "github.com/hashicorp/hcl/v2/json"
 
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline/internal/diag"
@@ -83,21 +85,21 @@ func (p *parser) listFiles(dir string, at hcl.Range) ([]string, hcl.Diagnostics)
 	return paths, nil
 }
 
-// parseFiles parses files until the source is too large. The bodies are of use only if there is no error.
+// parseFiles parses files until the source is too large or too wrong. The bodies serve only if there is no error.
 func (p *parser) parseFiles(paths []string) (bodies []*hclsyntax.Body, diags hcl.Diagnostics) {
 	for _, path := range paths {
 		body, more := p.parseFile(path)
 		bodies = append(bodies, body)
 		diags = append(diags, more...)
-		if p.size.exceeded() {
+		if p.size.exceeded() || len(diags) > diag.MaxShown {
 			break
 		}
 	}
 	return bodies, diags
 }
 
-// parseFile reads one file of HCL. It returns nil if the syntax is wrong.
-func (p *parser) parseFile(path string) (*hclsyntax.Body, hcl.Diagnostics) {
+// addFile reads a file, and checks it against the limits.
+func (p *parser) addFile(path string) ([]byte, hcl.Diagnostics) {
 	source, err := p.read(path)
 	if err != nil {
 		return nil, diag.Errorf(diag.Nowhere, "Cannot read a file", "%v", err)
@@ -107,10 +109,20 @@ func (p *parser) parseFile(path string) (*hclsyntax.Body, hcl.Diagnostics) {
 	}
 	p.paths = append(p.paths, path)
 	p.files[path] = &hcl.File{Bytes: source}
-	if diags := p.size.add(source, path); diags != nil {
+	return source, p.size.add(source, path)
+}
+
+// parseFile reads one file of HCL. It returns nil if the syntax is wrong.
+func (p *parser) parseFile(path string) (*hclsyntax.Body, hcl.Diagnostics) {
+	source, diags := p.addFile(path)
+	if diags != nil {
 		return nil, diags
 	}
-	file, diags := hclsyntax.ParseConfig(source, path, hcl.InitialPos)
+	return p.parseSource(source, path)
+}
+
+func (p *parser) parseSource(source []byte, path string) (*hclsyntax.Body, hcl.Diagnostics) {
+	file, diags := parseUntilWrong(source, path)
 	p.files[path] = file
 	if diags.HasErrors() {
 		return nil, explainBackslashes(diags)
@@ -118,6 +130,49 @@ func (p *parser) parseFile(path string) (*hclsyntax.Body, hcl.Diagnostics) {
 	body := file.Body.(*hclsyntax.Body)
 	eval.LockLoops(body)
 	return body, nil
+}
+
+// parseVariables reads a file of variables, which is HCL or one JSON object. It returns nil if the syntax is wrong.
+func (p *parser) parseVariables(path string) (hclsyntax.Attributes, hcl.Diagnostics) {
+	source, diags := p.addFile(path)
+	if diags != nil {
+		return nil, diags
+	}
+	content := bytes.TrimPrefix(source, []byte(byteOrderMark))
+	if bytes.HasPrefix(bytes.TrimSpace(content), []byte("{")) { // no file of HCL begins so
+		p.files[path] = &hcl.File{Bytes: content}
+		return parseJSONVariables(content, path)
+	}
+	body, diags := p.parseSource(source, path)
+	if body == nil {
+		return nil, diags
+	}
+	_, diags = body.JustAttributes()
+	return body.Attributes, append(diags, repeatedKeys(body)...)
+}
+
+// parseJSONVariables returns each member of a JSON object as an argument with a constant value.
+func parseJSONVariables(source []byte, path string) (hclsyntax.Attributes, hcl.Diagnostics) {
+	// Go's parser goes first, since it limits the depth and stops at the first mistake.
+	if err, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(source, new(json.RawMessage))); ok {
+		line := 1 + bytes.Count(source[:max(0, err.Offset-1)], []byte("\n"))
+		return nil, diag.Errorf(diag.Nowhere, "Invalid JSON", "%s line %d: %v", path, line, err)
+	}
+	file, diags := hcljson.Parse(source, path)
+	if diags != nil {
+		return nil, diags
+	}
+	members, diags := file.Body.JustAttributes()
+	attrs := hclsyntax.Attributes{}
+	for name, member := range members {
+		value, more := member.Expr.Value(nil) // without a scope, text is no template
+		diags = append(diags, more...)
+		literal := &hclsyntax.LiteralValueExpr{Val: value, SrcRange: member.Expr.Range()}
+		attrs[name] = &hclsyntax.Attribute{
+			Name: name, Expr: literal, SrcRange: member.Range, NameRange: member.NameRange,
+		}
+	}
+	return attrs, diags
 }
 
 // read returns a file's content, or enough of it to show that the file is too large.
@@ -155,10 +210,12 @@ func (p *parser) parseExpression(source, name string) (hclsyntax.Expression, hcl
 	return hclsyntax.ParseExpression([]byte(source), name, hcl.InitialPos)
 }
 
-// firstProblems renders the first of many errors. Showing one takes a pass over its file, so large files get fewer.
+// maxShown returns how many errors are shown. Showing one takes a pass over its file, so large files get fewer.
+func (p *parser) maxShown() int { return min(diag.MaxShown, max(1, maxBytes/max(1, p.size.bytes))) }
+
+// firstProblems renders the first of many errors.
 func (p *parser) firstProblems(diags hcl.Diagnostics) diag.Problems {
-	limit := min(diag.MaxShown, max(1, maxBytes/max(1, p.size.bytes)))
-	return diag.RenderFirst(diags, p.files, limit)
+	return diag.RenderFirst(diags, p.files, p.maxShown())
 }
 
 // explainBackslashes replaces the errors that a Windows path causes, one for

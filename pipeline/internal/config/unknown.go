@@ -17,7 +17,7 @@ import (
 // reportUnknown reports a reference that leads nowhere.
 func (l *linker) reportUnknown(n *Node, reference hcl.Traversal) {
 	at := reference.SourceRange()
-	if l.reportedAt[at] || len(l.reportedAt) > diag.MaxShown { // each explanation looks through all names
+	if l.reportedAt[at] || len(l.reportedAt) > l.graph.parser.maxShown() { // each explanation looks through all names
 		return
 	}
 	l.reportedAt[at] = true

@@ -3,7 +3,6 @@ package config
 import (
 	"fmt"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/hashicorp/hcl/v2"
@@ -108,7 +107,7 @@ func (d *declarer) setVariables(root *body, source Source) {
 		}
 	}
 	for _, declared := range root.declarations {
-		if v := declared.variable; v != nil && v.value == cty.NilVal {
+		if v := declared.variable; v != nil && v.value == cty.NilVal && !d.hasEnough() {
 			v.value = cty.DynamicVal
 			d.errorf(declared.at, "Variable without a value",
 				"Give it a default, or set it with --var %s=VALUE", v.name)
@@ -127,14 +126,12 @@ func (d *declarer) findVariable(root *body, name string, at hcl.Range) *declarat
 }
 
 func (d *declarer) setFromFile(root *body, path string) {
-	file, diags := d.parser.parseFile(path)
+	attrs, diags := d.parser.parseVariables(path)
 	d.report(diags)
-	if file == nil {
-		return
-	}
-	_, diags = file.JustAttributes()
-	d.report(slices.Concat(diags, repeatedKeys(file)))
-	for _, attr := range inOrder(file.Attributes) {
+	for _, attr := range inOrder(attrs) {
+		if d.hasEnough() {
+			return
+		}
 		if declared := d.findVariable(root, attr.Name, attr.NameRange); declared != nil {
 			d.setFromExpression(declared.variable, attr.Expr, filepath.Dir(path))
 		}
