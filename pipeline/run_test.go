@@ -259,3 +259,52 @@ output "x" { value = `+source+` }`)
 		w.expect(w.run(Options{}), "a ran; x "+want)
 	}
 }
+
+func TestExpressionsMeanWhatTheySay(t *testing.T) {
+	const counts = "[for i in range(1008) : 1 + i % 7]" // they add up to 144 * 28
+	for source, want := range map[string]string{
+		"ceil(25 * 1.2)":                              "30",
+		"floor(log(1000, 10))":                        "3",
+		"ceil(10 / 3 * 3)":                            "10",
+		"ceil(30.000001)":                             "31",
+		"ceil(1e-20)":                                 "1",
+		"0.1 + 0.2 == 0.3":                            "true",
+		"sum([0.1, 0.1, 0.1]) == 0.3":                 "true",
+		"0.3 % 0.1":                                   "0",
+		"0.35 % 0.1 == 0.05":                          "true",
+		"length(range(0, 3, 0.1))":                    "30",
+		"length(range(0, 1, 1 / 3))":                  "3",
+		"length(range(1, 0, -0.1))":                   "10",
+		"contains(range(0.5, 1, 0.05), 0.7)":          "true",
+		"range(-0.3, 0.2, 0.1)":                       "[-0.3 -0.2 -0.1 0 0.1]",
+		"range(2.5)":                                  "[0 1 2]",
+		"sort([10, 9, 2])":                            "[2 9 10]",
+		`sort(["10", 9])`:                             "[10 9]",
+		"sort([])":                                    "[]",
+		`jsonencode(false ? "infinite" : 2)`:          "2",
+		`jsonencode([true ? [1, false] : ["a"]])`:     "[[1,false]]",
+		`jsonencode(false ? { a = "x" } : { b = 2 })`: `{"b":2}`,
+		`[stage.a.total > 0 ? 1 : [2]]`:               "[1]",
+		`(true ? [1, 2] : [3]) == tolist([1, 2])`:     "true",
+
+		"[for c in local.counts : 4032 * c / sum(local.counts)][2]":                "3",
+		"sum([for i in range(1008) : element(local.counts, i + 1)])":               "4032",
+		"[for row in [[1, 3], [2, 8]] : [for c in row : 100 * c / sum(row)]]":      "[[25 75] [20 80]]",
+		"[for x in [1, 2] : [for y in [max(x, 0)] : [for x in [5] : abs(x + y)]]]": "[[[6]] [[7]]]",
+	} {
+		w := newWorkspace(t, `
+stage "sum" "a" { add = 1 }
+locals { counts = `+counts+` }
+output "x" { value = `+source+` }`)
+		w.expect(w.run(Options{}), "a ran; x "+want)
+	}
+}
+
+func TestCheckOnTheEdgeOfItsTolerance(t *testing.T) {
+	for actual, want := range map[string]bool{"0.8": true, "0.6": true, "0.80000000001": false} {
+		w := newWorkspace(t, "check \"edge\" {\n actual = "+actual+"\n expected = 0.7\n within = 0.1\n}")
+		if got := w.run(Options{}).Checks[0].Items[0].OK; got != want {
+			t.Errorf("%s within 0.1 of 0.7: got %t", actual, want)
+		}
+	}
+}

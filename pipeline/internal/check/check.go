@@ -188,7 +188,7 @@ func (e *evaluator) evaluateComparison(scope *hcl.EvalContext) Item {
 	tolerance := e.tolerance(actual, expected, scope)
 	distance := math.Abs(actual.value - expected.value)
 	item := Item{
-		OK:        distance <= tolerance && !math.IsInf(tolerance, 0),
+		OK:        isWithin(actual.value, expected.value, tolerance),
 		Actual:    finite(actual.value),
 		Expected:  finite(expected.value),
 		Distance:  finite(distance),
@@ -203,6 +203,14 @@ func (e *evaluator) evaluateComparison(scope *hcl.EvalContext) Item {
 			actualText, expectedText, text.Digits(tolerance, 3))
 	}
 	return item
+}
+
+// isWithin reports whether two numbers lie within a finite tolerance of each other. It allows for their
+// rounding to binary, so that 0.8 is within 0.1 of 0.7. A tolerance of 0 still asks for equal numbers.
+func isWithin(actual, expected, tolerance float64) bool {
+	const relativeError = 0x1p-51
+	rounding := min(tolerance, relativeError*max(math.Abs(actual), math.Abs(expected), tolerance))
+	return math.Abs(actual-expected) <= tolerance+rounding && !math.IsInf(tolerance, 0)
 }
 
 // tolerance returns the distance that is allowed: within, plus within_se standard errors of the difference.

@@ -40,6 +40,8 @@ type Budget struct {
 	overrun hcl.Diagnostics
 	// at is the range of the whole expression that is being evaluated.
 	at hcl.Range
+	// loops are those around the part of an expression that is being wrapped, from the outermost in.
+	loops []*loop
 }
 
 // IsSpent reports whether a limit has been passed.

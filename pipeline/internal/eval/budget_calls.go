@@ -18,7 +18,11 @@ import (
 
 // wrapCall returns a call that is charged for as soon as its last argument has a value.
 func (b *Budget) wrapCall(e hclsyntax.FunctionCallExpr) hclsyntax.Expression {
-	e.Args = b.wrapAll(e.Args)
+	if slices.Contains(pickingFunctions, e.Name) && len(e.Args) > 1 {
+		e.Args = append([]hclsyntax.Expression{b.wrapPicked(e.Args[0])}, b.wrapAll(e.Args[1:])...)
+	} else {
+		e.Args = b.wrapAll(e.Args)
+	}
 	f, exists := Builtins.Functions[e.Name]
 	if !exists { // HCL then looks for a similar name
 		return b.observed(&e, func(cty.Value) { b.charge(float64(len(Builtins.Functions) * (1 + len(e.Name)))) })

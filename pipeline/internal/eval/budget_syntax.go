@@ -10,27 +10,6 @@ import (
 	"github.com/plumbsim/plumb/pipeline/internal/diag"
 )
 
-// loopFunction is applied to whatever a for expression runs over. There is no such function,
-// and only a [Budget] takes it off, so no loop runs where HCL looks for a constant.
-const loopFunction = "#loop"
-
-// LockLoops changes the for expressions in parsed source, so that they can be evaluated only within a [Budget].
-func LockLoops(body *hclsyntax.Body) {
-	_ = hclsyntax.VisitAll(body, func(n hclsyntax.Node) hcl.Diagnostics {
-		if loop, ok := n.(*hclsyntax.ForExpr); ok {
-			at := loop.CollExpr.Range()
-			loop.CollExpr = &hclsyntax.FunctionCallExpr{
-				Name:            loopFunction,
-				Args:            []hclsyntax.Expression{loop.CollExpr},
-				NameRange:       at,
-				OpenParenRange:  at,
-				CloseParenRange: at,
-			}
-		}
-		return nil
-	})
-}
-
 // A chargedExpr is an expression that costs a step each time that it is evaluated.
 type chargedExpr struct {
 	hclsyntax.Expression
@@ -106,12 +85,7 @@ func (b *Budget) wrap(source hclsyntax.Expression) hclsyntax.Expression {
 		}
 		return b.oneStep(&object)
 	case *hclsyntax.ForExpr:
-		loop := *e
-		loop.CollExpr = b.wrapCollection(e.CollExpr)
-		loop.KeyExpr = b.wrap(e.KeyExpr)
-		loop.ValExpr = b.wrap(e.ValExpr)
-		loop.CondExpr = b.wrap(e.CondExpr)
-		return b.oneStep(&loop)
+		return b.wrapLoop(*e)
 	case *hclsyntax.ConditionalExpr:
 		return b.wrapConditional(*e)
 	case *hclsyntax.UnaryOpExpr:
@@ -119,12 +93,9 @@ func (b *Budget) wrap(source hclsyntax.Expression) hclsyntax.Expression {
 		operation.Val = b.wrapOperand(e.Val, e.Op)
 		return b.bySize(&operation)
 	case *hclsyntax.BinaryOpExpr:
-		operation := *e
-		operation.LHS = b.wrapOperand(e.LHS, e.Op)
-		operation.RHS = b.wrapOperand(e.RHS, e.Op)
-		return b.bySize(&operation)
+		return b.wrapBinary(*e)
 	case *hclsyntax.FunctionCallExpr:
-		return b.bySize(b.wrapCall(*e))
+		return b.bySize(oncePerLoop(b.wrapCall(*e), b.constantLoop(e)))
 	case *hclsyntax.SplatExpr:
 		splat := *e
 		splat.Source = b.wrap(e.Source)
@@ -209,20 +180,15 @@ func (b *Budget) checkIndex(collection, key cty.Value) {
 	}
 }
 
-// wrapCollection wraps what a for expression runs over. It shows the loop only the visible
-// values of a block, and charges a step for each item.
-func (b *Budget) wrapCollection(source hclsyntax.Expression) hclsyntax.Expression {
-	if call, ok := source.(*hclsyntax.FunctionCallExpr); ok && call.Name == loopFunction {
-		source = call.Args[0]
+// wrapBinary wraps an operation on two values, and has it give exact decimals.
+func (b *Budget) wrapBinary(e hclsyntax.BinaryOpExpr) hclsyntax.Expression {
+	e.LHS = b.wrapOperand(e.LHS, e.Op)
+	e.RHS = b.wrapOperand(e.RHS, e.Op)
+	if e.Op == hclsyntax.OpModulo {
+		e.Op = exactModulo
 	}
-	return &chargedExpr{Expression: b.wrapPath(source), budget: b, after: func(v cty.Value) cty.Value {
-		v = withoutReference(v)
-		if IsPresent(v) && v.Type().IsSetType() {
-			b.chargeValue(v, 0)
-		} else {
-			b.charge(count(v))
-		}
-		return v
+	return &chargedExpr{Expression: &e, budget: b, after: func(v cty.Value) cty.Value {
+		return exactDecimal(b.chargeSizeInstead(v))
 	}}
 }
 
@@ -232,18 +198,4 @@ func (b *Budget) wrapOperand(source hclsyntax.Expression, op *hclsyntax.Operatio
 		return b.wrap(source)
 	}
 	return b.observed(b.wrap(source), b.checkNumerals)
-}
-
-// wrapConditional charges for finding the one type of both sides.
-func (b *Budget) wrapConditional(e hclsyntax.ConditionalExpr) hclsyntax.Expression {
-	var trueType cty.Type // HCL evaluates that side first
-	e.Condition = b.wrap(e.Condition)
-	e.TrueResult = b.observed(b.wrap(e.TrueResult), func(v cty.Value) { trueType = v.Type() })
-	e.FalseResult = b.observed(b.wrap(e.FalseResult), func(v cty.Value) {
-		falseType := v.Type()
-		if trueType != cty.DynamicPseudoType && falseType != cty.DynamicPseudoType && !trueType.Equals(falseType) {
-			b.chargeUnification(trueType, falseType)
-		}
-	})
-	return b.oneStep(&e)
 }

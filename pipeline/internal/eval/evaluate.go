@@ -33,29 +33,12 @@ func (b *Budget) Evaluate(expr hclsyntax.Expression, scope *hcl.EvalContext) (ct
 	if b == nil {
 		b = new(Budget)
 	}
-	if enclosed, ok := expr.(*hclsyntax.ParenthesesExpr); ok {
-		return b.Evaluate(enclosed.Expression, scope)
-	}
 	value, diags := b.value(expr, scope)
 	if !diags.HasErrors() {
 		return value, nil
 	}
 	if b.IsSpent() {
 		return cty.DynamicVal, diags
-	}
-	// HCL wants both sides of a condition to have one type, which a stated input
-	// and a fitted one do not. Only the side that is chosen matters.
-	if choice, ok := expr.(*hclsyntax.ConditionalExpr); ok {
-		test, testDiags := b.value(choice.Condition, scope)
-		switch {
-		case testDiags != nil || test.Type() != cty.Bool || test.IsNull():
-		case !test.IsKnown():
-			return cty.DynamicVal, nil
-		case test.True():
-			return b.Evaluate(choice.TrueResult, scope)
-		default:
-			return b.Evaluate(choice.FalseResult, scope)
-		}
 	}
 	for _, d := range diags {
 		d.Expression, d.EvalContext = nil, nil // or the message would list every value in the expression

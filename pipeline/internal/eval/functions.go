@@ -3,11 +3,13 @@ package eval
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/ext/tryfunc"
 	"github.com/zclconf/go-cty/cty"
+	"github.com/zclconf/go-cty/cty/convert"
 	"github.com/zclconf/go-cty/cty/function"
 	"github.com/zclconf/go-cty/cty/function/stdlib"
 )
@@ -16,10 +18,10 @@ import (
 var Builtins = &hcl.EvalContext{Functions: map[string]function.Function{
 	// Numbers.
 	"abs":      stdlib.AbsoluteFunc,
-	"ceil":     stdlib.CeilFunc,
+	"ceil":     roundingFunction(stdlib.CeilFunc),
 	"cos":      unaryFunction(math.Cos),
 	"exp":      unaryFunction(math.Exp),
-	"floor":    stdlib.FloorFunc,
+	"floor":    roundingFunction(stdlib.FloorFunc),
 	"log":      numericFunction(1, 2, logarithm),
 	"max":      stdlib.MaxFunc,
 	"min":      stdlib.MinFunc,
@@ -70,7 +72,7 @@ var Builtins = &hcl.EvalContext{Functions: map[string]function.Function{
 	"lookup":          stdlib.LookupFunc,
 	"merge":           onVisibleValues(stdlib.MergeFunc),
 	"one":             oneFunction,
-	"range":           stdlib.RangeFunc,
+	"range":           rangeFunction,
 	"reverse":         stdlib.ReverseListFunc,
 	"rows":            rowsFunction,
 	"setintersection": stdlib.SetIntersectionFunc,
@@ -78,7 +80,7 @@ var Builtins = &hcl.EvalContext{Functions: map[string]function.Function{
 	"setsubtract":     stdlib.SetSubtractFunc,
 	"setunion":        stdlib.SetUnionFunc,
 	"slice":           stdlib.SliceFunc,
-	"sort":            stdlib.SortFunc,
+	"sort":            sortFunction,
 	"values":          onVisibleValues(stdlib.ValuesFunc),
 	"zipmap":          stdlib.ZipmapFunc,
 
@@ -189,6 +191,7 @@ var sumFunction = function.New(&function.Spec{
 			if total, err = stdlib.Add(total, x); err != nil {
 				break
 			}
+			total = exactDecimal(total)
 		}
 		return total, err
 	},
@@ -203,5 +206,27 @@ var lengthFunction = function.New(&function.Spec{
 			return cty.NumberIntVal(int64(args[0].LengthInt())), nil
 		}
 		return stdlib.Length(args[0])
+	},
+})
+
+// sortFunction, unlike cty's, sorts numbers as numbers. It sorts any other list as text.
+var sortFunction = function.New(&function.Spec{
+	Params: []function.Parameter{{Name: "list", Type: cty.List(cty.DynamicPseudoType)}},
+	Type:   function.StaticReturnType(cty.DynamicPseudoType),
+	Impl: func(args []cty.Value, _ cty.Type) (cty.Value, error) {
+		if !args[0].IsWhollyKnown() {
+			return cty.DynamicVal, nil
+		}
+		items := args[0].AsValueSlice()
+		isOther := func(v cty.Value) bool { return v.IsNull() || v.Type() != cty.Number }
+		if len(items) > 0 && !slices.ContainsFunc(items, isOther) {
+			slices.SortFunc(items, func(a, b cty.Value) int { return a.AsBigFloat().Cmp(b.AsBigFloat()) })
+			return cty.ListVal(items), nil
+		}
+		texts, err := convert.Convert(args[0], cty.List(cty.String))
+		if err != nil {
+			return cty.NilVal, function.NewArgError(0, err)
+		}
+		return stdlib.Sort(texts)
 	},
 })
