@@ -9,6 +9,7 @@ import (
 	"github.com/hashicorp/hcl/v2"
 	"github.com/zclconf/go-cty/cty"
 
+	"github.com/plumbsim/plumb/internal/disk"
 	"github.com/plumbsim/plumb/pipeline/internal/addr"
 	"github.com/plumbsim/plumb/pipeline/internal/args"
 	"github.com/plumbsim/plumb/pipeline/internal/config"
@@ -156,6 +157,14 @@ func (c *call) Digest(part any) (string, error) {
 func (c *call) Dir() string                           { return c.node.Dir() }
 func (c *call) Source(expr hcl.Expression) string     { return c.walk.graph.Source(expr) }
 func (c *call) Offering(argument reflect.Type) string { return c.walk.types.Offering(argument) }
+
+func (c *call) ModuleDir() string {
+	if c.node.Dir() == c.walk.graph.Dir {
+		return ""
+	}
+	dir, _ := filepath.Rel(disk.RealPath(c.walk.graph.Dir), disk.RealPath(c.node.Dir())) // both are absolute
+	return filepath.ToSlash(dir)
+}
 
 func (c *call) WritesTo(folder string) bool {
 	if isSameFolder(folder, c.walk.options.Cache) {

@@ -48,14 +48,6 @@ func (c *Checker) DependOn(name, value string) {
 	c.call.dependencies = append(c.call.dependencies, part)
 }
 
-// dependencyFiles returns a file in memory for each dependency, since a study keys each case by its files.
-func (c *call) dependencyFiles() (files []File) {
-	for _, part := range c.dependencies {
-		files = append(files, Artifact{Name: part.Name, Content: []byte(part.Digest)}.File())
-	}
-	return files
-}
-
 // Provide returns something that lasts as long as the run, such as a pool of
 // processes. It is opened at the first call with an equal key, is the
 // [Context.Value] of that key in every later stage, and is closed at the end.

@@ -27,8 +27,8 @@ func Divide[T any](d *Divider, works ...Work[T]) error {
 	return err
 }
 
-// Once returns what compute does, from the cache if an earlier call had an equal key. The key is plain
-// data, which must determine the value. Inside a study it always computes.
+// Once returns what compute does, from the cache if a stage of this type and version has made a call with an
+// equal key. The key is plain data, which must determine the value. Inside a study it always computes.
 func Once[T any](c *Context, key any, compute func() (T, error)) (value T, err error) {
 	if c.Repeated() {
 		return compute()
@@ -44,6 +44,9 @@ func (c *Context) workStage() *work.Stage {
 		Context:  c,
 		Address:  n.String(),
 		Key:      w.states[n].key,
+		Type:     c.call.def.Name,
+		Version:  c.call.def.Version,
+		Force:    w.isForced(n),
 		Pool:     w.pool,
 		Chunks:   w.chunks,
 		Executor: w.executor,

@@ -20,6 +20,8 @@ type Experiment struct {
 	source Source
 	types  catalog
 	graph  *config.Graph
+	// files has the files that each block names, as far as they are known before any stage has run.
+	files map[*config.Node][]namedFile
 }
 
 // Load reads an experiment and checks all that can be known of it without
@@ -36,7 +38,13 @@ func load(source Source, types []Type, texts map[string][]byte) (*Experiment, er
 	e := &Experiment{source: source, types: newCatalog(types)}
 	_, err := config.Load(source, e.types.Registry, texts, func(g *config.Graph) hcl.Diagnostics {
 		e.graph = g
-		return e.newWalk(context.Background(), validating, Options{}).visit(g.Nodes)
+		w := e.newWalk(context.Background(), validating, Options{})
+		diags := w.visit(g.Nodes)
+		e.files = map[*config.Node][]namedFile{}
+		for n, s := range w.states {
+			e.files[n] = s.files
+		}
+		return diags
 	})
 	if err != nil {
 		return nil, err

@@ -138,7 +138,7 @@ func (e *Experiment) planStep(ctx context.Context, name string, options Options)
 func (w *walk) result(n *config.Node) *Result {
 	s := w.states[n]
 	r := &Result{StageReport: s.report, cache: w.cache}
-	last := w.history(n)
+	last, _ := w.history(n)
 	switch {
 	case s.entry != nil:
 		r.setEntry(s.entry)

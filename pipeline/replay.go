@@ -38,6 +38,7 @@ type Place struct {
 // study itself need not have run. The error for a place that does not exist is of type [Problems].
 func (e *Experiment) Replay(ctx context.Context, at Place, options Options) ([]*Result, error) {
 	options.Force = false
+	options.ForceStages = nil
 	n, w, plan, err := e.planStep(ctx, at.Name, options)
 	if err != nil {
 		return nil, err

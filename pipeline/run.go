@@ -27,6 +27,9 @@ type Options struct {
 	Targets []string
 	// Force computes every stage, whatever the cache holds.
 	Force bool
+	// ForceStages does so for some stages, which are named as in Targets.
+	// A stage after them is computed only if their results change.
+	ForceStages []string
 	// Slurm, if not nil, sends costly work to a cluster. No result depends on it.
 	Slurm    *Slurm
 	Log      zerolog.Logger
@@ -91,8 +94,8 @@ func newStageReport(n *config.Node, status Status) StageReport {
 
 // Run computes the stages that are out of date and writes the results. A stage
 // that fails is in the report, and so are those skipped because of it or
-// because ctx ended. The error is for an unknown target, when it is of type
-// [Problems], or for a folder that cannot be made.
+// because ctx ended. The error is for an unknown target or a path into the results,
+// when it is of type [Problems], or for a folder that cannot be made.
 func (e *Experiment) Run(ctx context.Context, options Options) (*Report, error) {
 	return e.newWalk(ctx, running, options).report()
 }
@@ -107,6 +110,14 @@ func (w *walk) report() (*Report, error) {
 	nodes, err := w.graph.UpTo(w.options.Targets)
 	if err != nil {
 		return nil, err
+	}
+	if w.forced, err = w.graph.Steps(w.options.ForceStages); err != nil {
+		return nil, err
+	}
+	for _, n := range nodes {
+		if diags := w.refuseOwnResults(w.files[n]); diags != nil {
+			return nil, w.graph.Problems(diags)
+		}
 	}
 	if w.publishes() {
 		if err := w.prepareRun(); err != nil {

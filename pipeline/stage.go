@@ -92,6 +92,12 @@ func (w *walk) finishStage(n *config.Node, s *state) {
 	}
 }
 
+// A request is what a stage asks of [walk.obtain].
+type request struct {
+	key      string
+	isForced bool
+}
+
 // resolve works out a stage's key, and obtains the result under it. It notes the reasons why the stage runs.
 func (w *walk) resolve(c *call, s *state) outcome {
 	if err := c.hashFiles(); err != nil {
@@ -108,7 +114,8 @@ func (w *walk) resolve(c *call, s *state) outcome {
 	if w.task != nil && w.task.Stage == c.node.String() {
 		return outcome{err: w.computeForTask(c, s.key)}
 	}
-	o, isShared := w.outcomes.get(s.key, func() outcome { return w.obtain(c, s.key) })
+	request := request{key: s.key, isForced: w.isForced(c.node)}
+	o, isShared := w.outcomes.get(request, func() outcome { return w.obtain(c, s.key) })
 	if o.err != nil && isShared { // the error of an equal stage would name that stage's file
 		o = w.obtain(c, s.key)
 	}
@@ -127,7 +134,7 @@ func (w *walk) resolve(c *call, s *state) outcome {
 // forecast is for a stage that waits on others. It may yet turn out to be in the cache.
 func (w *walk) forecast(n *config.Node, r recipe.Recipe, s *state) outcome {
 	s.report.Reasons = w.reasons(n, r)
-	if w.options.Force || w.cacheIsEmpty() {
+	if w.isForced(n) || w.cacheIsEmpty() {
 		return outcome{status: WillRun}
 	}
 	s.report.Reasons = append(s.report.Reasons, "waits on "+text.List(config.StepNames(s.pending), "and"))
@@ -137,7 +144,7 @@ func (w *walk) forecast(n *config.Node, r recipe.Recipe, s *state) outcome {
 // obtain looks in the cache, and then computes if this is a run.
 func (w *walk) obtain(c *call, key string) outcome {
 	w.options.Log.Debug().Str("stage", c.node.Addr.Short()).Str("key", key).Msg("looking in the cache")
-	if !w.options.Force {
+	if !w.isForced(c.node) {
 		if e, err := w.lookUp(c, key); e != nil || err != nil {
 			return outcome{status: Cached, entry: e, err: err}
 		}
@@ -149,7 +156,7 @@ func (w *walk) obtain(c *call, key string) outcome {
 	if err != nil {
 		return outcome{err: err}
 	}
-	if w.options.Force {
+	if w.isForced(c.node) {
 		w.warnIfResultChanged(c, key, e)
 	}
 	// The key is taken anew, for a file that changed before the stage read it.

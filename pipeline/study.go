@@ -8,6 +8,7 @@ import (
 	"github.com/hashicorp/hcl/v2"
 	"github.com/zclconf/go-cty/cty"
 
+	"github.com/plumbsim/plumb/internal/chunkkey"
 	"github.com/plumbsim/plumb/internal/transient"
 	"github.com/plumbsim/plumb/pipeline/internal/addr"
 	"github.com/plumbsim/plumb/pipeline/internal/eval"
@@ -40,7 +41,7 @@ func (c *call) planStudy() {
 }
 
 // outlineBody is the [study.Outliner] of a study's call.
-func (c *call) outlineBody(settings cty.Value) (record cty.Value, files []File, diags hcl.Diagnostics) {
+func (c *call) outlineBody(settings cty.Value) (record cty.Value, reads study.Reads, diags hcl.Diagnostics) {
 	f := newFrame(settings, c.walk.valueOf)
 	budget := new(eval.Budget)
 	for _, n := range c.node.Body {
@@ -54,8 +55,10 @@ func (c *call) outlineBody(settings cty.Value) (record cty.Value, files []File, 
 			inner, result := c.walk.newCall(n, f.scope(n))
 			f.values[n] = inner.value(result, n.IsStep() || !inner.isComplete())
 			own = inner.diags
-			files = append(files, inner.files()...)
-			files = append(files, inner.dependencyFiles()...)
+			reads.Add(n, inner.arguments)
+			for _, part := range inner.dependencies {
+				reads.Found = append(reads.Found, part.Name+" "+part.Digest)
+			}
 		}
 		if n.Kind() == addr.Record {
 			record = f.values[n]
@@ -63,7 +66,7 @@ func (c *call) outlineBody(settings cty.Value) (record cty.Value, files []File, 
 		noteInstance(own, n)
 		diags = append(diags, own...)
 	}
-	return record, files, diags
+	return record, reads, diags
 }
 
 func runStudy(c *Context, a *study.Args) (study.Result, error) {
@@ -100,8 +103,9 @@ func caseWork(c *Context, i int, bodyKey string, all *study.Chunk) (Work[study.C
 		return Work[study.Chunk]{}, err
 	}
 	prepare := sync.OnceValues(func() (*repeater, error) { return newRepeater(c, plan.Cases[i], nil) })
+	key := append([]string{bodyKey, fmt.Sprint(c.Stream()), settings, files}, plan.Recorded...)
 	return Work[study.Chunk]{
-		Key:  append([]string{bodyKey, fmt.Sprint(c.Stream()), settings, files}, plan.Recorded...),
+		Key:  chunkkey.Shared{Key: key},
 		Want: Range{Count: plan.Cases[i].Repeats},
 		Use:  all.Merge,
 		Do: func(part Range) (chunk study.Chunk, err error) {

@@ -11,6 +11,7 @@ import (
 // Runs may go on meanwhile: what they lose, they compute again.
 func (e *Experiment) Trim(ctx context.Context, t Trim, options Options) (Trimmed, error) {
 	options.Force = false
+	options.ForceStages = nil
 	options.Targets = nil
 	w := e.newWalk(ctx, planning, options)
 	if _, err := w.report(); err != nil || ctx.Err() != nil {
@@ -22,9 +23,9 @@ func (e *Experiment) Trim(ctx context.Context, t Trim, options Options) (Trimmed
 			continue
 		}
 		keep[s.key] = true
-		keep[path.Base(w.historyName(n))] = true
+		last, name := w.history(n)
+		keep[path.Base(name)] = true
 		if s.entry == nil {
-			last := w.history(n)
 			keep[last.Recipe.Key()] = true
 			keep[last.FailedKey] = true
 		}

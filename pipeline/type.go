@@ -58,6 +58,9 @@ type Input[A, R any] struct {
 	Help string
 	// Example, which may be empty, is a block of the type, for "plumb help".
 	Example string
+	// Version must rise whenever Build comes to return another input for the same arguments.
+	// A stage sees such a change in the input, but a study is keyed by its text.
+	Version int
 	// Build returns the input, or its outline if some argument is not known.
 	Build func(*Checker, *A) R
 }
@@ -96,6 +99,7 @@ func (m Model[A, R]) define() *definition {
 
 func (in Input[A, R]) define() *definition {
 	t := schema.Type{Kind: addr.Input, Name: string(addr.Input), Help: in.Help, Example: in.Example}
+	t.Version = in.Version
 	return newDefinition(t, in.Build)
 }
 

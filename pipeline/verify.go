@@ -21,6 +21,7 @@ const (
 // and repeats that are stored by themselves, it computes a share at random and takes the rest as they are.
 func (e *Experiment) Verify(ctx context.Context, share float64, options Options) (*Report, error) {
 	options.Force = false
+	options.ForceStages = nil
 	options.Slurm = nil
 	w := e.newWalk(ctx, verifying, options)
 	w.chunks.Recompute = share

@@ -45,6 +45,8 @@ type walk struct {
 	types   catalog
 	mode    mode
 	options Options
+	// files are those that the experiment is known to name before any stage has run.
+	files map[*config.Node][]namedFile
 	// states has an entry for each node that is visited. The map does not change while they are.
 	states map[*config.Node]*state
 
@@ -55,12 +57,16 @@ type walk struct {
 	// task is the executor too, on a cluster's node. Elsewhere it is nil.
 	task *slurm.Task
 
-	// outcomes has the outcome for each cache key, so that equal stages run once.
-	outcomes memo[string, outcome]
+	// outcomes has the outcome of each request, so that equal stages run once.
+	outcomes memo[request, outcome]
 	// fileDigests has the digest of each data file when it was first read, by its path.
 	fileDigests memo[string, string]
 	// resources has what blocks have opened with [Checker.Provide], by their keys.
 	resources memo[any, io.Closer]
+
+	// place returns [placeOf] the experiment, and forced has the stages that Options.ForceStages names.
+	place  func() string
+	forced []*config.Node
 
 	cacheIsEmpty             func() bool
 	warnNondeterministicOnce sync.Once
@@ -74,6 +80,8 @@ type state struct {
 	// pending lists the stages, at or before this node, whose results it lacks
 	// because they have not run. failed lists the nodes that failed there.
 	pending, failed []*config.Node
+	// files are those that a block names.
+	files []namedFile
 
 	// check is set for a check, and the rest for a stage or a study.
 	check  CheckReport
@@ -96,15 +104,16 @@ func (e *Experiment) newWalk(ctx context.Context, mode mode, options Options) *w
 		types:    e.types,
 		mode:     mode,
 		options:  options,
+		files:    e.files,
 		states:   map[*config.Node]*state{},
 		cache:    cache.New(ctx, store.Dir(options.Cache), e.types.Models(), options.Log),
 		pool:     work.NewPool(options.Threads),
 		executor: work.Threads{},
 	}
 	w.cacheIsEmpty = sync.OnceValue(func() bool { return len(w.cache.List(cache.Entries)) == 0 })
+	w.place = sync.OnceValue(func() string { return placeOf(e.graph.Dir, options.Cache) })
 	w.chunks = &work.Chunks{
 		Cache:         w.cache,
-		Force:         options.Force,
 		RemoveDamaged: mode == running && options.Slurm == nil,
 		Verifying:     mode == verifying,
 	}
@@ -116,6 +125,9 @@ func (e *Experiment) newWalk(ctx context.Context, mode mode, options Options) *w
 
 // publishes reports whether the walk writes results, and remembers how stages fared.
 func (w *walk) publishes() bool { return w.mode == running && w.task == nil }
+
+// isForced reports whether a stage or a study is computed whatever the cache holds.
+func (w *walk) isForced(n *config.Node) bool { return w.options.Force || slices.Contains(w.forced, n) }
 
 // visit evaluates nodes, which include all that they depend on.
 func (w *walk) visit(nodes []*config.Node) (diags hcl.Diagnostics) {
@@ -184,6 +196,10 @@ func (w *walk) evaluate(n *config.Node, s *state) {
 		}
 		s.value = c.value(result, n.IsStep() || !c.isComplete())
 		s.diags = c.diags
+		s.files = c.namedFiles()
+		if w.mode != validating { // for a path that was not known before the run
+			s.diags = append(s.diags, w.refuseOwnResults(s.files)...)
+		}
 		if n.IsStep() && w.mode != validating {
 			s.call = c
 		}
@@ -210,7 +226,11 @@ func (w *walk) recoverPanic(n *config.Node, s *state) {
 	if r == nil {
 		return
 	}
-	w.options.Log.Debug().Msgf("%s: %v\n%s", n, r, debug.Stack())
+	stack := debug.Stack()
+	if inChunk, ok := r.(work.Panic); ok {
+		r, stack = inChunk.Value, inChunk.Stack
+	}
+	w.options.Log.Debug().Msgf("%s: %v\n%s", n, r, stack)
 	s.value = cty.DynamicVal
 	s.failed = []*config.Node{n}
 	s.diags = append(s.diags, diag.Errorf(n.Range, "Fault in plumb", "The code behind %s failed: %v. "+

@@ -3,11 +3,13 @@ package cli
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline"
 )
 
 // maxThreads is far more than any machine has, and keeps a typing error from starting millions of goroutines.
@@ -121,5 +123,22 @@ func (a *app) checkJobs(command *cobra.Command, _ []string) error {
 }
 
 func (a *app) addForceFlag(command *cobra.Command) {
-	command.Flags().BoolVar(&a.options.Force, "force", false, "compute every stage, even if its result is cached")
+	const help = "compute every stage, even if its result is cached; --force=NAME does so for one stage (repeatable)"
+	command.Flags().VarPF(forceFlag{&a.options}, "force", "", help).NoOptDefVal = "true"
+}
+
+// A forceFlag is --force, which takes a boolean or the name of a stage.
+type forceFlag struct{ options *pipeline.Options }
+
+func (f forceFlag) String() string { return strconv.FormatBool(f.options.Force) }
+func (forceFlag) Type() string     { return "bool" } // so that the help shows no value
+func (forceFlag) IsBoolFlag() bool { return true }
+
+func (f forceFlag) Set(value string) error {
+	if all, err := strconv.ParseBool(value); err == nil {
+		f.options.Force = all
+	} else {
+		f.options.ForceStages = append(f.options.ForceStages, value)
+	}
+	return nil
 }

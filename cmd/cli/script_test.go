@@ -37,7 +37,7 @@ func TestScripts(t *testing.T) {
 func TestOnSlurm(t *testing.T) {
 	conf := os.Getenv("PLUMB_SLURM_CONF")
 	if conf == "" {
-		testkit.Missing(t, "PLUMB_SLURM_CONF is not set; docs/architecture.md says how to start a cluster for the tests")
+		testkit.Missing(t, "PLUMB_SLURM_CONF is not set; docs/architecture.md says how to start a test cluster")
 	}
 	setup := func(env *testscript.Env) error {
 		env.Setenv("SLURM_CONF", conf)

@@ -25,3 +25,19 @@ func ShortPath(path string) string {
 	}
 	return filepath.Clean(path)
 }
+
+// RealPath returns the absolute path without links. The path, or its last elements, need not exist.
+func RealPath(path string) string {
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		if filepath.IsAbs(resolved) {
+			return resolved
+		}
+		wd, _ := os.Getwd() // without it the path stays relative
+		wd, _ = filepath.EvalSymlinks(wd)
+		return filepath.Join(wd, resolved)
+	}
+	if parent := filepath.Dir(path); parent != path {
+		return filepath.Join(RealPath(parent), filepath.Base(path))
+	}
+	return path
+}

@@ -17,6 +17,8 @@ import (
 type Env interface {
 	// Dir returns the folder to which the block's paths are relative.
 	Dir() string
+	// ModuleDir returns the path to Dir from the experiment's folder, or "" if they are the same.
+	ModuleDir() string
 	// Source returns an expression as it is written.
 	Source(hcl.Expression) string
 	// UseFile is told of each file that an argument names. Its error says why the file cannot be read.
@@ -45,6 +47,9 @@ type Argument struct {
 	Files      []File
 	// Pattern is the pattern that Files match, if they were found by one.
 	Pattern string
+	// Found says how Files were found, where that matters to the result and does not follow from the argument's
+	// value: their names, say, or how many a pattern matched. A study, which is keyed by its text, adds it to its key.
+	Found []string
 
 	// Mistakes are those in the value, and Diags those in its expression.
 	Mistakes []Mistake

@@ -21,6 +21,13 @@ type Command struct {
 	Files map[int]File
 	// Dir is the experiment's directory, to which the words are relative.
 	Dir string
+	// Mentioned has the files whose paths stand within a word, as in --rates=rates.csv. The key holds their content.
+	Mentioned Files
+	// Unwatched has the paths of such files that the program seems to write, and that the key therefore leaves out.
+	Unwatched []string
+
+	// moduleDir tells apart the equal commands of two modules, which may use other files beside them.
+	moduleDir string
 }
 
 // MarshalText returns what stands for the command in a cache key.
@@ -33,7 +40,10 @@ func (c Command) MarshalText() ([]byte, error) {
 			words = append(words, word)
 		}
 	}
-	return json.Marshal([]any{words})
+	if c.Mentioned == nil && c.moduleDir == "" {
+		return json.Marshal([]any{words})
+	}
+	return json.Marshal([]any{words, c.Mentioned, c.moduleDir})
 }
 
 func (*Command) typeName() string { return "list of string" }
@@ -56,6 +66,16 @@ func (c *Command) decode(s slot, v cty.Value) {
 			c.Files[i] = newFile(c.Dir, c.Words[i])
 			s.noteFile(c.Files[i])
 		}
+	}
+	mentioned := mentions{slot: s}
+	for i, word := range c.Words {
+		if _, isFile := c.Files[i]; !isFile {
+			mentioned.addWord(word)
+		}
+	}
+	c.Mentioned, c.Unwatched = mentioned.watched, mentioned.unwatched
+	if c.moduleDir = s.env.ModuleDir(); c.moduleDir != "" {
+		s.noteFound(c.moduleDir)
 	}
 }
 
@@ -99,5 +119,11 @@ func (*filesItem) typeName() string { return "path or pattern" }
 
 func (item *filesItem) decode(s slot, v cty.Value) {
 	isPythonCache := func(name string) bool { return name == "__pycache__" } // which running the code rewrites
-	*item = s.decodeGlob(v, isPythonCache).Files
+	g := s.decodeGlob(v, isPythonCache)
+	*item = g.Files
+	if g.IsPattern() {
+		for _, file := range g.Files {
+			s.noteFound(file.local)
+		}
+	}
 }

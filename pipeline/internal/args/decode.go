@@ -102,9 +102,7 @@ func (s slot) decode(v cty.Value) {
 	case v.IsNull():
 		s.reject("cannot be null")
 	case isDecoder:
-		if err := decoder.Decode(v); err != nil {
-			s.reject("is invalid: %v", err)
-		}
+		s.decodeWith(decoder, v)
 	case isBuiltIn && isOwn(s.dst.Type()):
 		own.decode(s, v)
 	case kind == reflect.Slice:
@@ -123,6 +121,16 @@ func (s slot) decode(v cty.Value) {
 		s.decodeString(v)
 	default:
 		s.decodeNumber(v)
+	}
+}
+
+func (s slot) decodeWith(decoder Decoder, v cty.Value) {
+	if err := decoder.Decode(v); err != nil {
+		s.reject("is invalid: %v", err)
+	} else if m, ok := decoder.(mentioner); ok {
+		mentioned := mentions{slot: s}
+		mentioned.addValue("", v)
+		m.SetMentioned(mentioned.watched, mentioned.unwatched)
 	}
 }
 

@@ -1,6 +1,7 @@
 package args
 
 import (
+	"fmt"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -51,7 +52,13 @@ func (*Glob) typeName() string { return "path or pattern" }
 func (g *Glob) decode(s slot, v cty.Value) {
 	*g = s.decodeGlob(v, isBesideData)
 	s.argument.Pattern = g.pattern
+	if g.IsPattern() {
+		s.noteFound(fmt.Sprintf("%d %q", len(g.Files), g.Partitions))
+	}
 }
+
+// noteFound adds to [Argument.Found].
+func (s slot) noteFound(how string) { s.argument.Found = append(s.argument.Found, how) }
 
 // decodeGlob returns the files that a value names. Within a folder it passes over the names that skip reports.
 func (s slot) decodeGlob(v cty.Value, skip func(name string) bool) Glob {

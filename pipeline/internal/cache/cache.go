@@ -8,11 +8,14 @@ package cache
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"path"
 	"reflect"
+	"slices"
 	"strings"
 	"sync"
 
@@ -40,6 +43,9 @@ type Cache struct {
 	log   zerolog.Logger
 	types map[string]reflect.Type // that may stand in an interface, by name
 
+	// parent is set in a scratch cache.
+	parent *Cache
+
 	// Results never change, so their large parts are hashed and read only once.
 	digests sync.Map // *results.Table or sliceID -> digest
 	arrays  sync.Map // digest -> []float64
@@ -50,6 +56,12 @@ type Cache struct {
 // New returns the cache in a store. types names the concrete types that stored values may hold in interfaces.
 func New(ctx context.Context, s store.Store, types map[string]reflect.Type, log zerolog.Logger) *Cache {
 	return &Cache{ctx: context.WithoutCancel(ctx), store: s, log: log, types: types}
+}
+
+// Scratch returns a view of the cache for one use of a value that may change, or that should not stay in memory,
+// such as a chunk or its key. It knows the digests that c knows, and what it learns goes with it.
+func (c *Cache) Scratch() *Cache {
+	return &Cache{ctx: c.ctx, store: c.store, log: c.log, types: c.types, parent: c}
 }
 
 // Files gives each of a stored value's tables as Parquet. It holds them in
@@ -121,6 +133,15 @@ func (c *Cache) Peek(name string, dst any) (Files, error) {
 	return c.files(tables), nil
 }
 
+// Skim reads a record of any type into dst, as encoding/json does, and returns the digests of its blobs' files.
+func (c *Cache) Skim(name string, dst any) (blobs []string, err error) {
+	r, err := c.readRecord(name)
+	if err != nil {
+		return nil, err
+	}
+	return slices.Collect(maps.Values(r.Blobs)), json.Unmarshal(r.Value, dst)
+}
+
 // read decodes a record into dst, and returns the Parquet files of its tables, by the tables' digests.
 func (c *Cache) read(name string, dst any) (map[string][]byte, error) {
 	r, err := c.readRecord(name)
@@ -167,7 +188,7 @@ func (c *Cache) List(folder string) []string {
 
 // Load reads the rows of every table in value that came from [Cache.Get].
 func (c *Cache) Load(value any) error {
-	e, err := c.encode(value, forKey)
+	e, err := c.encode(value, forTables)
 	if err != nil {
 		return err
 	}
@@ -186,6 +207,9 @@ func (c *Cache) Load(value any) error {
 // digestOf returns the digest of a table or a slice, and computes it only the first time.
 func (c *Cache) digestOf(identity any, compute func() string) string {
 	sum, ok := c.digests.Load(identity)
+	if !ok && c.parent != nil {
+		sum, ok = c.parent.digests.Load(identity)
+	}
 	if !ok {
 		sum = compute()
 		c.digests.Store(identity, sum)

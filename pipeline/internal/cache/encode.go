@@ -30,6 +30,7 @@ type purpose int
 const (
 	forStorage purpose = iota
 	forKey             // only the digest of the JSON is wanted
+	forTables          // only the list of tables is wanted, so nothing is hashed
 )
 
 // An encoder writes a Go value as canonical JSON: equal values give equal
@@ -42,7 +43,7 @@ type encoder struct {
 	tables map[string]*results.Table
 	arrays map[string][]float64
 	blobs  map[string][]byte
-	// everyTable also lists tables that equal an earlier one.
+	// everyTable is filled for the purpose forTables. It also lists tables that equal an earlier one.
 	everyTable []*results.Table
 }
 
@@ -109,12 +110,14 @@ func (e *encoder) value(v reflect.Value) error {
 
 // asString writes a value that stands in the JSON as its digest or its text, and reports whether this is one.
 func (e *encoder) asString(value any) (done bool, err error) {
+	if e.purpose == forTables {
+		return e.listTable(value), nil
+	}
 	var text string
 	switch x := value.(type) {
 	case *results.Table:
 		text = e.cache.digestOf(x, x.Digest)
 		e.tables[text] = x
-		e.everyTable = append(e.everyTable, x)
 	case []float64:
 		if len(x) < longArray {
 			return false, nil
@@ -139,6 +142,18 @@ func (e *encoder) asString(value any) (done bool, err error) {
 	}
 	e.string(text)
 	return true, err
+}
+
+// listTable notes a value that is a table, and reports whether there is nothing more to look for in the value.
+func (e *encoder) listTable(value any) bool {
+	switch x := value.(type) {
+	case *results.Table:
+		e.everyTable = append(e.everyTable, x)
+	case []float64, [][]float64, []byte, encoding.TextMarshaler:
+	default:
+		return false
+	}
+	return true
 }
 
 func matrixDigest(rows [][]float64) string {

@@ -16,15 +16,13 @@ func (g *Graph) UpTo(targets []string) ([]*Node, error) {
 	if len(targets) == 0 {
 		return g.Nodes, nil
 	}
+	steps, err := g.Steps(targets)
+	if err != nil {
+		return nil, err
+	}
 	wanted := map[*Node]bool{}
-	for _, target := range targets {
-		steps := g.stepsNamed(target)
-		if steps == nil {
-			return nil, unknownStage(target, g.Nodes)
-		}
-		for _, n := range steps {
-			wanted[n] = true
-		}
+	for _, n := range steps {
+		wanted[n] = true
 	}
 	for _, n := range slices.Backward(g.Nodes) {
 		for _, dep := range n.Deps {
@@ -41,6 +39,18 @@ func (g *Graph) UpTo(targets []string) ([]*Node, error) {
 		}
 	}
 	return nodes, nil
+}
+
+// Steps returns the stages and studies that targets name. Its error is of type [diag.Problems].
+func (g *Graph) Steps(targets []string) (all []*Node, err error) {
+	for _, target := range targets {
+		steps := g.stepsNamed(target)
+		if steps == nil {
+			return nil, unknownStage(target, g.Nodes)
+		}
+		all = append(all, steps...)
+	}
+	return all, nil
 }
 
 // stepsNamed returns the stages and studies that a whole target names, or else those in the module that it names.

@@ -18,10 +18,10 @@ import (
 	"github.com/plumbsim/plumb/internal/disk"
 )
 
-const (
-	manifestFile = "result.json"
-	format       = 1
-)
+// ManifestFile is the name of the file that holds a [Manifest].
+const ManifestFile = "result.json"
+
+const format = 1
 
 // A Manifest is the file result.json beside a stage's tables.
 type Manifest struct {
@@ -92,7 +92,7 @@ func Write(dir string, m Manifest, files map[string][]byte) error {
 		m.Folder = folder
 	}
 	differs := func(name string) bool { return !disk.Holds(filepath.Join(dir, name), files[name]) }
-	if disk.Holds(filepath.Join(dir, manifestFile), m.encode()) && !slices.ContainsFunc(m.fileNames(), differs) {
+	if disk.Holds(filepath.Join(dir, ManifestFile), m.encode()) && !slices.ContainsFunc(m.fileNames(), differs) {
 		return nil
 	}
 	if old, ok := Read(dir); !ok {
@@ -112,14 +112,14 @@ func Write(dir string, m Manifest, files map[string][]byte) error {
 			return err
 		}
 	}
-	return disk.Write(filepath.Join(dir, manifestFile), m.encode())
+	return disk.Write(filepath.Join(dir, ManifestFile), m.encode())
 }
 
 // Read returns the manifest in dir, and reports whether this plumb could have written it there.
 // A folder that the user has copied or renamed is theirs.
 func Read(dir string) (Manifest, bool) {
 	var m Manifest
-	data, err := os.ReadFile(filepath.Join(dir, manifestFile))
+	data, err := os.ReadFile(filepath.Join(dir, ManifestFile))
 	if err != nil || json.Unmarshal(data, &m) != nil {
 		return Manifest{}, false
 	}
@@ -130,7 +130,7 @@ func Read(dir string) (Manifest, bool) {
 // MarkStale writes the manifest to dir with the mark that the folder is not to be trusted.
 func (m Manifest) MarkStale(dir string) error {
 	m.Stale = true
-	return disk.Write(filepath.Join(dir, manifestFile), m.encode())
+	return disk.Write(filepath.Join(dir, ManifestFile), m.encode())
 }
 
 // Remove removes the result in dir. The folder stays if it holds anything of the user's.
@@ -138,7 +138,7 @@ func (m Manifest) Remove(dir string) error {
 	if err := m.removeFiles(dir, nil); err != nil {
 		return err
 	}
-	_ = os.Remove(filepath.Join(dir, manifestFile)) // if it stays, it is marked as stale
+	_ = os.Remove(filepath.Join(dir, ManifestFile)) // if it stays, it is marked as stale
 	_ = os.Remove(dir)
 	return nil
 }

@@ -7,13 +7,16 @@ import (
 	"github.com/zclconf/go-cty/cty"
 
 	"github.com/plumbsim/plumb/pipeline/internal/args"
+	"github.com/plumbsim/plumb/pipeline/internal/decl"
 	"github.com/plumbsim/plumb/pipeline/internal/eval"
 )
 
 // ArgumentPart returns the part for an argument, without the arguments of the blocks that it refers to.
 // digest is that of the argument's Go value, or "" if the value is not known yet.
 func ArgumentPart(a *args.Argument, digest string) Part {
-	p := Part{Name: a.Field.Name, Digest: digest, Text: a.Text, Named: len(a.Files)+len(a.References) > 0}
+	onlyMentionsFiles := decl.Implements[args.Decoder](a.Field.Type)
+	namesFiles := len(a.Files) > 0 && !onlyMentionsFiles
+	p := Part{Name: a.Field.Name, Digest: digest, Text: a.Text, Named: namesFiles || len(a.References) > 0}
 	if a.Known() && !p.Named {
 		p.Parts = memberParts(a.Value)
 	}
@@ -28,6 +31,8 @@ func ArgumentPart(a *args.Argument, digest string) Part {
 		p.Text = p.Name
 		p.Named = true
 		p.Pattern = true
+		fallthrough
+	case onlyMentionsFiles:
 		for _, file := range a.Files {
 			p.Parts = append(p.Parts, filePart(file.Local(), file))
 		}

@@ -3,6 +3,7 @@ package study
 import (
 	"fmt"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -68,12 +69,22 @@ func (p *Plan) LoadTables() error {
 	return nil
 }
 
+// correctedTokens matches, in [config.Graph.Syntax], what the first release could evaluate wrongly.
+// A study that has none of them keeps the key that it had then.
+var correctedTokens = regexp.MustCompile(` "(\?|%|ceil|floor|range|sort|contains)"`)
+
 // BodyParts returns what every case depends on.
 func (p *Plan) BodyParts(g *config.Graph) ([]recipe.Part, error) {
 	var parts []recipe.Part
+	usesCorrected := false
 	for _, n := range p.Node.Body {
-		syntax := digest.Of([]byte(g.Syntax(n)))
-		parts = append(parts, recipe.Part{Name: n.String(), Digest: syntax, Text: n.String(), Named: true})
+		syntax := g.Syntax(n)
+		usesCorrected = usesCorrected || correctedTokens.MatchString(syntax)
+		sum := digest.Of([]byte(syntax))
+		parts = append(parts, recipe.Part{Name: n.String(), Digest: sum, Text: n.String(), Named: true})
+	}
+	if usesCorrected {
+		parts = append(parts, recipe.Part{Name: "corrections to conditions and rounding", Digest: "1"})
 	}
 	slices.SortFunc(parts, func(a, b recipe.Part) int { return strings.Compare(a.Name, b.Name) })
 	for _, c := range p.captures() {
@@ -95,6 +106,9 @@ func (c Case) Digests(values *cache.Cache) (settings, files string, err error) {
 		return "", "", err
 	}
 	files, err = values.Digest(c.Files)
+	if c.Found != nil {
+		files = digest.Of(fmt.Appendln(nil, files, c.Found))
+	}
 	return settings, files, err
 }
 

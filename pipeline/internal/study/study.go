@@ -55,13 +55,29 @@ type Plan struct {
 type Case struct {
 	Value   cty.Value
 	Repeats int
-	// Files are those that the body reads in this case.
+	Reads
+}
+
+// Reads are the files that a study's body reads in one case.
+type Reads struct {
 	Files []args.File
+	// Found has each argument's [args.Argument.Found], with the argument's name, and what else the blocks depend on.
+	Found []string
+}
+
+// Add notes the files that the arguments of a block name.
+func (r *Reads) Add(n *config.Node, arguments []*args.Argument) {
+	for _, a := range arguments {
+		r.Files = append(r.Files, a.Files...)
+		if a.Found != nil {
+			r.Found = append(r.Found, fmt.Sprintf("%s %s %q", n, a.Field.Name, a.Found))
+		}
+	}
 }
 
 // An Outliner evaluates a study's body for one case without running a stage.
 // It returns the record, the files that the body reads and any mistakes.
-type Outliner func(settings cty.Value) (record cty.Value, files []args.File, diags hcl.Diagnostics)
+type Outliner func(settings cty.Value) (record cty.Value, reads Reads, diags hcl.Diagnostics)
 
 // NewPlan evaluates a study's cases, and checks its body for each of them.
 func NewPlan(n *config.Node, outer func(*config.Node) cty.Value, outline Outliner) *Plan {
@@ -78,8 +94,8 @@ func NewPlan(n *config.Node, outer func(*config.Node) cty.Value, outline Outline
 	repeats := p.keepCases(values, scope)
 	seen := map[string]bool{}
 	for i := range p.Cases {
-		record, files, diags := outline(p.Cases[i].Value)
-		p.Cases[i].Files = files
+		record, reads, diags := outline(p.Cases[i].Value)
+		p.Cases[i].Reads = reads
 		p.Diags = append(p.Diags, diags...)
 		p.checkRecord(record)
 		p.checkDistinct(p.Cases[i].Value, seen)

@@ -2,6 +2,7 @@ package work
 
 import (
 	"context"
+	"runtime/debug"
 	"sync"
 	"sync/atomic"
 )
@@ -40,17 +41,23 @@ func (p *Pool) Idle(wait func()) {
 	wait()
 }
 
+// A Panic carries the panic of a step to the goroutine that called [Pool.RunParallel].
+type Panic struct {
+	Value any
+	Stack []byte
+}
+
 // RunParallel calls step over and over, on the caller's own thread and on any that are idle, until a call
 // returns false or ctx ends. It returns when all calls have. A borrowed thread goes back to the pool after
-// each step, so steps should be short. If a step panics, RunParallel panics on the caller's goroutine.
+// each step, so steps should be short. If a step panics, RunParallel panics with a [Panic].
 func (p *Pool) RunParallel(ctx context.Context, step func() (more bool)) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
-	var panicked atomic.Pointer[any]
+	var panicked atomic.Pointer[Panic]
 	takeStep := func() {
 		defer func() {
 			if r := recover(); r != nil {
-				panicked.Store(&r)
+				panicked.CompareAndSwap(nil, &Panic{Value: r, Stack: debug.Stack()})
 				stop()
 			}
 		}()

@@ -26,7 +26,8 @@ func end(r Range) int { return r.First + r.Count }
 // by itself. Its outcome T is plain data. If that has a method Holds(count int) bool,
 // a stored outcome is used only if the method agrees with its number of pieces.
 type Work[T any] struct {
-	// Key is plain data that determines every piece. It leaves out Want, so that more pieces extend the old.
+	// Key is plain data that, with the type and version of the stage, determines every piece.
+	// It leaves out Want, so that more pieces extend the old.
 	Key  any
 	Want Range
 	// Do is called from several goroutines, and perhaps on other machines.
@@ -42,6 +43,11 @@ type Stage struct {
 	context.Context
 	// Address is the stage's full address, and Key is its cache key.
 	Address, Key string
+	// Type and Version are those of the stage's type.
+	Type    string
+	Version int
+	// Force removes a work's chunks before they are first used.
+	Force bool
 
 	Pool     *Pool
 	Chunks   *Chunks
@@ -133,8 +139,8 @@ func newItem[T any](j *Job, w Work[T]) (*item, error) {
 		}
 		return use(outcome, r.First, r)
 	}
-	load := func(stored []Range, want Range) ([]Range, error) { return loadChunks(folder, stored, want, use) }
-	return &item{folder: folder, want: w.Want, compute: compute, load: load, gaps: []Range{w.Want}}, nil
+	loader := loader[T]{folder: folder, do: w.Do, use: use}
+	return &item{folder: folder, want: w.Want, compute: compute, load: loader.load, gaps: []Range{w.Want}}, nil
 }
 
 // Once returns what compute does, from the cache if an earlier call had an equal key.
@@ -144,10 +150,11 @@ func Once[T any](stage *Stage, key any, compute func() (T, error)) (value T, err
 		return value, err
 	}
 	only := Range{Count: 1}
-	gaps, err := loadChunks(folder, folder.stored(only), only, func(stored T, _ int, _ Range) error {
+	use := func(stored T, _ int, _ Range) error {
 		value = stored
 		return nil
-	})
+	}
+	gaps, err := loader[T]{folder: folder, use: use}.load(folder.stored(only), only) // use cannot panic, so needs no do
 	if err != nil || gaps == nil {
 		return value, err
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/internal/chunkkey"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/models/external"
 	"github.com/plumbsim/plumb/pipeline"
@@ -48,7 +49,8 @@ func CheckSeedAndInputUse(c *pipeline.Context, batch models.Batch, rows models.R
 	if hasRows {
 		batch.Count = min(maxExamined, len(rows.Responses[0].Values))
 	}
-	habits, err := pipeline.Once(c, struct{ Examine models.Batch }{batch}, func() (external.Habits, error) {
+	key := chunkkey.Shared{Key: struct{ Examine models.Batch }{batch}}
+	habits, err := pipeline.Once(c, key, func() (external.Habits, error) {
 		if hasRows {
 			return model.Examine(c, batch, rows)
 		}

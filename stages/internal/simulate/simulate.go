@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/internal/chunkkey"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
 )
@@ -42,7 +43,7 @@ func workFor(ctx context.Context, batch models.Batch, result *models.Rows) pipel
 	key := batch // without its range, so that batches share the chunks in which they overlap
 	key.First, key.Count = 0, 0
 	return pipeline.Work[models.Rows]{
-		Key:   key,
+		Key:   chunkkey.Shared{Key: key},
 		Want:  pipeline.Range{First: batch.First, Count: batch.Count},
 		Cheap: storageThreshold(batch),
 		Do: func(r pipeline.Range) (models.Rows, error) {

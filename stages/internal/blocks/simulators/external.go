@@ -41,7 +41,18 @@ type externalArgs struct {
 }
 
 // settings is an argument that takes any object, and keeps it as JSON.
-type settings struct{ JSON string }
+type settings struct {
+	JSON string
+	// Files has the names and digests of the files that settings name.
+	Files string `plumb:"files,omitzero"`
+	// Unwatched has the paths of any others, which the program seems to write.
+	Unwatched []string `plumb:"-"`
+}
+
+func (s *settings) SetMentioned(watched pipeline.Files, unwatched []string) {
+	files, _ := watched.MarshalText() // cannot fail
+	s.Files, s.Unwatched = string(files), unwatched
+}
 
 func (*settings) TypeName() string { return "object" }
 

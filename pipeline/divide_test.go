@@ -1,0 +1,91 @@
+package pipeline
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/rs/zerolog"
+
+	"github.com/plumbsim/plumb/internal/testkit"
+)
+
+const oneSum = `
+stage "sum" "a" {}
+output "total" { value = stage.a.total }`
+
+// addPieces has the sum stage add up 100 pieces, each of which do gives.
+func addPieces(do func(Range) ([]float64, error), beforeUse func()) func(*Context, *sumArgs) error {
+	return func(c *Context, a *sumArgs) error {
+		use := func(values []float64, first int, part Range) error {
+			beforeUse()
+			for i := range part.Count {
+				a.Add += values[part.First-first+i]
+			}
+			return nil
+		}
+		return Divide(&Divider{Context: c}, Work[[]float64]{Key: "k", Want: Range{Count: 100}, Do: do, Use: use})
+	}
+}
+
+func piecesOf(x float64) func(Range) ([]float64, error) {
+	return func(r Range) ([]float64, error) { return slices.Repeat([]float64{x}, r.Count), nil }
+}
+
+func TestChunksBelongToOneVersion(t *testing.T) {
+	w := newWorkspace(t, oneSum)
+	w.sumVersion, w.beforeSum = 1, addPieces(piecesOf(1), func() {})
+	w.expect(w.run(Options{}), "a ran; total 100")
+	w.sumVersion, w.beforeSum = 2, addPieces(piecesOf(2), func() {})
+	w.expect(w.run(Options{}), "a ran; total 200")
+}
+
+func TestBugInUseIsNotCalledDamage(t *testing.T) {
+	w := newWorkspace(t, oneSum)
+	w.beforeSum = addPieces(piecesOf(1), func() {})
+	w.run(Options{})
+	chunks := w.files(".plumb/shelves/*/[0-9]*")
+
+	w.write("main.hcl", `stage "sum" "a" { tag = "again" }`)
+	var none []int
+	w.beforeSum = addPieces(piecesOf(1), func() { none[len(chunks)]++ })
+	w.expect(w.run(Options{}), "a failed")
+	expectEqual(t, "chunks", w.files(".plumb/shelves/*/[0-9]*"), chunks...)
+	if len(chunks) == 0 || strings.Contains(w.log.String(), "damaged") {
+		t.Errorf("%d chunks, and the log has %s", len(chunks), &w.log)
+	}
+}
+
+func modelThatPanics(Range) ([]float64, error) { panic("boom") }
+
+func TestLogOfAPanicNamesItsFunction(t *testing.T) {
+	w := newWorkspace(t, oneSum)
+	w.beforeSum = addPieces(modelThatPanics, func() {})
+	var log strings.Builder
+	r := testkit.Must(w.load().Run(t.Context(), Options{Log: zerolog.New(zerolog.SyncWriter(&log))}))
+	if !strings.Contains(log.String(), "modelThatPanics") || !strings.Contains(r.Problems.Error(), "failed: boom.") {
+		t.Errorf("the log is %s, and the error %v", &log, r.Problems)
+	}
+}
+
+func TestOnceSeesAChangeInItsKey(t *testing.T) {
+	w := newWorkspace(t, oneSum)
+	w.beforeSum = func(c *Context, a *sumArgs) (err error) {
+		buffer := make([]float64, 1000)
+		for _, x := range []float64{1, 2} {
+			buffer[0] = x
+			a.Add, err = Once(c, buffer, func() (float64, error) { return buffer[0], nil })
+		}
+		return err
+	}
+	w.expect(w.run(Options{}), "a ran; total 2")
+}
+
+func TestForcingOneStage(t *testing.T) {
+	w := newWorkspace(t, `
+stage "sum" "a" { add = 1 }
+stage "sum" "twin" { add = 1 }
+stage "sum" "b" { to = stage.a }`)
+	w.run(Options{})
+	w.expect(w.run(Options{ForceStages: []string{"a"}}), "a ran, twin cached, b cached")
+}
