@@ -5,68 +5,36 @@ seed = var.seed
 
 locals {
   load = 0.7
-  # The mean number present with the true rates, in a queue whose server is so many times as fast.
-  truth = { for name, speed in { slow = 1, fast = 1.25, fixed = 1 } : name => local.load / (speed - local.load) - 11 / (pow(speed / local.load, 11) - 1) }
+  # Each server's speed, as a multiple of the service rate.
+  speeds = { slow = 1, fast = 1.25, fixed = 1 }
+  # The mean number in each queue at the true rates.
+  truth = {
+    for name, speed in local.speeds :
+    name => local.load / (speed - local.load) - 11 / (pow(speed / local.load, 11) - 1)
+  }
 }
 
 study "choice" {
   grid   = { m = [50, 500] }
   repeat = 3000
 
-  input "arrival" {
-    family = "exponential"
-    rate   = local.load
+  module "rates" {
+    source       = "../modules/fitted-exponentials"
+    truth        = { arrival = local.load, service = 1 }
+    observations = case.m
   }
 
-  stage "sample" "arrival_data" {
-    from = input.arrival
-    size = case.m
-  }
-
-  stage "fit" "arrival" {
-    data   = stage.arrival_data
-    family = "exponential"
-  }
-
-  input "service" {
-    family = "exponential"
-    rate   = 1
-  }
-
-  stage "sample" "service_data" {
-    from = input.service
-    size = case.m
-  }
-
-  stage "fit" "service" {
-    data   = stage.service_data
-    family = "exponential"
-  }
-
-  model "formula" "slow" {
-    inputs         = { arrival = stage.arrival, service = stage.service }
-    let            = { rho = param.arrival.rate / param.service.rate }
-    responses      = { in_system = let.rho / (1 - let.rho) - 11 / (pow(let.rho, -11) - 1) }
-    noise_variance = 0.05
-  }
-
-  model "formula" "fast" {
-    inputs         = { arrival = stage.arrival, service = stage.service }
-    let            = { rho = param.arrival.rate / (1.25 * param.service.rate) }
-    responses      = { in_system = let.rho / (1 - let.rho) - 11 / (pow(let.rho, -11) - 1) }
-    noise_variance = 0.05
-  }
-
-  # A machine whose rate is known to be 1, which is in truth the slow server's.
-  model "formula" "fixed" {
-    inputs         = { arrival = stage.arrival, service = stage.service }
-    let            = { rho = param.arrival.rate }
+  # The "fixed" server's rate is known to be 1, and is not fitted. In truth the slow server has that rate too.
+  model "formula" "queue" {
+    for_each       = local.speeds
+    inputs         = module.rates.fits
+    let            = { rho = param.arrival.rate / (each.key == "fixed" ? 1 : each.value * param.service.rate) }
     responses      = { in_system = let.rho / (1 - let.rho) - 11 / (pow(let.rho, -11) - 1) }
     noise_variance = 0.05
   }
 
   stage "compare" "three" {
-    scenarios    = { slow = model.slow, fast = model.fast, fixed = model.fixed }
+    scenarios    = model.queue
     replications = 2 # under common random numbers, a formula's noise cancels
   }
 
@@ -78,13 +46,13 @@ study "choice" {
   }
 
   record = {
-    covered = length([for pair in local.pairs : pair if pair.found.low <= pair.truth && pair.truth <= pair.found.high]) == 3
+    covered = length([for p in local.pairs : p if p.found.low <= p.truth && p.truth <= p.found.high]) == 3
     misled  = stage.three.differences.slow.fixed.resolved
     told    = stage.three.differences.slow.fast.resolved
   }
 }
 
-# Bonferroni's bound is safe, and so covers more than it promises: at most what one interval does, 98.3%.
+# Bonferroni's bound is conservative, so the joint coverage may exceed 95%, up to one interval's level of 98.3%.
 check "coverage" {
   for_each  = study.choice.cases
   label     = "m = ${each.value.m}"
@@ -98,5 +66,8 @@ check "verdicts" {
 }
 
 output "coverage" {
-  value = { for c in study.choice.cases : "m = ${c.m}" => { all_hold = c.covered.mean, misled = c.misled.mean, told = c.told.mean } }
+  value = {
+    for c in study.choice.cases :
+    "m = ${c.m}" => { all_hold = c.covered.mean, misled = c.misled.mean, told = c.told.mean }
+  }
 }

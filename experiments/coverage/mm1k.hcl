@@ -17,45 +17,21 @@ study "queue" {
     truth = case.load / (1 - case.load) - (case.capacity + 1) / (pow(case.load, -case.capacity - 1) - 1)
   }
 
-  input "arrival" {
-    family = "exponential"
-    rate   = case.load
+  module "rates" {
+    source       = "../modules/fitted-exponentials"
+    truth        = { arrival = case.load, service = 1 }
+    observations = case.m
   }
 
-  stage "sample" "arrival_data" {
-    from = input.arrival
-    size = case.m
-  }
-
-  stage "fit" "arrival" {
-    data   = stage.arrival_data
-    family = "exponential"
-  }
-
-  input "service" {
-    family = "exponential"
-    rate   = 1
-  }
-
-  stage "sample" "service_data" {
-    from = input.service
-    size = case.m
-  }
-
-  stage "fit" "service" {
-    data   = stage.service_data
-    family = "exponential"
-  }
-
-  model "formula" "fitted" {
-    inputs         = { arrival = stage.arrival, service = stage.service }
-    let            = { rho = param.arrival.rate / param.service.rate }
-    responses      = { in_system = let.rho / (1 - let.rho) - (case.capacity + 1) / (pow(let.rho, -case.capacity - 1) - 1) }
+  module "mm1k" {
+    source         = "../modules/mm1k-formula"
+    inputs         = module.rates.fits
+    capacity       = case.capacity
     noise_variance = 0.05
   }
 
   stage "nominal" "base" {
-    model        = model.fitted
+    model        = module.mm1k.model
     replications = 100
   }
 
@@ -68,19 +44,18 @@ study "queue" {
     replications = 2
   }
 
-  stage "error_budget" "total" {
-    iu   = stage.uncertainty
-    bias = stage.bias
+  module "intervals" {
+    source = "../modules/interval-coverage"
+    iu     = stage.uncertainty
+    bias   = stage.bias
+    truth  = local.truth
   }
 
-  record = {
-    covered       = stage.total.low <= local.truth && local.truth <= stage.total.high
-    noise_only    = abs(stage.total.estimate - local.truth) <= 1.96 * stage.total.se
-    normal        = pow(stage.total.estimate - local.truth, 2) <= pow(1.96, 2) * (stage.uncertainty.variance + stage.uncertainty.simulation_variance)
-    overcorrected = stage.total.estimate < stage.bias.estimate
-    withheld      = stage.total.corrected == null
-    negative      = coalesce(stage.total.corrected, 0) < 0
-  }
+  record = merge(module.intervals.record, {
+    overcorrected = module.intervals.budget.estimate < stage.bias.estimate
+    withheld      = module.intervals.budget.corrected == null
+    negative      = coalesce(module.intervals.budget.corrected, 0) < 0
+  })
 }
 
 check "coverage" {
@@ -94,11 +69,13 @@ check "coverage" {
 output "coverage" {
   value = {
     for c in study.queue.cases :
-    "load ${c.load}, K = ${c.capacity}, m = ${c.m}" => { budget = c.covered.mean, normal = c.normal.mean, noise_only = c.noise_only.mean }
+    "load ${c.load}, K = ${c.capacity}, m = ${c.m}" => {
+      budget = c.covered.mean, normal = c.normal.mean, noise_only = c.noise_only.mean
+    }
   }
 }
 
-# Taking off the bias would often give a negative number of customers, and the budget never does.
+# Subtracting the bias would often give a negative number of customers. The budget never reports one.
 check "correction" {
   condition = study.queue.cases[3].overcorrected.mean > 0.1 && max(study.queue.cases[*].negative.mean...) == 0
 }

@@ -14,50 +14,20 @@ study "exact" {
     target = case.rate / (1 - case.rate) - 101 * pow(case.rate, 101) / (1 - pow(case.rate, 101))
   }
 
-  input "arrival" {
-    family = "exponential"
-    rate   = case.rate
+  module "rates" {
+    source       = "../modules/fitted-exponentials"
+    truth        = { arrival = case.rate, service = 1 }
+    observations = case.m
   }
 
-  stage "sample" "arrival_data" {
-    from = input.arrival
-    size = case.m
-  }
-
-  stage "fit" "arrival" {
-    data   = stage.arrival_data
-    family = "exponential"
-  }
-
-  input "service" {
-    family = "exponential"
-    rate   = 1
-  }
-
-  stage "sample" "service_data" {
-    from = input.service
-    size = case.m
-  }
-
-  stage "fit" "service" {
-    data   = stage.service_data
-    family = "exponential"
-  }
-
-  # The mean number in the system. Above a load of 1 it mirrors that below, and at 1 the formula is 0/0.
-  model "formula" "mm1k" {
-    inputs = { arrival = stage.arrival, service = stage.service }
-    let = {
-      load  = param.arrival.rate / param.service.rate
-      rho   = min(let.load, 1 / let.load)
-      tail  = pow(let.rho, 100 + 1)
-      below = let.rho > 1 - 1e-7 ? 100 / 2 : let.rho / (1 - let.rho) - (100 + 1) * let.tail / (1 - let.tail)
-    }
-    responses = { in_system = let.load > 1 ? 100 - let.below : let.below }
+  module "mm1k" {
+    source   = "../modules/mm1k-formula"
+    inputs   = module.rates.fits
+    capacity = 100
   }
 
   stage "nominal" "base" {
-    model        = model.mm1k
+    model        = module.mm1k.model
     replications = 2
   }
 
@@ -67,12 +37,13 @@ study "exact" {
     target       = local.target
     tolerance    = 0.025 * local.target
     replications = 1
-    step         = 0.0001 # as good as the exact gradient
+    step         = 0.0001 # small enough to match the exact gradient
     bounds       = { for name in ["arrival.rate", "service.rate"] : name => { lower = 0.01 } }
   }
 
   locals {
-    load    = stage.arrival.parameters.rate / stage.service.parameters.rate
+    fitted  = { for name, fit in module.rates.fits : name => fit.parameters.rate }
+    load    = local.fitted.arrival / local.fitted.service
     kept    = case.variant != "filtered" || local.load > 0.82 && local.load < 1.05
     counted = local.kept && stage.tuned.converged
     moves   = abs(stage.tuned.bias) > stage.tuned.tolerance
@@ -85,26 +56,38 @@ study "exact" {
     not_converged   = local.kept ? !stage.tuned.converged : null
     mean_iterations = local.counted ? stage.tuned.iterations : null
     gamma_percent   = local.counted ? 100 * (1 - abs((stage.tuned.achieved - local.target) / stage.tuned.bias)) : null
-    tau_lambda      = local.counted ? abs(stage.tuned.inputs.arrival.parameters.rate - stage.arrival.parameters.rate) : null
-    tau_mu          = local.counted ? abs(stage.tuned.inputs.service.parameters.rate - stage.service.parameters.rate) : null
+    tau_lambda      = local.counted ? abs(stage.tuned.inputs.arrival.parameters.rate - local.fitted.arrival) : null
+    tau_mu          = local.counted ? abs(stage.tuned.inputs.service.parameters.rate - local.fitted.service) : null
   }
 }
 
 stage "ingest" "reference" {
-  path  = "../reference/recalibration/table1.csv"
-  where = contains(["beta_bar", "delta", "Delta", "not_converged", "mean_iterations", "gamma_percent", "tau_lambda", "tau_mu"], row.quantity)
+  path = "../reference/recalibration/table1.csv"
+  where = contains(
+    ["beta_bar", "delta", "Delta", "not_converged", "mean_iterations", "gamma_percent", "tau_lambda", "tau_mu"],
+    row.quantity,
+  )
 }
 
 locals {
   figures = { for c in study.exact.cases : "${c.rate} ${c.m} ${c.variant}" => c }
+  compared = [
+    for row in rows(stage.reference) :
+    { row = row, ours = local.figures["${row.arrival_rate} ${row.m} ${row.variant}"][row.quantity] }
+  ]
+  # How much one rare event adds to the total of a quantity that seldom varies.
+  rare_event = { delta = 1, not_converged = 1 }
   cells = [
-    for row in rows(stage.reference) : one([for ours in [local.figures["${row.arrival_rate} ${row.m} ${row.variant}"][row.quantity]] : {
-      row    = row
-      label  = "load ${row.arrival_rate}, m = ${row.m}, ${row.variant}, ${row.quantity}"
-      actual = ours.mean
-      # A share or a count that seldom varies also gets room for three rare events.
-      within = 1e-4 + 5 * row.reference_se * sqrt(1 + coalesce(row.macro_replications, 0) / max(1, ours.n)) + 3 * lookup({ delta = 1, not_converged = 1 }, row.quantity, 0) / max(1, ours.n)
-    }])
+    for c in local.compared : {
+      row    = c.row
+      label  = "load ${c.row.arrival_rate}, m = ${c.row.m}, ${c.row.variant}, ${c.row.quantity}"
+      actual = c.ours.mean
+      # 5 standard errors of the difference, plus room for three rare events.
+      within = (
+        1e-4 + 5 * c.row.reference_se * sqrt(1 + coalesce(c.row.macro_replications, 0) / max(1, c.ours.n)) +
+        3 * lookup(local.rare_event, c.row.quantity, 0) / max(1, c.ours.n)
+      )
+    }
   ]
 }
 

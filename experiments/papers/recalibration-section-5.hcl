@@ -13,50 +13,20 @@ study "error" {
     target = case.rate / (1 - case.rate) - 101 * pow(case.rate, 101) / (1 - pow(case.rate, 101))
   }
 
-  input "arrival" {
-    family = "exponential"
-    rate   = case.rate
+  module "rates" {
+    source       = "../modules/fitted-exponentials"
+    truth        = { arrival = case.rate, service = 1 }
+    observations = 1000
   }
 
-  stage "sample" "arrival_data" {
-    from = input.arrival
-    size = 1000
-  }
-
-  stage "fit" "arrival" {
-    data   = stage.arrival_data
-    family = "exponential"
-  }
-
-  input "service" {
-    family = "exponential"
-    rate   = 1
-  }
-
-  stage "sample" "service_data" {
-    from = input.service
-    size = 1000
-  }
-
-  stage "fit" "service" {
-    data   = stage.service_data
-    family = "exponential"
-  }
-
-  # The mean number in the system. Above a load of 1 it mirrors that below, and at 1 the formula is 0/0.
-  model "formula" "mm1k" {
-    inputs = { arrival = stage.arrival, service = stage.service }
-    let = {
-      load  = param.arrival.rate / param.service.rate
-      rho   = min(let.load, 1 / let.load)
-      tail  = pow(let.rho, 100 + 1)
-      below = let.rho > 1 - 1e-7 ? 100 / 2 : let.rho / (1 - let.rho) - (100 + 1) * let.tail / (1 - let.tail)
-    }
-    responses = { in_system = let.load > 1 ? 100 - let.below : let.below }
+  module "mm1k" {
+    source   = "../modules/mm1k-formula"
+    inputs   = module.rates.fits
+    capacity = 100
   }
 
   stage "nominal" "base" {
-    model        = model.mm1k
+    model        = module.mm1k.model
     replications = 2
   }
 
@@ -74,44 +44,31 @@ study "error" {
     target       = local.target
     tolerance    = 0.025 * local.target
     replications = 1
-    step         = 0.0001 # as good as the exact gradient
+    step         = 0.0001 # small enough to match the exact gradient
     bounds       = { for name in ["arrival.rate", "service.rate"] : name => { lower = 0.01 } }
   }
 
   # The paper bootstraps a new data set of the same size, drawn at the recalibrated rates.
-  stage "sample" "new_arrival_data" {
-    from = stage.tuned.inputs.arrival
-    size = 1000
+  stage "sample" "new_data" {
+    for_each = ["arrival", "service"]
+    from     = stage.tuned.inputs[each.key]
+    size     = 1000
   }
 
-  stage "fit" "new_arrival" {
-    data   = stage.new_arrival_data
-    family = "exponential"
+  stage "fit" "new_rates" {
+    for_each = stage.new_data
+    data     = each.value
+    family   = "exponential"
   }
 
-  stage "sample" "new_service_data" {
-    from = stage.tuned.inputs.service
-    size = 1000
-  }
-
-  stage "fit" "new_service" {
-    data   = stage.new_service_data
-    family = "exponential"
-  }
-
-  model "formula" "tuned" {
-    inputs = { arrival = stage.new_arrival, service = stage.new_service }
-    let = {
-      load  = param.arrival.rate / param.service.rate
-      rho   = min(let.load, 1 / let.load)
-      tail  = pow(let.rho, 100 + 1)
-      below = let.rho > 1 - 1e-7 ? 100 / 2 : let.rho / (1 - let.rho) - (100 + 1) * let.tail / (1 - let.tail)
-    }
-    responses = { in_system = let.load > 1 ? 100 - let.below : let.below }
+  module "new_mm1k" {
+    source   = "../modules/mm1k-formula"
+    inputs   = stage.new_rates
+    capacity = 100
   }
 
   stage "nominal" "again" {
-    model        = model.tuned
+    model        = module.new_mm1k.model
     replications = 2
   }
 
@@ -144,14 +101,23 @@ stage "ingest" "reference" {
 
 locals {
   figures = { for c in study.error.cases : "${c.rate}" => c }
+  compared = [
+    for row in rows(stage.reference) :
+    { row = row, ours = local.figures["${row.arrival_rate}"][row.quantity] }
+  ]
+  # How much one rare event adds to the total of a quantity that seldom varies.
+  rare_event = { not_converged = 1 }
   cells = [
-    for row in rows(stage.reference) : one([for ours in [local.figures["${row.arrival_rate}"][row.quantity]] : {
-      row    = row
-      label  = "load ${row.arrival_rate}, ${row.quantity}"
-      actual = ours.mean
-      # A share or a count that seldom varies also gets room for three rare events.
-      within = 1e-4 + 5 * row.reference_se * sqrt(1 + coalesce(row.macro_replications, 0) / max(1, ours.n)) + 3 * lookup({ not_converged = 1 }, row.quantity, 0) / max(1, ours.n)
-    }])
+    for c in local.compared : {
+      row    = c.row
+      label  = "load ${c.row.arrival_rate}, ${c.row.quantity}"
+      actual = c.ours.mean
+      # 5 standard errors of the difference, plus room for three rare events.
+      within = (
+        1e-4 + 5 * c.row.reference_se * sqrt(1 + coalesce(c.row.macro_replications, 0) / max(1, c.ours.n)) +
+        3 * lookup(local.rare_event, c.row.quantity, 0) / max(1, c.ours.n)
+      )
+    }
   ]
 }
 

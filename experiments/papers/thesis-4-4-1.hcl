@@ -8,42 +8,28 @@ study "quadratic" {
   grid   = { noise = [0.01, 0.05] }
   repeat = 1000
 
-  input "x" {
-    family = "normal"
-    mean   = 5
-    sd     = 2
+  input "truth" {
+    for_each = { x = { mean = 5, sd = 2 }, y = { mean = 2, sd = 1.5 } }
+    family   = "normal"
+    mean     = each.value.mean
+    sd       = each.value.sd
   }
 
-  stage "sample" "x_data" {
-    from = input.x
-    size = 40
+  stage "sample" "data" {
+    for_each = input.truth
+    from     = each.value
+    size     = 40
   }
 
-  stage "fit" "x" {
-    data   = stage.x_data
-    family = "normal"
-    hold   = ["sd"]
-  }
-
-  input "y" {
-    family = "normal"
-    mean   = 2
-    sd     = 1.5
-  }
-
-  stage "sample" "y_data" {
-    from = input.y
-    size = 40
-  }
-
-  stage "fit" "y" {
-    data   = stage.y_data
-    family = "normal"
-    hold   = ["sd"]
+  stage "fit" "fitted" {
+    for_each = stage.data
+    data     = each.value
+    family   = "normal"
+    hold     = ["sd"]
   }
 
   model "formula" "surface" {
-    inputs         = { x = stage.x, y = stage.y }
+    inputs         = stage.fitted
     let            = { x = param.x.mean, y = param.y.mean }
     responses      = { eta = 2 + 3 * let.x + let.y + 4 * let.x * let.y + let.x * let.x + 2 * let.y * let.y }
     noise_variance = case.noise
@@ -51,7 +37,7 @@ study "quadratic" {
 
   stage "nominal" "base" {
     model        = model.surface
-    replications = 2 # the noise is known, so this only names the model
+    replications = 2 # the noise variance is known, so no pilot run is needed
   }
 
   stage "ccd" "design" {
@@ -85,8 +71,10 @@ locals {
       row    = row
       label  = "noise ${row.noise_variance}, ${row.quantity}"
       actual = local.figures[row.noise_variance][row.quantity]
-      # The widest of the standard error and of each side of the 3-sigma band, since some figures are skewed.
-      within = row.se_at_1000 == null ? 1e-6 : 5 * max(row.se_at_1000, (row.high_at_1000 - row.reference) / 3, (row.reference - row.low_at_1000) / 3)
+      # Some figures are skewed, so the standard error is at least a third of each side of the 3-sigma band.
+      within = row.se_at_1000 == null ? 1e-6 : 5 * max(
+        row.se_at_1000, (row.high_at_1000 - row.reference) / 3, (row.reference - row.low_at_1000) / 3
+      )
     }
   ]
 }

@@ -10,41 +10,30 @@ locals {
   experiments = range(1, 9)
 }
 
-# The relevant bias is the second-order one at the true rates: the bias test's estimate without noise.
+# The relevant bias is the second-order bias at the true rates, which is the bias test's estimate without noise.
 study "approximate" {
   grid   = { capacity = [10, 100], experiment = local.experiments }
   repeat = 1
 
-  input "arrival" {
+  input "truth" {
+    for_each     = { arrival = local.loads[case.experiment - 1], service = 1 }
     family       = "exponential"
-    rate         = local.loads[case.experiment - 1]
+    rate         = each.value
     observations = local.sizes[case.experiment - 1]
   }
 
-  input "service" {
-    family       = "exponential"
-    rate         = 1
-    observations = local.sizes[case.experiment - 1]
-  }
-
-  # The mean number in the system. Above a load of 1 it mirrors that below, and at 1 the formula is 0/0.
-  model "formula" "mm1k" {
-    inputs = { arrival = input.arrival, service = input.service }
-    let = {
-      load  = param.arrival.rate / param.service.rate
-      rho   = min(let.load, 1 / let.load)
-      tail  = pow(let.rho, case.capacity + 1)
-      below = let.rho > 1 - 1e-7 ? case.capacity / 2 : let.rho / (1 - let.rho) - (case.capacity + 1) * let.tail / (1 - let.tail)
-    }
-    responses = { in_system = let.load > 1 ? case.capacity - let.below : let.below }
+  module "mm1k" {
+    source   = "../modules/mm1k-formula"
+    inputs   = input.truth
+    capacity = case.capacity
   }
 
   stage "nominal" "base" {
-    model        = model.mm1k
+    model        = module.mm1k.model
     replications = 2
   }
 
-  # Planned for hardly any noise, the design is narrow enough to give the derivatives at its center.
+  # A design for almost no noise is narrow enough to give the derivatives at its center.
   stage "ccd" "design" {
     nominal        = stage.base
     relevant_bias  = 1
@@ -72,52 +61,22 @@ study "queue" {
   ]
   repeat = 1000
 
-  input "arrival" {
-    family = "exponential"
-    rate   = case.load
+  module "rates" {
+    source       = "../modules/fitted-exponentials"
+    truth        = { arrival = case.load, service = 1 }
+    observations = case.m
   }
 
-  stage "sample" "arrival_data" {
-    from = input.arrival
-    size = case.m
-  }
-
-  stage "fit" "arrival" {
-    data   = stage.arrival_data
-    family = "exponential"
-  }
-
-  input "service" {
-    family = "exponential"
-    rate   = 1
-  }
-
-  stage "sample" "service_data" {
-    from = input.service
-    size = case.m
-  }
-
-  stage "fit" "service" {
-    data   = stage.service_data
-    family = "exponential"
-  }
-
-  # The mean number in the system. Above a load of 1 it mirrors that below, and at 1 the formula is 0/0.
-  model "formula" "mm1k" {
-    inputs = { arrival = stage.arrival, service = stage.service }
-    let = {
-      load  = param.arrival.rate / param.service.rate
-      rho   = min(let.load, 1 / let.load)
-      tail  = pow(let.rho, case.capacity + 1)
-      below = let.rho > 1 - 1e-7 ? case.capacity / 2 : let.rho / (1 - let.rho) - (case.capacity + 1) * let.tail / (1 - let.tail)
-    }
-    responses      = { in_system = let.load > 1 ? case.capacity - let.below : let.below }
+  module "mm1k" {
+    source         = "../modules/mm1k-formula"
+    inputs         = module.rates.fits
+    capacity       = case.capacity
     noise_variance = 0.05
   }
 
   stage "nominal" "base" {
-    model        = model.mm1k
-    replications = 2 # the noise is known, so this only names the model
+    model        = module.mm1k.model
+    replications = 2 # the noise variance is known, so no pilot run is needed
   }
 
   stage "ccd" "design" {
@@ -138,7 +97,8 @@ study "queue" {
 stage "ingest" "reference" {
   path = "../reference/bias/table_4_4_2.csv"
   where = row.quantity != "a" && !(
-    row.capacity == 100 && contains([1, 3, 4, 6, 7], row.experiment) && contains(["mean_b_hat", "se_of_mean_b_hat"], row.quantity)
+    row.capacity == 100 && contains([1, 3, 4, 6, 7], row.experiment) &&
+    contains(["mean_b_hat", "se_of_mean_b_hat"], row.quantity)
   )
 }
 
@@ -157,8 +117,10 @@ locals {
       row    = row
       label  = "capacity ${row.capacity}, experiment ${row.experiment}, ${row.quantity}"
       actual = local.figures["${row.capacity} ${row.experiment}"][row.quantity]
-      # The widest of the standard error and of each side of the 3-sigma band, since some figures are skewed.
-      within = row.se_at_1000 == null ? 0.0005 * row.reference : (row.quantity == "se_of_mean_b_hat" ? 12 : 5) * max(row.se_at_1000, (row.high_at_1000 - row.reference) / 3, (row.reference - row.low_at_1000) / 3)
+      # Some figures are skewed, so the standard error is at least a third of each side of the 3-sigma band.
+      within = row.se_at_1000 == null ? 0.0005 * row.reference : (row.quantity == "se_of_mean_b_hat" ? 12 : 5) * max(
+        row.se_at_1000, (row.high_at_1000 - row.reference) / 3, (row.reference - row.low_at_1000) / 3
+      )
     }
   ]
 }

@@ -25,40 +25,15 @@ study "shapes" {
     noise    = case.response == "linear" ? 0.1 : 250 * local.b
   }
 
-  input "x" {
-    family = "exponential"
-    mean   = 3
-  }
-
-  stage "sample" "x_data" {
-    from = input.x
-    size = case.m
-  }
-
-  stage "fit" "x" {
-    data      = stage.x_data
-    family    = "exponential"
-    parameter = "mean"
-  }
-
-  input "y" {
-    family = "exponential"
-    mean   = 2
-  }
-
-  stage "sample" "y_data" {
-    from = input.y
-    size = case.m
-  }
-
-  stage "fit" "y" {
-    data      = stage.y_data
-    family    = "exponential"
-    parameter = "mean"
+  module "means" {
+    source       = "../modules/fitted-exponentials"
+    parameter    = "mean"
+    truth        = { x = 3, y = 2 }
+    observations = case.m
   }
 
   model "formula" "surface" {
-    inputs = { x = stage.x, y = stage.y }
+    inputs = module.means.fits
     let = {
       x      = param.x.mean
       y      = param.y.mean
@@ -71,7 +46,7 @@ study "shapes" {
 
   stage "nominal" "base" {
     model        = model.surface
-    replications = 2 # the noise is known, so this only names the model
+    replications = 2 # the noise variance is known, so no pilot run is needed
   }
 
   stage "iu" "uncertainty" {
@@ -115,8 +90,10 @@ locals {
       row    = row
       label  = "${row.response}, m = ${row.m}, r = ${row.r}, ${row.quantity}"
       actual = local.figures["${row.response} ${row.m} ${row.r}"][row.quantity].mean
-      # The widest of the standard error and of each side of the 3-sigma band, since some figures are skewed.
-      within = row.se_at_1000 == null ? 1e-6 : 5 * max(row.se_at_1000, (row.high_at_1000 - row.reference) / 3, (row.reference - row.low_at_1000) / 3)
+      # Some figures are skewed, so the standard error is at least a third of each side of the 3-sigma band.
+      within = row.se_at_1000 == null ? 1e-6 : 5 * max(
+        row.se_at_1000, (row.high_at_1000 - row.reference) / 3, (row.reference - row.low_at_1000) / 3
+      )
     }
   ]
 }

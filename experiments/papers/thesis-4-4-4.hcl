@@ -5,31 +5,16 @@ variable "seed" { default = 1 }
 variable "full" { default = false } # true for the paper's own sizes
 seed = var.seed
 
-locals {
-  edges = [0, 120, 390, 480, 780, 1020, 1140, 1320, 1440]
-  rates = [0.7, 0.4, 1.2, 1.6, 1.5, 2.9, 2.3, 1.3]
-  # Calls take 8 minutes on average, and this keeps the agents 60% busy.
-  proportional = { for i, rate in local.rates : local.edges[i] => ceil(rate * 8 / 0.6) }
-}
-
-input "calls" {
-  family = "piecewise_constant"
-  edges  = local.edges
-  rates  = local.rates
-}
-
-input "handle" {
-  family = "gamma"
-  shape  = 3.408
-  scale  = 2.347
+module "center" {
+  source = "../modules/synthetic-center"
 }
 
 study "designs" {
   # The thesis's change points gave 7 and 8 intervals. A search finds the small step at 13:00 only
   # by chance, so the edges are given.
   cases = [
-    { days = 10, calls = 20068, edges = [for edge in local.edges : edge if edge != 780] },
-    { days = 26, calls = 52711, edges = local.edges },
+    { days = 10, calls = 20068, edges = [for edge in module.center.edges : edge if edge != 780] },
+    { days = 26, calls = 52711, edges = module.center.edges },
   ]
   repeat = 1
 
@@ -39,7 +24,7 @@ study "designs" {
   }
 
   stage "sample" "days" {
-    from = input.calls
+    from = module.center.calls
     size = case.days
     bin  = 15
   }
@@ -50,7 +35,7 @@ study "designs" {
   }
 
   stage "sample" "times" {
-    from = input.handle
+    from = module.center.handle
     size = case.calls
   }
 
@@ -62,7 +47,7 @@ study "designs" {
   model "queue" "center" {
     arrivals = stage.rate
     service  = stage.handle
-    servers  = local.proportional
+    servers  = module.center.proportional_staff
   }
 
   stage "nominal" "base" {
@@ -75,55 +60,39 @@ study "designs" {
     response = "mean_wait"
   }
 
-  stage "ccd" "full" {
+  stage "ccd" "design" {
+    for_each = {
+      full     = { design = "full", replications = local.replications }
+      fraction = { design = "fractional", replications = local.replications }
+      doubled  = { design = "fractional", replications = 2 * local.replications }
+    }
     nominal       = stage.base
     response      = "mean_wait"
     relevant_bias = local.relevant
-    design        = "full"
+    design        = each.value.design
     center_points = 20
-    replications  = local.replications
+    replications  = each.value.replications
   }
 
-  stage "ccd" "fraction" {
-    nominal       = stage.base
-    response      = "mean_wait"
-    relevant_bias = local.relevant
-    design        = "fractional"
-    center_points = 20
-    replications  = local.replications
-  }
-
-  stage "ccd" "doubled" {
-    nominal       = stage.base
-    response      = "mean_wait"
-    relevant_bias = local.relevant
-    design        = "fractional"
-    center_points = 20
-    replications  = 2 * local.replications
-  }
-
-  stage "bias_test" "full_test" {
-    ccd = stage.full
-  }
-
-  stage "bias_test" "fraction_test" {
-    ccd = stage.fraction
+  stage "bias_test" "test" {
+    for_each = ["full", "fraction"]
+    ccd      = stage.design[each.key]
   }
 
   stage "lack_of_fit" "quadratic" {
-    ccd = stage.full
+    ccd = stage.design["full"]
   }
 
   record = {
-    full_points     = stage.full.points
-    fraction_points = stage.fraction.points
-    width           = stage.full.width
-    by_fraction     = stage.fraction.width / stage.full.width
-    by_doubling     = stage.fraction.width / stage.doubled.width
+    full_points     = stage.design["full"].points
+    fraction_points = stage.design["fraction"].points
+    width           = stage.design["full"].width
+    by_fraction     = stage.design["fraction"].width / stage.design["full"].width
+    by_doubling     = stage.design["fraction"].width / stage.design["doubled"].width
     relevant        = local.relevant
-    full_bias       = stage.full_test.estimate
-    fraction_bias   = stage.fraction_test.estimate
-    reject          = stage.full_test.reject
+    full_bias       = stage.test["full"].estimate
+    fraction_bias   = stage.test["fraction"].estimate
+    reject          = stage.test["full"].reject
     lack_of_fit     = stage.quadratic.reject
   }
 }
