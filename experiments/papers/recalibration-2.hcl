@@ -8,39 +8,15 @@ study "simulated" {
   grid   = { n = [500, 50, 5] }
   repeat = var.full || case.n == 5 ? 100 : case.n == 50 ? 40 : 12
 
-  input "arrival" {
-    family = "exponential"
-    rate   = 0.8
-  }
-
-  stage "sample" "arrival_data" {
-    from = input.arrival
-    size = 500
-  }
-
-  stage "fit" "arrival" {
-    data   = stage.arrival_data
-    family = "exponential"
-  }
-
-  input "service" {
-    family = "exponential"
-    rate   = 1
-  }
-
-  stage "sample" "service_data" {
-    from = input.service
-    size = 500
-  }
-
-  stage "fit" "service" {
-    data   = stage.service_data
-    family = "exponential"
+  module "rates" {
+    source       = "../modules/fitted-exponentials"
+    truth        = { arrival = 0.8, service = 1 }
+    observations = 500
   }
 
   model "queue" "mm1k" {
-    arrivals          = stage.arrival
-    service           = stage.service
+    arrivals          = module.rates.fits.arrival
+    service           = module.rates.fits.service
     servers           = 1
     capacity          = 100
     warmup_departures = 300
@@ -64,15 +40,24 @@ study "simulated" {
     common_random_numbers = false
   }
 
+  locals {
+    fitted = { for name, fit in module.rates.fits : name => fit.parameters.rate }
+    tuned  = { for name, fit in stage.tuned.inputs : name => fit.parameters.rate }
+  }
+
   record = {
     beta_bar        = stage.tuned.bias
     delta           = abs(stage.tuned.bias) > stage.tuned.tolerance
     Delta           = stage.tuned.tolerance
     not_converged   = !stage.tuned.converged
     mean_iterations = stage.tuned.converged ? stage.tuned.iterations : null
-    gamma_percent   = stage.tuned.converged && stage.tuned.iterations > 0 ? 100 * (1 - abs((stage.tuned.achieved - stage.tuned.target) / stage.tuned.bias)) : null
-    tau_lambda      = stage.tuned.converged ? abs(stage.tuned.inputs.arrivals.parameters.rate - stage.arrival.parameters.rate) : null
-    tau_mu          = stage.tuned.converged ? abs(stage.tuned.inputs.service.parameters.rate - stage.service.parameters.rate) : null
+    gamma_percent = (
+      stage.tuned.converged && stage.tuned.iterations > 0
+      ? 100 * (1 - abs((stage.tuned.achieved - stage.tuned.target) / stage.tuned.bias))
+      : null
+    )
+    tau_lambda = stage.tuned.converged ? abs(local.tuned.arrivals - local.fitted.arrival) : null
+    tau_mu     = stage.tuned.converged ? abs(local.tuned.service - local.fitted.service) : null
   }
 }
 
@@ -82,16 +67,22 @@ stage "ingest" "reference" {
 }
 
 locals {
-  figures = { for c in study.simulated.cases : "${c.n}" => c }
+  figures  = { for c in study.simulated.cases : "${c.n}" => c }
+  compared = [for row in rows(stage.reference) : { row = row, ours = local.figures["${row.n}"][row.quantity] }]
+  # How much one rare event adds to the total of a quantity that seldom varies.
+  rare_event = { delta = 1, not_converged = 1, mean_iterations = 1 }
   cells = [
-    for row in rows(stage.reference) : one([for ours in [local.figures["${row.n}"][row.quantity]] : {
-      row    = row
-      label  = "n = ${row.n}, ${row.quantity}"
-      actual = ours.mean
-      # A share or a count that seldom varies also gets room for three rare events. The means of
-      # so few skewed values get 7 standard errors.
-      within = 1e-4 + 7 * row.reference_se * sqrt(1 + coalesce(row.macro_replications, 0) / max(1, ours.n)) + 3 * lookup({ delta = 1, not_converged = 1, mean_iterations = 1 }, row.quantity, 0) / max(1, ours.n)
-    }])
+    for c in local.compared : {
+      row    = c.row
+      label  = "n = ${c.row.n}, ${c.row.quantity}"
+      actual = c.ours.mean
+      # 7 standard errors of the difference, plus room for three rare events.
+      # The other tables allow 5, but these are means of few and skewed values.
+      within = (
+        1e-4 + 7 * c.row.reference_se * sqrt(1 + coalesce(c.row.macro_replications, 0) / max(1, c.ours.n)) +
+        3 * lookup(local.rare_event, c.row.quantity, 0) / max(1, c.ours.n)
+      )
+    }
   ]
 }
 
