@@ -92,7 +92,7 @@ func TestAnInstanceWaitsOnlyForTheOneThatItNames(t *testing.T) {
 			start, _, _ := strings.Cut(sweep, `stage "draw"`)
 			w := newWorkspace(t, start+`stage "sum" "second" {`+"\n"+second+"\n}")
 			w.expect(w.run(Options{Targets: []string{"second[small]"}}), `first["small"] ran, second["small"] ran`)
-			w.beforeSum = func(c *Context, a *sumArgs) error { return c.Errorf("add", "it broke") }
+			w.beforeSum = func(c *Context, _ *sumArgs) error { return c.Errorf("add", "it broke") }
 			r := w.run(Options{})
 			w.expect(r, `first["large"] failed, first["small"] cached, second["large"] skipped, second["small"] cached`)
 			if len(r.Problems) != 1 || r.Problems[0].Summary != `Stage first["large"] failed` {

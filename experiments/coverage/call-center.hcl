@@ -1,5 +1,5 @@
 # How often the error budget's 95% interval holds the true mean wait of a simulated call center, when
-# its inputs are fitted to a few days. docs/error-budget.md has the figures.
+# its inputs are fitted to a few days. README.md describes the checks.
 variable "seed" { default = 1 }
 seed = var.seed
 

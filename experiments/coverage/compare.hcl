@@ -1,5 +1,5 @@
 # How often all the intervals of a comparison hold at once, and how often it tells apart two scenarios
-# that are equally good. Three M/M/1/10 queues share the same fitted rates. docs/error-budget.md has the figures.
+# that are equally good. Three M/M/1/10 queues share the same fitted rates. README.md describes the checks.
 variable "seed" { default = 1 }
 seed = var.seed
 

@@ -1,5 +1,5 @@
 # A small center whose call times are drawn from the data themselves, so that the interval comes from
-# resamples. docs/error-budget.md has the figures.
+# resamples. README.md describes the checks.
 variable "seed" { default = 1 }
 seed = var.seed
 

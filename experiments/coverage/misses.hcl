@@ -1,5 +1,5 @@
 # Where the interval does NOT hold its level: the center of call-center.hcl, with a wrong assumption in each case.
-# docs/error-budget.md has the figures.
+# README.md describes the checks.
 variable "seed" { default = 1 }
 seed = var.seed
 

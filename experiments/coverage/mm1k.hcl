@@ -1,5 +1,5 @@
 # How often the error budget's 95% interval holds the true mean number in an M/M/1/K queue,
-# when each of its two rates is fitted to m observations. docs/error-budget.md has the figures.
+# when each of its two rates is fitted to m observations. README.md describes the checks.
 variable "seed" { default = 1 }
 seed = var.seed
 

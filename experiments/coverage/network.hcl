@@ -1,5 +1,5 @@
 # How often the error budget's 95% interval holds the true mean length of a project, when the mean of
-# each of its 13 activities is fitted to m observations. docs/error-budget.md has the figures.
+# each of its 13 activities is fitted to m observations. README.md describes the checks.
 variable "seed" { default = 1 }
 seed = var.seed
 

@@ -1,4 +1,4 @@
-# The center of call-center.hcl with a smooth rate, fitted by a spline. docs/error-budget.md has the figures.
+# The center of call-center.hcl with a smooth rate, fitted by a spline. README.md describes the checks.
 variable "seed" { default = 1 }
 seed = var.seed
 

@@ -81,7 +81,7 @@ locals {
   figures = { for key, c in local.cases : key => merge(c, { variance = { mean = pow(c.bias.sd, 2), se = pow(c.bias.sd, 2) * sqrt(2 / c.bias.n) } }) }
 }
 
-# docs/papers.md explains the tolerances.
+# README.md explains the tolerances.
 check "reference" {
   for_each  = rows(stage.reference)
   label     = "k1 = ${each.value.k1}, m1 = ${each.value.m1}, ${each.value.quantity}"

@@ -1,5 +1,5 @@
 # Morgan, Rhodes-Leader and Barton (2022), Table 3: recalibrating a stochastic activity network.
-# The row for m = 50 does not reproduce, nor does the share that meets a bound at m = 5,000; docs/papers.md gives
+# The row for m = 50 does not reproduce, nor does the share that meets a bound at m = 5,000; README.md gives
 # the likely cause. Those cells are checked against the reference alone.
 variable "seed" { default = 1 }
 variable "full" { default = false } # true for the paper's own sizes
@@ -68,7 +68,7 @@ locals {
   ]
 }
 
-# docs/papers.md explains the tolerances.
+# README.md explains the tolerances.
 check "reference" {
   for_each = local.cells
   label    = each.value.label

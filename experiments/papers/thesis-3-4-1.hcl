@@ -26,7 +26,7 @@ locals {
   )
 }
 
-# docs/papers.md explains the tolerances.
+# README.md explains the tolerances.
 check "reference" {
   for_each = local.cells
   label    = each.value.label

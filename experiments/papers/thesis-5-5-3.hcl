@@ -1,5 +1,5 @@
 # Morgan (2018), Table 5.5.3: the errors of three fitted arrival rates, on days with 1.5 times the Poisson variance.
-# The thesis does not give its true rate, so this is a reconstruction; docs/papers.md says what that means.
+# The thesis does not give its true rate, so this is a reconstruction; README.md says what that means.
 variable "seed" { default = 1 }
 seed = var.seed
 
@@ -10,7 +10,7 @@ module "table" {
   printed    = "../reference/arrivals/table_5_5_3_overdispersed.csv"
 }
 
-# docs/papers.md explains the tolerances.
+# README.md explains the tolerances.
 check "reference" {
   for_each  = module.table.cells
   label     = each.value.label

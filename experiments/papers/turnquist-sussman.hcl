@@ -1,5 +1,5 @@
 # Turnquist and Sussman (1977): the autocorrelation of an M/M/1 queue's waits (Table 1), and the best use of
-# 1,000 customers. Nothing here is random. docs/papers.md says what does not reproduce.
+# 1,000 customers. Nothing here is random. README.md says what does not reproduce.
 variable "seed" { default = 1 }
 seed = var.seed
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// OffsetPrefix, followed by the name of a column of time stamps, names a column with their offsets from UTC in
-// seconds. It is how a table hands those to an expression. No column of data has a control character in its name.
+// OffsetPrefix starts the name of a column of offsets from UTC, in seconds. The name of their time stamps' column
+// follows. A table hands offsets to an expression that way. No column of data has a control character in its name.
 const OffsetPrefix = "\x00offset of "
 
 // relatesInstants lists the operators that relate two time stamps as instants, if both state an offset.

@@ -73,7 +73,8 @@ func (b *Budget) constantLoop(source hclsyntax.Expression) (constant *loop) {
 	}
 	references := source.Variables()
 	for _, l := range slices.Backward(b.loops) {
-		if slices.ContainsFunc(references, func(r hcl.Traversal) bool { return slices.Contains(l.names, r.RootName()) }) {
+		isLoopVariable := func(r hcl.Traversal) bool { return slices.Contains(l.names, r.RootName()) }
+		if slices.ContainsFunc(references, isLoopVariable) {
 			break
 		}
 		constant = l

@@ -28,7 +28,8 @@ func (e conditional) Value(scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) 
 	ifTrue := evaluate(e.TrueResult, scope)
 	ifFalse := evaluate(e.FalseResult, scope)
 	trueType, falseType := ifTrue.value.Type(), ifFalse.value.Type()
-	typesDiffer := trueType != cty.DynamicPseudoType && falseType != cty.DynamicPseudoType && !trueType.Equals(falseType)
+	typesKnown := trueType != cty.DynamicPseudoType && falseType != cty.DynamicPseudoType
+	typesDiffer := typesKnown && !trueType.Equals(falseType)
 	if typesDiffer {
 		e.budget.chargeUnification(trueType, falseType)
 	}

@@ -211,7 +211,8 @@ func (r *columnReader[T]) decodeValues(encoding format.Encoding, body []byte, n 
 	switch {
 	case n == 0:
 		return nil, nil
-	case encoding == format.RLEDictionary || encoding == format.PlainDictionary:
+	case encoding == format.RLEDictionary,
+		encoding == format.PlainDictionary: //nolint:staticcheck // Deprecated for writers; many files still use it.
 		values, err = r.lookUp(body, n)
 	case encodings[encoding] == nil:
 		return nil, unsupportedEncoding(encoding)

@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/internal/chunkkey"
+	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/models/external"
 	"github.com/plumbsim/plumb/pipeline"

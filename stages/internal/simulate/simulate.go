@@ -9,8 +9,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/internal/chunkkey"
+	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/pipeline"
 )
