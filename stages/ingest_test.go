@@ -125,7 +125,8 @@ func TestUnreadableCellCostsOnlyItself(t *testing.T) {
 	w.run(pipeline.Options{})
 	r := w.result("x")
 	checkRows(t, r, "n,seconds", "1,30", "2,")
-	if emptied := tableAsCSV(t, r, "emptied"); strings.Count(emptied, "#VALUE!") != 1 {
+	const wantEmptied = "file,line,column,reason,cell\n" + `1,3,seconds,"""#VALUE!"" is not a number",#VALUE!` + "\n"
+	if emptied := tableAsCSV(t, r, "emptied"); emptied != wantEmptied {
 		t.Errorf("the emptied cells are %s", emptied)
 	}
 	if len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "1 cell of seconds") {
