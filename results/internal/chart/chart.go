@@ -174,6 +174,8 @@ func (c *chart) Plot(area draw.Canvas, p *plot.Plot) {
 	}
 	if len(c.Rows) > 0 {
 		y = func(row float64) vg.Length { // the middle of a row's marks
+			// No axis covers these values, and drawing to a point far off the canvas would never end.
+			row = min(max(row, -1), float64(len(c.Rows)))
 			return area.Max.Y - vg.Length(row+1)*c.rowHeight + rowMarkHeight/2 + 4
 		}
 		for _, tick := range p.X.Tick.Marker.Ticks(p.X.Min, p.X.Max) {

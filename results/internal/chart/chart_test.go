@@ -78,6 +78,16 @@ func TestAnyFigureIsValidXMLWithItsTextInside(t *testing.T) {
 	})
 }
 
+// The time that a PNG takes grows with the length of its lines, also outside the canvas.
+func TestAnyFigureStaysNearItsCanvas(t *testing.T) {
+	farPoint := regexp.MustCompile(` d="[^"]*(\de\+|[ML, -]\d{5})`)
+	testkit.Property(t, func(t *rapid.T) {
+		if svg := SVG(anyFigure(t), 330); farPoint.MatchString(svg) {
+			t.Fatalf("a point is far off the canvas in\n%s", svg)
+		}
+	})
+}
+
 func TestTicksAreRound(t *testing.T) {
 	for _, c := range []struct {
 		low, high float64
