@@ -19,7 +19,7 @@ type Command struct {
 	Words []string
 	// Files has the files that words name, by the index of the word.
 	Files map[int]File
-	// Dir is the experiment's directory, to which the words are relative.
+	// Dir is the directory of the experiment or of the module, to which the words are relative.
 	Dir string
 	// Mentioned has the files whose paths stand within a word, as in --rates=rates.csv. The key holds their content.
 	Mentioned Files

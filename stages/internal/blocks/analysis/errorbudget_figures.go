@@ -84,7 +84,7 @@ func (r *errorBudgetResult) drawAdvice(a *errorBudgetArgs, finding string) resul
 		Name:    "advice",
 		Title:   "What to do next",
 		Finding: finding,
-		Caption: "Each bar is the doubt that would remain, so shorter is better.",
+		Caption: "Each bar is the uncertainty that would remain, so shorter is better.",
 		Place:   results.Lead,
 		X:       results.Axis{Label: plot.AxisLabel("half the width of the interval", unit)},
 		Series: []results.Series{

@@ -25,7 +25,7 @@ func (s statement) String() string { return strings.TrimSpace(s.answer + " " + s
 func (r *errorBudgetResult) statement(a *errorBudgetArgs) statement {
 	s := statement{answer: r.answerSentence(a)}
 	if !a.IU.Model.Inputs().Exact() && a.IU.lostInNoise() {
-		s.cause = "Simulation noise hides how much of the doubt comes from the data, " +
+		s.cause = "Simulation noise hides how much of the uncertainty comes from the data, " +
 			"and that interval may be too narrow."
 		s.plan = "Raise the replications first."
 		return s
@@ -63,7 +63,7 @@ func (r *errorBudgetResult) degenerateCase(a *errorBudgetArgs) (finding, cause s
 	switch {
 	case a.IU.Model.Inputs().Exact():
 		finding = "Every input is exact, so the error is simulation noise alone"
-		cause = "Every input is exact, so the only doubt is simulation noise."
+		cause = "Every input is exact, so the only uncertainty is simulation noise."
 	case r.RMSE == 0 && a.IU.Result.Days != nil:
 		finding = "The response was the same on every day and in every run"
 		cause = "That leaves out any kind of day which the log does not have."
@@ -97,7 +97,7 @@ func (r *errorBudgetResult) finding(a *errorBudgetArgs) string {
 	finding := fmt.Sprintf("Of the squared error, %s is input variance, %s bias and %s simulation noise",
 		input, text.Percent(r.Shares.Bias), simulation)
 	if !math.IsNaN(r.Corrected) {
-		finding += "; less its bias, the estimate is " + r.round(r.Corrected) + a.unitSuffix()
+		finding += "; corrected for bias, the estimate is " + r.round(r.Corrected) + a.unitSuffix()
 	}
 	return finding
 }
@@ -122,7 +122,7 @@ func (r *errorBudgetResult) causeSentence(a *errorBudgetArgs) string {
 	if largest.value < 0.5 {
 		part = "The largest part"
 	}
-	return fmt.Sprintf("%s of the doubt (%s) comes from %s.", part, text.Percent(largest.value), largest.name)
+	return fmt.Sprintf("%s of the uncertainty (%s) comes from %s.", part, text.Percent(largest.value), largest.name)
 }
 
 // planSentence says what would meet the target half-width, or halve the interval if no target was given.

@@ -26,7 +26,7 @@ var External = pipeline.Model[externalArgs, external.Model]{
 }
 
 type externalArgs struct {
-	Command   pipeline.Command        `plumb:"command,required" help:"The program and its arguments, run in the experiment's directory and without a shell. Editing a file that the command names reruns the model."`
+	Command   pipeline.Command        `plumb:"command,required" help:"The program and its arguments, which are run without a shell, in the directory of the file that declares the model. Editing a file that the command names reruns the model."`
 	Sources   pipeline.Files          `plumb:"sources" help:"Any other files that the program depends on. Editing one reruns the model."`
 	Inputs    map[string]models.Input `plumb:"inputs,ref" takes:"map of distributions or arrival processes" help:"The model's inputs, under the names that the program knows them by."`
 	Settings  settings                `plumb:"settings" help:"An object of your own settings, which is passed to the program unchanged."`
@@ -115,8 +115,8 @@ func buildExternal(c *pipeline.Checker, a *externalArgs) external.Model {
 	files := slices.AppendSeq(slices.Clone(a.Sources), maps.Values(a.Command.Files))
 	madeByStage := func(f pipeline.File) bool { return f.Path() == "" }
 	if slices.ContainsFunc(files, madeByStage) {
-		c.Errorf("", "A worker runs in the experiment's directory, and cannot use a file that a stage has made. "+
-			"Pass what it needs in settings or inputs")
+		c.Errorf("", "A worker runs in the directory of the file that declares its model, "+
+			"and cannot use a file that a stage has made. Pass what it needs in settings or inputs")
 	}
 	if c.Known() {
 		m.Program = providePool(c, a, files)
