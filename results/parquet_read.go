@@ -2,18 +2,16 @@ package results
 
 import (
 	"bytes"
-	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
-	"github.com/apache/arrow/go/v15/arrow"
-	"github.com/apache/arrow/go/v15/arrow/array"
-	"github.com/apache/arrow/go/v15/arrow/memory"
+	"github.com/apache/arrow/go/v15/parquet"
 	"github.com/apache/arrow/go/v15/parquet/file"
-	"github.com/apache/arrow/go/v15/parquet/pqarrow"
+	"github.com/apache/arrow/go/v15/parquet/schema"
 )
 
 // ReadParquet reads a file that [Table.Parquet] wrote.
@@ -25,8 +23,7 @@ func ReadParquet(data []byte) (*Table, error) {
 // ReadParquetHead is like [ReadParquet], but decodes only the first rows. It also returns the number of rows in
 // the file.
 func ReadParquetHead(data []byte, rows int) (head *Table, total int, err error) {
-	// Arrow panics on some damaged files. Reading column by column keeps the panic
-	// on this goroutine; pqarrow.ReadTable would panic on a goroutine of its own.
+	// Arrow panics on some damaged files.
 	defer func() {
 		if cause := recover(); cause != nil {
 			head, err = nil, fmt.Errorf("damaged Parquet file: %v", cause)
@@ -55,15 +52,12 @@ func ReadParquetHead(data []byte, rows int) (head *Table, total int, err error) 
 	if err != nil {
 		return nil, 0, err
 	}
-	reader, err := pqarrow.NewFileReader(raw, pqarrow.ArrowReadProperties{}, memory.DefaultAllocator)
-	if err != nil {
-		return nil, 0, err
-	}
 	head = &Table{}
-	for i, field := range reader.Manifest.Fields {
-		c, err := readColumn(reader, i, int64(min(rows, total)))
+	declared := raw.MetaData().Schema
+	for i := range declared.NumColumns() {
+		c, err := readColumn(raw, i, min(rows, total))
 		if err != nil {
-			return nil, 0, fmt.Errorf("column %q: %w", field.Field.Name, err)
+			return nil, 0, fmt.Errorf("column %q: %w", declared.Column(i).Name(), err)
 		}
 		if c.kind == Number && slices.Contains(durations, c.name) {
 			c.kind = Duration
@@ -85,96 +79,109 @@ func durationColumns(metadata func(key string) string) (names []string, err erro
 	return names, err
 }
 
-// storedKinds holds the kind of each Arrow type that [Table.Parquet] writes.
-var storedKinds = map[arrow.Type]Kind{
-	arrow.BOOL:      Bool,
-	arrow.INT64:     Integer,
-	arrow.FLOAT64:   Number,
-	arrow.STRING:    String,
-	arrow.TIMESTAMP: Datetime,
+// storedKind returns the kind of a column that [Table.Parquet] wrote. Only the metadata tells a duration from a number.
+func storedKind(column *schema.Column) (Kind, error) {
+	for _, kind := range []Kind{Number, Integer, String, Datetime, Bool} {
+		stored := storedTypes[kind]
+		if column.PhysicalType() == stored.physical && column.LogicalType().Equals(stored.logical) {
+			return kind, nil
+		}
+	}
+	return "", fmt.Errorf("damaged Parquet file: plumb does not write the type %s (%s)",
+		column.PhysicalType(), column.LogicalType())
 }
 
-// readColumn reads the first rows of the field with the given index.
-func readColumn(reader *pqarrow.FileReader, index int, rows int64) (Column, error) {
-	raw := reader.ParquetReader()
-	field := reader.Manifest.Fields[index].Field
-	kind, ok := storedKinds[field.Type.ID()]
-	if !ok {
-		return Column{}, fmt.Errorf("damaged Parquet file: plumb does not write the type %s", field.Type)
+// readColumn reads the first rows of the column with the given index.
+func readColumn(reader *file.Reader, index, rows int) (Column, error) {
+	declared := reader.MetaData().Schema.Column(index)
+	kind, err := storedKind(declared)
+	if err != nil {
+		return Column{}, err
 	}
-	c := newColumn(field.Name, kind, int(min(rows, 1<<23))) // a damaged file may claim any number of rows
-	for group := range raw.NumRowGroups() {
-		count := raw.MetaData().RowGroup(group).NumRows()
-		if rows < raw.NumRows() {
-			count = min(count, rows-int64(c.Len()))
-			if count <= 0 {
-				continue
-			}
+	c := newColumn(declared.Name(), kind, min(rows, 1<<23)) // a damaged file may claim any number of rows
+	for group := range reader.NumRowGroups() {
+		count := int(reader.MetaData().RowGroup(group).NumRows())
+		if int64(rows) < reader.NumRows() {
+			count = min(count, rows-c.Len())
 		}
-		if err := c.appendRowGroup(reader, index, group, count); err != nil {
+		if count <= 0 {
+			continue
+		}
+		chunk, err := reader.RowGroup(group).Column(index)
+		if err != nil {
+			return c, err
+		}
+		if err := errors.Join(c.appendRows(chunk, count), chunk.Err()); err != nil {
 			return c, err
 		}
 	}
 	// Arrow reads a page that it cannot decode as empty, with no error.
-	if int64(c.Len()) != rows {
-		return c, fmt.Errorf("it gave %d of the file's %d rows; the file is damaged", c.Len(), raw.NumRows())
+	if c.Len() != rows {
+		return c, fmt.Errorf("it gave %d of the file's %d rows; the file is damaged", c.Len(), reader.NumRows())
 	}
 	return c, nil
 }
 
-// appendRowGroup appends the first count values that the field with the given index has in one row group.
-func (c *Column) appendRowGroup(reader *pqarrow.FileReader, index, group int, count int64) error {
-	leaf := reader.Manifest.Fields[index].ColIndex
-	values, err := reader.GetFieldReader(context.Background(), index, map[int]bool{leaf: true}, []int{group})
-	if err != nil {
-		return err
-	}
-	batch, err := values.NextBatch(count)
-	if err != nil {
-		return err
-	}
-	defer batch.Release()
-	for _, chunk := range batch.Chunks() {
-		for i := range chunk.Len() {
-			c.appendValue(chunk, i)
-		}
+// appendRows appends the first rows of a chunk whose type fits the column's kind.
+func (c *Column) appendRows(chunk file.ColumnChunkReader, rows int) error {
+	switch r := chunk.(type) {
+	case *file.Float64ColumnChunkReader:
+		return readBatches(r.ReadBatch, rows, func(x float64, null bool) {
+			if null {
+				x = math.NaN()
+			}
+			c.floats = append(c.floats, x)
+		})
+	case *file.Int64ColumnChunkReader:
+		return readBatches(r.ReadBatch, rows, c.appendInt)
+	case *file.BooleanColumnChunkReader:
+		return readBatches(r.ReadBatch, rows, func(value, null bool) {
+			var n int64
+			if value {
+				n = 1
+			}
+			c.appendInt(n, null)
+		})
+	case *file.ByteArrayColumnChunkReader:
+		var text string
+		return readBatches(r.ReadBatch, rows, func(value parquet.ByteArray, null bool) {
+			if string(value) != text { // equal neighbors share their memory
+				text = string(value)
+			}
+			c.strings = append(c.strings, text)
+			c.null = append(c.null, null)
+		})
 	}
 	return nil
 }
 
-// appendValue appends row i of an array whose type fits the column's kind.
-func (c *Column) appendValue(values arrow.Array, i int) {
-	null := values.IsNull(i)
-	switch a := values.(type) {
-	case *array.Float64:
-		x := math.NaN()
-		if !null {
-			x = a.Value(i)
-		}
-		c.floats = append(c.floats, x)
-		return
-	case *array.String:
-		c.strings = append(c.strings, strings.Clone(a.Value(i)))
-	default:
-		var n int64
-		if !null {
-			n = intAt(values, i)
-		}
-		c.ints = append(c.ints, n)
-	}
+func (c *Column) appendInt(n int64, null bool) {
+	c.ints = append(c.ints, n)
 	c.null = append(c.null, null)
 }
 
-func intAt(values arrow.Array, i int) int64 {
-	switch a := values.(type) {
-	case *array.Int64:
-		return a.Value(i)
-	case *array.Timestamp:
-		return a.Value(i).ToTime(a.DataType().(*arrow.TimestampType).Unit).UnixMicro()
-	case *array.Boolean:
-		if a.Value(i) {
-			return 1
+// readBatches calls add for up to the given number of rows. A null has the definition level 0, and no value.
+func readBatches[T any](
+	read func(rows int64, values []T, levels, repetitions []int16) (int64, int, error),
+	rows int, add func(value T, null bool),
+) error {
+	values := make([]T, min(batchSize, rows))
+	levels := make([]int16, len(values))
+	for rows > 0 {
+		got, count, err := read(int64(min(batchSize, rows)), values, levels, nil)
+		if err != nil || got == 0 {
+			return err
 		}
+		remaining := values[:count]
+		for _, level := range levels[:got] {
+			var value T
+			if level > 0 {
+				value = remaining[0]
+				remaining = remaining[1:]
+			}
+			add(value, level == 0)
+		}
+		rows -= int(got)
 	}
-	return 0
+	return nil
 }

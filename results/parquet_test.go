@@ -4,8 +4,11 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -38,6 +41,85 @@ func TestParquetKeepsSeveralRowGroups(t *testing.T) {
 	if back := testkit.Must(ReadParquet(testkit.Must(table.Parquet()))); back.Digest() != table.Digest() {
 		t.Errorf("%d rows came back of %d, or other ones", back.Len(), table.Len())
 	}
+}
+
+// callLog returns a table like an ingested log, in which every 97th row is null.
+func callLog(rows int) *Table {
+	random := rand.New(rand.NewPCG(1, 2))
+	arrived := make([]int64, rows)
+	handle := make([]float64, rows)
+	outcome := make([]string, rows)
+	repeated := make([]bool, rows)
+	null := make([]bool, rows)
+	for i := range rows {
+		arrived[i] = 917_827_200e6 + int64(60*i+random.IntN(60))*1e6
+		handle[i] = math.Round(180*random.ExpFloat64()) / 60
+		outcome[i] = []string{"AGENT", "AGENT", "AGENT", "HANG", ""}[random.IntN(5)]
+		repeated[i] = random.IntN(3) == 0
+		if i%97 == 96 {
+			null[i] = true
+			handle[i] = math.NaN()
+		}
+	}
+	return NewTable(Datetimes("arrived", arrived).WithNulls(null), Durations("handle", handle),
+		Strings("outcome", outcome).WithNulls(null), Bools("repeated", repeated).WithNulls(null))
+}
+
+func TestParquetDoesNotDependOnThreads(t *testing.T) {
+	table := callLog(3*rowGroupSize + 5)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	want := testkit.Must(table.Parquet())
+	for _, threads := range []int{2, 3, 8} {
+		runtime.GOMAXPROCS(threads)
+		if !bytes.Equal(testkit.Must(table.Parquet()), want) {
+			t.Errorf("%d threads give other bytes than one", threads)
+		}
+	}
+	if testkit.Must(ReadParquet(want)).Digest() != table.Digest() {
+		t.Error("Arrow reads another table")
+	}
+	imported, _, err := ImportParquet(want, func(string) bool { return true })
+	if err != nil || imported.Digest() != table.Digest() {
+		t.Errorf("parquet-go reads another table: %v", err)
+	}
+}
+
+// Other programs skip a row group if its statistics say that it cannot match.
+func TestDuckDBReadsTheStatistics(t *testing.T) {
+	table := NewTable(
+		Numbers("x", []float64{2, math.NaN(), -1.5, 0}),
+		Integers("i", []int64{3, 99, -4, 1}).WithNulls([]bool{false, true, false, false}),
+		Strings("s", []string{"b", "z", "", "é"}).WithNulls([]bool{false, true, false, false}),
+		Bools("b", []bool{false, true, false, false}).WithNulls([]bool{false, true, false, false}),
+		Numbers("none", []float64{math.NaN(), math.NaN(), math.NaN(), math.NaN()}))
+	path := filepath.Join(t.TempDir(), "t.parquet")
+	if err := os.WriteFile(path, testkit.Must(table.Parquet()), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	answers := testkit.DuckDB(t,
+		"select stats_min_value, stats_max_value, stats_null_count::varchar from parquet_metadata('"+path+"')")
+	const want = `[["-1.5","2.0","1"],["-4","3","1"],["","é","1"],["false","false","1"],[null,null,"4"]]`
+	if got := string(testkit.Must(json.Marshal(answers[0]))); got != want {
+		t.Errorf("DuckDB reads\n%s, want\n%s", got, want)
+	}
+}
+
+func BenchmarkParquet(b *testing.B) {
+	table := NewTable(callLog(3_300_000).columns[:3]...)
+	data := testkit.Must(table.Parquet())
+	b.Run("write", func(b *testing.B) {
+		b.ReportAllocs()
+		for b.Loop() {
+			testkit.Must(table.Parquet())
+		}
+		b.ReportMetric(float64(len(data)), "B/file")
+	})
+	b.Run("read", func(b *testing.B) {
+		b.ReportAllocs()
+		for b.Loop() {
+			testkit.Must(ReadParquet(data))
+		}
+	})
 }
 
 func TestDuckDBReadsEveryKind(t *testing.T) {

@@ -2,14 +2,15 @@ package results
 
 import (
 	"bytes"
+	"encoding/binary"
 	"encoding/json"
+	"runtime"
+	"sync"
 
-	"github.com/apache/arrow/go/v15/arrow"
-	"github.com/apache/arrow/go/v15/arrow/array"
-	"github.com/apache/arrow/go/v15/arrow/memory"
 	"github.com/apache/arrow/go/v15/parquet"
 	"github.com/apache/arrow/go/v15/parquet/compress"
-	"github.com/apache/arrow/go/v15/parquet/pqarrow"
+	"github.com/apache/arrow/go/v15/parquet/metadata"
+	"github.com/apache/arrow/go/v15/parquet/schema"
 )
 
 // Keys in a file's metadata. docs/formats.md describes them.
@@ -21,19 +22,35 @@ const (
 // formatVersion is the value under formatKey.
 const formatVersion = "1"
 
-// rowGroupSize is the number of rows that are converted and written at a time.
-const rowGroupSize = 1 << 17
+// magic starts and ends a Parquet file.
+const magic = "PAR1"
 
-var arrowTypes = map[Kind]arrow.DataType{
-	Bool:     arrow.FixedWidthTypes.Boolean,
-	Integer:  arrow.PrimitiveTypes.Int64,
-	Number:   arrow.PrimitiveTypes.Float64,
-	Duration: arrow.PrimitiveTypes.Float64,
-	String:   arrow.BinaryTypes.String,
-	// Arrow marks a time stamp without a zone as an instant in UTC, which other
-	// readers would move into their own zone. Any zone name other than UTC gives a
-	// clock time, and the name is not written to the file.
-	Datetime: &arrow.TimestampType{Unit: arrow.Microsecond, TimeZone: "none"},
+const (
+	rowGroupSize = 1 << 17 // rows
+	batchSize    = 1 << 10 // rows that are read at a time, and between which a page may end
+)
+
+// Zstd costs fifty times as much as Snappy for a small table.
+var codec = compress.Codecs.Snappy
+
+var writerProperties = parquet.NewWriterProperties(parquet.WithDictionaryDefault(false), parquet.WithCompression(codec))
+
+// A storedType is how a kind of column is declared in Parquet.
+type storedType struct {
+	physical parquet.Type
+	logical  schema.LogicalType
+}
+
+// clockTime is not adjusted to UTC. That would make it an instant, which other readers would move into their own zone.
+var clockTime = schema.NewTimestampLogicalTypeForce(false, schema.TimeUnitMicros)
+
+var storedTypes = map[Kind]storedType{
+	Bool:     {physical: parquet.Types.Boolean, logical: schema.NoLogicalType{}},
+	Integer:  {physical: parquet.Types.Int64, logical: schema.NewIntLogicalType(64, true)},
+	Number:   {physical: parquet.Types.Double, logical: schema.NoLogicalType{}},
+	Duration: {physical: parquet.Types.Double, logical: schema.NoLogicalType{}},
+	String:   {physical: parquet.Types.ByteArray, logical: schema.StringLogicalType{}},
+	Datetime: {physical: parquet.Types.Int64, logical: clockTime},
 }
 
 // Parquet returns the table as a Parquet file. Equal tables give equal bytes.
@@ -41,70 +58,92 @@ var arrowTypes = map[Kind]arrow.DataType{
 // It returns bytes and takes no io.Writer because Arrow's writer can swallow a
 // writer's error, such as a full disk.
 func (t *Table) Parquet() ([]byte, error) {
-	schema, err := t.schema()
+	declared, err := t.parquetSchema()
 	if err != nil {
 		return nil, err
 	}
-	var buf bytes.Buffer
-	// With dictionaries the bytes differ from run to run, and Zstd costs fifty
-	// times as much as Snappy for a small table.
-	properties := parquet.NewWriterProperties(
-		parquet.WithDictionaryDefault(false), parquet.WithCompression(compress.Codecs.Snappy))
-	writer, err := pqarrow.NewFileWriter(schema, &buf, properties, pqarrow.DefaultWriterProps())
+	footer := metadata.NewFileMetadataBuilder(declared, writerProperties, t.parquetMetadata())
+	var out fileBuffer
+	out.WriteString(magic)
+	if err := t.writeRowGroups(&out, declared, footer); err != nil {
+		return nil, err
+	}
+	finished, err := footer.Finish()
 	if err != nil {
 		return nil, err
 	}
-	builder := array.NewRecordBuilder(memory.DefaultAllocator, schema)
-	defer builder.Release()
-	for first := 0; first < t.Len(); first += rowGroupSize {
-		for i, c := range t.columns {
-			c.appendTo(builder.Field(i), first, min(first+rowGroupSize, t.Len()))
-		}
-		record := builder.NewRecord()
-		err := writer.Write(record)
-		record.Release()
+	start := out.Len()
+	if _, err := finished.WriteTo(&out, nil); err != nil {
+		return nil, err
+	}
+	data := binary.LittleEndian.AppendUint32(out.Bytes(), uint32(out.Len()-start))
+	return append(data, magic...), nil
+}
+
+// A fileBuffer is a file in memory that tells Arrow its length.
+type fileBuffer struct{ bytes.Buffer }
+
+// Tell returns the position of the next byte to be written.
+func (f *fileBuffer) Tell() int64 { return int64(f.Len()) }
+
+// parquetSchema returns the declarations of the table's columns.
+func (t *Table) parquetSchema() (*schema.Schema, error) {
+	const unset = -1
+	var fields schema.FieldList
+	for _, c := range t.columns {
+		stored := storedTypes[c.kind]
+		field, err := schema.NewPrimitiveNodeLogical(
+			c.name, parquet.Repetitions.Optional, stored.logical, stored.physical, unset, unset)
 		if err != nil {
 			return nil, err
 		}
+		fields = append(fields, field)
 	}
-	if err := writer.Close(); err != nil {
+	root, err := schema.NewGroupNode(writerProperties.RootName(), writerProperties.RootRepetition(), fields, unset)
+	if err != nil {
 		return nil, err
 	}
-	return buf.Bytes(), nil
+	return schema.NewSchema(root), nil
 }
 
-func (t *Table) schema() (*arrow.Schema, error) {
-	fields := make([]arrow.Field, len(t.columns))
+// parquetMetadata returns the keys and values that say what Parquet's types cannot.
+func (t *Table) parquetMetadata() metadata.KeyValueMetadata {
 	durations := []string{}
-	for i, c := range t.columns {
-		fields[i] = arrow.Field{Name: c.name, Type: arrowTypes[c.kind], Nullable: true}
+	for _, c := range t.columns {
 		if c.kind == Duration {
 			durations = append(durations, c.name)
 		}
 	}
-	list, err := json.Marshal(durations)
-	metadata := arrow.NewMetadata([]string{formatKey, durationsKey}, []string{formatVersion, string(list)})
-	return arrow.NewSchema(fields, &metadata), err
+	list, _ := json.Marshal(durations) // a list of strings cannot fail
+	return metadata.KeyValueMetadata{
+		{Key: formatKey, Value: new(formatVersion)},
+		{Key: durationsKey, Value: new(string(list))},
+	}
 }
 
-func (c Column) appendTo(builder array.Builder, from, to int) {
-	builder.Reserve(to - from)
-	for i := from; i < to; i++ {
-		if c.IsNull(i) {
-			builder.AppendNull()
-			continue
+// writeRowGroups encodes as many row groups at a time as there are processors, and appends them to out in order.
+func (t *Table) writeRowGroups(out *fileBuffer, declared *schema.Schema, footer *metadata.FileMetaDataBuilder) error {
+	count := (t.Len() + rowGroupSize - 1) / rowGroupSize
+	groups := make([]rowGroup, min(count, runtime.GOMAXPROCS(0)))
+	for first := 0; first < count; first += len(groups) {
+		groups = groups[:min(len(groups), count-first)]
+		var others sync.WaitGroup
+		for i := 1; i < len(groups); i++ {
+			others.Go(func() { groups[i].encode(t, first+i, declared) })
 		}
-		switch b := builder.(type) {
-		case *array.Float64Builder:
-			b.Append(c.floats[i])
-		case *array.Int64Builder:
-			b.Append(c.ints[i])
-		case *array.BooleanBuilder:
-			b.Append(c.ints[i] != 0)
-		case *array.TimestampBuilder:
-			b.Append(arrow.Timestamp(c.ints[i]))
-		case *array.StringBuilder:
-			b.Append(c.strings[i])
+		groups[0].encode(t, first, declared)
+		others.Wait()
+		if first == 0 && count > 1 {
+			// Growing by doubling would leave as much garbage as the file has bytes.
+			const margin, limit = 1.125, 1 << 30
+			bytesPerRow := float64(len(groups[0].compressed)) / rowGroupSize
+			out.Grow(int(min(margin*bytesPerRow*float64(t.Len()), limit)))
+		}
+		for i := range groups {
+			if err := groups[i].write(out, footer); err != nil {
+				return err
+			}
 		}
 	}
+	return nil
 }
