@@ -155,6 +155,7 @@ func (c *call) Digest(part any) (string, error) {
 }
 
 func (c *call) Dir() string                           { return c.node.Dir() }
+func (c *call) IsModel() bool                         { return c.node.Kind() == addr.Model }
 func (c *call) Source(expr hcl.Expression) string     { return c.walk.graph.Source(expr) }
 func (c *call) Offering(argument reflect.Type) string { return c.walk.types.Offering(argument) }
 

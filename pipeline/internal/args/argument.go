@@ -19,6 +19,8 @@ type Env interface {
 	Dir() string
 	// ModuleDir returns the path to Dir from the experiment's folder, or "" if they are the same.
 	ModuleDir() string
+	// IsModel reports whether the block is a model, whose program runs in Dir itself.
+	IsModel() bool
 	// Source returns an expression as it is written.
 	Source(hcl.Expression) string
 	// UseFile is told of each file that an argument names. Its error says why the file cannot be read.

@@ -3,7 +3,6 @@ package args
 import (
 	"encoding/json"
 	"fmt"
-	"os"
 	"path/filepath"
 	"reflect"
 
@@ -21,9 +20,10 @@ type Command struct {
 	Files map[int]File
 	// Dir is the directory of the experiment or of the module, to which the words are relative.
 	Dir string
-	// Mentioned has the files whose paths stand within a word, as in --rates=rates.csv. The key holds their content.
+	// Mentioned has the files whose paths stand within a word, as in --rates=rates.csv, those in a folder that a
+	// word names, and the scripts that a model's script loads. The key holds their content.
 	Mentioned Files
-	// Unwatched has the paths of such files that the program seems to write, and that the key therefore leaves out.
+	// Unwatched has the paths of files and folders that the key leaves out, mostly as the program seems to write them.
 	Unwatched []string
 
 	// moduleDir tells apart the equal commands of two modules, which may use other files beside them.
@@ -67,11 +67,16 @@ func (c *Command) decode(s slot, v cty.Value) {
 			s.noteFile(c.Files[i])
 		}
 	}
-	mentioned := mentions{slot: s}
+	mentioned := newMentions(s)
+	before := ""
 	for i, word := range c.Words {
 		if _, isFile := c.Files[i]; !isFile {
-			mentioned.addWord(word)
+			mentioned.addWord(before, word)
 		}
+		before = word
+	}
+	if s.env.IsModel() {
+		mentioned.addScripts(c.Words)
 	}
 	c.Mentioned, c.Unwatched = mentioned.watched, mentioned.unwatched
 	if c.moduleDir = s.env.ModuleDir(); c.moduleDir != "" {
@@ -84,8 +89,7 @@ func (c *Command) namesFile(i int) bool {
 	if i == 0 && filepath.Base(c.Words[i]) == c.Words[i] {
 		return false
 	}
-	info, err := os.Stat(disk.Resolve(c.Dir, c.Words[i]))
-	return err == nil && info.Mode().IsRegular()
+	return isRegular(disk.Resolve(c.Dir, c.Words[i]))
 }
 
 // Files is an argument that lists files or patterns. Unlike that of a [Glob],
@@ -118,7 +122,6 @@ type filesItem []File
 func (*filesItem) typeName() string { return "path or pattern" }
 
 func (item *filesItem) decode(s slot, v cty.Value) {
-	isPythonCache := func(name string) bool { return name == "__pycache__" } // which running the code rewrites
 	g := s.decodeGlob(v, isPythonCache)
 	*item = g.Files
 	if g.IsPattern() {
@@ -127,3 +130,6 @@ func (item *filesItem) decode(s slot, v cty.Value) {
 		}
 	}
 }
+
+// isPythonCache reports whether a name is that of the folder which Python rewrites when it runs the code beside it.
+func isPythonCache(name string) bool { return name == "__pycache__" }

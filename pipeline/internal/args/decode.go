@@ -128,7 +128,7 @@ func (s slot) decodeWith(decoder Decoder, v cty.Value) {
 	if err := decoder.Decode(v); err != nil {
 		s.reject("is invalid: %v", err)
 	} else if m, ok := decoder.(mentioner); ok {
-		mentioned := mentions{slot: s}
+		mentioned := newMentions(s)
 		mentioned.addValue("", v)
 		m.SetMentioned(mentioned.watched, mentioned.unwatched)
 	}

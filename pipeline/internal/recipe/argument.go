@@ -8,17 +8,23 @@ import (
 
 	"github.com/plumbsim/plumb/pipeline/internal/args"
 	"github.com/plumbsim/plumb/pipeline/internal/decl"
+	"github.com/plumbsim/plumb/pipeline/internal/digest"
 	"github.com/plumbsim/plumb/pipeline/internal/eval"
 )
 
 // ArgumentPart returns the part for an argument, without the arguments of the blocks that it refers to.
-// digest is that of the argument's Go value, or "" if the value is not known yet.
-func ArgumentPart(a *args.Argument, digest string) Part {
+// valueDigest is that of the argument's Go value, or "" if the value is not known yet.
+func ArgumentPart(a *args.Argument, valueDigest string) Part {
 	onlyMentionsFiles := decl.Implements[args.Decoder](a.Field.Type)
 	namesFiles := len(a.Files) > 0 && !onlyMentionsFiles
-	p := Part{Name: a.Field.Name, Digest: digest, Text: a.Text, Named: namesFiles || len(a.References) > 0}
+	p := Part{Name: a.Field.Name, Digest: valueDigest, Text: a.Text, Named: namesFiles || len(a.References) > 0}
 	if a.Known() && !p.Named {
 		p.Parts = memberParts(a.Value)
+	}
+	if onlyMentionsFiles && len(a.Files) > 0 && valueDigest != "" {
+		// The value cannot hold these digests, since a stage's files are hashed after its arguments are decoded.
+		files, _ := args.Files(a.Files).MarshalText() // cannot fail
+		p.Digest = digest.Of(append(files, valueDigest...))
 	}
 	switch t := a.Field.Type; {
 	case a.Pattern != "":

@@ -137,6 +137,7 @@ type defaultEnv struct{ Registry }
 func (defaultEnv) Dir() string                  { return "." }
 func (defaultEnv) Source(hcl.Expression) string { return "" }
 func (defaultEnv) ModuleDir() string            { return "" }
+func (defaultEnv) IsModel() bool                { return false }
 func (defaultEnv) WritesTo(string) bool         { return false }
 func (defaultEnv) UseFile(args.File) error      { return nil }
 

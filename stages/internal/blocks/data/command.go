@@ -17,6 +17,7 @@ import (
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/internal/blocks/dataset"
 	"github.com/plumbsim/plumb/stages/internal/blocks/timearg"
+	"github.com/plumbsim/plumb/stages/internal/blocks/wording"
 )
 
 // Command is the command stage.
@@ -34,7 +35,7 @@ type commandArgs struct {
 	Tables     map[string]pipeline.Tables `plumb:"tables" help:"Tables of other stages for the program to read, as { \"replications.csv\" = stage.base }. Each file is named after its table, and ends in .csv, .json or .parquet."`
 	Outputs    []string                   `plumb:"outputs" help:"What the program writes: files, folders such as \"plots/\", or patterns such as \"**/*.png\". The files are kept among the results."`
 	Table      string                     `plumb:"table" help:"A data file that the program writes, whose rows later stages can take as their data. It is read with the defaults of ingest; for other ways to read the file, list it in outputs and give it to an ingest stage."`
-	Env        map[string]string          `plumb:"env,omitzero" help:"Environment variables to set for the program, as { OMP_NUM_THREADS = 1 }."`
+	Env        environment                `plumb:"env,omitzero" help:"Environment variables to set for the program, as { OMP_NUM_THREADS = 1 }."`
 	InheritEnv []string                   `plumb:"inherit_env,omitzero" help:"The names of the variables in plumb's own environment that affect the outputs. The stage runs again when one changes. The program also sees all other variables, but the cache ignores those."`
 	Timeout    timearg.Timeout            `plumb:"timeout" help:"The longest time that each attempt to run the program may take. By default there is no limit."`
 	Retries    int                        `plumb:"retries,omitzero" min:"0" max:"100" help:"How many more times to run the program, each time in a new folder, if it fails, times out or leaves out an output. The default is 0."`
@@ -123,13 +124,13 @@ func (a *commandArgs) checkEnv(c *pipeline.Checker) {
 			c.Errorf(argument, `%q cannot be the name of a variable. To set one, write env = { NAME = "value" }`, name)
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(a.Env)) {
+	for _, name := range slices.Sorted(maps.Keys(a.Env.Values)) {
 		checkName("env", name)
 	}
 	a.InheritEnv = sortedUnique(a.InheritEnv)
 	for _, name := range a.InheritEnv {
 		checkName("inherit_env", name)
-		if _, isSet := a.Env[name]; isSet {
+		if _, isSet := a.Env.Values[name]; isSet {
 			c.Errorf("inherit_env", "%s is also set in env; remove it from one of the two", name)
 		}
 		value, isSet := os.LookupEnv(name)
@@ -165,6 +166,7 @@ func (a *commandArgs) chooseTables(c *pipeline.Checker) {
 }
 
 func runCommand(c *pipeline.Context, a *commandArgs) (commandResult, error) {
+	a.logUnwatched(c)
 	files, err := a.runWithRetries(c)
 	if err != nil {
 		return commandResult{}, transient.Mark(err) // it may be the machine's fault
@@ -182,6 +184,21 @@ func runCommand(c *pipeline.Context, a *commandArgs) (commandResult, error) {
 	}
 	c.Findf("%s", finding)
 	return r, nil
+}
+
+// logUnwatched names the files that the program could read, and whose edits would not rerun it.
+// In its own folder it can reach those only by an absolute path.
+func (a *commandArgs) logUnwatched(c *pipeline.Context) {
+	if c.Repeated() {
+		return
+	}
+	written := strings.Join(slices.Concat(a.Command.Words, a.envSettings()), " ")
+	paths := slices.DeleteFunc(slices.Concat(a.Command.Unwatched, a.Env.Unwatched), func(name string) bool {
+		return !filepath.IsAbs(name) || !strings.Contains(written, name)
+	})
+	for _, warning := range wording.Unwatched(paths, a.Sources, "stage") {
+		c.Logf("%s", warning)
+	}
 }
 
 // listFiles names the files that a command wrote, or only the first few of many.

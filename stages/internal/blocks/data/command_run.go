@@ -95,7 +95,7 @@ func (a *commandArgs) explainFailure(
 		message += "\n\nThe end of what it printed:" + quote
 	}
 	words := folder.words
-	if len(a.Env) > 0 {
+	if len(a.Env.Values) > 0 {
 		words = slices.Concat([]string{"env"}, a.envSettings(), words)
 	}
 	return c.Errorf("command", "%s\n\nTo repeat the call:\n  (%s && %s)\n",
@@ -104,8 +104,8 @@ func (a *commandArgs) explainFailure(
 
 // envSettings returns the argument env in the form NAME=value.
 func (a *commandArgs) envSettings() (settings []string) {
-	for _, name := range slices.Sorted(maps.Keys(a.Env)) {
-		settings = append(settings, name+"="+a.Env[name])
+	for _, name := range slices.Sorted(maps.Keys(a.Env.Values)) {
+		settings = append(settings, name+"="+a.Env.Values[name])
 	}
 	return settings
 }

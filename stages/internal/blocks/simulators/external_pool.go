@@ -13,10 +13,10 @@ import (
 
 	"github.com/rs/zerolog"
 
-	"github.com/plumbsim/plumb/internal/disk"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/models/external"
 	"github.com/plumbsim/plumb/pipeline"
+	"github.com/plumbsim/plumb/stages/internal/blocks/wording"
 )
 
 // providePool gives the run a pool of workers for the program, and returns the key under which a model finds the pool.
@@ -27,7 +27,10 @@ func providePool(c *pipeline.Checker, a *externalArgs, files []pipeline.File) ex
 	sources = append(sources, a.Settings.Files...)
 	program := external.Program(fmt.Sprintf("%x", sha256.Sum256(append(command, sources...))))
 	newPool := func(log zerolog.Logger) io.Closer {
-		warnOfUnwatched(log, slices.Concat(a.Command.Unwatched, a.Settings.Unwatched), files)
+		unwatched := slices.Concat(a.Command.Unwatched, a.Settings.Unwatched)
+		for _, warning := range wording.Unwatched(unwatched, files, "model") {
+			log.Warn().Msg(warning)
+		}
 		return &external.Pool{
 			Command: a.Command.Words,
 			Dir:     a.Command.Dir,
@@ -39,16 +42,6 @@ func providePool(c *pipeline.Checker, a *externalArgs, files []pipeline.File) ex
 	const noLimit = math.MaxInt64 // the longest timeout, which another block with this program must not shorten
 	pool.Allow(cmp.Or(a.Timeout.Duration(), noLimit))
 	return program
-}
-
-// warnOfUnwatched names the files that a model mentions, and whose edits would not rerun it.
-func warnOfUnwatched(log zerolog.Logger, paths []string, watched []pipeline.File) {
-	for _, path := range paths {
-		if !slices.ContainsFunc(watched, func(f pipeline.File) bool { return f.Path() == path }) {
-			log.Warn().Msgf("%s seems to be a file that the program writes, so editing it does not rerun the model; "+
-				"if the program reads it, list it in sources", disk.ShortPath(path))
-		}
-	}
 }
 
 // verifyUnchanged returns a function that fails if one of the files has changed. That function reads a file
