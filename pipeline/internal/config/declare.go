@@ -75,14 +75,18 @@ func (d *declarer) declareRoot(dir string, files []*hclsyntax.Body) *body {
 				d.report(root.add(valueDeclaration(addr.Seed, "", attr)))
 				continue
 			}
-			d.errorf(attr.NameRange, "Unknown argument",
-				"Only seed can be set outside a block.%s Name other values in a locals block",
-				text.DidYouMean(attr.Name, []string{string(addr.Seed)}))
+			d.report(unknownOuterArgument(attr))
 		}
 		d.report(repeatedKeys(file))
 		d.declareBlocks(root, file.Blocks, false)
 	}
 	return root
+}
+
+func unknownOuterArgument(attr *hclsyntax.Attribute) hcl.Diagnostics {
+	return diag.Errorf(attr.NameRange, "Unknown argument",
+		"Only seed can be set outside a block.%s Name other values in a locals block",
+		text.DidYouMean(attr.Name, []string{string(addr.Seed)}))
 }
 
 func (d *declarer) declareBlocks(into *body, blocks hclsyntax.Blocks, inStudy bool) {

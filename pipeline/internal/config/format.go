@@ -37,7 +37,7 @@ func Format(paths ...string) (map[string][]byte, error) {
 }
 
 func (p *parser) formatFile(path string) ([]byte, hcl.Diagnostics) {
-	if _, diags := p.parseFile(path); diags != nil {
+	if _, diags := p.parseFile(path, nil); diags != nil {
 		return nil, diags
 	}
 	source := p.files[path].Bytes

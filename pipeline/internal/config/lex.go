@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"cmp"
 	"iter"
+	"slices"
+	"strings"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
@@ -71,37 +73,52 @@ func countComplete(tokens hclsyntax.Tokens) int {
 	return cmp.Or(afterLine, afterToken)
 }
 
+// A startCheck finds errors in the start of a large file whose syntax is right so far.
+type startCheck func(start *hclsyntax.Body) hcl.Diagnostics
+
 // parseUntilWrong parses a file. If the start of a large file has errors that the rest cannot explain,
-// it returns only that start.
-func parseUntilWrong(source []byte, name string) (*hcl.File, hcl.Diagnostics) {
+// it returns only that start. checkStart may be nil.
+func parseUntilWrong(source []byte, name string, checkStart startCheck) (*hcl.File, hcl.Diagnostics) {
 	for size := pieceBytes; size < len(source)/2; size *= 4 {
 		tokens := lexPiece(source, name, hcl.InitialPos, size)
 		end := tokens[len(tokens)-1].Range.End.Byte
 		if end == len(source) {
 			break
 		}
-		file, diags := hclsyntax.ParseConfig(source[:end], name, hcl.InitialPos)
-		// A cut inside a block causes errors of its own, but only a few, and they come last.
-		if len(diags) > 2*diag.MaxShown {
-			return file, diags[:diag.MaxShown+1]
+		file, diags := hclsyntax.ParseConfig(slices.Concat(source[:end], closers(tokens)), name, hcl.InitialPos)
+		file.Bytes = source[:end]
+		if diags == nil && checkStart != nil {
+			diags = checkStart(file.Body.(*hclsyntax.Body))
 		}
-		if diags.HasErrors() && endsBetweenBlocks(tokens) {
-			return file, diags
+		// With its brackets closed, the cut causes its first error near itself. Any later errors may follow from that.
+		isNearCut := func(d *hcl.Diagnostic) bool {
+			return d.Subject == nil || max(d.Subject.End.Byte, cmp.Or(d.Context, d.Subject).End.Byte) > end/2
+		}
+		if first := slices.IndexFunc(diags, isNearCut); first >= 0 && len(diags) <= 2*diag.MaxShown {
+			diags = diags[:first]
+		}
+		if len(diags) > 0 {
+			return file, diags[:min(len(diags), diag.MaxShown+1)]
 		}
 	}
 	return hclsyntax.ParseConfig(source, name, hcl.InitialPos)
 }
 
-// endsBetweenBlocks reports whether tokens end with a line, outside all brackets.
-func endsBetweenBlocks(tokens hclsyntax.Tokens) bool {
-	open := 0
+// closers returns the text that closes the brackets which tokens leave open.
+func closers(tokens hclsyntax.Tokens) []byte {
+	var open []string
 	for _, token := range tokens {
 		switch token.Type {
-		case hclsyntax.TokenOBrace, hclsyntax.TokenOBrack, hclsyntax.TokenOParen:
-			open++
+		case hclsyntax.TokenOBrace:
+			open = append(open, "\n}")
+		case hclsyntax.TokenOBrack:
+			open = append(open, "]")
+		case hclsyntax.TokenOParen:
+			open = append(open, ")")
 		case hclsyntax.TokenCBrace, hclsyntax.TokenCBrack, hclsyntax.TokenCParen:
-			open--
+			open = open[:max(0, len(open)-1)]
 		}
 	}
-	return open == 0 && tokens[len(tokens)-1].Type == hclsyntax.TokenNewline
+	slices.Reverse(open)
+	return []byte(strings.Join(open, "") + "\n")
 }

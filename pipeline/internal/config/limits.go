@@ -43,9 +43,6 @@ func (s *sourceSize) add(source []byte, name string) hcl.Diagnostics {
 			"With %s, the experiment has over %s words and symbols, which is the limit. %s",
 			name, text.Int(maxTokens), remedy)
 	}
-	if diags := checkNesting(tokensOf(source, name)); diags != nil {
-		return diags
-	}
 	return s.addTokens(tokensOf(source, name))
 }
 
@@ -64,13 +61,17 @@ func countTokens(source []byte) int {
 	return count
 }
 
-// addTokens counts the blocks and the locals, and checks the numbers.
+// addTokens counts the blocks and the locals, and checks the numbers and the nesting.
 func (s *sourceSize) addTokens(tokens iter.Seq[hclsyntax.Token]) hcl.Diagnostics {
 	const notInLocals = -1
 	braces := 0                 // that are open
 	localsBraces := notInLocals // that are open just inside the current locals block
 	var previous hclsyntax.Token
+	levels := nesting{open: []bracket{{isBrace: true}}}
 	for token := range tokens {
+		if diags := levels.add(token); diags != nil {
+			return diags
+		}
 		switch token.Type {
 		case hclsyntax.TokenOBrace:
 			braces++
@@ -107,42 +108,44 @@ func tooManyBlocks(at hcl.Range) hcl.Diagnostics {
 		text.Int(maxBlocks))
 }
 
-// checkNesting refuses source that would overflow the stack of the parser or
-// the evaluator, which Go cannot recover from. Each open bracket adds a level,
+// A nesting follows how deep the tokens so far are nested. Each open bracket adds a level,
 // and so does each operator until its expression ends.
-func checkNesting(tokens iter.Seq[hclsyntax.Token]) hcl.Diagnostics {
-	type bracket struct {
-		depth   int // just inside the bracket
-		isBrace bool
+type nesting struct {
+	open  []bracket // the first stands for the file
+	depth int
+}
+
+type bracket struct {
+	depth   int // just inside the bracket
+	isBrace bool
+}
+
+// add refuses a token that would overflow the stack of the parser or the evaluator, which Go cannot recover from.
+func (n *nesting) add(token hclsyntax.Token) hcl.Diagnostics {
+	innermost := n.open[len(n.open)-1]
+	switch token.Type {
+	case hclsyntax.TokenOBrace, hclsyntax.TokenOBrack, hclsyntax.TokenOParen,
+		hclsyntax.TokenTemplateInterp, hclsyntax.TokenTemplateControl:
+		n.depth++
+		n.open = append(n.open, bracket{depth: n.depth, isBrace: token.Type == hclsyntax.TokenOBrace})
+	case hclsyntax.TokenCBrace, hclsyntax.TokenCBrack, hclsyntax.TokenCParen, hclsyntax.TokenTemplateSeqEnd:
+		n.depth = innermost.depth
+		n.open = n.open[:max(1, len(n.open)-1)]
+	case hclsyntax.TokenComma:
+		n.depth = innermost.depth
+	case hclsyntax.TokenNewline, hclsyntax.TokenComment:
+		if innermost.isBrace && bytes.HasSuffix(token.Bytes, []byte("\n")) {
+			n.depth = innermost.depth
+		}
+	case hclsyntax.TokenQuotedLit, hclsyntax.TokenStringLit:
+	default:
+		if len(token.Bytes) > 0 && strings.IndexByte("+-*/%!?<>=&|", token.Bytes[0]) >= 0 {
+			n.depth++
+		}
 	}
-	open := []bracket{{isBrace: true}}
-	depth := 0
-	for token := range tokens {
-		innermost := open[len(open)-1]
-		switch token.Type {
-		case hclsyntax.TokenOBrace, hclsyntax.TokenOBrack, hclsyntax.TokenOParen,
-			hclsyntax.TokenTemplateInterp, hclsyntax.TokenTemplateControl:
-			depth++
-			open = append(open, bracket{depth: depth, isBrace: token.Type == hclsyntax.TokenOBrace})
-		case hclsyntax.TokenCBrace, hclsyntax.TokenCBrack, hclsyntax.TokenCParen, hclsyntax.TokenTemplateSeqEnd:
-			depth = innermost.depth
-			open = open[:max(1, len(open)-1)]
-		case hclsyntax.TokenComma:
-			depth = innermost.depth
-		case hclsyntax.TokenNewline, hclsyntax.TokenComment:
-			if innermost.isBrace && bytes.HasSuffix(token.Bytes, []byte("\n")) {
-				depth = innermost.depth
-			}
-		case hclsyntax.TokenQuotedLit, hclsyntax.TokenStringLit:
-		default:
-			if len(token.Bytes) > 0 && strings.IndexByte("+-*/%!?<>=&|", token.Bytes[0]) >= 0 {
-				depth++
-			}
-		}
-		if depth > maxNesting {
-			return diag.Errorf(token.Range, "Nested too deeply",
-				"An expression may have at most %d levels of brackets and operators. Split it into locals", maxNesting)
-		}
+	if n.depth > maxNesting {
+		return diag.Errorf(token.Range, "Nested too deeply",
+			"An expression may have at most %d levels of brackets and operators. Split it into locals", maxNesting)
 	}
 	return nil
 }

@@ -17,6 +17,7 @@ import (
 	hcljson "github.com/hashicorp/hcl/v2/json"
 
 	"github.com/plumbsim/plumb/internal/text"
+	"github.com/plumbsim/plumb/pipeline/internal/addr"
 	"github.com/plumbsim/plumb/pipeline/internal/diag"
 	"github.com/plumbsim/plumb/pipeline/internal/eval"
 )
@@ -88,7 +89,7 @@ func (p *parser) listFiles(dir string, at hcl.Range) ([]string, hcl.Diagnostics)
 // parseFiles parses files until the source is too large or too wrong. The bodies serve only if there is no error.
 func (p *parser) parseFiles(paths []string) (bodies []*hclsyntax.Body, diags hcl.Diagnostics) {
 	for _, path := range paths {
-		body, more := p.parseFile(path)
+		body, more := p.parseFile(path, refuseManyArguments)
 		bodies = append(bodies, body)
 		diags = append(diags, more...)
 		if p.size.exceeded() || len(diags) > diag.MaxShown {
@@ -112,17 +113,27 @@ func (p *parser) addFile(path string) ([]byte, hcl.Diagnostics) {
 	return source, p.size.add(source, path)
 }
 
+// refuseManyArguments is the [startCheck] for an experiment, which can set only its seed outside a block.
+func refuseManyArguments(start *hclsyntax.Body) hcl.Diagnostics {
+	if len(start.Attributes) <= diag.MaxShown {
+		return nil
+	}
+	attrs := inOrder(start.Attributes)
+	first := slices.IndexFunc(attrs, func(attr *hclsyntax.Attribute) bool { return attr.Name != string(addr.Seed) })
+	return unknownOuterArgument(attrs[first])
+}
+
 // parseFile reads one file of HCL. It returns nil if the syntax is wrong.
-func (p *parser) parseFile(path string) (*hclsyntax.Body, hcl.Diagnostics) {
+func (p *parser) parseFile(path string, checkStart startCheck) (*hclsyntax.Body, hcl.Diagnostics) {
 	source, diags := p.addFile(path)
 	if diags != nil {
 		return nil, diags
 	}
-	return p.parseSource(source, path)
+	return p.parseSource(source, path, checkStart)
 }
 
-func (p *parser) parseSource(source []byte, path string) (*hclsyntax.Body, hcl.Diagnostics) {
-	file, diags := parseUntilWrong(source, path)
+func (p *parser) parseSource(source []byte, path string, checkStart startCheck) (*hclsyntax.Body, hcl.Diagnostics) {
+	file, diags := parseUntilWrong(source, path, checkStart)
 	p.files[path] = file
 	if diags.HasErrors() {
 		return nil, explainBackslashes(diags)
@@ -143,7 +154,7 @@ func (p *parser) parseVariables(path string) (hclsyntax.Attributes, hcl.Diagnost
 		p.files[path] = &hcl.File{Bytes: content}
 		return parseJSONVariables(content, path)
 	}
-	body, diags := p.parseSource(source, path)
+	body, diags := p.parseSource(source, path, nil)
 	if body == nil {
 		return nil, diags
 	}
@@ -210,7 +221,7 @@ func (p *parser) parseExpression(source, name string) (hclsyntax.Expression, hcl
 	return hclsyntax.ParseExpression([]byte(source), name, hcl.InitialPos)
 }
 
-// maxShown returns how many errors are shown. Showing one takes a pass over its file, so large files get fewer.
+// maxShown returns how many errors are shown. Showing one may take a pass over its file, so large files get fewer.
 func (p *parser) maxShown() int { return min(diag.MaxShown, max(1, maxBytes/max(1, p.size.bytes))) }
 
 // firstProblems renders the first of many errors.

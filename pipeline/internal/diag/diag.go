@@ -2,6 +2,7 @@
 package diag
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"slices"
@@ -154,7 +155,8 @@ func Render(diags hcl.Diagnostics, files map[string]*hcl.File) Problems {
 	var problems Problems
 	for _, d := range Merge(diags) {
 		var rendered strings.Builder
-		_ = hcl.NewDiagnosticTextWriter(&rendered, files, 0, false).WriteDiagnostic(d) // a Builder cannot fail
+		writer := hcl.NewDiagnosticTextWriter(&rendered, sourceUpTo(d, files), 0, false)
+		_ = writer.WriteDiagnostic(d) // a Builder cannot fail
 		p := Problem{Summary: d.Summary, Detail: d.Detail, text: strings.TrimSpace(rendered.String())}
 		p.cause, _ = d.Extra.(*error)
 		if d.Subject != nil {
@@ -167,6 +169,19 @@ func Render(diags hcl.Diagnostics, files map[string]*hcl.File) Problems {
 		return cmp.Or(cmp.Compare(a.File, b.File), cmp.Compare(a.Line, b.Line), cmp.Compare(a.Column, b.Column))
 	})
 	return problems
+}
+
+// sourceUpTo returns the file of an error without the lines after it, which HCL would scan for nothing.
+func sourceUpTo(d *hcl.Diagnostic, files map[string]*hcl.File) map[string]*hcl.File {
+	if d.Subject == nil || files[d.Subject.Filename] == nil {
+		return files
+	}
+	file := *files[d.Subject.Filename]
+	end := min(max(d.Subject.End.Byte, cmp.Or(d.Context, d.Subject).End.Byte)+1, len(file.Bytes))
+	if rest := bytes.IndexByte(file.Bytes[end:], '\n'); rest >= 0 {
+		file.Bytes = file.Bytes[:end+rest+1]
+	}
+	return map[string]*hcl.File{d.Subject.Filename: &file}
 }
 
 // RenderFirst is [Render] for at most limit errors. It also cuts very long lines short.

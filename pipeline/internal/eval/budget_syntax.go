@@ -1,7 +1,9 @@
 package eval
 
 import (
+	"math/big"
 	"slices"
+	"strconv"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
@@ -71,7 +73,11 @@ func (b *Budget) wrap(source hclsyntax.Expression) hclsyntax.Expression {
 		if e.IsStringLiteral() {
 			return b.bySize(e)
 		}
-		return b.bySize(&hclsyntax.TemplateExpr{Parts: b.wrapAll(e.Parts), SrcRange: e.SrcRange})
+		parts := b.wrapAll(e.Parts)
+		for i, part := range parts {
+			parts[i] = templatePart{Expression: part}
+		}
+		return b.bySize(&hclsyntax.TemplateExpr{Parts: parts, SrcRange: e.SrcRange})
 	case *hclsyntax.TupleConsExpr:
 		tuple := *e
 		tuple.Exprs = b.wrapAll(e.Exprs)
@@ -105,6 +111,20 @@ func (b *Budget) wrap(source hclsyntax.Expression) hclsyntax.Expression {
 		return b.bySize(b.wrapPath(e))
 	}
 	return b.bySize(source)
+}
+
+// A templatePart writes a small whole number as text. The general conversion would take as long as several steps.
+type templatePart struct{ hclsyntax.Expression }
+
+func (p templatePart) Value(scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
+	value, diags := p.Expression.Value(scope)
+	if value.Type() != cty.Number || !IsPresent(value) {
+		return value, diags
+	}
+	if n, accuracy := value.AsBigFloat().Int64(); accuracy == big.Exact && n > 0 && n < 1<<53 {
+		return cty.StringVal(strconv.FormatInt(n, 10)), diags
+	}
+	return value, diags
 }
 
 func (b *Budget) wrapAll(sources []hclsyntax.Expression) []hclsyntax.Expression {
