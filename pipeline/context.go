@@ -9,6 +9,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/plumbsim/plumb/internal/disk"
+	"github.com/plumbsim/plumb/internal/parallel"
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/results"
 )
@@ -160,6 +161,9 @@ func (c *Context) Progress(done, total int) {
 
 // Value returns what a block has provided under a key, or else the value in the run's context.
 func (c *Context) Value(key any) any {
+	if key == (parallel.PoolKey{}) && !c.Repeated() {
+		return c.call.walk.pool
+	}
 	if resource, ok := c.call.walk.resources.lookUp(key); ok {
 		return resource
 	}

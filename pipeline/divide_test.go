@@ -7,7 +7,9 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/plumbsim/plumb/internal/parallel"
 	"github.com/plumbsim/plumb/internal/testkit"
+	"github.com/plumbsim/plumb/pipeline/internal/work"
 )
 
 const oneSum = `
@@ -88,4 +90,28 @@ stage "sum" "twin" { add = 1 }
 stage "sum" "b" { to = stage.a }`)
 	w.run(Options{})
 	w.expect(w.run(Options{ForceStages: []string{"a"}}), "a ran, twin cached, b cached")
+}
+
+func TestStageBorrowsThreadsOnlyOutsideAStudy(t *testing.T) {
+	const inStudy = `
+study "s" {
+  repeat = 2
+  stage "sum" "a" {}
+  record = { total = stage.a.total }
+}`
+	for source, want := range map[string]int{oneSum: 3, inStudy: 1} {
+		w := newWorkspace(t, source)
+		threads := 0
+		w.beforeSum = func(c *Context, _ *sumArgs) error {
+			threads = 1
+			if pool, ok := c.Value(parallel.PoolKey{}).(*work.Pool); ok {
+				threads = pool.Size()
+			}
+			return nil
+		}
+		w.run(Options{Threads: 3})
+		if threads != want {
+			t.Errorf("the stage may use %d threads, want %d, in %s", threads, want, source)
+		}
+	}
 }
