@@ -17,7 +17,7 @@ const Day = 1440
 // Minute is the unit that durations and time stamps are converted to.
 const Minute = "m"
 
-// unitLength returns the length of a unit. It runs for every cell of a column, where a map would be too slow.
+// unitLength returns the length of a unit. It may run for every cell of a column, where a map would be too slow.
 func unitLength(unit string) time.Duration {
 	switch unit {
 	case "ms":
@@ -37,11 +37,24 @@ func unitLength(unit string) time.Duration {
 // Convert changes x from one of the units ms, s, m, h and d to another, with a
 // single rounding.
 func Convert(x float64, from, to string) float64 {
-	if unitLength(from) < unitLength(to) {
-		return x / float64(unitLength(to)/unitLength(from))
-	}
-	return x * float64(unitLength(from)/unitLength(to))
+	return NewConversion(from, to).Apply(x)
 }
+
+// A Conversion is [Convert] between two given units, for many numbers.
+type Conversion struct {
+	factor, divisor float64 // one of them is 1
+}
+
+// NewConversion returns the conversion from one unit to another.
+func NewConversion(from, to string) Conversion {
+	if unitLength(from) < unitLength(to) {
+		return Conversion{factor: 1, divisor: float64(unitLength(to) / unitLength(from))}
+	}
+	return Conversion{factor: float64(unitLength(from) / unitLength(to)), divisor: 1}
+}
+
+// Apply converts x.
+func (c Conversion) Apply(x float64) float64 { return x * c.factor / c.divisor }
 
 var (
 	clockPattern = regexp.MustCompile(`^(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?$`)

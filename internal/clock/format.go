@@ -47,7 +47,7 @@ func NewFormat(pattern string) (Format, error) {
 
 // Parse reads s, and reports whether it is a real date and time in this format.
 func (f Format) Parse(s string) (Stamp, bool) {
-	r := reader{rest: s, ok: true}
+	r := reader{text: s, ok: true}
 	for i := 0; i < len(f.pattern) && r.ok; i++ {
 		switch c := f.pattern[i]; c {
 		case '%':
@@ -56,7 +56,9 @@ func (f Format) Parse(s string) (Stamp, bool) {
 			r.directive(f.pattern[i])
 		case ' ':
 			r.expect(' ')
-			r.rest = strings.TrimLeft(r.rest, " ")
+			for r.peek() == ' ' {
+				r.at++
+			}
 		default:
 			r.expect(c)
 		}
@@ -68,7 +70,7 @@ func (f Format) Parse(s string) (Stamp, bool) {
 // such as 2026-03-01, then optionally T or a space, a time to the minute or
 // finer, and an offset, which is ignored.
 func ParseISO(s string) (int64, bool) {
-	r := reader{rest: s, ok: true}
+	r := reader{text: s, ok: true}
 	r.year = r.number(4, 4, 1, 9999)
 	r.expect('-')
 	r.directive('m')
@@ -84,7 +86,7 @@ func ParseISO(s string) (int64, bool) {
 				r.directive('f')
 			}
 		}
-		if r.rest != "" {
+		if !r.atEnd() {
 			r.directive('z')
 		}
 	}

@@ -98,3 +98,14 @@ func FuzzStamp(f *testing.F) {
 		}
 	})
 }
+
+func TestEveryDayAgreesWithPackageTime(t *testing.T) {
+	for year := 1; year <= 9999; year++ {
+		for month := 1; month <= 12; month++ {
+			last := time.Date(year, time.Month(month+1), 0, 0, 0, 0, 0, time.UTC)
+			if daysInMonth(year, month) != last.Day() || 86_400*daysSince1970(year, month, last.Day()) != last.Unix() {
+				t.Fatalf("the month that ends on %v is wrong", last)
+			}
+		}
+	}
+}
