@@ -2,8 +2,6 @@ package ingest
 
 import (
 	"math"
-	"slices"
-	"strings"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -14,19 +12,21 @@ import (
 // A columnBuilder makes a typed column. A row is added only once all its cells have been parsed.
 type columnBuilder struct {
 	Reading
-	parse celltext.Parser
-	cells []string       // of the current block
-	value celltext.Value // of the current row
+	parse  celltext.Parser
+	reader cellReader
+	cells  []string       // of the current block
+	value  celltext.Value // of the current row
 
 	floats  []float64
 	ints    []int64
 	strings []string
 	null    []bool
-	// offsets and noOffset are nil until a time stamp states an offset.
+	// offsets and noOffset are empty until a time stamp states an offset.
 	offsets  []int64
 	noOffset []bool
 	// interned holds the first distinct texts, so that a label is stored once however often it comes.
 	interned map[string]string
+	arena    celltext.Arena // for all texts
 }
 
 const maxInterned = 1 << 12
@@ -57,11 +57,8 @@ func (b *columnBuilder) add(cell string) {
 	if cell == "" {
 		b.value = celltext.Value{Float: math.NaN()}
 	}
-	if b.value.HasOffset && b.offsets == nil {
-		b.offsets = make([]int64, len(b.ints), cap(b.ints))
-		b.noOffset = slices.Repeat([]bool{true}, len(b.ints))
-	}
-	if b.offsets != nil {
+	if b.value.HasOffset || len(b.offsets) > 0 {
+		b.padOffsets()
 		b.offsets = append(b.offsets, int64(b.value.Offset))
 		b.noOffset = append(b.noOffset, !b.value.HasOffset)
 	}
@@ -77,13 +74,41 @@ func (b *columnBuilder) add(cell string) {
 	}
 }
 
+// addAll adds all the rows of another builder of the same column.
+func (b *columnBuilder) addAll(other *columnBuilder) {
+	if len(other.offsets) > 0 {
+		b.padOffsets()
+		b.offsets = append(b.offsets, other.offsets...)
+		b.noOffset = append(b.noOffset, other.noOffset...)
+	}
+	b.floats = append(b.floats, other.floats...)
+	b.ints = append(b.ints, other.ints...)
+	b.strings = append(b.strings, other.strings...)
+	b.null = append(b.null, other.null...)
+	if len(b.offsets) > 0 {
+		b.padOffsets()
+	}
+}
+
+// padOffsets gives a null offset to each of the last rows that has none.
+func (b *columnBuilder) padOffsets() {
+	if b.offsets == nil {
+		b.offsets = make([]int64, 0, cap(b.ints))
+		b.noOffset = make([]bool, 0, cap(b.ints))
+	}
+	for len(b.offsets) < len(b.ints) {
+		b.offsets = append(b.offsets, 0)
+		b.noOffset = append(b.noOffset, true)
+	}
+}
+
 // intern returns a copy of a cell with its accents composed, as they are in an experiment's strings.
 func (b *columnBuilder) intern(cell string) string {
 	text, ok := b.interned[cell]
 	if !ok {
-		text = strings.Clone(norm.NFC.String(celltext.Bare(cell)))
+		text = b.arena.Join(norm.NFC.String(celltext.Bare(cell)))
 		if len(b.interned) < maxInterned {
-			b.interned[strings.Clone(cell)] = text
+			b.interned[b.arena.Join(cell)] = text
 		}
 	}
 	return text
@@ -95,8 +120,8 @@ func (b *columnBuilder) reset() {
 	b.ints = b.ints[:0]
 	b.strings = b.strings[:0]
 	b.null = b.null[:0]
-	b.offsets = nil
-	b.noOffset = nil
+	b.offsets = b.offsets[:0]
+	b.noOffset = b.noOffset[:0]
 }
 
 func (b *columnBuilder) column() results.Column {

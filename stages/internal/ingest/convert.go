@@ -23,53 +23,27 @@ type Part struct {
 	Emptied []Fault
 }
 
-// A Filter is given some rows, and returns a test of each.
-type Filter func(Part) (keep func(row int) (bool, error), err error)
+// A Filter is given some rows, and returns a test of each. first says
+// that they are the first rows of the sheet. Several threads may call it at once.
+type Filter func(rows Part, first bool) (keep func(row int) (bool, error), err error)
 
 // Filter drops the rows that fail a test on the given columns. It comes before
 // the other columns are surveyed, so that a row that it drops cannot fail them
 // or change their kinds. It should be called once.
 func (s *Sheet) Filter(readings []Reading, filter Filter) error {
-	builders := newColumnBuilders(readings, blockRows)
-	for _, b := range s.blocks {
-		b.dropped = make([]bool, len(b.lines))
-		lines, err := s.convertBlock(nil, b, builders, allowTotals)
+	filterBlock := func(c *converter, b *block) error {
+		b.dropped = make([]bool, b.rows)
+		if err := c.convertBlock(b, allowTotals); err != nil {
+			return err
+		}
+		keep, err := filter(newPart(c.builders, c.lines), b == s.blocks[0])
 		if err != nil {
 			return err
 		}
-		keep, err := filter(newPart(builders, lines))
-		if err != nil {
-			return err
-		}
-		if err := s.dropRows(b, keep); err != nil {
-			return err
-		}
-		for _, builder := range builders {
-			builder.reset()
-		}
+		return c.dropRows(b, keep)
 	}
-	return nil
-}
-
-// dropRows drops the rows of a block that fail a test. The test numbers only the rows that were not dropped before.
-func (s *Sheet) dropRows(b *block, keep func(row int) (bool, error)) error {
-	tested := 0
-	for row, line := range b.lines {
-		if b.dropped[row] {
-			continue
-		}
-		kept, err := keep(tested)
-		if err != nil {
-			fault := Fault{Line: int(line), Reason: err.Error(), InFilter: true}
-			if !s.options.Skip {
-				return &fault
-			}
-			s.skipped = append(s.skipped, fault)
-		}
-		b.dropped[row] = !kept
-		tested++
-	}
-	return nil
+	merge := func(c *converter, _ *block) { s.takeFaults(c) }
+	return eachBlock(s, func() *converter { return s.newConverter(readings) }, filterBlock, merge)
 }
 
 // Convert returns the rows that are left. An empty cell is null, and any other cell
@@ -78,13 +52,17 @@ func (s *Sheet) Convert(readings []Reading) (Part, error) {
 	rows := s.countKeptRows()
 	builders := newColumnBuilders(readings, rows)
 	lines := make([]int64, 0, rows)
-	for i, b := range s.blocks {
-		var err error
-		lines, err = s.convertBlock(lines, b, builders, rejectTotals)
-		if err != nil {
-			return Part{}, err
+	convert := func(c *converter, b *block) error { return c.convertBlock(b, rejectTotals) }
+	merge := func(c *converter, b *block) {
+		for i, builder := range builders {
+			builder.addAll(c.builders[i])
 		}
-		s.blocks[i] = nil
+		lines = append(lines, c.lines...)
+		s.takeFaults(c)
+		*b = block{} // frees the text
+	}
+	if err := eachBlock(s, func() *converter { return s.newConverter(readings) }, convert, merge); err != nil {
+		return Part{}, err
 	}
 	if s.Rows > 1e6 {
 		runtime.GC() // or the heap would grow to twice the text and the table together before the text is freed
@@ -102,7 +80,7 @@ func (s *Sheet) Convert(readings []Reading) (Part, error) {
 func (s *Sheet) countKeptRows() int {
 	rows := 0
 	for _, b := range s.blocks {
-		for row := range b.lines {
+		for row := range b.rows {
 			if b.keeps(row) {
 				rows++
 			}
@@ -119,17 +97,41 @@ const (
 	rejectTotals totalsPolicy = true
 )
 
-// convertBlock adds a block's rows to the builders, and appends their line numbers to lines.
-// It drops the rows that it sets aside.
-func (s *Sheet) convertBlock(lines []int64, b *block, builders []*columnBuilder, totals totalsPolicy) ([]int64, error) {
-	for _, builder := range builders {
-		builder.cells = s.appendCells(builder.cells[:0], b, builder.Spec.From)
+// A converter makes typed columns of one block at a time. It does not change the sheet.
+type converter struct {
+	sheet *Sheet
+	// The other fields hold the outcome for the last block.
+	builders         []*columnBuilder
+	lines            []int64
+	skipped, emptied []Fault
+}
+
+func (s *Sheet) newConverter(readings []Reading) *converter {
+	return &converter{sheet: s, builders: newColumnBuilders(readings, min(s.storedRows, s.blockRows))}
+}
+
+// takeFaults adds the faults of a converter's last block to the sheet's.
+func (s *Sheet) takeFaults(c *converter) {
+	s.skipped = append(s.skipped, c.skipped...)
+	s.emptied = append(s.emptied, c.emptied...)
+}
+
+// convertBlock fills the builders with a block's rows. It drops the rows that it sets aside.
+func (c *converter) convertBlock(b *block, totals totalsPolicy) error {
+	s := c.sheet
+	c.lines = c.lines[:0]
+	c.skipped = c.skipped[:0]
+	c.emptied = c.emptied[:0]
+	for _, builder := range c.builders {
+		builder.reset()
+		builder.cells = builder.reader.read(s, b, builder.Spec.From)
 	}
-	for row, line := range b.lines {
+	for row := range b.rows {
 		if !b.keeps(row) {
 			continue
 		}
-		fault := s.parseRow(builders, row, int(line))
+		line := b.line(row)
+		fault := c.parseRow(row, int(line))
 		if totals == rejectTotals && s.isTotals(line) {
 			fault = &Fault{
 				Line:   int(line),
@@ -138,26 +140,49 @@ func (s *Sheet) convertBlock(lines []int64, b *block, builders []*columnBuilder,
 			}
 		}
 		if fault != nil {
-			if err := s.rejectRow(*fault); err != nil {
-				return nil, err
+			if err := s.badRowError(*fault); err != nil {
+				return err
 			}
+			c.skipped = append(c.skipped, *fault)
 			if b.dropped != nil {
 				b.dropped[row] = true
 			}
 			continue
 		}
-		for _, builder := range builders {
+		for _, builder := range c.builders {
 			builder.add(builder.cells[row])
 		}
-		lines = append(lines, line)
+		c.lines = append(c.lines, line)
 	}
-	return lines, s.interrupted()
+	return nil
+}
+
+// dropRows drops the rows of a block that fail a test. The test numbers only the rows that were not dropped before.
+func (c *converter) dropRows(b *block, keep func(row int) (bool, error)) error {
+	tested := 0
+	for row := range b.rows {
+		if b.dropped[row] {
+			continue
+		}
+		kept, err := keep(tested)
+		if err != nil {
+			fault := Fault{Line: int(b.line(row)), Reason: err.Error(), InFilter: true}
+			if !c.sheet.options.Skip {
+				return &fault
+			}
+			c.skipped = append(c.skipped, fault)
+		}
+		b.dropped[row] = !kept
+		tested++
+	}
+	return nil
 }
 
 // parseRow has each builder parse its cell. It returns the fault of the
 // first cell that cannot be read, unless the options take such cells as empty.
-func (s *Sheet) parseRow(builders []*columnBuilder, row, line int) *Fault {
-	for _, b := range builders {
+func (c *converter) parseRow(row, line int) *Fault {
+	s := c.sheet
+	for _, b := range c.builders {
 		cell := b.cells[row]
 		if cell == "" {
 			continue
@@ -172,7 +197,7 @@ func (s *Sheet) parseRow(builders []*columnBuilder, row, line int) *Fault {
 		if s.options.Empty {
 			b.cells[row] = ""
 			if !s.isTotals(int64(line)) {
-				s.emptied = append(s.emptied, f)
+				c.emptied = append(c.emptied, f)
 			}
 			continue
 		}
@@ -190,7 +215,7 @@ func newPart(builders []*columnBuilder, lines []int64) Part {
 	var columns, offsets []results.Column
 	for _, b := range builders {
 		columns = append(columns, b.column())
-		if b.offsets != nil {
+		if len(b.offsets) > 0 {
 			offsets = append(offsets, results.Integers(b.Spec.Name, b.offsets).WithNulls(b.noOffset))
 		}
 	}

@@ -3,7 +3,6 @@ package ingest
 import (
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 	"unicode"
@@ -27,8 +26,9 @@ type gridReader struct {
 	labels     *labelScanner
 }
 
-// readGrid finds the header among the records that next gives, and takes the records below it as rows.
-func (s *Sheet) readGrid(next func() (record, error)) error {
+// readGrid finds the header among the first records that next gives, and takes
+// the records below it as rows. It leaves the records beyond the head to readRest.
+func (s *Sheet) readGrid(next func() (*record, error), readRest func(*gridReader) error) error {
 	head, err := readHead(next)
 	if err != nil || head == nil {
 		return err
@@ -49,26 +49,37 @@ func (s *Sheet) readGrid(next func() (record, error)) error {
 	if len(rows) > 0 && s.options.HeaderLine == nil {
 		s.belowGuessedHeader = rows[0].Line
 	}
-	for _, r := range rows {
-		if err := g.addRecord(r); err != nil {
+	for i := range rows {
+		if err := g.addRecord(&rows[i]); err != nil {
 			return err
 		}
 	}
-	for {
-		r, err := next()
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		if err != nil {
-			return err
-		}
-		if err := g.addRecord(r); err != nil {
-			return err
-		}
+	if err := readRest(g); err != nil {
+		return err
 	}
 	s.closeBlock()
-	s.findTotals(g.labels.found, g.labels.rows)
+	s.findTotals(s.labeled, s.storedRows)
 	return nil
+}
+
+// into returns a reader of the same table that fills another sheet.
+func (g *gridReader) into(s *Sheet) *gridReader {
+	other := *g
+	other.Sheet = s
+	return &other
+}
+
+// addRecords adds all the records that next gives.
+func (g *gridReader) addRecords(next func() (*record, error)) error {
+	for {
+		r, err := next()
+		if err != nil {
+			return fileformat.IgnoreEOF(err)
+		}
+		if err := g.addRecord(r); err != nil {
+			return err
+		}
+	}
 }
 
 // usualWidth returns the median width of the header and the first rows, or the width of the row if there is only one.
@@ -107,7 +118,7 @@ func (g *gridReader) addHeader() error {
 }
 
 // addRecord adds a record to the sheet as a row, or rejects it. It ignores a blank record.
-func (g *gridReader) addRecord(r record) error {
+func (g *gridReader) addRecord(r *record) error {
 	switch {
 	case r.IsBlank():
 		return nil
@@ -133,12 +144,15 @@ func (g *gridReader) addRecord(r record) error {
 		g.HiddenRows++
 	}
 	g.noteMergedCells(r)
-	g.labels.scan(r.Unmerged())
+	if cell, kind := g.labels.scan(r.UnmergedCells()); kind != noLabel {
+		label := strings.Clone(strings.ToLower(celltext.Bare(celltext.Trim(r.Cells[cell]))))
+		g.labeled = append(g.labeled, labeledRow{row: g.storedRows, line: r.Line, cell: cell, label: label, kind: kind})
+	}
 	return g.addRow(r.Line, r.Cells)
 }
 
 // noteMergedCells records in the layout what a record's kept columns have from merged cells.
-func (g *gridReader) noteMergedCells(r record) {
+func (g *gridReader) noteMergedCells(r *record) {
 	for _, i := range r.Merged {
 		_, kept := slices.BinarySearchFunc(g.columns, i, func(c *column, index int) int { return c.index - index })
 		g.Merged = g.Merged || kept
@@ -150,7 +164,7 @@ func (g *gridReader) noteMergedCells(r record) {
 
 // hasUsualPadding reports whether a record has the usual width,
 // and differs from the header's width only by empty cells at the end of either.
-func (g *gridReader) hasUsualPadding(r record) bool {
+func (g *gridReader) hasUsualPadding(r *record) bool {
 	shared := min(len(r.Cells), len(g.header))
 	restOfRow := record{Cells: r.Cells[shared:]}
 	restOfHeader := record{Cells: g.headerRecord.Cells[shared:]}

@@ -20,7 +20,7 @@ const (
 )
 
 // readHead returns the head of a file, with its cells trimmed.
-func readHead(next func() (record, error)) ([]record, error) {
+func readHead(next func() (*record, error)) ([]record, error) {
 	var head []record
 	cells := 0
 	for len(head) < maxHeadRecords && cells < maxHeadCells {

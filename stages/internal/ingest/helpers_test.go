@@ -39,7 +39,7 @@ func readParts(o Options, specs []Spec, files ...string) ([]Part, error) {
 	for _, spec := range specs {
 		var surveys []Survey
 		for _, sheet := range sheets {
-			surveys = append(surveys, sheet.Survey([]Spec{spec})...)
+			surveys = append(surveys, testkit.Must(sheet.Survey([]Spec{spec}))...)
 		}
 		decided, _, err := Decide(spec, layouts, surveys)
 		if err != nil {

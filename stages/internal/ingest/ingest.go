@@ -5,6 +5,8 @@
 // [Decide] chooses one from the surveys of all the files, and [Sheet.Convert] makes a table accordingly.
 // Each step returns plain data without the file's name, which can be cached.
 //
+// The steps divide their work among the threads that the context lends, and their results do not depend on how many.
+//
 // Package fileformat cuts the files into cells, and package celltext reads the value in one cell.
 package ingest
 
@@ -37,6 +39,8 @@ type Options struct {
 
 	// partition holds the cell that the file's folders give for each column. See [Options.WithPartition].
 	partition map[string]string
+	// partBytes and blockRows, if not 0, replace the constants of the same names. Tests make them small.
+	partBytes, blockRows int
 }
 
 // firstLine returns the number of the first line to read. A number below 2 means the whole file.
@@ -101,7 +105,7 @@ func IsEncoding(name string) bool { return fileformat.IsEncoding(name) }
 
 // Read reads a file, whose format it tells from the content.
 func Read(ctx context.Context, r io.Reader, o Options) (*Sheet, error) {
-	s := &Sheet{options: o, interrupted: ctx.Err}
+	s := newSheet(ctx, o)
 	buffered := bufio.NewReader(r)
 	read := s.readUncompressed
 	if fileformat.Detect(buffered) == fileformat.Gzip {
@@ -130,7 +134,7 @@ func (s *Sheet) readGzip(r *bufio.Reader) error {
 func (s *Sheet) readUncompressed(r *bufio.Reader) error {
 	switch fileformat.Detect(r) {
 	case fileformat.Zip:
-		return fileformat.WithWorkbook(r, s.interrupted, s.readWorkbook)
+		return fileformat.WithWorkbook(r, s.ctx.Err, s.readWorkbook)
 	case fileformat.Parquet:
 		return s.readParquet(r)
 	case fileformat.OLE:

@@ -3,6 +3,7 @@ package ingest
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/plumbsim/plumb/stages/internal/ingest/internal/celltext"
 	"github.com/plumbsim/plumb/stages/internal/ingest/internal/fileformat"
@@ -12,14 +13,14 @@ import (
 // the order in which they first appear, and a key that a line lacks is null.
 func (s *Sheet) readJSON(lines *fileformat.Lines) error {
 	const remedy = "Write one whole JSON object on each line"
-	s.Format = "jsonl"
-	indexOf := map[string]int{}
-	var cells []string
+	var splitter fileformat.JSONSplitter
+	cells := make([]string, len(s.header))
 	setCell := func(key, cell string) error {
-		i, known := indexOf[key]
+		i, known := s.keys[key]
 		if !known {
 			i = len(cells)
-			indexOf[key] = i
+			key = strings.Clone(key)
+			s.keys[key] = i
 			cells = append(cells, "")
 			s.addColumn(cleanName(key))
 		}
@@ -42,7 +43,7 @@ func (s *Sheet) readJSON(lines *fileformat.Lines) error {
 			continue
 		}
 		clear(cells)
-		err = fileformat.EachJSONMember(line, setCell)
+		err = splitter.EachMember(line, setCell)
 		if err == nil {
 			err = s.addRow(lines.Number(), cells)
 		} else if !errors.Is(err, fileformat.ErrTooWide) {

@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"encoding/binary"
 	"maps"
 	"slices"
 	"strings"
@@ -53,11 +52,11 @@ func (s *Sheet) addPartition() {
 			continue
 		}
 		cell := s.options.partition[name]
-		packed := string(binary.AppendUvarint(nil, uint64(len(cell)))) + cell
+		packed := string(packCell(nil, cell))
 		for _, b := range s.blocks {
 			appearedLater := make([]string, len(s.columns)-len(b.columns))
 			b.columns = append(b.columns, appearedLater...)
-			b.columns = append(b.columns, strings.Repeat(packed, len(b.lines)))
+			b.columns = append(b.columns, strings.Repeat(packed, b.rows))
 		}
 		s.addColumn(name)
 		s.Columns = append(s.Columns, name)

@@ -1,10 +1,10 @@
 package ingest
 
 import (
-	"encoding/binary"
+	"cmp"
+	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/plumbsim/plumb/stages/internal/ingest/internal/celltext"
 )
@@ -12,13 +12,17 @@ import (
 // A Sheet holds some of a file's columns as trimmed text.
 type Sheet struct {
 	Layout
-	options     Options
-	interrupted func() error
+	ctx     context.Context // ends when the run is interrupted, and may lend threads
+	options Options
 
-	header       []string  // the names of all the file's columns
-	columns      []*column // the columns that are kept
+	header       []string       // the names of all the file's columns
+	keys         map[string]int // the index in the header of each key of JSON lines
+	columns      []*column      // the columns that are kept
 	blocks       []*block
+	blockRows    int     // the number of rows in a full block, or 0 if no blocks are made
 	pendingLines []int64 // the lines of the rows that are in no block yet
+	storedRows   int     // the number of rows in blocks or pending
+	labeled      []labeledRow
 	skipped      []Fault
 	emptied      []Fault
 
@@ -41,17 +45,9 @@ type column struct {
 	hasNonDigits bool
 }
 
-// A block is some successive rows. Each column is packed into one string, in which a
-// cell follows its length, so that millions of cells cost little more than their text.
-type block struct {
-	lines   []int64
-	columns []string
-	dropped []bool // the rows that a filter dropped; nil if there is no filter
+func newSheet(ctx context.Context, o Options) *Sheet {
+	return &Sheet{ctx: ctx, options: o, keys: map[string]int{}, blockRows: cmp.Or(o.blockRows, blockRows)}
 }
-
-const blockRows = 1 << 13
-
-func (b *block) keeps(row int) bool { return b.dropped == nil || !b.dropped[row] }
 
 // addColumn names the next of the file's columns, and reports whether it is kept.
 func (s *Sheet) addColumn(name string) bool {
@@ -63,13 +59,18 @@ func (s *Sheet) addColumn(name string) bool {
 	if !s.options.All && !s.options.wants(name) {
 		return false
 	}
+	s.keepColumn(c)
+	return true
+}
+
+func (s *Sheet) keepColumn(c *column) {
 	c.pending = make([]byte, len(s.pendingLines)) // an empty cell for each row so far
 	s.columns = append(s.columns, c)
-	return true
 }
 
 func (s *Sheet) addRow(line int, cells []string) error {
 	s.Rows++
+	s.storedRows++
 	s.pendingLines = append(s.pendingLines, int64(line))
 	for _, c := range s.columns {
 		cell := ""
@@ -83,14 +84,13 @@ func (s *Sheet) addRow(line int, cells []string) error {
 			c.hasContent = true
 			c.hasNonDigits = c.hasNonDigits || !celltext.IsDigits(celltext.Bare(cell))
 		}
-		c.pending = binary.AppendUvarint(c.pending, uint64(len(cell)))
-		c.pending = append(c.pending, cell...)
+		c.pending = packCell(c.pending, cell)
 	}
-	if len(s.pendingLines) < blockRows {
+	if len(s.pendingLines) != s.blockRows {
 		return nil
 	}
 	s.closeBlock()
-	return s.interrupted()
+	return s.ctx.Err()
 }
 
 // closeBlock moves the pending rows into a new block.
@@ -98,7 +98,7 @@ func (s *Sheet) closeBlock() {
 	if len(s.pendingLines) == 0 {
 		return
 	}
-	b := &block{lines: slices.Clone(s.pendingLines)}
+	b := newBlock(s.pendingLines)
 	for _, c := range s.columns {
 		b.columns = append(b.columns, string(c.pending))
 		c.pending = c.pending[:0]
@@ -107,10 +107,9 @@ func (s *Sheet) closeBlock() {
 	s.pendingLines = s.pendingLines[:0]
 }
 
-// rejectRow sets aside a row that cannot be read, if the options allow that. Otherwise it returns the fault.
-func (s *Sheet) rejectRow(f Fault) error {
+// badRowError returns the fault of a row that cannot be read, or nil if the options say to set such rows aside.
+func (s *Sheet) badRowError(f Fault) error {
 	if s.options.Skip {
-		s.skipped = append(s.skipped, f)
 		return nil
 	}
 	if f.Line == s.belowGuessedHeader {
@@ -123,7 +122,8 @@ func (s *Sheet) rejectRow(f Fault) error {
 // rejectRecord counts and rejects a row that cannot even be split into cells.
 func (s *Sheet) rejectRecord(f Fault) error {
 	s.Rows++
-	return s.rejectRow(f)
+	s.skipped = append(s.skipped, f)
+	return s.badRowError(f)
 }
 
 // finish completes the sheet and its layout after the last row.
@@ -148,55 +148,4 @@ func (s *Sheet) finish() error {
 	}
 	s.addPartition()
 	return s.checkNames()
-}
-
-// appendCells appends a block's cells in the named columns to dst. It joins the cells of several columns by spaces.
-func (s *Sheet) appendCells(dst []string, b *block, from []string) []string {
-	packed := make([]string, len(from))
-	size := 0
-	for i, name := range from {
-		packed[i] = s.packedColumn(b, name)
-		size += len(packed[i])
-	}
-	if len(packed) == 1 {
-		for range b.lines {
-			dst = append(dst, takeCell(&packed[0]))
-		}
-		return dst
-	}
-	var joined strings.Builder
-	joined.Grow(size)
-	for range b.lines {
-		start := joined.Len()
-		joined.WriteString(takeCell(&packed[0]))
-		for i := 1; i < len(packed); i++ {
-			joined.WriteByte(' ')
-			joined.WriteString(celltext.Bare(takeCell(&packed[i])))
-		}
-		cell := joined.String()[start:]
-		if len(cell) < len(packed) { // only the spaces between empty cells
-			cell = ""
-		}
-		dst = append(dst, cell)
-	}
-	return dst
-}
-
-// packedColumn returns a block's part of a kept column. That is "" if the column first appeared after the block.
-func (s *Sheet) packedColumn(b *block, name string) string {
-	index := Find(s.header, name)
-	at := slices.IndexFunc(s.columns, func(c *column) bool { return c.index == index })
-	if at >= len(b.columns) {
-		return ""
-	}
-	return b.columns[at]
-}
-
-// takeCell removes the first cell from a packed column, and returns it. It returns "" if there is none.
-func takeCell(packed *string) string {
-	rest := *packed
-	length, start := binary.Uvarint([]byte(rest[:min(len(rest), binary.MaxVarintLen32)]))
-	end := start + int(length)
-	*packed = rest[end:]
-	return rest[start:end]
 }

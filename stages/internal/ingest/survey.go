@@ -1,8 +1,11 @@
 package ingest
 
 import (
+	"cmp"
+	"slices"
 	"strings"
 
+	"github.com/plumbsim/plumb/internal/clock"
 	"github.com/plumbsim/plumb/results"
 	"github.com/plumbsim/plumb/stages/internal/ingest/internal/celltext"
 )
@@ -43,66 +46,134 @@ type Clash struct {
 }
 
 // Survey returns a survey for each spec. It looks at every cell of a column, unless its spec leaves nothing to decide.
-func (s *Sheet) Survey(specs []Spec) []Survey {
-	surveys := make([]Survey, len(specs))
+func (s *Sheet) Survey(specs []Spec) ([]Survey, error) {
+	surveys := newSurveyor(specs).surveys
+	survey := func(w *surveyor, b *block) error {
+		for i := range specs {
+			w.surveys[i].reset()
+			w.surveyColumn(s, b, i)
+		}
+		return nil
+	}
+	merge := func(w *surveyor, _ *block) {
+		for i := range surveys {
+			surveys[i].add(w.surveys[i])
+		}
+	}
+	return surveys, eachBlock(s, func() *surveyor { return newSurveyor(specs) }, survey, merge)
+}
+
+// A surveyor surveys some columns in one block at a time.
+type surveyor struct {
+	specs   []Spec
+	parsers [][][]celltext.Parser // by column, kind and style
+	surveys []Survey
+	reader  cellReader
+}
+
+func newSurveyor(specs []Spec) *surveyor {
+	w := &surveyor{specs: specs, surveys: make([]Survey, len(specs))}
 	for i, spec := range specs {
-		surveys[i] = s.surveyColumn(spec)
+		parsers := make([][]celltext.Parser, len(spec.kinds()))
+		for k, kind := range spec.kinds() {
+			for _, style := range spec.styles(kind) {
+				parsers[k] = append(parsers[k], Reading{Spec: spec, Kind: kind, Style: style}.parser())
+			}
+			w.surveys[i].Tallies = append(w.surveys[i].Tallies, newTally(len(parsers[k])))
+		}
+		w.parsers = append(w.parsers, parsers)
 	}
-	return surveys
+	return w
 }
 
-func (s *Sheet) surveyColumn(spec Spec) Survey {
-	survey := Survey{Serials: spec.Kind == results.Datetime && spec.Format == "" && s.hasSerialDate(spec)}
+// surveyColumn counts a block's cells in the column of the given index.
+func (w *surveyor) surveyColumn(s *Sheet, b *block, index int) {
+	spec := w.specs[index]
+	parsers := w.parsers[index]
+	survey := &w.surveys[index]
 	kinds := spec.kinds()
-	parsers := make([][]celltext.Parser, len(kinds)) // by kind and style
-	for k, kind := range kinds {
-		for _, style := range spec.styles(kind) {
-			parsers[k] = append(parsers[k], Reading{Spec: spec, Kind: kind, Style: style}.parser())
+	mayHaveSerials := spec.Kind == results.Datetime && spec.Format == ""
+	isDecided := len(kinds) == 1 && len(parsers[0]) == 1
+	if isDecided && !mayHaveSerials {
+		return
+	}
+	cells := w.reader.read(s, b, spec.From)
+	survey.Serials = mayHaveSerials && slices.ContainsFunc(cells, s.isSerialDate)
+	if isDecided {
+		return
+	}
+	for row, cell := range cells {
+		if cell == "" {
+			continue
 		}
-		survey.Tallies = append(survey.Tallies, newTally(len(parsers[k])))
-	}
-	if len(kinds) == 1 && len(parsers[0]) == 1 {
-		return survey
-	}
-	var cells []string
-	for _, b := range s.blocks {
-		cells = s.appendCells(cells[:0], b, spec.From)
-		for row, cell := range cells {
-			if cell == "" {
-				continue
+		line := b.line(row)
+		kept := b.keeps(row) && !s.isTotals(line)
+		if kept {
+			survey.Filled++
+		}
+		if isPlainText(cell) {
+			continue
+		}
+		for k, kind := range kinds {
+			fits := survey.Tallies[k].count(kind, parsers[k], cell, int(line), kept)
+			if fits {
+				survey.Codes = survey.Codes || kept && kind == results.Number && celltext.IsIdentifier(cell)
+				break
 			}
-			line := b.lines[row]
-			kept := b.keeps(row) && !s.isTotals(line)
-			if kept {
-				survey.Filled++
-			}
-			for k, kind := range kinds {
-				fits := survey.Tallies[k].count(kind, parsers[k], cell, int(line), kept)
-				if fits {
-					survey.Codes = survey.Codes || kept && kind == results.Number && celltext.IsIdentifier(cell)
-					break
-				}
-				if kind == results.Datetime && spec.Order != "" && kept && Looks(kind, cell) {
-					survey.Tallies[k].Kept++ // a date in another order is a bad row, and not text
-					break
-				}
+			if kind == results.Datetime && spec.Order != "" && kept && Looks(kind, cell) {
+				survey.Tallies[k].Kept++ // a date in another order is a bad row, and not text
+				break
 			}
 		}
 	}
-	return survey
 }
 
-func (s *Sheet) hasSerialDate(spec Spec) bool {
-	var cells []string
-	for _, b := range s.blocks {
-		cells = s.appendCells(cells[:0], b, spec.From)
-		for _, cell := range cells {
-			if _, ok := celltext.ParseSerialDate(cell, s.From1904); ok {
-				return true
-			}
+// isPlainText reports whether a cell's first letters show that it is of no kind
+// in any style. That spares most text the attempts to read it.
+func isPlainText(cell string) bool {
+	first := cell[0] | ('a' - 'A')
+	if first < 'a' || first > 'z' || clock.StartsWithName(cell) {
+		return false
+	}
+	_, isBool := celltext.ParseBool(cell)
+	return !isBool
+}
+
+func (s *Sheet) isSerialDate(cell string) bool {
+	_, ok := celltext.ParseSerialDate(cell, s.From1904)
+	return ok
+}
+
+// reset makes the survey one of no cells, and keeps its memory.
+func (s *Survey) reset() {
+	*s = Survey{Tallies: s.Tallies}
+	for k := range s.Tallies {
+		t := &s.Tallies[k]
+		t.Kept = 0
+		t.Commas = false
+		clear(t.Fits)
+		clear(t.Fractions)
+		clear(t.Clashes)
+		clear(t.Spans)
+	}
+}
+
+// add extends the survey by a survey of the rows that follow.
+func (s *Survey) add(next Survey) {
+	s.Filled += next.Filled
+	s.Codes = s.Codes || next.Codes
+	s.Serials = s.Serials || next.Serials
+	for k, other := range next.Tallies {
+		t := &s.Tallies[k]
+		t.Kept += other.Kept
+		t.Commas = t.Commas || other.Commas
+		for i := range t.Fits {
+			t.Fits[i] += other.Fits[i]
+			t.Fractions[i] = t.Fractions[i] || other.Fractions[i]
+			t.Clashes[i] = cmp.Or(t.Clashes[i], other.Clashes[i])
+			t.Spans[i] = t.Spans[i].join(other.Spans[i])
 		}
 	}
-	return false
 }
 
 func newTally(styles int) Tally {
@@ -154,5 +225,10 @@ func dependsOnStyle(kind results.Kind, cell string) bool {
 	if kind == results.Datetime {
 		return celltext.LeadingDigits(celltext.Bare(cell)) < 4
 	}
-	return strings.IndexByte(cell, '.') >= 0 || strings.IndexByte(cell, ',') >= 0
+	for i := range len(cell) { // most cells are so short that a loop is faster than a call
+		if cell[i] == '.' || cell[i] == ',' {
+			return true
+		}
+	}
+	return false
 }

@@ -14,11 +14,11 @@ var delimiters = []string{"\t", ";", "|", ","}
 
 // readText reads delimited text or JSON lines.
 func (s *Sheet) readText(r *bufio.Reader) error {
-	lines, err := fileformat.NewLines(r, s.options.Encoding)
+	lines, encoding, err := fileformat.NewLines(r, s.options.Encoding, cmp.Or(s.options.partBytes, partBytes))
 	if err != nil {
 		return err
 	}
-	defer func() { s.Encoding = lines.Encoding() }() // which any line may change
+	defer func() { s.Encoding = encoding() }() // which any line may change
 	if err := lines.SkipTo(s.options.firstLine()); err != nil {
 		return err
 	}
@@ -35,12 +35,18 @@ func (s *Sheet) readText(r *bufio.Reader) error {
 			return err
 		}
 		if isJSON {
-			return s.readJSON(lines)
+			s.Format = "jsonl"
+			return s.readParts(lines, (*Sheet).readJSON)
 		}
 		s.Delimiter = s.options.guessDelimiter(lines)
 	}
 	s.Continental = s.Delimiter == ";"
-	return s.readGrid(fileformat.NewSplitter(lines, s.Delimiter).Next)
+	delimiter := s.Delimiter // which the layout omits if there is only one column
+	return s.readGrid(fileformat.NewSplitter(lines, delimiter).Next, func(g *gridReader) error {
+		return s.readParts(lines, func(part *Sheet, lines *fileformat.Lines) error {
+			return g.into(part).addRecords(fileformat.NewSplitter(lines, delimiter).Next)
+		})
+	})
 }
 
 // guessDelimiter returns the delimiter under which the first lines have the best header, and among equally good

@@ -151,14 +151,13 @@ func (s runningSum) matches(x float64) bool {
 // total or over the whole table. For each such row it raises terms to the number of cells in the sum.
 func (s *Sheet) matchSums(c *column, decimal string, labeled []labeledRow, terms []int) {
 	var group, all runningSum
-	var cells []string
+	var reader cellReader
 	stated := make([]float64, len(labeled))
 	next := 0 // the first labeled row that has not been reached
 	for _, b := range s.blocks {
-		cells = s.appendCells(cells[:0], b, s.header[c.index:c.index+1])
-		for row, cell := range cells {
+		for row, cell := range reader.read(s, b, s.header[c.index:c.index+1]) {
 			x, ok := parseAmount(cell, decimal)
-			if next == len(labeled) || int(b.lines[row]) != labeled[next].line {
+			if next == len(labeled) || int(b.line(row)) != labeled[next].line {
 				if ok {
 					group.add(x)
 					all.add(x)

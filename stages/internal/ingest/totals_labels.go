@@ -38,15 +38,12 @@ type labeledRow struct {
 	kind  labelKind
 }
 
-// A labelScanner finds the labeled rows as a sheet is read.
+// A labelScanner finds the label in a row.
 type labelScanner struct {
 	words []string // for totals
 	// mayStart and mayEnd say, by pairIndex, which two bytes a label
 	// can start and end with. They spare most cells a closer look.
 	mayStart, mayEnd [1 << 10]bool
-
-	rows  int
-	found []labeledRow
 }
 
 func newLabelScanner(words []string) *labelScanner {
@@ -76,13 +73,12 @@ func pairIndex(s string, at int) int {
 	return int(s[at]&31)<<5 | int(s[at+1]&31)
 }
 
-// scan counts a row, and notes it if it has a label. It must be given each row of the sheet.
-func (l *labelScanner) scan(r record) {
-	l.rows++
+// scan returns the index and the kind of the label among a row's cells, or noLabel.
+func (l *labelScanner) scan(cells []string) (int, labelKind) {
 	filledBefore := 0
 	textBefore := false // an index, which is all digits, does not count
-	for i := 0; i < len(r.Cells) && filledBefore < labelCells; i++ {
-		cell := celltext.Bare(celltext.Trim(r.Cells[i]))
+	for i := 0; i < len(cells) && filledBefore < labelCells; i++ {
+		cell := celltext.Bare(celltext.Trim(cells[i]))
 		if cell == "" {
 			continue
 		}
@@ -95,9 +91,7 @@ func (l *labelScanner) scan(r record) {
 				kind = noLabel
 			}
 			if kind != noLabel {
-				label := strings.Clone(strings.ToLower(cell))
-				l.found = append(l.found, labeledRow{row: l.rows - 1, line: r.Line, cell: i, label: label, kind: kind})
-				return
+				return i, kind
 			}
 		}
 		filledBefore++
@@ -105,6 +99,7 @@ func (l *labelScanner) scan(r record) {
 			textBefore = true
 		}
 	}
+	return 0, noLabel
 }
 
 // classify returns the kind of label that a cell would be at the start of a row.

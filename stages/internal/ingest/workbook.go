@@ -30,7 +30,8 @@ func ReadSheets(ctx context.Context, r io.Reader, o Options, wanted []string) ([
 			return err
 		}
 		for _, name := range names {
-			sheet := &Sheet{Layout: Layout{Format: "xlsx", Sheet: name, Sheets: 1}, options: o, interrupted: ctx.Err}
+			sheet := newSheet(ctx, o)
+			sheet.Layout = Layout{Format: "xlsx", Sheet: name, Sheets: 1}
 			err := sheet.readWorksheet(book)
 			if err == nil {
 				err = sheet.finish()
@@ -128,8 +129,8 @@ func (s *Sheet) readWorkbook(book fileformat.Workbook) error {
 		}
 	}
 	if err := s.readWorksheet(book); err != nil {
-		if s.interrupted() != nil {
-			return s.interrupted()
+		if s.ctx.Err() != nil {
+			return s.ctx.Err()
 		}
 		withSheets := fmt.Errorf("%s The sheets are %s; this is %q, unless sheet names another",
 			text.Sentence(err.Error()), text.List(names, "and"), s.Sheet)
@@ -153,14 +154,15 @@ func (s *Sheet) readWorksheet(book fileformat.Workbook) error {
 	if err != nil {
 		return err
 	}
-	return s.readGrid(func() (record, error) {
+	next := func() (*record, error) {
 		if len(records) == 0 {
-			return record{}, io.EOF
+			return nil, io.EOF
 		}
-		r := records[0]
+		r := &records[0]
 		records = records[1:]
 		return r, nil
-	})
+	}
+	return s.readGrid(next, func(g *gridReader) error { return g.addRecords(next) })
 }
 
 // hasSameTable reports whether the trimmed head of another worksheet has this sheet's header, and a row below it.

@@ -166,10 +166,10 @@ func (in *ingestRun) prepare(s *source) error {
 	}
 	s.filtered = true
 	where := in.args.earlyFilter()
-	return s.sheet.Filter(s.Tested, func(p ingest.Part) (func(int) (bool, error), error) {
+	return s.sheet.Filter(s.Tested, func(p ingest.Part, first bool) (func(int) (bool, error), error) {
 		data := dataset.Dataset{Rows: p.Rows, Lines: p.Lines, Offsets: p.Offsets}
 		tested := dataset.Selection{Dataset: data, File: in.sourceName(s)}
-		if s.examples == "" {
+		if first {
 			s.examples = tested.ExampleValues(where.Columns())
 		}
 		keep, err := tested.Compile(where)

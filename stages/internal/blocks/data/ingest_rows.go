@@ -81,7 +81,7 @@ func (in *ingestRun) readRows(names []string) ([]filePart, error) {
 func (in *ingestRun) decideReadings(names []string) ([][]ingest.Reading, error) {
 	specs := tabulate.Slice(len(names), func(i int) ingest.Spec { return in.args.spec(names[i]) })
 	step := append([]string{"survey"}, names...)
-	surveys, err := eachSource(in, step, func(s *source) ([]ingest.Survey, error) { return s.sheet.Survey(specs), nil })
+	surveys, err := eachSource(in, step, func(s *source) ([]ingest.Survey, error) { return s.sheet.Survey(specs) })
 	if err != nil {
 		return nil, err
 	}

@@ -13,10 +13,15 @@ import (
 const TypedPrefix = "\xff"
 
 // IsTyped reports whether a cell starts with [TypedPrefix].
-func IsTyped(cell string) bool { return strings.HasPrefix(cell, TypedPrefix) }
+func IsTyped(cell string) bool { return cell != "" && cell[0] == TypedPrefix[0] }
 
 // Bare returns a cell without its [TypedPrefix], if it has one.
-func Bare(cell string) string { return strings.TrimPrefix(cell, TypedPrefix) }
+func Bare(cell string) string {
+	if IsTyped(cell) {
+		return cell[len(TypedPrefix):]
+	}
+	return cell
+}
 
 // Trim removes the padding around a cell.
 func Trim(cell string) string {
@@ -35,7 +40,7 @@ func isPadding(r rune) bool {
 }
 
 // IsDigit reports whether c is an ASCII digit.
-func IsDigit(c byte) bool { return c >= '0' && c <= '9' }
+func IsDigit(c byte) bool { return c-'0' <= 9 }
 
 // IsDigits reports whether s consists of one or more ASCII digits.
 func IsDigits(s string) bool { return s != "" && LeadingDigits(s) == len(s) }

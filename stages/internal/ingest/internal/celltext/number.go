@@ -4,6 +4,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 )
 
 // The decimal marks. Whichever is not in use may mark thousands.
@@ -24,13 +25,43 @@ func ParseNumber(cell, decimal string) (Value, bool) {
 		cell = Bare(cell)
 		decimal = Point
 	}
-	if len(cell) <= exactDigits && IsDigits(cell) { // the common case
-		var n int64
-		for i := range len(cell) {
-			n = 10*n + int64(cell[i]-'0')
-		}
+	// Most numbers have so few digits that they and a power of ten are exact, and one division rounds correctly.
+	n, whole := accumulateDigits(0, cell)
+	switch {
+	case whole == len(cell) && whole > 0 && whole <= exactDigits:
 		return Value{Float: float64(n), Int: n, IsInteger: true}, true
+	case whole < len(cell) && cell[whole] == decimal[0]:
+		n, places := accumulateDigits(n, cell[whole+1:])
+		if digits := whole + places; digits+1 == len(cell) && digits > 0 && digits <= exactDigits {
+			return Value{Float: float64(n) / math.Pow10(places)}, true
+		}
+	case whole < len(cell) && !mayFollowDigits(cell[whole], whole):
+		return Value{}, false
 	}
+	return parseAnyNumber(cell, decimal)
+}
+
+// accumulateDigits appends the digits at the start of s to those of n, and returns the number of digits too.
+func accumulateDigits(n int64, s string) (extended int64, digits int) {
+	for ; digits < len(s) && IsDigit(s[digits]); digits++ {
+		n = 10*n + int64(s[digits]-'0')
+	}
+	return n, digits
+}
+
+// mayFollowDigits reports whether a number may go on with a byte after the digits that it starts with, if any.
+func mayFollowDigits(c byte, digits int) bool {
+	switch c {
+	case '+', '-':
+		return digits == 0
+	case '.', ',', ' ', '\'', 'e', 'E':
+		return digits > 0
+	}
+	return c >= utf8.RuneSelf
+}
+
+// parseAnyNumber is [ParseNumber] for a cell without a [TypedPrefix], of any length and in any notation.
+func parseAnyNumber(cell, decimal string) (Value, bool) {
 	plain, ok := appendPlainNumber(make([]byte, 0, 32), cell, decimal)
 	if !ok {
 		return Value{}, false

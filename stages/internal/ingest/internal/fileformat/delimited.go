@@ -1,8 +1,10 @@
 package fileformat
 
 import (
+	"encoding/binary"
 	"errors"
 	"io"
+	"math/bits"
 	"regexp"
 	"strings"
 
@@ -15,11 +17,13 @@ var sepLine = regexp.MustCompile(`^"?(?i:sep)=(.)"?[,;\t ]*$`)
 // TakeStatedDelimiter returns the delimiter that the next line states, and blanks that line.
 // It returns "" if the line states none. The line must have been read ahead.
 func (l *Lines) TakeStatedDelimiter() string {
-	match := sepLine.FindStringSubmatch(l.ahead[0])
+	line, _ := cutLine(l.text)
+	match := sepLine.FindStringSubmatch(line)
 	if match == nil {
 		return ""
 	}
-	l.ahead[0] = ""
+	l.text = l.text[len(line):]
+	l.ahead -= len(line)
 	return match[1]
 }
 
@@ -28,7 +32,11 @@ func (l *Lines) TakeStatedDelimiter() string {
 type Splitter struct {
 	lines     *Lines
 	delimiter string
-	cells     []string // reused for each record
+
+	// These are reused for each record.
+	record Record
+	pieces []string // of a quoted value
+	arena  celltext.Arena
 }
 
 // NewSplitter returns a splitter that cuts lines at a delimiter.
@@ -36,29 +44,106 @@ func NewSplitter(lines *Lines, delimiter string) *Splitter {
 	return &Splitter{lines: lines, delimiter: delimiter}
 }
 
-// Next returns a record, or [io.EOF]. The record's cells are valid until the next call.
-func (s *Splitter) Next() (Record, error) {
-	rest, err := s.lines.Next()
-	r := Record{Line: s.lines.number, Cells: s.cells[:0]}
-	hasQuotes := strings.Contains(rest, `"`)
-	if !hasQuotes {
-		commaInCell := s.delimiter != celltext.Comma && strings.Contains(rest, celltext.Comma)
-		r.NoDecimalComma = !commaInCell && strings.Count(rest, celltext.Point) < 2
+// errPartEnds says that a part of a text ends inside a quoted value.
+var errPartEnds = errors.New("the record goes on in the next part")
+
+// Next returns a record, which is valid until the next call, or [io.EOF]. If a part
+// of a text ends inside a record, that counts as the end, and the record's lines are left unread.
+func (s *Splitter) Next() (*Record, error) {
+	unread := s.lines.text
+	line, err := s.lines.Next()
+	if err != nil {
+		return nil, err
 	}
-	for more := true; more && err == nil; {
+	r := &s.record
+	r.Line = s.lines.number
+	r.StrayQuote = false
+	r.SwallowsRows = false
+	if err := s.split(r, line); err != nil {
+		if !errors.Is(err, errPartEnds) {
+			return nil, err
+		}
+		s.lines.text = unread
+		s.lines.number = r.Line - 1
+		return nil, io.EOF
+	}
+	commasBetweenCells := 0
+	if s.delimiter == celltext.Comma {
+		commasBetweenCells = len(r.Cells) - 1
+	}
+	r.NoDecimalComma = s.lines.number == r.Line &&
+		strings.Count(line, celltext.Comma) == commasBetweenCells && strings.Count(line, celltext.Point) < 2
+	return r, nil
+}
+
+// split sets the cells of the record that starts with a line.
+func (s *Splitter) split(r *Record, rest string) (err error) {
+	cells := r.Cells[:0]
+	for more := true; more && err == nil && len(cells) <= MaxColumns; {
 		var cell string
-		if hasQuotes && strings.HasPrefix(s.skipPadding(rest), `"`) {
-			cell, rest, more, err = s.cutQuoted(&r, s.skipPadding(rest)[1:])
-		} else {
-			cell, rest, more = s.cut(rest)
+		if opening := s.skipPadding(rest); strings.HasPrefix(opening, `"`) {
+			cell, rest, more, err = s.cutQuoted(r, opening[1:])
+			cells = append(cells, cell)
+			continue
 		}
-		r.Cells = append(r.Cells, cell)
-		if len(r.Cells) > MaxColumns {
-			err = ErrTooWide
+		quote := strings.IndexByte(rest, '"')
+		if quote < 0 {
+			cells, cell = s.cutAll(cells, rest)
+			cells = append(cells, cell)
+			break
+		}
+		before := len(cells)
+		cells, cell = s.cutAll(cells, rest[:quote])
+		rest = rest[quote-len(cell):]
+		if len(cells) == before { // the quote stands in the middle of this cell
+			cell, rest, more = s.cut(rest)
+			cells = append(cells, cell)
 		}
 	}
-	s.cells = r.Cells
-	return r, err
+	r.Cells = cells
+	if len(cells) > MaxColumns {
+		return ErrTooWide
+	}
+	return err
+}
+
+// The lowest and the highest bit of each byte in a word.
+const (
+	lowBits  = 0x0101010101010101
+	highBits = 0x8080808080808080
+)
+
+// cutAll appends the cells in text that end in a delimiter, and returns the text
+// after them. It takes no notice of quotes. It stops once there are too many cells.
+func (s *Splitter) cutAll(cells []string, text string) (extended []string, rest string) {
+	start := 0
+	if len(s.delimiter) == 1 { // which is looked for in eight bytes at a time
+		delimiters := lowBits * uint64(s.delimiter[0])
+		for at := 0; at+8 <= len(text) && len(cells) <= MaxColumns; at += 8 {
+			found := zeroBytes(binary.LittleEndian.Uint64([]byte(text[at:at+8])) ^ delimiters)
+			for ; found != 0; found &= found - 1 {
+				end := at + bits.TrailingZeros64(found)/8
+				cells = append(cells, text[start:end])
+				start = end + 1
+			}
+		}
+	}
+	rest = text[start:]
+	for len(cells) <= MaxColumns {
+		cell, after, found := s.cut(rest)
+		if !found {
+			break
+		}
+		cells = append(cells, cell)
+		rest = after
+	}
+	return cells, rest
+}
+
+// zeroBytes returns the highest bit of each byte of a word that is zero.
+func zeroBytes(word uint64) uint64 {
+	const otherBits = ^uint64(highBits)
+	return highBits &^ (word | (word&otherBits + otherBits))
 }
 
 // cut is [strings.Cut] at the delimiter. Most cells are so short that a loop is faster than the call.
@@ -106,31 +191,40 @@ func (s *Splitter) cutQuoted(r *Record, line string) (cell, rest string, more bo
 // readToClosingQuote returns a quoted value, for which it may read further lines,
 // and the text after its closing quote. firstLine is where the record starts.
 func (s *Splitter) readToClosingQuote(firstLine int, line string) (value, rest string, err error) {
-	var pieces []string
+	s.pieces = s.pieces[:0]
 	size := 0
 	for {
-		piece, after, foundQuote := strings.Cut(line, `"`)
-		if foundQuote && !strings.HasPrefix(after, `"`) {
-			if pieces != nil {
-				piece = strings.Join(append(pieces, piece), "")
+		quote := strings.IndexByte(line, '"')
+		if quote >= 0 && !strings.HasPrefix(line[quote+1:], `"`) {
+			value = line[:quote]
+			if len(s.pieces) > 0 {
+				s.pieces = append(s.pieces, value)
+				value = s.arena.Join(s.pieces...)
 			}
-			return piece, after, nil
+			return value, line[quote+1:], nil
 		}
-		size += len(piece) + 1
+		if quote >= 0 { // two quotes stand for one
+			s.pieces = append(s.pieces, line[:quote+1])
+			size += quote + 1
+		} else {
+			s.pieces = append(s.pieces, line, "\n")
+			size += len(line) + 1
+		}
 		if size > MaxRowBytes {
 			return "", "", rowTooLong(firstLine)
 		}
-		if foundQuote { // two quotes stand for one
-			pieces = append(pieces, line[:len(piece)+1])
-			line = after[1:]
+		if quote >= 0 {
+			line = line[quote+2:]
 			continue
 		}
-		pieces = append(pieces, piece+"\n")
 		line, err = s.lines.Next()
-		if errors.Is(err, io.EOF) {
+		switch {
+		case err == nil:
+		case s.lines.end == nil:
+			return "", "", errPartEnds
+		case errors.Is(err, io.EOF):
 			return "", "", StrayQuoteFault(firstLine)
-		}
-		if err != nil {
+		default:
 			return "", "", err
 		}
 	}

@@ -16,38 +16,68 @@ var jsonStart = regexp.MustCompile(`^(?:\s|(?:#|//|\x60).*\n)*(\[\s*)?\{\s*["}]`
 
 // IsJSON reports whether the lines that were read ahead start with a JSON object. An array of objects is an error.
 func (l *Lines) IsJSON() (bool, error) {
-	match := jsonStart.FindStringSubmatch(strings.Join(l.ahead, "\n"))
+	match := jsonStart.FindStringSubmatch(l.text[:l.ahead])
 	if match != nil && match[1] != "" {
 		return false, errors.New("it is a JSON array; write one object on each line, as jq -c '.[]' does")
 	}
 	return match != nil, nil
 }
 
-// EachJSONMember passes the members of a trimmed JSON object to use, in order.
-func EachJSONMember(object string, use func(key, cell string) error) error {
-	var value json.RawMessage
-	err := json.Unmarshal([]byte(object), &value)
-	if err != nil {
+// A JSONSplitter cuts JSON objects into their members. The zero value is ready to use.
+type JSONSplitter struct {
+	object []byte // reused for each object
+	arena  celltext.Arena
+}
+
+// EachMember passes the members of a trimmed JSON object to use, in order.
+func (s *JSONSplitter) EachMember(object string, use func(key, cell string) error) error {
+	s.object = append(s.object[:0], object...)
+	if !json.Valid(s.object) {
 		object = replaceNonFinite(object)
-		err = json.Unmarshal([]byte(object), &value)
-	}
-	if err != nil {
-		return fmt.Errorf("this is not JSON: %w", err)
+		if err := json.Unmarshal([]byte(object), new(json.RawMessage)); err != nil {
+			return fmt.Errorf("this is not JSON: %w", err)
+		}
 	}
 	if object[0] != '{' {
 		return errors.New("this is not a JSON object")
 	}
-	// The text is valid, so nothing below can fail to decode.
-	decoder := json.NewDecoder(strings.NewReader(object))
-	_, _ = decoder.Token() // the opening brace
-	for decoder.More() {
-		key, _ := decoder.Token()
-		_ = decoder.Decode(&value)
-		if err := use(key.(string), jsonCell(value)); err != nil {
+	// The text is valid, so a single character stands before each key and each value.
+	for rest := object; rest[0] != '}'; {
+		key, afterKey := cutJSONValue(rest[1:])
+		if key == "" { // the object is empty
+			break
+		}
+		var value string
+		value, rest = cutJSONValue(afterKey[1:])
+		if err := use(s.cell(key), s.cell(value)); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// cutJSONValue cuts valid JSON before the colon, the comma or the closing brace that ends its first value.
+func cutJSONValue(text string) (value, rest string) {
+	depth := 0
+	for i := 0; ; i++ {
+		switch text[i] {
+		case '"':
+			for i++; text[i] != '"'; i++ {
+				if text[i] == '\\' {
+					i++
+				}
+			}
+		case '{', '[':
+			depth++
+		case ':', ',', '}', ']':
+			if depth == 0 {
+				return strings.TrimSpace(text[:i]), text[i:]
+			}
+			if text[i] == '}' || text[i] == ']' {
+				depth--
+			}
+		}
+	}
 }
 
 // stringOrNonFinite matches a JSON string, or a word that Python and others write for a float that JSON lacks.
@@ -66,18 +96,20 @@ func replaceNonFinite(object string) string {
 	})
 }
 
-// jsonCell returns a valid JSON value as a cell. null is empty, and an array or an object stays JSON.
-func jsonCell(value json.RawMessage) string {
+// cell returns a valid JSON value as a cell. null is empty, and an array or an object stays JSON.
+func (s *JSONSplitter) cell(value string) string {
 	first := value[0]
 	switch {
 	case first == 'n':
 		return ""
-	case first == '"':
+	case first == '"' && strings.Contains(value, `\`):
 		var cell string
-		_ = json.Unmarshal(value, &cell)
+		_ = json.Unmarshal([]byte(value), &cell)
 		return cell
+	case first == '"':
+		return value[1 : len(value)-1]
 	case first == '-' || celltext.IsDigit(first):
-		return celltext.TypedPrefix + string(value)
+		return s.arena.Join(celltext.TypedPrefix, value)
 	}
-	return string(value)
+	return value
 }

@@ -20,19 +20,20 @@ type Record struct {
 	Merged []int // the indexes of the cells that have their value from a merged cell above
 }
 
-// Unmerged returns the record without the values that it has from merged cells above.
-func (r Record) Unmerged() Record {
-	if r.Merged != nil {
-		r.Cells = slices.Clone(r.Cells)
+// UnmergedCells returns the cells without the values that they have from merged cells above.
+func (r *Record) UnmergedCells() []string {
+	if r.Merged == nil {
+		return r.Cells
 	}
+	cells := slices.Clone(r.Cells)
 	for _, i := range r.Merged {
-		r.Cells[i] = ""
+		cells[i] = ""
 	}
-	return r
+	return cells
 }
 
 // Cell returns the cell at an index, or "" if the record is shorter.
-func (r Record) Cell(i int) string {
+func (r *Record) Cell(i int) string {
 	if i < len(r.Cells) {
 		return r.Cells[i]
 	}
@@ -40,7 +41,7 @@ func (r Record) Cell(i int) string {
 }
 
 // FirstFilled returns the first cell that holds more than padding, trimmed, or "" if there is none.
-func (r Record) FirstFilled() string {
+func (r *Record) FirstFilled() string {
 	for _, cell := range r.Cells {
 		cell = celltext.Trim(cell)
 		if cell != "" {
@@ -51,10 +52,10 @@ func (r Record) FirstFilled() string {
 }
 
 // IsBlank reports whether no cell holds more than padding.
-func (r Record) IsBlank() bool { return r.FirstFilled() == "" }
+func (r *Record) IsBlank() bool { return r.FirstFilled() == "" }
 
 // CountFilled returns the number of cells that are not "". It does not trim them.
-func (r Record) CountFilled() int {
+func (r *Record) CountFilled() int {
 	n := 0
 	for _, cell := range r.Cells {
 		if cell != "" {
@@ -65,13 +66,14 @@ func (r Record) CountFilled() int {
 }
 
 // Trimmed returns a copy of the record with each cell trimmed.
-func (r Record) Trimmed() Record {
+func (r *Record) Trimmed() Record {
 	cells := make([]string, len(r.Cells))
 	for i, cell := range r.Cells {
 		cells[i] = celltext.Trim(cell)
 	}
-	r.Cells = cells
-	return r
+	trimmed := *r
+	trimmed.Cells = cells
+	return trimmed
 }
 
 // A Fault is something wrong on a line. Its text is written to follow the file's name.
