@@ -1,9 +1,11 @@
 package pipeline
 
 import (
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
+	"weak"
 
 	"github.com/rs/zerolog"
 
@@ -40,6 +42,32 @@ func TestChunksBelongToOneVersion(t *testing.T) {
 	w.expect(w.run(Options{}), "a ran; total 100")
 	w.sumVersion, w.beforeSum = 2, addPieces(piecesOf(2), func() {})
 	w.expect(w.run(Options{}), "a ran; total 200")
+}
+
+// A bootstrap has a key for each resample, which holds that resample's data.
+func TestAFinishedWorksKeyIsNotKeptInMemory(t *testing.T) {
+	w := newWorkspace(t, oneSum)
+	w.beforeSum = func(c *Context, _ *sumArgs) error {
+		divider := &Divider{Context: c}
+		var keys []weak.Pointer[float64]
+		for i := range 10 {
+			key := slices.Repeat([]float64{float64(i)}, 10_000)
+			keys = append(keys, weak.Make(&key[0]))
+			ignore := func([]float64, int, Range) error { return nil }
+			work := Work[[]float64]{Key: key, Want: Range{Count: 2}, Do: piecesOf(1), Use: ignore}
+			if err := Divide(divider, work); err != nil {
+				return err
+			}
+		}
+		runtime.GC()
+		isFreed := func(key weak.Pointer[float64]) bool { return key.Value() == nil }
+		if kept := slices.DeleteFunc(keys, isFreed); len(kept) > 1 {
+			t.Errorf("%d of 10 keys are still in memory", len(kept))
+		}
+		runtime.KeepAlive(divider)
+		return nil
+	}
+	w.expect(w.run(Options{}), "a ran; total 0")
 }
 
 func TestBugInUseIsNotCalledDamage(t *testing.T) {

@@ -61,3 +61,22 @@ func TestEditOfAnyFileThatIsReadReruns(t *testing.T) {
 		}
 	}
 }
+
+func TestANewVersionOfInputRerunsAStudy(t *testing.T) {
+	type built struct {
+		Version int `plumb:"version"`
+	}
+	w := newWorkspace(t, `
+study "s" {
+  repeat = 2
+  input "x" {}
+  record = { x = input.x.version }
+}
+output "x" { value = study.s.cases[0].x.mean }`)
+	for _, version := range []int{0, 1} {
+		build := func(*Checker, *struct{}) built { return built{Version: version} }
+		input := Input[struct{}, built]{Version: version, Build: build}
+		e := testkit.Must(Load(Source{Path: w.dir}, []Type{input}))
+		w.expect(testkit.Must(e.Run(t.Context(), Options{})), fmt.Sprint("s ran; x ", version))
+	}
+}
