@@ -282,6 +282,8 @@ func TestExpressionsMeanWhatTheySay(t *testing.T) {
 		`sort(["10", 9])`:                             "[10 9]",
 		"sort([])":                                    "[]",
 		`jsonencode(false ? "infinite" : 2)`:          "2",
+		`jsonencode(coalesce(null, 2, "infinite"))`:   "2",
+		`coalesce(stage.a.total, "none") + 1`:         "2",
 		`jsonencode([true ? [1, false] : ["a"]])`:     "[[1,false]]",
 		`jsonencode(false ? { a = "x" } : { b = 2 })`: `{"b":2}`,
 		`[stage.a.total > 0 ? 1 : [2]]`:               "[1]",

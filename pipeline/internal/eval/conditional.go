@@ -1,10 +1,14 @@
 package eval
 
 import (
+	"slices"
+
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/zclconf/go-cty/cty"
 	"github.com/zclconf/go-cty/cty/convert"
+	"github.com/zclconf/go-cty/cty/function"
+	"github.com/zclconf/go-cty/cty/function/stdlib"
 )
 
 // A conditional is the expression a ? b : c. HCL converts its sides to one type: it fails if there is none, as for
@@ -54,6 +58,25 @@ func (e conditional) Value(scope *hcl.EvalContext) (cty.Value, hcl.Diagnostics) 
 	}
 	return value, diags
 }
+
+// coalesceFunction returns its first argument that is not null. Like a [conditional], it turns nothing into text.
+var coalesceFunction = function.New(&function.Spec{
+	VarParam: stdlib.CoalesceFunc.VarParam(),
+	Type:     function.StaticReturnType(cty.DynamicPseudoType),
+	Impl: func(args []cty.Value, _ cty.Type) (cty.Value, error) {
+		value, err := stdlib.CoalesceFunc.Call(args)
+		first := slices.IndexFunc(args, func(v cty.Value) bool { return !v.IsNull() })
+		switch {
+		case first < 0:
+			return value, err
+		case !args[first].IsKnown():
+			return cty.DynamicVal, nil
+		case err != nil || countStrings(value) != countStrings(args[first]):
+			return args[first], nil
+		}
+		return value, nil
+	},
+})
 
 // countStrings returns the number of strings in a value, at any depth.
 func countStrings(v cty.Value) (count int) {

@@ -59,7 +59,7 @@ var Builtins = &hcl.EvalContext{Functions: map[string]function.Function{
 
 	// Collections.
 	"chunklist":       stdlib.ChunklistFunc,
-	"coalesce":        stdlib.CoalesceFunc,
+	"coalesce":        coalesceFunction,
 	"coalescelist":    stdlib.CoalesceListFunc,
 	"compact":         stdlib.CompactFunc,
 	"concat":          stdlib.ConcatFunc,

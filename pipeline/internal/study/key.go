@@ -71,7 +71,7 @@ func (p *Plan) LoadTables() error {
 
 // correctedTokens matches, in [config.Graph.Syntax], what the first release could evaluate wrongly.
 // A study that has none of them keeps the key that it had then.
-var correctedTokens = regexp.MustCompile(` "(\?|%|ceil|floor|range|sort|contains)"`)
+var correctedTokens = regexp.MustCompile(` "(\?|%|ceil|floor|range|sort|contains|coalesce)"`)
 
 // BodyParts returns what every case depends on.
 func (p *Plan) BodyParts(g *config.Graph) ([]recipe.Part, error) {

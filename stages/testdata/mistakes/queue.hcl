@@ -71,3 +71,17 @@ model "queue" "long_warmup" {
   departures        = 100
   warmup_departures = 100 # error: warmup_departures needs departures, and must be less than it
 }
+
+# No mistake, although the set holds its number as text.
+model "queue" "swept" {
+  for_each = toset([2, "infinite"])
+  arrivals = input.swept
+  service  = input.swept
+  horizon  = 30
+  servers  = each.value
+}
+
+input "swept" {
+  family = "exponential"
+  mean   = 1
+}

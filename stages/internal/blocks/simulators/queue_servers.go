@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/zclconf/go-cty/cty"
+	"github.com/zclconf/go-cty/cty/convert"
 
 	"github.com/plumbsim/plumb/internal/clock"
 	"github.com/plumbsim/plumb/models/queue"
@@ -65,7 +66,8 @@ func decodeServers(v cty.Value) (int, error) {
 	if v.RawEquals(cty.StringVal("infinite")) {
 		return queue.Infinite, nil
 	}
-	if v.Type() != cty.Number || v.IsNull() {
+	v, err := convert.Convert(v, cty.Number) // a set or a list with "infinite" holds its numbers as text
+	if err != nil || v.IsNull() {
 		return 0, errors.New(`the number on duty is a whole number or "infinite"`)
 	}
 	n, _ := v.AsBigFloat().Float64()
