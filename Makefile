@@ -1,7 +1,7 @@
 GO ?= go
 GOLANGCI_LINT ?= golangci-lint
 
-.PHONY: run report build dist test lint bench docs papers papers-full coverage worlds
+.PHONY: run report build dist test lint generate test-emulated bench docs papers papers-full coverage worlds
 
 run: build ## run the sample experiment
 	bin/plumb run experiments/call-center
@@ -25,9 +25,22 @@ dist: ## build archives and checksums in dist/; PLATFORMS=linux/amd64 narrows th
 test: ## run all tests; those that need a missing tool skip, and say why under "go test -v"
 	$(GO) test ./...
 
+GENERATOR := models/internal/vector/generate
+
 lint:
 	$(GO) vet ./...
 	$(GOLANGCI_LINT) run
+	cd $(GENERATOR) && $(GO) vet . && $(GOLANGCI_LINT) run
+
+generate: ## write the assembly from its generator
+	$(GO) generate ./models/internal/vector
+
+KERNEL_TESTS := ./models/queue ./models/internal/inverse ./models/internal/elementwise
+
+test-emulated: ## test the kernel on other processors, under qemu-user: arm64, amd64 with only AVX2, and without it
+	GOARCH=arm64 $(GO) test -exec qemu-aarch64 $(KERNEL_TESTS)
+	GOARCH=amd64 $(GO) test -exec "qemu-x86_64 -cpu Haswell" -run 'Bits|Traces' $(KERNEL_TESTS)
+	GOARCH=amd64 $(GO) test -exec "qemu-x86_64 -cpu Nehalem" -run 'Bits|Traces' $(KERNEL_TESTS)
 
 bench: build ## measure plumb beside its baselines; ONLY="day calls" picks some
 	$(GO) run ./experiments/benchmark $(ONLY)

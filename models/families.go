@@ -2,16 +2,21 @@ package models
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
 
+	"github.com/plumbsim/plumb/models/internal/elementwise"
 	"github.com/plumbsim/plumb/models/internal/inverse"
 )
 
 // minNormal is the least normal float64. Quantiles of positive families stay at
 // or above it, so that their logarithms are finite.
 const minNormal = 0x1p-1022
+
+// scoreChunk is the number of draws whose logarithms are taken together, in an array on the stack.
+const scoreChunk = 64
 
 // exponential has the density rate * exp(-rate * x).
 type exponential struct{ rate float64 }
@@ -112,13 +117,21 @@ func logGamma(x float64) float64 {
 // float64, and so takes one logarithm for hundreds of values.
 func sumOfLogs(values []float64) float64 {
 	sum, product := 0.0, 1.0
-	for _, x := range values {
-		next := product * x
-		if next > 1e-200 && next < 1e200 {
+	moderate := func(x float64) bool { return x > 1e-150 && x < 1e150 }
+	for len(values) > 0 {
+		factor, n := values[0], 1
+		if len(values) >= 4 { // the processor can overlap the products of groups, but not those of a chain
+			first, second := values[0]*values[1], values[2]*values[3]
+			if moderate(first) && moderate(second) {
+				factor, n = first*second, 4
+			}
+		}
+		values = values[n:]
+		if next := product * factor; moderate(next) {
 			product = next
 		} else {
 			sum += math.Log(product)
-			product = x
+			product = factor
 		}
 	}
 	return sum + math.Log(product)
@@ -145,15 +158,15 @@ func (n normal) cdf(x float64) float64       { return math.Erfc((n.mean-x)/(n.sd
 func (n normal) survival(x float64) float64 { return n.cdf(2*n.mean - x) }
 
 func (n normal) addScores(sum, draws []float64) {
+	var sumZ, sumSquares float64
+	perSD := 1 / n.sd
 	for _, x := range draws {
-		n.addScore(sum, x)
+		z := (x - n.mean) * perSD
+		sumZ += z
+		sumSquares += z * z
 	}
-}
-
-func (n normal) addScore(sum []float64, x float64) {
-	z := (x - n.mean) / n.sd
-	sum[0] += z / n.sd
-	sum[1] += (z*z - 1) / n.sd
+	sum[0] += sumZ / n.sd
+	sum[1] += (sumSquares - float64(len(draws))) / n.sd
 }
 
 func (n normal) inverseInformation() [][]float64 {
@@ -185,8 +198,10 @@ func (l lognormal) cdf(x float64) float64 { return normal(l).cdf(math.Log(max(x,
 func (l lognormal) survival(x float64) float64 { return normal(l).survival(math.Log(max(x, 0))) }
 
 func (l lognormal) addScores(sum, draws []float64) {
-	for _, x := range draws {
-		normal(l).addScore(sum, math.Log(x))
+	var logs [scoreChunk]float64
+	for chunk := range slices.Chunk(draws, scoreChunk) {
+		elementwise.Log(logs[:], chunk)
+		normal(l).addScores(sum, logs[:len(chunk)])
 	}
 }
 
@@ -219,12 +234,23 @@ func (w weibull) cdf(x float64) float64 { return -math.Expm1(-math.Pow(max(x, 0)
 func (w weibull) survival(x float64) float64 { return math.Exp(-math.Pow(max(x, 0)/w.scale, w.shape)) }
 
 func (w weibull) addScores(sum, draws []float64) {
-	for _, x := range draws {
-		logRatio := math.Log(x / w.scale)
-		excess := math.Expm1(w.shape * logRatio)
-		sum[0] += 1/w.shape - logRatio*excess
-		sum[1] += w.shape / w.scale * excess
+	var logPowers, powers [scoreChunk]float64 // a power is (x/scale)^shape
+	var sumExcess, sumProducts float64
+	logScale := math.Log(w.scale)
+	for chunk := range slices.Chunk(draws, scoreChunk) {
+		logs := logPowers[:len(chunk)]
+		elementwise.Log(logs, chunk)
+		for i := range logs {
+			logs[i] = w.shape * (logs[i] - logScale)
+		}
+		elementwise.Exp(powers[:], logs)
+		for i, power := range powers[:len(logs)] {
+			sumExcess += power - 1
+			sumProducts += logs[i] * (power - 1)
+		}
 	}
+	sum[0] += (float64(len(draws)) - sumProducts) / w.shape
+	sum[1] += w.shape / w.scale * sumExcess
 }
 
 func (w weibull) inverseInformation() [][]float64 {

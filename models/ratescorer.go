@@ -130,7 +130,7 @@ func (s *RateScorer) Add(piece *Piece, times []float64, origin float64) {
 		return
 	}
 	// The sums of each power of x over the rate serve all four B-splines.
-	var powers [4]float64
+	var sum0, sum1, sum2, sum3 float64
 	start := origin + basis.Edges[piece.span]
 	perTime := 1 / basis.Width(piece.span)
 	curve := basis.Curve(piece.span, s.process.input.Parameters)
@@ -139,14 +139,14 @@ func (s *RateScorer) Add(piece *Piece, times []float64, origin float64) {
 		rate := curve.At(x)
 		if rate > 0 {
 			w := 1 / rate
-			powers[0] += w
-			powers[1] += w * x
-			powers[2] += w * x * x
-			powers[3] += w * x * x * x
+			sum0 += w
+			sum1 += w * x
+			sum2 += w * x * x
+			sum3 += w * x * x * x
 		}
 	}
 	for j, poly := range basis.Polys(piece.span) {
-		s.scores[basis.Index(piece.span+j)] += floats.Dot(poly[:], powers[:])
+		s.scores[basis.Index(piece.span+j)] += poly[0]*sum0 + poly[1]*sum1 + poly[2]*sum2 + poly[3]*sum3
 	}
 }
 

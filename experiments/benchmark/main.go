@@ -22,6 +22,7 @@ var benchmarks = []struct {
 	run  func(scratch string) error
 }{
 	{"day", benchmarkDay},
+	{"shifts", benchmarkShifts},
 	{"calls", benchmarkCalls},
 	{"drafts", benchmarkDrafts},
 	{"reading", benchmarkReading},

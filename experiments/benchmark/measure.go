@@ -19,9 +19,13 @@ type usage struct {
 }
 
 // run runs a program on one thread and measures it.
-func run(name string, args ...string) (usage, error) {
+func run(name string, args ...string) (usage, error) { return runWith(nil, name, args...) }
+
+// runWith is run with more environment variables, each as "NAME=value".
+func runWith(environment []string, name string, args ...string) (usage, error) {
 	command := exec.Command(name, args...)
 	command.Env = append(os.Environ(), "GOMAXPROCS=1", "OMP_NUM_THREADS=1", "PYTHONDONTWRITEBYTECODE=1")
+	command.Env = append(command.Env, environment...)
 	start := time.Now()
 	stdout, err := command.Output()
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {

@@ -39,33 +39,6 @@ func (p *Poly) Roots() (roots []float64) {
 	return roots
 }
 
-// Invert replaces each area by the x at which [Poly.Integral] reaches it. The
-// polynomial must not be negative.
-func (p *Poly) Invert(areas []float64) {
-	perArea := 1 / p.Integral(1)
-	for i, area := range areas {
-		x := area * perArea
-		step := 1.0
-		for n := 0; n < 8 && math.Abs(step) > 1e-7; n++ { // Newton's error is about the last step squared
-			step = (p.Integral(x) - area) / p.At(x)
-			x -= step
-		}
-		if !(math.Abs(step) <= 1e-7 && 0 <= x && x < 1) { // Newton's method fails where the curve nears zero
-			x = p.bisect(area)
-		}
-		areas[i] = x
-	}
-}
-
-func (p *Poly) bisect(area float64) (x float64) {
-	for step := 0.5; step > 1e-13; step /= 2 {
-		if p.Integral(x+step) <= area {
-			x += step
-		}
-	}
-	return x
-}
-
 // addProduct adds (a + b x) q, whose degree must be 3 at most.
 func (p *Poly) addProduct(a, b float64, q Poly) {
 	for i, c := range q {

@@ -20,17 +20,21 @@ var impatient = &models.Input{}
 // serveCustomers passes given customers through the queue's discipline and a tally, a few at a time.
 func serveCustomers(q Queue, customers []customer) (starts []float64, responses map[string]float64, err error) {
 	tally := newTally(q)
-	d := newDiscipline(q)
-	d.reset()
+	d := newDiscipline(q, q.Servers.most())
+	d.reset(q.Servers)
 	for group := range slices.Chunk(customers, 3) {
-		b := block{n: len(group)}
+		b := newBlock()
+		b.n = len(group)
 		for i, c := range group {
-			b.arrive[i], b.service[i], b.patience[i] = c.arrive, c.service, c.patience
+			b.arrive[i], b.service[i] = c.arrive, c.service
+			if q.Patience != nil {
+				b.patience[i] = c.patience
+			}
 		}
-		if err := d.serve(&b); err != nil {
+		if err := d.serve(b); err != nil {
 			return nil, nil, err
 		}
-		tally.add(&b)
+		tally.add(b)
 		starts = append(starts, b.start[:b.n]...)
 	}
 	responses = map[string]float64{}

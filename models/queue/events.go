@@ -30,6 +30,9 @@ func (q Queue) Events(ctx context.Context, batch models.Batch) (models.Events, e
 			case start == abandoned:
 				events.Add("abandoned", arrive, b.patience[i], none, none, b.leave(i), measured)
 			default:
+				if start <= arrive*(1+s.tally.slack) {
+					start = arrive // the wait is a rounding error
+				}
 				events.Add("served", arrive, start-arrive, start, b.service[i], b.leave(i), measured)
 			}
 		}

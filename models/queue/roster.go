@@ -93,6 +93,15 @@ func newRosterScheduler(q Queue, inputs models.Inputs, replay *replay) (*rosterS
 	return s, nil
 }
 
+// mostServers returns a number of servers that no replication's schedule exceeds.
+func (s *rosterScheduler) mostServers() int {
+	most := s.stated.most()
+	for _, schedule := range s.roster.Schedules {
+		most = max(most, schedule.most())
+	}
+	return int(min(math.Ceil(float64(most)*max(1, s.availability)), Infinite))
+}
+
 // schedule returns the schedule of one replication, which is valid until the next call.
 func (s *rosterScheduler) schedule(replication int, stream models.Stream) Schedule {
 	onDuty := s.stated

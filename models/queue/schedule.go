@@ -89,6 +89,14 @@ func (s Schedule) with(from float64, servers int) Schedule {
 	return append(s, Shift{From: from, Servers: servers})
 }
 
+// most returns the greatest number of servers in any shift.
+func (s Schedule) most() (servers int) {
+	for _, shift := range s {
+		servers = max(servers, shift.Servers)
+	}
+	return servers
+}
+
 // end returns when shift i ends.
 func (s Schedule) end(i int) float64 {
 	if i+1 < len(s) {

@@ -3,7 +3,6 @@ package queue
 import (
 	"context"
 	"fmt"
-	"math"
 
 	"github.com/plumbsim/plumb/models"
 )
@@ -17,6 +16,7 @@ type simulation struct {
 	// observer, if not nil, sees every customer. arrived is false for the customers who are present at the start.
 	observer   func(b *block, arrived bool)
 	scheduler  *rosterScheduler // nil without a roster
+	schedule   Schedule         // for the current replication
 	source     *source
 	discipline discipline
 	tally      tally
@@ -42,7 +42,7 @@ func newSimulation(q Queue, batch models.Batch) (*simulation, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &simulation{queue: q, discipline: newDiscipline(q), tally: newTally(q), block: new(block)}
+	s := &simulation{queue: q, schedule: q.Servers, tally: newTally(q), block: newBlock()}
 	if batch.Groups > 0 {
 		s.recorder = models.NewRecorder(q.Series(), batch.Groups)
 	}
@@ -52,10 +52,15 @@ func newSimulation(q Queue, batch models.Batch) (*simulation, error) {
 	if s.source, err = newSource(q, inputs, batch.Reestimate); err != nil {
 		return nil, err
 	}
+	mostServers := q.Servers.most()
 	if q.Roster != nil {
-		s.scheduler, err = newRosterScheduler(q, inputs, s.source.replay)
+		if s.scheduler, err = newRosterScheduler(q, inputs, s.source.replay); err != nil {
+			return nil, err
+		}
+		mostServers = s.scheduler.mostServers()
 	}
-	return s, err
+	s.discipline = newDiscipline(q, mostServers)
+	return s, nil
 }
 
 // replicate simulates the i-th replication of a batch.
@@ -63,9 +68,8 @@ func (s *simulation) replicate(ctx context.Context, batch models.Batch, i int) e
 	stream := batch.Replication(i)
 	s.source.replication = batch.First + i
 	if s.scheduler != nil {
-		schedule := s.scheduler.schedule(batch.First+i, stream.Sub(availabilityStream))
-		s.discipline.(*scheduledServers).schedule = schedule
-		s.tally.onDuty = schedule.onDuty(s.tally.warmup, s.tally.horizon)
+		s.schedule = s.scheduler.schedule(batch.First+i, stream.Sub(availabilityStream))
+		s.tally.onDuty = s.schedule.onDuty(s.tally.warmup, s.tally.horizon)
 	}
 	if s.queue.customers() > 0 {
 		if err := s.setWindow(ctx, stream); err != nil {
@@ -103,7 +107,7 @@ const maxStart = 10_000_000
 // through the discipline, and then to use. Each of them has a whole service ahead.
 func (s *simulation) begin(stream models.Stream, horizon float64, scoring bool, use func(*block)) error {
 	s.source.reset(stream, horizon, scoring)
-	s.discipline.reset()
+	s.discipline.reset(s.schedule)
 	b := s.block
 	streams := stream.Sub(startStream)
 	s.start.Fill(b.arrive[:1], streams.Sub(0), 0)
@@ -138,41 +142,4 @@ func (s *simulation) record(b *block, arrived bool) {
 	if s.observer != nil {
 		s.observer(b, arrived)
 	}
-}
-
-// blockSize keeps a block and the quantile tables in the first-level cache.
-const blockSize = 256
-
-// A block is up to blockSize successive customers.
-//
-// The order in which gonum adds up a slice depends on whether the slice starts at a multiple of 16 bytes. So the
-// last bits of the re-estimates depend on where these arrays lie. They come first, and a block is allocated by
-// itself, which keeps them at such a multiple.
-type block struct {
-	// From the source:
-	arrive, service, patience [blockSize]float64
-	// From the discipline: when service starts, or else abandoned or blocked.
-	start [blockSize]float64
-	// n is the number of customers.
-	n int
-}
-
-// What a discipline writes in place of a start time for a customer who is not served.
-var (
-	abandoned = math.Inf(1)
-	blocked   = math.NaN()
-)
-
-func isBlocked(start float64) bool { return math.IsNaN(start) }
-func isServed(start float64) bool  { return start < abandoned }
-
-// leave returns when customer i leaves.
-func (b *block) leave(i int) float64 {
-	switch {
-	case isBlocked(b.start[i]):
-		return b.arrive[i]
-	case b.start[i] == abandoned:
-		return b.arrive[i] + b.patience[i]
-	}
-	return b.start[i] + b.service[i]
 }

@@ -12,7 +12,7 @@ type singleServer struct {
 	free    float64 // when the server becomes free
 }
 
-func (s *singleServer) reset() {
+func (s *singleServer) reset(Schedule) {
 	clear(s.leaving)
 	s.oldest, s.free = 0, 0
 }

@@ -31,14 +31,6 @@ const (
 	thinningStream = 3
 )
 
-// A duration is an input that every customer draws from once.
-type duration struct {
-	sampler models.Sampler
-	signed  bool            // whether a draw can be negative
-	profile *models.Profile // nil unless it depends on the time of arrival
-	scorer  *models.Scorer  // nil if there are no re-estimates
-}
-
 // Arrivals are gaps that pass through a process. A Poisson process takes unitGaps,
 // and gaps with a distribution of their own pass through unitRate unchanged.
 var (
@@ -135,27 +127,6 @@ func (s *source) expectedArrivals(q Queue) (float64, error) {
 	return expected, nil
 }
 
-// newDuration prepares an input from which a replication expects to make the given number of draws.
-func newDuration(input models.NamedInput, reestimate bool, draws float64) (duration, error) {
-	law, err := input.Distribution()
-	if err != nil {
-		return duration{}, err
-	}
-	_, variance := law.Moments()
-	if !(variance <= math.MaxFloat64) {
-		return duration{}, fmt.Errorf("at the parameters %v, its draws are too large to compute with", input.Parameters)
-	}
-	d := duration{
-		sampler: law.Sampler(),
-		signed:  law.CDF(0) > 0 || input.Family == models.Normal,
-		profile: input.Profile,
-	}
-	if reestimate && input.Covariance != nil {
-		d.scorer = law.Scorer(draws)
-	}
-	return d, nil
-}
-
 // reset starts a replication. Its draws count toward re-estimates only if scoring is set.
 func (s *source) reset(stream models.Stream, horizon float64, scoring bool) {
 	s.arrivals.reset(stream, horizon, scoring)
@@ -194,19 +165,7 @@ func (s *source) drawDurations(b *block, streams models.Stream, first int) {
 		d.draw(draws, streams.Sub(durationStream+i), first)
 		s.score(d, draws)
 		if d.profile != nil {
-			for j, arrive := range b.arrive[:b.n] {
-				draws[j] *= d.profile.At(arrive)
-			}
-		}
-	}
-}
-
-// draw fills dst with the stream's draws from first on. A negative draw counts as 0.
-func (d *duration) draw(dst []float64, stream models.Stream, first int) {
-	d.sampler.Fill(dst, stream, first)
-	if d.signed {
-		for i, x := range dst {
-			dst[i] = max(x, 0)
+			applyProfile(d.profile, draws, b.arrive[:b.n])
 		}
 	}
 }

@@ -49,20 +49,28 @@ func (t *tally) add(b *block) {
 	}
 }
 
-// addUsual is the fast path of add. It counts customers from first on, for as long as
-// they are served and their whole stay lies between warm-up and horizon. It returns
+// addUsual is the fast path of add. It counts customers from first on, for as long as they
+// are not blocked and their whole stay lies between warm-up and horizon. It returns
 // the index at which it stopped.
 func (t *tally) addUsual(b *block, first int) int {
 	if b.arrive[first] < t.warmup {
 		return first
 	}
-	var waits, services float64
-	late := 0
+	var waits, services, patiences float64
+	late, left := 0, 0
 	lateAfter := t.lateAfter + t.slack*b.arrive[b.n-1]
 	n := min(b.n, blockSize)
 	horizon := t.horizon
 	i := first
-	for ; i < n && b.start[i]+b.service[i] <= horizon; i++ {
+	for ; i < n; i++ {
+		if !(b.start[i]+b.service[i] <= horizon) {
+			if b.start[i] != abandoned || b.arrive[i]+b.patience[i] > horizon {
+				break
+			}
+			patiences += b.patience[i]
+			left++
+			continue
+		}
 		wait := b.start[i] - b.arrive[i]
 		waits += wait
 		services += b.service[i]
@@ -70,10 +78,11 @@ func (t *tally) addUsual(b *block, first int) int {
 			late++
 		}
 	}
-	t.served += i - first
+	t.served += i - first - left
+	t.abandoned += left
 	t.late += late
 	t.wait += waits
-	t.queueing += waits
+	t.queueing += waits + patiences
 	t.service += services
 	t.busy += services
 	return i

@@ -61,7 +61,7 @@ func TestWindowIsBetweenTheDeparturesAskedFor(t *testing.T) {
 		var departures []float64
 		var b block
 		s.source.reset(0, 10*horizon, false)
-		s.discipline.reset()
+		s.discipline.reset(s.schedule)
 		for s.source.next(&b) {
 			if err := s.discipline.serve(&b); err != nil {
 				t.Fatal(err)

@@ -2,7 +2,11 @@
 // tables of a distribution's quantile function.
 package inverse
 
-import "math"
+import (
+	"math"
+
+	"github.com/plumbsim/plumb/models/internal/vector"
+)
 
 // A Law is a continuous distribution that a [Table] can stand in for.
 type Law interface {
@@ -16,13 +20,15 @@ type Law interface {
 // Each half of (0, 1) is cut where the tail probability halves, and each such
 // octave into equal cells. The exponent and first mantissa bits of the
 // probability as a float64 then are the cell's number, and the remaining bits
-// are the position inside it.
+// are the position inside it. Cell 0 stands for the far tail, and has no cubic.
+//
+// The generator of package vector's assembly repeats this layout.
 const (
 	octaves   = 14 // tails of probability below 2^-15 are computed exactly
 	cellBits  = 4
-	cells     = octaves << cellBits
+	cells     = octaves<<cellBits + 1
 	innerBits = 52 - cellBits
-	firstCell = (1023 + 52 - octaves) << cellBits // for a probability times 2^53
+	cellZero  = (1023+52-octaves)<<cellBits - 1 // for a probability times 2^53
 
 	// tolerance bounds a cell's error at its middle, where a Hermite cubic errs
 	// most, relative to the spread of the distribution.
@@ -39,8 +45,12 @@ type Table struct {
 // A cubic holds coefficients in rising order. NaN marks a cell without one.
 type cubic [4]float64
 
+// at returns the value at t. The conversions keep the compiler from fusing a
+// multiplication and an addition, which would round differently from the vector code.
 func (c *cubic) at(t float64) float64 {
-	return c[0] + t*(c[1]+t*(c[2]+t*c[3]))
+	x := c[2] + float64(t*c[3])
+	x = c[1] + float64(t*x)
+	return c[0] + float64(t*x)
 }
 
 // NewTable tabulates law, at the cost of about 900 exact quantiles.
@@ -53,8 +63,9 @@ func NewTable(law Law) *Table {
 	t := &Table{law: law}
 	for half := range t.cubics {
 		upper := half == 1
-		left := knotAt(law, 0, upper)
-		for i := range cells {
+		t.cubics[half][0][0] = math.NaN()
+		left := knotAt(law, 1, upper)
+		for i := 1; i < cells; i++ {
 			right := knotAt(law, i+1, upper)
 			c, monotone := hermite(left, right)
 			exact := law.Quantile((left.p+right.p)/2, upper)
@@ -74,7 +85,7 @@ func NewTable(law Law) *Table {
 type knot struct{ p, x, slope float64 }
 
 func knotAt(law Law, cell int, upper bool) knot {
-	p := math.Float64frombits(uint64(firstCell+cell)<<innerBits) * 0x1p-53
+	p := math.Float64frombits(uint64(cellZero+cell)<<innerBits) * 0x1p-53
 	x := law.Quantile(p, upper)
 	slope := math.Exp(-law.LogDensity(x))
 	if upper {
@@ -97,33 +108,40 @@ func hermite(a, b knot) (c cubic, monotone bool) {
 // Fill sets dst[i] to location + scale * Q(Uniform(Bits(seed, first+i))),
 // where Q is the tabulated quantile function.
 func (t *Table) Fill(dst []float64, seed uint64, first int, location, scale float64) {
-	for i := 0; i < len(dst); i++ {
-		i += t.interpolate(dst[i:], seed+uint64(first+i)*golden, location, scale)
-		if i < len(dst) {
+	if !t.interpolate(dst, seed+uint64(first)*golden, location, scale) {
+		return
+	}
+	for i, x := range dst {
+		if math.IsNaN(x) {
 			u := Uniform(Bits(seed, first+i))
 			dst[i] = location + scale*t.law.Quantile(min(u, 1-u), u > 0.5)
 		}
 	}
 }
 
-// interpolate fills dst up to the first value that needs the exact quantile,
-// and returns how many it filled. It is the innermost loop of every
-// simulation; having no calls, it keeps its state in registers.
-func (t *Table) interpolate(dst []float64, state uint64, location, scale float64) int {
+// interpolate fills dst from the cubics. It leaves NaN where a cell has none, and reports whether it did.
+func (t *Table) interpolate(dst []float64, state uint64, location, scale float64) (anyNaN bool) {
+	n, inVectors := vector.Draw(dst, (*[4]float64)(&t.cubics[0][0]), state, location, scale)
+	inRest := t.interpolatePortably(dst[n:], state+uint64(n)*golden, location, scale)
+	return inVectors || inRest
+}
+
+// interpolatePortably is interpolate in plain Go. Having no calls, it keeps its state in registers.
+func (t *Table) interpolatePortably(dst []float64, state uint64, location, scale float64) (anyNaN bool) {
 	for i := range dst {
 		state += golden
 		bits := mix(state)
 		tail := (bits^uint64(int64(bits)>>63))>>11 | 1 // min(u, 1-u) * 2^53
 		position := math.Float64bits(float64(int64(tail)))
-		cell := position>>innerBits - firstCell
+		cell := position>>innerBits - cellZero
 		if cell >= cells {
-			return i
+			cell = 0
 		}
 		x := t.cubics[bits>>63][cell].at(float64(int64(position & (1<<innerBits - 1))))
 		if math.IsNaN(x) {
-			return i
+			anyNaN = true
 		}
-		dst[i] = location + scale*x
+		dst[i] = location + float64(scale*x)
 	}
-	return len(dst)
+	return anyNaN
 }
