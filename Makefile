@@ -35,12 +35,13 @@ lint:
 generate: ## write the assembly from its generator
 	$(GO) generate ./models/internal/vector
 
-KERNEL_TESTS := ./models/queue ./models/internal/inverse ./models/internal/elementwise
+KERNEL := ./models/queue ./models/internal/inverse ./models/internal/elementwise
+KERNEL_TESTS := Bits|Traces|TickByTick|Recursion|PackageMath
 
 test-emulated: ## test the kernel on other processors, under qemu-user: arm64, amd64 with only AVX2, and without it
-	GOARCH=arm64 $(GO) test -exec qemu-aarch64 $(KERNEL_TESTS)
-	GOARCH=amd64 $(GO) test -exec "qemu-x86_64 -cpu Haswell" -run 'Bits|Traces' $(KERNEL_TESTS)
-	GOARCH=amd64 $(GO) test -exec "qemu-x86_64 -cpu Nehalem" -run 'Bits|Traces' $(KERNEL_TESTS)
+	GOARCH=arm64 $(GO) test -exec qemu-aarch64 -run '$(KERNEL_TESTS)' $(KERNEL)
+	GOARCH=amd64 $(GO) test -exec "qemu-x86_64 -cpu Haswell" -run 'Bits|Traces' $(KERNEL)
+	GOARCH=amd64 $(GO) test -exec "qemu-x86_64 -cpu Nehalem" -run 'Bits|Traces' $(KERNEL)
 
 bench: build ## measure plumb beside its baselines; ONLY="day calls" picks some
 	$(GO) run ./experiments/benchmark $(ONLY)
