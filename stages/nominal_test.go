@@ -13,6 +13,8 @@ import (
 // experiments/benchmark/baselines/day_numba.py simulates the same day without plumb.
 func TestBenchmarkDayExample(t *testing.T) {
 	runExample(t, "benchmark-day.hcl").checkOutput("wait.mean", 0.410, 0.0005+testkit.Sigmas*0.0012)
+	// From 10,000 days of experiments/benchmark/baselines/shifts_numba.py.
+	runExample(t, "benchmark-shifts.hcl").checkOutput("wait.mean", 0.2994, testkit.Sigmas*0.0005)
 }
 
 const targetHalfWidth = 0.03

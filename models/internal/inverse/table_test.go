@@ -47,7 +47,7 @@ func TestEveryLevelDrawsTheQuantileWithTheSameBits(t *testing.T) {
 			vector.Active++
 			table.Fill(got, seed, first, location, scale)
 			if !slices.Equal(got, want) {
-				t.Fatalf("at level %d, the %d draws from %d on are not the portable code's", vector.Active, length, first)
+				t.Fatalf("at level %d, %d draws from %d on have other bits", vector.Active, length, first)
 			}
 		}
 		first += length

@@ -140,7 +140,7 @@ func (w width) interpolate(dst operand.Mem, forEachVector func(string, func())) 
 // loadCubics returns a register for each coefficient of the cubics that a vector of words names.
 func (w width) loadCubics(cubics reg.Register, words operand.Mem) (coefficients [4]reg.VecVirtual) {
 	asm.Comment("Load the cubics by pairs of coefficients and transpose them, which is faster than a gather.")
-	// pairs[0] has the first two coefficients of the even lanes' cubics, and of the odd lanes'. pairs[1] has the others.
+	// pairs[0] has the first two coefficients, for the even lanes and for the odd lanes. pairs[1] has the other two.
 	var pairs [2][2]reg.VecVirtual
 	for lane := range int(w) {
 		offset := asm.GP64()
