@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -125,6 +126,18 @@ func (a *app) checkJobs(command *cobra.Command, _ []string) error {
 func (a *app) addForceFlag(command *cobra.Command) {
 	const help = "compute every stage, even if its result is cached; --force=NAME does so for one stage (repeatable)"
 	command.Flags().VarPF(forceFlag{&a.options}, "force", "", help).NoOptDefVal = "true"
+	command.Args = cobra.MatchAll(command.Args, a.checkForce)
+}
+
+// checkForce explains "--force NAME", in which the name is taken for the path of an experiment.
+func (a *app) checkForce(_ *cobra.Command, args []string) error {
+	if !a.options.Force || len(args) == 0 {
+		return nil
+	}
+	if _, err := os.Stat(args[0]); os.IsNotExist(err) {
+		return fmt.Errorf("there is no experiment at %s. To force one stage, write --force=%[1]s", args[0])
+	}
+	return nil
 }
 
 // A forceFlag is --force, which takes a boolean or the name of a stage.
