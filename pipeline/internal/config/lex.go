@@ -16,14 +16,17 @@ import (
 // HCL's lexer and parser cannot be stopped, and take a hundred bytes and more for each token.
 // So that a large file can be refused quickly, this file gives them a piece at a time.
 
-// pieceBytes is the usual size of a piece.
-const pieceBytes = 32 << 10
+// The usual sizes of a piece. The lexer grows its list of tokens in small steps, so short pieces leave less garbage.
+const (
+	lexedBytes = 1 << 10
+	pieceBytes = 32 << 10 // for the parser
+)
 
 // tokensOf returns the tokens of source, and holds only one piece of them at a time.
 func tokensOf(source []byte, name string) iter.Seq[hclsyntax.Token] {
 	return func(yield func(hclsyntax.Token) bool) {
 		for from := hcl.InitialPos; from.Byte < len(source); {
-			for _, token := range lexPiece(source, name, from, pieceBytes) {
+			for _, token := range lexPiece(source, name, from, lexedBytes) {
 				if !yield(token) || token.Type == hclsyntax.TokenEOF {
 					return
 				}
