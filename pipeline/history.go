@@ -63,9 +63,8 @@ func (w *walk) hasPublished(n *config.Node, r recipe.Recipe) bool {
 	if !ok || m.Experiment != w.graph.Name || m.Type != r.Type {
 		return false
 	}
-	var stored struct{ Notes struct{ Finding string } } // which every version of every type has
-	blobs, err := w.cache.Skim(entryName(r.Key()), &stored)
-	if err != nil || stored.Notes.Finding != m.Finding {
+	finding, blobs, err := w.cache.Skim(entryName(r.Key()), "notes", "finding") // which every version of every type has
+	if err != nil || finding != m.Finding {
 		return false
 	}
 	files := slices.Clone(m.Files)

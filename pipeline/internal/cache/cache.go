@@ -8,7 +8,6 @@ package cache
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -71,40 +70,73 @@ type Files func(*results.Table) []byte
 // Digest returns a hash of a value's content.
 func (c *Cache) Digest(value any) (string, error) {
 	e, err := c.encode(value, forKey)
+	defer e.release()
 	return digest.Of(e.json), err
 }
 
 // Put stores value under name, a path with slashes.
 func (c *Cache) Put(name string, value any) (Files, error) {
+	parquet, err := c.encodeTables(value)
+	if err != nil {
+		return nil, err
+	}
 	e, err := c.encode(value, forStorage)
+	defer e.release()
 	if err != nil {
 		return nil, err
 	}
 	for id, table := range e.tables {
-		if e.blobs[id], err = table.Parquet(); err != nil {
-			return nil, err
-		}
+		e.blobs[id] = parquet[table]
 	}
 	for id, array := range e.arrays {
 		e.blobs[id] = arrayBytes(array)
 	}
-	r := record{Name: name, Value: e.json, Blobs: map[string]string{}}
+	files := map[string]string{}
 	for id, data := range e.blobs {
-		if r.Blobs[id], err = c.writeBlob(data); err != nil {
+		if files[id], err = c.writeBlob(data); err != nil {
 			return nil, err
 		}
 	}
-	return c.files(e.blobs), c.write(name, r.marshal())
+	return c.files(maps.Clone(e.blobs)), c.write(name, marshalRecord(name, e.json, files))
+}
+
+// longTable is the number of rows from which a table's digest is worth a goroutine.
+const longTable = 10_000
+
+// encodeTables returns the Parquet file of each table in value. It works out the digests of long tables meanwhile,
+// since a digest cannot be divided among threads.
+func (c *Cache) encodeTables(value any) (map[*results.Table][]byte, error) {
+	e, err := c.encode(value, forTables)
+	defer e.release()
+	if err != nil {
+		return nil, err
+	}
+	var hashing sync.WaitGroup
+	defer hashing.Wait()
+	files := map[*results.Table][]byte{}
+	for _, table := range e.everyTable {
+		if files[table] != nil {
+			continue
+		}
+		if table.Len() >= longTable {
+			hashing.Go(func() { c.digestOf(table, table.Digest) })
+		}
+		if files[table], err = table.Parquet(); err != nil {
+			return nil, err
+		}
+	}
+	return files, nil
 }
 
 // Holds reports whether value, which has no part that needs a blob, is what is stored under name.
 func (c *Cache) Holds(name string, value any) bool {
 	e, err := c.encode(value, forStorage)
+	defer e.release()
 	if err != nil {
 		return false
 	}
 	stored, err := c.store.Get(c.ctx, name)
-	return err == nil && bytes.Equal(stored, record{Name: name, Value: e.json, Blobs: map[string]string{}}.marshal())
+	return err == nil && bytes.Equal(stored, marshalRecord(name, e.json, nil))
 }
 
 // Get reads what is stored under name into what dst points to. It returns nil
@@ -133,13 +165,17 @@ func (c *Cache) Peek(name string, dst any) (Files, error) {
 	return c.files(tables), nil
 }
 
-// Skim reads a record of any type into dst, as encoding/json does, and returns the digests of its blobs' files.
-func (c *Cache) Skim(name string, dst any) (blobs []string, err error) {
+// Skim returns the string at a path of members in a record of any type, or "" if there is none.
+// It also returns the digests of the files of the record's blobs.
+func (c *Cache) Skim(name string, members ...string) (text string, blobs []string, err error) {
 	r, err := c.readRecord(name)
-	if err != nil {
-		return nil, err
+	value := r.Value
+	for _, name := range members {
+		outer, _ := value.(object)
+		value, _ = outer.find(name)
 	}
-	return slices.Collect(maps.Values(r.Blobs)), json.Unmarshal(r.Value, dst)
+	text, _ = value.(string)
+	return text, slices.Collect(maps.Values(r.Blobs)), err
 }
 
 // read decodes a record into dst, and returns the Parquet files of its tables, by the tables' digests.
@@ -189,6 +225,7 @@ func (c *Cache) List(folder string) []string {
 // Load reads the rows of every table in value that came from [Cache.Get].
 func (c *Cache) Load(value any) error {
 	e, err := c.encode(value, forTables)
+	defer e.release()
 	if err != nil {
 		return err
 	}

@@ -10,6 +10,7 @@ import (
 	"path"
 	"reflect"
 	"strconv"
+	"strings"
 	"sync"
 
 	"github.com/plumbsim/plumb/pipeline/internal/decl"
@@ -31,14 +32,8 @@ type decoder struct {
 
 // decode reads a record's value into what dst points to, and returns the files of its tables.
 func (c *Cache) decode(r record, dst any) (tables map[string][]byte, err error) {
-	var tree any
-	reader := json.NewDecoder(bytes.NewReader(r.Value))
-	reader.UseNumber()
-	if reader.Decode(&tree) != nil {
-		return nil, fmt.Errorf("%w a value", errShape)
-	}
 	d := decoder{cache: c, blobs: r.Blobs, used: map[string]bool{}, tables: map[string][]byte{}}
-	if err := d.value(tree, reflect.ValueOf(dst).Elem()); err != nil {
+	if err := d.value(r.Value, reflect.ValueOf(dst).Elem()); err != nil {
 		return nil, err
 	}
 	if len(d.used) < len(r.Blobs) {
@@ -47,7 +42,7 @@ func (c *Cache) decode(r record, dst any) (tables map[string][]byte, err error) 
 	return d.tables, nil
 }
 
-// value sets dst from a tree that encoding/json has decoded.
+// value sets dst from a tree that [parseJSON] has made.
 func (d decoder) value(tree any, dst reflect.Value) error {
 	kind := dst.Kind()
 	if tree == nil && (kind == reflect.Pointer || kind == reflect.Interface) {
@@ -67,7 +62,7 @@ func (d decoder) value(tree any, dst reflect.Value) error {
 		if kind == reflect.Slice {
 			return d.slice(tree, dst)
 		}
-	case map[string]any:
+	case object:
 		switch {
 		case kind == reflect.Struct:
 			return d.fields(tree, dst)
@@ -76,8 +71,8 @@ func (d decoder) value(tree any, dst reflect.Value) error {
 		case kind == reflect.Interface && len(tree) == 1:
 			return d.concrete(tree, dst)
 		}
-	case bool, string, json.Number:
-		if setScalar(fmt.Sprint(tree), dst) {
+	default:
+		if setScalar(tree, dst) {
 			return nil
 		}
 	}
@@ -102,29 +97,41 @@ func (d decoder) fromBlob(digest string, dst reflect.Value) (done bool, err erro
 	return true, err
 }
 
-// setScalar sets a string, a bool or a number, and reports whether the text suits dst.
-func setScalar(text string, dst reflect.Value) bool {
-	var value any
-	var err error
-	switch {
-	case dst.Kind() == reflect.String:
-		value = text
-	case dst.Kind() == reflect.Bool:
-		value, err = strconv.ParseBool(text)
-	case dst.CanInt():
-		value, err = strconv.ParseInt(text, 10, 64)
-	case dst.CanUint():
-		value, err = strconv.ParseUint(text, 10, 64)
-	case dst.CanFloat():
-		value, err = strconv.ParseFloat(text, 64)
+// setScalar sets a string, a bool or a number, and reports whether the text of a scalar suits dst.
+func setScalar(scalar any, dst reflect.Value) bool {
+	var text string
+	switch scalar := scalar.(type) {
+	case string:
+		text = scalar
+	case json.Number:
+		text = string(scalar)
+	case bool:
+		text = strconv.FormatBool(scalar)
 	default:
 		return false
 	}
-	if err != nil {
-		return false
+	switch {
+	case dst.CanFloat():
+		x, err := strconv.ParseFloat(text, 64)
+		dst.SetFloat(x)
+		return err == nil
+	case dst.CanInt():
+		n, err := strconv.ParseInt(text, 10, 64)
+		dst.SetInt(n)
+		return err == nil
+	case dst.CanUint():
+		n, err := strconv.ParseUint(text, 10, 64)
+		dst.SetUint(n)
+		return err == nil
+	case dst.Kind() == reflect.Bool:
+		b, err := strconv.ParseBool(text)
+		dst.SetBool(b)
+		return err == nil
+	case dst.Kind() == reflect.String:
+		dst.SetString(strings.Clone(text)) // or it would keep the whole record in memory
+		return true
 	}
-	dst.Set(reflect.ValueOf(value).Convert(dst.Type()))
-	return true
+	return false
 }
 
 func (d decoder) slice(items []any, dst reflect.Value) error {
@@ -139,13 +146,13 @@ func (d decoder) slice(items []any, dst reflect.Value) error {
 }
 
 // fields sets the fields of a struct.
-func (d decoder) fields(members map[string]any, dst reflect.Value) error {
+func (d decoder) fields(members object, dst reflect.Value) error {
 	for _, f := range decl.Fields(dst.Type()) {
-		member, stored := members[memberName(f)]
+		value, stored := members.find(memberName(&f))
 		if !stored && f.OmitZero {
 			continue
 		}
-		if err := d.value(member, dst.FieldByIndex(f.Index)); err != nil {
+		if err := d.value(value, dst.FieldByIndex(f.Index)); err != nil {
 			return err
 		}
 	}
@@ -153,29 +160,29 @@ func (d decoder) fields(members map[string]any, dst reflect.Value) error {
 }
 
 // entries sets the entries of a map.
-func (d decoder) entries(members map[string]any, dst reflect.Value) error {
-	for name, member := range members {
+func (d decoder) entries(members object, dst reflect.Value) error {
+	for _, m := range members {
 		value := reflect.New(dst.Type().Elem()).Elem()
-		if err := d.value(member, value); err != nil {
+		if err := d.value(m.value, value); err != nil {
 			return err
 		}
 		if dst.IsNil() {
 			dst.Set(reflect.MakeMap(dst.Type()))
 		}
-		dst.SetMapIndex(reflect.ValueOf(name).Convert(dst.Type().Key()), value)
+		dst.SetMapIndex(reflect.ValueOf(strings.Clone(m.name)).Convert(dst.Type().Key()), value)
 	}
 	return nil
 }
 
 // concrete sets an interface from {"type name": value}.
-func (d decoder) concrete(members map[string]any, dst reflect.Value) error {
-	for name, member := range members {
-		t, known := d.cache.types[name]
+func (d decoder) concrete(members object, dst reflect.Value) error {
+	for _, m := range members {
+		t, known := d.cache.types[m.name]
 		if !known || !t.AssignableTo(dst.Type()) {
-			return fmt.Errorf("%w a known type, but %s", errShape, name)
+			return fmt.Errorf("%w a known type, but %s", errShape, m.name)
 		}
 		value := reflect.New(t).Elem()
-		if err := d.value(member, value); err != nil {
+		if err := d.value(m.value, value); err != nil {
 			return err
 		}
 		dst.Set(value)

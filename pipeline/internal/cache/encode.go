@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/plumbsim/plumb/pipeline/internal/decl"
 	"github.com/plumbsim/plumb/pipeline/internal/digest"
@@ -53,15 +54,30 @@ type sliceID struct {
 	length int
 }
 
-func (c *Cache) encode(value any, p purpose) (*encoder, error) {
-	e := &encoder{
-		cache:   c,
-		purpose: p,
-		tables:  map[string]*results.Table{},
-		arrays:  map[string][]float64{},
-		blobs:   map[string][]byte{},
+// encoders has idle encoders, whose memory is used again.
+var encoders = sync.Pool{New: func() any {
+	return &encoder{
+		tables: map[string]*results.Table{},
+		arrays: map[string][]float64{},
+		blobs:  map[string][]byte{},
 	}
+}}
+
+// encode encodes a value. The caller must release the encoder, even after an error.
+func (c *Cache) encode(value any, p purpose) (*encoder, error) {
+	e := encoders.Get().(*encoder)
+	e.cache = c
+	e.purpose = p
 	return e, e.value(reflect.ValueOf(value))
+}
+
+// release ends the use of the encoder, and of its slices and maps.
+func (e *encoder) release() {
+	clear(e.tables)
+	clear(e.arrays)
+	clear(e.blobs)
+	*e = encoder{json: e.json[:0], tables: e.tables, arrays: e.arrays, blobs: e.blobs}
+	encoders.Put(e)
 }
 
 func (e *encoder) value(v reflect.Value) error {
@@ -73,7 +89,7 @@ func (e *encoder) value(v reflect.Value) error {
 	if kind == reflect.Interface {
 		return e.concrete(v.Elem())
 	}
-	if kind == reflect.Slice || v.Type().NumMethod() > 0 { // other values need not be put into an interface
+	if mayBeString(v.Type()) { // putting a value into an interface would copy it
 		if done, err := e.asString(v.Interface()); done {
 			return err
 		}
@@ -98,14 +114,32 @@ func (e *encoder) value(v reflect.Value) error {
 		slices.SortFunc(keys, func(a, b reflect.Value) int { return strings.Compare(a.String(), b.String()) })
 		return e.items("{}", len(keys), func(i int) error { return e.member(keys[i].String(), v.MapIndex(keys[i])) })
 	case kind == reflect.Struct:
-		fields := storedFields(v)
-		return e.items("{}", len(fields), func(i int) error {
-			return e.member(memberName(fields[i]), v.FieldByIndex(fields[i].Index))
-		})
+		return e.fields(v)
 	default:
 		return fmt.Errorf("a %s is not plain data, and cannot be stored", v.Type())
 	}
 	return nil
+}
+
+// stringTypes remembers what [mayBeString] has returned for each reflect.Type.
+var stringTypes sync.Map
+
+// mayBeString reports whether [encoder.asString] has a case for a type.
+func mayBeString(t reflect.Type) bool {
+	if t.Kind() != reflect.Slice && t.NumMethod() == 0 {
+		return false
+	}
+	answer, known := stringTypes.Load(t)
+	if !known {
+		switch reflect.Zero(t).Interface().(type) {
+		case *results.Table, []float64, [][]float64, []byte, encoding.TextMarshaler:
+			answer = true
+		default:
+			answer = false
+		}
+		stringTypes.Store(t, answer)
+	}
+	return answer.(bool)
 }
 
 // asString writes a value that stands in the JSON as its digest or its text, and reports whether this is one.
@@ -173,14 +207,26 @@ func (e *encoder) float(x float64) {
 	e.json = strconv.AppendFloat(e.json, x, 'g', -1, 64)
 }
 
-// storedFields returns the fields of a struct that the cache keeps.
-func storedFields(v reflect.Value) []decl.Field {
+// fields writes the fields of a struct that the cache keeps.
+func (e *encoder) fields(v reflect.Value) error {
+	e.json = append(e.json, '{')
+	start := len(e.json)
 	fields := decl.Fields(v.Type())
-	omitted := func(f decl.Field) bool { return f.OmitZero && f.Omits(v.FieldByIndex(f.Index)) }
-	if !slices.ContainsFunc(fields, omitted) {
-		return fields
+	for i := range fields {
+		f := &fields[i]
+		value := v.FieldByIndex(f.Index)
+		if f.OmitZero && f.Omits(value) {
+			continue
+		}
+		if len(e.json) > start {
+			e.json = append(e.json, ',')
+		}
+		if err := e.member(memberName(f), value); err != nil {
+			return err
+		}
 	}
-	return slices.DeleteFunc(slices.Clone(fields), omitted)
+	e.json = append(e.json, '}')
+	return nil
 }
 
 // concrete writes what an interface holds as {"type name": value}.
@@ -218,7 +264,7 @@ func (e *encoder) string(s string) { e.json = appendString(e.json, s) }
 
 // appendString appends s as a JSON string.
 func appendString(dst []byte, s string) []byte {
-	if !strings.ContainsFunc(s, needsEscape) {
+	if isPlain(s) {
 		dst = append(dst, '"')
 		dst = append(dst, s...)
 		return append(dst, '"')
@@ -228,13 +274,25 @@ func appendString(dst []byte, s string) []byte {
 	return append(dst, quoted...)
 }
 
-// needsEscape reports whether encoding/json might write a character as something other than itself.
-func needsEscape(r rune) bool {
-	return r < ' ' || r > '~' || r == '"' || r == '\\' || r == '<' || r == '>' || r == '&'
+// isPlain reports whether encoding/json is sure to write each character of a string as itself.
+func isPlain(s string) bool {
+	for i := range len(s) {
+		if !plainBytes[s[i]] {
+			return false
+		}
+	}
+	return true
 }
 
+var plainBytes = func() (plain [256]bool) {
+	for c := ' '; c <= '~'; c++ {
+		plain[c] = !strings.ContainsRune(`"\<>&`, c)
+	}
+	return plain
+}()
+
 // memberName keeps a table apart from a value of the same name.
-func memberName(f decl.Field) string {
+func memberName(f *decl.Field) string {
 	if f.IsTable() {
 		return f.Name + ".parquet"
 	}

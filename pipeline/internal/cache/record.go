@@ -2,13 +2,15 @@ package cache
 
 import (
 	"bytes"
-	"encoding/json"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"path"
-	"regexp"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/plumbsim/plumb/pipeline/internal/digest"
 )
@@ -22,18 +24,31 @@ var errDamaged = errors.New("damaged")
 // A record is a stored value.
 type record struct {
 	// Name is the record's name in the store, so that it cannot pass for another.
-	Name  string          `json:"name"`
-	Value json.RawMessage `json:"value"`
+	Name string
+	// Value is a tree as [parseJSON] returns it.
+	Value any
 	// Blobs maps the digest of each table, long array or artifact in Value to the digest of its file.
-	Blobs map[string]string `json:"blobs"`
+	Blobs map[string]string
 }
 
-// marshal returns the record as a file of three lines: a checksum of the rest, the format, and JSON.
-func (r record) marshal() []byte {
-	blobs, _ := json.Marshal(r.Blobs) // a map of strings cannot fail
-	body := fmt.Appendf(nil, `{"name":%s,"value":%s,"blobs":%s}`, appendString(nil, r.Name), r.Value, blobs)
-	rest := fmt.Appendf(nil, "plumb %d\n%s\n", format, body)
-	return append([]byte(digest.Of(rest)+"\n"), rest...)
+// marshalRecord returns a file of three lines: a checksum of the rest, the format, and JSON.
+func marshalRecord(name string, value []byte, blobs map[string]string) []byte {
+	const checksumLine = 2*sha256.Size + 1
+	data := make([]byte, checksumLine, 256+len(value)+2*checksumLine*len(blobs))
+	data = fmt.Appendf(data, "plumb %d\n", format)
+	data = appendString(append(data, `{"name":`...), name)
+	data = append(append(data, `,"value":`...), value...)
+	data = append(data, `,"blobs":{`...)
+	for i, id := range slices.Sorted(maps.Keys(blobs)) {
+		if i > 0 {
+			data = append(data, ',')
+		}
+		data = append(appendString(data, id), ':')
+		data = appendString(data, blobs[id])
+	}
+	data = append(data, "}}\n"...)
+	copy(data, digest.Of(data[checksumLine:])+"\n")
+	return data
 }
 
 // readRecord reads and checks a record. The checksum covers the format, so that a newer format can be told from damage.
@@ -52,10 +67,31 @@ func (c *Cache) readRecord(name string) (record, error) {
 			"upgrade plumb, or choose another folder with --cache", c.store.Locate(name), version, format)
 	}
 	var r record
-	if !intact || json.Unmarshal(body, &r) != nil {
+	if !intact || !r.parse(body) {
 		return record{}, fmt.Errorf("%s is %w", c.store.Locate(name), errDamaged)
 	}
 	return r, nil
+}
+
+// parse sets the record from the last line of its file, and reports whether that is a record.
+func (r *record) parse(body []byte) bool {
+	tree, _ := parseJSON(string(body))
+	members, isObject := tree.(object)
+	name, _ := members.find("name")
+	var hasName bool
+	r.Name, hasName = name.(string)
+	r.Value, _ = members.find("value")
+	list, _ := members.find("blobs")
+	blobs, isList := list.(object)
+	r.Blobs = make(map[string]string, len(blobs))
+	for _, blob := range blobs {
+		file, isText := blob.value.(string)
+		if !isText {
+			return false
+		}
+		r.Blobs[blob.name] = file
+	}
+	return isObject && hasName && (isList || list == nil)
 }
 
 func (c *Cache) write(name string, data []byte) error {
@@ -78,11 +114,13 @@ func (c *Cache) writeBlob(data []byte) (string, error) {
 	return sum, c.write(name, data)
 }
 
-var digestPattern = regexp.MustCompile(`^[0-9a-f]{64}$`)
+func isDigest(text string) bool {
+	return len(text) == 2*sha256.Size && strings.TrimLeft(text, "0123456789abcdef") == ""
+}
 
 // readBlob returns the bytes that have a digest, after checking them.
 func (c *Cache) readBlob(sum string) ([]byte, error) {
-	if !digestPattern.MatchString(sum) {
+	if !isDigest(sum) {
 		return nil, fmt.Errorf("%w the name of a blob", errShape)
 	}
 	name := path.Join(blobs, sum)

@@ -10,7 +10,9 @@ import (
 // Of returns the digest of data.
 func Of(data []byte) string {
 	sum := sha256.Sum256(data)
-	return hex.EncodeToString(sum[:])
+	var digits [2 * sha256.Size]byte // hex.EncodeToString would allocate twice
+	hex.Encode(digits[:], sum[:])
+	return string(digits[:])
 }
 
 // OfReader returns the digest of all that r holds. If use is not nil, it reads first, as much as it wants.
