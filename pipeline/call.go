@@ -53,13 +53,15 @@ func (w *walk) newCall(n *config.Node, scope *hcl.EvalContext) (*call, any) {
 	return c, c.check()
 }
 
-// emptyCall returns a call none of whose arguments is bound yet.
+// emptyCall returns a call none of whose arguments is bound yet. Each is nil until it is.
 func (w *walk) emptyCall(n *config.Node) *call {
-	c := &call{walk: w, node: n, def: w.types.definitions[n.Type], args: reflect.New(n.Type.Args)}
-	for _, f := range decl.Fields(n.Type.Args) {
-		c.arguments = append(c.arguments, &args.Argument{Field: f})
+	return &call{
+		walk:      w,
+		node:      n,
+		def:       w.types.definitions[n.Type],
+		args:      reflect.New(n.Type.Args),
+		arguments: make([]*args.Argument, len(decl.Fields(n.Type.Args))),
 	}
-	return c
 }
 
 // clone returns a call whose arguments can be bound again without changing c.
@@ -78,7 +80,7 @@ func (c *call) clone() *call {
 
 // bind evaluates and decodes argument i.
 func (c *call) bind(i int, scope *hcl.EvalContext) {
-	f := c.arguments[i].Field
+	f := &decl.Fields(c.def.Args)[i]
 	var a *args.Argument
 	if source := c.node.Expr(f.Name); source != nil && args.IsSyntactic(f.Type) {
 		a = args.DecodeSyntax(c, f, c.field(f), source, scope)
@@ -95,7 +97,7 @@ func (c *call) bind(i int, scope *hcl.EvalContext) {
 }
 
 // field returns the Go value of an argument.
-func (c *call) field(f decl.Field) reflect.Value { return c.args.Elem().FieldByIndex(f.Index) }
+func (c *call) field(f *decl.Field) reflect.Value { return c.args.Elem().FieldByIndex(f.Index) }
 
 // check calls the type's Check or Build function.
 func (c *call) check() any { return c.def.check(&Checker{call: c}, c.args.Interface()) }

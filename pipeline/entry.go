@@ -50,12 +50,18 @@ func (n notes) warningTexts() []string {
 
 func entryName(key string) string { return path.Join(cache.Entries, key) }
 
+// recordTypes has the type that [newRecord] returns for each type of result.
+var recordTypes memo[reflect.Type, reflect.Type]
+
 // newRecord returns a struct in which an entry of a type is stored.
 func newRecord(t *schema.Type) reflect.Value {
-	return reflect.New(reflect.StructOf([]reflect.StructField{
-		{Name: "Result", Type: t.Result},
-		{Name: "Notes", Type: reflect.TypeFor[notes]()},
-	})).Elem()
+	record, _ := recordTypes.get(t.Result, func() reflect.Type {
+		return reflect.StructOf([]reflect.StructField{
+			{Name: "Result", Type: t.Result},
+			{Name: "Notes", Type: reflect.TypeFor[notes]()},
+		})
+	})
+	return reflect.New(record).Elem()
 }
 
 // readEntry returns the entry of a type under a key, or nil. get is [cache.Cache.Get] or [cache.Cache.Peek].

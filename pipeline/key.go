@@ -44,6 +44,7 @@ func (c *call) parts() (parts []recipe.Part, err error) {
 			return nil, err
 		}
 	}
+	parts = slices.Grow(parts, len(c.arguments)+1) // with room for the seed
 	for _, a := range c.arguments {
 		isOmitted := a.Known() && a.Field.Omits(c.field(a.Field))
 		if isOmitted || a.Field.Type == reflect.TypeFor[args.Deferred]() {

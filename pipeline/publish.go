@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/zclconf/go-cty/cty"
+
 	"github.com/plumbsim/plumb/pipeline/internal/addr"
 	"github.com/plumbsim/plumb/pipeline/internal/args"
 	"github.com/plumbsim/plumb/pipeline/internal/config"
@@ -16,9 +18,9 @@ import (
 	"github.com/plumbsim/plumb/pipeline/internal/publish"
 )
 
-// publish brings a stage's folder of results up to date.
-func (w *walk) publish(c *call, e *entry) error {
-	values, err := json.Marshal(eval.ToGo(c.value(e.result.Interface(), false), nil))
+// publish brings a stage's folder of results up to date. value is the entry's result as the experiment sees it.
+func (w *walk) publish(c *call, e *entry, value cty.Value) error {
+	values, err := json.Marshal(eval.ToGo(value, nil))
 	if err != nil {
 		return err
 	}

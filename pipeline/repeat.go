@@ -12,6 +12,7 @@ import (
 	"github.com/plumbsim/plumb/internal/transient"
 	"github.com/plumbsim/plumb/pipeline/internal/args"
 	"github.com/plumbsim/plumb/pipeline/internal/config"
+	"github.com/plumbsim/plumb/pipeline/internal/decl"
 	"github.com/plumbsim/plumb/pipeline/internal/eval"
 	"github.com/plumbsim/plumb/pipeline/internal/study"
 )
@@ -101,8 +102,8 @@ func (r *repeater) newStep(n *config.Node, varies func(*config.Node) bool) step 
 	}
 	s := step{node: n, template: r.ctx.call.walk.emptyCall(n), needed: r.plan.NeededValues(n)}
 	scope := r.fixed.scope(n)
-	for i, a := range s.template.arguments {
-		if n.Uses(a.Field.Name, varies) {
+	for i, f := range decl.Fields(n.Type.Args) {
+		if n.Uses(f.Name, varies) {
 			s.varying = append(s.varying, i)
 		} else {
 			r.bind(s.template, i, scope)

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/hashicorp/hcl/v2"
+	"github.com/zclconf/go-cty/cty"
 
 	"github.com/plumbsim/plumb/internal/text"
 	"github.com/plumbsim/plumb/pipeline/internal/addr"
@@ -32,12 +33,14 @@ func (w *walk) visitStage(c *call, s *state) {
 	if len(c.diags) == 0 {
 		o = w.resolve(c, s)
 	}
-	switch {
-	case o.entry == nil || o.err != nil:
-	case w.publishes():
-		o.err = w.publish(c, o.entry)
-	case w.mode == verifying:
-		o.status, s.report.Reasons, o.err = w.verify(c, o.entry)
+	var value cty.Value
+	if o.entry != nil && o.err == nil {
+		value = c.value(o.entry.result.Interface(), false)
+		if w.publishes() {
+			o.err = w.publish(c, o.entry, value)
+		} else if w.mode == verifying {
+			o.status, s.report.Reasons, o.err = w.verify(c, o.entry)
+		}
 	}
 	s.report.Seconds = time.Since(start).Seconds()
 	s.report.Status = o.status
@@ -51,7 +54,7 @@ func (w *walk) visitStage(c *call, s *state) {
 	case o.entry != nil:
 		s.entry = o.entry
 		s.pending = nil
-		s.value = c.value(o.entry.result.Interface(), false)
+		s.value = value
 		o.entry.notes.copyTo(&s.report)
 	}
 }

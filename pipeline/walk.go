@@ -10,6 +10,7 @@ import (
 	"runtime/debug"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/hashicorp/hcl/v2"
 	"github.com/zclconf/go-cty/cty"
@@ -37,8 +38,7 @@ const (
 	running                // stages whose results are not in the cache are computed
 )
 
-// A walk evaluates the graph once. Every node has a goroutine, which waits for
-// the nodes that it depends on and then for one of the threads.
+// A walk evaluates the graph once. A node waits for the nodes that it depends on, and then for one of the threads.
 type walk struct {
 	ctx     context.Context
 	graph   *config.Graph
@@ -72,9 +72,12 @@ type walk struct {
 	warnNondeterministicOnce sync.Once
 }
 
-// A state is what a walk has found for a node. It is complete once done is closed.
+// A state is what a walk has found for a node. It is complete before any of its dependents is visited.
 type state struct {
-	done  chan struct{}
+	dependents []*config.Node
+	// unsettled counts the nodes that this one still waits for.
+	unsettled atomic.Int32
+
 	value cty.Value
 	diags hcl.Diagnostics
 	// pending lists the stages, at or before this node, whose results it lacks
@@ -132,43 +135,92 @@ func (w *walk) isForced(n *config.Node) bool { return w.options.Force || slices.
 // visit evaluates nodes, which include all that they depend on.
 func (w *walk) visit(nodes []*config.Node) (diags hcl.Diagnostics) {
 	defer w.closeResources()
-	for _, n := range nodes {
-		w.states[n] = &state{done: make(chan struct{}), value: cty.DynamicVal}
+	ready := w.addStates(nodes)
+	var visiting sync.WaitGroup
+	// Goroutines are used again, since growing a new one's stack costs more than finding a stage in the cache.
+	handOver := make(chan *config.Node)
+	defer close(handOver)
+	visitOne := func(n *config.Node) {
+		defer visiting.Done()
+		defer w.settle(n, ready)
+		w.visitNode(n, w.states[n])
 	}
-	for _, n := range nodes {
-		go func() {
-			defer close(w.states[n].done)
-			w.visitNode(n, w.states[n])
-		}()
+	for range nodes {
+		n := <-ready
+		if !w.prepare(n, w.states[n]) || !w.pool.Acquire(w.ctx) {
+			w.settle(n, ready)
+			continue
+		}
+		visiting.Add(1)
+		select {
+		case handOver <- n:
+		default:
+			go func() {
+				visitOne(n)
+				for next := range handOver {
+					visitOne(next)
+				}
+			}()
+		}
 	}
+	visiting.Wait()
 	for _, n := range nodes {
-		<-w.states[n].done
 		diags = append(diags, w.states[n].diags...)
 	}
 	return diags
 }
 
-func (w *walk) visitNode(n *config.Node, s *state) {
+// addStates gives each node its state. It returns a queue of those that need no other, with room for all.
+func (w *walk) addStates(nodes []*config.Node) (ready chan *config.Node) {
+	for _, n := range nodes {
+		w.states[n] = &state{value: cty.DynamicVal}
+	}
+	ready = make(chan *config.Node, len(nodes))
+	for _, n := range nodes {
+		w.states[n].unsettled.Store(int32(len(n.Deps)))
+		for _, dep := range n.Deps {
+			w.states[dep].dependents = append(w.states[dep].dependents, n)
+		}
+		if len(n.Deps) == 0 {
+			ready <- n
+		}
+	}
+	return ready
+}
+
+// prepare gives a node the state that it keeps if it is not evaluated, and reports whether it should be.
+func (w *walk) prepare(n *config.Node, s *state) bool {
 	for _, dep := range n.Deps {
-		before := w.states[dep]
-		<-before.done
-		s.pending = union(s.pending, before.pending)
-		s.failed = union(s.failed, before.failed)
+		s.pending = union(s.pending, w.states[dep].pending)
+		s.failed = union(s.failed, w.states[dep].failed)
 	}
 	switch {
 	case n.Kind() == addr.Check && len(s.failed) > 0:
 		s.check = check.NotEvaluated(n, "It needs "+listAddresses(s.failed)+", which failed.")
 	case n.Kind() == addr.Check:
-		s.check = check.NotEvaluated(n, "The run was interrupted.") // unless it is evaluated below
+		s.check = check.NotEvaluated(n, "The run was interrupted.")
 	case n.IsStep() && n.Type != nil:
 		s.report = newStageReport(n, Skipped)
-		defer w.finishStage(n, s)
 	}
 	// Validation goes on past a mistake, with unknown values, to find the others.
-	isSkipped := w.mode != validating && len(s.failed) > 0
-	if isSkipped || !w.pool.Acquire(w.ctx) {
-		return
+	return w.mode == validating || len(s.failed) == 0
+}
+
+// settle completes a node's state, and queues the nodes that have waited only for this one.
+func (w *walk) settle(n *config.Node, ready chan<- *config.Node) {
+	s := w.states[n]
+	if n.IsStep() && n.Type != nil {
+		w.finishStage(n, s)
 	}
+	for _, dependent := range s.dependents {
+		if w.states[dependent].unsettled.Add(-1) == 0 {
+			ready <- dependent
+		}
+	}
+}
+
+// visitNode evaluates a node on a thread that has been acquired for it.
+func (w *walk) visitNode(n *config.Node, s *state) {
 	defer w.pool.Release()
 	defer w.recoverPanic(n, s)
 

@@ -64,6 +64,9 @@ func withDigest(name string, length int, original string) string {
 
 // Fold returns the same string for all names of folders that some file system takes for one.
 func Fold(folder string) string {
+	if !strings.ContainsFunc(folder, func(r rune) bool { return r > unicode.MaxASCII }) {
+		return strings.ToLower(folder)
+	}
 	upper := strings.ToUpper(norm.NFKC.String(folder))
 	return norm.NFKC.String(cases.Fold().String(upper))
 }

@@ -33,7 +33,7 @@ type Env interface {
 
 // An Argument is what is known of one decoded field, besides its Go value.
 type Argument struct {
-	Field decl.Field
+	Field *decl.Field
 	// Value has the default in place of null. It is cty.NilVal for an argument that is decoded from its syntax.
 	Value cty.Value
 	// Text is the argument as it would be written.
@@ -131,7 +131,7 @@ func GoName(t reflect.Type) string {
 }
 
 // Decode sets dst, which is the declared field, from a value. Null stands for the field's default.
-func Decode(env Env, field decl.Field, dst reflect.Value, v cty.Value) *Argument {
+func Decode(env Env, field *decl.Field, dst reflect.Value, v cty.Value) *Argument {
 	s := newSlot(env, field, dst)
 	s.argument.Given = !v.IsNull()
 	s.argument.Value = s.decodeField(v)
@@ -141,7 +141,7 @@ func Decode(env Env, field decl.Field, dst reflect.Value, v cty.Value) *Argument
 
 // DecodeSyntax is [Decode] for a field whose type [IsSyntactic].
 func DecodeSyntax(
-	env Env, field decl.Field, dst reflect.Value, source hclsyntax.Expression, scope *hcl.EvalContext,
+	env Env, field *decl.Field, dst reflect.Value, source hclsyntax.Expression, scope *hcl.EvalContext,
 ) *Argument {
 	s := newSlot(env, field, dst)
 	dst.Addr().Interface().(syntactic).decodeSyntax(s, source, scope)

@@ -33,7 +33,10 @@ func (a Artifact) File() File {
 func Artifacts(result reflect.Value) []Artifact {
 	var all []Artifact
 	for _, f := range decl.Fields(result.Type()) {
-		artifacts, _ := result.FieldByIndex(f.Index).Interface().(map[string]Artifact)
+		if f.Type != reflect.TypeFor[map[string]Artifact]() {
+			continue
+		}
+		artifacts := result.FieldByIndex(f.Index).Interface().(map[string]Artifact)
 		for _, key := range slices.Sorted(maps.Keys(artifacts)) {
 			all = append(all, artifacts[key])
 		}

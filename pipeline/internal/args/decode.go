@@ -25,12 +25,12 @@ type slot struct {
 	env      Env
 	argument *Argument
 	// field is the innermost declared field around the slot, whose tags apply.
-	field decl.Field
+	field *decl.Field
 	path  []string
 	dst   reflect.Value
 }
 
-func newSlot(env Env, field decl.Field, dst reflect.Value) slot {
+func newSlot(env Env, field *decl.Field, dst reflect.Value) slot {
 	return slot{env: env, argument: &Argument{Field: field}, field: field, path: []string{field.Name}, dst: dst}
 }
 
@@ -57,8 +57,8 @@ func (s slot) reject(format string, args ...any) {
 
 // decodeField decodes the value of a declared field, or its default in place of null, and returns the one that it used.
 func (s slot) decodeField(v cty.Value) cty.Value {
-	if source := s.field.Tag.Get("default"); v.IsNull() && source != "" {
-		v, _ = Default(source) // the declaration has been checked
+	if v.IsNull() && s.field.Default != "" {
+		v, _ = Default(s.field.Default) // the declaration has been checked
 	}
 	if !v.IsNull() {
 		s.decode(v)
@@ -179,8 +179,12 @@ func (s slot) decodeNumber(v cty.Value) {
 	}
 	x := eval.Float(v)
 	for _, bound := range Bounds {
-		limit, err := strconv.ParseFloat(s.field.Tag.Get(bound.Tag), 64)
-		if err == nil && !bound.holds(x, limit) {
+		source, isSet := s.field.Tag.Lookup(bound.Tag)
+		if !isSet {
+			continue
+		}
+		limit, _ := strconv.ParseFloat(source, 64) // the declaration has been checked
+		if !bound.holds(x, limit) {
 			s.reject("must be %s %s, not %s", bound.words, text.Number(limit), eval.Show(v))
 			return
 		}
@@ -240,13 +244,13 @@ func (s slot) decodeStruct(v cty.Value) {
 			s.reject("has no attribute %q.%s", key, text.Choices(key, "attributes", names))
 		}
 	}
-	for _, f := range fields {
+	for i, f := range fields {
 		member, given := members[f.Name]
 		if !given {
 			member = eval.Null
 		}
 		inner := s.inner(f.Name, s.dst.FieldByIndex(f.Index))
-		inner.field = f
+		inner.field = &fields[i]
 		inner.decodeField(member)
 	}
 }

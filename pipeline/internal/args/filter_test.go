@@ -37,7 +37,7 @@ func decodeFilter(source string) (Filter, error) {
 	}
 	var filter Filter
 	env := sourceEnv{source: []byte(source)}
-	decoded := DecodeSyntax(env, decl.Field{Name: "where"}, reflect.ValueOf(&filter).Elem(), expr, eval.Builtins)
+	decoded := DecodeSyntax(env, &decl.Field{Name: "where"}, reflect.ValueOf(&filter).Elem(), expr, eval.Builtins)
 	switch {
 	case decoded.Diags != nil:
 		return Filter{}, decoded.Diags

@@ -4,7 +4,6 @@ package decl
 
 import (
 	"reflect"
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -18,6 +17,8 @@ type Field struct {
 	Index []int // for reflect.Value.FieldByIndex
 	Type  reflect.Type
 	Tag   reflect.StructTag
+	// Default is the text of the default tag.
+	Default string
 
 	Required bool
 	Ref      bool // given as a reference to another block
@@ -66,13 +67,14 @@ func Fields(t reflect.Type) []Field {
 		}
 		_, tagged := f.Tag.Lookup("plumb")
 		if !tagged {
-			name = strings.ToLower(wordBoundary.ReplaceAllString(f.Name, "${1}_${2}"))
+			name = snakeCase(f.Name)
 		}
 		fields = append(fields, Field{
 			Name:     name,
 			Index:    f.Index,
 			Type:     f.Type,
 			Tag:      f.Tag,
+			Default:  f.Tag.Get("default"),
 			Required: slices.Contains(options, "required"),
 			Ref:      slices.Contains(options, "ref"),
 			Hidden:   slices.Contains(options, "hidden") || !tagged,
@@ -83,7 +85,18 @@ func Fields(t reflect.Type) []Field {
 	return fields
 }
 
-var wordBoundary = regexp.MustCompile(`([a-z])([A-Z])`)
+// snakeCase returns a name in lowercase, with an underscore wherever A-Z follows a-z.
+func snakeCase(name string) string {
+	var words []byte
+	for i, c := range []byte(name) {
+		followsLowercase := i > 0 && 'a' <= name[i-1] && name[i-1] <= 'z'
+		if followsLowercase && 'A' <= c && c <= 'Z' {
+			words = append(words, '_')
+		}
+		words = append(words, c)
+	}
+	return strings.ToLower(string(words))
+}
 
 // SplitTag returns the name and the options in a field's plumb tag.
 func SplitTag(f reflect.StructField) (name string, options []string) {

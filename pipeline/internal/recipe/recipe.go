@@ -38,9 +38,10 @@ const NullText = "null"
 
 // Key returns the cache key of the recipe's result.
 func (r Recipe) Key() string {
-	lines := fmt.Appendf(nil, "%s %d\n", r.Type, r.Version)
+	lines := fmt.Appendf(make([]byte, 0, 1024), "%s %d\n", r.Type, r.Version)
 	for _, p := range r.Parts {
-		lines = fmt.Appendf(lines, "%s %s\n", p.Name, p.Digest)
+		lines = append(append(lines, p.Name...), ' ')
+		lines = append(append(lines, p.Digest...), '\n')
 	}
 	return digest.Of(lines)
 }

@@ -113,7 +113,7 @@ func checkLimits(f decl.Field) error {
 
 // checkDefault checks that an argument's default, if it has one, can be decoded.
 func (r Registry) checkDefault(f decl.Field) error {
-	source := f.Tag.Get("default")
+	source := f.Default
 	if source == "" {
 		return nil
 	}
@@ -124,7 +124,7 @@ func (r Registry) checkDefault(f decl.Field) error {
 		return fmt.Errorf("has the default %s, which is not a constant in HCL. "+
 			`A string needs quotes of its own: default:"\"text\""`, source)
 	}
-	decoded := args.Decode(defaultEnv{r}, f, reflect.New(f.Type).Elem(), eval.Null)
+	decoded := args.Decode(defaultEnv{r}, &f, reflect.New(f.Type).Elem(), eval.Null)
 	if len(decoded.Mistakes) > 0 {
 		return fmt.Errorf("has a wrong default: %s", decoded.Mistakes[0].Message)
 	}
