@@ -3,4 +3,4 @@
 package ballast
 
 // Weight is never read or written, so it takes no physical memory.
-var Weight = make([]byte, 8<<20)
+var Weight = make([]byte, 24<<20)

@@ -2,6 +2,7 @@ package console
 
 import (
 	"fmt"
+	"io"
 	"strings"
 	"sync"
 	"time"
@@ -24,6 +25,7 @@ type Progress struct {
 
 	json bool
 	bars *mpb.Progress // nil without a terminal
+	out  io.Writer     // what Log writes to, if there are no bars
 
 	mu     sync.Mutex
 	stages map[string]*runningStage
@@ -36,7 +38,8 @@ type runningStage struct {
 
 // StartProgress starts a display of progress, which the caller must close.
 func (c Console) StartProgress() *Progress {
-	p := &Progress{Log: c.Logger(), json: c.JSON, stages: map[string]*runningStage{}}
+	p := &Progress{json: c.JSON, out: zerolog.SyncWriter(c.Out), stages: map[string]*runningStage{}}
+	p.Log = c.loggerTo(p.out)
 	if c.isTerminal() && !c.JSON {
 		p.bars = mpb.New(mpb.WithOutput(c.Out), mpb.WithWidth(40), mpb.WithRefreshRate(100*time.Millisecond))
 		p.Log = c.loggerTo(p.bars)
@@ -103,6 +106,10 @@ func (p *Progress) Finished(s pipeline.StageReport) {
 	}
 	if len(s.Reasons) > 0 {
 		message += " (" + strings.Join(s.Reasons, "; ") + ")"
+	}
+	if p.bars == nil && !p.json { // the logger would write the same line by way of JSON, at ten times the cost
+		_, _ = io.WriteString(p.out, s.Name+": "+message+"\n") // there is nowhere left to report a failure
+		return
 	}
 	level := zerolog.InfoLevel
 	switch {
