@@ -81,7 +81,12 @@ func changes(prefix string, old, current []Part) []string {
 			found = append(found, partChanges(prefix, before, now)...)
 		}
 	}
-	return found
+	seen := map[string]bool{}
+	return slices.DeleteFunc(found, func(change string) bool { // two arguments may name one file
+		isRepeated := seen[change]
+		seen[change] = true
+		return isRepeated
+	})
 }
 
 // partChanges says how one part has changed, given that its digest has.
