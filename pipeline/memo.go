@@ -3,11 +3,13 @@ package pipeline
 import (
 	"iter"
 	"sync"
+
+	"github.com/plumbsim/plumb/pipeline/internal/locked"
 )
 
 // A memo computes a value once for each key. The zero value is empty, and it is safe for concurrent use.
 type memo[K comparable, V any] struct {
-	values sync.Map // K -> func() V
+	values locked.Map // K -> func() V
 }
 
 // get returns the value for a key, and reports whether an earlier call has supplied it.
@@ -29,7 +31,7 @@ func (m *memo[K, V]) lookUp(key K) (value V, ok bool) {
 // all returns the keys and their values, in no particular order.
 func (m *memo[K, V]) all() iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) {
-		for key, once := range m.values.Range {
+		for key, once := range m.values.Snapshot() {
 			if !yield(key.(K), once.(func() V)()) {
 				return
 			}

@@ -21,6 +21,7 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/plumbsim/plumb/pipeline/internal/digest"
+	"github.com/plumbsim/plumb/pipeline/internal/locked"
 	"github.com/plumbsim/plumb/pipeline/internal/store"
 	"github.com/plumbsim/plumb/results"
 )
@@ -46,10 +47,10 @@ type Cache struct {
 	parent *Cache
 
 	// Results never change, so their large parts are hashed and read only once.
-	digests sync.Map // *results.Table or sliceID -> digest
-	arrays  sync.Map // digest -> []float64
-	parquet sync.Map // the digest of a table's file -> its bytes
-	unread  sync.Map // *results.Table -> func() error, which reads its rows
+	digests locked.Map // *results.Table or sliceID -> digest
+	arrays  locked.Map // digest -> []float64
+	parquet locked.Map // the digest of a table's file -> its bytes
+	unread  locked.Map // *results.Table -> func() error, which reads its rows
 }
 
 // New returns the cache in a store. types names the concrete types that stored values may hold in interfaces.
@@ -249,7 +250,7 @@ func (c *Cache) digestOf(identity any, compute func() string) string {
 	}
 	if !ok {
 		sum = compute()
-		c.digests.Store(identity, sum)
+		c.digests.LoadOrStore(identity, sum)
 	}
 	return sum.(string)
 }

@@ -198,8 +198,8 @@ func (d decoder) table(digest string) (*results.Table, error) {
 	}
 	d.tables[digest] = data
 	table := new(results.Table)
-	d.cache.digests.Store(table, digest)
-	d.cache.unread.Store(table, sync.OnceValue(func() error {
+	d.cache.digests.LoadOrStore(table, digest)
+	d.cache.unread.LoadOrStore(table, sync.OnceValue(func() error {
 		read, err := results.ReadParquet(data)
 		if err != nil {
 			where := d.cache.store.Locate(path.Join(blobs, d.blobs[digest]))
@@ -224,7 +224,7 @@ func (c *Cache) readParquet(digest string) ([]byte, error) {
 	if !bytes.HasPrefix(data, magic) || !bytes.HasSuffix(data, magic) {
 		return nil, fmt.Errorf("%w a table", errShape)
 	}
-	c.parquet.Store(digest, data)
+	c.parquet.LoadOrStore(digest, data)
 	return data, nil
 }
 
@@ -243,6 +243,6 @@ func (d decoder) array(digest string) ([]float64, error) {
 	for i := range values {
 		values[i] = math.Float64frombits(binary.LittleEndian.Uint64(data[8*i:]))
 	}
-	d.cache.arrays.Store(digest, values)
+	d.cache.arrays.LoadOrStore(digest, values)
 	return values, nil
 }

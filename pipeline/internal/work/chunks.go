@@ -11,6 +11,7 @@ import (
 	"github.com/plumbsim/plumb/internal/chunkkey"
 	"github.com/plumbsim/plumb/pipeline/internal/cache"
 	"github.com/plumbsim/plumb/pipeline/internal/digest"
+	"github.com/plumbsim/plumb/pipeline/internal/locked"
 )
 
 // Chunks says how one run uses the chunks in a cache. They outlive a stage's result, so that
@@ -24,8 +25,8 @@ type Chunks struct {
 	Verifying bool
 	Recompute float64
 
-	emptied  sync.Map // the name of a folder -> func() error, which empties it once
-	verified sync.Map // has the address of each stage of which a chunk has been computed again
+	emptied  locked.Map // the name of a folder -> func() error, which empties it once
+	verified locked.Map // has the address of each stage of which a chunk has been computed again
 }
 
 // A chunkFolder holds the chunks of one work. It is safe for concurrent use.
