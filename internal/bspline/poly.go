@@ -21,6 +21,9 @@ func (p *Poly) Part(from, to float64) Poly {
 
 // Bound returns an upper bound on [0, 1]: the largest coefficient in Bernstein's basis.
 func (p *Poly) Bound() float64 {
+	if p[1] == 0 && p[2] == 0 && p[3] == 0 {
+		return p[0]
+	}
 	return max(p[0], p[0]+p[1]/3, p[0]+(2*p[1]+p[2])/3, p.At(1))
 }
 

@@ -115,9 +115,9 @@ func (a *arrivals) advanceClock(dst *[blockSize]float64, gaps []float64) int {
 		a.open = false
 		return 0
 	}
-	// Gaps beyond the end are wasted, so draw only a few more than are expected.
+	// Gaps beyond the end are wasted, so draw only a few more than are expected, in whole vectors of 8.
 	expected := a.gapRate * a.pace * (a.end - a.now)
-	gaps = gaps[:int(min(blockSize, expected+8))]
+	gaps = gaps[:int(min(blockSize, expected+12))&^7]
 	a.gaps.draw(gaps, a.streams.Sub(gapStream), a.drawn)
 	now, end := a.now, a.end
 	meanGap := 1 / a.pace

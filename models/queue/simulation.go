@@ -10,7 +10,8 @@ import (
 // A simulation runs the replications of one batch. It holds all the memory that they need, so that they allocate none.
 type simulation struct {
 	queue      Queue
-	departures timeHeap // scratch for [simulation.findDepartureWindow]
+	departures departures // scratch for [simulation.findDepartureWindow]
+	kept       []block    // see [simulation.keep]
 	start      models.Sampler
 	recorder   *models.Recorder // nil unless the series is wanted
 	// observer, if not nil, sees every customer. arrived is false for the customers who are present at the start.
@@ -79,6 +80,10 @@ func (s *simulation) replicate(ctx context.Context, batch models.Batch, i int) e
 	s.tally.reset()
 	if err := s.begin(stream, s.tally.horizon, true, s.measureInitial); err != nil {
 		return err
+	}
+	if s.keptAll() {
+		s.measureKept()
+		return nil
 	}
 	b := s.block
 	arrivals := 0

@@ -17,19 +17,26 @@ func (s *singleServer) reset(Schedule) {
 	s.oldest, s.free = 0, 0
 }
 
+// serve negates the times, because on amd64 the minimum of two floats is ready sooner
+// than their maximum, and each customer's start waits for the one before.
 func (s *singleServer) serve(b *block) error {
+	leaving, oldest := s.leaving, s.oldest
+	minusFree := -s.free
 	for i, arrive := range b.arrive[:b.n] {
-		if s.leaving[s.oldest] > arrive {
+		if leaving[oldest] > arrive {
 			b.start[i] = blocked
 			continue
 		}
-		b.start[i] = max(arrive, s.free)
-		s.free = b.start[i] + b.service[i]
-		s.leaving[s.oldest] = s.free
-		s.oldest++
-		if s.oldest == len(s.leaving) {
-			s.oldest = 0
+		minusStart := min(-arrive, minusFree)
+		minusFree = minusStart - b.service[i]
+		b.start[i] = -minusStart
+		leaving[oldest] = -minusFree
+		oldest++
+		if oldest == len(leaving) {
+			oldest = 0
 		}
 	}
+	s.oldest = oldest
+	s.free = -minusFree
 	return nil
 }

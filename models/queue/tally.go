@@ -54,6 +54,9 @@ func (t *tally) add(b *block) {
 // the index at which it stopped.
 func (t *tally) addUsual(b *block, first int) int {
 	if b.arrive[first] < t.warmup {
+		for first < b.n && (b.start[first]+b.service[first])*(1+t.slack) < t.warmup {
+			first++ // a customer who is served within the warm-up adds nothing
+		}
 		return first
 	}
 	var waits, services, patiences float64

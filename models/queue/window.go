@@ -5,13 +5,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/plumbsim/plumb/models"
 )
 
 // setWindow gives the tally the times at which the warm-up and the run end, for a run that is
-// counted in customers. It finds them by simulating as far as is needed. Random numbers are
-// addressed, so the replication can then be run again between those fixed times.
+// counted in customers. It finds them by simulating as far as is needed. Random numbers are addressed,
+// so a replication whose customers were not kept can then be run again between those fixed times.
 func (s *simulation) setWindow(ctx context.Context, stream models.Stream) (err error) {
 	q := s.queue
 	if q.Departures > 0 {
@@ -27,11 +28,13 @@ func (s *simulation) setWindow(ctx context.Context, stream models.Stream) (err e
 }
 
 // findDepartureWindow returns when the warm-up and the run end, where they are counted in departures.
+// It keeps the customers of a short run for [simulation.measureKept].
 func (s *simulation) findDepartureWindow(
 	ctx context.Context, stream models.Stream,
 ) (warmup, horizon float64, err error) {
-	s.departures = s.departures[:0]
-	if err := s.begin(stream, math.Inf(1), false, s.addDepartures); err != nil {
+	s.departures.pending = s.departures.pending[:0]
+	s.kept = s.kept[:0]
+	if err := s.begin(stream, math.Inf(1), false, s.departures.addInitial); err != nil {
 		return 0, 0, err
 	}
 	q, b := &s.queue, s.block
@@ -48,68 +51,99 @@ func (s *simulation) findDepartureWindow(
 		if err := s.discipline.serve(b); err != nil {
 			return 0, 0, err
 		}
-		s.addDepartures(b)
-		// No later arrival can leave before the block's last arrival, so the order up to there is final.
-		for len(s.departures) > 0 && s.departures[0] < b.arrive[b.n-1] {
-			at := s.departures.takeEarliest()
-			departed++
-			if departed == q.WarmupDepartures {
-				warmup = at
-			}
-			if departed < q.Departures {
-				continue
-			}
-			if at <= warmup {
-				return 0, 0, fmt.Errorf("the last departure is at %g, and the warm-up ends at %g, "+
-					"which leaves nothing to measure", at, warmup)
-			}
-			return warmup, at, nil
+		s.keep(b)
+		times := s.departures.advance(b)
+		if rank := q.WarmupDepartures - departed; 0 < rank && rank <= len(times) {
+			warmup = nthEarliest(times, rank)
 		}
+		if rank := q.Departures - departed; rank <= len(times) {
+			horizon = nthEarliest(times, rank)
+			if horizon <= warmup {
+				return 0, 0, fmt.Errorf("the last departure is at %g, and the warm-up ends at %g, "+
+					"which leaves nothing to measure", horizon, warmup)
+			}
+			return warmup, horizon, nil
+		}
+		departed += len(times)
 	}
 	return 0, 0, tooFewServed(departed, q.Departures, maxArrivals)
 }
 
-// addDepartures notes when the services of a block end.
-func (s *simulation) addDepartures(b *block) {
+// nthEarliest sorts the times, and returns the n-th, counting from 1.
+func nthEarliest(times []float64, n int) float64 {
+	slices.Sort(times)
+	return times[n-1]
+}
+
+// departures divides the times at which services end among the successive blocks of arrivals.
+type departures struct {
+	pending minHeap   // the departures from the latest arrival on
+	passed  []float64 // the result of the latest call of advance
+}
+
+// addInitial notes the departures of customers who are present at the start.
+func (d *departures) addInitial(b *block) {
 	for i, start := range b.start[:b.n] {
 		if isServed(start) {
-			s.departures.add(start + b.service[i])
+			d.pending.push(start + b.service[i])
 		}
 	}
 }
 
-// A timeHeap is a binary heap with the earliest time first. container/heap would allocate for each time.
-type timeHeap []float64
-
-func (h *timeHeap) add(t float64) {
-	times := append(*h, t)
-	i := len(times) - 1
-	for i > 0 && times[(i-1)/2] > t {
-		times[i] = times[(i-1)/2]
-		i = (i - 1) / 2
+// advance notes the departures of a block's customers. It returns, in any order, all departures before the block's
+// last arrival that it has not returned yet. No later arrival can leave before any of them.
+func (d *departures) advance(b *block) []float64 {
+	lastArrival := b.arrive[b.n-1]
+	passed := d.passed[:0]
+	for len(d.pending) > 0 && d.pending[0] < lastArrival {
+		passed = append(passed, d.pending.pop())
 	}
-	times[i] = t
-	*h = times
+	for i, start := range b.start[:b.n] {
+		leave := start + b.service[i]
+		if leave < lastArrival {
+			passed = append(passed, leave)
+		} else if isServed(start) {
+			d.pending.push(leave)
+		}
+	}
+	d.passed = passed
+	return passed
 }
 
-func (h *timeHeap) takeEarliest() float64 {
-	times := *h
-	n := len(times) - 1
-	earliest, last := times[0], times[n]
-	i := 0
-	for child := 1; child < n; child = 2*i + 1 {
-		if child+1 < n && times[child+1] < times[child] {
-			child++
-		}
-		if last <= times[child] {
+// maxKept bounds the blocks that a simulation keeps, at 8 kB each.
+const maxKept = 64
+
+// keep stores a copy of a block that has been served, if there is room.
+// A replay is never kept, because it has its own rule for the arrivals at the horizon.
+func (s *simulation) keep(b *block) {
+	expected := s.queue.Departures/blockSize + 2
+	if len(s.kept) == maxKept || expected > maxKept || s.source.replay != nil {
+		return
+	}
+	if s.kept == nil {
+		s.kept = make([]block, 0, expected)
+	}
+	s.kept = append(s.kept, *b)
+}
+
+// keptAll reports whether the search for the window has kept every customer of the replication.
+func (s *simulation) keptAll() bool { return 0 < len(s.kept) && len(s.kept) < maxKept }
+
+// measureKept counts and records the kept customers who arrive before the horizon.
+func (s *simulation) measureKept() {
+	for i := range s.kept {
+		b := &s.kept[i]
+		b.n, _ = slices.BinarySearch(b.arrive[:b.n], s.source.horizon)
+		if b.n == 0 {
 			break
 		}
-		times[i] = times[child]
-		i = child
+		s.tally.add(b)
+		s.record(b, true)
 	}
-	times[i] = last
-	*h = times[:n]
-	return earliest
+	// Re-estimates come from the draws before the horizon, which the source scores as it makes them again.
+	for more := len(s.source.labels) > 0; more; {
+		more = s.source.next(s.block)
+	}
 }
 
 // findWaitWindow returns when the warm-up and the run end, where they are counted in waits.

@@ -89,3 +89,34 @@ func TestDeparturesFromAnOverloadedQueueAreFoundQuickly(t *testing.T) {
 	}
 	testkit.Near(t, "horizon", horizon, departures, testkit.Sigmas*math.Sqrt(departures))
 }
+
+// A short run is measured from the customers that were kept, and a long one draws them again.
+func TestRunCountedInDeparturesEqualsTheRunBetweenItsTimes(t *testing.T) {
+	for _, departures := range []int{700, maxKept * blockSize * 3 / 4, 2 * maxKept * blockSize} {
+		for _, arrivals := range []models.Input{exponential(3), piecewise([]float64{0, 50, 90}, 6, 1)} {
+			counted := Queue{
+				Arrivals:         arrivals,
+				Service:          exponential(0.5),
+				Patience:         new(exponential(2)),
+				Servers:          Schedule{{0, 5}},
+				Capacity:         8,
+				WarmupDepartures: 300,
+				Departures:       departures,
+			}
+			batch := newBatch(counted, 1)
+			s := testkit.Must(newSimulation(counted, batch))
+			warmup, horizon, err := s.findDepartureWindow(t.Context(), batch.Replication(0))
+			if err != nil {
+				t.Fatal(err)
+			}
+			timed := counted
+			timed.WarmupDepartures, timed.Departures = 0, 0
+			timed.Warmup, timed.Horizon = warmup, horizon
+
+			got := testkit.Must(counted.Run(t.Context(), batch)).Responses
+			for _, want := range testkit.Must(timed.Run(t.Context(), batch)).Responses {
+				testkit.Near(t, want.Name, got.Get(want.Name)[0], want.Values[0], 1e-9)
+			}
+		}
+	}
+}
