@@ -4,6 +4,8 @@ package expr
 
 import (
 	"fmt"
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -49,6 +51,21 @@ func (n Node) String() string {
 		args[i] = arg.String()
 	}
 	return n.Op + "(" + strings.Join(args, ",") + ")"
+}
+
+// Equal reports whether two expressions are the same, to the last bit of their numbers.
+func (n Node) Equal(other Node) bool {
+	sameNumber := math.Float64bits(n.Number) == math.Float64bits(other.Number)
+	return n.Op == other.Op && n.Text == other.Text && sameNumber && slices.EqualFunc(n.Args, other.Args, Node.Equal)
+}
+
+// Clone returns a copy that shares no memory with the expression.
+func (n Node) Clone() Node {
+	n.Args = slices.Clone(n.Args)
+	for i, arg := range n.Args {
+		n.Args[i] = arg.Clone()
+	}
+	return n
 }
 
 // Names appends to dst the names that the expression refers to.

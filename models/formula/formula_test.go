@@ -51,3 +51,25 @@ func TestUndefinedResponseIsAnError(t *testing.T) {
 		t.Errorf("error = %v", err)
 	}
 }
+
+// A compiled formula is used again, which must not hide a change to the formula or to its inputs.
+func TestEvaluateFollowsEveryChange(t *testing.T) {
+	operands := []expr.Node{name("param.x.rate"), {Op: expr.Number, Number: 1}}
+	f := Formula{Out: []expr.Named{{Name: "y", Node: expr.Node{Op: "+", Args: operands}}}}
+	inputs := models.Inputs{{Name: "x", Input: models.Input{Family: models.Exponential, Parameters: []float64{2}}}}
+	check := func(what string, want float64) {
+		t.Helper()
+		testkit.Near(t, what, testkit.Must(f.Evaluate(inputs))[0], want, 0)
+	}
+	check("at first", 3)
+	inputs[0].Parameters = []float64{4}
+	check("with another parameter", 5)
+	inputs[0].ByMean = true
+	check("with the mean as the parameter", 1.25)
+	operands[1].Number = 2
+	check("with another constant", 2.25)
+	inputs[0].Name = "z"
+	if _, err := f.Evaluate(inputs); err == nil {
+		t.Error("the formula still finds an input that has been renamed")
+	}
+}

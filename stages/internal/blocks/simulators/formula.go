@@ -46,11 +46,13 @@ func buildFormula(c *pipeline.Checker, a *formulaArgs) formula.Formula {
 	if !c.Known("let", "responses") || !inputsListed || slices.ContainsFunc(f.In, inputcheck.ParametersPending) {
 		return f
 	}
-	onlyLet := formula.Formula{Let: f.Let}
-	if _, err := onlyLet.Evaluate(f.In); err != nil {
-		c.Errorf("let", "%v", err)
-	} else if _, err := f.Evaluate(f.In); err != nil {
-		c.Errorf("responses", "%v", err)
+	if _, err := f.Evaluate(f.In); err != nil {
+		argument := "responses"
+		onlyLet := formula.Formula{Let: f.Let}
+		if _, err := onlyLet.Evaluate(f.In); err != nil {
+			argument = "let"
+		}
+		c.Errorf(argument, "%v", err)
 	}
 	return f
 }
