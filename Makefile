@@ -35,7 +35,7 @@ lint:
 generate: ## write the assembly from its generator
 	$(GO) generate ./models/internal/vector
 
-KERNEL := ./models/queue ./models/internal/inverse ./models/internal/elementwise
+KERNEL := ./models/queue ./models/internal/inverse ./internal/elementwise
 KERNEL_TESTS := Bits|Traces|TickByTick|Recursion|PackageMath
 
 test-emulated: ## test the kernel on other processors, under qemu-user: arm64, amd64 with only AVX2, and without it

@@ -141,9 +141,7 @@ func (d Distribution) Sampler() Sampler {
 func (p Sampler) Fill(dst []float64, s Stream, first int) {
 	switch {
 	case p.sample != nil:
-		for i := range dst {
-			dst[i] = p.sample[s.Index(first+i, len(p.sample))]
-		}
+		inverse.Choose(dst, p.sample, uint64(s), first)
 	case p.exact != nil:
 		for i := range dst {
 			dst[i] = p.exact.Quantile(s.Uniform(first+i), false)

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
 
-	"github.com/plumbsim/plumb/models/internal/elementwise"
+	"github.com/plumbsim/plumb/internal/elementwise"
 	"github.com/plumbsim/plumb/models/internal/inverse"
 )
 

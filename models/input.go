@@ -94,8 +94,11 @@ type Input struct {
 
 // IsProcess reports whether the input is an arrival process.
 func (in Input) IsProcess() bool {
-	_, ok := degrees[in.Family]
-	return ok || in.Family == Replayed
+	switch in.Family {
+	case PiecewiseConstant, PiecewiseLinear, PiecewiseQuadratic, Spline, Replayed:
+		return true
+	}
+	return false
 }
 
 // Exact reports whether the input is taken as known, so that no data could change it.
@@ -207,21 +210,24 @@ func (in Input) Validate() error {
 	return nil
 }
 
+// validateParameters runs for every batch and every resample, so it builds the names only for an error.
 func (in Input) validateParameters() error {
-	names := in.Names()
-	if names == nil {
+	isProcess := in.IsProcess()
+	names, isDistribution := parameterNames[in.Family]
+	if !isProcess && !isDistribution {
 		return fmt.Errorf("unknown family %q", in.Family)
 	}
-	if len(in.Parameters) != len(names) {
-		return fmt.Errorf("%s has the parameters %v, but %d values were given", in.Family, names, len(in.Parameters))
+	if isDistribution && len(in.Parameters) != len(names) {
+		return fmt.Errorf("%s has the parameters %v, but %d values were given",
+			in.Family, in.Names(), len(in.Parameters))
 	}
 	for i, value := range in.Parameters {
 		inRange := value > in.Lower(i) && !math.IsInf(value, 0)
-		zeroRate := value == 0 && in.IsProcess()
+		zeroRate := value == 0 && isProcess
 		if !inRange && !zeroRate {
-			return fmt.Errorf("%s cannot have %s = %g", in.Family, names[i], value)
+			return fmt.Errorf("%s cannot have %s = %g", in.Family, in.Names()[i], value)
 		}
-		if names[i] == "shape" && value > maxShape {
+		if isDistribution && names[i] == "shape" && value > maxShape {
 			return fmt.Errorf("%s cannot have a shape above %g", in.Family, maxShape)
 		}
 	}

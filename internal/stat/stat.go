@@ -73,10 +73,10 @@ func (r *Running) Moments() Moments {
 // Simply dropping the NaNs would lose the part of a change in
 // the mean that comes from a change in which replications have a value.
 func Complete(values []float64) []float64 {
-	m := Describe(values)
-	if m.N == len(values) {
+	if !floats.HasNaN(values) {
 		return values
 	}
+	m := Describe(values)
 	complete := make([]float64, len(values))
 	for i, x := range values {
 		complete[i] = m.Mean

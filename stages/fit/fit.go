@@ -204,16 +204,34 @@ func checkSample(input models.Input, data []float64) error {
 	if len(data) < 2 {
 		return fmt.Errorf("a fit needs at least 2 values, not %d", len(data))
 	}
-	outside := SupportError{Family: input.Family}
-	positive := Regular(input.Family) && input.Family != models.Normal
+	if err := checkValues(input.Family, data); err != nil {
+		return err
+	}
+	needsSpread := len(input.Names()) > 1 || input.Family == models.Exponential && data[0] == 0
+	if needsSpread && !slices.ContainsFunc(data, func(x float64) bool { return x != data[0] }) {
+		return errConstant
+	}
+	return nil
+}
+
+// maxValue bounds the values of a sample, so that a fourth moment does not overflow.
+const maxValue = 1e75
+
+// checkValues returns an error if a value is too large, or if the family cannot produce it.
+func checkValues(family string, data []float64) error {
+	if allPositiveAndBounded(data) {
+		return nil
+	}
+	outside := SupportError{Family: family}
+	positive := Regular(family) && family != models.Normal
 	for i, x := range slices.Backward(data) {
 		switch {
-		case !(math.Abs(x) < 1e75): // a fourth moment must not overflow
+		case !(math.Abs(x) < maxValue):
 			return fmt.Errorf("value %d is %g, which cannot be fitted", i+1, x)
 		case x < 0 && positive:
 			outside.Negatives++
 			outside.First = i
-		case x == 0 && positive && input.Family != models.Exponential:
+		case x == 0 && positive && family != models.Exponential:
 			outside.Zeros++
 			outside.First = i
 		}
@@ -221,9 +239,15 @@ func checkSample(input models.Input, data []float64) error {
 	if outside.Zeros+outside.Negatives > 0 {
 		return &outside
 	}
-	needsSpread := len(input.Names()) > 1 || input.Family == models.Exponential && data[0] == 0
-	if needsSpread && !slices.ContainsFunc(data, func(x float64) bool { return x != data[0] }) {
-		return errConstant
-	}
 	return nil
+}
+
+// allPositiveAndBounded is the quick test that nearly every bootstrap sample passes.
+func allPositiveAndBounded(data []float64) bool {
+	for _, x := range data {
+		if !(0 < x && x < maxValue) {
+			return false
+		}
+	}
+	return true
 }

@@ -2,8 +2,8 @@ package fit
 
 import (
 	"math"
-	"slices"
 
+	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
 )
 
@@ -12,8 +12,8 @@ type tie struct{ x, count float64 }
 
 // tally returns the ties of a sample, in ascending order.
 func tally(data []float64) (ties []tie) {
-	sorted := slices.Clone(data)
-	slices.Sort(sorted)
+	sorted := stat.Sorted(data)
+	ties = make([]tie, 0, min(len(sorted), 1<<13))
 	for i, x := range sorted {
 		if i == 0 || x != sorted[i-1] {
 			ties = append(ties, tie{x: x})

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -56,18 +57,18 @@ func (l *likelihood) newCandidate(penalty float64, start []float64) (*candidate,
 
 // invertSubset returns the inverse of the rows and columns of J that are in free, with zeros in all others.
 func invertSubset(j *mat.SymDense, free []int) (inverse *mat.Dense, ok bool) {
-	var subset mat.SymDense
-	var cholesky mat.Cholesky
-	subset.SubsetSym(j, free)
-	if !cholesky.Factorize(&subset) {
+	factor, ok := factorSubset(j, free)
+	if !ok {
 		return nil, false
 	}
-	_ = cholesky.InverseTo(&subset) // the error is only a warning, as in solveSubset
+	subset, _ := lapack64.Potri(factor) // the factor's diagonal is positive, so this cannot fail
 	n := j.SymmetricDim()
 	inverse = mat.NewDense(n, n, nil)
 	for a, row := range free {
-		for b, column := range free {
-			inverse.Set(row, column, subset.At(a, b))
+		for b, column := range free[:a+1] {
+			entry := subset.Data[a*subset.Stride+b]
+			inverse.Set(row, column, entry)
+			inverse.Set(column, row, entry)
 		}
 	}
 	return inverse, true

@@ -1,7 +1,6 @@
 package spline
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -20,7 +19,7 @@ import (
 // observed part of the bin; so a day that observed only a part has a term of its own.
 type likelihood struct {
 	basis         *bspline.Basis
-	terms         []term
+	groups        []*group
 	exposure      []float64 // each B-spline's integral over all observed time
 	meanRate      float64   // the best constant rate
 	effectiveDays float64   // on how many days an observed time was observed, on average
@@ -30,18 +29,16 @@ type likelihood struct {
 	unwrapped int
 	// bandwidth is the most B-splines in one term.
 	bandwidth int
+	// ratesAt has the coefficients for which the groups hold their rates.
+	ratesAt []float64
 }
 
-// A term is a time or a bin, with its arrivals and the B-splines that are not 0 there.
-type term struct {
-	count  float64
-	first  int       // the unwrapped index of the B-spline at values[0]
-	values []float64 // the entries of B from first on
-}
+// A term is a time or a bin. It is a row of one of likelihood.groups.
+type term struct{ group, row int32 }
 
 // A day is one period's part of the likelihood.
 type day struct {
-	terms    []int32   // indices in likelihood.terms
+	terms    []term
 	counts   []float64 // the day's arrivals in each of terms, or nil if all are 1
 	exposure []float64
 }
@@ -55,25 +52,25 @@ func newLikelihood(basis *bspline.Basis, log models.Log) *likelihood {
 		unwrapped: len(basis.Edges) - 1 + basis.Degree,
 	}
 	basis.Roughness(func(i, j int, term float64) { l.roughness.RawRowView(i)[j] += term })
+	terms := termBuilder{likelihood: l, groupsOfSpan: make([][]int32, len(basis.Edges))}
 	// Days share the term of a time, and of a bin that they observed in full.
-	shared := make(map[float64]int32, min(len(log.Times), 1<<17))
+	shared := make(map[float64]term, min(len(log.Times), 1<<17))
 	for _, period := range log.Periods() {
-		d := day{exposure: make([]float64, n)}
+		d := day{terms: make([]term, 0, len(period.Times)), exposure: make([]float64, n)}
 		for _, w := range period.Windows {
 			basis.AddIntegrals(d.exposure, 1, w.From, w.To)
 		}
 		addArrivals := func(from, to, count float64, parts []models.Window) {
 			whole := from == to || len(parts) == 1 && parts[0].From == from && parts[0].To == to
-			i, ok := shared[from]
+			t, ok := shared[from]
 			if !ok || !whole {
-				i = int32(len(l.terms))
-				l.addTerm(from, parts)
+				t = terms.add(from, parts)
 				if whole {
-					shared[from] = i
+					shared[from] = t
 				}
 			}
-			l.terms[i].count += count
-			d.terms = append(d.terms, i)
+			l.groups[t.group].counts[t.row] += count
+			d.terms = append(d.terms, t)
 		}
 		for _, t := range period.Times {
 			addArrivals(t, t, 1, nil)
@@ -108,20 +105,44 @@ func clipWindows(windows []models.Window, from, to float64) (parts []models.Wind
 	return parts
 }
 
-// addTerm adds a term for the observed parts of the bin that starts at from.
+// A termBuilder adds terms to a likelihood, each to the group that has its B-splines.
+type termBuilder struct {
+	*likelihood
+	groupsOfSpan [][]int32 // the indices of the groups whose terms start in each span
+	values       []float64 // scratch
+}
+
+// add adds a term, without arrivals, for the observed parts of the bin that starts at from.
 // If parts is nil, the term is for the time from.
-func (l *likelihood) addTerm(from float64, parts []models.Window) {
-	first, x := l.basis.Find(from)
-	t := term{first: first, values: make([]float64, l.basis.Degree+1)}
+func (b *termBuilder) add(from float64, parts []models.Window) term {
+	first, x := b.basis.Find(from)
+	b.values = b.values[:0]
 	if parts == nil {
-		for j, p := range l.basis.Polys(first) {
-			t.values[j] = max(0, p.At(x))
+		for _, p := range b.basis.Polys(first) {
+			b.values = append(b.values, max(0, p.At(x)))
 		}
 	} else {
-		t.values = l.meanValues(t.values, first, parts)
+		b.values = b.meanValues(make([]float64, b.basis.Degree+1), first, parts)
 	}
-	l.terms = append(l.terms, t)
-	l.bandwidth = max(l.bandwidth, len(t.values))
+	index := b.groupFor(first, len(b.values))
+	g := b.groups[index]
+	g.values = append(g.values, b.values...)
+	g.counts = append(g.counts, 0)
+	return term{group: index, row: int32(len(g.counts) - 1)}
+}
+
+// groupFor returns the index of the group for width B-splines from first on, which it adds if there is none.
+func (b *termBuilder) groupFor(first, width int) int32 {
+	for _, index := range b.groupsOfSpan[first] {
+		if b.groups[index].width == width {
+			return index
+		}
+	}
+	index := int32(len(b.groups))
+	b.groups = append(b.groups, &group{first: first, width: width})
+	b.groupsOfSpan[first] = append(b.groupsOfSpan[first], index)
+	b.bandwidth = max(b.bandwidth, width)
+	return index
 }
 
 // meanValues fills values with the mean over the parts of each B-spline from first on, and extends it as needed.
@@ -146,19 +167,19 @@ func (l *likelihood) constantCoefficients() []float64 {
 	return slices.Repeat([]float64{l.meanRate}, len(l.exposure))
 }
 
-// rates returns B'c for each term.
-func (l *likelihood) rates(c []float64) []float64 {
+// setRates has each group compute B'c for its terms, unless the last call had the same coefficients.
+func (l *likelihood) setRates(c []float64) {
+	if slices.Equal(c, l.ratesAt) {
+		return
+	}
+	l.ratesAt = append(l.ratesAt[:0], c...)
 	unwrapped := make([]float64, l.unwrapped)
 	for i := range unwrapped {
 		unwrapped[i] = c[l.basis.Index(i)]
 	}
-	rates := make([]float64, len(l.terms))
-	for i, t := range l.terms {
-		for j, b := range t.values {
-			rates[i] += b * unwrapped[t.first+j]
-		}
+	for _, g := range l.groups {
+		g.setRates(unwrapped[g.first:])
 	}
-	return rates
 }
 
 // addWrapped adds values, which have unwrapped indices, to dst, which has one entry for each coefficient.
@@ -170,9 +191,10 @@ func (l *likelihood) addWrapped(dst, values []float64) {
 
 // value returns the log-likelihood, without the penalty.
 func (l *likelihood) value(c []float64) float64 {
+	l.setRates(c)
 	sum := -floats.Dot(l.exposure, c)
-	for i, rate := range l.rates(c) {
-		sum += l.terms[i].count * math.Log(rate)
+	for _, g := range l.groups {
+		sum += g.sumOfLogs()
 	}
 	return sum
 }
@@ -181,17 +203,9 @@ func (l *likelihood) value(c []float64) float64 {
 func (l *likelihood) derivatives(c []float64) (gradient []float64, information *mat.Dense) {
 	logTermGradient := make([]float64, l.unwrapped)
 	band := make([]float64, l.unwrapped*l.bandwidth) // each row of the information, from its diagonal on
-	for i, rate := range l.rates(c) {
-		t := &l.terms[i]
-		perRate := 1 / rate
-		for j, b := range t.values {
-			share := t.count * b * perRate
-			logTermGradient[t.first+j] += share
-			row := band[(t.first+j)*l.bandwidth:]
-			for k, other := range t.values[j:] {
-				row[k] += share * other * perRate
-			}
-		}
+	l.setRates(c)
+	for _, g := range l.groups {
+		g.addDerivatives(logTermGradient[g.first:], band[g.first*l.bandwidth:], l.bandwidth)
 	}
 	gradient = floats.ScaleTo(make([]float64, len(c)), -1, l.exposure)
 	l.addWrapped(gradient, logTermGradient)
@@ -210,18 +224,19 @@ func (l *likelihood) derivatives(c []float64) (gradient []float64, information *
 // scores returns a row for each day, with the gradient of that day's log-likelihood.
 func (l *likelihood) scores(c []float64) *mat.Dense {
 	scores := mat.NewDense(len(l.days), len(c), nil)
-	rates := l.rates(c)
+	l.setRates(c)
 	logTermGradient := make([]float64, l.unwrapped)
 	for i, d := range l.days {
 		clear(logTermGradient)
-		for n, index := range d.terms {
-			t := &l.terms[index]
-			weight := 1 / rates[index]
+		for n, t := range d.terms {
+			g := l.groups[t.group]
+			weight := 1 / g.rates[t.row]
 			if d.counts != nil {
 				weight *= d.counts[n]
 			}
-			for j, b := range t.values {
-				logTermGradient[t.first+j] += weight * b
+			gradient := logTermGradient[g.first:][:g.width]
+			for j, b := range g.row(int(t.row)) {
+				gradient[j] += weight * b
 			}
 		}
 		score := floats.ScaleTo(scores.RawRowView(i), -1, d.exposure)

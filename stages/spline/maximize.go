@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -64,8 +66,11 @@ func boundedNewton(j *mat.SymDense, gradient, c []float64) (x []float64, ok bool
 	free := positiveIndices(c)
 	for range 10 * (len(c) + 1) {
 		slope := slices.Clone(gradient)
-		for i := range slope {
-			for k := range x {
+		for k := range x {
+			if x[k] == c[k] {
+				continue
+			}
+			for i := range slope {
 				slope[i] -= j.At(i, k) * (x[k] - c[k])
 			}
 		}
@@ -134,18 +139,44 @@ func solveSubset(j *mat.SymDense, free []int, b []float64) ([]float64, bool) {
 	if len(free) == 0 {
 		return nil, true
 	}
-	var subset mat.SymDense
-	var cholesky mat.Cholesky
-	subset.SubsetSym(j, free)
-	if !cholesky.Factorize(&subset) {
+	factor, ok := factorSubset(j, free)
+	if !ok {
 		return nil, false
 	}
 	x := make([]float64, len(free))
 	for a, i := range free {
 		x[a] = b[i]
 	}
-	v := mat.NewVecDense(len(x), x)
-	// The error only warns of a large condition number, which a tiny rate at night is enough to cause.
-	_ = cholesky.SolveVecTo(v, v)
+	v := blas64.Vector{N: len(x), Data: x, Inc: 1}
+	blas64.Trsv(blas.NoTrans, factor, v)
+	blas64.Trsv(blas.Trans, factor, v)
 	return x, true
+}
+
+// factorSubset returns the lower Cholesky factor of the rows and columns of J that are in free.
+// It skips the zeros with which each row starts, since the factor has them too. J is a band,
+// except for the corners of a cyclic curve, so that leaves a small part of the work.
+func factorSubset(j *mat.SymDense, free []int) (factor blas64.Triangular, ok bool) {
+	n := len(free)
+	factor = blas64.Triangular{Uplo: blas.Lower, Diag: blas.NonUnit, N: n, Stride: n, Data: make([]float64, n*n)}
+	for a, i := range free {
+		row := factor.Data[a*n:][:a+1]
+		start := 0
+		for start < a && j.At(i, free[start]) == 0 {
+			start++
+		}
+		for b := start; b <= a; b++ {
+			above := factor.Data[b*n:][:b+1]
+			rest := j.At(i, free[b]) - floats.Dot(row[start:b], above[start:b])
+			switch {
+			case b < a:
+				row[b] = rest / above[b]
+			case rest > 0:
+				row[b] = math.Sqrt(rest)
+			default:
+				return factor, false
+			}
+		}
+	}
+	return factor, true
 }

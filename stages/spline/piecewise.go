@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/plumbsim/plumb/internal/stat"
 	"github.com/plumbsim/plumb/models"
 	"github.com/plumbsim/plumb/stages/changepoint"
 )
@@ -63,9 +64,11 @@ func spanEdges(log models.Log, o Options, minBins int) (best []float64) {
 	for n := 1; n <= min(maxAutomaticSpans, maxSpans); n++ {
 		edges := equalSpans(log, from, to, n)
 		loss := 0.0
+		counted := before(edges[0])
 		for i, time := range (models.Log{Edges: edges}).Exposure(log.Windows) {
+			count := before(edges[i+1]) - counted
+			counted += count
 			if time > 0 {
-				count := before(edges[i+1]) - before(edges[i])
 				loss += (edges[i+1] - edges[i]) * count * (2 - count) / (time * time)
 			}
 		}
@@ -94,7 +97,7 @@ func equalSpans(log models.Log, from, to float64, n int) []float64 {
 // countBefore returns a function that gives the arrivals, on all days, before a
 // time of day. If only counts are known, that time must be the edge of a bin.
 func countBefore(log models.Log) func(t float64) float64 {
-	times := slices.Sorted(slices.Values(log.Times))
+	times := stat.Sorted(log.Times)
 	counts, _ := log.Pooled()
 	return func(t float64) float64 {
 		if log.Times == nil {

@@ -1,5 +1,7 @@
 package inverse
 
+import "math/bits"
+
 // golden is SplitMix64's increment, 2^64 divided by the golden ratio.
 const golden = 0x9e3779b97f4a7c15
 
@@ -16,8 +18,18 @@ func mix(z uint64) uint64 {
 	return z ^ z>>31
 }
 
+// Choose sets dst[i] to the one of the values that Bits(seed, first+i) picks, each with equal probability.
+func Choose(dst, values []float64, seed uint64, first int) {
+	state := seed + uint64(first)*golden
+	for i := range dst {
+		state += golden
+		index, _ := bits.Mul64(mix(state), uint64(len(values)))
+		dst[i] = values[index]
+	}
+}
+
 // Uniform maps random bits to the middle of one of 2^52 equal cells of (0, 1),
 // so that neither u nor 1 - u is ever rounded or zero.
-func Uniform(bits uint64) float64 {
-	return float64(bits>>11|1) * 0x1p-53
+func Uniform(random uint64) float64 {
+	return float64(random>>11|1) * 0x1p-53
 }

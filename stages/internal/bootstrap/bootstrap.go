@@ -73,10 +73,11 @@ func Each(
 ) error {
 	const atOnce = 64 // resamples of a large data set are large too
 	r = observe.Probe(r, "the effect of resampled data on")
+	inputs := r.Model.Inputs()
 	for first := 0; first < resamples; first += atOnce {
 		var points []observe.Point
 		for b := first; b < min(first+atOnce, resamples) && ctx.Err() == nil; b++ {
-			drawn, err := resample.Draw(r.Model.Inputs(), stream.Sub(b))
+			drawn, err := resample.Draw(inputs, stream.Sub(b))
 			if err != nil {
 				return fmt.Errorf("resample %d of %w; a bootstrap needs more data than this", b+1, err)
 			}
