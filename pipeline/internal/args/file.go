@@ -28,7 +28,8 @@ type File struct {
 	inGlob  bool // whether a folder with files would have served too
 	// digest is that of the bytes last read. Copies of the File share it.
 	digest *string
-	pin    *pin // nil for an [Artifact]
+	pin    *pin          // nil for an [Artifact]
+	trail  *digest.Trail // nil for an [Artifact]
 }
 
 // A pin holds a file's digest fixed, so that many threads can read the file. Copies of the File share it.
@@ -40,6 +41,7 @@ type pin struct {
 
 func newFile(dir, path string) File {
 	f := File{path: disk.Resolve(dir, path), local: filepath.Base(path), digest: new(string), pin: new(pin)}
+	f.trail = new(digest.Trail)
 	if filepath.IsLocal(path) {
 		f.local = filepath.ToSlash(filepath.Clean(path))
 	}
@@ -118,7 +120,7 @@ func (f File) read(use func(io.Reader) error) (string, error) {
 		return "", err
 	}
 	defer file.Close()
-	return digest.OfReader(file, use)
+	return f.trail.OfReader(file, use)
 }
 
 // MarshalText returns the digest of the content, which stands for the file in a cache key.

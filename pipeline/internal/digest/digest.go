@@ -15,16 +15,5 @@ func Of(data []byte) string {
 	return string(digits[:])
 }
 
-// OfReader returns the digest of all that r holds. If use is not nil, it reads first, as much as it wants.
-func OfReader(r io.Reader, use func(io.Reader) error) (string, error) {
-	hash := sha256.New()
-	if use != nil {
-		if err := use(io.TeeReader(r, hash)); err != nil {
-			return "", err
-		}
-	}
-	if _, err := io.Copy(hash, r); err != nil {
-		return "", err
-	}
-	return hex.EncodeToString(hash.Sum(nil)), nil
-}
+// OfReader returns the digest of all that r holds.
+func OfReader(r io.Reader) (string, error) { return new(Trail).OfReader(r, nil) }

@@ -203,7 +203,7 @@ func binaryDigest() (string, error) {
 		return "", err
 	}
 	defer file.Close()
-	return digest.OfReader(file, nil)
+	return digest.OfReader(file)
 }
 
 func openExecutable() (*os.File, error) {
