@@ -141,12 +141,13 @@ func (c Column) Time(i int) time.Time { return time.UnixMicro(c.ints[i]).UTC() }
 
 // Text returns row i as text that loses nothing, and null as "".
 func (c Column) Text(i int) string {
+	if c.strings != nil && (c.null == nil || !c.null[i]) { // without a copy of the column, which a call would make
+		return c.strings[i]
+	}
 	if c.IsNull(i) {
 		return ""
 	}
 	switch c.kind {
-	case String:
-		return c.strings[i]
 	case Bool:
 		return strconv.FormatBool(c.ints[i] != 0)
 	case Integer:

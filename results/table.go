@@ -67,29 +67,35 @@ func (t *Table) Column(name string) (Column, bool) {
 // Digest returns a SHA-256 of the names, kinds and values. Unlike a hash of a
 // file, it does not depend on how a Parquet library lays them out.
 func (t *Table) Digest() string {
+	const rowsAtATime = 1 << 10
 	hash := sha256.New()
 	var buf []byte
 	for _, c := range t.columns {
 		buf = fmt.Appendf(buf, "%q %s %d\n", c.name, c.kind, c.Len())
-		for i := range c.Len() {
-			// A null is the byte 0. Any other value follows the byte 1.
-			switch {
-			case c.IsNull(i):
-				buf = append(buf, 0)
-			case c.strings != nil:
-				buf = binary.AppendUvarint(append(buf, 1), uint64(len(c.strings[i])))
-				buf = append(buf, c.strings[i]...)
-			case c.floats != nil:
-				buf = binary.LittleEndian.AppendUint64(append(buf, 1), math.Float64bits(c.floats[i]))
-			default:
-				buf = binary.LittleEndian.AppendUint64(append(buf, 1), uint64(c.ints[i]))
-			}
-			if len(buf) > 1<<15 {
-				hash.Write(buf)
-				buf = buf[:0]
-			}
+		for first := 0; first < c.Len(); first += rowsAtATime {
+			buf = c.appendForDigest(buf, first, min(first+rowsAtATime, c.Len()))
+			hash.Write(buf)
+			buf = buf[:0]
 		}
 	}
 	hash.Write(buf)
 	return hex.EncodeToString(hash.Sum(nil))
+}
+
+// appendForDigest appends the rows from first up to end. A null is the byte 0, and any other value follows the byte 1.
+func (c Column) appendForDigest(buf []byte, first, end int) []byte {
+	for i := first; i < end; i++ {
+		switch {
+		case c.floats != nil && !math.IsNaN(c.floats[i]):
+			buf = binary.LittleEndian.AppendUint64(append(buf, 1), math.Float64bits(c.floats[i]))
+		case c.floats != nil || c.null != nil && c.null[i]: // IsNull would copy the column for each row
+			buf = append(buf, 0)
+		case c.strings != nil:
+			buf = binary.AppendUvarint(append(buf, 1), uint64(len(c.strings[i])))
+			buf = append(buf, c.strings[i]...)
+		default:
+			buf = binary.LittleEndian.AppendUint64(append(buf, 1), uint64(c.ints[i]))
+		}
+	}
+	return buf
 }
