@@ -159,15 +159,15 @@ func (r *reader) number(minDigits, maxDigits, low, high int) int {
 
 // field is number for at most two digits, which most fields have.
 func (r *reader) field(minDigits, low, high int) int {
+	rest := r.rest()
 	value, n := 0, 0
-	if c := r.peek(); isDigit(c) {
-		value, n = int(c-'0'), 1
-		r.at++
-		if c := r.peek(); isDigit(c) {
-			value, n = 10*value+int(c-'0'), 2
-			r.at++
-		}
+	switch {
+	case len(rest) >= 2 && isDigit(rest[0]) && isDigit(rest[1]):
+		value, n = int(10*(rest[0]-'0')+(rest[1]-'0')), 2
+	case len(rest) >= 1 && isDigit(rest[0]):
+		value, n = int(rest[0]-'0'), 1
 	}
+	r.at += n
 	if n < minDigits || value < low || value > high {
 		r.ok = false
 	}

@@ -175,12 +175,12 @@ func (r *reader) ordinalDay() {
 
 // timeOfDay reads 7:30, 07:30:15.25, 7:30 pm or 7 P.M.
 func (r *reader) timeOfDay() {
-	r.directive('H')
+	r.hour = r.field(1, 0, 23)
 	hasMinutes := r.skip(':')
 	if hasMinutes {
-		r.directive('M')
+		r.minute = r.field(2, 0, 59)
 		if r.skip(':') {
-			r.directive('S')
+			r.second = r.field(2, 0, 59)
 			r.fraction()
 		}
 	}

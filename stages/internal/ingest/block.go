@@ -15,7 +15,9 @@ type block struct {
 	firstLine int64
 	lines     []int64 // nil if each row is on the line after the one before
 	columns   []string
-	dropped   []bool // the rows that a filter dropped; nil if there is no filter
+
+	dropped     []bool // the rows that were filtered out or set aside; nil if there are none
+	droppedRows int
 }
 
 const blockRows = 1 << 13
@@ -38,6 +40,15 @@ func (b *block) line(row int) int64 {
 }
 
 func (b *block) keeps(row int) bool { return b.dropped == nil || !b.dropped[row] }
+
+// drop removes a row that is still kept.
+func (b *block) drop(row int) {
+	if b.dropped == nil {
+		b.dropped = make([]bool, b.rows)
+	}
+	b.dropped[row] = true
+	b.droppedRows++
+}
 
 // eachBlock calls work for the blocks side by side, and then merge for one after another.
 // Both are given a W from newWorker, which is reused for later blocks.
@@ -70,61 +81,54 @@ func packCell(packed []byte, cell string) []byte {
 	return append(binary.AppendUvarint(packed, uint64(len(cell))), cell...)
 }
 
-// cutCell returns the first cell of a packed column, or "" if there is none, and the other cells.
-func cutCell(packed string) (cell, rest string) {
-	length := 0
-	for i := range len(packed) {
-		length |= int(packed[i]&0x7f) << (7 * uint(i) & 63)
-		if packed[i] < 0x80 {
-			return packed[i+1:][:length], packed[i+1+length:]
-		}
+// cellAt returns the cell that starts at an offset in a packed column, and the offset of the next.
+func cellAt(packed string, at int) (cell string, next int) {
+	length := int(packed[at])
+	for shift := 7; packed[at] >= 0x80; shift += 7 {
+		at++
+		length += (int(packed[at]) - 1) << shift // which also takes off the mark in the byte before
 	}
-	return "", ""
+	next = at + 1 + length
+	return packed[at+1 : next], next
 }
 
 // skipCells returns a packed column without its first n cells.
 func skipCells(packed string, n int) string {
+	at := 0
 	for range n {
-		_, packed = cutCell(packed)
+		_, at = cellAt(packed, at)
 	}
-	return packed
+	return packed[at:]
 }
 
 // A cellReader unpacks the cells of one block after another. The zero value is ready to use.
 type cellReader struct {
-	cells  []string
-	joined []byte
+	columns [][]string
+	joined  []byte
 }
 
 // read returns a block's cells in the named columns. It joins the cells of
 // several columns by spaces. The cells are valid until the next call.
 func (r *cellReader) read(s *Sheet, b *block, from []string) []string {
-	r.cells = slices.Grow(r.cells[:0], b.rows)[:b.rows]
-	cells := r.cells
-	first := s.packedColumn(b, from[0])
-	if len(from) == 1 {
-		for row := range cells {
-			cells[row], first = cutCell(first)
-		}
-		return cells
+	r.columns = padded(r.columns, len(from), nil)
+	size := 0
+	for i, name := range from {
+		packed := s.packedColumn(b, name)
+		r.columns[i] = unpack(r.columns[i], packed, b.rows)
+		size += len(packed) + b.rows
 	}
-	others := make([]string, len(from)-1)
-	size := len(first)
-	for i, name := range from[1:] {
-		others[i] = s.packedColumn(b, name)
-		size += len(others[i])
+	cells, others := r.columns[0], r.columns[1:len(from)]
+	if len(others) == 0 {
+		return cells
 	}
 	r.joined = slices.Grow(r.joined[:0], size)
 	joined := r.joined
-	for row := range cells {
+	for row, cell := range cells {
 		start := len(joined)
-		var cell string
-		cell, first = cutCell(first)
 		joined = append(joined, cell...)
-		for i := range others {
-			cell, others[i] = cutCell(others[i])
+		for _, other := range others {
 			joined = append(joined, ' ')
-			joined = append(joined, celltext.Bare(cell)...)
+			joined = append(joined, celltext.Bare(other[row])...)
 		}
 		if len(joined)-start == len(others) { // only the spaces between empty cells
 			joined = joined[:start]
@@ -132,6 +136,20 @@ func (r *cellReader) read(s *Sheet, b *block, from []string) []string {
 		cells[row] = celltext.View(joined[start:])
 	}
 	return cells
+}
+
+// unpack returns the cells of a packed column, in the memory of dst. If packed is "", all are empty.
+func unpack(dst []string, packed string, rows int) []string {
+	dst = slices.Grow(dst[:0], rows)[:rows]
+	if packed == "" {
+		clear(dst)
+		return dst
+	}
+	at := 0
+	for row := range dst {
+		dst[row], at = cellAt(packed, at)
+	}
+	return dst
 }
 
 // packedColumn returns a block's part of a kept column. That is "" if the column first appeared after the block.

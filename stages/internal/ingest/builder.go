@@ -1,7 +1,10 @@
 package ingest
 
 import (
+	"hash/maphash"
 	"math"
+	"math/bits"
+	"slices"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -9,138 +12,195 @@ import (
 	"github.com/plumbsim/plumb/stages/internal/ingest/internal/celltext"
 )
 
-// A columnBuilder makes a typed column. A row is added only once all its cells have been parsed.
-type columnBuilder struct {
+// A columnValues holds the values of a typed column. Its kind says which of floats, ints and strings has them.
+type columnValues struct {
 	Reading
-	parse  celltext.Parser
-	reader cellReader
-	cells  []string       // of the current block
-	value  celltext.Value // of the current row
-
 	floats  []float64
 	ints    []int64
 	strings []string
-	null    []bool
-	// offsets and noOffset are empty until a time stamp states an offset.
+	// null is empty until a row is null, and offsets and noOffset until a time stamp states an offset.
+	null     []bool
 	offsets  []int64
 	noOffset []bool
-	// interned holds the first distinct texts, so that a label is stored once however often it comes.
-	interned map[string]string
-	arena    celltext.Arena // for all texts
 }
 
-const maxInterned = 1 << 12
-
-// newColumnBuilders returns a builder for each reading, with room for the given number of rows.
-func newColumnBuilders(readings []Reading, rows int) []*columnBuilder {
-	var builders []*columnBuilder
-	for _, r := range readings {
-		b := &columnBuilder{Reading: r, parse: r.parser()}
-		switch r.Kind {
-		case results.Number, results.Duration:
-			b.floats = make([]float64, 0, rows)
-		case results.String:
-			b.strings = make([]string, 0, rows)
-			b.null = make([]bool, 0, rows)
-			b.interned = map[string]string{}
-		default:
-			b.ints = make([]int64, 0, rows)
-			b.null = make([]bool, 0, rows)
-		}
-		builders = append(builders, b)
-	}
-	return builders
-}
-
-// add adds the cell that has just been parsed into b.value.
-func (b *columnBuilder) add(cell string) {
-	if cell == "" {
-		b.value = celltext.Value{Float: math.NaN()}
-	}
-	if b.value.HasOffset || len(b.offsets) > 0 {
-		b.padOffsets()
-		b.offsets = append(b.offsets, int64(b.value.Offset))
-		b.noOffset = append(b.noOffset, !b.value.HasOffset)
-	}
-	switch {
-	case b.floats != nil:
-		b.floats = append(b.floats, b.value.Float)
-	case b.strings != nil:
-		b.strings = append(b.strings, b.intern(cell))
-		b.null = append(b.null, cell == "")
-	default:
-		b.ints = append(b.ints, b.value.Int)
-		b.null = append(b.null, cell == "")
-	}
-}
-
-// addAll adds all the rows of another builder of the same column.
-func (b *columnBuilder) addAll(other *columnBuilder) {
-	if len(other.offsets) > 0 {
-		b.padOffsets()
-		b.offsets = append(b.offsets, other.offsets...)
-		b.noOffset = append(b.noOffset, other.noOffset...)
-	}
-	b.floats = append(b.floats, other.floats...)
-	b.ints = append(b.ints, other.ints...)
-	b.strings = append(b.strings, other.strings...)
-	b.null = append(b.null, other.null...)
-	if len(b.offsets) > 0 {
-		b.padOffsets()
-	}
-}
-
-// padOffsets gives a null offset to each of the last rows that has none.
-func (b *columnBuilder) padOffsets() {
-	if b.offsets == nil {
-		b.offsets = make([]int64, 0, cap(b.ints))
-		b.noOffset = make([]bool, 0, cap(b.ints))
-	}
-	for len(b.offsets) < len(b.ints) {
-		b.offsets = append(b.offsets, 0)
-		b.noOffset = append(b.noOffset, true)
-	}
-}
-
-// intern returns a copy of a cell with its accents composed, as they are in an experiment's strings.
-func (b *columnBuilder) intern(cell string) string {
-	text, ok := b.interned[cell]
-	if !ok {
-		text = b.arena.Join(norm.NFC.String(celltext.Bare(cell)))
-		if len(b.interned) < maxInterned {
-			b.interned[b.arena.Join(cell)] = text
-		}
-	}
-	return text
-}
-
-// reset empties the builder. It reuses the memory of the column that it has made, which becomes invalid.
-func (b *columnBuilder) reset() {
-	b.floats = b.floats[:0]
-	b.ints = b.ints[:0]
-	b.strings = b.strings[:0]
-	b.null = b.null[:0]
-	b.offsets = b.offsets[:0]
-	b.noOffset = b.noOffset[:0]
-}
-
-func (b *columnBuilder) column() results.Column {
-	name := b.Spec.Name
-	switch b.Kind {
-	case results.Number:
-		return results.Numbers(name, b.floats)
-	case results.Duration:
-		return results.Durations(name, b.floats)
-	case results.Integer:
-		return results.Integers(name, b.ints).WithNulls(b.null)
-	case results.Datetime:
-		return results.Datetimes(name, b.ints).WithNulls(b.null)
+// newColumnValues returns an empty column with room for the given number of rows.
+func newColumnValues(r Reading, rows int) *columnValues {
+	v := &columnValues{Reading: r}
+	switch r.Kind {
+	case results.Number, results.Duration:
+		v.floats = make([]float64, 0, rows)
 	case results.String:
-		return results.Strings(name, b.strings).WithNulls(b.null)
+		v.strings = make([]string, 0, rows)
+	default:
+		v.ints = make([]int64, 0, rows)
 	}
-	bools := make([]bool, len(b.ints))
-	for i, n := range b.ints {
+	return v
+}
+
+// resize gives the column a number of rows, whose values are yet to be set.
+// It reuses the memory of the column that it has made, which becomes invalid.
+func (v *columnValues) resize(rows int) {
+	switch {
+	case v.floats != nil:
+		v.floats = v.floats[:rows]
+	case v.strings != nil:
+		v.strings = v.strings[:rows]
+	default:
+		v.ints = v.ints[:rows]
+	}
+	v.null = v.null[:0]
+	v.offsets = v.offsets[:0]
+	v.noOffset = v.noOffset[:0]
+}
+
+func (v *columnValues) setNull(row int) {
+	if v.floats != nil {
+		v.floats[row] = math.NaN()
+		return
+	}
+	if v.strings != nil {
+		v.strings[row] = ""
+	} else {
+		v.ints[row] = 0
+	}
+	v.null = padded(v.null, len(v.ints)+len(v.strings), false)
+	v.null[row] = true
+}
+
+func (v *columnValues) setOffset(row int, seconds int32) {
+	v.offsets = padded(v.offsets, len(v.ints), 0)
+	v.noOffset = padded(v.noOffset, len(v.ints), true)
+	v.offsets[row] = int64(seconds)
+	v.noOffset[row] = false
+}
+
+// add adds all the rows of another part of the same column.
+func (v *columnValues) add(next *columnValues) {
+	before := len(v.ints) + len(v.strings)
+	v.floats = append(v.floats, next.floats...)
+	v.ints = append(v.ints, next.ints...)
+	v.strings = append(v.strings, next.strings...)
+	after := len(v.ints) + len(v.strings)
+	room := cap(v.ints) + cap(v.strings)
+	v.null = joinSparse(v.null, next.null, before, after, room, false)
+	v.offsets = joinSparse(v.offsets, next.offsets, before, after, room, 0)
+	v.noOffset = joinSparse(v.noOffset, next.noOffset, before, after, room, true)
+}
+
+// joinSparse appends next to first, either of which is empty if all its rows have the usual value. first stands
+// for the given number of rows before, and the result for that number after. room is the most that it will hold.
+func joinSparse[T any](first, next []T, before, after, room int, usual T) []T {
+	if len(first) == 0 && len(next) == 0 {
+		return first
+	}
+	first = padded(slices.Grow(first, room-len(first)), before, usual)
+	return padded(append(first, next...), after, usual)
+}
+
+// padded extends a slice to a length, with copies of one value.
+func padded[T any](s []T, length int, value T) []T {
+	for len(s) < length {
+		s = append(s, value)
+	}
+	return s
+}
+
+func (v *columnValues) column() results.Column {
+	name := v.Spec.Name
+	var null []bool
+	if len(v.null) > 0 {
+		null = v.null
+	}
+	switch v.Kind {
+	case results.Number:
+		return results.Numbers(name, v.floats)
+	case results.Duration:
+		return results.Durations(name, v.floats)
+	case results.Integer:
+		return results.Integers(name, v.ints).WithNulls(null)
+	case results.Datetime:
+		return results.Datetimes(name, v.ints).WithNulls(null)
+	case results.String:
+		return results.Strings(name, v.strings).WithNulls(null)
+	}
+	bools := make([]bool, len(v.ints))
+	for i, n := range v.ints {
 		bools[i] = n != 0
 	}
-	return results.Bools(name, bools).WithNulls(b.null)
+	return results.Bools(name, bools).WithNulls(null)
+}
+
+// A columnBuilder makes a typed column from one block at a time.
+type columnBuilder struct {
+	*columnValues
+	parse  celltext.Parser
+	reader cellReader
+	texts  textCache
+
+	cells      []string // of all the block's rows
+	unreadable []int    // the block's rows whose cells were taken as empty, in order
+}
+
+func newColumnBuilder(r Reading, rows int) *columnBuilder {
+	b := &columnBuilder{columnValues: newColumnValues(r, rows), parse: r.parser()}
+	if r.Kind == results.String {
+		b.texts = newTextCache(rows)
+	}
+	return b
+}
+
+// build sets the column to some rows of a block.
+func (b *columnBuilder) build(s *Sheet, from *block, rows []int) {
+	b.cells = b.reader.read(s, from, b.Spec.From)
+	b.unreadable = b.unreadable[:0]
+	b.resize(len(rows))
+	for i, row := range rows {
+		if b.cells[row] == "" {
+			b.setNull(i)
+			continue
+		}
+		if b.strings != nil {
+			b.strings[i] = b.texts.textOf(b.cells[row])
+			continue
+		}
+		value, ok := b.parse(b.cells[row])
+		switch {
+		case !ok:
+			b.setNull(i)
+			b.unreadable = append(b.unreadable, row)
+		case b.floats != nil:
+			b.floats[i] = value.Float
+		default:
+			b.ints[i] = value.Int
+			if value.HasOffset {
+				b.setOffset(i, value.Offset)
+			}
+		}
+	}
+}
+
+// A textCache makes the values of a column of text, so that a label is mostly stored once however often it comes.
+type textCache struct {
+	recent []cachedText // by a hash of the cell; the length is a power of two
+	arena  celltext.Arena
+}
+
+type cachedText struct{ cell, text string }
+
+// newTextCache returns a cache that suits blocks of the given number of rows.
+func newTextCache(rows int) textCache {
+	return textCache{recent: make([]cachedText, 1<<bits.Len(uint(rows/4)))}
+}
+
+var textSeed = maphash.MakeSeed()
+
+// textOf returns a copy of a cell with its accents composed, as they are in an experiment's strings.
+func (c *textCache) textOf(cell string) string {
+	entry := &c.recent[maphash.String(textSeed, cell)&uint64(len(c.recent)-1)]
+	if entry.cell != cell {
+		entry.cell = c.arena.Join(cell)
+		entry.text = norm.NFC.String(celltext.Bare(entry.cell))
+	}
+	return entry.text
 }

@@ -32,11 +32,10 @@ type Filter func(rows Part, first bool) (keep func(row int) (bool, error), err e
 // or change their kinds. It should be called once.
 func (s *Sheet) Filter(readings []Reading, filter Filter) error {
 	filterBlock := func(c *converter, b *block) error {
-		b.dropped = make([]bool, b.rows)
 		if err := c.convertBlock(b, allowTotals); err != nil {
 			return err
 		}
-		keep, err := filter(newPart(c.builders, c.lines), b == s.blocks[0])
+		keep, err := filter(newPart(c.columns, c.lines), b == s.blocks[0])
 		if err != nil {
 			return err
 		}
@@ -50,12 +49,15 @@ func (s *Sheet) Filter(readings []Reading, filter Filter) error {
 // that cannot be read is a fault of its row. The sheet cannot be used afterward.
 func (s *Sheet) Convert(readings []Reading) (Part, error) {
 	rows := s.countKeptRows()
-	builders := newColumnBuilders(readings, rows)
+	var columns []*columnValues
+	for _, r := range readings {
+		columns = append(columns, newColumnValues(r, rows))
+	}
 	lines := make([]int64, 0, rows)
 	convert := func(c *converter, b *block) error { return c.convertBlock(b, rejectTotals) }
 	merge := func(c *converter, b *block) {
-		for i, builder := range builders {
-			builder.addAll(c.builders[i])
+		for i, column := range columns {
+			column.add(c.columns[i])
 		}
 		lines = append(lines, c.lines...)
 		s.takeFaults(c)
@@ -69,7 +71,7 @@ func (s *Sheet) Convert(readings []Reading) (Part, error) {
 	}
 	byLine := func(a, b Fault) int { return cmp.Compare(a.Line, b.Line) }
 	byCell := func(a, b Fault) int { return cmp.Or(byLine(a, b), cmp.Compare(a.From, b.From)) }
-	part := newPart(builders, lines)
+	part := newPart(columns, lines)
 	part.Skipped = slices.SortedFunc(slices.Values(s.skipped), byLine)
 	// A column that a filter tests has been read twice.
 	slices.SortFunc(s.emptied, byCell)
@@ -80,11 +82,7 @@ func (s *Sheet) Convert(readings []Reading) (Part, error) {
 func (s *Sheet) countKeptRows() int {
 	rows := 0
 	for _, b := range s.blocks {
-		for row := range b.rows {
-			if b.keeps(row) {
-				rows++
-			}
-		}
+		rows += b.rows - b.droppedRows
 	}
 	return rows
 }
@@ -97,17 +95,41 @@ const (
 	rejectTotals totalsPolicy = true
 )
 
-// A converter makes typed columns of one block at a time. It does not change the sheet.
+func newPart(values []*columnValues, lines []int64) Part {
+	var columns, offsets []results.Column
+	for _, v := range values {
+		columns = append(columns, v.column())
+		if len(v.offsets) > 0 {
+			offsets = append(offsets, results.Integers(v.Spec.Name, v.offsets).WithNulls(v.noOffset))
+		}
+	}
+	return Part{
+		Rows:    results.NewTable(columns...),
+		Lines:   results.NewTable(results.Integers("line", lines)),
+		Offsets: results.NewTable(offsets...),
+	}
+}
+
+// A converter makes typed columns of one block at a time. Of the sheet it changes only that block.
 type converter struct {
-	sheet *Sheet
+	sheet    *Sheet
+	builders []*columnBuilder
+
 	// The other fields hold the outcome for the last block.
-	builders         []*columnBuilder
-	lines            []int64
+	columns          []*columnValues // which the builders fill
+	rows             []int           // the block's rows that the columns hold
+	lines            []int64         // on which those rows start
 	skipped, emptied []Fault
 }
 
 func (s *Sheet) newConverter(readings []Reading) *converter {
-	return &converter{sheet: s, builders: newColumnBuilders(readings, min(s.storedRows, s.blockRows))}
+	c := &converter{sheet: s}
+	for _, r := range readings {
+		builder := newColumnBuilder(r, min(s.storedRows, s.blockRows))
+		c.builders = append(c.builders, builder)
+		c.columns = append(c.columns, builder.columnValues)
+	}
+	return c
 }
 
 // takeFaults adds the faults of a converter's last block to the sheet's.
@@ -116,87 +138,67 @@ func (s *Sheet) takeFaults(c *converter) {
 	s.emptied = append(s.emptied, c.emptied...)
 }
 
-// convertBlock fills the builders with a block's rows. It drops the rows that it sets aside.
+// convertBlock makes the columns of a block's rows. It drops the rows that it sets aside.
 func (c *converter) convertBlock(b *block, totals totalsPolicy) error {
-	s := c.sheet
-	c.lines = c.lines[:0]
 	c.skipped = c.skipped[:0]
 	c.emptied = c.emptied[:0]
-	for _, builder := range c.builders {
-		builder.reset()
-		builder.cells = builder.reader.read(s, b, builder.Spec.From)
+	c.buildColumns(b)
+	mayHaveTotals := totals == rejectTotals && c.sheet.totalsLines != nil
+	hasUnreadable := func(builder *columnBuilder) bool { return len(builder.unreadable) > 0 }
+	if !mayHaveTotals && !slices.ContainsFunc(c.builders, hasUnreadable) {
+		return nil
 	}
-	for row := range b.rows {
-		if !b.keeps(row) {
-			continue
-		}
-		line := b.line(row)
-		fault := c.parseRow(row, int(line))
-		if totals == rejectTotals && s.isTotals(line) {
+	for i, row := range c.rows {
+		fault := c.checkCells(row, int(c.lines[i]))
+		if mayHaveTotals && c.sheet.isTotals(c.lines[i]) {
 			fault = &Fault{
-				Line:   int(line),
+				Line:   int(c.lines[i]),
 				Reason: "this looks like a line of totals, or belongs to one",
 				Remedy: "Remove it, set totals = [] if it is data",
 			}
 		}
-		if fault != nil {
-			if err := s.badRowError(*fault); err != nil {
-				return err
-			}
-			c.skipped = append(c.skipped, *fault)
-			if b.dropped != nil {
-				b.dropped[row] = true
-			}
+		if fault == nil {
 			continue
 		}
-		for _, builder := range c.builders {
-			builder.add(builder.cells[row])
+		if err := c.sheet.badRowError(*fault); err != nil {
+			return err
 		}
-		c.lines = append(c.lines, line)
+		c.skipped = append(c.skipped, *fault)
+		b.drop(row)
+	}
+	if len(c.skipped) > 0 {
+		c.buildColumns(b)
 	}
 	return nil
 }
 
-// dropRows drops the rows of a block that fail a test. The test numbers only the rows that were not dropped before.
-func (c *converter) dropRows(b *block, keep func(row int) (bool, error)) error {
-	tested := 0
+// buildColumns makes the columns of the rows that a block keeps, with null for a cell that cannot be read.
+func (c *converter) buildColumns(b *block) {
+	rows, lines := c.rows[:0], c.lines[:0]
 	for row := range b.rows {
-		if b.dropped[row] {
-			continue
+		if b.keeps(row) {
+			rows = append(rows, row)
+			lines = append(lines, b.line(row))
 		}
-		kept, err := keep(tested)
-		if err != nil {
-			fault := Fault{Line: int(b.line(row)), Reason: err.Error(), InFilter: true}
-			if !c.sheet.options.Skip {
-				return &fault
-			}
-			c.skipped = append(c.skipped, fault)
-		}
-		b.dropped[row] = !kept
-		tested++
 	}
-	return nil
+	c.rows = rows
+	c.lines = lines
+	for _, builder := range c.builders {
+		builder.build(c.sheet, b, rows)
+	}
 }
 
-// parseRow has each builder parse its cell. It returns the fault of the
-// first cell that cannot be read, unless the options take such cells as empty.
-func (c *converter) parseRow(row, line int) *Fault {
-	s := c.sheet
+// checkCells returns the fault of a row's first cell that cannot be read, unless the options take such cells as empty.
+func (c *converter) checkCells(row, line int) *Fault {
 	for _, b := range c.builders {
+		if _, unreadable := slices.BinarySearch(b.unreadable, row); !unreadable {
+			continue
+		}
 		cell := b.cells[row]
-		if cell == "" {
-			continue
-		}
-		var ok bool
-		b.value, ok = b.parse(cell)
-		if ok {
-			continue
-		}
 		f := b.Spec.cellFault(line, fmt.Sprintf("%.80q %s", celltext.Bare(cell), b.whyUnreadable(cell)))
 		f.Cell = fmt.Sprintf("%.80s", celltext.Bare(cell))
-		if s.options.Empty {
-			b.cells[row] = ""
-			if !s.isTotals(int64(line)) {
+		if c.sheet.options.Empty {
+			if !c.sheet.isTotals(int64(line)) {
 				c.emptied = append(c.emptied, f)
 			}
 			continue
@@ -211,17 +213,20 @@ func (c *converter) parseRow(row, line int) *Fault {
 	return nil
 }
 
-func newPart(builders []*columnBuilder, lines []int64) Part {
-	var columns, offsets []results.Column
-	for _, b := range builders {
-		columns = append(columns, b.column())
-		if len(b.offsets) > 0 {
-			offsets = append(offsets, results.Integers(b.Spec.Name, b.offsets).WithNulls(b.noOffset))
+// dropRows drops the rows of a block that fail a test. The test numbers the rows as the columns do.
+func (c *converter) dropRows(b *block, keep func(row int) (bool, error)) error {
+	for i, row := range c.rows {
+		kept, err := keep(i)
+		if err != nil {
+			fault := Fault{Line: int(c.lines[i]), Reason: err.Error(), InFilter: true}
+			if !c.sheet.options.Skip {
+				return &fault
+			}
+			c.skipped = append(c.skipped, fault)
+		}
+		if !kept {
+			b.drop(row)
 		}
 	}
-	return Part{
-		Rows:    results.NewTable(columns...),
-		Lines:   results.NewTable(results.Integers("line", lines)),
-		Offsets: results.NewTable(offsets...),
-	}
+	return nil
 }

@@ -72,6 +72,7 @@ func (s *Sheet) newPartSheet() *Sheet {
 	part := &Sheet{
 		ctx:                s.ctx,
 		options:            s.options,
+		missing:            s.missing,
 		header:             slices.Clone(s.header),
 		keys:               maps.Clone(s.keys),
 		belowGuessedHeader: s.belowGuessedHeader,

@@ -86,7 +86,9 @@ func randomText(r *rand.Rand) string {
 }
 
 // describeRead takes a file through all the steps, and describes all that each of them gives, up to any error.
-func describeRead(ctx context.Context, file string, o Options, filter Filter) (steps []string) {
+// declared may give a column a kind, and other columns to be joined to it.
+func describeRead(ctx context.Context, file string, o Options, declared map[string]Spec, filter Filter) []string {
+	var steps []string
 	note := func(outcome any, err error) (failed bool) {
 		if err != nil {
 			outcome = err
@@ -101,7 +103,10 @@ func describeRead(ctx context.Context, file string, o Options, filter Filter) (s
 	note(sheet.Layout, nil)
 	decide := func(names []string) (readings []Reading, ok bool) {
 		for _, name := range names {
-			spec := Spec{Name: name, From: []string{name}}
+			spec := declared[name]
+			spec.Name = name
+			isAbsent := func(other string) bool { return !slices.Contains(sheet.Columns, other) }
+			spec.From = slices.DeleteFunc(append([]string{name}, spec.From...), isAbsent)
 			surveys, err := sheet.Survey([]Spec{spec})
 			if note(surveys, err) {
 				return nil, false
@@ -155,14 +160,17 @@ func TestManyPartsOnThreadsEqualOnePart(t *testing.T) {
 		// So only there does the size of a block matter, which is fixed outside of tests.
 		strict := r.IntN(2) == 0
 		filter := []Filter{nil, keepOddLengths(strict)}[r.IntN(2)]
+		kinds := []results.Kind{"", "", results.Number, results.Datetime, results.Duration, results.String}
+		y := Spec{Kind: kinds[r.IntN(len(kinds))], From: []string{"x"}[:r.IntN(3)/2]}
+		declared := map[string]Spec{"y": y}
 		small := o
 		small.partBytes = 1 + r.IntN(1<<r.IntN(10))
 		small.blockRows = 1 + r.IntN(100)
 		if strict && !o.Skip {
 			o.blockRows = small.blockRows
 		}
-		want := describeRead(t.Context(), file, o, filter)
-		got := describeRead(testkit.WithThreads(t.Context(), 1+r.IntN(4)), file, small, filter)
+		want := describeRead(t.Context(), file, o, declared, filter)
+		got := describeRead(testkit.WithThreads(t.Context(), 1+r.IntN(4)), file, small, declared, filter)
 		if !slices.Equal(got, want) {
 			t.Fatalf("%q with %+v gives\n%q, and in one part\n%q", file, small, got, want)
 		}

@@ -44,6 +44,9 @@ type Reading struct {
 // inferredKinds lists the kinds that a column may turn out to have, besides text. Integers are surveyed as numbers.
 var inferredKinds = []results.Kind{results.Number, results.Bool, results.Datetime, results.Duration}
 
+// firstTimeKind is the index in inferredKinds from which the kinds are times.
+const firstTimeKind = 2
+
 // kinds returns the kinds that are tried for the column.
 func (s Spec) kinds() []results.Kind {
 	if s.Kind == "" {

@@ -14,6 +14,7 @@ type Sheet struct {
 	Layout
 	ctx     context.Context // ends when the run is interrupted, and may lend threads
 	options Options
+	missing *wordSet // of the options
 
 	header       []string       // the names of all the file's columns
 	keys         map[string]int // the index in the header of each key of JSON lines
@@ -46,7 +47,34 @@ type column struct {
 }
 
 func newSheet(ctx context.Context, o Options) *Sheet {
-	return &Sheet{ctx: ctx, options: o, keys: map[string]int{}, blockRows: cmp.Or(o.blockRows, blockRows)}
+	return &Sheet{
+		ctx:       ctx,
+		options:   o,
+		missing:   newWordSet(o.Missing),
+		keys:      map[string]int{},
+		blockRows: cmp.Or(o.blockRows, blockRows),
+	}
+}
+
+// A wordSet holds a few words, and tells most other cells from them by the first byte.
+type wordSet struct {
+	words  []string
+	starts [256]bool
+}
+
+func newWordSet(words []string) *wordSet {
+	set := &wordSet{words: words}
+	for _, word := range words {
+		if word != "" {
+			set.starts[word[0]] = true
+		}
+	}
+	return set
+}
+
+// has reports whether a cell that is not empty is one of the words.
+func (set *wordSet) has(cell string) bool {
+	return cell != "" && set.starts[cell[0]] && slices.Contains(set.words, cell)
 }
 
 // addColumn names the next of the file's columns, and reports whether it is kept.
@@ -75,9 +103,12 @@ func (s *Sheet) addRow(line int, cells []string) error {
 	for _, c := range s.columns {
 		cell := ""
 		if c.index < len(cells) {
-			cell = celltext.Trim(cells[c.index])
+			cell = cells[c.index]
 		}
-		if slices.Contains(s.options.Missing, celltext.Bare(cell)) {
+		if celltext.MayHavePadding(cell) {
+			cell = celltext.Trim(cell)
+		}
+		if s.missing.has(celltext.Bare(cell)) {
 			cell = ""
 		}
 		if c.unnamed && cell != "" {

@@ -12,6 +12,7 @@ import (
 
 // A Survey counts the ways in which a column of one file could be read. The
 // rows that a filter keeps bear on the column's kind, and all rows on its style.
+// If the kind is declared, the cells that all styles read alike decide nothing, and are not counted.
 type Survey struct {
 	// Filled counts the kept cells that are not empty.
 	Filled int
@@ -103,7 +104,7 @@ func (w *surveyor) surveyColumn(s *Sheet, b *block, index int) {
 		return
 	}
 	for row, cell := range cells {
-		if cell == "" {
+		if cell == "" || spec.Kind != "" && !dependsOnStyle(spec.Kind, cell) {
 			continue
 		}
 		line := b.line(row)
@@ -111,10 +112,8 @@ func (w *surveyor) surveyColumn(s *Sheet, b *block, index int) {
 		if kept {
 			survey.Filled++
 		}
-		if isPlainText(cell) {
-			continue
-		}
-		for k, kind := range kinds {
+		for k := firstPossibleKind(kinds, cell); k < len(kinds); k++ {
+			kind := kinds[k]
 			fits := survey.Tallies[k].count(kind, parsers[k], cell, int(line), kept)
 			if fits {
 				survey.Codes = survey.Codes || kept && kind == results.Number && celltext.IsIdentifier(cell)
@@ -128,15 +127,24 @@ func (w *surveyor) surveyColumn(s *Sheet, b *block, index int) {
 	}
 }
 
-// isPlainText reports whether a cell's first letters show that it is of no kind
-// in any style. That spares most text the attempts to read it.
-func isPlainText(cell string) bool {
-	first := cell[0] | ('a' - 'A')
-	if first < 'a' || first > 'z' || clock.StartsWithName(cell) {
-		return false
+// firstPossibleKind returns the number of kinds at the start of a list that a cell cannot
+// have in any style, as its first bytes show. That spares most cells all attempts that would fail.
+func firstPossibleKind(kinds []results.Kind, cell string) int {
+	if letter := cell[0] | ('a' - 'A'); letter >= 'a' && letter <= 'z' {
+		if letter == 't' || letter == 'f' || clock.StartsWithName(cell) {
+			return 0
+		}
+		return len(kinds)
 	}
-	_, isBool := celltext.ParseBool(cell)
-	return !isBool
+	digits := celltext.LeadingDigits(cell)
+	if len(kinds) == 1 || digits == 0 || digits == len(cell) {
+		return 0
+	}
+	switch cell[digits] {
+	case '-', '/', ':':
+		return firstTimeKind
+	}
+	return 0
 }
 
 func (s *Sheet) isSerialDate(cell string) bool {
@@ -187,37 +195,53 @@ func newTally(styles int) Tally {
 
 // count tries a cell in each style, and reports whether any reads it.
 func (t *Tally) count(kind results.Kind, parsers []celltext.Parser, cell string, line int, kept bool) (fits bool) {
-	var first, v celltext.Value
-	var ok bool
-	varies := dependsOnStyle(kind, cell)
-	for i, parse := range parsers {
-		if i == 0 || varies {
-			v, ok = parse(cell)
+	if dependsOnStyle(kind, cell) {
+		fits = t.countInEachStyle(kind, parsers, cell, line, kept)
+	} else if v, ok := parsers[0](cell); ok {
+		fits = true
+		for i := range t.Fits {
+			t.countFit(i, v, kept)
 		}
+	}
+	if fits && kept {
+		t.Kept++
+	}
+	return fits
+}
+
+// countInEachStyle is count for a cell that the styles may read differently. It leaves Kept as it is.
+func (t *Tally) countInEachStyle(
+	kind results.Kind, parsers []celltext.Parser, cell string, line int, kept bool,
+) (fits bool) {
+	var first celltext.Value
+	for i, parse := range parsers {
+		v, ok := parse(cell)
 		if !ok {
 			continue
 		}
-		t.Fits[i]++
-		if kept && !v.IsInteger {
-			t.Fractions[i] = true
-		}
+		t.countFit(i, v, kept)
 		if !fits {
 			first = v
 			fits = true
 		} else if v != first && t.Clashes[i].Cell == "" {
 			t.Clashes[i] = Clash{Cell: strings.Clone(cell), Line: line}
 		}
-		if varies && kind == results.Datetime {
+		if kind == results.Datetime {
 			t.Spans[i] = t.Spans[i].join(Span{Dates: 1, First: v.Int, Last: v.Int})
 		}
 	}
-	if fits && kept {
-		t.Kept++
-	}
-	if fits && varies && !t.Commas {
+	if fits && !t.Commas {
 		t.Commas = strings.Contains(cell, celltext.Comma)
 	}
 	return fits
+}
+
+// countFit counts a cell that a style reads.
+func (t *Tally) countFit(style int, v celltext.Value, kept bool) {
+	t.Fits[style]++
+	if kept && !v.IsInteger {
+		t.Fractions[style] = true
+	}
 }
 
 // dependsOnStyle reports whether a cell might be read differently in another style. Most cannot, and are read once.

@@ -40,7 +40,8 @@ type labeledRow struct {
 
 // A labelScanner finds the label in a row.
 type labelScanner struct {
-	words []string // for totals
+	words     []string // for totals
+	hasNumber bool     // whether any word is all digits
 	// mayStart and mayEnd say, by pairIndex, which two bytes a label
 	// can start and end with. They spare most cells a closer look.
 	mayStart, mayEnd [1 << 10]bool
@@ -48,6 +49,7 @@ type labelScanner struct {
 
 func newLabelScanner(words []string) *labelScanner {
 	l := &labelScanner{words: slices.DeleteFunc(slices.Clone(words), func(word string) bool { return word == "" })}
+	l.hasNumber = slices.ContainsFunc(l.words, celltext.IsDigits)
 	for _, word := range l.words {
 		for _, cased := range []string{strings.ToLower(word), strings.ToUpper(word)} {
 			l.mayStart[pairIndex(cased, 0)] = true
@@ -76,14 +78,19 @@ func pairIndex(s string, at int) int {
 // scan returns the index and the kind of the label among a row's cells, or noLabel.
 func (l *labelScanner) scan(cells []string) (int, labelKind) {
 	filledBefore := 0
-	textBefore := false // an index, which is all digits, does not count
 	for i := 0; i < len(cells) && filledBefore < labelCells; i++ {
-		cell := celltext.Bare(celltext.Trim(cells[i]))
+		cell := cells[i]
+		if celltext.MayHavePadding(cell) {
+			cell = celltext.Trim(cell)
+		}
+		cell = celltext.Bare(cell)
 		if cell == "" {
 			continue
 		}
-		if l.mayStart[pairIndex(cell, 0)] || l.mayEnd[pairIndex(cell, len(cell)-2)] {
+		mayBeLabel := l.mayStart[pairIndex(cell, 0)] || l.mayEnd[pairIndex(cell, len(cell)-2)]
+		if mayBeLabel && (l.hasNumber || !celltext.IsDigits(cell)) {
 			kind := l.classify(cell)
+			textBefore := kind != noLabel && slices.ContainsFunc(cells[:i], holdsText)
 			switch {
 			case kind == exactLabel && textBefore, kind == prefixLabel && filledBefore > 0:
 				kind = weakLabel
@@ -95,11 +102,14 @@ func (l *labelScanner) scan(cells []string) (int, labelKind) {
 			}
 		}
 		filledBefore++
-		if !celltext.IsDigits(cell) {
-			textBefore = true
-		}
 	}
 	return 0, noLabel
+}
+
+// holdsText reports whether a cell is neither empty nor an index, which is all digits.
+func holdsText(cell string) bool {
+	cell = celltext.Bare(celltext.Trim(cell))
+	return cell != "" && !celltext.IsDigits(cell)
 }
 
 // classify returns the kind of label that a cell would be at the start of a row.

@@ -25,10 +25,15 @@ func Bare(cell string) string {
 
 // Trim removes the padding around a cell.
 func Trim(cell string) string {
-	if cell == "" || isVisibleASCII(cell[0]) && isVisibleASCII(cell[len(cell)-1]) {
-		return cell
+	if MayHavePadding(cell) {
+		return strings.TrimFunc(cell, isPadding)
 	}
-	return strings.TrimFunc(cell, isPadding)
+	return cell
+}
+
+// MayHavePadding reports whether [Trim] might change a cell. Unlike Trim, it is inlined.
+func MayHavePadding(cell string) bool {
+	return cell != "" && (!isVisibleASCII(cell[0]) || !isVisibleASCII(cell[len(cell)-1]))
 }
 
 func isVisibleASCII(c byte) bool { return c > ' ' && c < utf8.RuneSelf }

@@ -35,7 +35,7 @@ func ParseNumber(cell, decimal string) (Value, bool) {
 		if digits := whole + places; digits+1 == len(cell) && digits > 0 && digits <= exactDigits {
 			return Value{Float: float64(n) / math.Pow10(places)}, true
 		}
-	case whole < len(cell) && !mayFollowDigits(cell[whole], whole):
+	case whole < len(cell) && !mayFollow(cell[whole:], whole):
 		return Value{}, false
 	}
 	return parseAnyNumber(cell, decimal)
@@ -49,15 +49,17 @@ func accumulateDigits(n int64, s string) (extended int64, digits int) {
 	return n, digits
 }
 
-// mayFollowDigits reports whether a number may go on with a byte after the digits that it starts with, if any.
-func mayFollowDigits(c byte, digits int) bool {
-	switch c {
+// mayFollow reports whether some text that is no fraction may follow the digits at the start of a number, if any.
+func mayFollow(rest string, digits int) bool {
+	switch rest[0] {
 	case '+', '-':
 		return digits == 0
-	case '.', ',', ' ', '\'', 'e', 'E':
+	case '.', ',', ' ', '\'':
+		return digits > 0 && LeadingDigits(rest[1:]) == 3 // a group of thousands
+	case 'e', 'E':
 		return digits > 0
 	}
-	return c >= utf8.RuneSelf
+	return rest[0] >= utf8.RuneSelf
 }
 
 // parseAnyNumber is [ParseNumber] for a cell without a [TypedPrefix], of any length and in any notation.
@@ -151,7 +153,10 @@ func NeedsDecimalComma(cell string) bool {
 
 // IsIdentifier reports whether a cell would lose its leading zeros or its last digits if it were read as a number.
 func IsIdentifier(cell string) bool {
-	digits := strings.TrimLeft(cell, "+-")
+	digits := cell
+	if cell != "" && !IsDigit(cell[0]) {
+		digits = strings.TrimLeft(cell, "+-")
+	}
 	leadingZero := len(digits) > 1 && digits[0] == '0' && IsDigit(digits[1])
 	return leadingZero || len(digits) > exactDigits && IsDigits(digits)
 }

@@ -6,6 +6,7 @@ import (
 	"io"
 	"math/bits"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/plumbsim/plumb/stages/internal/ingest/internal/celltext"
@@ -32,6 +33,9 @@ func (l *Lines) TakeStatedDelimiter() string {
 type Splitter struct {
 	lines     *Lines
 	delimiter string
+	// mayHaveQuote is false if no line has a quote, and mayHaveMark if no cell has a
+	// comma or a point. One look at a whole part spares a look at each line.
+	mayHaveQuote, mayHaveMark bool
 
 	// These are reused for each record.
 	record Record
@@ -41,7 +45,11 @@ type Splitter struct {
 
 // NewSplitter returns a splitter that cuts lines at a delimiter.
 func NewSplitter(lines *Lines, delimiter string) *Splitter {
-	return &Splitter{lines: lines, delimiter: delimiter}
+	mayHave := func(s string) bool { return lines.source != nil || strings.Contains(lines.text, s) }
+	s := &Splitter{lines: lines, delimiter: delimiter, mayHaveQuote: mayHave(`"`)}
+	mayHaveComma := mayHave(celltext.Comma) && (delimiter != celltext.Comma || s.mayHaveQuote)
+	s.mayHaveMark = mayHaveComma || mayHave(celltext.Point)
+	return s
 }
 
 // errPartEnds says that a part of a text ends inside a quoted value.
@@ -67,13 +75,17 @@ func (s *Splitter) Next() (*Record, error) {
 		s.lines.number = r.Line - 1
 		return nil, io.EOF
 	}
+	r.NoDecimalComma = !s.mayHaveMark || s.lines.number == r.Line && s.rulesOutDecimalComma(line, len(r.Cells))
+	return r, nil
+}
+
+// rulesOutDecimalComma reports whether a line with a number of cells shows that none holds a comma or two points.
+func (s *Splitter) rulesOutDecimalComma(line string, cells int) bool {
 	commasBetweenCells := 0
 	if s.delimiter == celltext.Comma {
-		commasBetweenCells = len(r.Cells) - 1
+		commasBetweenCells = cells - 1
 	}
-	r.NoDecimalComma = s.lines.number == r.Line &&
-		strings.Count(line, celltext.Comma) == commasBetweenCells && strings.Count(line, celltext.Point) < 2
-	return r, nil
+	return strings.Count(line, celltext.Comma) == commasBetweenCells && strings.Count(line, celltext.Point) < 2
 }
 
 // split sets the cells of the record that starts with a line.
@@ -86,7 +98,10 @@ func (s *Splitter) split(r *Record, rest string) (err error) {
 			cells = append(cells, cell)
 			continue
 		}
-		quote := strings.IndexByte(rest, '"')
+		quote := -1
+		if s.mayHaveQuote {
+			quote = strings.IndexByte(rest, '"')
+		}
 		if quote < 0 {
 			cells, cell = s.cutAll(cells, rest)
 			cells = append(cells, cell)
@@ -116,28 +131,44 @@ const (
 // cutAll appends the cells in text that end in a delimiter, and returns the text
 // after them. It takes no notice of quotes. It stops once there are too many cells.
 func (s *Splitter) cutAll(cells []string, text string) (extended []string, rest string) {
-	start := 0
-	if len(s.delimiter) == 1 { // which is looked for in eight bytes at a time
-		delimiters := lowBits * uint64(s.delimiter[0])
-		for at := 0; at+8 <= len(text) && len(cells) <= MaxColumns; at += 8 {
-			found := zeroBytes(binary.LittleEndian.Uint64([]byte(text[at:at+8])) ^ delimiters)
-			for ; found != 0; found &= found - 1 {
-				end := at + bits.TrailingZeros64(found)/8
-				cells = append(cells, text[start:end])
-				start = end + 1
+	if len(s.delimiter) > 1 {
+		for len(cells) <= MaxColumns {
+			cell, after, found := strings.Cut(text, s.delimiter)
+			if !found {
+				break
 			}
+			cells = append(cells, cell)
+			text = after
+		}
+		return cells, text
+	}
+	cells = slices.Grow(cells, min(len(text), MaxColumns+8))
+	n, start := cutAtByte(cells[len(cells):cap(cells)], text, s.delimiter[0])
+	return cells[:len(cells)+n], text[start:]
+}
+
+// cutAtByte sets the first n cells to those in text that end in a delimiter, and returns where the rest of the text
+// starts. It looks at eight bytes at a time, so that it stops up to eight cells beyond [MaxColumns].
+func cutAtByte(cells []string, text string, delimiter byte) (n, start int) {
+	repeated := lowBits * uint64(delimiter)
+	at := 0
+	for ; at+8 <= len(text) && n <= MaxColumns; at += 8 {
+		found := zeroBytes(binary.LittleEndian.Uint64([]byte(text[at:at+8])) ^ repeated)
+		for ; found != 0; found &= found - 1 {
+			end := at + bits.TrailingZeros64(found)/8
+			cells[n] = text[start:end]
+			n++
+			start = end + 1
 		}
 	}
-	rest = text[start:]
-	for len(cells) <= MaxColumns {
-		cell, after, found := s.cut(rest)
-		if !found {
-			break
+	for ; at < len(text) && n <= MaxColumns; at++ {
+		if text[at] == delimiter {
+			cells[n] = text[start:at]
+			n++
+			start = at + 1
 		}
-		cells = append(cells, cell)
-		rest = after
 	}
-	return cells, rest
+	return n, start
 }
 
 // zeroBytes returns the highest bit of each byte of a word that is zero.
