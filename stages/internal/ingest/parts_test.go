@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -55,9 +56,10 @@ func randomText(r *rand.Rand) string {
 	if delimiter != "json" {
 		lines = append(lines, header)
 	}
-	for row := range maxHeadRecords + r.IntN(150) {
-		// A fault in the head would keep the parts from being read.
-		isOddHere := func() bool { return (row >= maxHeadRecords || r.IntN(50) == 0) && isOdd() }
+	const aheadLines = 2 * maxHeadRecords // which all go into the first part
+	for row := range aheadLines + r.IntN(200) {
+		// An early fault would keep the other parts from being read.
+		isOddHere := func() bool { return (row >= aheadLines || r.IntN(100) == 0) && isOdd() }
 		var cells []string
 		for i, column := range columns {
 			cell := pick(column...)
@@ -85,6 +87,14 @@ func randomText(r *rand.Rand) string {
 	return strings.Join(lines, lineEnd) + pick("", lineEnd)
 }
 
+// A slowReader gives few bytes at a time and lets other goroutines run, so that all threads get parts.
+type slowReader struct{ io.Reader }
+
+func (r slowReader) Read(p []byte) (int, error) {
+	runtime.Gosched()
+	return r.Reader.Read(p[:min(len(p), 100)])
+}
+
 // describeRead takes a file through all the steps, and describes all that each of them gives, up to any error.
 // declared may give a column a kind, and other columns to be joined to it.
 func describeRead(ctx context.Context, file string, o Options, declared map[string]Spec, filter Filter) []string {
@@ -96,11 +106,12 @@ func describeRead(ctx context.Context, file string, o Options, declared map[stri
 		steps = append(steps, fmt.Sprintf("%+v", outcome))
 		return err != nil
 	}
-	sheet, err := Read(ctx, strings.NewReader(file), o)
+	sheet, err := Read(ctx, slowReader{strings.NewReader(file)}, o)
 	if err != nil {
 		return []string{err.Error()}
 	}
 	note(sheet.Layout, nil)
+	note(sheet.labeled, nil)
 	decide := func(names []string) (readings []Reading, ok bool) {
 		for _, name := range names {
 			spec := declared[name]
