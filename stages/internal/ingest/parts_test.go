@@ -196,6 +196,15 @@ func TestLinesAreNumberedAcrossParts(t *testing.T) {
 	}
 }
 
+func TestLayoutTakesSignsFromALatePart(t *testing.T) {
+	rows := strings.Repeat("1\t2\t\t3\n", 1000)
+	file := "\tx\t\ty\n" + rows + "name\t2\tlate\t1,5\n" + rows
+	sheet := testkit.Must(Read(t.Context(), strings.NewReader(file), Options{All: true, partBytes: 100}))
+	if !sheet.Continental || !slices.Equal(sheet.Columns, []string{"column_1", "x", "column_3", "y"}) {
+		t.Errorf("the layout is %+v", sheet.Layout)
+	}
+}
+
 func TestNothingIsAllocatedForEachRow(t *testing.T) {
 	joined := Spec{From: []string{"x", "y"}, Kind: results.Datetime, Format: "%y%m%d %H:%M:%S"}
 	for _, c := range []struct {
