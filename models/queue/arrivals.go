@@ -19,6 +19,8 @@ type arrivals struct {
 	stream  models.Stream
 	horizon float64
 	scoring bool
+	// wanted is the number of further arrivals that are likely to be needed, if the horizon does not tell.
+	wanted float64
 
 	// For the current interval:
 	interval, day  int // counted from the start of the replication, through repeats of the period
@@ -36,6 +38,7 @@ func (a *arrivals) reset(stream models.Stream, horizon float64, scoring bool) {
 	a.stream = stream
 	a.horizon = horizon * (1 - a.slack)
 	a.scoring = scoring
+	a.wanted = blockSize
 	a.interval, a.day = -1, -1
 	a.open = false
 }
@@ -117,7 +120,7 @@ func (a *arrivals) advanceClock(dst *[blockSize]float64, gaps []float64) int {
 	}
 	// Gaps beyond the end are wasted, so draw only a few more than are expected, in whole vectors of 8.
 	expected := a.gapRate * a.pace * (a.end - a.now)
-	gaps = gaps[:int(min(blockSize, expected+12))&^7]
+	gaps = gaps[:int(min(blockSize, expected+12, a.wanted+12))&^7]
 	a.gaps.draw(gaps, a.streams.Sub(gapStream), a.drawn)
 	now, end := a.now, a.end
 	meanGap := 1 / a.pace

@@ -9,11 +9,9 @@ import (
 
 // A simulation runs the replications of one batch. It holds all the memory that they need, so that they allocate none.
 type simulation struct {
-	queue      Queue
-	departures departures // scratch for [simulation.findDepartureWindow]
-	kept       []block    // see [simulation.keep]
-	start      models.Sampler
-	recorder   *models.Recorder // nil unless the series is wanted
+	queue    Queue
+	start    models.Sampler
+	recorder *models.Recorder // nil unless the series is wanted
 	// observer, if not nil, sees every customer. arrived is false for the customers who are present at the start.
 	observer   func(b *block, arrived bool)
 	scheduler  *rosterScheduler // nil without a roster
@@ -22,6 +20,11 @@ type simulation struct {
 	discipline discipline
 	tally      tally
 	block      *block
+
+	// For [simulation.findDepartureWindow]:
+	departures  departures
+	kept        []*block // the first blocks that it has drawn
+	blocksDrawn int
 }
 
 // The streams below a replication's own. Each interval of the arrivals has another, numbered from 0.

@@ -33,14 +33,14 @@ func (s *simulation) findDepartureWindow(
 	ctx context.Context, stream models.Stream,
 ) (warmup, horizon float64, err error) {
 	s.departures.pending = s.departures.pending[:0]
-	s.kept = s.kept[:0]
+	s.blocksDrawn = 0
 	if err := s.begin(stream, math.Inf(1), false, s.departures.addInitial); err != nil {
 		return 0, 0, err
 	}
-	q, b := &s.queue, s.block
+	q := &s.queue
 	warmup = q.Warmup
 	departed, arrivals := 0, 0
-	for s.source.next(b) {
+	for b := s.blockToKeep(); s.source.next(b); b = s.blockToKeep() {
 		if ctx.Err() != nil {
 			return 0, 0, ctx.Err()
 		}
@@ -51,7 +51,6 @@ func (s *simulation) findDepartureWindow(
 		if err := s.discipline.serve(b); err != nil {
 			return 0, 0, err
 		}
-		s.keep(b)
 		times := s.departures.advance(b)
 		if rank := q.WarmupDepartures - departed; 0 < rank && rank <= len(times) {
 			warmup = nthEarliest(times, rank)
@@ -65,9 +64,13 @@ func (s *simulation) findDepartureWindow(
 			return warmup, horizon, nil
 		}
 		departed += len(times)
+		s.source.wanted = float64(q.Departures - departed + spareArrivals)
 	}
 	return 0, 0, tooFewServed(departed, q.Departures, maxArrivals)
 }
+
+// spareArrivals allows for the customers who are still present at the last departure.
+const spareArrivals = 16
 
 // nthEarliest sorts the times, and returns the n-th, counting from 1.
 func nthEarliest(times []float64, n int) float64 {
@@ -98,42 +101,53 @@ func (d *departures) advance(b *block) []float64 {
 	for len(d.pending) > 0 && d.pending[0] < lastArrival {
 		passed = append(passed, d.pending.pop())
 	}
+	// The block's early departures fill the room from the front, and the others from the back.
+	room := slices.Grow(passed, b.n)[:len(passed)+b.n]
+	front, back := len(passed), len(room)
 	for i, start := range b.start[:b.n] {
 		leave := start + b.service[i]
 		if leave < lastArrival {
-			passed = append(passed, leave)
-		} else if isServed(start) {
+			room[front] = leave
+			front++
+		} else {
+			back--
+			room[back] = leave
+		}
+	}
+	for _, leave := range room[back:] {
+		if isServed(leave) {
 			d.pending.push(leave)
 		}
 	}
-	d.passed = passed
-	return passed
+	d.passed = room[:front]
+	return d.passed
 }
 
 // maxKept bounds the blocks that a simulation keeps, at 8 kB each.
 const maxKept = 64
 
-// keep stores a copy of a block that has been served, if there is room.
+// blockToKeep returns the block for the next customers: one of their own, for as long as there is room.
 // A replay is never kept, because it has its own rule for the arrivals at the horizon.
-func (s *simulation) keep(b *block) {
-	expected := s.queue.Departures/blockSize + 2
-	if len(s.kept) == maxKept || expected > maxKept || s.source.replay != nil {
-		return
+func (s *simulation) blockToKeep() *block {
+	s.blocksDrawn++
+	if s.blocksDrawn > maxKept || s.queue.Departures > maxKept*blockSize || s.source.replay != nil {
+		return s.block
 	}
-	if s.kept == nil {
-		s.kept = make([]block, 0, expected)
+	if s.blocksDrawn > len(s.kept) {
+		s.kept = append(s.kept, newBlock())
 	}
-	s.kept = append(s.kept, *b)
+	return s.kept[s.blocksDrawn-1]
 }
 
 // keptAll reports whether the search for the window has kept every customer of the replication.
-func (s *simulation) keptAll() bool { return 0 < len(s.kept) && len(s.kept) < maxKept }
+func (s *simulation) keptAll() bool { return 0 < s.blocksDrawn && s.blocksDrawn <= len(s.kept) }
 
 // measureKept counts and records the kept customers who arrive before the horizon.
 func (s *simulation) measureKept() {
-	for i := range s.kept {
-		b := &s.kept[i]
-		b.n, _ = slices.BinarySearch(b.arrive[:b.n], s.source.horizon)
+	for _, b := range s.kept[:s.blocksDrawn] {
+		for b.n > 0 && b.arrive[b.n-1] >= s.source.horizon {
+			b.n--
+		}
 		if b.n == 0 {
 			break
 		}
