@@ -242,10 +242,12 @@ func checkValues(family string, data []float64) error {
 	return nil
 }
 
-// allPositiveAndBounded is the quick test that nearly every bootstrap sample passes.
+// allPositiveAndBounded is the quick test that nearly every bootstrap sample passes. The bits of
+// positive floats are ordered as integers, and 0 wraps around, so one comparison tests both ends.
 func allPositiveAndBounded(data []float64) bool {
+	limit := math.Float64bits(maxValue) - 1
 	for _, x := range data {
-		if !(0 < x && x < maxValue) {
+		if math.Float64bits(x)-1 >= limit {
 			return false
 		}
 	}

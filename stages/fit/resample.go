@@ -21,9 +21,6 @@ func Resample(input models.Input, stream models.Stream) (data, censored []float6
 		law.Sampler().Fill(data, stream, 0)
 		return data, nil, nil
 	}
-	if len(input.Censored) == 0 {
-		return drawWithReplacement(input.Data, input.Observations, stream), nil, nil
-	}
 	data = make([]float64, 0, input.Observations)
 	for n := range input.Observations {
 		i := stream.Index(n, len(input.Data)+len(input.Censored))
@@ -34,14 +31,6 @@ func Resample(input models.Input, stream models.Stream) (data, censored []float6
 		}
 	}
 	return data, censored, nil
-}
-
-func drawWithReplacement(values []float64, n int, stream models.Stream) []float64 {
-	drawn := make([]float64, n)
-	for i := range drawn {
-		drawn[i] = values[stream.Index(i, len(values))]
-	}
-	return drawn
 }
 
 // Groups assigns n observations at random to groups of nearly equal size, and returns each observation's group.

@@ -119,7 +119,8 @@ func (o Resampling) simulate(ctx context.Context, r models.Response, x *regresso
 	resampleStream := r.Stream.Sub(1)
 	r.Stream = r.Stream.Sub(0)
 	var responses meanResponses
-	err = bootstrap.Each(ctx, r, o.Resamples, o.Replications, resampleStream, pointOf, responses.add)
+	drawer := &resample.Drawer{Inputs: r.Model.Inputs(), AllSamples: x.fromValues}
+	err = bootstrap.Each(ctx, r, drawer, o.Resamples, o.Replications, resampleStream, pointOf, responses.add)
 	return responses, err
 }
 

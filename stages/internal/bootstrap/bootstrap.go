@@ -43,7 +43,8 @@ func Bias(
 	var result Result
 	var means []float64
 	biasByReplication := floats.ScaleTo(make([]float64, len(center)), -1, center)
-	err := Each(ctx, r, resamples, len(center), stream, pointAt, func(y []float64) {
+	drawer := &resample.Drawer{Inputs: r.Model.Inputs()}
+	err := Each(ctx, r, drawer, resamples, len(center), stream, pointAt, func(y []float64) {
 		result.Negative = result.Negative || slices.ContainsFunc(y, func(x float64) bool { return x < 0 })
 		means = append(means, stat.Describe(y).Mean)
 		floats.AddScaled(biasByReplication, 1/float64(resamples), stat.Complete(y))
@@ -68,16 +69,15 @@ func Bias(
 // Each draws resamples, simulates at the point that pointAt gives for each,
 // and passes each resample's replications to use, in order.
 func Each(
-	ctx context.Context, r models.Response, resamples, replications int, stream models.Stream,
+	ctx context.Context, r models.Response, drawer *resample.Drawer, resamples, replications int, stream models.Stream,
 	pointAt func(b int, drawn resample.Point) observe.Point, use func(y []float64),
 ) error {
 	const atOnce = 64 // resamples of a large data set are large too
 	r = observe.Probe(r, "the effect of resampled data on")
-	inputs := r.Model.Inputs()
 	for first := 0; first < resamples; first += atOnce {
 		var points []observe.Point
 		for b := first; b < min(first+atOnce, resamples) && ctx.Err() == nil; b++ {
-			drawn, err := resample.Draw(inputs, stream.Sub(b))
+			drawn, err := drawer.Draw(stream.Sub(b))
 			if err != nil {
 				return fmt.Errorf("resample %d of %w; a bootstrap needs more data than this", b+1, err)
 			}

@@ -26,13 +26,27 @@ type Point struct {
 // distribution from its observations, and one that only states their number by
 // as many new draws. Exact inputs stay as they are.
 func Draw(inputs models.Inputs, stream models.Stream) (Point, error) {
+	return (&Drawer{Inputs: inputs, AllSamples: true}).Draw(stream)
+}
+
+// A Drawer draws many resamples of the same inputs.
+type Drawer struct {
+	Inputs models.Inputs
+	// AllSamples asks for all of [Point.Samples]. Without it, a sample that is only refitted may be left out.
+	AllSamples bool
+
+	scratch []float64 // holds each sample that is left out
+}
+
+// Draw returns one resample, as the function [Draw] does.
+func (d *Drawer) Draw(stream models.Stream) (Point, error) {
 	var p Point
-	for i, input := range inputs {
+	for i, input := range d.Inputs {
 		if input.Family == models.Replayed && !input.Exact() {
 			p.replace(input.Name, drawDays(input.Input, stream.Sub(i)))
 			continue
 		}
-		parameters, sample, err := drawInput(input.Input, stream.Sub(i))
+		parameters, sample, err := d.drawInput(input.Input, stream.Sub(i))
 		if err != nil {
 			return p, fmt.Errorf("%s: %w", input.Name, err)
 		}
@@ -71,12 +85,17 @@ func Inputs(inputs models.Inputs, stream models.Stream) ([]float64, error) {
 }
 
 // drawInput returns one input's parameters at a resample, and the resampled values if it is a distribution.
-func drawInput(input models.Input, stream models.Stream) (parameters, sample []float64, err error) {
+func (d *Drawer) drawInput(input models.Input, stream models.Stream) (parameters, sample []float64, err error) {
 	if input.Exact() {
 		return input.Parameters, nil, nil
 	}
 	if input.IsProcess() {
 		parameters, err = drawProcess(input, stream)
+		return shifted(input, parameters), nil, err
+	}
+	plainData := len(input.Data) > 0 && len(input.Data) == input.Observations && len(input.Censored) == 0
+	if plainData && !d.AllSamples && input.Family != models.Empirical {
+		parameters, err = d.refitInScratch(input, stream)
 		return shifted(input, parameters), nil, err
 	}
 	complete, censored, err := fit.Resample(input, stream)
@@ -85,6 +104,18 @@ func drawInput(input models.Input, stream models.Stream) (parameters, sample []f
 	}
 	parameters, sample, err = refitDistribution(input, complete, censored)
 	return shifted(input, parameters), sample, err
+}
+
+// refitInScratch refits an uncensored input to the sample that [fit.Resample] would return, without allocating it.
+func (d *Drawer) refitInScratch(input models.Input, stream models.Stream) ([]float64, error) {
+	law, err := models.Input{Family: models.Empirical, Data: input.Data}.Distribution()
+	if err != nil {
+		return nil, err
+	}
+	d.scratch = slices.Grow(d.scratch[:0], input.Observations)[:input.Observations]
+	law.Sampler().Fill(d.scratch, stream, 0)
+	parameters, _, err := refitDistribution(input, d.scratch, nil)
+	return parameters, err
 }
 
 // refitDistribution fits a distribution to other observations. sample has the values that stand for them.
