@@ -112,9 +112,15 @@ func (l Log) Bin(t float64) int {
 // Exposure returns the time for which the windows cover each bin.
 func (l Log) Exposure(windows []Window) []float64 {
 	exposure := make([]float64, len(l.Edges)-1)
-	for _, w := range windows {
+	for len(windows) > 0 {
+		// Most logs observe the same window in period after period.
+		w, repeats := windows[0], 1
+		for repeats < len(windows) && windows[repeats].From == w.From && windows[repeats].To == w.To {
+			repeats++
+		}
+		windows = windows[repeats:]
 		for i := l.Bin(w.From); i < len(exposure) && l.Edges[i] < w.To; i++ {
-			exposure[i] += max(0, min(w.To, l.Edges[i+1])-max(w.From, l.Edges[i]))
+			exposure[i] += float64(repeats) * max(0, min(w.To, l.Edges[i+1])-max(w.From, l.Edges[i]))
 		}
 	}
 	return exposure

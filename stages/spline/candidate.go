@@ -12,17 +12,17 @@ import (
 // little about the degrees of freedom. One day has no spread, so RIC would never smooth.
 const minDaysForEDF = 10
 
-// A candidate is the fit at one penalty. Its matrices have zeros for a coefficient at 0.
+// A candidate is the fit at one penalty. Its inverse and its influences have zeros for a coefficient at 0.
 type candidate struct {
 	Score
 	coefficients []float64
 	inverse      *mat.Dense // J^-1
-	hat          mat.Dense  // J^-1 times the information
-	dayInfluence mat.Dense  // a row for each day: its penalized score times J^-1
+	information  *mat.Dense
+	dayInfluence mat.Dense // a row for each day: its penalized score times J^-1
 }
 
 // newCandidate fits the curve at one penalty. With g a day's penalized score,
-// EDF is the sum over days of g'J^-1 g, and PoissonEDF is the trace of the hat matrix.
+// EDF is the sum over days of g'J^-1 g, and PoissonEDF is the trace of J^-1 times the information.
 func (l *likelihood) newCandidate(penalty float64, start []float64) (*candidate, error) {
 	c, err := l.maximize(penalty, start)
 	if err != nil {
@@ -39,15 +39,14 @@ func (l *likelihood) newCandidate(penalty float64, start []float64) (*candidate,
 		floats.AddScaled(scores.RawRowView(i), -penalty/float64(len(l.days)), wc)
 	}
 
-	f := &candidate{coefficients: c, inverse: inverse}
-	f.hat.Mul(inverse, information)
+	f := &candidate{coefficients: c, inverse: inverse, information: information}
 	f.dayInfluence.Mul(scores, inverse)
 	f.Score = Score{
 		Penalty:       penalty,
 		LogLikelihood: l.value(c),
 		Roughness:     max(0, floats.Dot(c, wc)),
 		EDF:           floats.Dot(f.dayInfluence.RawMatrix().Data, scores.RawMatrix().Data),
-		PoissonEDF:    mat.Trace(&f.hat),
+		PoissonEDF:    floats.Dot(inverse.RawMatrix().Data, information.RawMatrix().Data), // both are symmetric
 	}
 	if l.effectiveDays < minDaysForEDF {
 		f.EDF = max(f.EDF, f.PoissonEDF)
@@ -76,8 +75,9 @@ func invertSubset(j *mat.SymDense, free []int) (inverse *mat.Dense, ok bool) {
 
 // covariance returns the coefficients' covariance for Poisson days.
 func (f *candidate) covariance() [][]float64 {
-	var sandwich mat.Dense
-	sandwich.Mul(&f.hat, f.inverse)
+	var hat, sandwich mat.Dense
+	hat.Mul(f.inverse, f.information)
+	sandwich.Mul(&hat, f.inverse)
 	covariance := rowsOf(&sandwich)
 	for i, row := range covariance {
 		for j := range i { // symmetric to the last bit

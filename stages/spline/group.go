@@ -58,6 +58,23 @@ func (g *group) sumOfLogs() (sum float64) {
 	return sum
 }
 
+// addGradient adds the gradient of count * log(rate) for one term. gradient has an entry for every B-spline.
+func (g *group) addGradient(gradient []float64, row int, count float64) {
+	weight := count / g.rates[row]
+	gradient = gradient[g.first:]
+	if g.width == cubicWidth {
+		sum, b := (*[cubicWidth]float64)(gradient), (*[cubicWidth]float64)(g.values[row*cubicWidth:])
+		sum[0] += weight * b[0]
+		sum[1] += weight * b[1]
+		sum[2] += weight * b[2]
+		sum[3] += weight * b[3]
+		return
+	}
+	for j, b := range g.row(row) {
+		gradient[j] += weight * b
+	}
+}
+
 // addDerivatives adds the gradient of [group.sumOfLogs], and its information. Both start at the group's
 // first B-spline. band has the rows of the information, each with stride entries from its diagonal on.
 func (g *group) addDerivatives(gradient, band []float64, stride int) {

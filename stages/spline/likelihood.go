@@ -29,8 +29,17 @@ type likelihood struct {
 	unwrapped int
 	// bandwidth is the most B-splines in one term.
 	bandwidth int
-	// ratesAt has the coefficients for which the groups hold their rates.
-	ratesAt []float64
+	// latest spares work, because the fit at one penalty starts where the fit at the last has ended.
+	latest evaluation
+}
+
+// An evaluation holds what has been computed at the coefficients for which the groups hold their rates.
+type evaluation struct {
+	coefficients []float64
+	hasValue     bool
+	value        float64
+	gradient     []float64 // nil until the derivatives are asked for
+	information  *mat.Dense
 }
 
 // A term is a time or a bin. It is a row of one of likelihood.groups.
@@ -169,10 +178,10 @@ func (l *likelihood) constantCoefficients() []float64 {
 
 // setRates has each group compute B'c for its terms, unless the last call had the same coefficients.
 func (l *likelihood) setRates(c []float64) {
-	if slices.Equal(c, l.ratesAt) {
+	if slices.Equal(c, l.latest.coefficients) {
 		return
 	}
-	l.ratesAt = append(l.ratesAt[:0], c...)
+	l.latest = evaluation{coefficients: slices.Clone(c)}
 	unwrapped := make([]float64, l.unwrapped)
 	for i := range unwrapped {
 		unwrapped[i] = c[l.basis.Index(i)]
@@ -192,24 +201,37 @@ func (l *likelihood) addWrapped(dst, values []float64) {
 // value returns the log-likelihood, without the penalty.
 func (l *likelihood) value(c []float64) float64 {
 	l.setRates(c)
-	sum := -floats.Dot(l.exposure, c)
-	for _, g := range l.groups {
-		sum += g.sumOfLogs()
+	e := &l.latest
+	if !e.hasValue {
+		e.hasValue = true
+		e.value = -floats.Dot(l.exposure, c)
+		for _, g := range l.groups {
+			e.value += g.sumOfLogs()
+		}
 	}
-	return sum
+	return e.value
 }
 
-// derivatives returns the gradient, and the observed information.
+// derivatives returns the gradient, and the observed information, which the caller must not change.
 func (l *likelihood) derivatives(c []float64) (gradient []float64, information *mat.Dense) {
+	l.setRates(c)
+	e := &l.latest
+	if e.gradient == nil {
+		e.gradient, e.information = l.derivativesAtRates()
+	}
+	return slices.Clone(e.gradient), e.information
+}
+
+func (l *likelihood) derivativesAtRates() (gradient []float64, information *mat.Dense) {
+	n := len(l.exposure)
 	logTermGradient := make([]float64, l.unwrapped)
 	band := make([]float64, l.unwrapped*l.bandwidth) // each row of the information, from its diagonal on
-	l.setRates(c)
 	for _, g := range l.groups {
 		g.addDerivatives(logTermGradient[g.first:], band[g.first*l.bandwidth:], l.bandwidth)
 	}
-	gradient = floats.ScaleTo(make([]float64, len(c)), -1, l.exposure)
+	gradient = floats.ScaleTo(make([]float64, n), -1, l.exposure)
 	l.addWrapped(gradient, logTermGradient)
-	information = mat.NewDense(len(c), len(c), nil)
+	information = mat.NewDense(n, n, nil)
 	for at, value := range band {
 		row, offset := at/l.bandwidth, at%l.bandwidth
 		i, j := l.basis.Index(row), l.basis.Index(row+offset)
@@ -229,15 +251,11 @@ func (l *likelihood) scores(c []float64) *mat.Dense {
 	for i, d := range l.days {
 		clear(logTermGradient)
 		for n, t := range d.terms {
-			g := l.groups[t.group]
-			weight := 1 / g.rates[t.row]
+			count := 1.0
 			if d.counts != nil {
-				weight *= d.counts[n]
+				count = d.counts[n]
 			}
-			gradient := logTermGradient[g.first:][:g.width]
-			for j, b := range g.row(int(t.row)) {
-				gradient[j] += weight * b
-			}
+			l.groups[t.group].addGradient(logTermGradient, int(t.row), count)
 		}
 		score := floats.ScaleTo(scores.RawRowView(i), -1, d.exposure)
 		l.addWrapped(score, logTermGradient)
