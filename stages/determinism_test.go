@@ -20,6 +20,7 @@ func TestThreadsChangeNoBit(t *testing.T) {
 
 // A stage that reads its arguments from the cache gives what it gives when they are fresh.
 func TestOneStageAtATimeEqualsAllAtOnce(t *testing.T) {
+	t.Parallel()
 	for _, source := range chains {
 		whole := newChainWorkspace(t, source)
 		stepwise := newChainWorkspace(t, source)

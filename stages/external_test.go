@@ -100,6 +100,7 @@ func TestOwnModelExample(t *testing.T) {
 }
 
 func TestExternalModelServesEveryMethod(t *testing.T) {
+	t.Parallel()
 	const stages = errorBudgetStages + `
 		stage "ccd" "design" {
 		  nominal       = stage.base
@@ -192,6 +193,7 @@ func TestGradientFromAWorkersEstimates(t *testing.T) {
 
 // A worker reports none of its draws, none in one replication of 25, or half of them in each.
 func TestUnreportedDrawsFallBackOnDifferences(t *testing.T) {
+	t.Parallel()
 	const stages = `
 		stage "iu" "iu" {
 		  nominal  = stage.base

@@ -24,6 +24,7 @@ const goldenPath = "testdata/golden.json"
 // A cache is only as right as the versions are. This test fails when a result
 // changes and no version behind it does; it says nothing of which is correct.
 func TestGoldenResultsGuardVersions(t *testing.T) {
+	t.Parallel()
 	var golden map[string]fingerprint
 	if err := json.Unmarshal(testkit.Must(os.ReadFile(goldenPath)), &golden); err != nil {
 		t.Fatal(err)

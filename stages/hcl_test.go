@@ -2,6 +2,7 @@ package stages
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -64,14 +65,21 @@ func dependencies(source, block string) (addresses []string) {
 	return addresses
 }
 
-// findBlock returns the block that the variant changes, in the first chain that has one.
-func (v variant) findBlock(d pipeline.Description) (*hclwrite.File, *hclwrite.Block) {
+// parsedChains is only for reading.
+var parsedChains = sync.OnceValue(func() (files []*hclwrite.File) {
 	for _, source := range chains {
-		file := parseHCL(source)
-		for _, b := range file.Body().Blocks() {
-			if v.block == address(b) || v.block == "" && hasType(b, d) {
-				return file, b
-			}
+		files = append(files, parseHCL(source))
+	}
+	return files
+})
+
+// findBlock returns the block that the variant changes, in a new copy of the first chain that has one.
+func (v variant) findBlock(d pipeline.Description) (*hclwrite.File, *hclwrite.Block) {
+	isChanged := func(b *hclwrite.Block) bool { return v.block == address(b) || v.block == "" && hasType(b, d) }
+	for i, parsed := range parsedChains() {
+		if j := slices.IndexFunc(parsed.Body().Blocks(), isChanged); j >= 0 {
+			file := parseHCL(chains[i])
+			return file, file.Body().Blocks()[j]
 		}
 	}
 	panic("no chain in testdata has a block of type " + d.Name)

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,7 +24,10 @@ import (
 )
 
 // TestMain puts the program "worker" on the path, for external models and commands to run.
-func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"worker": worker.Main}) }
+func TestMain(m *testing.M) {
+	debug.SetGCPercent(800) // the heap is small, and thousands of runs each leave garbage
+	testscript.Main(m, map[string]func(){"worker": worker.Main})
+}
 
 // The chains are small experiments that between them have every type of block.
 var (

@@ -41,6 +41,7 @@ func doubleArgument[A, R any](stage pipeline.Stage[A, R], fields ...string) []pi
 }
 
 func TestPapersChecksFailWrongEstimators(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		file   string
 		types  []pipeline.Type

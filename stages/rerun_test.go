@@ -2,6 +2,7 @@ package stages
 
 import (
 	"cmp"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -22,10 +23,33 @@ func newFreshRun(t *testing.T, source string) freshRun {
 	return freshRun{workspace: w, source: source, files: w.resultFiles()}
 }
 
+// copyFor returns a copy of the run in a folder of its own, which a test may change.
+func (r freshRun) copyFor(t *testing.T) freshRun {
+	dir := t.TempDir()
+	if err := os.CopyFS(dir, os.DirFS(r.workspace.dir)); err != nil {
+		t.Fatal(err)
+	}
+	r.workspace = workspace{t: t, dir: dir}
+	return r
+}
+
 // Going either way between two values of an argument, or between having it and
 // not, gives what a fresh run gives. It reruns the stages that take that block,
 // and no other unless a result that it uses has changed.
 func TestEveryArgumentRerunsExactlyWhatItAffects(t *testing.T) {
+	t.Parallel()
+	// Most arguments are changed from one of the chains as it stands, so each chain runs once for all of them.
+	chainRuns := map[string]freshRun{}
+	for _, chain := range chains {
+		source := string(parseHCL(chain).Bytes())
+		chainRuns[source] = newFreshRun(t, source)
+	}
+	runOf := func(t *testing.T, source string) freshRun {
+		if run, ok := chainRuns[source]; ok {
+			return run.copyFor(t)
+		}
+		return newFreshRun(t, source)
+	}
 	forEachArgument(t, func(t *testing.T, c argumentCase) {
 		t.Parallel()
 		settings := len(c.variant.settings)
@@ -34,7 +58,7 @@ func TestEveryArgumentRerunsExactlyWhatItAffects(t *testing.T) {
 		if c.variant.rerunsNothing {
 			changed = ""
 		}
-		before, after := newFreshRun(t, oldSource), newFreshRun(t, newSource)
+		before, after := runOf(t, oldSource), newFreshRun(t, newSource)
 		checkReruns(t, before, after, changed)
 		checkReruns(t, after, before, changed)
 	})
@@ -73,6 +97,7 @@ func checkReruns(t *testing.T, from, to freshRun, changed string) {
 }
 
 func TestDefaultAndNullRerunNothing(t *testing.T) {
+	t.Parallel()
 	cached := newChainWorkspace(t, mainChain)
 	for _, source := range chains {
 		cached.setSource(source)

@@ -68,6 +68,7 @@ func processJSON(in models.Input) object {
 // An input's stream depends only on its name, so a uniform input shows the numbers that another family inverts.
 // The quantiles and moments come from gonum.
 func TestAdaptersDrawByInversion(t *testing.T) {
+	t.Parallel()
 	type distribution interface {
 		Quantile(p float64) float64
 		Mean() float64
@@ -223,6 +224,7 @@ func TestAdaptersLeaveOutEstimatesThatWouldMislead(t *testing.T) {
 }
 
 func TestAdaptersArrivalsFollowTheRate(t *testing.T) {
+	t.Parallel()
 	withEachProbe(t, func(t *testing.T, p *probe) {
 		for _, in := range []models.Input{
 			{Family: models.PiecewiseConstant, Parameters: []float64{4, 0, 9}, Open: []float64{0.5, 5, 5.5, 6.5}},

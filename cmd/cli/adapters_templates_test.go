@@ -45,6 +45,7 @@ func wantAgreement(t *testing.T, what string, got, gotSE, want, wantSE float64) 
 }
 
 func TestTemplatesAgreeWithTheQueue(t *testing.T) {
+	t.Parallel()
 	inEachLanguage(t, func(t *testing.T, l language, dir string) {
 		// In each pair, the template's model comes first and the built-in queue second.
 		var got struct {
@@ -92,6 +93,7 @@ func TestTemplatesAgreeWithTheQueue(t *testing.T) {
 
 // The page's series is an M/M/1 queue at a load of 0.5, whose mean wait is 0.5 / (1 - 0.5) service times.
 func TestOwnModelPageRuns(t *testing.T) {
+	t.Parallel()
 	_, section, _ := strings.Cut(repoFile("docs", "own-model.md"), "### A series\n")
 	seriesBlock := func(language string) string { return codeBlocks(section, language)[0] }
 	source := regexp.MustCompile(`command *= .*`).ReplaceAllString(seriesBlock("hcl"), "command = var.command")

@@ -76,6 +76,7 @@ func (p outsideProgram) run(wantRan []string, flags ...string) (outputs any, std
 }
 
 func TestAnotherModuleBuildsItsOwnPlumb(t *testing.T) {
+	t.Parallel()
 	p := buildOutside(t)
 	first, _ := p.run(outsideStages, "-j", "2")
 	cached, _ := p.run(nil)

@@ -26,6 +26,7 @@ func runAndReport(t *testing.T, args ...string) string {
 }
 
 func TestReportInChromium(t *testing.T) {
+	t.Parallel()
 	b := newBrowser(t)
 	example := func(name string) string { return testkit.Root("experiments", "examples", name) }
 	checkReportPage(t, b, testkit.Root("experiments", "call-center"))
@@ -100,6 +101,7 @@ func checkReportPage(t *testing.T, b *browser, args ...string) {
 }
 
 func TestReportOfAMillionReplicationsIsSmall(t *testing.T) {
+	t.Parallel()
 	experiment := writeFile(t, filepath.Join(t.TempDir(), "million.hcl"), `
 		input "job" {
 			family = "exponential"

@@ -24,6 +24,7 @@ func TestMain(m *testing.M) {
 // Each script runs in a folder of its own, with the sample's log as calls.csv
 // and testdata/small.hcl as small.hcl.
 func TestScripts(t *testing.T) {
+	t.Parallel()
 	setup := func(env *testscript.Env) error {
 		log := repoFile("experiments", "call-center", "synthetic-calls.csv")
 		return errors.Join(

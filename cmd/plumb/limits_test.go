@@ -186,7 +186,8 @@ func TestLimitsMatchTheManual(t *testing.T) {
 		t.Skip("only Linux enforces ulimit -d")
 	}
 	binary := filepath.Join(t.TempDir(), "plumb")
-	if output, err := exec.Command("go", "build", "-buildvcs=false", "-o", binary, ".").CombinedOutput(); err != nil {
+	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", binary, ".")
+	if output, err := build.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, output)
 	}
 	page := string(testkit.Must(os.ReadFile(testkit.Root("docs", "language.md"))))
