@@ -14,6 +14,10 @@ const lastStep = 1e-7
 // For a curve that changes little, a first guess and two steps of Newton's method are enough. Each is a
 // loop of its own, because a processor overlaps more passes of a short loop.
 func (p *Poly) Invert(areas []float64) {
+	if p[2] == 0 && p[3] == 0 {
+		p.invertLine(areas)
+		return
+	}
 	total := p.Integral(1)
 	perArea := 1 / total
 	guess := p.guessInverse(total)
@@ -30,6 +34,22 @@ func (p *Poly) Invert(areas []float64) {
 				chunk[i] = p.finishInverse(area, xs[i])
 			}
 		}
+	}
+}
+
+// invertLine is Invert for a straight line, whose integral is a quadratic. In this form of its root nothing cancels.
+func (p *Poly) invertLine(areas []float64) {
+	const belowOne = 1 - 0x1p-44
+	start, slope := p[0], p[1]
+	for i, area := range areas {
+		x := 2 * area / (start + math.Sqrt(start*start+2*slope*area))
+		if !(x < 1) { // by rounding, where the line ends at zero
+			x = belowOne
+		}
+		if area == 0 {
+			x = 0
+		}
+		areas[i] = x
 	}
 }
 
