@@ -129,26 +129,19 @@ func (t *tally) addAny(b *block, i int, measured bool) {
 	}
 }
 
-// responses returns the values that [Queue.Responses] names. A mean over
-// no customers is 0/0, which is NaN.
-func (t *tally) responses() [10]float64 {
-	served := float64(t.served)
-	arrivals := float64(t.served + t.blocked + t.abandoned)
-	span := t.horizon - t.warmup
-	utilization := math.NaN()
-	if t.onDuty > 0 {
-		utilization = t.busy / t.onDuty
+// totals returns the totals of the replication.
+func (t *tally) totals() totals {
+	return totals{sums: t.sums, span: t.horizon - t.warmup, onDuty: t.onDuty}
+}
+
+// responses returns the values that [Queue.Responses] names. A mean over no customers or no server time is NaN.
+func (t *tally) responses() (values [10]float64) {
+	totals := t.totals()
+	for i, ratio := range totals.ratios(1) {
+		values[i] = math.NaN()
+		if ratio.Weight > 0 {
+			values[i] = ratio.Total / ratio.Weight
+		}
 	}
-	return [...]float64{
-		t.wait / served,                     // mean_wait
-		(t.wait + t.service) / served,       // mean_time_in_system
-		float64(t.late) / served,            // share_late
-		arrivals,                            // arrivals
-		float64(t.blocked) / arrivals,       // share_blocked
-		float64(t.abandoned) / arrivals,     // share_abandoned
-		float64(t.served-t.late) / arrivals, // service_level
-		(t.queueing + t.busy) / span,        // mean_in_system
-		t.queueing / span,                   // mean_in_queue
-		utilization,                         // utilization
-	}
+	return values
 }
