@@ -22,7 +22,7 @@ model "queue" "shop" {
   arrivals = input.truth
   service  = stage.job
   servers  = 2
-  horizon  = 10000
+  horizon  = 40000
 }
 
 stage "nominal" "base" {
