@@ -1,7 +1,7 @@
 GO ?= go
 GOLANGCI_LINT ?= golangci-lint
 
-.PHONY: run report build dist test lint generate test-emulated bench docs papers papers-full coverage worlds
+.PHONY: run report build dist test lint generate test-emulated bench docs papers papers-full coverage plans worlds
 
 run: build ## run the sample experiment
 	bin/plumb run experiments/call-center
@@ -60,7 +60,12 @@ papers: build ## reproduce the papers' tables; FLAGS="--var seed=2" tries anothe
 	$(call run_each,$(PAPERS))
 
 coverage: build ## count how often the error budget's intervals hold the truth
-	$(call run_each,$(wildcard experiments/coverage/*.hcl))
+	$(call run_each,$(filter-out %/staffing.hcl,$(wildcard experiments/coverage/*.hcl)))
+
+REPEATS := 200
+
+plans: build ## count how often a staffing plan meets its targets in truth; REPEATS=12 is quick
+	bin/plumb run experiments/coverage/staffing.hcl --var repeats=$(REPEATS) $(FLAGS)
 
 PYTHON ?= python3
 LOGS := 100

@@ -63,8 +63,8 @@ func TestBudgetExample(t *testing.T) {
 	swapped.checkOutput("bias.estimate", bias, rounding)
 }
 
-func TestStaffingExample(t *testing.T) {
-	stages := runExample(t, "staffing.hcl").report.Stages
+func TestThirdAgentExample(t *testing.T) {
+	stages := runExample(t, "third-agent.hcl").report.Stages
 	if conclusion := stages[len(stages)-1].Conclusion; !strings.Contains(conclusion, "rush is lower than two") {
 		t.Errorf("four agents in the rush are no better than two: %s", conclusion)
 	}

@@ -39,6 +39,7 @@ var (
 		readTestdata("series.hcl"),
 		readTestdata("own.hcl"),
 		readTestdata("days.hcl"),
+		readTestdata("staffing.hcl"),
 	}
 )
 

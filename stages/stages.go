@@ -11,6 +11,7 @@ import (
 	"github.com/plumbsim/plumb/stages/internal/blocks/data"
 	"github.com/plumbsim/plumb/stages/internal/blocks/inputs"
 	"github.com/plumbsim/plumb/stages/internal/blocks/nominal"
+	"github.com/plumbsim/plumb/stages/internal/blocks/planning"
 	"github.com/plumbsim/plumb/stages/internal/blocks/rates"
 	"github.com/plumbsim/plumb/stages/internal/blocks/simulators"
 	"github.com/plumbsim/plumb/stages/internal/blocks/steady"
@@ -49,6 +50,8 @@ func All() []pipeline.Type {
 		analysis.LackOfFit,
 		analysis.BiasTest,
 		analysis.Recalibrate,
+		planning.Staffing,
+		planning.ByInterval,
 		steady.Warmup,
 		steady.RunDesign,
 		steady.InitialState,

@@ -1,6 +1,9 @@
 package stages
 
-import "fmt"
+import (
+	"fmt"
+	"strings"
+)
 
 // A variant changes one block of one of the chains.
 type variant struct {
@@ -41,6 +44,22 @@ func setSecondArc(declarations ...string) (v variant) {
 		}`, declaration))
 	}
 	return v
+}
+
+// setShift gives a staffing stage a dear shift of one hour and a cheap one, with a setting for each declaration.
+func setShift(declarations ...string) (v variant) {
+	for _, declaration := range declarations {
+		if !strings.Contains(declaration, "cost") {
+			declaration += ", cost = 1"
+		}
+		setting := fmt.Sprintf(`shifts = { hour = { length = "1h", cost = 2 }, other = { %s } }`, declaration)
+		v.settings = append(v.settings, setting)
+	}
+	return v
+}
+
+func withPause(after, length string) string {
+	return fmt.Sprintf(`length = "3h", pause = { after = %q, length = %q }`, after, length)
 }
 
 // variants has another value for every argument of every type, in the order of [All].
@@ -362,6 +381,36 @@ var variants = map[string]variant{
 	"recalibrate.bounds.NAME.upper":     set(`bounds = { "service.rate" = { upper = stage.handle.parameters.rate } }`),
 	"recalibrate.gradient":              set(`gradient = "differences"`),
 	"recalibrate.step":                  set(`gradient = "differences"`, `step = 0.2`),
+
+	"staffing.model":                 set(`model = model.stricter`),
+	"staffing.targets":               set(`targets = { share_late = { at_most = 0.1 } }`),
+	"staffing.targets.NAME.at_least": set(`targets = { service_level = { at_least = 0.9 } }`),
+	"staffing.targets.NAME.at_most": set(
+		`targets = { mean_wait = { at_most = 1 } }`, `targets = { mean_wait = { at_most = "20s" } }`),
+	"staffing.targets.NAME.per": set(`targets = { service_level = { at_least = 0.8, per = "interval" } }`),
+	"staffing.interval":         set(`interval = "90m"`),
+	"staffing.confidence":       set(`confidence = 0.99`),
+	"staffing.shifts":           set(`shifts = { a = { length = "2h" } }`),
+	"staffing.min_on_duty":      set(`min_on_duty = 4`),
+	"staffing.max_on_duty":      set(`max_on_duty = 5`),
+	"staffing.max_count":        set(`shifts = { a = { length = "1h" }, b = { length = "3h" } }`, `max_count = 6`),
+	"staffing.availability":     set(`availability = 0.8`),
+	"staffing.replications":     set(`replications = 100`),
+
+	"staffing.shifts.NAME.length":       setShift(`length = "3h"`, `length = "2h"`),
+	"staffing.shifts.NAME.cost":         setShift(`length = "2h", cost = 3`, `length = "2h", cost = 2.5`),
+	"staffing.shifts.NAME.pause":        setShift(`length = "3h"`, withPause("1h", "1h")),
+	"staffing.shifts.NAME.pause.after":  setShift(withPause("1h", "20m"), withPause("30m", "20m")),
+	"staffing.shifts.NAME.pause.length": setShift(withPause("1h", "1h"), withPause("1h", "90m")),
+	"staffing.shifts.NAME.starts":       setShift(`length = "2h"`, `length = "2h", starts = ["00:00"]`),
+	"staffing.shifts.NAME.earliest":     setShift(`length = "2h"`, `length = "2h", earliest = "01:00"`),
+	"staffing.shifts.NAME.latest":       setShift(`length = "2h"`, `length = "2h", latest = "00:00"`),
+	"staffing.shifts.NAME.max_count":    setShift(`length = "2h"`, `length = "2h", max_count = 1`),
+
+	"by_interval.model":        set(`model = model.stricter`),
+	"by_interval.interval":     set(`interval = "30m"`),
+	"by_interval.response":     set(`response = "mean_wait"`),
+	"by_interval.replications": set(`replications = 40`),
 
 	"warmup.model":        set(`model = model.ripple`),
 	"warmup.replications": set(`replications = 5`),

@@ -212,6 +212,23 @@ stage "recalibrate" "tuned" {
   bias     = stage.offset
 }
 
+# Decisions.
+
+stage "staffing" "plan" {
+  model    = model.center
+  interval = "30m"
+  targets  = { service_level = { at_least = 0.8, per = "interval" } }
+  shifts = {
+    long  = { length = "8h", cost = 150, pause = { after = "4h", length = "30m" } }
+    short = { length = "4h", cost = 90 }
+  }
+}
+
+stage "by_interval" "hours" {
+  model    = model.center
+  interval = "1h"
+}
+
 # Steady states.
 
 stage "warmup" "pilot" {

@@ -30,7 +30,7 @@ func TestReportInChromium(t *testing.T) {
 	b := newBrowser(t)
 	example := func(name string) string { return testkit.Root("experiments", "examples", name) }
 	checkReportPage(t, b, testkit.Root("experiments", "call-center"))
-	checkReportPage(t, b, example("staffing.hcl"))
+	checkReportPage(t, b, example("third-agent.hcl"))
 	checkReportPage(t, b, example("steady-state.hcl"))
 	checkReportPage(t, b, example("power.hcl"), "--var", "repeat=20")
 

@@ -79,6 +79,7 @@ func (e *experiment) hcl() *fragment {
 		e.writeValidation(f)
 	}
 	e.writeAnalysis(f)
+	e.writePlan(f)
 	e.writeNotices(f)
 	return f
 }
