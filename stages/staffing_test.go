@@ -359,3 +359,17 @@ func TestByIntervalAgreesWithAnIndependentSimulation(t *testing.T) {
 	}
 	checkValue(t, r.Values, "lowest", column(r, "intervals", "value").Float(4))
 }
+
+// Those who are served after a patience of 3 minutes on average cannot have waited long, however few serve.
+func TestPlanThatLosesCustomersIsWarnedOf(t *testing.T) {
+	w := newWorkspace(t, steadyCenter(1.25, "patience = input.patience", "replications = 40"))
+	w.edit("service_level = { at_least = 0.8 }", "mean_wait = { at_most = 9 }")
+	checkWarning(t, w.runForResult("plan"), "no target counts them")
+}
+
+// 400 replications have about 40 customers, and even if none is late, that shows no service level of 0.999.
+func TestTargetIsNotConfirmedByTooFewCustomers(t *testing.T) {
+	w := newWorkspace(t, dayCenter("[0, 0.0002, 0]", ""))
+	w.edit(`at_least = 0.8, per = "interval"`, "at_least = 0.999")
+	w.checkFails("raise replications")
+}

@@ -27,7 +27,7 @@ func (s *search) confirm(last state) (state, error) {
 			return last, s.ctx.Err()
 		case best != nil && !(next.reached && next.plan.Cost < best.plan.Cost*(1-1e-3)):
 			return *best, nil
-		case attempt == mostAttempts || attempt > 1 && !next.reached:
+		case attempt == mostAttempts || attempt > 1 && !next.reached && next.plan.Cost <= last.plan.Cost:
 			return last, s.explain(last)
 		}
 		last = next

@@ -134,7 +134,7 @@ func (e *inputErrors) ofMargins(s *search) [][]float64 {
 	e.margins = make([][]float64, len(e.samples))
 	for _, c := range s.constraints {
 		goal := s.goals[c.goal]
-		errors := e.of(func(at Sample) float64 { return goal.margin(at.Value(goal.response, c.interval)) })
+		errors := e.of(func(at Sample) float64 { return goal.measure(at, c.interval) })
 		excess := e.excess(goal)
 		for b := range errors {
 			e.margins[b] = append(e.margins[b], errors[b]-excess)
@@ -150,5 +150,5 @@ func (e *inputErrors) excess(g goal) float64 {
 	if e.replayed == nil {
 		return 0
 	}
-	return max(0, g.margin(e.typical.Value(g.response, wholeRun))-g.margin(e.replayed.Value(g.response, wholeRun)))
+	return max(0, g.measure(e.typical, wholeRun)-g.measure(e.replayed, wholeRun))
 }

@@ -123,7 +123,8 @@ func (s *search) plainlyMissed(at Sample) *Unreachable {
 	margins, noise := s.margins(at), s.newRisk(at, 1).noise
 	worst := -1
 	for i, c := range s.constraints {
-		missed := s.goals[c.goal].helped && margins[i] < -standardErrors*noise[i]
+		goal := &s.goals[c.goal]
+		missed := goal.helped && !goal.isPerfect(at, c.interval) && margins[i] < -standardErrors*noise[i]
 		if missed && (worst < 0 || margins[i] < margins[worst]) {
 			worst = i
 		}
@@ -168,7 +169,11 @@ func (s *search) explain(last state) error {
 		worst := slices.Index(room, slices.Min(room))
 		u = s.missed(last.sample, worst)
 		u.Chance = risk.chance(margins)
-		if s.goals[u.Target].helped && s.margins(s.ample)[worst] < last.thresholds[worst] {
+		goal := &s.goals[u.Target]
+		if goal.isPerfect(last.sample, u.Interval) {
+			return u
+		}
+		if goal.helped && !goal.isPerfect(s.ample, u.Interval) && max(s.margins(s.ample)[worst], margins[worst]) < 0 {
 			u.Obstacle = Nature
 		}
 	}

@@ -33,12 +33,7 @@ func (s *search) newRisk(at Sample, noiseFactor float64) risk {
 		r.draws = s.inputErrors.ofMargins(s)
 	}
 	for i, c := range s.constraints {
-		goal := s.goals[c.goal]
-		noise := at.StandardError(goal.response, c.interval) * goal.scale.slope(at.Value(goal.response, c.interval))
-		if !(noise > 1e-9) { // the response has no value, or never varies
-			noise = 1e-9
-		}
-		noise *= noiseFactor
+		noise := noiseFactor * s.goals[c.goal].noise(at, c.interval)
 		for _, draw := range r.draws {
 			r.offsets[i] += draw[i] / float64(len(r.draws))
 		}

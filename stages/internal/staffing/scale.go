@@ -34,8 +34,10 @@ func IsShare(model models.Model, response string) bool {
 	return least == 0 && greatest == 1
 }
 
+func (s scale) isLogit() bool { return s.high != 0 }
+
 func (s scale) apply(value float64) float64 {
-	if s.high == 0 {
+	if !s.isLogit() {
 		return math.Log(value - s.low)
 	}
 	return math.Log((value - s.low) / (s.high - value))
@@ -43,7 +45,7 @@ func (s scale) apply(value float64) float64 {
 
 // invert undoes apply, and keeps the value within the response's range.
 func (s scale) invert(x float64) float64 {
-	if s.high == 0 {
+	if !s.isLogit() {
 		return max(0, s.low+math.Exp(min(x, 700)))
 	}
 	return min(max(0, s.low+(s.high-s.low)/(1+math.Exp(-x))), 1)
@@ -51,49 +53,8 @@ func (s scale) invert(x float64) float64 {
 
 // slope returns the derivative of apply.
 func (s scale) slope(value float64) float64 {
-	if s.high == 0 {
+	if !s.isLogit() {
 		return 1 / (value - s.low)
 	}
 	return 1/(value-s.low) + 1/(s.high-value)
 }
-
-// A goal is a target, with what is needed to turn its response into a margin.
-type goal struct {
-	Target
-	response int // the index of the response in a [Piece]
-	scale    scale
-	// sign is 1 for a lower bound and -1 for an upper one, and origin is the bound on the scale.
-	sign, origin float64
-	// helped says that more servers bring the response to the right side of the bound.
-	helped bool
-}
-
-func newGoal(model models.Model, t Target, response int) goal {
-	g := goal{Target: t, response: response, scale: newScale(model, t.Response, t.Bound), sign: -1}
-	if t.AtLeast {
-		g.sign = 1
-	}
-	g.origin = g.scale.apply(t.Bound)
-	g.helped = t.AtLeast == RisesWithStaff(t.Response)
-	return g
-}
-
-// RisesWithStaff reports whether more servers make a response larger. They make all others smaller.
-func RisesWithStaff(response string) bool { return response == "service_level" }
-
-// worstMargin is the margin of a response that has no value, as when customers come and nobody is served.
-const worstMargin = -8
-
-// margin returns how far a value of the response lies on the right side of the bound.
-func (g *goal) margin(value float64) float64 {
-	if math.IsNaN(value) {
-		return worstMargin
-	}
-	return g.sign * (g.scale.apply(value) - g.origin)
-}
-
-// value undoes margin.
-func (g *goal) value(margin float64) float64 { return g.scale.invert(g.origin + g.sign*margin) }
-
-// A constraint is a goal in one interval, or over the [wholeRun].
-type constraint struct{ goal, interval int }

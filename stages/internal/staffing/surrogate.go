@@ -70,8 +70,8 @@ func (s *search) measureEffects(servers []int) ([][][]effect, Sample, error) {
 		effects[g] = make([][]effect, n)
 		for k := range n {
 			for _, j := range s.affected(k, band) {
-				before := goal.margin(samples[0].Value(goal.response, j))
-				after := goal.margin(samples[1+k%groups].Value(goal.response, j))
+				before := goal.measure(samples[0], j)
+				after := goal.measure(samples[1+k%groups], j)
 				slope := goal.plausible((after-before)/float64(stepFor(servers[k])), before, servers[k], j == k)
 				if slope != 0 {
 					effects[g][k] = append(effects[g][k], effect{interval: j, slope: slope})
@@ -131,7 +131,7 @@ func (s *search) newSurrogate(now state) surrogate {
 		total := at.ratio(goal.response, wholeRun).Weight
 		for j := range servers {
 			ratio := at.ratio(goal.response, j)
-			one.margins = append(one.margins, goal.margin(at.Value(goal.response, j)))
+			one.margins = append(one.margins, goal.measure(at, j))
 			one.weights = append(one.weights, ratio.Weight/max(total, math.SmallestNonzeroFloat64))
 		}
 		model.goals = append(model.goals, one)

@@ -70,8 +70,9 @@ func (s *search) follow(now state, thresholds []float64) (state, error) {
 			now.measured, now.sample = now.plan.Servers, samples[0]
 		}
 		prediction := newPrediction(s.goals, s.newSurrogate(now), 0)
+		attainable := s.attainable(slices.Clone(thresholds), now.sample)
 		var counts []int
-		counts, now.reached = s.anneal(s.roster, now.plan.Counts, prediction, thresholds)
+		counts, now.reached = s.anneal(s.roster, now.plan.Counts, prediction, attainable)
 		now.plan = s.plan(s.roster, counts)
 	}
 	return now, s.ctx.Err()

@@ -20,6 +20,7 @@ func (r report) state(c *pipeline.Context) {
 	c.Findf("%s", finding)
 	c.Concludef("%s", r.planSentence()+r.uncertaintySentence())
 	r.line.showAsClock(c)
+	r.warnOfAbandonment(c)
 	if names := r.args.unevenShifts(); names != nil {
 		for i, name := range names {
 			names[i] = text.Quote(text.Printable(name))
@@ -27,6 +28,19 @@ func (r report) state(c *pipeline.Context) {
 		c.Warnf("uneven_shifts", "The length or the pause of %s is not a whole number of intervals. A person counts "+
 			"only in intervals throughout which they are on duty, so a shorter interval may cost less",
 			text.List(names, "and"))
+	}
+}
+
+// warnOfAbandonment warns of a plan that meets its targets by losing customers, who then count in no wait.
+func (r report) warnOfAbandonment(c *pipeline.Context) {
+	const many = 0.15
+	_, limited := r.args.Targets["share_abandoned"]
+	_, counted := r.args.Targets["service_level"]
+	for _, e := range r.answer.Responses {
+		if e.Response == "share_abandoned" && e.Whole.Value > many && !limited && !counted {
+			c.Warnf("many_abandon", "Under the plan %s of customers abandon, and no target counts them. "+
+				"Add one on share_abandoned or service_level", text.Percent(e.Whole.Value))
+		}
 	}
 }
 

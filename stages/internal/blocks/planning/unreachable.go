@@ -45,11 +45,11 @@ func (r report) explain(c *pipeline.Context, u *staffing.Unreachable) error {
 		argument = "shifts"
 		cause, remedy = "since no shift has anybody on duty then", "allow other starts, or add a kind of shift"
 	default:
-		cause = "together with the other targets and limits"
-		remedy = "loosen a target, or lower confidence"
+		cause = "together with the other targets, or too few customers were simulated to show it"
+		remedy = "loosen a target, lower confidence or raise replications"
 	}
 	parts := []string{fault + ", " + cause}
-	if u.Target >= 0 && u.Obstacle != staffing.NoShift {
+	if u.Target >= 0 && u.Obstacle != staffing.NoShift && u.Obstacle != staffing.Conflict {
 		parts = append(parts, "at best "+r.describeValue(r.problem.Targets[u.Target].Response, u.Value))
 	}
 	return c.Errorf(argument, "%s; %s", strings.Join(parts, ": "), remedy)
