@@ -183,7 +183,7 @@ func (c *call) UseFile(f File) error {
 	if c.node.Kind() != addr.Model || c.walk.mode == validating {
 		return nil
 	}
-	digest, known := c.walk.fileDigests.lookUp(f.Path())
+	digest, known := c.walk.fileDigests.LookUp(f.Path())
 	if !known {
 		var err error
 		if digest, err = c.hashFile(f); err != nil {

@@ -54,7 +54,7 @@ func (c *Checker) DependOn(name, value string) {
 // Opening must do no work, since a plan does it too.
 func (c *Checker) Provide(key any, open func(zerolog.Logger) io.Closer) io.Closer {
 	w := c.call.walk
-	resource, _ := w.resources.get(key, func() io.Closer {
+	resource, _ := w.resources.Get(key, func() io.Closer {
 		return open(w.options.Log.With().Str("stage", c.call.node.String()).Logger())
 	})
 	return resource

@@ -164,7 +164,7 @@ func (c *Context) Value(key any) any {
 	if key == (parallel.PoolKey{}) && !c.Repeated() {
 		return c.call.walk.pool
 	}
-	if resource, ok := c.call.walk.resources.lookUp(key); ok {
+	if resource, ok := c.call.walk.resources.LookUp(key); ok {
 		return resource
 	}
 	return c.Context.Value(key)

@@ -5,6 +5,7 @@ import (
 	"reflect"
 
 	"github.com/plumbsim/plumb/pipeline/internal/cache"
+	"github.com/plumbsim/plumb/pipeline/internal/locked"
 	"github.com/plumbsim/plumb/pipeline/internal/schema"
 	"github.com/plumbsim/plumb/results"
 )
@@ -51,11 +52,11 @@ func (n notes) warningTexts() []string {
 func entryName(key string) string { return path.Join(cache.Entries, key) }
 
 // recordTypes has the type that [newRecord] returns for each type of result.
-var recordTypes memo[reflect.Type, reflect.Type]
+var recordTypes locked.Memo[reflect.Type, reflect.Type]
 
 // newRecord returns a struct in which an entry of a type is stored.
 func newRecord(t *schema.Type) reflect.Value {
-	record, _ := recordTypes.get(t.Result, func() reflect.Type {
+	record, _ := recordTypes.Get(t.Result, func() reflect.Type {
 		return reflect.StructOf([]reflect.StructField{
 			{Name: "Result", Type: t.Result},
 			{Name: "Notes", Type: reflect.TypeFor[notes]()},

@@ -129,7 +129,7 @@ func (c *call) hashFile(f File) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	digest, _ := c.walk.fileDigests.get(f.Path(), func() string { return args.Digest(f) })
+	digest, _ := c.walk.fileDigests.Get(f.Path(), func() string { return args.Digest(f) })
 	return digest, nil
 }
 

@@ -84,7 +84,7 @@ func (e *Experiment) Overview(ctx context.Context, options Options) (*Overview, 
 func (w *walk) filesRead() Object {
 	digests := map[string]string{}
 	add := func(path, sum string) { digests[filepath.ToSlash(relativePath(w.graph.Dir, path))] = sum }
-	for path, sum := range w.fileDigests.all() {
+	for path, sum := range w.fileDigests.All() {
 		add(path, sum)
 	}
 	for path, source := range w.graph.Texts() {

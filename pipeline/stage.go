@@ -118,7 +118,7 @@ func (w *walk) resolve(c *call, s *state) outcome {
 		return outcome{err: w.computeForTask(c, s.key)}
 	}
 	request := request{key: s.key, isForced: w.isForced(c.node)}
-	o, isShared := w.outcomes.get(request, func() outcome { return w.obtain(c, s.key) })
+	o, isShared := w.outcomes.Get(request, func() outcome { return w.obtain(c, s.key) })
 	if o.err != nil && isShared { // the error of an equal stage would name that stage's file
 		o = w.obtain(c, s.key)
 	}

@@ -22,6 +22,7 @@ import (
 	"github.com/plumbsim/plumb/pipeline/internal/config"
 	"github.com/plumbsim/plumb/pipeline/internal/diag"
 	"github.com/plumbsim/plumb/pipeline/internal/eval"
+	"github.com/plumbsim/plumb/pipeline/internal/locked"
 	"github.com/plumbsim/plumb/pipeline/internal/slurm"
 	"github.com/plumbsim/plumb/pipeline/internal/store"
 	"github.com/plumbsim/plumb/pipeline/internal/work"
@@ -58,11 +59,11 @@ type walk struct {
 	task *slurm.Task
 
 	// outcomes has the outcome of each request, so that equal stages run once.
-	outcomes memo[request, outcome]
+	outcomes locked.Memo[request, outcome]
 	// fileDigests has the digest of each data file when it was first read, by its path.
-	fileDigests memo[string, string]
+	fileDigests locked.Memo[string, string]
 	// resources has what blocks have opened with [Checker.Provide], by their keys.
-	resources memo[any, io.Closer]
+	resources locked.Memo[any, io.Closer]
 
 	// place returns [placeOf] the experiment, and forced has the stages that Options.ForceStages names.
 	place  func() string
@@ -295,7 +296,7 @@ func (w *walk) scope(n *config.Node) *hcl.EvalContext { return n.Scope(eval.Buil
 func (w *walk) valueOf(n *config.Node) cty.Value { return w.states[n].value }
 
 func (w *walk) closeResources() {
-	for _, resource := range w.resources.all() {
+	for _, resource := range w.resources.All() {
 		if err := resource.Close(); err != nil {
 			w.options.Log.Warn().Msg(err.Error())
 		}
