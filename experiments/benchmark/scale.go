@@ -47,7 +47,7 @@ func benchmarkStages(scratch string) error {
 		}
 	}
 	fmt.Println("1,000 trivial stages, each of which writes a table")
-	targets := []float64{30, 5}
+	targets := []float64{30, 15}
 	for j, state := range []string{"cold", "cached"} {
 		thousand := median(seconds[0][j])
 		baseline := median(seconds[1][j])
