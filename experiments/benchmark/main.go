@@ -28,6 +28,7 @@ var benchmarks = []struct {
 	{"reading", benchmarkReading},
 	{"spline", benchmarkSpline},
 	{"budget", benchmarkBudget},
+	{"staffing", benchmarkStaffing},
 	{"studies", benchmarkStudies},
 	{"design", benchmarkRunDesign},
 	{"external", benchmarkExternal},
