@@ -13,82 +13,6 @@ import (
 	"github.com/plumbsim/plumb/pipeline"
 )
 
-// A center is simulated by the tests themselves, with nothing of plumb's, to judge a plan.
-type center struct {
-	interval, lateAfter float64
-	peakRate            float64
-	rate                func(t float64) float64
-	service, patience   func(*rand.Rand) float64
-}
-
-// serviceLevels returns the share served in time, among all who arrive in each interval on some days.
-func (c center) serviceLevels(staff []float64, days int) []float64 {
-	random := rand.New(rand.NewPCG(1, 2))
-	onTime, arrived := make([]float64, len(staff)), make([]float64, len(staff))
-	for range days {
-		var ends []float64 // of the services in progress, in rising order
-		clock := 0.0
-		for _, arrival := range c.arrivals(random, c.interval*float64(len(staff))) {
-			clock, ends = c.nextFree(max(clock, arrival), ends, staff)
-			k := int(arrival / c.interval)
-			arrived[k]++
-			if clock-arrival > c.patience(random) {
-				continue
-			}
-			if clock-arrival <= c.lateAfter {
-				onTime[k]++
-			}
-			end := clock + c.service(random)
-			place, _ := slices.BinarySearch(ends, end)
-			ends = slices.Insert(ends, place, end)
-		}
-	}
-	for k := range onTime {
-		onTime[k] /= arrived[k]
-	}
-	return onTime
-}
-
-func (c center) arrivals(random *rand.Rand, end float64) (times []float64) {
-	for t := random.ExpFloat64() / c.peakRate; t < end; t += random.ExpFloat64() / c.peakRate {
-		if random.Float64()*c.peakRate < c.rate(t) {
-			times = append(times, t)
-		}
-	}
-	return times
-}
-
-// nextFree returns the first time from clock on at which a server is free, and the services then in progress.
-func (c center) nextFree(clock float64, ends, staff []float64) (float64, []float64) {
-	for {
-		for len(ends) > 0 && ends[0] <= clock {
-			ends = ends[1:]
-		}
-		k := min(int(clock/c.interval), len(staff)-1)
-		if float64(len(ends)) < staff[k] {
-			return clock, ends
-		}
-		clock = ends[0]
-		if k < len(staff)-1 {
-			clock = min(clock, float64(k+1)*c.interval)
-		}
-	}
-}
-
-// exampleCenter is the center of experiments/examples/staffing.hcl.
-var exampleCenter = center{
-	interval:  30,
-	lateAfter: 1,
-	peakRate:  2.4,
-	rate: func(t float64) float64 {
-		rates := []float64{0.3, 2.4, 1.5, 1.2, 2.0, 0.9, 0.2}
-		knot, share := math.Modf(t / 120)
-		return rates[int(knot)]*(1-share) + rates[int(knot)+1]*share
-	},
-	service:  func(r *rand.Rand) float64 { return 7.5 * (r.ExpFloat64() + r.ExpFloat64()) },
-	patience: func(r *rand.Rand) float64 { return 10 * r.ExpFloat64() },
-}
-
 func onDutyOf(r *pipeline.Result) []float64 { return column(r, "intervals", "on_duty").Floats() }
 
 // The figures for Erlang C and for a plain search, 282.5 hours, are from experiments/reference/programs/staffing.py.
@@ -372,4 +296,40 @@ func TestTargetIsNotConfirmedByTooFewCustomers(t *testing.T) {
 	w := newWorkspace(t, dayCenter("[0, 0.0002, 0]", ""))
 	w.edit(`at_least = 0.8, per = "interval"`, "at_least = 0.999")
 	w.checkFails("raise replications")
+}
+
+// Eight hours bring 40 hours of work, which keeps 7 people 71% busy and 8 people 63%.
+func TestUtilizationLeavesOutTheServerWhoStaysAfterClosing(t *testing.T) {
+	w := newWorkspace(t, dayCenter("[0, 1.25, 0]", `shifts = { day = { length = "8h", starts = ["08:00"] } }`))
+	w.edit(`service_level = { at_least = 0.8, per = "interval" }`, "utilization = { at_most = 0.68 }")
+	checkEqualSlices(t, "on duty", onDutyOf(w.runForResult("plan")), []float64{0, 0, 8, 8, 0, 0})
+}
+
+func TestLeastOnDutyMayBeFarAboveTheNeed(t *testing.T) {
+	r := newWorkspace(t, dayCenter("[0, 0.1, 0]", "min_on_duty = 50")).runForResult("plan")
+	checkEqualSlices(t, "on duty", onDutyOf(r), []float64{0, 0, 50, 50, 0, 0})
+}
+
+func TestStaffingSaysWhatItCannotMeasureOrServe(t *testing.T) {
+	newWorkspace(t, dayCenter("[0, 0.0002, 0]", "")).checkFails("too few customers arrive in any interval")
+	newWorkspace(t, dayCenter("[1, 1, 1]", "availability = 0.3\nmax_on_duty = 3")).checkFails("who are left at the end")
+}
+
+// Erlang's C formula is near the least staff for patient customers and short services, and more than enough for
+// impatient ones. So whatever the intervals are, and whether or not they repeat, a plan must not be far above it.
+func TestPlansOfRandomCentersAreNearErlangC(t *testing.T) {
+	t.Parallel()
+	random := rand.New(rand.NewPCG(5, 6))
+	pick := func(options ...string) string { return options[random.IntN(len(options))] }
+	for range 12 {
+		rates := fmt.Sprintf("[%s, %s, %s]", pick("0", "0.2", "1"), pick("0.5", "2"), pick("0", "0.3", "2"))
+		w := newWorkspace(t, dayCenter(rates, ""))
+		interval, run := pick("30m", "50m", "90m", "5h", "12h"), pick("", `warmup = "1d"`+"\n"+`horizon = "2d"`)
+		w.edit(`"4h"`, `"`+interval+`"`)
+		w.edit(`late_after = "20s"`, `late_after = "20s"`+"\n"+run+"\n"+pick("", "patience = input.talk"))
+		r := w.runForResult("plan")
+		if number(r, "chance") < 0.9 || number(r, "hours") > 1.25*number(r, "erlang_hours") {
+			t.Errorf("for the rates %s, an interval of %s and %q: %s", rates, interval, run, r.Finding)
+		}
+	}
 }

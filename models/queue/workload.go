@@ -34,6 +34,10 @@ func (q Queue) Workload(interval float64) (models.Workload, error) {
 	}
 	w.RunArrivals = expectedUntil(to)
 	if period := s.source.process.Period; to > period && q.customers() == 0 {
+		if interval > 0 && to-from < period*(1-1e-9) {
+			return w, errors.New("the run repeats its arrivals, but measures less than one period of them; " +
+				"give the model a horizon at least one period after its warm-up")
+		}
 		from, to = 0, period
 		w.Repeats = true
 	}

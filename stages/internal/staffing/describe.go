@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -126,8 +127,8 @@ func (s *search) present() (*Alternative, error) {
 	job := s.job(nil, s.efforts.alternative, searchPoint)
 	job.Batch.Replace = nil // a roster belongs to the days themselves
 	onDuty := slices.Clone(s.Workload.Present)
-	for k := range onDuty {
-		onDuty[k] /= s.usable
+	if s.Workload.Availability == 1 { // otherwise the model's own numbers are already people on duty
+		floats.Scale(1/s.Availability, onDuty)
 	}
 	alternative, err := s.alternative(job, onDuty)
 	if err != nil {

@@ -16,6 +16,8 @@ type Job struct {
 	Servers   []int // nil for the model's own staffing
 	Responses []string
 	Pieces    int
+	// Unpaid lists the intervals whose one server only stays to finish the queue. They do not count toward utilization.
+	Unpaid []int
 }
 
 // A Piece has the totals of some replications, by response and then by interval.
@@ -30,6 +32,11 @@ func (j Job) Do(ctx context.Context, first, count int) ([]Piece, error) {
 		ratios, err := batch.Model.(models.Staffed).RunStaffed(ctx, batch, j.Edges, j.Servers, j.Responses)
 		if err != nil {
 			return nil, err
+		}
+		if response := slices.Index(j.Responses, "utilization"); response >= 0 {
+			for _, interval := range j.Unpaid {
+				ratios[response][interval] = models.Ratio{}
+			}
 		}
 		pieces[i] = ratios
 	}

@@ -32,6 +32,8 @@ type Unreachable struct {
 	Target int
 	// Interval is the interval at fault, or -1 for the whole run. Group is the group of a [HeadCount].
 	Interval, Group int
+	// Stranded says that nobody would serve the customers who are left at the end of the run.
+	Stranded bool
 	// Value is the target's response under the best plan, and Chance the chance that all targets then hold.
 	Value, Chance float64
 }
@@ -52,11 +54,12 @@ func (s *search) checkLimits() ([]float64, error) {
 		return nil, fmt.Errorf("the work would keep %.3g servers busy; check the units of the inputs", peak)
 	}
 	enough := s.onDutyFor((3*peak + 10*math.Sqrt(peak) + 10) / w.Availability)
+	enough = max(enough, slices.Max(s.least))
 	ample := s.plan(s.levels, slices.Repeat([]int{enough}, len(s.open)))
 	mostAllowed := s.plan(s.levels, s.mostOnDuty(enough))
 	for k, least := range s.least {
 		if mostAllowed.OnDuty[k] < least {
-			return nil, s.withLimit(&Unreachable{Target: -1, Interval: k}, mostAllowed)
+			return nil, s.withLimit(s.tooFew(k, mostAllowed), mostAllowed)
 		}
 	}
 
@@ -140,13 +143,18 @@ func (s *search) missed(at Sample, index int) *Unreachable {
 	return &Unreachable{Target: c.goal, Interval: c.interval, Value: at.Value(s.goals[c.goal].response, c.interval)}
 }
 
+// tooFew returns the error for a plan that cannot have the least number on duty in interval k.
+func (s *search) tooFew(k int, plan Plan) *Unreachable {
+	return &Unreachable{Target: -1, Interval: k, Stranded: s.Least <= plan.OnDuty[k] && plan.OnDuty[k] < s.least[k]}
+}
+
 // withinLimits reports whether a plan keeps all limits on the number on duty and on head counts.
 func (s *search) withinLimits(r *roster, plan Plan) bool { return s.brokenLimit(r, plan) == nil }
 
 func (s *search) brokenLimit(r *roster, plan Plan) *Unreachable {
 	for k, onDuty := range plan.OnDuty {
 		if onDuty < s.least[k] || s.Most > 0 && onDuty > s.Most {
-			return &Unreachable{Target: -1, Interval: k}
+			return s.tooFew(k, plan)
 		}
 	}
 	for group, heads := range r.heads(plan.Counts) {

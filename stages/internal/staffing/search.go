@@ -60,6 +60,11 @@ func newSearch(ctx context.Context, p Problem) (*search, error) {
 		return nil, errors.New("nobody arrives in the model's run, so there is nothing to staff")
 	}
 	s.setTargets(p.Targets)
+	isPerInterval := func(g goal) bool { return g.PerInterval }
+	if slices.ContainsFunc(s.goals, isPerInterval) && len(s.constraints) == len(s.wholeRunConstraints) {
+		return nil, errors.New("too few customers arrive in any interval for a target there to be measured; " +
+			"lengthen interval, or raise replications")
+	}
 	for _, name := range p.Reported {
 		s.responseIndex(name)
 	}
@@ -144,7 +149,13 @@ func (s *search) job(servers []int, e effort, point int) Job {
 			batch.Replace[name] = days.estimate()
 		}
 	}
-	return Job{Batch: batch, Edges: s.Workload.Edges, Servers: servers, Responses: s.responses, Pieces: e.pieces}
+	job := Job{Batch: batch, Edges: s.Workload.Edges, Servers: servers, Responses: s.responses, Pieces: e.pieces}
+	for k, n := range servers {
+		if n == 1 && s.staysOn[k] {
+			job.Unpaid = append(job.Unpaid, k)
+		}
+	}
+	return job
 }
 
 // simulate does jobs. A search often returns to a plan, so the samples at its own random numbers are kept.

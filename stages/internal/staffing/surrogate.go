@@ -52,12 +52,14 @@ func stepFor(servers int) int { return max(1, int(0.15*math.Sqrt(float64(servers
 func (s *search) measureEffects(servers []int) ([][][]effect, Sample, error) {
 	n := len(servers)
 	band := s.newBand()
-	groups := min(band.width(), n)
+	groupOf := groupIntervals(n, band.width(), s.Workload.Repeats)
 	jobs := []Job{s.job(servers, s.efforts.rough, searchPoint)}
-	for group := range groups {
+	for group := range slices.Max(groupOf) + 1 {
 		more := slices.Clone(servers)
-		for k := group; k < n; k += groups {
-			more[k] += stepFor(servers[k])
+		for k := range n {
+			if groupOf[k] == group {
+				more[k] += stepFor(servers[k])
+			}
 		}
 		jobs = append(jobs, s.job(more, s.efforts.rough, searchPoint))
 	}
@@ -71,7 +73,7 @@ func (s *search) measureEffects(servers []int) ([][][]effect, Sample, error) {
 		for k := range n {
 			for _, j := range s.affected(k, band) {
 				before := goal.measure(samples[0], j)
-				after := goal.measure(samples[1+k%groups], j)
+				after := goal.measure(samples[1+groupOf[k]], j)
 				slope := goal.plausible((after-before)/float64(stepFor(servers[k])), before, servers[k], j == k)
 				if slope != 0 {
 					effects[g][k] = append(effects[g][k], effect{interval: j, slope: slope})
@@ -80,6 +82,23 @@ func (s *search) measureEffects(servers []int) ([][][]effect, Sample, error) {
 		}
 	}
 	return effects, samples[0], nil
+}
+
+// groupIntervals returns a group for each of n intervals, such that those of one group are at least width apart.
+// If the intervals repeat, that must hold around the end too. So they are cut into blocks that are all long enough.
+func groupIntervals(n, width int, repeats bool) []int {
+	groupOf := make([]int, n)
+	blocks := max(1, n/width)
+	for block := range blocks {
+		first, end := block*n/blocks, (block+1)*n/blocks
+		for k := first; k < end; k++ {
+			groupOf[k] = k % width
+			if repeats {
+				groupOf[k] = k - first
+			}
+		}
+	}
+	return groupOf
 }
 
 // affected returns the intervals that are measured, and in the band of interval k.

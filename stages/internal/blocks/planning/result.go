@@ -10,7 +10,7 @@ import (
 )
 
 type staffingResult struct {
-	Servers        map[string]int      `plumb:"servers" help:"The plan as a schedule for a queue's servers. It has fewer than on_duty if availability is less than the model's own, and keeps one server after closing if customers never leave."`
+	Servers        map[string]int      `plumb:"servers" help:"The plan as a schedule for a queue's servers. It is on_duty times availability over the model's own availability, rounded down, and keeps one server after closing if customers never leave."`
 	OnDuty         []int               `plumb:"on_duty" help:"The number of people on duty in each interval, before availability."`
 	Hours          float64             `plumb:"hours" help:"The hours on duty, over all people. Pauses do not count."`
 	Cost           float64             `plumb:"cost" help:"The cost of the shifts. Without shifts, it equals hours."`

@@ -67,6 +67,11 @@ func (a *staffingArgs) checkShiftsFit(c *pipeline.Checker, line timeline) {
 				c.Errorf(argument+".pause", "The pause must have a length, and lie inside the shift")
 			}
 		}
+		for limit, time := range map[string]*timearg.Time{"earliest": shift.Earliest, "latest": shift.Latest} {
+			if time != nil && !(0 <= a.minutes(*time) && a.minutes(*time) <= clock.Day) {
+				c.Errorf(argument+"."+limit, "%s is a time of day, from 00:00 to 24:00", limit)
+			}
+		}
 		for _, start := range shift.Starts {
 			isStart := func(edge float64) bool { return isAt(edge, a.minutes(start)) }
 			if !slices.ContainsFunc(line.edges[:line.intervals()], isStart) {

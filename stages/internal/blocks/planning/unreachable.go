@@ -14,6 +14,9 @@ import (
 func (r report) explain(c *pipeline.Context, u *staffing.Unreachable) error {
 	during := r.line.during(u.Interval)
 	fault := "the least number on duty cannot be kept " + during
+	if u.Stranded {
+		fault = "nobody would be available " + during + " to serve the customers who are left at the end"
+	}
 	argument := "min_on_duty"
 	if u.Target >= 0 {
 		target := r.problem.Targets[u.Target]
