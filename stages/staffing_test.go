@@ -315,8 +315,8 @@ func TestStaffingSaysWhatItCannotMeasureOrServe(t *testing.T) {
 	newWorkspace(t, dayCenter("[1, 1, 1]", "availability = 0.3\nmax_on_duty = 3")).checkFails("who are left at the end")
 }
 
-// Erlang's C formula is near the least staff for patient customers and short services, and more than enough for
-// impatient ones. So whatever the intervals are, and whether or not they repeat, a plan must not be far above it.
+// Where services are short and the rate is constant in each interval, Erlang's C formula is near the least staff, or
+// above it if customers leave. So whatever the intervals are, and whether or not they repeat, no plan is far above it.
 func TestPlansOfRandomCentersAreNearErlangC(t *testing.T) {
 	t.Parallel()
 	random := rand.New(rand.NewPCG(5, 6))
@@ -324,10 +324,11 @@ func TestPlansOfRandomCentersAreNearErlangC(t *testing.T) {
 	for range 12 {
 		rates := fmt.Sprintf("[%s, %s, %s]", pick("0", "0.2", "1"), pick("0.5", "2"), pick("0", "0.3", "2"))
 		w := newWorkspace(t, dayCenter(rates, ""))
-		interval, run := pick("30m", "50m", "90m", "5h", "12h"), pick("", `warmup = "1d"`+"\n"+`horizon = "2d"`)
+		interval, run := pick("32m", "48m", "96m", "160m", "8h"), pick("", `warmup = "1d"`+"\n"+`horizon = "2d"`)
 		w.edit(`"4h"`, `"`+interval+`"`)
 		w.edit(`late_after = "20s"`, `late_after = "20s"`+"\n"+run+"\n"+pick("", "patience = input.talk"))
-		r := w.runForResult("plan")
+		w.run(pipeline.Options{Targets: []string{"plan"}})
+		r := w.result("plan")
 		if number(r, "chance") < 0.9 || number(r, "hours") > 1.25*number(r, "erlang_hours") {
 			t.Errorf("for the rates %s, an interval of %s and %q: %s", rates, interval, run, r.Finding)
 		}
