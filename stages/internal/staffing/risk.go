@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
+
+	"github.com/plumbsim/plumb/internal/stat"
 )
 
 // A risk describes how the true margins of the constraints may differ from simulated ones.
@@ -57,9 +59,12 @@ func (s *search) newRisk(at Sample, noiseFactor float64) risk {
 
 // chance returns the chance that no true margin is negative. It takes the noise in different
 // margins as independent. Where they move together, as neighboring intervals do, the true chance is higher.
+//
+// The mean over the resamples has an error of its own, which a search would use to its advantage.
+// So the chance is that mean minus its standard error.
 func (r risk) chance(margins []float64) float64 {
 	const certain = 6 // standard errors
-	sum := 0.0
+	var chances stat.Running
 	for _, draw := range r.draws {
 		product := 1.0
 		for i, margin := range margins {
@@ -67,9 +72,13 @@ func (r risk) chance(margins []float64) float64 {
 				product *= math.Erfc(-z/math.Sqrt2) / 2
 			}
 		}
-		sum += product
+		chances.Add(product)
 	}
-	return sum / float64(len(r.draws))
+	moments := chances.Moments()
+	if moments.N == 1 {
+		return moments.Mean
+	}
+	return max(0, moments.Mean-moments.SE())
 }
 
 // passRate returns the share of new simulations that would confirm a plan with the given margins.
