@@ -19,15 +19,6 @@ type block struct {
 	n int
 }
 
-// newBlock returns an empty block. Its customers' patience is endless, unless the source draws another.
-func newBlock() *block {
-	b := new(block)
-	for i := range b.patience {
-		b.patience[i] = math.Inf(1)
-	}
-	return b
-}
-
 // What a discipline writes in place of a start time for a customer who is not served.
 var (
 	abandoned = math.Inf(1)

@@ -23,13 +23,10 @@ func serveCustomers(q Queue, customers []customer) (starts []float64, responses 
 	d := newDiscipline(q, q.Servers.most())
 	d.reset(q.Servers)
 	for group := range slices.Chunk(customers, 3) {
-		b := newBlock()
+		b := new(block)
 		b.n = len(group)
 		for i, c := range group {
-			b.arrive[i], b.service[i] = c.arrive, c.service
-			if q.Patience != nil {
-				b.patience[i] = c.patience
-			}
+			b.arrive[i], b.service[i], b.patience[i] = c.arrive, c.service, c.patience
 		}
 		if err := d.serve(b); err != nil {
 			return nil, nil, err

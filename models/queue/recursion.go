@@ -48,7 +48,11 @@ func (r *recursion) serve(b *block) error {
 	for i := 0; ; {
 		if r.onDuty != nil {
 			until := r.schedule.end(r.shift) / r.tieFactor
-			i += r.onDuty.Serve(b.arrive[i:b.n], b.service[i:], b.patience[i:], b.start[i:], r.tieFactor, until)
+			var patience []float64
+			if r.impatient {
+				patience = b.patience[i:]
+			}
+			i += r.onDuty.Serve(b.arrive[i:b.n], b.service[i:], patience, b.start[i:], r.tieFactor, until)
 		}
 		if i == b.n {
 			return nil

@@ -46,7 +46,7 @@ func newSimulation(q Queue, batch models.Batch) (*simulation, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &simulation{queue: q, schedule: q.Servers, tally: newTally(q), block: newBlock()}
+	s := &simulation{queue: q, schedule: q.Servers, tally: newTally(q), block: new(block)}
 	if batch.Groups > 0 {
 		s.recorder = models.NewRecorder(q.Series(), batch.Groups)
 	}

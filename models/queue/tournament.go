@@ -49,6 +49,7 @@ func (t *tournament) Store(free []float64) {
 
 // Serve sets the start of each customer in turn, to a time or to abandoned. It stops at
 // the first customer for whom no server is free before until, and returns how many it has dealt with.
+// patience is empty if nobody abandons.
 func (t *tournament) Serve(arrive, service, patience, start []float64, tieFactor, until float64) (served int) {
 	nodes := t.nodes
 	for i, arrival := range arrive {
@@ -59,7 +60,7 @@ func (t *tournament) Serve(arrive, service, patience, start []float64, tieFactor
 		if begin >= until {
 			return i
 		}
-		if earliest.time > math.Float64bits((arrival+patience[i])*tieFactor) {
+		if len(patience) > 0 && earliest.time > math.Float64bits((arrival+patience[i])*tieFactor) {
 			start[i] = abandoned
 			continue
 		}

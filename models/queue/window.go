@@ -134,7 +134,7 @@ func (s *simulation) blockToKeep() *block {
 		return s.block
 	}
 	if s.blocksDrawn > len(s.kept) {
-		s.kept = append(s.kept, newBlock())
+		s.kept = append(s.kept, new(block))
 	}
 	return s.kept[s.blocksDrawn-1]
 }

@@ -283,18 +283,19 @@ TEXT ·serveAVX2(SB), NOSPLIT, $0-144
 	MOVQ         service_base+48(FP), BX
 	MOVQ         patience_base+72(FP), SI
 	MOVQ         start_base+96(FP), DI
+	MOVQ         patience_len+80(FP), R8
 	VBROADCASTSD tieFactor+120(FP), Y0
 	VBROADCASTSD until+128(FP), Y1
 	VBROADCASTSD infinity<>+0(SB), Y2
-	MOVQ         rows_base+0(FP), R8
-	MOVQ         rows_len+8(FP), R9
-	SHLQ         $0x05, R9
-	VMOVUPD      (R8), Y3
-	VMOVUPD      32(R8), Y4
-	VMOVUPD      64(R8), Y5
-	VMOVUPD      96(R8), Y6
-	VMOVUPD      128(R8), Y7
-	VMOVUPD      160(R8), Y8
+	MOVQ         rows_base+0(FP), R9
+	MOVQ         rows_len+8(FP), R10
+	SHLQ         $0x05, R10
+	VMOVUPD      (R9), Y3
+	VMOVUPD      32(R9), Y4
+	VMOVUPD      64(R9), Y5
+	VMOVUPD      96(R9), Y6
+	VMOVUPD      128(R9), Y7
+	VMOVUPD      160(R9), Y8
 	VBROADCASTSD X3, Y9
 	XORQ         AX, AX
 
@@ -304,17 +305,22 @@ customer:
 	VMAXPD       Y9, Y10, Y11
 	VUCOMISD     X1, X11
 	JCC          done
+	VBROADCASTSD (BX)(AX*8), Y12
+	VMOVAPD      Y11, Y13
+	TESTQ        R8, R8
+	JZ           decided
 
 	// A customer who abandons gets a start of infinity, and a service that takes no time.
-	VBROADCASTSD (SI)(AX*8), Y12
-	VADDPD       Y10, Y12, Y10
+	VBROADCASTSD (SI)(AX*8), Y14
+	VADDPD       Y10, Y14, Y10
 	VMULPD       Y0, Y10, Y10
 	VCMPPD       $0x11, Y9, Y10, Y9
-	VBLENDVPD    Y9, Y2, Y11, Y10
-	VMOVSD       X10, (DI)(AX*8)
-	VBROADCASTSD (BX)(AX*8), Y10
-	VANDNPD      Y10, Y9, Y10
-	VADDPD       Y10, Y11, Y10
+	VBLENDVPD    Y9, Y2, Y13, Y13
+	VANDNPD      Y12, Y9, Y12
+
+decided:
+	VMOVSD X13, (DI)(AX*8)
+	VADDPD Y12, Y11, Y10
 
 	// Find the next earliest time ahead of the rows, since the next customer needs only that.
 	VBROADCASTSD X4, Y9
@@ -325,18 +331,18 @@ customer:
 	VBLENDPD $0x08, Y2, Y11, Y11
 
 	// Go from the last row to the first, keeping each row's old times for the row before it.
-	MOVQ R9, R10
+	MOVQ R10, R11
 	JMP  more
 
 row:
 	VMINPD  Y10, Y11, Y12
-	VMOVUPD (R8)(R10*1), Y11
+	VMOVUPD (R9)(R11*1), Y11
 	VMAXPD  Y12, Y11, Y12
-	VMOVUPD Y12, (R8)(R10*1)
+	VMOVUPD Y12, (R9)(R11*1)
 
 more:
-	SUBQ $0x20, R10
-	CMPQ R10, $0x000000c0
+	SUBQ $0x20, R11
+	CMPQ R11, $0x000000c0
 	JGE  row
 
 	// The rows in registers.
@@ -357,12 +363,12 @@ more:
 	JLT    customer
 
 done:
-	VMOVUPD Y3, (R8)
-	VMOVUPD Y4, 32(R8)
-	VMOVUPD Y5, 64(R8)
-	VMOVUPD Y6, 96(R8)
-	VMOVUPD Y7, 128(R8)
-	VMOVUPD Y8, 160(R8)
+	VMOVUPD Y3, (R9)
+	VMOVUPD Y4, 32(R9)
+	VMOVUPD Y5, 64(R9)
+	VMOVUPD Y6, 96(R9)
+	VMOVUPD Y7, 128(R9)
+	VMOVUPD Y8, 160(R9)
 	MOVQ    AX, served+136(FP)
 	VZEROUPPER
 	RET

@@ -47,7 +47,7 @@ func (s *Servers) Store(free []float64) {
 // Serve does what the method of that name in package queue's tournament does. It follows a call of Load.
 func (s *Servers) Serve(arrive, service, patience, start []float64, tieFactor, until float64) (served int) {
 	n := len(arrive)
-	if len(s.rows) < registerRows || min(len(service), len(patience), len(start)) < n {
+	if len(s.rows) < registerRows || min(len(service), len(start)) < n || 0 < len(patience) && len(patience) < n {
 		panic("vector: Serve needs loaded servers, and as many of each number as there are arrivals")
 	}
 	if n == 0 {
