@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -79,7 +80,7 @@ func (s *search) estimate(at Sample, response, interval int) Estimate {
 		below = stat.Quantile(0.025, stat.LinInterp, errors, nil)
 		above = stat.Quantile(0.975, stat.LinInterp, errors, nil)
 	}
-	z := normalQuantile(0.975)
+	z := mathext.NormalQuantile(0.975)
 	return Estimate{
 		Value: value,
 		Low:   min(value, scale.invert(center-math.Hypot(below, z*noise))),
@@ -93,13 +94,9 @@ func (s *search) needed(last state) []int {
 	model := s.newSurrogate(last)
 	risk := s.newRisk(last.sample, 1)
 	prediction := newPrediction(s.goals, model, 0)
-	margins := make([]float64, len(s.constraints))
 	holdsWith := func(k, onDuty int) bool {
 		prediction.set(k, s.serversFor(k, onDuty), func(int, int) {})
-		for i, c := range s.constraints {
-			margins[i] = prediction.margin(c)
-		}
-		return risk.chance(margins) >= s.Confidence
+		return risk.chance(prediction.marginsOf(s.constraints)) >= s.Confidence
 	}
 	needed := slices.Clone(last.plan.OnDuty)
 	for removed := true; removed && s.ctx.Err() == nil; {

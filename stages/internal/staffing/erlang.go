@@ -25,7 +25,7 @@ func erlangServers(rate, meanService, lateAfter float64, targets []Target) (serv
 		}
 		met := true
 		for _, t := range targets {
-			if value, given := responses[t.Response]; given && t.AtLeast == RisesWithStaff(t.Response) {
+			if value, given := responses[t.Response]; given && t.AtLeast == risesWithStaff(t.Response) {
 				ok = true
 				met = met && (t.AtLeast && value >= t.Bound || !t.AtLeast && value <= t.Bound)
 			}

@@ -23,12 +23,12 @@ func newGoal(model models.Model, t Target, response int) goal {
 		g.sign = 1
 	}
 	g.origin = g.scale.apply(t.Bound)
-	g.helped = t.AtLeast == RisesWithStaff(t.Response)
+	g.helped = t.AtLeast == risesWithStaff(t.Response)
 	return g
 }
 
-// RisesWithStaff reports whether more servers make a response larger. They make all others smaller.
-func RisesWithStaff(response string) bool { return response == "service_level" }
+// risesWithStaff reports whether more servers make a response larger. They make all others smaller.
+func risesWithStaff(response string) bool { return response == "service_level" }
 
 // worstMargin is the margin of a response that has no value, as when customers come and nobody is served.
 const worstMargin = -8

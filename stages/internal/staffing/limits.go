@@ -83,9 +83,6 @@ func (s *search) checkLimits() ([]float64, error) {
 	load := make([]float64, len(s.open))
 	for k := range load {
 		load[k] = s.ample.Value(len(s.responses), k)
-		if math.IsNaN(load[k]) { // the interval lies in the warm-up
-			load[k] = peak
-		}
 	}
 	return load, nil
 }
@@ -100,7 +97,7 @@ func (s *search) mostOnDuty(enough int) []int {
 				most[k] += enough
 				continue
 			}
-			tightest := slices.MinFunc(shift.Groups, func(a, b int) int { return s.GroupLimits[a] - s.GroupLimits[b] })
+			tightest := s.tightestGroup(shift)
 			if counted[k] == nil {
 				counted[k] = map[int]bool{}
 			}
@@ -117,6 +114,11 @@ func (s *search) mostOnDuty(enough int) []int {
 		}
 	}
 	return most
+}
+
+// tightestGroup returns the group with the lowest limit, for a shift that is in any.
+func (s *search) tightestGroup(shift cover.Shift) int {
+	return slices.MinFunc(shift.Groups, func(a, b int) int { return s.GroupLimits[a] - s.GroupLimits[b] })
 }
 
 // plainlyMissed returns the constraint that a rough sample misses by most, among those that more servers help, or nil.
@@ -218,7 +220,7 @@ func (s *search) withLimit(u *Unreachable, plan Plan) *Unreachable {
 		case !covers(shift):
 		case len(shift.Groups) > 0:
 			u.Obstacle = HeadCount
-			u.Group = slices.MinFunc(shift.Groups, func(a, b int) int { return s.GroupLimits[a] - s.GroupLimits[b] })
+			u.Group = s.tightestGroup(shift)
 			return u
 		case slices.ContainsFunc(shift.Intervals, atMost):
 			u.Obstacle = MostOnDuty

@@ -1,6 +1,10 @@
 package staffing
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mathext"
+)
 
 // optimize returns the cheapest plan that, by the surrogate, would most likely be
 // confirmed. The more confirmations have failed, the more likely that must be.
@@ -18,7 +22,7 @@ func (s *search) optimize(r *roster, now state, risk risk, caution float64, fail
 		plan = s.plan(r, counts)
 		return plan, s.withinLimits(r, plan) && isEnough(s.predict(model, caution, plan))
 	}
-	low, high := normalQuantile(s.Confidence), risk.commonMultiple(isEnough)
+	low, high := mathext.NormalQuantile(s.Confidence), risk.commonMultiple(isEnough)
 	now.plan, now.reached = try(now.plan.Counts, high)
 	now.thresholds = risk.thresholds(high)
 	for steps := 0; steps < 4 && high-low > 0.2; steps++ {
@@ -53,11 +57,7 @@ func (s *search) predict(model surrogate, caution float64, plan Plan) []float64 
 	for k, servers := range plan.Servers {
 		p.set(k, servers, func(int, int) {})
 	}
-	margins := make([]float64, len(s.constraints))
-	for i, c := range s.constraints {
-		margins[i] = p.margin(c)
-	}
-	return margins
+	return p.marginsOf(s.constraints)
 }
 
 // margins returns the margin of each constraint in a sample.

@@ -91,6 +91,15 @@ func (p *prediction) margin(c constraint) float64 {
 	return p.goals[c.goal].margin(max(0, p.totals[c.goal]))
 }
 
+// marginsOf returns the margin of each constraint.
+func (p *prediction) marginsOf(constraints []constraint) []float64 {
+	margins := make([]float64, len(constraints))
+	for i, c := range constraints {
+		margins[i] = p.margin(c)
+	}
+	return margins
+}
+
 // steepness returns about the most that one server adds to the margin of each constraint, or takes from it.
 func (p *prediction) steepness(constraints []constraint) []float64 {
 	const least = 1e-6

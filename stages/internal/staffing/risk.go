@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mathext"
 
 	"github.com/plumbsim/plumb/internal/stat"
 )
@@ -116,5 +115,3 @@ func (r risk) commonMultiple(isEnough func(margins []float64) bool) float64 {
 	}
 	return high
 }
-
-func normalQuantile(p float64) float64 { return mathext.NormalQuantile(p) }

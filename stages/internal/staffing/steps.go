@@ -22,10 +22,7 @@ type state struct {
 
 // searchExact returns the plan for inputs that equal their estimates.
 func (s *search) searchExact(load []float64) (state, error) {
-	last, err := s.approach(s.levels, state{plan: s.plan(s.levels, s.squareRootRule(load))})
-	if err == nil && s.roster != s.levels {
-		last, err = s.coverWithShifts(last)
-	}
+	last, err := s.approachFrom(s.squareRootRule(load))
 	if err != nil {
 		return last, err
 	}
@@ -46,14 +43,18 @@ func (s *search) squareRootRule(load []float64) []int {
 	return onDuty
 }
 
-// coverWithShifts turns a plan of levels into one of shifts.
-func (s *search) coverWithShifts(levels state) (state, error) {
+// approachFrom takes rough steps from a number on duty in each interval: first with levels, and then with any shifts.
+func (s *search) approachFrom(onDuty []int) (state, error) {
+	levels, err := s.approach(s.levels, onDuty)
+	if err != nil || s.roster == s.levels {
+		return levels, err
+	}
 	s.levelsBeforeShifts = levels.plan.OnDuty
 	counts, err := s.coverProblem(levels.plan.OnDuty).Solve(s.ctx)
 	if err != nil {
 		return state{}, err
 	}
-	return s.approach(s.roster, state{plan: s.plan(s.roster, counts)})
+	return s.approach(s.roster, counts)
 }
 
 func (s *search) coverProblem(need []int) cover.Problem {
@@ -66,15 +67,7 @@ func (s *search) searchUncertain(last state) (_ state, err error) {
 	if s.inputErrors, err = s.measureInputErrors(last.plan.Servers, fewResamples); err != nil {
 		return last, err
 	}
-	if s.roster != s.levels {
-		last, err = s.approach(s.levels, state{plan: s.plan(s.levels, last.plan.OnDuty)})
-		if err == nil {
-			last, err = s.coverWithShifts(last)
-		}
-	} else {
-		last, err = s.approach(s.levels, last)
-	}
-	if err != nil {
+	if last, err = s.approachFrom(last.plan.OnDuty); err != nil {
 		return last, err
 	}
 	if s.inputErrors, err = s.measureInputErrors(last.plan.Servers, manyResamples); err != nil {
@@ -83,9 +76,10 @@ func (s *search) searchUncertain(last state) (_ state, err error) {
 	return s.refine(last)
 }
 
-// approach takes rough steps until the plan has settled, or makes no progress.
-func (s *search) approach(r *roster, last state) (state, error) {
+// approach takes rough steps from a count of each shift, until the plan has settled or makes no progress.
+func (s *search) approach(r *roster, counts []int) (state, error) {
 	const longSteps, mostSteps = 4, 20
+	last := state{plan: s.plan(r, counts)}
 	for steps := range mostSteps {
 		last.settling = steps >= longSteps
 		next, err := s.step(r, last, s.efforts.rough, 0)

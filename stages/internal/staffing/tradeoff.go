@@ -17,7 +17,7 @@ func (s *search) tradeoff(last state) (Tradeoff, error) {
 	t := Tradeoff{Target: max(0, slices.IndexFunc(s.goals, func(g goal) bool { return g.helped && g.AtLeast }))}
 	own := s.Targets[t.Target]
 	bounds := []float64{0.7, 0.75, 0.8, 0.85, 0.9, 0.95}
-	if !RisesWithStaff(own.Response) {
+	if !risesWithStaff(own.Response) {
 		bounds = []float64{own.Bound / 2, own.Bound * 0.75, own.Bound * 1.5, own.Bound * 2}
 	}
 	bounds = slices.DeleteFunc(bounds, func(bound float64) bool {
